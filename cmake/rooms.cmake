@@ -1,0 +1,40 @@
+# Compiler settings, and the function that turns a folder into a walled library.
+
+add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Wno-missing-field-initializers
+                    -fno-math-errno $<$<BOOL:${SIGMILL_WERROR}>:-Werror>)
+# g++ 12 reports overlapping copies in plain std::string concatenation (GCC bug 105329).
+add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
+if(SIGMILL_SANITIZE)
+  add_compile_options(-fsanitize=${SIGMILL_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=${SIGMILL_SANITIZE})
+endif()
+
+# Lists the sources under the given folders. Highway kernels (*_simd.cpp) include themselves once per instruction
+# set, so they stay out of unity builds.
+function(sigmill_sources result)
+  list(TRANSFORM ARGN APPEND /*.cpp OUTPUT_VARIABLE patterns)
+  file(GLOB sources CONFIGURE_DEPENDS ${patterns})
+  set(kernels ${sources})
+  list(FILTER kernels INCLUDE REGEX "_simd\\.cpp$")
+  set_source_files_properties(${kernels} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON)
+  set(${result} ${sources} PARENT_SCOPE)
+endfunction()
+
+# Makes the library sigmill_<folder> from a folder of the current room.
+#
+# The source root is on no include path. Each library publishes a tree that holds a link to its own folder alone, so
+# "filters/fft/plan.h" can be included only by what links sigmill_fft: an include across a wall does not compile.
+function(sigmill_library folder)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "PUBLIC;PRIVATE")
+  set(target sigmill_${folder})
+  file(RELATIVE_PATH room ${PROJECT_SOURCE_DIR} ${CMAKE_CURRENT_SOURCE_DIR})
+  set(door ${PROJECT_BINARY_DIR}/doors/${folder})
+  file(MAKE_DIRECTORY ${door}/${room})
+  file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${folder} ${door}/${room}/${folder} SYMBOLIC)
+
+  sigmill_sources(sources ${CMAKE_CURRENT_SOURCE_DIR}/${folder})
+  add_library(${target} STATIC ${sources} ${PROJECT_SOURCE_DIR}/cmake/empty.cpp)
+  target_compile_features(${target} PUBLIC cxx_std_20)
+  target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${door}>)
+  target_link_libraries(${target} PUBLIC ${arg_PUBLIC} PRIVATE ${arg_PRIVATE})
+endfunction()

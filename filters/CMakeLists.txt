@@ -1,0 +1,23 @@
+# Maths on memory: no files, no threads of its own, no options, no printing.
+
+# Highway serves as headers alone, because loading its shared library costs 4 ms (core/simd.h picks the level).
+# Every x86 level that SIGMILL_SIMD names is compiled, and the fallback has one lane with every compiler.
+find_path(HWY_INCLUDE_DIR hwy/highway.h REQUIRED)
+add_library(sigmill_highway INTERFACE)
+target_include_directories(sigmill_highway SYSTEM INTERFACE ${HWY_INCLUDE_DIR})
+set(SIGMILL_HWY_TARGETS "HWY_AVX3|HWY_AVX2|HWY_SSE4|HWY_NEON|HWY_SCALAR" CACHE STRING "Highway targets to compile")
+target_compile_definitions(sigmill_highway INTERFACE HWY_COMPILE_ALL_ATTAINABLE HWY_BROKEN_EMU128=1
+                           HWY_IS_DEBUG_BUILD=0 "HWY_DISABLED_TARGETS=~(${SIGMILL_HWY_TARGETS})")
+
+sigmill_library(core PRIVATE sigmill_highway)
+target_include_directories(sigmill_core PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
+
+sigmill_library(fft PUBLIC sigmill_core PRIVATE sigmill_highway)
+sigmill_library(convolution PUBLIC sigmill_fft PRIVATE sigmill_highway)
+sigmill_library(rank PUBLIC sigmill_core PRIVATE sigmill_highway)
+sigmill_library(spectrum PUBLIC sigmill_fft PRIVATE sigmill_highway)
+sigmill_library(match PUBLIC sigmill_fft PRIVATE sigmill_highway)
+
+add_library(sigmill_filters INTERFACE)
+target_link_libraries(sigmill_filters INTERFACE sigmill_convolution sigmill_rank sigmill_spectrum sigmill_match)
+add_library(sigmill::filters ALIAS sigmill_filters)

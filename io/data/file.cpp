@@ -1,0 +1,152 @@
+#include "io/data/file.h"
+
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <cstdlib>
+#include <system_error>
+#include <utility>
+
+#include "io/data/chunk.h"
+#include "io/data/text.h"
+
+namespace sigmill {
+namespace {
+
+[[noreturn]] void fail_with_errno(std::string_view action) {
+  fail("cannot {}: {}", action, std::generic_category().message(errno));
+}
+
+/// Calls `transfer(done)` until `count` bytes have moved or it reports the end.
+template <class Transfer>
+std::size_t transfer_all(std::size_t count, std::string_view action, Transfer transfer) {
+  std::size_t done = 0;
+  while (done < count) {
+    const ssize_t moved = transfer(done);
+    if (moved == 0) break;
+    if (moved < 0 && errno != EINTR) fail_with_errno(action);
+    done += std::max<ssize_t>(moved, 0);
+  }
+  return done;
+}
+
+std::size_t read_next(const Descriptor& file, std::span<std::byte> bytes) {
+  return transfer_all(bytes.size(), "read it", [&](std::size_t done) {
+    return ::read(file.number(), bytes.data() + done, bytes.size() - done);
+  });
+}
+
+std::size_t read_from(const Descriptor& file, std::uint64_t offset, std::span<std::byte> bytes) {
+  return transfer_all(bytes.size(), "read it", [&](std::size_t done) {
+    return ::pread(file.number(), bytes.data() + done, bytes.size() - done, static_cast<off_t>(offset + done));
+  });
+}
+
+Descriptor open_path(const std::filesystem::path& path, int flags, std::string_view action) {
+  const int number = ::open(path.c_str(), flags | O_CLOEXEC, 0666);
+  if (number < 0) fail_with_errno(action);
+  return Descriptor(number);
+}
+
+}  // namespace
+
+Descriptor::Descriptor(Descriptor&& other) noexcept : number_(std::exchange(other.number_, -1)) {}
+
+Descriptor& Descriptor::operator=(Descriptor&& other) noexcept {
+  std::swap(number_, other.number_);
+  return *this;
+}
+
+Descriptor::~Descriptor() {
+  if (number_ >= 0) ::close(number_);
+}
+
+void Descriptor::close() {
+  if (number_ >= 0 && ::close(std::exchange(number_, -1)) != 0 && errno != EINTR) fail_with_errno("write it");
+}
+
+Descriptor make_scratch_file() {
+  const char* chosen = std::getenv("TMPDIR");
+  const std::string folder = chosen != nullptr && *chosen != '\0' ? chosen : "/tmp";
+  std::string name = folder + "/sigmill-XXXXXX";
+  const int number = ::mkostemp(name.data(), O_CLOEXEC);
+  if (number < 0) fail_with_errno(fmt::format("make a scratch file in {} (TMPDIR names another folder)", folder));
+  ::unlink(name.c_str());
+  return Descriptor(number);
+}
+
+InputFile::InputFile(const std::filesystem::path& path)
+    : InputFile(path == "-" ? Descriptor(::dup(STDIN_FILENO)) : open_path(path, O_RDONLY, "open it"), path) {}
+
+InputFile::InputFile(Descriptor descriptor, std::filesystem::path path)
+    : descriptor_(std::move(descriptor)), path_(std::move(path)) {
+  struct stat status{};
+  if (::fstat(descriptor_.number(), &status) != 0) fail_with_errno("open it");
+  if (S_ISDIR(status.st_mode)) fail("it is a folder, and a file is needed here");
+  if (S_ISREG(status.st_mode)) {
+    origin_ = std::clamp<off_t>(::lseek(descriptor_.number(), 0, SEEK_CUR), 0, status.st_size);
+    size_ = status.st_size - origin_;
+  }
+}
+
+std::string_view InputFile::peek(std::size_t count) {
+  if (const std::size_t held = peeked_.size(); held < count) {
+    peeked_.resize(count);
+    peeked_.resize(held + read_next(descriptor_, std::as_writable_bytes(std::span(peeked_).subspan(held))));
+  }
+  return std::string_view(peeked_).substr(0, count);
+}
+
+std::size_t InputFile::read(std::span<std::byte> bytes) {
+  const std::size_t held = peeked_.copy(reinterpret_cast<char*>(bytes.data()), bytes.size());
+  peeked_.erase(0, held);
+  return held + read_next(descriptor_, bytes.subspan(held));
+}
+
+std::size_t InputFile::read_at(std::uint64_t offset, std::span<std::byte> bytes) const {
+  return size_ && offset >= *size_ ? 0 : read_from(descriptor_, origin_ + offset, bytes);
+}
+
+void InputFile::make_seekable() {
+  if (size_) return;
+  Descriptor scratch = make_scratch_file();
+  OutputFile copy(Descriptor(::dup(scratch.number())), false);
+  Buffer<std::byte> bytes(kChunkBytes);
+  while (const std::size_t count = read(bytes)) copy.write(bytes.span().first(count));
+  if (::lseek(scratch.number(), 0, SEEK_SET) != 0) fail_with_errno("rewind a scratch file");
+  *this = InputFile(std::move(scratch), path_);
+}
+
+OutputFile::OutputFile(const std::filesystem::path& path)
+    : OutputFile(open_path(path, O_RDWR | O_CREAT | O_TRUNC, "create it"), true) {}
+
+void OutputFile::write(std::span<const std::byte> bytes) { write_at(size_, bytes); }
+
+void OutputFile::write_at(std::uint64_t offset, std::span<const std::byte> bytes) {
+  if (!seekable_ && offset != size_) fail("this format cannot be written to a pipe; name a file with -o");
+  const std::size_t written = transfer_all(bytes.size(), "write it", [&](std::size_t done) {
+    const std::span rest = bytes.subspan(done);
+    return seekable_ ? ::pwrite(descriptor_.number(), rest.data(), rest.size(), static_cast<off_t>(offset + done))
+                     : ::write(descriptor_.number(), rest.data(), rest.size());
+  });
+  if (written != bytes.size()) fail("cannot write it: the device takes no more");
+  size_ = std::max(size_, offset + written);
+}
+
+std::size_t OutputFile::read_at(std::uint64_t offset, std::span<std::byte> bytes) const {
+  return read_from(descriptor_, offset, bytes);
+}
+
+void OutputFile::copy_to(OutputFile& other) const {
+  Buffer<std::byte> bytes(std::min<std::uint64_t>(kChunkBytes, size_));
+  std::uint64_t offset = 0;
+  while (const std::size_t count = read_at(offset, bytes)) {
+    other.write(bytes.span().first(count));
+    offset += count;
+  }
+}
+
+}  // namespace sigmill

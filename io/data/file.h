@@ -1,0 +1,93 @@
+// Files and pipes as bytes. Every failure is thrown, so no short read or full disk goes unseen.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+
+namespace sigmill {
+
+/// An owned file descriptor.
+class Descriptor {
+ public:
+  explicit Descriptor(int number = -1) : number_(number) {}
+  Descriptor(Descriptor&& other) noexcept;
+  Descriptor& operator=(Descriptor&& other) noexcept;
+  ~Descriptor();
+
+  int number() const { return number_; }
+
+  /// Closes it, and throws if the system reports a write that failed late.
+  void close();
+
+ private:
+  int number_;
+};
+
+/// An empty file in the temporary folder. It has no name, so it vanishes however the program ends.
+Descriptor make_scratch_file();
+
+class InputFile {
+ public:
+  /// "-" is standard input.
+  explicit InputFile(const std::filesystem::path& path);
+  InputFile(Descriptor descriptor, std::filesystem::path path);
+
+  const std::filesystem::path& path() const { return path_; }
+
+  /// Nothing for a pipe or a device, which can only be read in order.
+  std::optional<std::uint64_t> size() const { return size_; }
+
+  /// The next `count` bytes, or all that are left, without consuming them. Valid until the next call.
+  std::string_view peek(std::size_t count);
+
+  /// Fills `bytes` and returns their number, which is smaller only at the end of the file.
+  std::size_t read(std::span<std::byte> bytes);
+
+  /// The same from an offset. It needs a size(), leaves read's place alone, and may be called from many threads.
+  std::size_t read_at(std::uint64_t offset, std::span<std::byte> bytes) const;
+
+  /// Gives a pipe a size() by copying what is left of it to a scratch file, for formats that cannot be read in order.
+  void make_seekable();
+
+ private:
+  Descriptor descriptor_;
+  std::filesystem::path path_;
+  std::optional<std::uint64_t> size_;
+  std::uint64_t origin_ = 0;  // Standard input may be a file that has been read in part.
+  std::string peeked_;
+};
+
+/// Unbuffered: write large pieces.
+class OutputFile {
+ public:
+  /// Only a file that starts empty and is open for reading too is `seekable`; pipes and standard output never are.
+  OutputFile(Descriptor descriptor, bool seekable) : descriptor_(std::move(descriptor)), seekable_(seekable) {}
+
+  /// Creates or empties a seekable file.
+  explicit OutputFile(const std::filesystem::path& path);
+
+  bool seekable() const { return seekable_; }
+  std::uint64_t size() const { return size_; }
+
+  /// Appends.
+  void write(std::span<const std::byte> bytes);
+  void write(std::string_view text) { write(std::as_bytes(std::span(text))); }
+
+  /// These need a seekable file.
+  void write_at(std::uint64_t offset, std::span<const std::byte> bytes);
+  std::size_t read_at(std::uint64_t offset, std::span<std::byte> bytes) const;
+  void copy_to(OutputFile& other) const;
+
+  void close() { descriptor_.close(); }
+
+ private:
+  Descriptor descriptor_;
+  bool seekable_;
+  std::uint64_t size_ = 0;
+};
+
+}  // namespace sigmill

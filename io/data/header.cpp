@@ -1,0 +1,38 @@
+#include "io/data/header.h"
+
+#include "io/data/text.h"
+
+namespace sigmill {
+
+std::string_view name_of(Kind kind) {
+  constexpr std::string_view kNames[] = {"signal", "image", "spectrum", "sequence", "table"};
+  return kNames[static_cast<int>(kind)];
+}
+
+int bits_of(Depth depth) {
+  constexpr int kBits[] = {8, 8, 16, 16, 24, 32, 32, 64, 64, 32, 64};
+  return kBits[static_cast<int>(depth)];
+}
+
+std::string_view name_of(Depth depth) {
+  constexpr std::string_view kNames[] = {"u8", "i8", "u16", "i16", "i24", "u32", "i32", "u64", "i64", "f32", "f64"};
+  return kNames[static_cast<int>(depth)];
+}
+
+std::string describe(const Layout& layout) {
+  std::string text(name_of(layout.kind));
+  if (!is_array(layout.kind)) return text;
+  if (layout.kind == Kind::image) {
+    text += fmt::format(", {} x {}", layout.width, layout.length ? std::to_string(*layout.length) : "?");
+  } else if (layout.axis.unit == "s") {
+    text += fmt::format(", {} Hz", layout.axis.rate());
+  }
+  text += fmt::format(", {}{}, {}{}", counted(layout.channels, "channel"), layout.alpha ? " with alpha" : "",
+                      is_complex(layout.type) ? "complex " : "", name_of(layout.depth));
+  if (layout.kind != Kind::image && layout.length) {
+    text += ", " + counted(*layout.length, layout.kind == Kind::signal ? "frame" : "bin");
+  }
+  return text;
+}
+
+}  // namespace sigmill

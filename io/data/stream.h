@@ -1,0 +1,63 @@
+// What every file format implements: a reader, a writer, or both.
+//
+// Both throw Error with the place and the cause, as in "row 512: the file is cut short; copy it again". Their caller
+// adds the file's name. One thread at a time calls them, though not always the same one.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <limits>
+#include <optional>
+#include <string>
+
+#include "io/data/chunk.h"
+#include "io/data/header.h"
+
+namespace sigmill {
+
+/// Tells the user something that is no error.
+using Notify = std::function<void(const std::string& notice)>;
+
+/// --as
+enum class ReadAs { content, signal, image, pages, sequence };
+
+struct ReadOptions {
+  ReadAs as = ReadAs::content;
+  std::optional<double> rate;                                           ///< For signals whose file has none.
+  std::uint64_t max_bytes = std::numeric_limits<std::uint64_t>::max();  ///< Refuse to allocate more than this.
+  Executor executor;
+  Notify notify = [](const std::string&) {};
+};
+
+class Reader {
+ public:
+  virtual ~Reader() = default;
+
+  /// Moves to the next item, read to its end or not. Nothing means the end of the file. It allocates nothing large.
+  virtual std::optional<Header> next_item() = 0;
+
+  /// The item's next chunk, of about kChunkBytes. Nothing means the end of the item.
+  virtual std::optional<Chunk> read() = 0;
+};
+
+struct WriteOptions {
+  std::optional<Depth> depth;  ///< --depth. u8 and u16 mean 8 and 16 bits, signed if the format wants that.
+  std::optional<int> quality;  ///< --quality, 1 to 100.
+  std::string compression;     ///< --compression; empty for the format's default.
+  bool clip_is_error = false;  ///< --clip error
+  Executor executor;
+  Notify notify = [](const std::string&) {};
+};
+
+/// Takes begin, any number of writes and end for each item, then finish. The bytes written do not depend on how the
+/// data was cut into chunks. A writer may be destroyed at any point, when its input fails.
+class Writer {
+ public:
+  virtual ~Writer() = default;
+  virtual void begin(const Header& header) = 0;
+  virtual void write(const Chunk& chunk) = 0;
+  virtual void end() = 0;
+  virtual void finish() = 0;
+};
+
+}  // namespace sigmill

@@ -1,0 +1,72 @@
+// The input that a Map is given for one block of its output.
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+#include <vector>
+
+#include "filters/core/rows.h"
+#include "io/data/chunk.h"
+
+namespace sigmill {
+
+/// Positions on the long axis, from `begin` up to but without `end`.
+struct Range {
+  std::int64_t begin = 0;
+  std::int64_t end = 0;
+  std::size_t size() const { return static_cast<std::size_t>(end - begin); }
+};
+
+/// A chunk, and where it starts in its item.
+struct PlacedChunk {
+  std::int64_t begin = 0;
+  ChunkPtr chunk;
+};
+
+/// A record of a sequence, placed on the axis that runs through all records.
+struct RecordView {
+  std::string_view name;   ///< Lives as long as any copy of the window.
+  std::int64_t begin = 0;  ///< May lie before the window.
+  std::int64_t end = 0;    ///< Cut at the window's end.
+};
+
+/// It shares the chunks that it covers, so it is cheap to copy, and assembles its data only when asked.
+class Window {
+ public:
+  /// `chunks` adjoin, and hold all that `input` and its border refer to. `known` is the item's length so far, which
+  /// is its full length if `input` reaches past it.
+  Window(Range output, Range input, std::int64_t known, Border border, std::vector<PlacedChunk> chunks);
+
+  Range output() const { return output_; }
+
+  /// With the margins. It may reach past either end of the item.
+  Range input() const { return input_; }
+
+  /// The part of input() that is data and not border.
+  Range present() const;
+
+  /// All of input(), border included, in one piece. T is the array's own type, or float or double to convert it.
+  template <class T>
+  Buffer<T> frames() const;
+
+  /// The same as a pointer per row, which copies nothing when T is the array's own type.
+  template <class T>
+  PaddedRows<T> rows() const;
+
+  /// For a sequence: all of input(), with '\0' outside the item.
+  Buffer<char> symbols() const;
+
+  /// For a sequence: the records that have symbols in input(), in order. No result may span two of them.
+  std::vector<RecordView> records() const;
+
+ private:
+  const PlacedChunk& chunk_at(std::int64_t position) const;
+
+  Range output_;
+  Range input_;
+  std::int64_t known_;
+  Border border_;
+  std::vector<PlacedChunk> chunks_;
+};
+
+}  // namespace sigmill

@@ -1,0 +1,51 @@
+// Options and arithmetic that several stages share.
+#pragma once
+
+#include <algorithm>
+
+#include "pipeline/stages/stage.h"
+
+namespace sigmill {
+
+/// In the order of Border. An empty `fallback` leaves the default to the stage.
+inline Option border_option(std::string_view fallback, std::string_view help = "What lies past the edges") {
+  return {.name = "border",
+          .type = OptionType::choice,
+          .help = help,
+          .fallback = fallback,
+          .choices = {"mirror=reflect101", "reflect", "nearest=replicate", "zero=constant"}};
+}
+
+/// In the order of NanPolicy.
+inline Option nan_option() {
+  return {.name = "nan",
+          .type = OptionType::choice,
+          .help = "omit: windows skip NaN, which stays in place; fill: it is replaced too; propagate: it spreads",
+          .fallback = "omit",
+          .choices = {"omit", "fill", "propagate"}};
+}
+
+inline Option method_option() {
+  return {.name = "method",
+          .type = OptionType::choice,
+          .help = "How to compute it; auto picks the cheapest",
+          .fallback = "auto",
+          .choices = {"auto", "fft", "direct"}};
+}
+
+enum class Align { center, trailing };
+
+inline Option align_option() {
+  return {.name = "align",
+          .type = OptionType::choice,
+          .help = "trailing uses only the samples so far, also at the start of a signal",
+          .fallback = "center",
+          .choices = {"center=centre", "trailing"}};
+}
+
+/// Rows for a Map's block: about a chunk, and at least `margins` times the margin, so that little is read twice.
+inline std::int64_t block_rows(std::size_t row_bytes, std::int64_t margin, std::int64_t margins = 4) {
+  return std::max({static_cast<std::int64_t>(kChunkBytes / row_bytes), margins * margin, std::int64_t{1}});
+}
+
+}  // namespace sigmill

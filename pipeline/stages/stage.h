@@ -1,0 +1,44 @@
+// How a stage is declared. The command line, job files, validation, help and docs/stages.md all come from this.
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <string_view>
+#include <vector>
+
+#include "pipeline/graph/shapes.h"
+#include "pipeline/stages/options.h"
+
+namespace sigmill {
+
+/// How far `sigmill compare` lets a result lie from the stage's reference. All zero means exactly equal.
+struct Tolerance {
+  double levels = 0;           ///< Integer images: the largest difference.
+  double relative_single = 0;  ///< Everything else: the relative L2 difference, by the precision that was used.
+  double relative_double = 0;
+};
+
+struct Stage {
+  std::string_view name;
+  std::string_view summary;  ///< One line, in the imperative, without a full stop.
+  std::string_view details;  ///< A paragraph for `help STAGE`.
+  std::string_view example;  ///< A command line, without "sigmill ".
+  std::vector<Kind> takes;
+  /// The kind that it makes of one that it takes.
+  Kind (*gives)(Kind) = [](Kind kind) { return kind; };
+  std::string_view reference;  ///< What its result equals.
+  Tolerance tolerance;
+  std::vector<Option> options;
+
+  /// Does all that needs no input, once a run: checks options against each other, reads a kernel or patterns. An
+  /// Error from here is a fault of the command line or job file; one from the binder fails only that input.
+  Binder (*configure)(const Settings& settings);
+};
+
+/// Every stage, in the order of `help`.
+const std::vector<Stage>& all_stages();
+
+/// Null if there is none of that name.
+const Stage* find_stage(std::string_view name);
+
+}  // namespace sigmill

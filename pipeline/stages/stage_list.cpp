@@ -1,0 +1,31 @@
+// The stage table. A new stage is a file that defines NAME_stage(), and a line here.
+#include "pipeline/stages/stage.h"
+
+#define SIGMILL_STAGES(STAGE) \
+  STAGE(mean)                 \
+  STAGE(gaussian)             \
+  STAGE(median)               \
+  STAGE(convolve)             \
+  STAGE(convert)              \
+  STAGE(spectrum)             \
+  STAGE(match)
+
+namespace sigmill {
+
+#define SIGMILL_DECLARE(name) Stage name##_stage();
+SIGMILL_STAGES(SIGMILL_DECLARE)
+
+const std::vector<Stage>& all_stages() {
+#define SIGMILL_CALL(name) name##_stage(),
+  static const std::vector<Stage> stages = {SIGMILL_STAGES(SIGMILL_CALL)};
+  return stages;
+}
+
+const Stage* find_stage(std::string_view name) {
+  for (const Stage& stage : all_stages()) {
+    if (stage.name == name) return &stage;
+  }
+  return nullptr;
+}
+
+}  // namespace sigmill

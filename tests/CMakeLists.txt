@@ -1,0 +1,60 @@
+# One test program for each folder that mirrors a library: tests/filters/fft becomes build/tests/fft_test.
+
+find_package(GTest REQUIRED)
+find_package(benchmark REQUIRED)
+pkg_check_modules(fftw REQUIRED IMPORTED_TARGET GLOBAL fftw3 fftw3f fftw3l)
+include(GoogleTest)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
+
+# Debian ships OpenCV's CMake package only with all of its modules, so the three in use are found one by one.
+find_path(OPENCV_INCLUDE_DIR opencv2/core.hpp PATH_SUFFIXES opencv4 REQUIRED)
+foreach(module core imgproc imgcodecs)
+  find_library(OPENCV_${module} opencv_${module} REQUIRED)
+endforeach()
+add_library(sigmill_opencv INTERFACE)
+target_include_directories(sigmill_opencv SYSTEM INTERFACE ${OPENCV_INCLUDE_DIR})
+target_link_libraries(sigmill_opencv INTERFACE ${OPENCV_core} ${OPENCV_imgproc})
+
+sigmill_library(support PUBLIC sigmill_data GTest::gmock PRIVATE benchmark::benchmark)
+
+function(sigmill_test folder)
+  get_filename_component(name ${folder} NAME)
+  sigmill_sources(sources ${CMAKE_CURRENT_SOURCE_DIR}/${folder})
+  if(NOT sources)
+    return()
+  endif()
+  add_executable(${name}_test ${sources})
+  # Tests are mostly macros, which the optimiser is slow on; the code under test keeps its own level.
+  target_compile_options(${name}_test PRIVATE -O1)
+  target_link_libraries(${name}_test PRIVATE sigmill_${name} sigmill_support GTest::gmock_main ${ARGN})
+  gtest_discover_tests(${name}_test DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 300)
+endfunction()
+
+sigmill_test(filters/core)
+sigmill_test(filters/fft PkgConfig::fftw)
+sigmill_test(filters/convolution sigmill_opencv)
+sigmill_test(filters/rank sigmill_opencv)
+sigmill_test(filters/spectrum)
+sigmill_test(filters/match)
+
+sigmill_test(io/data)
+sigmill_test(io/audio PkgConfig::sndfile)
+sigmill_test(io/image sigmill_opencv ${OPENCV_imgcodecs} PNG::PNG JPEG::JPEG TIFF::TIFF)
+sigmill_test(io/npy)
+sigmill_test(io/sequence PkgConfig::deflate)
+sigmill_test(io/table)
+sigmill_test(io/formats)
+
+sigmill_test(pipeline/graph)
+sigmill_test(pipeline/stages sigmill_formats sigmill_opencv)
+
+# Each tests/bench/NAME_bench.cpp is a program of its own, built by the target `benchmarks`.
+add_custom_target(benchmarks)
+file(GLOB benchmarks CONFIGURE_DEPENDS bench/*_bench.cpp)
+foreach(source ${benchmarks})
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(${name} EXCLUDE_FROM_ALL ${source})
+  target_link_libraries(${name} PRIVATE sigmill_filters sigmill_support PkgConfig::fftw
+                                        sigmill_opencv)
+  add_dependencies(benchmarks ${name})
+endforeach()

@@ -1,0 +1,55 @@
+// Tables as text: TSV, CSV, JSON and JSON Lines, as whole files or as pieces that are made apart and joined.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "io/data/file.h"
+#include "io/data/stream.h"
+
+namespace sigmill {
+
+/// A table's own columns. A signal or a spectrum gives its axis (`time`, `sample` or `frequency`), then one column
+/// for each channel, or two if it is complex. Other kinds are an Error.
+std::vector<Column> table_columns(const Layout& layout);
+
+/// The rows of a signal or a spectrum from `first_row` on, in the order of table_columns.
+Table table_of(const Array& array, const Layout& layout, std::int64_t first_row);
+
+/// A file is head(), then the rows, then tail(). Every row's text opens with a separator (a comma in JSON, nothing in
+/// the others), so fragments of rows can be concatenated freely; only the file's first separator_bytes() are dropped.
+class TableFormat {
+ public:
+  /// `format` is "tsv", "csv", "json" or "jsonl".
+  TableFormat(std::string_view format, std::vector<Column> columns);
+
+  const std::vector<Column>& columns() const { return columns_; }
+
+  std::string head() const;
+  std::string_view tail() const;
+  std::size_t separator_bytes() const { return style_ == Style::json ? 1 : 0; }
+
+  /// The values of columns that follow the chunk's own and are the same in each row, such as `page` and `file`.
+  using Constant = std::variant<std::int64_t, std::string>;
+
+  /// The rows of a Table, or of an Array whose first row is row `first_row` of the item that `layout` describes.
+  /// Unlike table_of, this spells a float32 with the digits that a float32 needs.
+  std::string rows(const Chunk& chunk, const Layout& layout, std::int64_t first_row,
+                   const std::vector<Constant>& constants = {}, const Executor& executor = {}) const;
+
+  enum class Style { tsv, csv, json, jsonl };
+
+ private:
+  Style style_;
+  std::vector<Column> columns_;
+  std::vector<std::string> prefixes_;  // What stands before each column's cell.
+};
+
+/// Writes tables, signals and spectra. Several items must have the same columns, and follow each other under one head.
+std::unique_ptr<Writer> make_table_writer(std::string_view format, OutputFile& file, const WriteOptions& options);
+
+}  // namespace sigmill

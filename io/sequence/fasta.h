@@ -1,0 +1,21 @@
+// The streaming parser of FASTA, and of text without a header.
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "io/data/stream.h"
+#include "io/sequence/source.h"
+
+namespace sigmill {
+
+enum class Dialect {
+  fasta,
+  bare,      ///< FASTA without its first header.
+  verbatim,  ///< Any text: one record of all but the line breaks.
+};
+
+/// `bare_name` names the symbols that come before any header.
+std::unique_ptr<Reader> open_fasta(std::unique_ptr<Source> source, Dialect dialect, std::string bare_name);
+
+}  // namespace sigmill

@@ -1,0 +1,29 @@
+// A file's text, whatever its compression and encoding. Parsers read a Source, and know of neither.
+#pragma once
+
+#include <memory>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "io/data/file.h"
+
+namespace sigmill {
+
+class Source {
+ public:
+  virtual ~Source() = default;
+
+  /// Fills `bytes` and returns their number, which is smaller only at the end.
+  virtual std::size_t read(std::span<char> bytes) = 0;
+};
+
+std::unique_ptr<Source> open_source(InputFile file);
+
+/// The first `count` bytes that open_source would give, or all of fewer. It consumes nothing.
+std::string peek_text(InputFile& file, std::size_t count);
+
+/// Whether files of a compression that is read here end in this, as in ".gz".
+bool is_compression_extension(std::string_view extension);
+
+}  // namespace sigmill

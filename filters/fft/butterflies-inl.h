@@ -1,0 +1,195 @@
+// Vectors of complex numbers, and transforms of a few of them that stay in registers. Each lane is on its own here.
+
+#if defined(SIGMILL_FFT_BUTTERFLIES_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef SIGMILL_FFT_BUTTERFLIES_INL_H
+#undef SIGMILL_FFT_BUTTERFLIES_INL_H
+#else
+#define SIGMILL_FFT_BUTTERFLIES_INL_H
+#endif
+
+#include <hwy/highway.h>
+
+#include <cstddef>
+
+#include "filters/core/transpose-inl.h"
+#include "filters/fft/kernels.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace sigmill::fft::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+namespace shuffles = sigmill::HWY_NAMESPACE;
+
+template <class T>
+using Tag = hn::ScalableTag<T>;
+
+template <class T>
+constexpr std::size_t kLanes = hn::MaxLanes(Tag<T>());
+
+/// A complex number in each lane.
+template <class T>
+struct Complex {
+  hn::Vec<Tag<T>> re;
+  hn::Vec<Tag<T>> im;
+};
+
+template <class T>
+HWY_INLINE Complex<T> load(const T* re, const T* im) {
+  return {hn::Load(Tag<T>(), re), hn::Load(Tag<T>(), im)};
+}
+
+template <class T>
+HWY_INLINE auto load(Split<T> from) {
+  return load(from.re, from.im);
+}
+
+template <class T>
+HWY_INLINE void store(Complex<T> z, Split<T> to) {
+  hn::Store(z.re, Tag<T>(), to.re);
+  hn::Store(z.im, Tag<T>(), to.im);
+}
+
+template <class T>
+HWY_INLINE Complex<T> broadcast(T re, T im) {
+  return {hn::Set(Tag<T>(), re), hn::Set(Tag<T>(), im)};
+}
+
+template <class T>
+HWY_INLINE Complex<T> operator+(Complex<T> a, Complex<T> b) {
+  return {hn::Add(a.re, b.re), hn::Add(a.im, b.im)};
+}
+
+template <class T>
+HWY_INLINE Complex<T> operator-(Complex<T> a, Complex<T> b) {
+  return {hn::Sub(a.re, b.re), hn::Sub(a.im, b.im)};
+}
+
+template <class T>
+HWY_INLINE Complex<T> operator*(Complex<T> a, Complex<T> b) {
+  return {hn::NegMulAdd(a.im, b.im, hn::Mul(a.re, b.re)), hn::MulAdd(a.im, b.re, hn::Mul(a.re, b.im))};
+}
+
+template <class T>
+HWY_INLINE Complex<T> operator*(Complex<T> z, T factor) {
+  return {hn::Mul(z.re, hn::Set(Tag<T>(), factor)), hn::Mul(z.im, hn::Set(Tag<T>(), factor))};
+}
+
+template <class T>
+HWY_INLINE Complex<T> conjugate(Complex<T> z) {
+  return {z.re, hn::Neg(z.im)};
+}
+
+template <class T>
+HWY_INLINE Complex<T> swapped(Complex<T> z) {
+  return {z.im, z.re};
+}
+
+/// Loads the legs of a butterfly, which lie `stride` values apart.
+template <class T, std::size_t kRadix>
+HWY_INLINE void load_legs(Complex<T> (&legs)[kRadix], Split<T> from, std::size_t stride) {
+  SIGMILL_UNROLL
+  for (std::size_t k = 0; k < kRadix; ++k) legs[k] = load(from + k * stride);
+}
+
+template <class T, std::size_t kRadix>
+HWY_INLINE void store_legs(const Complex<T> (&legs)[kRadix], Split<T> to, std::size_t stride) {
+  SIGMILL_UNROLL
+  for (std::size_t k = 0; k < kRadix; ++k) store(legs[k], to + k * stride);
+}
+
+template <class T>
+HWY_INLINE void transpose(Complex<T> (&rows)[kLanes<T>]) {
+  hn::Vec<Tag<T>> re[kLanes<T>];
+  hn::Vec<Tag<T>> im[kLanes<T>];
+  SIGMILL_UNROLL
+  for (std::size_t k = 0; k < kLanes<T>; ++k) {
+    re[k] = rows[k].re;
+    im[k] = rows[k].im;
+  }
+  shuffles::transpose(Tag<T>(), re);
+  shuffles::transpose(Tag<T>(), im);
+  SIGMILL_UNROLL
+  for (std::size_t k = 0; k < kLanes<T>; ++k) rows[k] = {re[k], im[k]};
+}
+
+/// z · exp(−2πi · sixteenths / 16). The angle is a constant once loops are unrolled, so one line is left of this.
+template <class T>
+HWY_INLINE Complex<T> rotate(Complex<T> z, std::size_t sixteenths) {
+  constexpr auto kCos1 = static_cast<T>(0.92387953251128675613L);
+  constexpr auto kCos2 = static_cast<T>(0.70710678118654752440L);
+  constexpr auto kCos3 = static_cast<T>(0.38268343236508977173L);
+  switch (sixteenths) {
+    case 1: return z * broadcast(kCos1, -kCos3);
+    case 2: return Complex<T>{hn::Add(z.re, z.im), hn::Sub(z.im, z.re)} * kCos2;
+    case 3: return z * broadcast(kCos3, -kCos1);
+    case 4: return {z.im, hn::Neg(z.re)};
+    case 6: return Complex<T>{hn::Sub(z.re, z.im), hn::Add(z.re, z.im)} * -kCos2;
+    case 9: return z * broadcast(-kCos1, kCos3);
+    default: return z;
+  }
+}
+
+/// The discrete Fourier transform of `x`, in place and in order. A new radix needs only a new overload.
+template <class T>
+HWY_INLINE void butterfly(Complex<T> (& /*x*/)[1]) {}
+
+template <class T>
+HWY_INLINE void butterfly(Complex<T> (&x)[2]) {
+  const Complex<T> difference = x[0] - x[1];
+  x[0] = x[0] + x[1];
+  x[1] = difference;
+}
+
+template <class T>
+HWY_INLINE void butterfly(Complex<T> (&x)[4]) {
+  const Complex<T> even_sum = x[0] + x[2];
+  const Complex<T> even = x[0] - x[2];
+  const Complex<T> odd_sum = x[1] + x[3];
+  const Complex<T> odd = x[1] - x[3];
+  x[0] = even_sum + odd_sum;
+  x[1] = {hn::Add(even.re, odd.im), hn::Sub(even.im, odd.re)};
+  x[2] = even_sum - odd_sum;
+  x[3] = {hn::Sub(even.re, odd.im), hn::Add(even.im, odd.re)};
+}
+
+/// One step of Cooley and Tukey: with x as a matrix of four rows, transform the columns, rotate, transform the rows.
+template <class T, std::size_t kRadix>
+  requires(kRadix == 8 || kRadix == 16)
+HWY_INLINE void butterfly(Complex<T> (&x)[kRadix]) {
+  constexpr std::size_t kColumns = kRadix / 4;
+  Complex<T> rows[4][kColumns];
+  SIGMILL_UNROLL
+  for (std::size_t j = 0; j < kColumns; ++j) {
+    Complex<T> column[4] = {x[j], x[j + kColumns], x[j + 2 * kColumns], x[j + 3 * kColumns]};
+    butterfly(column);
+    SIGMILL_UNROLL
+    for (std::size_t k = 0; k < 4; ++k) rows[k][j] = rotate(column[k], j * k * 16 / kRadix);
+  }
+  SIGMILL_UNROLL
+  for (std::size_t k = 0; k < 4; ++k) {
+    butterfly(rows[k]);
+    SIGMILL_UNROLL
+    for (std::size_t j = 0; j < kColumns; ++j) x[k + 4 * j] = rows[k][j];
+  }
+}
+
+/// Multiplies the legs of the `step`th vector of butterflies by their twiddles, from the tables of a Twiddles.
+template <TwiddleForm kForm, class T, std::size_t kRadix>
+HWY_INLINE void twiddle(Complex<T> (&legs)[kRadix], const T* scalars, const T* vectors, std::size_t step) {
+  const std::size_t first = step * (kRadix - 1);
+  SIGMILL_UNROLL
+  for (std::size_t k = 1; k < kRadix; ++k) {
+    if constexpr (kForm != TwiddleForm::full) {
+      const T* entry = scalars + 2 * (first + k - 1);
+      legs[k] = legs[k] * broadcast(entry[0], entry[1]);
+    }
+    if constexpr (kForm != TwiddleForm::shared) {
+      const T* entry = vectors + 2 * kLanes<T> * ((kForm == TwiddleForm::full ? first : 0) + k - 1);
+      legs[k] = legs[k] * load(entry, entry + kLanes<T>);
+    }
+  }
+}
+
+}  // namespace sigmill::fft::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,63 @@
+#include "filters/fft/twiddles.h"
+
+#include <bit>
+#include <numbers>
+
+namespace sigmill::fft {
+namespace {
+
+/// A larger table costs more in cache misses than factoring it costs in products. Chosen with fft_bench.
+constexpr std::size_t kLargestFullTableBytes = std::size_t{64} * 1024;
+
+/// The twiddles of `steps` vectors of `width` butterflies each. Lane l of step s is butterfly s · stride + l.
+template <class T>
+Buffer<T> tabulate(const UnitRoots<T>& roots, std::size_t radix, std::size_t steps, std::size_t stride,
+                   std::size_t width) {
+  Buffer<T> table(steps * (radix - 1) * 2 * width);
+  T* entry = table.data();
+  for (std::size_t step = 0; step < steps; ++step) {
+    for (std::size_t leg = 1; leg < radix; ++leg, entry += 2 * width) {
+      for (std::size_t lane = 0; lane < width; ++lane) {
+        const std::complex<T> twiddle = roots[(step * stride + lane) * leg];
+        entry[lane] = twiddle.real();
+        entry[width + lane] = twiddle.imag();
+      }
+    }
+  }
+  return table;
+}
+
+}  // namespace
+
+template <class T>
+UnitRoots<T>::UnitRoots(std::size_t order) : fine_bits_(std::bit_width(order) / 2) {
+  const Wide step = -2 * std::numbers::pi_v<Wide> / static_cast<Wide>(order);
+  const auto root = [&](std::size_t power) { return std::polar(Wide{1}, step * static_cast<Wide>(power)); };
+  const std::size_t fine_count = std::size_t{1} << fine_bits_;
+  for (std::size_t power = 0; power < fine_count; ++power) fine_.push_back(root(power));
+  for (std::size_t power = 0; power < order; power += fine_count) coarse_.push_back(root(power));
+}
+
+template <class T>
+Twiddles<T>::Twiddles(TwiddleForm table_form, std::size_t points, std::size_t radix, std::size_t lanes)
+    : form(table_form) {
+  const UnitRoots<T> roots(points);
+  const std::size_t stride = form == TwiddleForm::shared ? 1 : lanes;
+  const std::size_t steps = points / radix / stride;
+  if (form != TwiddleForm::full) scalars = tabulate(roots, radix, steps, stride, 1);
+  if (form != TwiddleForm::shared)
+    vectors = tabulate(roots, radix, form == TwiddleForm::full ? steps : 1, lanes, lanes);
+}
+
+template <class T>
+Twiddles<T> Twiddles<T>::for_neighbours(std::size_t points, std::size_t radix, std::size_t lanes) {
+  const bool full = lanes == 1 || points * 2 * sizeof(T) <= kLargestFullTableBytes;
+  return {full ? TwiddleForm::full : TwiddleForm::factored, points, radix, lanes};
+}
+
+template class UnitRoots<float>;
+template class UnitRoots<double>;
+template struct Twiddles<float>;
+template struct Twiddles<double>;
+
+}  // namespace sigmill::fft

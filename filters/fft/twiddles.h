@@ -1,0 +1,59 @@
+// Roots of unity, and the tables in which the passes of a transform read them.
+#pragma once
+
+#include <complex>
+#include <cstddef>
+#include <type_traits>
+#include <vector>
+
+#include "filters/core/buffer.h"
+
+namespace sigmill::fft {
+
+/// The powers of ω = exp(−2πi / order), as good as T can hold them. Each is one product, in higher precision, of two
+/// roots that come straight from their angles, so only 2√order sines are taken and no error builds up.
+template <class T>
+class UnitRoots {
+ public:
+  explicit UnitRoots(std::size_t order);
+
+  /// ω^power, for a power below the order.
+  std::complex<T> operator[](std::size_t power) const {
+    const auto& a = coarse_[power >> fine_bits_];
+    const auto& b = fine_[power & (fine_.size() - 1)];
+    return {static_cast<T>(a.real() * b.real() - a.imag() * b.imag()),
+            static_cast<T>(a.real() * b.imag() + a.imag() * b.real())};
+  }
+
+ private:
+  using Wide = std::conditional_t<std::is_same_v<T, float>, double, long double>;
+
+  std::size_t fine_bits_;
+  std::vector<std::complex<Wide>> coarse_;
+  std::vector<std::complex<Wide>> fine_;
+};
+
+/// How a table gives a vector of twiddles.
+enum class TwiddleForm {
+  shared,    ///< The lanes are separate transforms, so one twiddle is broadcast to all.
+  full,      ///< The lanes are neighbouring points, and each twiddle is stored.
+  factored,  ///< The same from less memory: the first lane's twiddle, broadcast, times a vector that never changes.
+};
+inline constexpr std::size_t kTwiddleForms = 3;
+
+/// The twiddles of one pass over `points` points: leg k of butterfly j is turned by ω^(jk), with ω of order `points`.
+/// They are stored in the order of use, without leg 0, and each as a real part followed by an imaginary part.
+template <class T>
+struct Twiddles {
+  Twiddles() = default;
+  Twiddles(TwiddleForm table_form, std::size_t points, std::size_t radix, std::size_t lanes);
+
+  /// For lanes that hold neighbouring points: a full table if it is small, and otherwise a factored one.
+  static Twiddles for_neighbours(std::size_t points, std::size_t radix, std::size_t lanes);
+
+  TwiddleForm form = TwiddleForm::shared;
+  Buffer<T> scalars;
+  Buffer<T> vectors;
+};
+
+}  // namespace sigmill::fft

@@ -3,13 +3,14 @@
 
 #include <cstdint>
 #include <memory>
-#include <optional>
 #include <string>
 #include <string_view>
+#include <variant>
 #include <vector>
 
 #include "io/data/file.h"
 #include "io/data/stream.h"
+#include "io/table/cells.h"
 
 namespace sigmill {
 
@@ -31,7 +32,7 @@ class TableFormat {
 
   std::string head() const;
   std::string_view tail() const;
-  std::size_t separator_bytes() const { return style_ == Style::json ? 1 : 0; }
+  std::size_t separator_bytes() const { return style_ == TableStyle::json ? 1 : 0; }
 
   /// The values of columns that follow the chunk's own and are the same in each row, such as `page` and `file`.
   using Constant = std::variant<std::int64_t, std::string>;
@@ -41,10 +42,8 @@ class TableFormat {
   std::string rows(const Chunk& chunk, const Layout& layout, std::int64_t first_row,
                    const std::vector<Constant>& constants = {}, const Executor& executor = {}) const;
 
-  enum class Style { tsv, csv, json, jsonl };
-
  private:
-  Style style_;
+  TableStyle style_;
   std::vector<Column> columns_;
   std::vector<std::string> prefixes_;  // What stands before each column's cell.
 };

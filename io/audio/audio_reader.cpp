@@ -1,0 +1,210 @@
+// Reads audio. libsndfile parses every header and decodes every codec. The samples of an uncompressed WAV bypass it,
+// which lets them come from a pipe, pass 4 GiB, and be converted a vector at a time.
+#include <algorithm>
+#include <cstring>
+
+#include "filters/core/convert.h"
+#include "io/audio/audio.h"
+#include "io/audio/metadata.h"
+#include "io/audio/sound_file.h"
+#include "io/audio/speakers.h"
+#include "io/audio/survey.h"
+#include "io/data/text.h"
+
+namespace sigmill {
+namespace {
+
+Depth depth_of_encoding(int format) {
+  switch (format & SF_FORMAT_SUBMASK) {
+    case SF_FORMAT_PCM_U8: return Depth::u8;
+    case SF_FORMAT_PCM_S8:
+    case SF_FORMAT_DPCM_8: return Depth::i8;
+    case SF_FORMAT_PCM_24:
+    case SF_FORMAT_DWVW_24:
+    case SF_FORMAT_ALAC_20:
+    case SF_FORMAT_ALAC_24: return Depth::i24;
+    case SF_FORMAT_PCM_32:
+    case SF_FORMAT_ALAC_32: return Depth::i32;
+    case SF_FORMAT_FLOAT:
+    case SF_FORMAT_VORBIS:
+    case SF_FORMAT_OPUS:
+    case SF_FORMAT_MPEG_LAYER_I:
+    case SF_FORMAT_MPEG_LAYER_II:
+    case SF_FORMAT_MPEG_LAYER_III: return Depth::f32;
+    case SF_FORMAT_DOUBLE: return Depth::f64;
+    default: return Depth::i16;  // The telephone codecs decode to 16 bits too.
+  }
+}
+
+AudioFormat nearest_format(int format) {
+  switch (format & SF_FORMAT_TYPEMASK) {
+    case SF_FORMAT_AIFF: return AudioFormat::aiff;
+    case SF_FORMAT_FLAC: return AudioFormat::flac;
+    case SF_FORMAT_OGG: return (format & SF_FORMAT_SUBMASK) == SF_FORMAT_OPUS ? AudioFormat::opus : AudioFormat::ogg;
+    case SF_FORMAT_MPEG: return AudioFormat::mp3;
+    case SF_FORMAT_CAF: return AudioFormat::caf;
+    case SF_FORMAT_W64: return AudioFormat::w64;
+    case SF_FORMAT_AU: return AudioFormat::au;
+    default: return AudioFormat::wav;
+  }
+}
+
+/// Little-endian integers as fractions of full scale. One byte past the end of `stored` must be readable.
+void scale_integers(std::span<const std::byte> stored, Depth depth, Array& array) {
+  const std::size_t count = array.rows() * array.channels();
+  if (depth == Depth::u8) {
+    std::ranges::transform(stored, array.samples<float>().begin(),
+                           [](std::byte level) { return static_cast<float>(level) * 0x1p-7F - 1; });
+  } else if (depth == Depth::i16) {
+    const std::span levels(reinterpret_cast<const std::int16_t*>(stored.data()), count);
+    convert_samples(levels, array.samples<float>(), 0x1p-15F);
+  } else if (depth == Depth::i32) {
+    const std::span levels(reinterpret_cast<const std::int32_t*>(stored.data()), count);
+    convert_samples(levels, array.samples<double>(), 0x1p-31);
+  } else {
+    const std::span<double> values = array.samples<double>();
+    for (std::size_t index = 0; index < count; ++index) {
+      std::uint32_t word = 0;
+      std::memcpy(&word, stored.data() + 3 * index, sizeof word);
+      values[index] = static_cast<std::int32_t>(word << 8) * 0x1p-31;
+    }
+  }
+}
+
+class AudioReader final : public Reader {
+ public:
+  explicit AudioReader(InputFile file) : file_(std::move(file)), survey_(survey_audio(file_)), sound_(shown_medium()) {
+    sound_.check();
+    const SF_INFO& info = sound_.info();
+    Layout& layout = header_.layout;
+    layout.channels = info.channels;
+    layout.depth = depth_of_encoding(info.format);
+    layout.type = bits_of(layout.depth) <= 16 || layout.depth == Depth::f32 ? SampleType::f32 : SampleType::f64;
+    layout.audio = true;
+    layout.axis = {.steps = static_cast<double>(info.samplerate), .unit = "s"};
+    if (survey_.plain) {
+      if (survey_.plain->bytes) layout.length = *survey_.plain->bytes / frame_bytes();
+    } else if (survey_.length_known && info.frames != SF_COUNT_MAX) {
+      layout.length = info.frames;
+    }
+    header_.format = name_of(nearest_format(info.format));
+    header_.audio = read_metadata();
+    if (survey_.plain && !file_.size()) {
+      Buffer<std::byte> skipped(survey_.plain->offset);
+      file_.read(skipped);
+    }
+  }
+
+  std::optional<Header> next_item() override {
+    return std::exchange(begun_, true) ? std::nullopt : std::optional(header_);
+  }
+
+  std::optional<Chunk> read() override {
+    const Layout& layout = header_.layout;
+    auto wanted = static_cast<std::int64_t>(kChunkBytes / layout.row_bytes());
+    if (layout.length) wanted = std::min(wanted, *layout.length - next_frame_);
+    if (wanted == 0) return std::nullopt;
+    Array array(layout.type, wanted, 1, layout.channels);
+    survey_.plain ? read_plain(*survey_.plain, array) : decode(array);
+    next_frame_ += static_cast<std::int64_t>(array.rows());
+    if (layout.length && std::cmp_less(array.rows(), wanted)) {
+      fail("frame {} of {}: the file is cut short or damaged; copy it again", next_frame_, *layout.length);
+    }
+    if (array.rows() == 0) return std::nullopt;
+    order_.to_memory(array.bytes(), size_of(layout.type));
+    return array;
+  }
+
+ private:
+  std::size_t sample_bytes() const { return bits_of(header_.layout.depth) / 8; }
+  std::size_t frame_bytes() const { return sample_bytes() * header_.layout.channels; }
+
+  Medium shown_medium() {
+    return {.size = survey_.shown_bytes,
+            .read = [this](std::uint64_t offset, std::span<std::byte> bytes) { return read_shown(offset, bytes); }};
+  }
+
+  std::size_t read_shown(std::uint64_t offset, std::span<std::byte> bytes) {
+    if (offset >= survey_.shown_bytes) return 0;
+    bytes = bytes.first(std::min<std::uint64_t>(bytes.size(), survey_.shown_bytes - offset));
+    if (!file_.size())
+      return bytes_at(file_, offset, bytes.size()).copy(reinterpret_cast<char*>(bytes.data()), bytes.size());
+    if (offset > *file_.size()) {  // The MPEG decoder looks for a tag at the end of the size that it was shown.
+      std::ranges::fill(bytes, std::byte{0});
+      return bytes.size();
+    }
+    const std::size_t count = file_.read_at(offset, bytes);
+    for (std::size_t index = 0; index < survey_.patch.size(); ++index) {
+      const std::uint64_t place = survey_.patch_offset + index;
+      if (place >= offset && place < offset + count)
+        bytes[place - offset] = static_cast<std::byte>(survey_.patch[index]);
+    }
+    return count;
+  }
+
+  std::shared_ptr<const AudioMetadata> read_metadata() {
+    auto metadata = std::make_shared<AudioMetadata>();
+    for (int tag = SF_STR_FIRST; tag <= SF_STR_LAST; ++tag) {
+      const char* text = sf_get_string(sound_.handle(), tag);
+      if (tag != SF_STR_SOFTWARE && text != nullptr && *text != '\0') metadata->tags[static_cast<AudioTag>(tag)] = text;
+    }
+    ChannelMap map(header_.layout.channels);
+    const auto map_bytes = static_cast<int>(map.size() * sizeof(int));
+    if (is_ogg(nearest_format(sound_.info().format))) {
+      map = vorbis_channel_map(map.size());
+    } else if (sf_command(sound_.handle(), SFC_GET_CHANNEL_MAP_INFO, map.data(), map_bytes) == SF_FALSE) {
+      map.clear();
+    }
+    metadata->speakers = mask_of(map);
+    metadata->ambisonic = sf_command(sound_.handle(), SFC_WAVEX_GET_AMBISONIC, nullptr, 0) == SF_AMBISONIC_B_FORMAT;
+    order_ = ChannelOrder(map);
+    return metadata;
+  }
+
+  void decode(Array& array) {
+    const auto wanted = static_cast<sf_count_t>(array.rows());
+    array.shrink(array.type() == SampleType::f32
+                     ? sf_readf_float(sound_.handle(), array.samples<float>().data(), wanted)
+                     : sf_readf_double(sound_.handle(), array.samples<double>().data(), wanted));
+    try {
+      sound_.check();
+    } catch (const Error& error) {
+      fail("frame {}: {}", next_frame_ + array.rows(), error.what());
+    }
+  }
+
+  void read_plain(const PlainSamples& plain, Array& array) {
+    const Depth depth = header_.layout.depth;
+    if (!is_float(depth) && stored_.empty()) stored_ = Buffer<std::byte>(array.rows() * frame_bytes() + 1);
+    std::span<std::byte> bytes = is_float(depth) ? array.bytes() : stored_.span().first(array.rows() * frame_bytes());
+    const std::uint64_t offset = plain.offset + next_frame_ * frame_bytes();
+    const std::size_t count = file_.size() ? file_.read_at(offset, bytes) : file_.read(bytes);
+    array.shrink(count / frame_bytes());
+    // One byte may be left over, as chunks are padded to an even size.
+    if (count % frame_bytes() > 1) fail("frame {}: the file is cut short; copy it again", next_frame_ + array.rows());
+    bytes = bytes.first(array.rows() * frame_bytes());
+    for (std::size_t start = 0; plain.big_endian && start < bytes.size(); start += sample_bytes()) {
+      std::ranges::reverse(bytes.subspan(start, sample_bytes()));
+    }
+    if (!is_float(depth)) scale_integers(bytes, depth, array);
+  }
+
+  InputFile file_;
+  Survey survey_;
+  SoundFile sound_;
+  Header header_;
+  ChannelOrder order_;
+  Buffer<std::byte> stored_;
+  std::int64_t next_frame_ = 0;
+  bool begun_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<Reader> open_audio(InputFile file, const ReadOptions& options) {
+  auto reader = std::make_unique<AudioReader>(std::move(file));
+  if (options.rate) options.notify("--rate is ignored, as audio has a sample rate of its own");
+  return reader;
+}
+
+}  // namespace sigmill

@@ -1,0 +1,30 @@
+// What passes from an audio reader to an audio writer, unseen by the stages.
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <string>
+
+namespace sigmill {
+
+/// The values are libsndfile's SF_STR_ constants.
+enum class AudioTag {
+  title = 1,
+  copyright = 2,
+  artist = 4,
+  comment = 5,
+  date = 6,
+  album = 7,
+  license = 8,
+  track = 9,
+  genre = 16,
+};
+
+struct AudioMetadata {
+  std::map<AudioTag, std::string> tags;
+  /// WAV's channel mask: a bit for each channel's speaker, or 0. In memory, channels are in the order of their bits.
+  std::uint32_t speakers = 0;
+  bool ambisonic = false;  ///< The channels are B-format, and feed no speakers directly.
+};
+
+}  // namespace sigmill

@@ -1,0 +1,114 @@
+#include "io/formats/formats.h"
+
+#include <algorithm>
+#include <cctype>
+
+#include "io/audio/audio.h"
+#include "io/data/text.h"
+#include "io/image/image.h"
+#include "io/npy/npy.h"
+#include "io/sequence/sequence.h"
+#include "io/table/table.h"
+
+namespace sigmill {
+namespace {
+
+template <AudioFormat kFormat>
+Format audio_format(std::vector<std::string_view> extensions) {
+  return {.name = name_of(kFormat),
+          .extensions = std::move(extensions),
+          .holds = {Kind::signal},
+          .needs_seeking = needs_seeking(kFormat),
+          .make_writer = [](OutputFile& file, const WriteOptions& options) {
+            return make_audio_writer(kFormat, file, options);
+          }};
+}
+
+template <TableStyle kStyle>
+Format table_format(std::vector<std::string_view> extensions) {
+  return {.name = name_of(kStyle),
+          .extensions = std::move(extensions),
+          .holds = {Kind::table, Kind::spectrum, Kind::signal},
+          .pages = true,
+          .make_writer = [](OutputFile& file, const WriteOptions& options) {
+            return make_table_writer(name_of(kStyle), file, options);
+          }};
+}
+
+/// A reader that knows its files by their first bytes.
+struct Detector {
+  std::string_view holds;  ///< For messages.
+  std::vector<ReadAs> fits;
+  bool (*knows)(InputFile&);
+  std::unique_ptr<Reader> (*open)(InputFile, const ReadOptions&);
+};
+
+/// Text has the weakest marks, so sequences come last.
+const std::vector<Detector>& detectors() {
+  static const std::vector<Detector> kDetectors = {
+      {"an array", {ReadAs::signal, ReadAs::image, ReadAs::pages}, is_npy, open_npy},
+      {"audio", {ReadAs::signal}, is_audio, open_audio},
+      {"a sequence", {ReadAs::sequence}, is_sequence, open_sequence},
+  };
+  return kDetectors;
+}
+
+}  // namespace
+
+const std::vector<Format>& all_formats() {
+  static const std::vector<Format> kFormats = {
+      audio_format<AudioFormat::wav>({"wav", "wave", "rf64", "bwf"}),
+      audio_format<AudioFormat::aiff>({"aiff", "aif", "aifc"}),
+      audio_format<AudioFormat::flac>({"flac"}),
+      audio_format<AudioFormat::ogg>({"ogg", "oga"}),
+      audio_format<AudioFormat::opus>({"opus"}),
+      audio_format<AudioFormat::mp3>({"mp3"}),
+      audio_format<AudioFormat::caf>({"caf"}),
+      audio_format<AudioFormat::w64>({"w64"}),
+      audio_format<AudioFormat::au>({"au", "snd"}),
+      {.name = "npy",
+       .extensions = {"npy"},
+       .holds = {Kind::signal, Kind::image, Kind::spectrum},
+       .pages = true,
+       .needs_seeking = true,
+       .make_writer = make_npy_writer},
+      table_format<TableStyle::tsv>({"tsv", "tab", "txt"}),
+      table_format<TableStyle::csv>({"csv"}),
+      table_format<TableStyle::json>({"json"}),
+      table_format<TableStyle::jsonl>({"jsonl", "ndjson"}),
+      {.name = "fasta", .extensions = {"fa", "fasta", "fna", "faa"}},
+      {.name = "text", .extensions = {"seq"}},
+  };
+  return kFormats;
+}
+
+const Format* find_format(std::string_view name_or_extension) {
+  std::string word(name_or_extension);
+  for (char& letter : word) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  for (const Format& format : all_formats()) {
+    if (format.name == word || std::ranges::count(format.extensions, word) != 0) return &format;
+  }
+  return nullptr;
+}
+
+std::unique_ptr<Reader> open_reader(InputFile file, const ReadOptions& options) {
+  if (file.peek(1).empty()) throw UnknownFormat("the file is empty; check the step that made it");
+  for (const Detector& detector : detectors()) {
+    if (!detector.knows(file)) continue;
+    if (options.as != ReadAs::content && std::ranges::count(detector.fits, options.as) == 0) {
+      throw UnknownFormat(fmt::format("it holds {}, which does not fit --as; leave --as out", detector.holds));
+    }
+    return detector.open(std::move(file), options);
+  }
+  if (options.as == ReadAs::sequence) return open_sequence(std::move(file), options);
+  throw UnknownFormat(
+      "its content is in no known format; give audio (WAV, FLAC, Ogg, MP3 and more), PNG, JPEG, TIFF, .npy or FASTA, "
+      "or search any text with --as sequence");
+}
+
+std::vector<std::string> io_library_versions() {
+  std::vector<std::string> versions{audio_library_version()};
+  return versions;
+}
+
+}  // namespace sigmill

@@ -1,0 +1,231 @@
+// Reads .npy files. Data in C order streams, and goes straight into the chunks if its type is one of ours. Data in
+// Fortran order has its long axis fastest, so it is held whole and gathered.
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+
+#include "filters/core/convert.h"
+#include "io/data/text.h"
+#include "io/npy/npy.h"
+#include "io/npy/preamble.h"
+
+namespace sigmill {
+namespace {
+
+/// More than this in the last of three axes is more likely a width than channels.
+constexpr std::uint64_t kMaxGuessedChannels = 4;
+
+/// An array's shape with the axes that it lacks put in, as 1.
+struct Extents {
+  std::uint64_t pages = 1, rows = 1, width = 1, channels = 1;
+};
+
+Extents extents_of(const std::vector<std::uint64_t>& shape, ReadAs as) {
+  const std::size_t axes = shape.size();
+  if (axes == 0) return {};
+  if (as == ReadAs::signal) {
+    if (axes > 2) fail("the shape {} is no signal, which is frames or frames x channels", spell_shape(shape));
+    return {.rows = shape[0], .channels = axes == 2 ? shape[1] : 1};
+  }
+  if (axes == 1) return as == ReadAs::content ? Extents{.rows = shape[0]} : Extents{.width = shape[0]};
+  if (axes == 2) return {.rows = shape[0], .width = shape[1]};
+  if (axes == 4) return {shape[0], shape[1], shape[2], shape[3]};
+  if (axes > 4) fail("the shape {} has more axes than pages x rows x width x channels; reshape it", spell_shape(shape));
+  if (as == ReadAs::pages) return {shape[0], shape[1], shape[2]};
+  if (as == ReadAs::content && shape[2] > kMaxGuessedChannels) {
+    fail("the shape {} can be read in two ways; give --as pages for {}, or --as image for {}", spell_shape(shape),
+         counted(shape[0], "page"), counted(shape[2], "channel"));
+  }
+  return {.rows = shape[0], .width = shape[1], .channels = shape[2]};
+}
+
+void check_limits(const Extents& extents, Kind kind, const std::string& shape) {
+  if (extents.pages == 0 || extents.width == 0 || extents.channels == 0 || (kind == Kind::image && extents.rows == 0)) {
+    fail("the shape {} holds no values", shape);
+  }
+  if (extents.channels > kMaxChannels) {
+    fail("the shape {} has {} channels, and the limit is {}; channels are the last axis, so transpose it", shape,
+         extents.channels, kMaxChannels);
+  }
+  if (extents.pages > kMaxPages) fail("the shape {} passes the limit of {} pages", shape, kMaxPages);
+  if (kind == Kind::image && std::max(extents.rows, extents.width) > kMaxImageSide) {
+    fail("the shape {} passes the limit of {} pixels a side", shape, kMaxImageSide);
+  }
+}
+
+/// The depth in the file, and the smallest type in memory that holds its values.
+std::pair<Depth, SampleType> types_of(const NpyPreamble& preamble) {
+  const std::size_t bytes = preamble.element_bytes;
+  if (preamble.kind == 'c')
+    return bytes == 8 ? std::pair(Depth::f32, SampleType::c64) : std::pair(Depth::f64, SampleType::c128);
+  if (preamble.kind == 'f')
+    return bytes < 8 ? std::pair(Depth::f32, SampleType::f32) : std::pair(Depth::f64, SampleType::f64);
+  const bool has_sign = preamble.kind == 'i';
+  if (bytes == 1) return has_sign ? std::pair(Depth::i8, SampleType::f32) : std::pair(Depth::u8, SampleType::u8);
+  if (bytes == 2) return has_sign ? std::pair(Depth::i16, SampleType::f32) : std::pair(Depth::u16, SampleType::u16);
+  if (bytes == 4) return {has_sign ? Depth::i32 : Depth::u32, SampleType::f64};
+  return {has_sign ? Depth::i64 : Depth::u64, SampleType::f64};
+}
+
+float from_half(std::uint16_t bits) {
+  const int exponent = bits >> 10 & 31;
+  const int fraction = bits & 1023;
+  float value = std::ldexp(static_cast<float>(exponent == 0 ? fraction : fraction + 1024), std::max(exponent, 1) - 25);
+  if (exponent == 31) value = fraction == 0 ? INFINITY : NAN;
+  return (bits & 0x8000) != 0 ? -value : value;
+}
+
+template <class T>
+std::span<const T> elements_of(std::span<const std::byte> bytes) {
+  return {reinterpret_cast<const T*>(bytes.data()), bytes.size() / sizeof(T)};
+}
+
+/// Returns whether a value was large enough to be rounded on the way.
+template <class From, class To>
+bool widen(std::span<const std::byte> bytes, std::span<To> to) {
+  std::ranges::transform(elements_of<From>(bytes), to.begin(), [](From value) { return static_cast<To>(value); });
+  return sizeof(From) == 8 && std::ranges::any_of(to, [](To value) { return std::abs(value) >= 0x1p53; });
+}
+
+class NpyReader final : public Reader {
+ public:
+  NpyReader(InputFile file, ReadOptions options) : file_(std::move(file)), options_(std::move(options)) {
+    std::uint64_t offset = 0;
+    preamble_ = read_npy_preamble(file_, offset);
+    extents_ = extents_of(preamble_.shape, options_.as);
+    const bool is_signal =
+        options_.as == ReadAs::signal || (options_.as == ReadAs::content && preamble_.shape.size() < 2);
+    layout_.kind = is_signal ? Kind::signal : Kind::image;
+    check_limits(extents_, layout_.kind, spell_shape(preamble_.shape));
+    describe_layout();
+
+    stored_row_bytes_ = layout_.row_samples() * preamble_.element_bytes;
+    std::int64_t total = 0;
+    if (__builtin_mul_overflow(extents_.pages * extents_.rows, stored_row_bytes_, &total) ||
+        (file_.size() && std::cmp_greater(total, *file_.size() - offset))) {
+      fail("the file is cut short: it is too small for its shape {}; copy it again", spell_shape(preamble_.shape));
+    }
+    const auto long_axes = std::ranges::count_if(preamble_.shape, [](std::uint64_t length) { return length > 1; });
+    if (preamble_.fortran_order && long_axes > 1) held_bytes_ = total;
+    if (held_bytes_ > options_.max_bytes) {
+      fail(
+          "an array in Fortran order is read whole, and its {} pass the memory budget; raise --max-memory, or save "
+          "it after numpy.ascontiguousarray",
+          describe_bytes(static_cast<double>(held_bytes_)));
+    }
+    if (layout_.row_bytes() > std::max<std::uint64_t>(options_.max_bytes, kChunkBytes)) {
+      fail("one row takes {}, which passes the memory budget; raise --max-memory",
+           describe_bytes(static_cast<double>(layout_.row_bytes())));
+    }
+  }
+
+  std::optional<Header> next_item() override {
+    if (pages_begun_ == extents_.pages) return std::nullopt;
+    if (pages_begun_ > 0 && held_bytes_ == 0) {
+      while (read()) continue;
+    }
+    next_row_ = 0;
+    return Header{.layout = layout_,
+                  .page = static_cast<std::int64_t>(pages_begun_++),
+                  .pages = static_cast<std::int64_t>(extents_.pages),
+                  .format = "npy",
+                  .reader_bytes = held_bytes_};
+  }
+
+  std::optional<Chunk> read() override {
+    if (next_row_ == extents_.rows) return std::nullopt;
+    const std::size_t rows = std::clamp<std::uint64_t>(kChunkBytes / layout_.row_bytes(), 1, extents_.rows - next_row_);
+    Array array(layout_.type, rows, layout_.width, layout_.channels);
+    const bool is_ours =
+        stored_row_bytes_ == array.row_bytes() && (is_integer(array.type()) || is_float(layout_.depth));
+    Buffer<std::byte> stored(is_ours ? 0 : rows * stored_row_bytes_);
+    const std::span<std::byte> bytes = is_ours ? array.bytes() : stored.span();
+    held_bytes_ == 0 ? read_exactly(bytes) : gather(bytes, rows);
+    if (preamble_.big_endian) swap_bytes(bytes);
+    if (!is_ours) convert(bytes, array);
+    next_row_ += rows;
+    return array;
+  }
+
+ private:
+  void describe_layout() {
+    layout_.length = extents_.rows;
+    layout_.width = extents_.width;
+    layout_.channels = extents_.channels;
+    std::tie(layout_.depth, layout_.type) = types_of(preamble_);
+    if (layout_.kind == Kind::signal) {
+      if (options_.rate) layout_.axis = {.steps = *options_.rate, .unit = "s"};
+      return;
+    }
+    if (layout_.channels == 3 || layout_.channels == 4) layout_.colour = Colour::rgb;
+    // Other types are measurements, whose last channel must not weight the rest.
+    if (is_integer(layout_.type) && (layout_.channels == 2 || layout_.channels == 4))
+      layout_.alpha = layout_.channels - 1;
+  }
+
+  void read_exactly(std::span<std::byte> bytes) {
+    if (const std::size_t count = file_.read(bytes); count < bytes.size()) {
+      fail("row {}: the file is cut short; copy it again", next_row_ + count / stored_row_bytes_);
+    }
+  }
+
+  void gather(std::span<std::byte> bytes, std::size_t rows) {
+    if (held_.empty()) {
+      held_ = Buffer<std::byte>(held_bytes_);
+      read_exactly(held_);
+    }
+    const std::size_t size = preamble_.element_bytes;
+    for (std::size_t x = 0; x < extents_.width; ++x) {
+      for (std::size_t channel = 0; channel < extents_.channels; ++channel) {
+        const std::size_t first = (channel * extents_.width + x) * extents_.rows + next_row_;
+        for (std::size_t row = 0; row < rows; ++row) {
+          std::memcpy(&bytes[row * stored_row_bytes_ + (x * extents_.channels + channel) * size],
+                      &held_[((first + row) * extents_.pages + pages_begun_ - 1) * size], size);
+        }
+      }
+    }
+  }
+
+  void swap_bytes(std::span<std::byte> bytes) const {
+    const std::size_t size = preamble_.element_bytes / (preamble_.kind == 'c' ? 2 : 1);
+    for (std::size_t start = 0; start < bytes.size(); start += size) std::ranges::reverse(bytes.subspan(start, size));
+  }
+
+  void convert(std::span<const std::byte> bytes, Array& array) {
+    bool rounded = false;
+    switch (layout_.depth) {
+      case Depth::i8: widen<std::int8_t>(bytes, array.samples<float>()); break;
+      case Depth::i16: convert_samples(elements_of<std::int16_t>(bytes), array.samples<float>()); break;
+      case Depth::i32: convert_samples(elements_of<std::int32_t>(bytes), array.samples<double>()); break;
+      case Depth::u32: widen<std::uint32_t>(bytes, array.samples<double>()); break;
+      case Depth::i64: rounded = widen<std::int64_t>(bytes, array.samples<double>()); break;
+      case Depth::u64: rounded = widen<std::uint64_t>(bytes, array.samples<double>()); break;
+      default: std::ranges::transform(elements_of<std::uint16_t>(bytes), array.samples<float>().begin(), from_half);
+    }
+    if (rounded && !std::exchange(told_of_rounding_, true)) {
+      options_.notify("integers beyond 2^53 are rounded to the nearest float64");
+    }
+  }
+
+  InputFile file_;
+  ReadOptions options_;
+  NpyPreamble preamble_;
+  Extents extents_;
+  Layout layout_;
+  std::size_t stored_row_bytes_ = 0;
+  std::uint64_t held_bytes_ = 0;  // Not 0 for Fortran order.
+  Buffer<std::byte> held_;
+  std::uint64_t pages_begun_ = 0;
+  std::uint64_t next_row_ = 0;
+  bool told_of_rounding_ = false;
+};
+
+}  // namespace
+
+bool is_npy(InputFile& file) { return file.peek(kNpyMagic.size()) == kNpyMagic; }
+
+std::unique_ptr<Reader> open_npy(InputFile file, const ReadOptions& options) {
+  return std::make_unique<NpyReader>(std::move(file), options);
+}
+
+}  // namespace sigmill

@@ -1,0 +1,116 @@
+#include "io/table/cells.h"
+
+#include <fmt/compile.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+
+namespace sigmill {
+namespace {
+
+char* put_raw(char* out, std::string_view text) { return std::copy(text.begin(), text.end(), out); }
+
+template <class T>
+char* put_real(char* out, T value, TableStyle style) {
+  if (std::isfinite(value)) return fmt::format_to(out, FMT_COMPILE("{}"), value);
+  if (is_json(style)) return put_raw(out, "null");
+  if (std::isnan(value)) return put_raw(out, "NaN");
+  return put_raw(out, value > 0 ? "Inf" : "-Inf");
+}
+
+/// Whether no style needs to change a byte of `text`. It has no early exit, so that it vectorises.
+bool is_plain(std::string_view text) {
+  unsigned char special = 0;
+  for (const unsigned char byte : text) {
+    special |= static_cast<unsigned char>((byte < ' ') | (byte > '~') | (byte == '"') | (byte == '\\') | (byte == ',') |
+                                          (byte == ';'));
+  }
+  return special == 0;
+}
+
+/// The bytes in the first character of `text`, or 0 if that is not well-formed UTF-8 (Unicode, table 3-7).
+std::size_t utf8_length(std::string_view text) {
+  const auto lead = static_cast<unsigned char>(text[0]);
+  if (lead < 0x80) return 1;
+  const std::size_t length = 2 + std::size_t{lead >= 0xE0} + std::size_t{lead >= 0xF0};
+  if (lead < 0xC2 || lead > 0xF4 || text.size() < length) return 0;
+  for (std::size_t index = 1; index < length; ++index) {
+    if ((text[index] & 0xC0) != 0x80) return 0;
+  }
+  const auto second = static_cast<unsigned char>(text[1]);
+  const bool overlong = (lead == 0xE0 && second < 0xA0) || (lead == 0xF0 && second < 0x90);
+  const bool no_character = (lead == 0xED && second > 0x9F) || (lead == 0xF4 && second > 0x8F);
+  return overlong || no_character ? 0 : length;
+}
+
+/// Whether a terminal would act on this UTF-8 character.
+bool is_control(std::string_view character) {
+  const auto last = static_cast<unsigned char>(character.back());
+  return character.size() == 1 ? last < ' ' || last == 0x7F : character.front() == '\xC2' && last < 0xA0;
+}
+
+/// Backslash escapes, which TSV and JSON share but for their numeric form.
+char* put_escaped(char* out, std::string_view text, bool json) {
+  constexpr std::string_view kNamed = "\t\n\r\\\"";
+  constexpr std::string_view kLetters = "tnr\\\"";
+  for (bool first = true; !text.empty(); first = false) {
+    const std::size_t length = utf8_length(text);
+    const std::string_view character = text.substr(0, std::max<std::size_t>(length, 1));
+    text.remove_prefix(character.size());
+    // Readers of TSV give a quote a meaning only at the start of a cell.
+    const std::size_t named = character == "\"" && !json && !first ? kNamed.npos : kNamed.find(character.front());
+    if (named != kNamed.npos) {
+      *out++ = '\\';
+      *out++ = kLetters[named];
+    } else if (length != 0 && !is_control(character)) {
+      out = put_raw(out, character);
+    } else if (json) {
+      out = fmt::format_to(out, "\\u{:04x}", length == 0 ? 0xFFFD : static_cast<unsigned char>(character.back()));
+    } else {
+      for (const unsigned char byte : character) out = fmt::format_to(out, "\\x{:02x}", byte);
+    }
+  }
+  return out;
+}
+
+/// Whether a spreadsheet would evaluate this. A sign before nothing but digits is a strand or a number.
+bool is_formula(std::string_view text) {
+  while (!text.empty() && static_cast<unsigned char>(text.front()) <= ' ') text.remove_prefix(1);
+  if (text.starts_with('=') || text.starts_with('@')) return true;
+  return (text.starts_with('+') || text.starts_with('-')) && text.find_first_not_of("0123456789.", 1) != text.npos;
+}
+
+/// RFC 4180. Semicolons and tabs are quoted too, since spreadsheets in many countries split cells there.
+char* put_csv(char* out, std::string_view text) {
+  const bool quoted = !is_plain(text) && text.find_first_of(",;\t\"\r\n") != text.npos;
+  if (quoted) *out++ = '"';
+  if (is_formula(text)) *out++ = '\'';
+  if (!quoted) return put_raw(out, text);
+  for (const char byte : text) {
+    if (byte == '"') *out++ = '"';
+    *out++ = byte;
+  }
+  *out++ = '"';
+  return out;
+}
+
+}  // namespace
+
+char* put_cell(char* out, std::int64_t value, TableStyle /*style*/) {
+  return std::to_chars(out, out + kNumberRoom, value).ptr;
+}
+
+char* put_cell(char* out, float value, TableStyle style) { return put_real(out, value, style); }
+char* put_cell(char* out, double value, TableStyle style) { return put_real(out, value, style); }
+
+char* put_cell(char* out, std::string_view text, TableStyle style) {
+  if (style == TableStyle::csv) return put_csv(out, text);
+  const bool json = is_json(style);
+  if (json) *out++ = '"';
+  out = is_plain(text) ? put_raw(out, text) : put_escaped(out, text, json);
+  if (json) *out++ = '"';
+  return out;
+}
+
+}  // namespace sigmill

@@ -1,0 +1,263 @@
+#include "io/table/table.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "io/data/text.h"
+
+namespace sigmill {
+namespace {
+
+/// Cells formatted by one task: about half a millisecond of work, and text that stays in cache.
+constexpr std::size_t kCellsPerTask = 16384;
+
+template <class T>
+struct Strided {
+  const T* data;
+  std::size_t stride;
+  auto operator[](std::size_t row) const {
+    return std::conditional_t<std::is_integral_v<T>, std::int64_t, T>{data[row * stride]};
+  }
+};
+
+/// An array's axis as a column of T.
+template <class T>
+struct Positions {
+  const Axis* axis;
+  std::int64_t first_row;
+  T operator[](std::size_t row) const { return static_cast<T>(axis->at(first_row + static_cast<std::int64_t>(row))); }
+};
+
+struct Texts {
+  const Strings* strings;
+  std::string_view operator[](std::size_t row) const { return (*strings)[row]; }
+};
+
+/// One column of a chunk, where it lies.
+using ColumnView = std::variant<Strided<std::int64_t>, Strided<double>, Strided<float>, Strided<std::uint8_t>,
+                                Strided<std::uint16_t>, Positions<std::int64_t>, Positions<double>, Texts>;
+
+Column axis_column(const Layout& layout) {
+  if (layout.kind == Kind::spectrum) return {"frequency", ColumnType::real};
+  if (layout.axis.unit == "s") return {"time", ColumnType::real};
+  const bool whole = layout.axis.span == layout.axis.steps && std::trunc(layout.axis.origin) == layout.axis.origin;
+  return {"sample", whole ? ColumnType::integer : ColumnType::real};
+}
+
+std::vector<ColumnView> views_of(const Array& array, const Layout& layout, std::int64_t first_row) {
+  std::vector<ColumnView> views;
+  if (axis_column(layout).type == ColumnType::integer) {
+    views.emplace_back(Positions<std::int64_t>{&layout.axis, first_row});
+  } else {
+    views.emplace_back(Positions<double>{&layout.axis, first_row});
+  }
+  SampleType part = array.type();
+  if (is_complex(part)) part = part == SampleType::c64 ? SampleType::f32 : SampleType::f64;
+  const std::size_t parts = array.row_bytes() / size_of(part);
+  visit_real(part, [&]<class T>() {
+    const auto* data = reinterpret_cast<const T*>(array.bytes().data());
+    for (std::size_t index = 0; index < parts; ++index) {
+      views.emplace_back(Strided<T>{array.rows() == 0 ? nullptr : data + index, parts});
+    }
+  });
+  return views;
+}
+
+std::vector<ColumnView> views_of(const Table& table) {
+  std::vector<ColumnView> views;
+  for (const Table::Cells& cells : table.columns) {
+    std::visit(
+        [&]<class Cells>(const Cells& column) {
+          if constexpr (std::is_same_v<Cells, Strings>) {
+            views.emplace_back(Texts{&column});
+          } else {
+            views.emplace_back(Strided<typename Cells::value_type>{column.data(), 1});
+          }
+        },
+        cells);
+  }
+  return views;
+}
+
+TableStyle style_named(std::string_view format) {
+  for (const TableStyle style : {TableStyle::tsv, TableStyle::csv, TableStyle::json, TableStyle::jsonl}) {
+    if (name_of(style) == format) return style;
+  }
+  fail("a table cannot be written as {}; choose tsv, csv, json or jsonl", format);
+}
+
+template <class Value>
+std::string spelled(const Value& value, TableStyle style) {
+  std::string text(kNumberRoom, '\0');
+  if constexpr (!std::is_arithmetic_v<Value>) text.resize(text_room(value));
+  text.resize(put_cell(text.data(), value, style) - text.data());
+  return text;
+}
+
+/// Prefixes are mostly one byte, for which a call of memcpy would cost more than the cell.
+char* put_prefix(char* out, std::string_view prefix) {
+  if (prefix.size() > 1) return std::copy(prefix.begin(), prefix.end(), out);
+  if (!prefix.empty()) *out++ = prefix.front();
+  return out;
+}
+
+/// Rows `begin` to `end`: each cell after its prefix, and then `ending`.
+Buffer<char> spell_rows(const std::vector<ColumnView>& views, const std::vector<std::string>& prefixes,
+                        std::string_view ending, TableStyle style, std::size_t begin, std::size_t end) {
+  std::size_t room = (end - begin) * ending.size();
+  for (std::size_t column = 0; column < views.size(); ++column) {
+    room += (end - begin) * (prefixes[column].size() + kNumberRoom);
+    if (const auto* texts = std::get_if<Texts>(&views[column])) {
+      for (std::size_t row = begin; row < end; ++row) room += text_room((*texts)[row]);
+    }
+  }
+  Buffer<char> text(room);
+  char* out = text.data();
+  for (std::size_t row = begin; row < end; ++row) {
+    for (std::size_t column = 0; column < views.size(); ++column) {
+      out = put_prefix(out, prefixes[column]);
+      out = std::visit([&](const auto& view) { return put_cell(out, view[row], style); }, views[column]);
+    }
+    out = put_prefix(out, ending);
+  }
+  text.shrink(out - text.data());
+  return text;
+}
+
+class TableWriter final : public Writer {
+ public:
+  TableWriter(std::string_view format, OutputFile& file, Executor executor)
+      : name_(format), format_(format, {}), file_(file), executor_(std::move(executor)) {}
+
+  void begin(const Header& header) override {
+    layout_ = header.layout;
+    next_row_ = 0;
+    std::vector<Column> columns = table_columns(layout_);
+    if (!has_head_) {
+      format_ = TableFormat(name_, std::move(columns));
+      write_head();
+    } else if (columns != format_.columns()) {
+      fail("page {} has other columns than the first; put {{page}} in the output's name", header.page + 1);
+    }
+  }
+
+  void write(const Chunk& chunk) override {
+    const std::string text = format_.rows(chunk, layout_, next_row_, {}, executor_);
+    if (text.empty()) return;
+    file_.write(std::string_view(text).substr(std::exchange(has_rows_, true) ? 0 : format_.separator_bytes()));
+    next_row_ += length_of(chunk);
+  }
+
+  void end() override {}
+
+  void finish() override {
+    if (!has_head_) write_head();
+    file_.write(format_.tail());
+  }
+
+ private:
+  void write_head() {
+    file_.write(format_.head());
+    has_head_ = true;
+  }
+
+  std::string name_;
+  TableFormat format_;
+  OutputFile& file_;
+  Executor executor_;
+  Layout layout_;
+  std::int64_t next_row_ = 0;
+  bool has_head_ = false;
+  bool has_rows_ = false;
+};
+
+}  // namespace
+
+std::vector<Column> table_columns(const Layout& layout) {
+  if (layout.kind == Kind::table) return layout.columns;
+  if (layout.kind != Kind::signal && layout.kind != Kind::spectrum) {
+    fail("this {} cannot be written as a table; choose another format", name_of(layout.kind));
+  }
+  std::vector<Column> columns{axis_column(layout)};
+  for (std::size_t channel = 0; channel < layout.channels; ++channel) {
+    std::string name = layout.channels == 1 ? "value" : fmt::format("channel{}", channel + 1);
+    if (channel < layout.channel_names.size()) name = layout.channel_names[channel];
+    if (is_complex(layout.type)) {
+      columns.push_back({name + "_real", ColumnType::real});
+      columns.push_back({name + "_imag", ColumnType::real});
+    } else {
+      columns.push_back({name, is_integer(layout.type) ? ColumnType::integer : ColumnType::real});
+    }
+  }
+  return columns;
+}
+
+Table table_of(const Array& array, const Layout& layout, std::int64_t first_row) {
+  Table table;
+  const auto add = [&]<class View>(const View& view) {
+    if constexpr (!std::is_same_v<View, Texts>) {
+      std::vector<std::conditional_t<std::is_integral_v<decltype(view[0])>, std::int64_t, double>> cells(array.rows());
+      for (std::size_t row = 0; row < cells.size(); ++row) cells[row] = view[row];
+      table.columns.emplace_back(std::move(cells));
+    }
+  };
+  for (const ColumnView& view : views_of(array, layout, first_row)) std::visit(add, view);
+  return table;
+}
+
+TableFormat::TableFormat(std::string_view format, std::vector<Column> columns)
+    : style_(style_named(format)), columns_(std::move(columns)) {
+  const std::string_view between = style_ == TableStyle::tsv ? "\t" : ",";
+  const std::string_view opening = style_ == TableStyle::json ? ",\n{" : is_json(style_) ? "{" : "";
+  for (const Column& column : columns_) {
+    std::string prefix(prefixes_.empty() ? opening : between);
+    if (is_json(style_)) prefix += spelled(column.name, style_) + ':';
+    prefixes_.push_back(std::move(prefix));
+  }
+}
+
+std::string TableFormat::head() const {
+  if (is_json(style_)) return style_ == TableStyle::json ? "[" : "";
+  std::string text;
+  for (std::size_t column = 0; column < columns_.size(); ++column) {
+    text += prefixes_[column] + spelled(columns_[column].name, style_);
+  }
+  return columns_.empty() ? text : text + '\n';
+}
+
+std::string_view TableFormat::tail() const { return style_ == TableStyle::json ? "\n]\n" : ""; }
+
+std::string TableFormat::rows(const Chunk& chunk, const Layout& layout, std::int64_t first_row,
+                              const std::vector<Constant>& constants, const Executor& executor) const {
+  const auto count = static_cast<std::size_t>(length_of(chunk));
+  if (count == 0) return {};
+  const auto* array = std::get_if<Array>(&chunk);
+  const auto views = array != nullptr ? views_of(*array, layout, first_row) : views_of(std::get<Table>(chunk));
+  if (views.size() + constants.size() != columns_.size()) fail("internal fault: rows do not fit their table's columns");
+
+  std::string ending;
+  for (std::size_t index = 0; index < constants.size(); ++index) {
+    ending += prefixes_[views.size() + index];
+    ending += std::visit([&](const auto& value) { return spelled(value, style_); }, constants[index]);
+  }
+  if (is_json(style_)) ending += '}';
+  if (style_ != TableStyle::json) ending += '\n';
+
+  const std::size_t step = divide_up(kCellsPerTask, views.size());
+  std::vector<Buffer<char>> parts(divide_up(count, step));
+  executor.for_each(parts.size(), [&](std::size_t part) {
+    parts[part] = spell_rows(views, prefixes_, ending, style_, part * step, std::min(count, (part + 1) * step));
+  });
+  std::size_t bytes = 0;
+  for (const Buffer<char>& part : parts) bytes += part.size();
+  std::string text;
+  text.reserve(bytes);
+  for (const Buffer<char>& part : parts) text.append(part.data(), part.size());
+  return text;
+}
+
+std::unique_ptr<Writer> make_table_writer(std::string_view format, OutputFile& file, const WriteOptions& options) {
+  return std::make_unique<TableWriter>(format, file, options.executor);
+}
+
+}  // namespace sigmill

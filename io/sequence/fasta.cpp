@@ -11,8 +11,6 @@
 namespace sigmill {
 namespace {
 
-constexpr std::string_view kUtf8Mark = "\xEF\xBB\xBF";
-
 /// The first line break, or `end`.
 const char* find_line_break(const char* begin, const char* end) {
   // The stretches keep a file without line feeds from being searched to the block's end for each line.

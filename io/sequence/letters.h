@@ -3,10 +3,13 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <string_view>
 
 #include "filters/core/buffer.h"
 
 namespace sigmill {
+
+inline constexpr std::string_view kUtf8Mark = "\xEF\xBB\xBF";
 
 constexpr bool is_letter(char byte) { return static_cast<unsigned char>((byte | 0x20) - 'a') < 26; }
 constexpr bool is_digit(char byte) { return byte >= '0' && byte <= '9'; }

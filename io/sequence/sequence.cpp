@@ -62,7 +62,7 @@ bool reads_as_sequence(const Census& census) {
   if (census.letters == 0 || census.foreign > 0) return false;
   // Position numbers are few beside their symbols; a column of numbers under a short title is not.
   if (census.digits > 0 && census.letters < std::max(kResidueGroup, 2 * census.digits)) return false;
-  if (census.bases + census.codes == census.letters && census.bases >= 3 * census.codes) return true;
+  if (census.bases + census.codes == census.letters && census.bases > 3 * census.codes) return true;
   const bool one_case = census.upper == 0 || census.upper == census.letters;
   return one_case && census.letters >= 2 * kResidueGroup && census.letters > (census.words - 1) * kResidueGroup;
 }

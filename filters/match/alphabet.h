@@ -1,0 +1,31 @@
+// What a byte stands for, in a pattern and in a text: a set of bases, of residues or of bytes.
+#pragma once
+
+#include <bitset>
+
+namespace sigmill::match {
+
+enum class Alphabet { dna, protein, text };
+
+/// When an ambiguous text symbol matches: if all that it stands for does, or if any of it does.
+enum class Ambiguity { strict, any };
+
+/// Holds the plain letters, in upper case, that a symbol stands for; in the text alphabet, any bytes.
+using LetterSet = std::bitset<256>;
+
+/// The set of a wildcard.
+const LetterSet& all_letters(Alphabet alphabet);
+
+/// Empty for a byte that is not of the alphabet, such as a gap. Only a wildcard matches that.
+LetterSet letters_of(char byte, Alphabet alphabet);
+
+/// The set with both cases of each of its ASCII letters.
+LetterSet with_both_cases(LetterSet letters);
+
+/// The bases that pair with these.
+LetterSet complement(const LetterSet& bases);
+
+/// The IUPAC code that pairs with this one, in the same case. Any other byte stays as it is.
+char complement(char code);
+
+}  // namespace sigmill::match

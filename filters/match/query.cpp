@@ -1,0 +1,92 @@
+#include "filters/match/query.h"
+
+#include <sigmill/filters/core.h>
+
+#include <algorithm>
+#include <limits>
+
+#include "filters/match/pattern.h"
+
+namespace sigmill::match {
+namespace {
+
+/// Keeps a few short patterns with huge repeats from taking all memory.
+constexpr std::size_t kMaxTotalLength = std::size_t{1} << 31;
+
+/// A frequent symbol of each alphabet.
+constexpr std::array<unsigned char, 3> kCommonBytes = {'T', 'L', ' '};
+
+}  // namespace
+
+void Query::add(std::string_view pattern) {
+  const auto parse = [&](const TakeRun& take) {
+    return parse_pattern(pattern, rules_.alphabet, rules_.ignore_case, take);
+  };
+  const std::size_t length = parse([](const LetterSet&, std::size_t) {});
+  if (patterns() == kMaxPatterns) throw Error("there are more patterns than the limit of 10 million; split them up");
+  if (total_length() / strands() + length > kMaxTotalLength) {
+    throw Error("the patterns together pass the limit of 2^31 symbols; split them up");
+  }
+
+  const std::size_t begin = symbols_.size();
+  symbols_.resize(begin + strands() * length);
+  Symbol* forward = &symbols_[begin];
+  Symbol* reverse = forward + strands() * length;
+  parse([&](const LetterSet& letters, std::size_t repeats) {
+    forward = std::fill_n(forward, repeats, symbol_for(letters));
+    if (strands() == 2) std::fill_n(reverse -= repeats, repeats, symbol_for(complement(letters)));
+  });
+  for (std::size_t strand = 1; strand <= strands(); ++strand) ends_.push_back(begin + strand * length);
+  shortest_ = begin == 0 ? length : std::min(shortest_, length);
+  longest_ = std::max(longest_, length);
+}
+
+Symbol Query::symbol_for(const LetterSet& letters) {
+  if (const auto known = symbol_of_set_.find(letters); known != symbol_of_set_.end()) return known->second;
+  if (sets_.size() > std::numeric_limits<Symbol>::max()) {
+    throw Error("the patterns together pass the limit of 65536 different sets; split them up");
+  }
+  sets_.push_back(letters);
+  return symbol_of_set_[letters] = static_cast<Symbol>(sets_.size() - 1);
+}
+
+Probe Query::probe(std::size_t index) const {
+  const std::size_t length = ends_[index + 1] - ends_[index];
+  const bool reverse = strands() == 2 && index % 2 == 1;
+  const std::size_t head = std::min(reverse ? rules_.exact_end : rules_.exact_start, length);
+  const std::size_t tail = std::min(reverse ? rules_.exact_start : rules_.exact_end, length - head);
+  return {.symbols = {&symbols_[ends_[index]], length},
+          .pattern = strands() == 2 ? index / 2 : index,
+          .reverse = reverse,
+          .loose_begin = head,
+          .loose_end = length - tail,
+          .max_mismatches = std::min(rules_.max_mismatches, length - head - tail)};
+}
+
+bool Query::accepts(const LetterSet& pattern, const LetterSet& text) const {
+  if (pattern == all_letters(rules_.alphabet)) return true;
+  const LetterSet shared = pattern & text;
+  return shared.any() && (rules_.ambiguity == Ambiguity::any || shared == text);
+}
+
+Classes Query::classes() const {
+  Classes classes;
+  std::vector<std::vector<std::uint8_t>> columns;
+  for (std::size_t byte = 0; byte < classes.of_byte.size(); ++byte) {
+    const LetterSet text = letters_of(static_cast<char>(byte), rules_.alphabet);
+    std::vector<std::uint8_t> column;
+    column.reserve(sets_.size());
+    for (const LetterSet& set : sets_) column.push_back(accepts(set, text) ? 0 : 1);
+    const auto same = std::ranges::find(columns, column);
+    classes.of_byte[byte] = static_cast<std::uint8_t>(same - columns.begin());
+    if (same == columns.end()) columns.push_back(std::move(column));
+  }
+  classes.count = columns.size();
+  classes.common = classes.of_byte[kCommonBytes[static_cast<std::size_t>(rules_.alphabet)]];
+  for (std::size_t symbol = 0; symbol < sets_.size(); ++symbol) {
+    for (const auto& column : columns) classes.mismatch.push_back(column[symbol]);
+  }
+  return classes;
+}
+
+}  // namespace sigmill::match

@@ -1,0 +1,262 @@
+// The match stage. A Map searches blocks of the records, laid end to end, and keeps its hits compact. A Fold then
+// counts them, or has them spelled out in slices, so memory stays bounded even when every position is a hit.
+#include <algorithm>
+
+#include "filters/match/matcher.h"
+#include "pipeline/stages/common.h"
+#include "pipeline/stages/match_circular.h"
+#include "pipeline/stages/match_patterns.h"
+
+namespace sigmill {
+namespace {
+
+/// All that the options decide.
+struct Search {
+  Search(const Settings& settings, match::Query query)
+      : labels(gather_patterns(settings, query)),
+        matcher(std::move(query), settings.choice<match::Method>("method")),
+        circular(settings.flag("circular")),
+        counts(settings.flag("count")),
+        shows_matched(!counts && !settings.flag("hide-matched")) {}
+
+  /// How far a hit can reach past its start.
+  std::int64_t overlap() const { return static_cast<std::int64_t>(matcher.query().longest()) - 1; }
+
+  PatternLabels labels;
+  match::Matcher matcher;
+  bool circular;
+  bool counts;
+  bool shows_matched;
+};
+using SearchPtr = std::shared_ptr<const Search>;
+
+/// The hits of one block, and what it takes to spell them out.
+struct HitBlock {
+  std::int64_t origin = 0;
+  std::vector<match::Hit> hits;
+  std::vector<std::int64_t> record_starts;  // Of the records that have hits.
+  Strings record_names;
+  std::size_t widest_name = 0;
+  Buffer<char> symbols;
+};
+using HitBlockPtr = std::shared_ptr<const HitBlock>;
+
+/// Drops the hits that leave their record, and notes the records of the others.
+void confine_to_records(const Search& search, const std::vector<RecordView>& records, HitBlock& block) {
+  auto record = records.begin();
+  std::size_t kept = 0;
+  for (const match::Hit& hit : block.hits) {
+    const std::int64_t start = block.origin + hit.start;
+    const std::int64_t size = std::ssize(search.matcher.query().probe(hit.probe).symbols);
+    while (record->end <= start) ++record;
+    if (start + size > record->end) continue;
+    if (search.circular) {
+      const std::int64_t length = length_before_unrolling(record->end - record->begin, search.overlap());
+      if (start - record->begin >= length || size > length) continue;
+    }
+    block.hits[kept++] = hit;
+    if (!block.record_starts.empty() && block.record_starts.back() == record->begin) continue;
+    block.record_starts.push_back(record->begin);
+    block.record_names.push_back(record->name);
+    block.widest_name = std::max(block.widest_name, record->name.size());
+  }
+  block.hits.resize(kept);
+}
+
+Chunk search_block(const Search& search, const Window& window) {
+  Buffer<char> symbols = window.symbols();
+  auto block = std::make_shared<HitBlock>();
+  block->origin = window.output().begin;
+  block->hits = search.matcher.find({symbols.data(), window.present().size()}, window.output().size());
+  if (!block->hits.empty()) confine_to_records(search, window.records(), *block);
+  if (!block->hits.empty() && search.shows_matched) block->symbols = std::move(symbols);
+  const std::size_t bytes =
+      block->hits.capacity() * sizeof(match::Hit) + block->record_names.bytes() + block->symbols.size();
+  return Partial{.value = HitBlockPtr(std::move(block)), .bytes = bytes};
+}
+
+const HitBlockPtr& hit_block_in(const ChunkPtr& chunk) {
+  return std::any_cast<const HitBlockPtr&>(std::get<Partial>(*chunk).value);
+}
+
+std::vector<Column> hit_columns(const Search& search) {
+  if (search.counts) return {{"patternName"}, {"count", ColumnType::integer}};
+  std::vector<Column> columns = {{"seqID"},
+                                 {"patternName"},
+                                 {"pattern"},
+                                 {"strand"},
+                                 {"start", ColumnType::integer},
+                                 {"end", ColumnType::integer}};
+  if (search.shows_matched) columns.push_back({"matched"});
+  columns.push_back({"mismatches", ColumnType::integer});
+  return columns;
+}
+
+/// The text under a hit, read along its strand.
+std::string matched_text(const HitBlock& block, const match::Hit& hit, const match::Probe& probe) {
+  std::string text(&block.symbols[hit.start], probe.symbols.size());
+  if (!probe.reverse) return text;
+  std::ranges::reverse(text);
+  for (char& code : text) code = match::complement(code);
+  return text;
+}
+
+/// In the order of hit_columns.
+Table spell_hits(const Search& search, const HitBlock& block, std::span<const match::Hit> hits) {
+  Strings records, names, patterns, strands, matched;
+  std::vector<std::int64_t> starts, ends, mismatches;
+  for (const match::Hit& hit : hits) {
+    const match::Probe probe = search.matcher.query().probe(hit.probe);
+    const std::int64_t start = block.origin + hit.start;
+    const auto record = std::ranges::upper_bound(block.record_starts, start) - 1;
+    records.push_back(block.record_names[record - block.record_starts.begin()]);
+    names.push_back(search.labels.names[probe.pattern]);
+    patterns.push_back(search.labels.patterns[probe.pattern]);
+    strands.push_back(probe.reverse ? "-" : "+");
+    starts.push_back(start - *record + 1);
+    ends.push_back(start - *record + std::ssize(probe.symbols));
+    if (search.shows_matched) matched.push_back(matched_text(block, hit, probe));
+    mismatches.push_back(hit.mismatches);
+  }
+  Table table;
+  for (Strings* column : {&records, &names, &patterns, &strands}) table.columns.emplace_back(std::move(*column));
+  table.columns.emplace_back(std::move(starts));
+  table.columns.emplace_back(std::move(ends));
+  if (search.shows_matched) table.columns.emplace_back(std::move(matched));
+  table.columns.emplace_back(std::move(mismatches));
+  return table;
+}
+
+class HitLister : public Fold {
+ public:
+  explicit HitLister(SearchPtr search) : search_(std::move(search)) {}
+
+  void take(const ChunkPtr& chunk, Emitter& out) override {
+    constexpr std::size_t kFixedRowBytes = 8 * sizeof(std::int64_t);
+    const HitBlockPtr& block = hit_block_in(chunk);
+    const std::size_t row_bytes = kFixedRowBytes + block->widest_name + search_->labels.widest +
+                                  (search_->shows_matched ? search_->matcher.query().longest() : 0);
+    const std::size_t rows = divide_up(kChunkBytes, row_bytes);
+    for (std::span<const match::Hit> rest = block->hits; !rest.empty();) {
+      const std::span slice = rest.first(std::min(rows, rest.size()));
+      rest = rest.subspan(slice.size());
+      out.defer([search = search_, block, slice](const Executor&) { return spell_hits(*search, *block, slice); },
+                2 * slice.size() * row_bytes);
+    }
+  }
+
+  void finish(Emitter&) override {}
+
+ private:
+  SearchPtr search_;
+};
+
+class HitCounter : public Fold {
+ public:
+  explicit HitCounter(SearchPtr search) : search_(std::move(search)), counts_(search_->labels.names.size()) {}
+
+  void take(const ChunkPtr& chunk, Emitter&) override {
+    for (const match::Hit& hit : hit_block_in(chunk)->hits)
+      ++counts_[search_->matcher.query().probe(hit.probe).pattern];
+  }
+
+  void finish(Emitter& out) override {
+    Table table;
+    table.columns.emplace_back(search_->labels.names);
+    table.columns.emplace_back(std::move(counts_));
+    out.emit(std::move(table));
+  }
+
+ private:
+  SearchPtr search_;
+  std::vector<std::int64_t> counts_;
+};
+
+Plan plan_search(const SearchPtr& search) {
+  const match::Estimate& estimate = search->matcher.estimate();
+  Plan plan{.output = {.kind = Kind::table, .columns = hit_columns(*search)},
+            .method = estimate.method,
+            .bytes = estimate.shared_bytes};
+  if (search->circular) plan.steps.emplace_back(unroll_records(search->overlap()));
+
+  // A window cuts records off at its end. An unrolled one that is cut two patterns after a hit is long enough for it.
+  const std::int64_t after = search->circular ? 2 * search->overlap() + 1 : search->overlap();
+  plan.steps.emplace_back(
+      Map{.block = static_cast<std::int64_t>(estimate.stride),
+          .after = after,
+          .bytes = estimate.call_bytes + estimate.stride + after,
+          .run = [search](const Window& window, const Executor&) { return search_block(*search, window); }});
+
+  plan.steps.emplace_back(MakeFold([search]() -> std::unique_ptr<Fold> {
+    if (search->counts) return std::make_unique<HitCounter>(search);
+    return std::make_unique<HitLister>(search);
+  }));
+  return plan;
+}
+
+Binder configure_match(const Settings& settings) {
+  const auto count = [&](std::string_view name) { return static_cast<std::size_t>(settings.integer(name)); };
+  const match::Rules rules{.alphabet = settings.choice<match::Alphabet>("alphabet"),
+                           .ambiguity = settings.choice<match::Ambiguity>("ambiguous-text"),
+                           .ignore_case = settings.flag("ignore-case"),
+                           .both_strands = !settings.flag("only-positive-strand"),
+                           .max_mismatches = count("max-mismatch"),
+                           .exact_start = count("exact-start"),
+                           .exact_end = count("exact-end")};
+  return [search = std::make_shared<const Search>(settings, match::Query(rules))](const Layout&) {
+    return plan_search(search);
+  };
+}
+
+Option symbol_count_option(std::string_view name, char letter, std::string_view help) {
+  return {.name = name, .letter = letter, .type = OptionType::integer, .help = help, .fallback = "0", .min = 0};
+}
+
+}  // namespace
+
+Stage match_stage() {
+  return {
+      .name = "match",
+      .summary = "Find patterns with wildcards and mismatches in DNA, protein or text",
+      .details =
+          "In a pattern, * and ? each stand for any one symbol, [AG] is a set, [^T] all but a set, and N{20} a repeat; "
+          "a backslash takes the next symbol as it is. In DNA, N is a wildcard too, IUPAC codes stand for their sets, "
+          "U is T, case is ignored, and both strands are searched. In protein, X is a wildcard, and B, Z and J are "
+          "sets. Every hit is a row, overlapping ones too, ordered by record, start, pattern and strand. Positions "
+          "count from 1 along the forward strand and include the end. The column `matched` is the text as typed, read "
+          "along the hit's strand. Digits and blanks in FASTA or in bare bases are layout, and are not searched.",
+      .example = "match -p 'GGC*GAG*C*GC' genome.fa.gz",
+      .takes = {Kind::sequence},
+      .gives = [](Kind) { return Kind::table; },
+      .reference = "seqkit locate -i -d; EMBOSS fuzznuc -complement",
+      .options = {{.name = "pattern", .letter = 'p', .type = OptionType::texts, .help = "A pattern, or several as A,B"},
+                  {.name = "pattern-file",
+                   .letter = 'f',
+                   .type = OptionType::path,
+                   .help = "A file of patterns: FASTA, or one a line"},
+                  symbol_count_option("max-mismatch", 'm', "How many symbols of a hit may differ"),
+                  symbol_count_option("exact-start", 0, "Allow no mismatch in this many symbols at a pattern's start"),
+                  symbol_count_option("exact-end", 0, "The same at its end, as for a PAM or a primer's 3' end"),
+                  {.name = "only-positive-strand", .letter = 'P', .help = "Search the forward strand alone"},
+                  {.name = "circular", .letter = 'c', .help = "Records are circles; a hit's end may pass their length"},
+                  {.name = "hide-matched", .letter = 'M', .help = "Leave out the column of matched text"},
+                  {.name = "count", .help = "Give the number of hits of each pattern, and not the hits"},
+                  {.name = "alphabet",
+                   .type = OptionType::choice,
+                   .help = "What the symbols are; text is plain bytes",
+                   .fallback = "dna",
+                   .choices = {"dna=rna", "protein", "text"}},
+                  {.name = "ambiguous-text",
+                   .type = OptionType::choice,
+                   .help = "A code such as N in the text matches if all its bases do (strict), or if any does",
+                   .fallback = "strict",
+                   .choices = {"strict", "any"}},
+                  {.name = "ignore-case",
+                   .letter = 'i',
+                   .help = "Ignore case in the text alphabet; the others always do"},
+                  {.name = "degenerate", .letter = 'd', .help = "Accepted as in seqkit; IUPAC codes always apply"},
+                  method_option()},
+      .configure = configure_match};
+}
+
+}  // namespace sigmill

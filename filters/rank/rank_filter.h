@@ -1,0 +1,59 @@
+// The median filter, and its like for any percentile. Results are input values, untouched, and are the same bytes on
+// every method, SIMD level and executor. T is uint8_t, uint16_t, float or double.
+#pragma once
+
+#include <memory>
+#include <span>
+#include <string_view>
+
+#include "filters/core/rows.h"
+#include "filters/rank/rank_window.h"
+#include "filters/rank/tile_method.h"
+
+namespace sigmill {
+
+enum class RankMethod {
+  automatic,
+  select,  ///< A selection in each window, and nothing else.
+};
+
+/// Throws Error if an image filter cannot have this window.
+void check_image_window(const RankWindow& window);
+
+/// An immutable plan that threads can share. It picks a method, cuts the data into padded tiles of one channel and
+/// hands them over. Making one allocates nothing large.
+template <class T>
+class RankFilter {
+ public:
+  /// Throws Error for an empty window, one past the limits, or a percentile outside 0 to 100.
+  explicit RankFilter(const RankWindow& window, RankMethod method = RankMethod::automatic);
+
+  const RankWindow& window() const { return window_; }
+  std::string_view method_name() const { return method_->name(); }
+
+  /// The most memory that a call with this many results allocates, on any executor. A signal is 1 high.
+  std::size_t scratch_bytes(std::size_t width, std::size_t height) const;
+
+  /// `in` has window().above() and below() rows more than `out`; `border` supplies what lies left and right.
+  void filter_image(RowView<T> in, Border border, ImageView<T> out, const Executor& executor = {}) const;
+
+  /// `in` has window().left() and right() interleaved frames more than `out`. Its first `absent` frames, at most
+  /// left(), count as not there.
+  void filter_signal(std::span<const T> in, std::size_t channels, std::size_t absent, std::span<T> out,
+                     const Executor& executor = {}) const;
+
+ private:
+  struct Source;
+  struct Tiling;
+
+  Tiling tiling(std::size_t width, std::size_t height) const;
+  void filter_tiles(const Source& source, ImageView<T> out, const Executor& executor) const;
+  void filter_tile(const rank::Tile<T>& tile, ImageView<T> out) const;
+
+  RankWindow window_;
+  std::size_t area_ = 0;
+  std::shared_ptr<const rank::TileMethod<T>> method_;
+  std::shared_ptr<const rank::TileMethod<T>> gap_method_;  ///< For the tiles that method_ does not accept.
+};
+
+}  // namespace sigmill

@@ -1,0 +1,108 @@
+// The median stage: each value becomes the median, or another percentile, of the window around it.
+#include <string>
+
+#include "filters/rank/rank_filter.h"
+#include "pipeline/stages/common.h"
+
+namespace sigmill {
+namespace {
+
+template <class T>
+Map median_of_signal(const RankFilter<T>& filter, const Layout& input) {
+  const auto before = static_cast<std::int64_t>(filter.window().left());
+  const auto after = static_cast<std::int64_t>(filter.window().right());
+  const std::int64_t block = block_rows(input.row_bytes(), before + after, 1);
+  return {
+      .block = block,
+      .before = before,
+      .after = after,
+      .bytes = (2 * block + before + after) * input.row_bytes() + filter.scratch_bytes(block, 1),
+      .run = [filter, type = input.type, channels = input.channels](const Window& window, const Executor& executor) {
+        const std::int64_t absent = filter.window().trailing ? window.present().begin - window.input().begin : 0;
+        Array out(type, window.output().size(), 1, channels);
+        filter.filter_signal(window.frames<T>(), channels, absent, out.samples<T>(), executor);
+        return Chunk(std::move(out));
+      }};
+}
+
+template <class T>
+Map median_of_image(const RankFilter<T>& filter, const Layout& input, Border border) {
+  // Margin rows are only pointed to, so a block need not grow with the window.
+  const std::int64_t block = block_rows(input.row_bytes(), 0);
+  const std::size_t row_pointers = (block + filter.window().height) * sizeof(T*);
+  return {.block = block,
+          .before = static_cast<std::int64_t>(filter.window().above()),
+          .after = static_cast<std::int64_t>(filter.window().below()),
+          .bytes = (block + 1) * input.row_bytes() + row_pointers + filter.scratch_bytes(input.width, block),
+          .run = [filter, border, type = input.type](const Window& window, const Executor& executor) {
+            const PaddedRows<T> rows = window.rows<T>();
+            Array out(type, window.output().size(), rows.width, rows.channels);
+            filter.filter_image(rows.view(), border, out.view<T>(), executor);
+            return Chunk(std::move(out));
+          }};
+}
+
+Plan plan_median(const Settings& settings, const Layout& input) {
+  const bool image = input.kind == Kind::image;
+  const Extent<std::int64_t> size = settings.size("size", input);
+  const RankWindow window = {.width = static_cast<std::size_t>(image ? size.width : size.height),
+                             .height = static_cast<std::size_t>(image ? size.height : 1),
+                             .shape = settings.choice<WindowShape>("shape"),
+                             .percentile = settings.number("percentile"),
+                             .nan = settings.choice<NanPolicy>("nan"),
+                             .trailing = settings.choice<Align>("align") == Align::trailing};
+  if (image) check_image_window(window);
+  const auto border = settings.choice<Border>("border");
+  return visit_real(input.type, [&]<class T>() {
+    const RankFilter<T> filter(window, settings.choice<RankMethod>("method"));
+    Map map = image ? median_of_image(filter, input, border) : median_of_signal(filter, input);
+    map.border = border;
+    return Plan{
+        .output = input,
+        .steps = {std::move(map)},
+        .method = std::string(filter.method_name()) + ", " + std::to_string(window.area()) + " values a window"};
+  });
+}
+
+}  // namespace
+
+Stage median_stage() {
+  return {.name = "median",
+          .summary = "Replace each value by the median, or another percentile, of its window",
+          .details =
+              "Removes spikes and speckle and keeps edges. Each channel is filtered alone, and every result is one "
+              "of the window's values, untouched: an even count takes the upper middle, and -0 ranks below +0. A "
+              "window may be larger than the data, and an even one reaches size/2 back. On an image, a side may be "
+              "up to 8191 pixels.",
+          .example = "median --size 5 scan.tif -o clean.tif",
+          .takes = {Kind::signal, Kind::image},
+          .reference = "cv::medianBlur, and scipy.ndimage.median_filter or percentile_filter with mode=\"nearest\"",
+          .options = {{.name = "size",
+                       .type = OptionType::size,
+                       .help = "The window: 5, 5x9 (width x height) or 20ms",
+                       .required = true},
+                      {.name = "percentile",
+                       .type = OptionType::number,
+                       .help = "Which value to take: 0 is the smallest, 100 the largest",
+                       .fallback = "50",
+                       .min = 0,
+                       .max = 100},
+                      {.name = "shape",
+                       .type = OptionType::choice,
+                       .help = "An image's window: the whole rectangle, or the disk or ellipse inside it",
+                       .fallback = "square",
+                       .choices = {"square", "disk=disc"}},
+                      align_option(),
+                      {.name = "method",
+                       .type = OptionType::choice,
+                       .help = "select runs a linear-time selection in each window; auto picks the fastest way",
+                       .fallback = "auto",
+                       .choices = {"auto", "select"}},
+                      border_option("nearest"),
+                      nan_option()},
+          .configure = [](const Settings& settings) -> Binder {
+            return [settings](const Layout& input) { return plan_median(settings, input); };
+          }};
+}
+
+}  // namespace sigmill

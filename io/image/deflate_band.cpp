@@ -1,0 +1,53 @@
+#include "io/image/deflate_band.h"
+
+#include <libdeflate.h>
+#include <zlib.h>
+
+#include <memory>
+
+#include "filters/core/buffer.h"
+#include "io/data/text.h"
+
+namespace sigmill {
+namespace {
+
+/// libdeflate makes only whole streams. This finds the last block, clears its "final" bit and adds an empty stored
+/// block, which ends on a byte: the method of zlib's gzjoin.
+void reopen_stream(std::string& packed) {
+  z_stream stream{};
+  if (inflateInit2(&stream, -MAX_WBITS) != Z_OK) throw std::bad_alloc();
+  const std::unique_ptr<z_stream, int (*)(z_streamp)> owner(&stream, inflateEnd);
+  stream.next_in = reinterpret_cast<Bytef*>(packed.data());
+  stream.avail_in = uInt(packed.size());
+  constexpr int kAtBlockEnd = 128;
+  constexpr int kInFinalBlock = 64;
+  Buffer<Bytef> discarded(std::size_t{256} << 10);
+  std::size_t block_start = 0;  // In bits.
+  std::size_t position = 0;
+  for (bool ended = false; !ended;) {
+    stream.next_out = discarded.data();
+    stream.avail_out = uInt(discarded.size());
+    if (inflate(&stream, Z_BLOCK) != Z_OK) fail("internal fault: a compressed band does not read back");
+    if ((stream.data_type & kAtBlockEnd) == 0) continue;
+    block_start = std::exchange(position, 8 * stream.total_in - stream.data_type % 8);
+    ended = (stream.data_type & kInFinalBlock) != 0;
+  }
+  packed[block_start / 8] = char(packed[block_start / 8] & ~(1 << block_start % 8));
+  packed.resize(divide_up(position + 3, 8));  // The new block's header is three zero bits, and so is the padding.
+  packed.append("\0\0\xff\xff", 4);
+}
+
+}  // namespace
+
+std::string deflate_band(std::span<const std::byte> bytes, int level, bool last) {
+  const std::unique_ptr<libdeflate_compressor, void (*)(libdeflate_compressor*)> compressor(
+      libdeflate_alloc_compressor(level), libdeflate_free_compressor);
+  if (!compressor) throw std::bad_alloc();
+  std::string packed(libdeflate_deflate_compress_bound(compressor.get(), bytes.size()), '\0');
+  packed.resize(
+      libdeflate_deflate_compress(compressor.get(), bytes.data(), bytes.size(), packed.data(), packed.size()));
+  if (!last) reopen_stream(packed);
+  return packed;
+}
+
+}  // namespace sigmill

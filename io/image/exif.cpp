@@ -1,0 +1,125 @@
+#include "io/image/exif.h"
+
+#include <sigmill/filters/core.h>
+#include <tiff.h>
+
+#include <algorithm>
+#include <charconv>
+
+namespace sigmill {
+namespace {
+
+constexpr std::uint64_t kClassicHeaderBytes = 8;
+
+/// The tags of the main directory that belong to EXIF, and say nothing of how the pixels are stored.
+constexpr std::uint16_t kExifMainTags[] = {TIFFTAG_MAKE,     TIFFTAG_MODEL,  TIFFTAG_SOFTWARE,
+                                           TIFFTAG_DATETIME, TIFFTAG_ARTIST, TIFFTAG_COPYRIGHT};
+
+constexpr std::uint16_t kTiffOnlyTags[] = {
+    TIFFTAG_DOCUMENTNAME, TIFFTAG_PAGENAME, TIFFTAG_XPOSITION, TIFFTAG_YPOSITION, TIFFTAG_HOSTCOMPUTER,
+    TIFFTAG_RICHTIFFIPTC,
+    // GeoTIFF: pixel scale, tie points, transformation, keys, doubles and text. Then GDAL's metadata and RPCs.
+    33550, 33922, 34264, 34735, 34736, 34737, 42112, 50844,
+    // ImageJ: labels, ranges and colour tables, and their sizes.
+    50838, 50839};
+
+std::vector<TiffTag> tags_among(const TiffDirectory& directory, std::span<const std::uint16_t> ids) {
+  std::vector<TiffTag> tags;
+  for (const std::uint16_t id : ids) {
+    if (const TiffTag* tag = directory.find(id)) tags.push_back(*tag);
+  }
+  return tags;
+}
+
+/// Damaged EXIF is common and harms no pixel, so it reads as empty.
+TagTree parse_exif(std::string_view exif) {
+  if (exif.empty()) return {};
+  try {
+    const TiffParser parser([&](std::uint64_t at, std::uint64_t count) { return std::string(exif.substr(at, count)); },
+                            exif.size());
+    return parser.tree(parser.first_offset());
+  } catch (const Error&) {
+    return {};
+  }
+}
+
+std::string build_exif(TagTree tree) {
+  TiffBuilder builder(kClassicHeaderBytes, false);
+  builder.add(std::move(tree));
+  return builder.file_header() + builder.bytes();
+}
+
+int orientation_in(const TiffDirectory& tags) {
+  const double value = tags.number(TIFFTAG_ORIENTATION).value_or(1);
+  return value >= ORIENTATION_TOPLEFT && value <= ORIENTATION_LEFTBOT ? int(value) : 1;
+}
+
+std::optional<Resolution> resolution_in(const TiffDirectory& tags) {
+  const double x = tags.number(TIFFTAG_XRESOLUTION).value_or(0);
+  const double y = tags.number(TIFFTAG_YRESOLUTION).value_or(x);
+  const double unit = tags.number(TIFFTAG_RESOLUTIONUNIT).value_or(RESUNIT_INCH);
+  if (!(x > 0 && y > 0 && unit >= RESUNIT_NONE && unit <= RESUNIT_CENTIMETER)) return std::nullopt;
+  return Resolution{x, y, static_cast<Resolution::Unit>(int(unit) - RESUNIT_NONE)};
+}
+
+std::optional<double> no_data_in(const TiffDirectory& tags) {
+  std::string text = tags.text(TIFFTAG_GDAL_NODATA);
+  text.erase(0, text.find_first_not_of(" +"));
+  double value = 0;
+  if (std::from_chars(text.data(), text.data() + text.size(), value).ec != std::errc()) return std::nullopt;
+  return value;
+}
+
+}  // namespace
+
+ImageMetadata metadata_of_tags(const TagTree& tree) {
+  ImageMetadata metadata;
+  metadata.icc_profile = tree.main.bytes(TIFFTAG_ICCPROFILE);
+  metadata.resolution = resolution_in(tree.main);
+  metadata.orientation = orientation_in(tree.main);
+  metadata.xmp = tree.main.text(TIFFTAG_XMLPACKET);
+  metadata.description = tree.main.text(TIFFTAG_IMAGEDESCRIPTION);
+  metadata.no_data = no_data_in(tree.main);
+  metadata.tiff_tags = tags_among(tree.main, kTiffOnlyTags);
+
+  TagTree exif{{tags_among(tree.main, kExifMainTags)}, tree.exif, tree.gps};
+  if (exif.main.tags.size() + exif.exif.tags.size() + exif.gps.tags.size() > 0) {
+    exif.main.set_short(TIFFTAG_ORIENTATION, metadata.orientation);
+    metadata.exif = build_exif(std::move(exif));
+  }
+  return metadata;
+}
+
+TagTree tags_of_metadata(const ImageMetadata& metadata) {
+  TagTree tree = parse_exif(metadata.exif);
+  const std::string caption = tree.main.text(TIFFTAG_IMAGEDESCRIPTION);
+  TiffDirectory& tags = tree.main;
+  tags = {tags_among(tags, kExifMainTags)};
+  for (const TiffTag& tag : metadata.tiff_tags) tags.set(tag);
+  tags.set({TIFFTAG_ICCPROFILE, TIFF_UNDEFINED, metadata.icc_profile});
+  tags.set({TIFFTAG_XMLPACKET, TIFF_BYTE, metadata.xmp});
+  tags.set_text(TIFFTAG_IMAGEDESCRIPTION, metadata.description.empty() ? caption : metadata.description);
+  if (metadata.orientation != 1) tags.set_short(TIFFTAG_ORIENTATION, metadata.orientation);
+  if (metadata.resolution) {
+    tags.set_ratio(TIFFTAG_XRESOLUTION, metadata.resolution->x);
+    tags.set_ratio(TIFFTAG_YRESOLUTION, metadata.resolution->y);
+    tags.set_short(TIFFTAG_RESOLUTIONUNIT, RESUNIT_NONE + static_cast<int>(metadata.resolution->unit));
+  }
+  return tree;
+}
+
+void adopt_exif(ImageMetadata& metadata, std::string_view exif) {
+  metadata.exif = exif;
+  const TagTree tree = parse_exif(exif);
+  metadata.orientation = orientation_in(tree.main);
+  if (!metadata.resolution) metadata.resolution = resolution_in(tree.main);
+}
+
+std::string exif_to_write(const ImageMetadata& metadata) {
+  if (!metadata.exif.empty() || metadata.orientation == 1) return metadata.exif;
+  TagTree tree;
+  tree.main.set_short(TIFFTAG_ORIENTATION, metadata.orientation);
+  return build_exif(std::move(tree));
+}
+
+}  // namespace sigmill

@@ -1,0 +1,250 @@
+#include "io/image/pixel_converter.h"
+
+#include <cmath>
+#include <cstring>
+
+#include "io/data/clipping.h"
+#include "io/data/text.h"
+
+namespace sigmill {
+namespace {
+
+/// Pixels that take the general path go through doubles, this many at a time.
+constexpr std::size_t kPixelsInCache = 1024;
+
+/// A filter's rounding may push fractions this far out of 0 to 1.
+constexpr double kFractionSlack = 1e-3;
+
+bool has_white(Depth depth) { return depth == Depth::u8 || depth == Depth::u16; }
+double lowest_of(Depth depth) { return is_signed(depth) ? -std::ldexp(1.0, bits_of(depth) - 1) : 0; }
+
+/// For 64 bits, the highest double that fits.
+double highest_of(Depth depth) {
+  return std::floor(std::nextafter(std::ldexp(1.0, bits_of(depth) - (is_signed(depth) ? 1 : 0)), 0));
+}
+
+template <class T>
+std::span<T> samples_in(auto bytes) {
+  return {reinterpret_cast<T*>(bytes.data()), bytes.size() / sizeof(T)};
+}
+
+/// round_samples for the rare depths.
+template <class To, class From>
+Clipping round_rare(std::span<const From> from, std::span<std::byte> bytes, Depth depth) {
+  Clipping clipping;
+  const double low = lowest_of(depth);
+  const double high = highest_of(depth);
+  To* to = samples_in<To>(bytes).data();
+  for (const double value : from) {
+    const double level = std::isnan(value) ? 0 : std::rint(value);
+    const double kept = std::clamp(level, low, high);
+    if (std::isnan(value)) ++clipping.missing;
+    if (kept != level) clipping += {1, 0, value, value};
+    *to++ = static_cast<To>(kept);
+  }
+  return clipping;
+}
+
+template <class From>
+Clipping store_samples(std::span<const From> from, std::span<std::byte> to, Depth depth) {
+  switch (depth) {
+    case Depth::u8: return round_samples(from, samples_in<std::uint8_t>(to));
+    case Depth::u16: return round_samples(from, samples_in<std::uint16_t>(to));
+    case Depth::i16: return round_samples(from, samples_in<std::int16_t>(to));
+    case Depth::i24:
+    case Depth::i32: return round_samples(from, samples_in<std::int32_t>(to));
+    case Depth::i8: return round_rare<std::int8_t>(from, to, depth);
+    case Depth::u32: return round_rare<std::uint32_t>(from, to, depth);
+    case Depth::u64: return round_rare<std::uint64_t>(from, to, depth);
+    case Depth::i64: return round_rare<std::int64_t>(from, to, depth);
+    case Depth::f32: convert_samples(from, samples_in<float>(to)); break;
+    case Depth::f64: convert_samples(from, samples_in<double>(to)); break;
+  }
+  return {};
+}
+
+}  // namespace
+
+void ValueRange::include(const Array& rows, std::optional<std::size_t> alpha) {
+  visit_real(rows.type(), [&]<class T>() {
+    std::size_t channel = 0;
+    for (const double value : rows.samples<T>()) {
+      if (std::isfinite(value) && channel == alpha) highest_alpha = std::max(highest_alpha, value);
+      if (std::isfinite(value) && channel != alpha) {
+        lowest = std::min(lowest, value);
+        highest = std::max(highest, value);
+      }
+      if (++channel == rows.channels()) channel = 0;
+    }
+  });
+}
+
+PixelConverter::PixelConverter(const Header& header, const FormatLimits& limits, const WriteOptions& options)
+    : options_(options), source_(header.layout), target_(header.layout) {
+  if (source_.kind != Kind::image) fail("{} holds images, and this is a {}", limits.name, name_of(source_.kind));
+  if (is_complex(source_.type)) fail("{} cannot hold complex values; write .npy", limits.name);
+  if (header.image) metadata_ = *header.image;
+  choose_depth(limits);
+  choose_channels(limits);
+  choose_no_data(limits);
+  inverts_ = metadata_.min_is_white && !limits.anything;
+}
+
+void PixelConverter::choose_depth(const FormatLimits& limits) {
+  Depth& depth = target_.depth;
+  const auto fits = [&] {
+    return limits.anything ? depth != Depth::i24 : has_white(depth) && bits_of(depth) <= limits.bits;
+  };
+  if (options_.depth) {
+    const bool same_size = !is_float(depth) && !is_float(*options_.depth) && bits_of(depth) == bits_of(*options_.depth);
+    if (!same_size || !limits.anything) depth = *options_.depth;
+    if (!fits()) {
+      const char* choices = limits.anything    ? "8, 16, 32, f32 or f64"
+                            : limits.bits == 8 ? "8, or write TIFF"
+                                               : "8 or 16, or write TIFF";
+      fail("{} cannot hold {}-bit {}; use --depth {}", limits.name, bits_of(depth),
+           is_float(depth) ? "floats" : "samples", choices);
+    }
+  } else if (!fits()) {
+    depth = limits.anything ? Depth::i32 : std::min(limits.bits, bits_of(depth)) == 8 ? Depth::u8 : Depth::u16;
+  }
+  if (depth == source_.depth || !has_white(depth)) return;
+  needs_range_ = !has_white(source_.depth);
+  if (needs_range_) return;
+  scale_ = alpha_scale_ = highest_of(depth) / highest_of(source_.depth);
+  if (!options_.depth) {
+    options_.notify(fmt::format(
+        "{} holds 8 bits, so the 16-bit values were scaled to them; PNG or TIFF would keep them", limits.name));
+  }
+}
+
+void PixelConverter::choose_channels(const FormatLimits& limits) {
+  if (limits.anything) return;
+  const std::size_t colours = source_.channels - (source_.alpha ? 1 : 0);
+  const bool cmyk = source_.colour == Colour::cmyk && colours == 4;
+  if (colours != 1 && colours != 3 && !cmyk) {
+    fail("{} cannot hold these {} channels, which are not just colour and alpha; write TIFF or .npy", limits.name,
+         source_.channels);
+  }
+  target_.colour = colours == 1 ? Colour::grey : cmyk && limits.cmyk ? Colour::cmyk : Colour::rgb;
+  target_.channels = target_.colour == Colour::rgb ? 3 : colours;
+  target_.premultiplied = false;
+  target_.alpha.reset();
+  if (source_.alpha && limits.alpha) target_.alpha = target_.channels++;
+  if (source_.alpha && !limits.alpha) {
+    options_.notify(
+        fmt::format("{} holds no alpha, so the image was laid on white; PNG or TIFF would keep it", limits.name));
+  }
+  if (cmyk && !limits.cmyk) {
+    metadata_.icc_profile.clear();
+    options_.notify(
+        fmt::format("{} holds no CMYK, so the inks became RGB, without a profile; TIFF would keep them", limits.name));
+  }
+}
+
+void PixelConverter::choose_no_data(const FormatLimits& limits) {
+  std::optional<double>& no_data = metadata_.no_data;
+  if (!no_data) return;
+  const Depth depth = target_.depth;
+  if (*no_data > 0 && has_white(source_.depth)) *no_data = std::rint(*no_data * scale_);
+  const bool fits = is_float(depth) ? depth == source_.depth || std::abs(*no_data) <= std::numeric_limits<float>::max()
+                                    : *no_data == std::rint(*no_data) && *no_data >= lowest_of(depth) &&
+                                          *no_data <= highest_of(depth);
+  if (!limits.anything || !fits) no_data.reset();
+  if (limits.anything && !fits && is_float(depth)) no_data = NAN;
+}
+
+void PixelConverter::use_range(const ValueRange& range, bool& keep_units) {
+  const double white = highest_of(target_.depth);
+  const bool real = is_float(source_.depth);
+  const auto tell = [&](double low, double high) {
+    options_.notify(
+        fmt::format("the {} values {:g} to {:g} were scaled to the {}-bit levels 0 to {}; {} would keep them",
+                    name_of(source_.depth), low, high, bits_of(target_.depth), white,
+                    options_.depth ? "TIFF without --depth" : "TIFF"));
+  };
+  // With --depth, a sharpened image of fractions is still one, and its overshoot is clipped.
+  const double slack = options_.depth ? 0.5 : kFractionSlack;
+  keep_units = keep_units || !real || range.lowest < -slack || range.highest > 1 + slack;
+  if (!keep_units) {
+    scale_ = white;
+    tell(0, 1);
+  } else if (!options_.depth && (real || range.lowest < 0 || range.highest > white)) {
+    black_ = range.lowest;
+    scale_ = white / 2 / (range.highest / 2 - range.lowest / 2);
+    tell(range.lowest, range.highest);
+  }
+  double opaque = real ? 1 : highest_of(source_.depth);
+  for (const double wider : {255.0, 65535.0}) {
+    if (real && range.highest_alpha > 1.5 * opaque) opaque = wider;
+  }
+  if (source_.alpha) alpha_scale_ = white / opaque;
+}
+
+bool PixelConverter::keeps_values() const {
+  return scale_ == 1 && alpha_scale_ == 1 && black_ == 0 && !inverts_ && !metadata_.no_data &&
+         source_.channels == target_.channels && source_.alpha == target_.alpha &&
+         source_.premultiplied == target_.premultiplied;
+}
+
+bool PixelConverter::is_identity() const { return keeps_values() && name_of(source_.type) == name_of(target_.depth); }
+
+/// Turns source pixels into target pixels, in place, in the target's levels.
+void PixelConverter::recolour(std::span<double> pixels) const {
+  const double white = highest_of(target_.depth);
+  const bool flattens = source_.alpha && !target_.alpha;
+  const bool unweights = target_.alpha && source_.premultiplied && !target_.premultiplied;
+  const bool mixes_inks = source_.colour == Colour::cmyk && target_.colour == Colour::rgb;
+  const double paper = source_.colour == Colour::cmyk ? 0 : white;
+  double* to = pixels.data();
+  for (std::size_t at = 0; at < pixels.size(); at += source_.channels, to += target_.channels) {
+    const double alpha = source_.alpha ? pixels[at + *source_.alpha] * alpha_scale_ : white;
+    const double cover = flattens || unweights ? std::clamp(alpha / white, 0.0, 1.0) : 1;
+    std::size_t count = 0;
+    for (std::size_t channel = 0; channel < source_.channels; ++channel) {
+      if (channel == source_.alpha) continue;
+      double value = (pixels[at + channel] - black_) * scale_;
+      if (inverts_) value = white - value;
+      if (flattens) value = value * (source_.premultiplied ? 1 : cover) + paper * (1 - cover);
+      if (unweights) value = cover > 0 ? std::min(value / cover, white) : 0;
+      to[count++] = std::isnan(value) ? metadata_.no_data.value_or(value) : value;
+    }
+    for (std::size_t ink = 0; mixes_inks && ink < 3; ++ink) to[ink] = (white - to[ink]) * (white - to[3]) / white;
+    if (target_.alpha) {
+      std::copy_backward(to + *target_.alpha, to + target_.channels - 1, to + target_.channels);
+      to[*target_.alpha] = alpha;
+    }
+  }
+}
+
+Clipping PixelConverter::convert(std::span<const std::byte> from, std::span<std::byte> to) const {
+  if (is_identity()) {
+    std::memcpy(to.data(), from.data(), from.size());
+    return {};
+  }
+  return visit_real(source_.type, [&]<class T>() {
+    const std::span samples = samples_in<const T>(from);
+    if constexpr (std::is_floating_point_v<T>) {
+      if (keeps_values()) return store_samples(samples, to, target_.depth);
+    }
+    Clipping clipping;
+    Buffer<double> values(kPixelsInCache * source_.channels);
+    const std::size_t pixels = samples.size() / source_.channels;
+    const std::size_t pixel_bytes = row_bytes() / target_.width;
+    for (std::size_t first = 0; first < pixels; first += kPixelsInCache) {
+      const std::size_t count = std::min(kPixelsInCache, pixels - first);
+      const std::span wide = values.span().first(count * source_.channels);
+      convert_samples(samples.subspan(first * source_.channels, wide.size()), wide);
+      if (!keeps_values()) recolour(wide);
+      clipping += store_samples<double>(wide.first(count * target_.channels),
+                                        to.subspan(first * pixel_bytes, count * pixel_bytes), target_.depth);
+    }
+    return clipping;
+  });
+}
+
+void PixelConverter::report(const Clipping& clipping) const {
+  report_clipping(clipping, lowest_of(target_.depth), highest_of(target_.depth), options_);
+}
+
+}  // namespace sigmill

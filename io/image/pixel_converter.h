@@ -1,0 +1,68 @@
+// Fits a page's pixels to what a format can hold: its depth, its colours and its alpha. Values are rounded once, and
+// whatever changes their meaning is told to the user.
+#pragma once
+
+#include "filters/core/convert.h"
+#include "io/data/stream.h"
+#include "io/image/metadata.h"
+
+namespace sigmill {
+
+struct FormatLimits {
+  std::string_view name;
+  int bits = 8;        ///< The deepest unsigned integers that it holds.
+  bool alpha = false;  ///< Straight alpha, after grey or RGB.
+  bool cmyk = false;
+  bool anything = false;  ///< Every depth, any channels, premultiplied alpha and a no-data value.
+};
+
+/// The finite extremes of a page.
+struct ValueRange {
+  double lowest = 0;  ///< Never above 0, so that black stays black.
+  double highest = 0;
+  double highest_alpha = 0;
+
+  void include(const Array& rows, std::optional<std::size_t> alpha);
+};
+
+class PixelConverter {
+ public:
+  PixelConverter(const Header& header, const FormatLimits& limits, const WriteOptions& options);
+
+  /// What the file will hold.
+  const Layout& target() const { return target_; }
+  const ImageMetadata& metadata() const { return metadata_; }
+  std::size_t row_bytes() const { return target_.row_samples() * bits_of(target_.depth) / 8; }
+
+  /// Floats and wide integers have no white, so a scale for 8 or 16 bits must come from the values.
+  bool needs_range() const { return needs_range_; }
+
+  /// `keep_units` forbids reading 1 as white. It is set when a page shows that the file's values are not fractions.
+  void use_range(const ValueRange& range, bool& keep_units);
+
+  /// The rows already are what the file holds.
+  bool is_identity() const;
+
+  /// Fills `to`, which is aligned for the depth, from whole rows of the source.
+  Clipping convert(std::span<const std::byte> from, std::span<std::byte> to) const;
+  void report(const Clipping& clipping) const;
+
+ private:
+  void choose_depth(const FormatLimits& limits);
+  void choose_channels(const FormatLimits& limits);
+  void choose_no_data(const FormatLimits& limits);
+  bool keeps_values() const;
+  void recolour(std::span<double> pixels) const;
+
+  const WriteOptions& options_;
+  Layout source_;
+  Layout target_;
+  ImageMetadata metadata_;
+  bool needs_range_ = false;
+  bool inverts_ = false;
+  double black_ = 0;  // The source's value that becomes 0.
+  double scale_ = 1;
+  double alpha_scale_ = 1;
+};
+
+}  // namespace sigmill

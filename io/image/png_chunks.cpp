@@ -1,0 +1,144 @@
+#include "io/image/png_chunks.h"
+
+#include <libdeflate.h>
+#include <zlib.h>
+
+#include <cmath>
+
+#include "io/image/bytes.h"
+#include "io/image/exif.h"
+#include "io/image/reading.h"
+
+namespace sigmill {
+namespace {
+
+constexpr std::string_view kPngXmpKey = "XML:com.adobe.xmp";
+constexpr std::string_view kPngDescriptionKey = "Description";
+constexpr std::size_t kMaxInflatedChunkBytes = std::size_t{64} << 20;
+constexpr double kInchesPerMetre = 1 / 0.0254;
+
+/// Empty if it is damaged or absurdly large.
+std::string inflate_chunk(std::string_view packed) {
+  for (std::size_t room = 8 * packed.size() + 1024;; room *= 4) {
+    std::string bytes(std::min(room, kMaxInflatedChunkBytes), '\0');
+    uLongf size = bytes.size();
+    const int status = uncompress(reinterpret_cast<Bytef*>(bytes.data()), &size,
+                                  reinterpret_cast<const Bytef*>(packed.data()), packed.size());
+    if (status == Z_OK) return bytes.substr(0, size);
+    if (status != Z_BUF_ERROR || room >= kMaxInflatedChunkBytes) return "";
+  }
+}
+
+std::string deflate_chunk(std::string_view bytes) {
+  uLongf size = compressBound(bytes.size());
+  std::string packed(size, '\0');
+  if (compress(reinterpret_cast<Bytef*>(packed.data()), &size, reinterpret_cast<const Bytef*>(bytes.data()),
+               bytes.size()) != Z_OK) {
+    throw std::bad_alloc();
+  }
+  return packed.substr(0, size);
+}
+
+/// What follows the first zero byte and `skip` more.
+std::string_view after_field(std::string_view bytes, std::size_t skip = 0) {
+  const std::size_t end = bytes.find('\0');
+  return end == std::string_view::npos ? "" : bytes.substr(std::min(end + 1 + skip, bytes.size()));
+}
+
+std::string text_of_chunk(std::string_view name, std::string_view bytes) {
+  if (name == "tEXt") return std::string(after_field(bytes));
+  if (name == "zTXt") return inflate_chunk(after_field(bytes, 1));
+  const std::string_view text = after_field(after_field(after_field(bytes, 2)));  // Past two flags and two names.
+  return after_field(bytes).starts_with('\1') ? inflate_chunk(text) : std::string(text);
+}
+
+std::string text_chunk(std::string_view key, const std::string& text) {
+  return text.empty() ? "" : png_chunk("iTXt", std::string(key) + std::string(5, '\0') + text);
+}
+
+std::optional<Resolution> resolution_of_chunk(std::string_view bytes) {
+  if (bytes.size() != 9) return std::nullopt;
+  const double x = load_big_endian(bytes.data());
+  const double y = load_big_endian(bytes.data() + 4);
+  if (x == 0 || y == 0) return std::nullopt;
+  if (bytes[8] == 0) return Resolution{x, y};
+  // PNG counts whole pixels per metre, so 300 dpi is stored as 299.9994.
+  const Resolution dpi{std::round(x / kInchesPerMetre), std::round(y / kInchesPerMetre), Resolution::Unit::inch};
+  if (std::round(dpi.x * kInchesPerMetre) == x && std::round(dpi.y * kInchesPerMetre) == y) return dpi;
+  return Resolution{x / 100, y / 100, Resolution::Unit::centimetre};
+}
+
+std::string resolution_chunk(const Resolution& resolution) {
+  const bool has_unit = resolution.unit != Resolution::Unit::none;
+  double scale = resolution.unit == Resolution::Unit::inch ? kInchesPerMetre : 100;
+  if (!has_unit) scale = resolution.x == std::round(resolution.x) && resolution.y == std::round(resolution.y) ? 1 : 1e4;
+  const double x = std::round(resolution.x * scale);
+  const double y = std::round(resolution.y * scale);
+  if (std::min(x, y) < 1 || std::max(x, y) > INT32_MAX) return "";
+  return png_chunk("pHYs", big_endian_bytes(std::uint32_t(x)) + big_endian_bytes(std::uint32_t(y)) + char(has_unit));
+}
+
+void adopt_png_chunk(ImageMetadata& metadata, const std::string& name, const std::string& bytes) {
+  const bool is_text = name == "tEXt" || name == "zTXt" || name == "iTXt";
+  const std::string_view key = bytes.c_str();
+  if (name == "iCCP") {
+    metadata.icc_profile = inflate_chunk(after_field(bytes, 1));
+  } else if (name == "pHYs") {
+    metadata.resolution = resolution_of_chunk(bytes);
+  } else if (name == "eXIf") {
+    adopt_exif(metadata, std::string_view(bytes).substr(key == "Exif" && bytes.size() > 6 ? 6 : 0));
+  } else if (is_text && key == kPngXmpKey) {
+    metadata.xmp = text_of_chunk(name, bytes);
+  } else if (name == "iTXt" && key == kPngDescriptionKey) {
+    metadata.description = text_of_chunk(name, bytes);
+  } else if (is_text && key == kPngDescriptionKey) {
+    metadata.description.clear();
+    for (const char letter : text_of_chunk(name, bytes)) {  // From Latin-1 to UTF-8.
+      const auto code = static_cast<unsigned char>(letter);
+      if (code >= 0x80) metadata.description += char(0xc0 | code >> 6);
+      metadata.description += code >= 0x80 ? char(code & 0xbf) : letter;
+    }
+  } else if (is_text || name == "gAMA" || name == "cHRM" || name == "sRGB" || name == "cICP" || name == "oFFs" ||
+             name == "sCAL") {
+    metadata.png_chunks.push_back({name, bytes});
+  }
+}
+
+}  // namespace
+
+std::string png_chunk(std::string_view name, std::string_view bytes) {
+  std::string chunk = big_endian_bytes(std::uint32_t(bytes.size()));
+  chunk.reserve(bytes.size() + 12);
+  chunk.append(name).append(bytes);
+  chunk += big_endian_bytes(libdeflate_crc32(0, chunk.data() + 4, chunk.size() - 4));
+  return chunk;
+}
+
+ImageMetadata read_png_metadata(const InputFile& file, const Notify& notify) {
+  ImageMetadata metadata;
+  for (std::uint64_t offset = kPngSignature.size();;) {
+    const std::string start = read_text_at(file, offset, 8);
+    if (start.size() < 8) break;
+    const std::uint64_t size = load_big_endian(start.data());
+    const std::string name = start.substr(4);
+    if (name == "IEND" || offset + size + 12 > *file.size()) break;
+    if (name == "acTL") notify("this PNG is animated, and only its still image is read");
+    if (name != "IDAT" && name != "fdAT") adopt_png_chunk(metadata, name, read_text_at(file, offset + 8, size));
+    offset += size + 12;
+  }
+  return metadata;
+}
+
+std::string png_metadata_chunks(const ImageMetadata& metadata) {
+  std::string chunks;
+  if (!metadata.icc_profile.empty()) {
+    chunks += png_chunk("iCCP", "ICC profile" + std::string(2, '\0') + deflate_chunk(metadata.icc_profile));
+  }
+  if (metadata.resolution) chunks += resolution_chunk(*metadata.resolution);
+  if (const std::string exif = exif_to_write(metadata); !exif.empty()) chunks += png_chunk("eXIf", exif);
+  chunks += text_chunk(kPngDescriptionKey, metadata.description) + text_chunk(kPngXmpKey, metadata.xmp);
+  for (const PngChunk& chunk : metadata.png_chunks) chunks += png_chunk(chunk.name, chunk.bytes);
+  return chunks;
+}
+
+}  // namespace sigmill

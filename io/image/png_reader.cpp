@@ -1,0 +1,137 @@
+// Reads PNG through libpng, row by row. Palettes, tRNS and depths under 8 bits are expanded; gamma is left alone.
+//
+// libpng's error hook must not return. It throws: the library is written to be left by longjmp at those points, and
+// an exception leaves it the same way while also running our destructors.
+#include <png.h>
+
+#include "io/image/image.h"
+#include "io/image/png_chunks.h"
+#include "io/image/reading.h"
+
+namespace sigmill {
+namespace {
+
+class PngReader final : public Reader {
+ public:
+  PngReader(InputFile file, ReadOptions options) : file_(std::move(file)), options_(std::move(options)) {}
+  ~PngReader() override { png_destroy_read_struct(&png_, &info_, nullptr); }
+
+  std::optional<Header> next_item() override {
+    if (png_ != nullptr) return std::nullopt;
+    file_.make_seekable();
+    read_info();
+    const std::size_t width = png_get_image_width(png_, info_);
+    const std::size_t height = png_get_image_height(png_, info_);
+    const int type = png_get_color_type(png_, info_);
+    const int bits = png_get_bit_depth(png_, info_);
+    const bool colour = (type & PNG_COLOR_MASK_COLOR) != 0;
+    const bool alpha = (type & PNG_COLOR_MASK_ALPHA) != 0 || png_get_valid(png_, info_, PNG_INFO_tRNS) != 0;
+
+    Header header = image_header("png", width, height, (colour ? 3 : 1) + (alpha ? 1 : 0), bits);
+    header.layout.colour = colour ? Colour::rgb : Colour::grey;
+    if (alpha) header.layout.alpha = header.layout.channels - 1;
+    layout_ = header.layout;
+    const double stored_bytes = double(width) * double(height) * png_get_channels(png_, info_) * bits / 8;
+    require_file_bytes(layout_, stored_bytes / kMaxDeflateRatio, file_);
+    interlaced_ = png_get_interlace_type(png_, info_) != PNG_INTERLACE_NONE;
+    const double held_rows = 2 + (interlaced_ ? double(height) : 0);
+    claim_reader_bytes(header, held_rows * double(layout_.row_bytes()), interlaced_ ? "the interlaced rows" : "a row",
+                       options_);
+    header.image = std::make_shared<ImageMetadata>(read_png_metadata(file_, options_.notify));
+    return header;
+  }
+
+  std::optional<Chunk> read() override {
+    if (row_ == height()) return std::nullopt;
+    if (row_ == 0) start_pixels();
+    Array rows(layout_.type, rows_in_chunk(layout_, row_), layout_.width, layout_.channels);
+    if (interlaced_) {
+      std::ranges::copy(whole_.span().subspan(row_ * rows.row_bytes(), rows.bytes().size()), rows.bytes().begin());
+    } else {
+      decode(rows.bytes(), row_);
+    }
+    row_ += rows.rows();
+    if (row_ == height()) png_read_end(png_, nullptr);
+    return rows;
+  }
+
+ private:
+  std::size_t height() const { return layout_.length.value_or(0); }
+
+  void read_info() {
+    png_ = png_create_read_struct(PNG_LIBPNG_VER_STRING, this, on_error, on_warning);
+    info_ = png_create_info_struct(png_);
+    if (info_ == nullptr) throw std::bad_alloc();
+    png_set_read_fn(png_, this, on_read);
+    png_set_user_limits(png_, kMaxImageSide, kMaxImageSide);
+    png_set_chunk_malloc_max(png_, 0);
+    png_set_crc_action(png_, PNG_CRC_ERROR_QUIT, PNG_CRC_ERROR_QUIT);
+    png_set_keep_unknown_chunks(png_, PNG_HANDLE_CHUNK_NEVER, nullptr, -1);  // All but those that make the pixels.
+    png_read_info(png_, info_);
+  }
+
+  void start_pixels() {
+    png_set_expand(png_);
+    png_set_swap(png_);
+    const int passes = png_set_interlace_handling(png_);
+    png_read_update_info(png_, info_);
+    if (png_get_rowbytes(png_, info_) != layout_.row_bytes()) fail_here("its transparency does not fit its colours");
+    if (!interlaced_) return;
+    whole_ = Buffer<std::byte>(height() * layout_.row_bytes());
+    for (int pass = 0; pass < passes; ++pass) decode(whole_, 0);
+  }
+
+  void decode(std::span<std::byte> rows, std::size_t first_row) {
+    for (std::size_t at = 0; at < rows.size(); at += layout_.row_bytes()) {
+      place_ = first_row++;
+      png_read_row(png_, reinterpret_cast<png_bytep>(&rows[at]), nullptr);
+    }
+  }
+
+  [[noreturn]] void fail_here(std::string_view cause) const {
+    fail("{}: {}", place_ ? fmt::format("row {}", *place_) : "in the header", cause);
+  }
+
+  [[noreturn]] static void on_error(png_structp png, const char* message) {
+    static_cast<PngReader*>(png_get_error_ptr(png))
+        ->fail_here(fmt::format("the PNG is damaged ({}); copy it again", message));
+  }
+
+  /// A wrong checksum of the pixels is only a warning to libpng, when it comes after the last row.
+  static void on_warning(png_structp png, const char* message) {
+    if (std::string_view(message).find("incorrect data check") != std::string_view::npos) on_error(png, message);
+  }
+
+  static void on_read(png_structp png, png_bytep bytes, std::size_t count) {
+    auto& self = *static_cast<PngReader*>(png_get_io_ptr(png));
+    std::span wanted = std::as_writable_bytes(std::span(bytes, count));
+    while (!wanted.empty()) {
+      if (self.unread_.empty()) self.unread_ = self.input_.span().first(self.file_.read(self.input_));
+      if (self.unread_.empty()) self.fail_here(kCutShort);
+      const std::size_t taken = std::min(wanted.size(), self.unread_.size());
+      std::ranges::copy(self.unread_.first(taken), wanted.begin());
+      wanted = wanted.subspan(taken);
+      self.unread_ = self.unread_.subspan(taken);
+    }
+  }
+
+  InputFile file_;
+  ReadOptions options_;
+  Buffer<std::byte> input_{kReadBufferBytes};
+  std::span<std::byte> unread_;
+  png_structp png_ = nullptr;
+  png_infop info_ = nullptr;
+  Layout layout_;
+  bool interlaced_ = false;
+  Buffer<std::byte> whole_;
+  std::size_t row_ = 0;
+  std::optional<std::size_t> place_;  // The row being decoded.
+};
+
+}  // namespace
+
+std::unique_ptr<Reader> open_png(InputFile file, const ReadOptions& options) {
+  return std::make_unique<PngReader>(std::move(file), options);
+}
+
+}  // namespace sigmill

@@ -1,0 +1,46 @@
+// What one directory of a TIFF says: the header that it gives, and where and how its pixels are stored.
+#pragma once
+
+#include "io/data/stream.h"
+#include "io/image/tiff_directory.h"
+#include "io/image/tiff_handle.h"
+#include "io/image/tiff_samples.h"
+
+namespace sigmill {
+
+/// A block is a strip or a tile, of one plane or of all channels.
+struct TiffPage {
+  enum class Route {
+    plain,     ///< Uncompressed strips: any rows can be read from the file as they are.
+    decoded,   ///< libtiff decodes a block to its samples.
+    rendered,  ///< libtiff turns a block of YCbCr, Lab or LogLuv into 8-bit RGB.
+  };
+
+  Header header;
+  TiffSamples samples;
+  Route route = Route::decoded;
+  bool tiled = false;
+  bool jpeg_to_rgb = false;  ///< The JPEG codec converts from YCbCr itself.
+  std::size_t planes = 1;
+  std::size_t block_width = 0;
+  std::size_t block_height = 0;
+  std::vector<std::uint64_t> offsets;  ///< Of each block; 0 for one that a sparse file leaves out.
+  std::uint64_t largest_block = 0;     ///< In the file.
+
+  std::size_t height() const { return *header.layout.length; }
+  std::size_t blocks_across() const { return divide_up(header.layout.width, block_width); }
+  std::size_t blocks_down() const { return divide_up(height(), block_height); }
+  std::size_t block_channels() const { return samples.channels / planes; }
+  std::size_t block_row_bytes() const { return divide_up(block_width * block_channels() * samples.bits, 8); }
+  std::size_t block_index(std::size_t plane, std::size_t row, std::size_t column) const {
+    return (plane * blocks_down() + row / block_height) * blocks_across() + column / block_width;
+  }
+};
+
+/// Describes the page that `handle` has selected, and checks that the file holds all of its blocks.
+TiffPage describe_tiff_page(const TiffHandle& handle, const TagTree& tags, const InputFile& file, const Notify& notify);
+
+/// The number of images that ImageJ's description announces, or 0.
+std::int64_t imagej_image_count(std::string_view description);
+
+}  // namespace sigmill

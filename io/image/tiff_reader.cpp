@@ -1,0 +1,316 @@
+// Reads TIFF page by page. Uncompressed strips go from the file straight into chunks. Other strips and tiles are
+// decoded a band at a time, in parallel, each on a libtiff handle of its own.
+#include <cstring>
+#include <mutex>
+#include <set>
+
+#include "io/image/image.h"
+#include "io/image/reading.h"
+#include "io/image/tiff_page.h"
+
+namespace sigmill {
+namespace {
+
+/// Blocks are decoded together until they fill this much, which gives every thread some.
+constexpr std::size_t kDecodedBandBytes = 16 * kChunkBytes;
+
+/// Large blocks are decoded this many at a time, which bounds their scratch memory.
+constexpr std::size_t kLargeBlocksAtOnce = 4;
+
+void swap_sample_bytes(std::span<std::byte> bytes, int bits) {
+  if (bits == 16) {
+    for (std::size_t at = 0; at < bytes.size(); at += 2) std::swap(bytes[at], bytes[at + 1]);
+  } else if (bits > 16 && bits % 8 == 0) {
+    for (auto word = bytes.begin(); word != bytes.end(); word += bits / 8) std::reverse(word, word + bits / 8);
+  }
+}
+
+InputFile made_seekable(InputFile file) {
+  file.make_seekable();
+  return file;
+}
+
+class TiffReader final : public Reader {
+ public:
+  TiffReader(InputFile file, ReadOptions options)
+      : file_(made_seekable(std::move(file))),
+        options_(std::move(options)),
+        parser_([this](std::uint64_t at, std::uint64_t count) { return read_text_at(file_, at, count); },
+                *file_.size()) {
+    list_pages();
+  }
+
+  std::optional<Header> next_item() override {
+    if (index_ + 1 >= pages_) return std::nullopt;
+    ++index_;
+    row_ = band_top_ = 0;
+    band_ = {};
+    on_this_page([&] { index_ < std::ssize(directories_) ? open_page() : advance_imagej_stack(); });
+    page_.header.page = index_;
+    page_.header.pages = pages_;
+    return page_.header;
+  }
+
+  std::optional<Chunk> read() override {
+    if (row_ == page_.height()) return std::nullopt;
+    Array rows;
+    on_this_page([&] { rows = page_.route == TiffPage::Route::plain ? read_plain() : read_from_band(); });
+    row_ += rows.rows();
+    return page_.samples.interpret(std::move(rows));
+  }
+
+ private:
+  template <class Body>
+  void on_this_page(Body body) {
+    try {
+      body();
+    } catch (const Error& error) {
+      if (pages_ == 1) throw;
+      fail("page {}, {}", index_ + 1, error.what());
+    }
+  }
+
+  /// Thumbnails, the overviews of a pyramid and masks are not pages.
+  void list_pages() {
+    std::set<std::uint64_t> seen;
+    for (std::uint64_t offset = parser_.first_offset(); offset != 0;) {
+      if (!seen.insert(offset).second) fail("the pages form a loop at byte {}: the file is damaged", offset);
+      if (std::ssize(seen) > kMaxPages) fail("the TIFF has more pages than the limit of {}", kMaxPages);
+      const TiffDirectory directory = parser_.directory(offset, false);
+      const double kind = directory.number(TIFFTAG_SUBFILETYPE).value_or(0);
+      const int flags = kind > 0 && kind < 8 ? int(kind) : 0;
+      if ((flags & (FILETYPE_REDUCEDIMAGE | FILETYPE_MASK)) == 0) directories_.push_back(offset);
+      offset = directory.next;
+    }
+    if (seen.empty()) fail("the TIFF has no pages: its writing never ended; make it again");
+    if (directories_.empty()) directories_.push_back(parser_.first_offset());
+    pages_ = std::ssize(directories_);
+  }
+
+  void open_page() {
+    const TagTree tags = parser_.tree(directories_[index_]);
+    std::unique_ptr<TiffHandle> handle = borrow_handle();
+    page_ = describe_tiff_page(*handle, tags, file_, [&](const std::string& notice) {
+      if (told_.insert(notice).second) options_.notify(notice);
+    });
+    idle_handles_.push_back(std::move(handle));
+    if (page_.route != TiffPage::Route::plain) return plan_bands();
+    claim_reader_bytes(page_.header, 0, "a row", options_);
+    if (pages_ == 1) find_imagej_stack();
+  }
+
+  /// Past 4 GiB, ImageJ writes one directory and lets all the images follow the first.
+  void find_imagej_stack() {
+    const std::int64_t images = imagej_image_count(page_.header.image->description);
+    if (images < 2 || images > kMaxPages || page_.planes > 1) return;
+    const double held = double(*file_.size() - page_.offsets.front()) / double(plain_page_bytes());
+    if (held >= double(images)) {
+      pages_ = images;
+    } else if (held >= 2) {  // With fewer, it is one image saved from a stack with the stack's description.
+      fail("page {} of {}: {}", std::int64_t(held) + 1, images, kCutShort);
+    }
+  }
+
+  void advance_imagej_stack() {
+    for (std::uint64_t& offset : page_.offsets) offset += plain_page_bytes();
+  }
+
+  std::uint64_t plain_page_bytes() const { return page_.height() * page_.block_row_bytes(); }
+
+  void plan_bands() {
+    const Layout& layout = page_.header.layout;
+    const std::size_t blocks_down =
+        std::max<std::size_t>(kDecodedBandBytes / layout.row_bytes() / page_.block_height, 1);
+    band_height_ = std::min(blocks_down * page_.block_height, page_.height());
+    const std::size_t blocks = blocks_down * page_.blocks_across() * page_.planes;
+    const double scratch = decodes_in_place() ? 0 : double(page_.block_row_bytes()) * double(page_.block_height);
+    const double rendering = page_.route == TiffPage::Route::rendered ? 2 * scratch : 0;
+    const double block_bytes = scratch + rendering + double(page_.largest_block);
+    blocks_at_once_ =
+        std::min(blocks, std::max(std::size_t(kDecodedBandBytes / (block_bytes + 1)), kLargeBlocksAtOnce));
+    claim_reader_bytes(page_.header,
+                       double(band_height_) * double(layout.row_bytes()) + double(blocks_at_once_) * block_bytes,
+                       page_.tiled ? "a row of tiles" : "a strip", options_);
+  }
+
+  bool decodes_in_place() const {
+    return page_.route != TiffPage::Route::rendered && !page_.tiled && page_.planes == 1 && page_.samples.is_verbatim();
+  }
+
+  Array stored_rows(std::size_t count) const {
+    return {page_.samples.type(), count, page_.header.layout.width, page_.samples.channels};
+  }
+
+  /// Unpacks `count` rows of a block into `rows`, from the row `top` and the pixel `left` on.
+  void place(const std::byte* block, std::size_t count, Array& rows, std::size_t top, std::size_t left,
+             std::size_t plane) const {
+    const std::size_t samples = std::min(page_.block_width, rows.width() - left) * page_.block_channels();
+    const std::size_t start = (left * rows.channels() + plane) * size_of(rows.type());
+    for (std::size_t y = 0; y < count; ++y) {
+      page_.samples.unpack(block + y * page_.block_row_bytes(), samples,
+                           &rows.bytes()[(top + y) * rows.row_bytes() + start], page_.planes);
+    }
+  }
+
+  Array read_plain() const {
+    Array rows = stored_rows(rows_in_chunk(page_.header.layout, row_));
+    if (decodes_in_place()) {
+      read_plane(0, rows.bytes());
+      return rows;
+    }
+    Buffer<std::byte> stored(rows.rows() * page_.block_row_bytes());
+    for (std::size_t plane = 0; plane < page_.planes; ++plane) {
+      read_plane(plane, stored);
+      place(stored.data(), rows.rows(), rows, 0, 0, plane);
+    }
+    return rows;
+  }
+
+  /// Fills `bytes` with a plane's rows from row_ on. Strips that follow each other in the file take one read.
+  void read_plane(std::size_t plane, std::span<std::byte> bytes) const {
+    const std::size_t row_bytes = page_.block_row_bytes();
+    const auto offset_of = [&](std::size_t row) {
+      return page_.offsets[page_.block_index(plane, row, 0)] + row % page_.block_height * row_bytes;
+    };
+    const std::size_t end = row_ + bytes.size() / row_bytes;
+    for (std::size_t first = row_, last = row_; first < end; first = last) {
+      while (last < end && offset_of(last) == offset_of(first) + (last - first) * row_bytes) {
+        last = std::min(round_up(last + 1, page_.block_height), end);
+      }
+      const std::span run = bytes.subspan((first - row_) * row_bytes, (last - first) * row_bytes);
+      const std::size_t done = file_.read_at(offset_of(first), run);
+      if (done < run.size()) fail("row {}: {}", first + done / row_bytes, kCutShort);
+    }
+    if (parser_.swapped()) swap_sample_bytes(bytes, page_.samples.bits);
+  }
+
+  Array read_from_band() {
+    if (row_ == band_top_ + band_.rows()) decode_band();
+    const std::size_t left = band_top_ + band_.rows() - row_;
+    const std::size_t count = std::min(rows_in_chunk(page_.header.layout, row_), left);
+    if (count == band_.rows()) {
+      band_top_ += count;
+      return std::exchange(band_, {});
+    }
+    Array rows = stored_rows(count);
+    std::ranges::copy(band_.bytes().subspan((row_ - band_top_) * rows.row_bytes(), rows.bytes().size()),
+                      rows.bytes().begin());
+    return rows;
+  }
+
+  void decode_band() {
+    band_top_ = row_;
+    const std::size_t height = std::min(band_height_, page_.height() - row_);
+    if (band_.rows() < height) band_ = stored_rows(height);
+    band_.shrink(height);
+    const std::size_t across = page_.blocks_across();
+    const std::size_t per_plane = divide_up(height, page_.block_height) * across;
+    const std::size_t blocks = per_plane * page_.planes;
+    for (std::size_t first = 0; first < blocks; first += blocks_at_once_) {
+      std::vector<std::string> faults(std::min(blocks_at_once_, blocks - first));
+      const auto row_of = [&](std::size_t task) {
+        return row_ + (first + task) % per_plane / across * page_.block_height;
+      };
+      options_.executor.for_each(faults.size(), [&](std::size_t task) {
+        const std::size_t block = first + task;
+        faults[task] = decode_block(block / per_plane, row_of(task), block % across * page_.block_width);
+      });
+      for (std::size_t task = 0; task < faults.size(); ++task) {
+        if (!faults[task].empty()) fail("row {}: the TIFF is damaged ({}); copy it again", row_of(task), faults[task]);
+      }
+    }
+  }
+
+  /// Decodes into band_, and returns what went wrong, so that the first fault is reported whatever the threads did.
+  std::string decode_block(std::size_t plane, std::size_t row, std::size_t column) {
+    const std::size_t count = std::min(page_.block_height, page_.height() - row);
+    const auto index = std::uint32_t(page_.block_index(plane, row, column));
+    if (index < page_.offsets.size() && page_.offsets[index] == 0) {
+      fill_absent_block(plane, row, column, count);
+      return "";
+    }
+    const std::size_t size = (page_.tiled ? page_.block_height : count) * page_.block_row_bytes();
+    Buffer<std::byte> scratch(decodes_in_place() ? 0 : size);
+    std::byte* bytes = scratch.empty() ? &band_.bytes()[(row - band_top_) * band_.row_bytes()] : scratch.data();
+
+    std::unique_ptr<TiffHandle> handle = borrow_handle();
+    if (page_.jpeg_to_rgb) TIFFSetField(handle->get(), TIFFTAG_JPEGCOLORMODE, JPEGCOLORMODE_RGB);
+    const auto decode = page_.tiled ? TIFFReadEncodedTile : TIFFReadEncodedStrip;
+    const bool complete = page_.route == TiffPage::Route::rendered
+                              ? render_block(handle->get(), row, column, count, bytes)
+                              : decode(handle->get(), index, bytes, tmsize_t(size)) == tmsize_t(size);
+    std::string fault = handle->take_fault();
+    if (!complete && fault.empty()) fault = "pixels are missing";
+    if (fault.empty() && !scratch.empty()) place(bytes, count, band_, row - band_top_, column, plane);
+    const std::scoped_lock lock(handles_mutex_);
+    idle_handles_.push_back(std::move(handle));
+    return fault;
+  }
+
+  bool render_block(TIFF* tiff, std::size_t row, std::size_t column, std::size_t count, std::byte* rgb) const {
+    const std::size_t width = std::min(page_.block_width, band_.width() - column);
+    Buffer<std::uint32_t> pixels(width * count);
+    TIFFRGBAImage image;
+    char reason[1024];
+    if (TIFFRGBAImageBegin(&image, tiff, 1, reason) == 0) return false;
+    image.req_orientation = image.orientation = ORIENTATION_TOPLEFT;  // Keeps the stored order.
+    image.row_offset = int(row);
+    image.col_offset = int(column);
+    const bool complete = TIFFRGBAImageGet(&image, pixels.data(), std::uint32_t(width), std::uint32_t(count)) != 0;
+    TIFFRGBAImageEnd(&image);
+    for (std::size_t y = 0; y < count && complete; ++y) {
+      for (std::size_t x = 0; x < width; ++x) {
+        std::memcpy(rgb + y * page_.block_row_bytes() + 3 * x, &pixels[y * width + x], 3);
+      }
+    }
+    return complete;
+  }
+
+  /// GDAL leaves out blocks that hold only the no-data value, or only zeros.
+  void fill_absent_block(std::size_t plane, std::size_t row, std::size_t column, std::size_t count) {
+    const std::size_t end = std::min(column + page_.block_width, band_.width()) * band_.channels();
+    visit_real(band_.type(), [&]<class T>() {
+      const T value = page_.samples.no_data ? std::numeric_limits<T>::quiet_NaN() : 0;
+      for (std::size_t y = 0; y < count; ++y) {
+        T* line = band_.view<T>().row(row - band_top_ + y);
+        for (std::size_t at = column * band_.channels() + plane; at < end; at += page_.planes) line[at] = value;
+      }
+    });
+  }
+
+  std::unique_ptr<TiffHandle> borrow_handle() {
+    std::unique_ptr<TiffHandle> handle;
+    if (const std::scoped_lock lock(handles_mutex_); !idle_handles_.empty()) {
+      handle = std::move(idle_handles_.back());
+      idle_handles_.pop_back();
+    }
+    if (!handle) handle = std::make_unique<TiffHandle>(file_);
+    handle->select(directories_[index_]);
+    return handle;
+  }
+
+  InputFile file_;
+  ReadOptions options_;
+  TiffParser parser_;
+  std::vector<std::uint64_t> directories_;
+  std::int64_t pages_ = 0;
+  std::int64_t index_ = -1;
+  std::set<std::string> told_;
+  std::mutex handles_mutex_;
+  std::vector<std::unique_ptr<TiffHandle>> idle_handles_;
+
+  TiffPage page_;
+  std::size_t row_ = 0;
+  Array band_;  // Unpacked rows from band_top_ on.
+  std::size_t band_top_ = 0;
+  std::size_t band_height_ = 0;
+  std::size_t blocks_at_once_ = 1;
+};
+
+}  // namespace
+
+std::unique_ptr<Reader> open_tiff(InputFile file, const ReadOptions& options) {
+  return std::make_unique<TiffReader>(std::move(file), options);
+}
+
+}  // namespace sigmill

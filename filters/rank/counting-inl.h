@@ -38,6 +38,12 @@ HWY_INLINE hn::Vec<D> tally(D d, hn::Vec<D> counts, hn::Mask<D> mask) {
 #endif
 }
 
+/// Raises `best` to the candidates that have at most `rank` keys below them.
+template <class V>
+HWY_INLINE V largest_within(V best, V candidates, V below, V rank) {
+  return hn::IfThenElse(hn::Gt(below, rank), best, hn::Max(best, candidates));
+}
+
 /// The keys of two ranks at once, which cost no more than one.
 template <class K>
 HWY_INLINE Bracket<K> select_by_counting(const K* keys, std::size_t count, std::size_t low_rank,
@@ -56,37 +62,42 @@ HWY_INLINE Bracket<K> select_by_counting(const K* keys, std::size_t count, std::
     }
     if (count % 2 != 0) below = tally(d, below, hn::Lt(hn::Set(d, keys[count - 1]), candidates));
     below = hn::Add(below, below_odd);
-    low = hn::IfThenElse(hn::Gt(below, hn::Set(d, static_cast<K>(low_rank))), low, hn::Max(low, candidates));
-    high = hn::IfThenElse(hn::Gt(below, hn::Set(d, static_cast<K>(high_rank))), high, hn::Max(high, candidates));
+    low = largest_within(low, candidates, below, hn::Set(d, static_cast<K>(low_rank)));
+    high = largest_within(high, candidates, below, hn::Set(d, static_cast<K>(high_rank)));
   }
   return {hn::GetLane(hn::MaxOfLanes(d, low)), hn::GetLane(hn::MaxOfLanes(d, high))};
 }
 
-/// The same with a window in each lane. Each pair of keys is compared once: of two equal ones, the earlier counts as
-/// the smaller, so exactly one key has the wanted rank.
+/// Tries kCount keys of each lane's window at once, from `first` on, so that their sums overlap.
+template <std::size_t kCount, class D, class Row>
+HWY_INLINE hn::Vec<D> try_candidates(D d, const Row* window, std::size_t area, std::size_t first, hn::Vec<D> rank,
+                                     hn::Vec<D> best) {
+  hn::Vec<D> below[kCount];
+  for (auto& sum : below) sum = hn::Zero(d);
+  for (std::size_t j = 0; j < area; ++j) {
+    for (std::size_t c = 0; c < kCount; ++c) {
+      below[c] = tally(d, below[c], hn::Lt(hn::Load(d, window[j]), hn::Load(d, window[first + c])));
+    }
+  }
+  for (std::size_t c = 0; c < kCount; ++c) best = largest_within(best, hn::Load(d, window[first + c]), below[c], rank);
+  return best;
+}
+
+/// Selection by counting with a window in each lane.
 template <class K>
 void select_across(const K* keys, std::span<const std::size_t> offsets, std::size_t rank, std::span<K> out) {
+  constexpr std::size_t kGroup = 4;
   const Keys<K> d;
   const std::size_t area = offsets.size();
+  const auto wanted = hn::Set(d, static_cast<K>(rank));
   HWY_ALIGN K window[kMaxAcross][kLanes<K>];
-  HWY_ALIGN K earlier_above[kMaxAcross][kLanes<K>];
   for (std::size_t x = 0; x < out.size(); x += kLanes<K>) {
-    for (std::size_t i = 0; i < area; ++i) {
-      hn::Store(hn::LoadU(d, keys + x + offsets[i]), d, window[i]);
-      hn::Store(hn::Zero(d), d, earlier_above[i]);
-    }
-    auto result = hn::Zero(d);
-    for (std::size_t i = 0; i < area; ++i) {
-      const auto candidates = hn::Load(d, window[i]);
-      auto below = hn::Sub(hn::Set(d, static_cast<K>(i)), hn::Load(d, earlier_above[i]));
-      for (std::size_t j = i + 1; j < area; ++j) {
-        const auto smaller = hn::Lt(hn::Load(d, window[j]), candidates);
-        below = tally(d, below, smaller);
-        hn::Store(tally(d, hn::Load(d, earlier_above[j]), smaller), d, earlier_above[j]);
-      }
-      result = hn::IfThenElse(hn::Eq(below, hn::Set(d, static_cast<K>(rank))), candidates, result);
-    }
-    hn::StoreU(result, d, out.data() + x);
+    for (std::size_t i = 0; i < area; ++i) hn::Store(hn::LoadU(d, keys + x + offsets[i]), d, window[i]);
+    auto best = hn::Set(d, std::numeric_limits<K>::min());
+    std::size_t i = 0;
+    for (; i + kGroup <= area; i += kGroup) best = try_candidates<kGroup>(d, window, area, i, wanted, best);
+    for (; i < area; ++i) best = try_candidates<1>(d, window, area, i, wanted, best);
+    hn::StoreU(best, d, out.data() + x);
   }
 }
 

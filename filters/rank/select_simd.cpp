@@ -89,8 +89,40 @@ HWY_INLINE Partition count_parts(std::span<const T> values, Bracket<Key<T>> pivo
   return parts;
 }
 
-/// Keeps their order, and works in place too. Lanes are packed in a register, since some CPUs are very slow at packing
-/// straight to memory.
+/// For each set of lanes, as a bit mask, the 32-bit words that make up those lanes.
+template <class K>
+constexpr auto kPackingOrders = [] {
+  constexpr std::size_t kWords = sizeof(K) / 4;
+  std::array<std::array<std::uint8_t, kLanes<K> * kWords>, std::size_t{1} << kLanes<K>> orders{};
+  for (std::size_t mask = 0; mask < orders.size(); ++mask) {
+    std::size_t packed = 0;
+    for (std::uint8_t word = 0; word < kLanes<K> * kWords; ++word) {
+      if ((mask >> (word / kWords) & 1) != 0) orders[mask][packed++] = word;
+    }
+  }
+  return orders;
+}();
+
+/// Writes a whole vector that starts with the chosen lanes, and counts those. Lanes are packed in a register, since
+/// some CPUs are very slow at packing straight to memory. Where Highway 1.0 packs by table, g++ copies that table to
+/// the stack on every call, so we bring our own.
+template <class K, class D = Keys<K>>
+HWY_INLINE std::size_t store_chosen(hn::Vec<D> keys, hn::Mask<D> chosen, K* out) {
+  const D d;
+  if constexpr (kLanes<K> == 1 || kLanes<K> > 8) {
+    hn::StoreU(hn::Compress(keys, chosen), d, out);
+  } else {
+    const hn::Repartition<std::int32_t, D> words;
+    std::uint8_t mask[8] = {};
+    hn::StoreMaskBits(d, chosen, mask);
+    const auto order = hn::LoadU(hn::Rebind<std::uint8_t, decltype(words)>(), kPackingOrders<K>[mask[0]].data());
+    const auto indices = hn::IndicesFromVec(words, hn::PromoteTo(words, order));
+    hn::StoreU(hn::BitCast(d, hn::TableLookupLanes(hn::BitCast(words, keys), indices)), d, out);
+  }
+  return hn::CountTrue(d, chosen);
+}
+
+/// Keeps their order, and works in place too.
 template <class T>
 std::size_t keep(std::span<const T> values, Key<T> first, Key<T> last, Key<T>* out) {
   using K = Key<T>;
@@ -102,14 +134,12 @@ std::size_t keep(std::span<const T> values, Key<T> first, Key<T> last, Key<T>* o
   for (; i + kLanes<K> <= values.size(); i += kLanes<K>) {
     const auto keys = load_keys(&values[i]);
     const auto inside = hn::Not(hn::Or(hn::Lt(keys, floor), hn::Gt(keys, ceiling)));
-    hn::StoreU(hn::Compress(keys, inside), d, out + kept);
-    kept += hn::CountTrue(d, inside);
+    kept += store_chosen(keys, inside, out + kept);
   }
   if (i == values.size()) return kept;
   const auto keys = load_keys(&values[values.size() - kLanes<K>]);
   const auto inside = hn::AndNot(hn::Or(hn::Lt(keys, floor), hn::Gt(keys, ceiling)), tail_lanes(d, values.size()));
-  hn::StoreU(hn::Compress(keys, inside), d, out + kept);
-  return kept + hn::CountTrue(d, inside);
+  return kept + store_chosen(keys, inside, out + kept);
 }
 
 /// One selection under way. The keys that are left lie at the start of the scratch, and pivots are found behind them.

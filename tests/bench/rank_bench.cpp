@@ -12,14 +12,15 @@ namespace {
 
 /// Medians of many different inputs, so that no branch predictor learns one. std::nth_element reorders its input, so
 /// each turn must give it a fresh copy, as a caller who keeps the data would.
+template <class T>
 Contestants select_race(std::size_t count) {
   const std::size_t inputs = divide_up(200'000, count);
-  const auto values = std::make_shared<std::vector<float>>(random_values<float>(count * inputs, 1));
-  const auto copy = std::make_shared<std::vector<float>>(count);
-  const auto medians = std::make_shared<std::vector<float>>(inputs);
+  const auto values = std::make_shared<std::vector<T>>(random_values<T>(count * inputs, 1));
+  const auto copy = std::make_shared<std::vector<T>>(count);
+  const auto medians = std::make_shared<std::vector<T>>(inputs);
   return {[=] {
             for (std::size_t i = 0; i < inputs; ++i) {
-              (*medians)[i] = select_rank<float>({&(*values)[i * count], count}, count / 2);
+              (*medians)[i] = select_rank<T>({&(*values)[i * count], count}, count / 2);
             }
           },
           [=] {
@@ -63,9 +64,10 @@ Contestants signal_race(std::size_t size) {
 
 void add_rank_races() {
   for (const std::size_t count : {5, 25, 49, 100, 1000, 10'000}) {
-    add_race("select/short/" + std::to_string(count), "std::nth_element", 0, [=] { return select_race(count); });
+    add_race("select/short/" + std::to_string(count), "std::nth_element", 0, [=] { return select_race<float>(count); });
   }
-  add_race("select/10000000", "std::nth_element", 8, [] { return select_race(10'000'000); });
+  add_race("select/10000000/f32", "std::nth_element", 8, [] { return select_race<float>(10'000'000); });
+  add_race("select/10000000/f64", "std::nth_element", 0, [] { return select_race<double>(10'000'000); });
   for (const std::size_t size : {5, 31, 101}) {
     add_race("median/signal/" + std::to_string(size), "std::nth_element", 0, [=] { return signal_race(size); });
   }

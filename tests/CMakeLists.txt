@@ -15,7 +15,7 @@ add_library(sigmill_opencv INTERFACE)
 target_include_directories(sigmill_opencv SYSTEM INTERFACE ${OPENCV_INCLUDE_DIR})
 target_link_libraries(sigmill_opencv INTERFACE ${OPENCV_core} ${OPENCV_imgproc})
 
-sigmill_library(support PUBLIC sigmill_data GTest::gmock PRIVATE benchmark::benchmark)
+sigmill_library(support PUBLIC sigmill_graph GTest::gmock PRIVATE benchmark::benchmark)
 
 function(sigmill_test folder)
   get_filename_component(name ${folder} NAME)

@@ -43,6 +43,9 @@ class Emitter {
   /// Replaces the plan's output layout, for one that depends on the data. Call it before the first result.
   virtual void relayout(const Layout& layout) = 0;
 
+  /// Throws Error if `bytes` is past the memory budget, for a need that the plan could not know.
+  virtual void expect_memory(double bytes) const = 0;
+
   virtual void notice(const std::string& text) = 0;
   virtual const Executor& executor() const = 0;
 };
@@ -58,7 +61,8 @@ using MakeFold = std::function<std::unique_ptr<Fold>()>;
 
 class Spool;  // pipeline/graph/spool.h
 
-/// Sees finished arrays, which wait in memory, or on disk if they are too large for the budget.
+/// Sees finished arrays in the shape of the stage's input, which wait in memory, or on disk if they are too large for
+/// the budget.
 struct Whole {
   bool all_items = false;  ///< One call for all the items of an input, giving one item; else a call for each.
   std::function<void(const std::vector<std::shared_ptr<Spool>>& items, Emitter& out)> run;

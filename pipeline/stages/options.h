@@ -42,6 +42,12 @@ struct Option {
   std::vector<std::string_view> choices;
 };
 
+/// A choice's names, without the second ones.
+std::vector<std::string_view> choice_names(const Option& option);
+
+/// "from 0 to 100", "at least 1", or nothing.
+std::string describe_range(const Option& option);
+
 /// Across and along the long axis. A signal's width is 1.
 template <class T>
 struct Extent {

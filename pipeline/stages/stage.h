@@ -35,6 +35,18 @@ struct Stage {
   Binder (*configure)(const Settings& settings);
 };
 
+/// "a signal or an image".
+std::string describe_kinds(const std::vector<Kind>& kinds);
+
+/// Thrown for an input of a kind that a stage or an output does not take. A folder scan skips such files.
+class WrongKind : public Error {
+ public:
+  using Error::Error;
+};
+
+/// The stage's `configure`, with the checks that all stages share: required options, and the input's kind.
+Binder configure_stage(const Stage& stage, const Settings& settings);
+
 /// Every stage, in the order of `help`.
 const std::vector<Stage>& all_stages();
 

@@ -1,0 +1,24 @@
+// Reads an array's samples as the type that a kernel wants.
+#pragma once
+
+#include <algorithm>
+
+#include "filters/core/convert.h"
+#include "io/data/chunk.h"
+
+namespace sigmill {
+
+/// Fills `to` from row `first` on. T is the array's own type, or float or double to convert real samples.
+template <class T>
+void copy_samples(const Array& from, std::size_t first, std::span<T> to) {
+  const std::size_t offset = first * from.row_samples();
+  if constexpr (std::is_floating_point_v<T>) {
+    if (from.type() != sample_type_of<T>()) {
+      return visit_real(from.type(),
+                        [&]<class From>() { convert_samples(from.samples<From>().subspan(offset, to.size()), to); });
+    }
+  }
+  std::ranges::copy(from.samples<T>().subspan(offset, to.size()), to.begin());
+}
+
+}  // namespace sigmill

@@ -1,0 +1,57 @@
+#include "pipeline/graph/engine.h"
+
+#include <oneapi/tbb/global_control.h>
+#include <oneapi/tbb/info.h>
+#include <oneapi/tbb/parallel_for.h>
+#include <oneapi/tbb/task_arena.h>
+#include <oneapi/tbb/version.h>
+
+#include <list>
+
+#include "pipeline/graph/lane.h"
+
+namespace sigmill {
+namespace {
+
+Executor tbb_executor(std::size_t threads) {
+  if (threads == 1) return {};
+  return Executor([](std::size_t count, const Executor::Body& body) {
+    // Without isolation, a thread that waits here would enter other nodes' bodies on top of this one.
+    tbb::this_task_arena::isolate([&] { tbb::parallel_for(std::size_t{0}, count, body, tbb::simple_partitioner()); });
+  });
+}
+
+}  // namespace
+
+std::size_t available_threads() { return tbb::info::default_concurrency(); }
+
+std::string engine_library_version() { return std::string("oneTBB ") + TBB_runtime_version(); }
+
+void run_graph(const Graph& graph, const std::function<std::unique_ptr<Passage>()>& next, const Resources& resources) {
+  const tbb::global_control limit(tbb::global_control::max_allowed_parallelism, resources.threads);
+  tbb::task_arena arena(static_cast<int>(resources.threads));
+  arena.execute([&] {
+    Shared shared{.graph = graph,
+                  .threads = resources.threads,
+                  .budget = Budget(resources.memory_bytes),
+                  .executor = tbb_executor(resources.threads),
+                  .next = next};
+    for (const Graph::Node& stage : graph.stages) shared.plans.emplace_back(stage.binder, resources.memory_bytes / 8);
+
+    // One lane a thread: a reader is serial, so a batch of compressed files needs that many in flight.
+    std::list<Lane> lanes;
+    for (std::size_t i = 0; i < resources.threads; ++i) {
+      std::unique_ptr<Passage> passage = shared.take_next();
+      if (!passage) break;
+      lanes.emplace_back(shared).start(std::move(passage));
+    }
+    shared.flow.wait_for_all();
+
+    // A flow graph that stalls returns as if it had finished.
+    for (const Lane& lane : lanes) {
+      if (lane.busy()) throw Error("internal fault: the flow graph stalled");
+    }
+  });
+}
+
+}  // namespace sigmill

@@ -1,0 +1,81 @@
+// A lane is one copy of the graph's stations. It carries one input at a time, and then fetches the next.
+#pragma once
+
+#include <oneapi/tbb/flow_graph.h>
+
+#include <atomic>
+#include <deque>
+#include <mutex>
+
+#include "pipeline/graph/budget.h"
+#include "pipeline/graph/engine.h"
+#include "pipeline/graph/plan_cache.h"
+
+namespace sigmill {
+
+/// What all lanes share.
+struct Shared {
+  const Graph& graph;
+  std::size_t threads;
+  Budget budget;
+  Executor executor;
+  const std::function<std::unique_ptr<Passage>()>& next;
+  std::deque<PlanCache> plans;  ///< One for each stage.
+  std::mutex next_mutex;
+  tbb::flow::graph flow;
+
+  std::unique_ptr<Passage> take_next() {
+    const std::scoped_lock lock(next_mutex);
+    return next();
+  }
+};
+
+class Station;
+
+class Lane {
+ public:
+  explicit Lane(Shared& shared);
+  ~Lane();
+
+  void start(std::unique_ptr<Passage> passage);
+  bool busy() const { return passage_ != nullptr; }
+
+  // The rest is for stations.
+
+  Shared& shared() { return shared_; }
+  Passage& passage() { return *passage_; }
+
+  /// Works out the input's share of the budget from its first header, and calls `admitted` once it has that, or has
+  /// failed. As many calls run at once as the budget allows, down to one, before an input is refused.
+  void admit(const Header& header, std::function<void()> admitted);
+  std::size_t calls() const { return calls_; }
+  std::uint64_t share_bytes() const { return share_bytes_; }
+
+  /// Runs `work` unless the input has failed, and turns what it throws into the input's failure. So no exception ever
+  /// reaches TBB, where it would cancel all the inputs.
+  template <class Work>
+  void attempt(Place place, Work work) {
+    if (failed()) return;
+    try {
+      work();
+    } catch (...) {
+      if (!failed_.exchange(true)) failure_ = {place, std::current_exception()};
+    }
+  }
+  bool failed() const { return failed_; }
+
+  /// Each station calls this when Finish has left it. The last call ends the input.
+  void station_finished();
+
+ private:
+  Shared& shared_;
+  std::vector<std::unique_ptr<Station>> stations_;  // The source, the stages, the sinks.
+  std::unique_ptr<Passage> passage_;
+  std::size_t calls_ = 1;
+  std::uint64_t share_bytes_ = 0;
+  std::atomic<std::size_t> unfinished_ = 0;
+  std::atomic<bool> failed_ = false;
+  std::optional<Failure> failure_;
+};
+
+}  // namespace sigmill

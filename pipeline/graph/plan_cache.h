@@ -1,0 +1,46 @@
+// A stage's plans, shared by all inputs with the same layout, and what they cost in memory.
+#pragma once
+
+#include <list>
+#include <memory>
+#include <mutex>
+
+#include "pipeline/graph/shapes.h"
+
+namespace sigmill {
+
+class BoundPlan {
+ public:
+  BoundPlan(Layout input, Plan plan) : input_(std::move(input)), plan_(std::move(plan)) {}
+
+  const Layout& input() const { return input_; }
+  const Plan& plan() const { return plan_; }
+
+  /// The memory needed with `calls` calls of each Map in flight. A double, because a header may claim any size.
+  double bytes(std::size_t calls) const;
+
+  /// Runs the plan's `prepare`, unless that has been done.
+  void prepare();
+
+ private:
+  Layout input_;
+  Plan plan_;
+  std::mutex mutex_;
+  bool prepared_ = false;
+};
+
+class PlanCache {
+ public:
+  /// Plans that no input uses are kept up to `spare_bytes`; the latest always is.
+  PlanCache(Binder binder, std::uint64_t spare_bytes) : binder_(std::move(binder)), spare_bytes_(spare_bytes) {}
+
+  std::shared_ptr<BoundPlan> bind(const Layout& input);
+
+ private:
+  Binder binder_;
+  std::uint64_t spare_bytes_;
+  std::mutex mutex_;
+  std::list<std::shared_ptr<BoundPlan>> recent_;
+};
+
+}  // namespace sigmill

@@ -1,0 +1,14 @@
+// Suggests the name that a user probably meant.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace sigmill {
+
+/// "; did you mean 'sigma'?" for the nearest of `names`, or nothing if none is near. `prefix` goes before the name.
+std::string did_you_mean(std::string_view typed, const std::vector<std::string_view>& names,
+                         std::string_view prefix = "");
+
+}  // namespace sigmill

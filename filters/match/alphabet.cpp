@@ -37,6 +37,15 @@ LetterSet set_of(std::string_view letters) {
   return set;
 }
 
+LetterSet look_up(char byte, Alphabet alphabet) {
+  if (alphabet == Alphabet::text) return set_of({&byte, 1});
+  const char upper = byte >= 'a' && byte <= 'z' ? static_cast<char>(byte - 'a' + 'A') : byte;
+  for (const Code& code : alphabet == Alphabet::dna ? std::span<const Code>(kBaseCodes) : kResidueCodes) {
+    if (code.symbol == upper) return set_of(code.letters);
+  }
+  return set_of({&upper, 1}) & all_letters(alphabet);
+}
+
 constexpr std::array<char, 256> kComplements = [] {
   constexpr std::string_view codes = "ACGTURYKMBDHVacgturykmbdhv";
   constexpr std::string_view pairs = "TGCAAYRMKVHDBtgcaayrmkvhdb";
@@ -53,13 +62,16 @@ const LetterSet& all_letters(Alphabet alphabet) {
   return sets[static_cast<std::size_t>(alphabet)];
 }
 
-LetterSet letters_of(char byte, Alphabet alphabet) {
-  if (alphabet == Alphabet::text) return set_of({&byte, 1});
-  const char upper = byte >= 'a' && byte <= 'z' ? static_cast<char>(byte - 'a' + 'A') : byte;
-  for (const Code& code : alphabet == Alphabet::dna ? std::span<const Code>(kBaseCodes) : kResidueCodes) {
-    if (code.symbol == upper) return set_of(code.letters);
-  }
-  return set_of({&upper, 1}) & all_letters(alphabet);
+const LetterSet& letters_of(char byte, Alphabet alphabet) {
+  static const auto tables = [] {
+    std::array<std::array<LetterSet, 256>, 3> sets;
+    for (std::size_t i = 0; i < sets.size(); ++i) {
+      for (std::size_t j = 0; j < sets[i].size(); ++j)
+        sets[i][j] = look_up(static_cast<char>(j), static_cast<Alphabet>(i));
+    }
+    return sets;
+  }();
+  return tables[static_cast<std::size_t>(alphabet)][index_of(byte)];
 }
 
 LetterSet with_both_cases(LetterSet letters) {

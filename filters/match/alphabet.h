@@ -17,7 +17,7 @@ using LetterSet = std::bitset<256>;
 const LetterSet& all_letters(Alphabet alphabet);
 
 /// Empty for a byte that is not of the alphabet, such as a gap. Only a wildcard matches that.
-LetterSet letters_of(char byte, Alphabet alphabet);
+const LetterSet& letters_of(char byte, Alphabet alphabet);
 
 /// The set with both cases of each of its ASCII letters.
 LetterSet with_both_cases(LetterSet letters);

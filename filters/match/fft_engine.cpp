@@ -108,11 +108,13 @@ class FftEngine : public Engine {
 
   void find(std::span<const std::uint8_t> text, std::size_t places, std::vector<Hit>& hits) const override {
     std::call_once(prepared_, [&] { prepare(); });
-    Scratch scratch{.planes = std::vector<Plane>(keeps_planes_ ? classes_.count : 1), .sums = Plane(size_)};
+    Scratch scratch = borrow_scratch();
     for (std::size_t first = 0; first < places; first += 2 * step_) {
       const std::size_t count = std::min(2 * step_, places - first);
       find_in_pair(text.subspan(first, count + query_.longest() - 1), first, scratch, hits);
     }
+    const std::lock_guard lock(idle_mutex_);
+    idle_.push_back(std::move(scratch));
   }
 
  private:
@@ -134,6 +136,15 @@ class FftEngine : public Engine {
   };
 
   std::size_t planes() const { return classes_.count - 1; }
+
+  /// Calls hand their scratch on, since the page faults of a fresh large plane cost more than its transform.
+  Scratch borrow_scratch() const {
+    const std::lock_guard lock(idle_mutex_);
+    if (idle_.empty()) return {.planes = std::vector<Plane>(keeps_planes_ ? classes_.count : 1), .sums = Plane(size_)};
+    Scratch scratch = std::move(idle_.back());
+    idle_.pop_back();
+    return scratch;
+  }
 
   void prepare() const {
     convolver_ = std::make_unique<Convolver>(size_);
@@ -267,6 +278,8 @@ class FftEngine : public Engine {
   mutable std::vector<Terms> terms_;
   mutable std::vector<Kernel> kernels_;  // By bundle, then by class.
   mutable std::atomic<std::uint64_t> kept_bytes_ = 0;
+  mutable std::mutex idle_mutex_;
+  mutable std::vector<Scratch> idle_;
 };
 
 }  // namespace

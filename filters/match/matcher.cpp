@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "filters/match/planes.h"
+
 namespace sigmill::match {
 namespace {
 
@@ -41,9 +43,8 @@ std::vector<Hit> Matcher::find(std::string_view text, std::size_t places) const 
   text = text.substr(0, places + query_.longest() - 1);
 
   Buffer<std::uint8_t> classes(places + query_.longest() - 1 + kTextSlack);
-  std::uint8_t* const end = std::transform(text.begin(), text.end(), classes.begin(),
-                                           [&](unsigned char byte) { return classes_.of_byte[byte]; });
-  std::fill(end, classes.end(), classes_.common);
+  classify(text, classes_.of_byte, classes.data());
+  std::fill(classes.begin() + text.size(), classes.end(), classes_.common);
 
   std::vector<Hit> hits;
   engine_->find(classes, places, hits);

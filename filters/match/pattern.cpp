@@ -62,7 +62,7 @@ class PatternParser {
 
   /// Of the byte that was just read.
   LetterSet letters(char byte) const {
-    const LetterSet found = letters_of(byte, alphabet_);
+    const LetterSet& found = letters_of(byte, alphabet_);
     if (found.any()) return found;
     const std::string shown = byte > ' ' && byte <= '~' ? std::string{'\'', byte, '\''}
                                                         : "byte " + std::to_string(static_cast<unsigned char>(byte));

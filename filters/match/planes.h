@@ -1,12 +1,17 @@
-// The two passes around the FFT engine's transforms: from classes to a plane of doubles, and from sums to integers.
+// The passes that take a text to the FFT and back: bytes to classes, classes to a plane of doubles, sums to integers.
 #pragma once
 
+#include <array>
 #include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <span>
+#include <string_view>
 
 namespace sigmill::match {
+
+/// Writes the class of each byte.
+void classify(std::string_view text, const std::array<std::uint8_t, 256>& class_of_byte, std::uint8_t* classes);
 
 /// 1 where the text is of the `wanted` class, 0 elsewhere, and 0 in what the plane has more than the text.
 void fill_indicator(std::span<const std::uint8_t> text, std::uint8_t wanted, std::span<double> plane);

@@ -33,12 +33,18 @@ void Query::add(std::string_view pattern) {
   Symbol* forward = &symbols_[begin];
   Symbol* reverse = forward + strands() * length;
   parse([&](const LetterSet& letters, std::size_t repeats) {
-    forward = std::fill_n(forward, repeats, symbol_for(letters));
-    if (strands() == 2) std::fill_n(reverse -= repeats, repeats, symbol_for(complement(letters)));
+    const Symbol symbol = symbol_for(letters);
+    forward = std::fill_n(forward, repeats, symbol);
+    if (strands() == 2) std::fill_n(reverse -= repeats, repeats, complement_of(symbol));
   });
   for (std::size_t strand = 1; strand <= strands(); ++strand) ends_.push_back(begin + strand * length);
   shortest_ = begin == 0 ? length : std::min(shortest_, length);
   longest_ = std::max(longest_, length);
+}
+
+Symbol Query::complement_of(Symbol symbol) {
+  while (complements_.size() <= symbol) complements_.push_back(symbol_for(complement(sets_[complements_.size()])));
+  return complements_[symbol];
 }
 
 Symbol Query::symbol_for(const LetterSet& letters) {
@@ -73,7 +79,7 @@ Classes Query::classes() const {
   Classes classes;
   std::vector<std::vector<std::uint8_t>> columns;
   for (std::size_t byte = 0; byte < classes.of_byte.size(); ++byte) {
-    const LetterSet text = letters_of(static_cast<char>(byte), rules_.alphabet);
+    const LetterSet& text = letters_of(static_cast<char>(byte), rules_.alphabet);
     std::vector<std::uint8_t> column;
     column.reserve(sets_.size());
     for (const LetterSet& set : sets_) column.push_back(accepts(set, text) ? 0 : 1);

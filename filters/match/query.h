@@ -75,10 +75,12 @@ class Query {
  private:
   std::size_t strands() const { return rules_.alphabet == Alphabet::dna && rules_.both_strands ? 2 : 1; }
   Symbol symbol_for(const LetterSet& letters);
+  Symbol complement_of(Symbol symbol);
   bool accepts(const LetterSet& pattern, const LetterSet& text) const;
 
   Rules rules_;
-  std::vector<LetterSet> sets_;  // By symbol.
+  std::vector<LetterSet> sets_;      // By symbol.
+  std::vector<Symbol> complements_;  // The same.
   std::unordered_map<LetterSet, Symbol> symbol_of_set_;
   std::vector<Symbol> symbols_;  // All probes, end to end.
   std::vector<std::size_t> ends_ = {0};

@@ -47,6 +47,9 @@ struct Detector {
 const std::vector<Detector>& detectors() {
   static const std::vector<Detector> kDetectors = {
       {"an array", {ReadAs::signal, ReadAs::image, ReadAs::pages}, is_npy, open_npy},
+      {"a PNG image", {ReadAs::image, ReadAs::pages}, is_png, open_png},
+      {"a JPEG image", {ReadAs::image, ReadAs::pages}, is_jpeg, open_jpeg},
+      {"a TIFF image", {ReadAs::image, ReadAs::pages}, is_tiff, open_tiff},
       {"audio", {ReadAs::signal}, is_audio, open_audio},
       {"a sequence", {ReadAs::sequence}, is_sequence, open_sequence},
   };
@@ -66,6 +69,19 @@ const std::vector<Format>& all_formats() {
       audio_format<AudioFormat::caf>({"caf"}),
       audio_format<AudioFormat::w64>({"w64"}),
       audio_format<AudioFormat::au>({"au", "snd"}),
+      {.name = "png",
+       .extensions = {"png"},
+       .holds = {Kind::image},
+       .compressions = {"none", "deflate", "zip", "0", "1", "2", "3", "4", "5", "6", "7", "8", "9", "10", "11", "12"},
+       .make_writer = make_png_writer},
+      {.name = "jpeg", .extensions = {"jpg", "jpeg"}, .holds = {Kind::image}, .make_writer = make_jpeg_writer},
+      {.name = "tiff",
+       .extensions = {"tif", "tiff"},
+       .holds = {Kind::image},
+       .pages = true,
+       .needs_seeking = true,
+       .compressions = {"none", "deflate", "zip", "lzw", "zstd", "lzma", "packbits", "jpeg"},
+       .make_writer = make_tiff_writer},
       {.name = "npy",
        .extensions = {"npy"},
        .holds = {Kind::signal, Kind::image, Kind::spectrum},
@@ -108,6 +124,7 @@ std::unique_ptr<Reader> open_reader(InputFile file, const ReadOptions& options) 
 
 std::vector<std::string> io_library_versions() {
   std::vector<std::string> versions{audio_library_version()};
+  for (std::string& version : image_library_versions()) versions.push_back(std::move(version));
   return versions;
 }
 

@@ -1,0 +1,51 @@
+// The algorithms behind a linear filter. Each gives the plain weighted sums of finite data; linear_filter.h adds the
+// rules for everything else.
+#pragma once
+
+#include <memory>
+
+#include "filters/convolution/kernel.h"
+#include "filters/convolution/patch.h"
+#include "filters/convolution/strategy.h"
+
+namespace sigmill {
+
+/// An immutable plan that threads can share. T is float or double.
+template <class T>
+class Correlator {
+ public:
+  virtual ~Correlator() = default;
+
+  /// out(x, y) = the sum of kernel(i, j) · in(x + i, y + j). `out` is at most a tile of the strategy, and `in` is
+  /// larger by the kernel's size less one.
+  virtual void apply(const Patch& in, ImageView<T> out) const = 0;
+};
+
+template <class T>
+std::unique_ptr<Correlator<T>> make_direct_correlator(const Kernel& kernel);
+
+template <class T>
+std::unique_ptr<Correlator<T>> make_box_correlator(const KernelShape& shape);
+
+/// For both of the strategies that use transforms.
+template <class T>
+std::unique_ptr<Correlator<T>> make_fft_correlator(const Kernel& kernel, const Strategy& strategy);
+
+/// Scratch rows that start an odd number of cache lines apart, so that a column of them spreads over the cache's sets.
+template <class T>
+class ScratchRows {
+ public:
+  ScratchRows(std::size_t count, std::size_t samples)
+      : stride_((divide_up(samples, kLine) | 1) * kLine), samples_(count * stride_) {}
+
+  T* operator[](std::size_t row) { return samples_.data() + row * stride_; }
+  std::size_t stride() const { return stride_; }
+
+ private:
+  static constexpr std::size_t kLine = kAlignment / sizeof(T);
+
+  std::size_t stride_;
+  Buffer<T> samples_;
+};
+
+}  // namespace sigmill

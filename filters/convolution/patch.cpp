@@ -1,0 +1,74 @@
+#include "filters/convolution/patch.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "filters/convolution/row_ops.h"
+#include "filters/core/convert.h"
+
+namespace sigmill {
+
+template <class T>
+void Patch::copy_row(std::size_t y, T* to) const {
+  const auto length = static_cast<std::int64_t>(row_width);
+  const std::int64_t right = left + static_cast<std::int64_t>(width);
+  const std::int64_t begin = std::clamp<std::int64_t>(0, left, right);
+  const std::int64_t end = std::clamp(length, begin, right);
+  visit_real(type, [&]<class In>() {
+    const In* from = static_cast<const In*>(rows[y]);
+    const auto pad = [&](std::int64_t x) {
+      const auto source = border_index(x, length, border);
+      T* pixel = to + (x - left) * channels;
+      for (std::size_t c = 0; c < channels; ++c) pixel[c] = source ? static_cast<T>(from[*source * channels + c]) : 0;
+    };
+    if (const std::size_t count = (end - begin) * channels; count > 0) {
+      convert_samples<In, T>({from + begin * channels, count}, {to + (begin - left) * channels, count});
+    }
+    for (std::int64_t x = left; x < begin; ++x) pad(x);
+    for (std::int64_t x = end; x < right; ++x) pad(x);
+  });
+}
+
+template <class T>
+const T* Patch::row(std::size_t y, T* scratch) const {
+  if (type == sample_type_of<T>() && left >= 0 && left + width <= row_width) {
+    return static_cast<const T*>(rows[y]) + left * channels;
+  }
+  copy_row(y, scratch);
+  return scratch;
+}
+
+double Patch::at(std::size_t x, std::size_t y, std::size_t channel) const {
+  const auto source = border_index(left + static_cast<std::int64_t>(x), static_cast<std::int64_t>(row_width), border);
+  if (!source) return 0;
+  const std::size_t index = *source * channels + channel;
+  return visit_real(type, [&]<class In>() -> double { return static_cast<const In*>(rows[y])[index]; });
+}
+
+double Patch::peak() const {
+  if (type == SampleType::u8) return std::numeric_limits<std::uint8_t>::max();
+  if (type == SampleType::u16) return std::numeric_limits<std::uint16_t>::max();
+  // The patch's own columns, and those that its border may mirror.
+  const auto length = static_cast<std::int64_t>(row_width);
+  const std::int64_t right = left + static_cast<std::int64_t>(width);
+  const std::int64_t begin = std::max<std::int64_t>(std::min(left, 2 * length - 1 - right), 0);
+  const std::int64_t end = std::min(std::max(right, 1 - left), length);
+  return visit_float(type, [&]<class In>() {
+    double peak = 0;
+    for (const void* samples : rows) {
+      const double row_peak =
+          row_ops<In>().peak(static_cast<const In*>(samples) + begin * channels, (end - begin) * channels);
+      if (!std::isfinite(row_peak)) return row_peak;
+      peak = std::max(peak, row_peak);
+    }
+    return peak;
+  });
+}
+
+template void Patch::copy_row(std::size_t, float*) const;
+template void Patch::copy_row(std::size_t, double*) const;
+template const float* Patch::row(std::size_t, float*) const;
+template const double* Patch::row(std::size_t, double*) const;
+
+}  // namespace sigmill

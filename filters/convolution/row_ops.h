@@ -1,0 +1,50 @@
+// The vector loops that the linear filters are made of. None needs alignment, and none reads past what it is given.
+#pragma once
+
+#include <cstddef>
+
+namespace sigmill {
+
+/// Output rows that RowOps::correlate makes at once, so that they share each load of their input.
+inline constexpr std::size_t kRowsAtOnce = 4;
+
+/// `height` rows of `width` weights, for data whose pixels are `step` samples apart.
+template <class T>
+struct Taps {
+  const T* weights;
+  std::size_t width;
+  std::size_t height;
+  std::size_t step;
+};
+
+template <class T>
+struct RowOps {
+  std::size_t lanes;
+
+  /// out[r][i] = the sum of weight(x, y) · rows[r + y][i + x · step], for r < out_rows <= kRowsAtOnce and i < count.
+  void (*correlate)(const T* const* rows, Taps<T> taps, T* const* out, std::size_t out_rows, std::size_t count);
+
+  /// out = a + b, and + c unless that is null. `out` may be one of them.
+  void (*add)(const T* a, const T* b, const T* c, T* out, std::size_t count);
+
+  /// out = (a + b) / divisor.
+  void (*add_divide)(const T* a, const T* b, T divisor, T* out, std::size_t count);
+
+  /// The greatest magnitude. It is not finite if one of the values is not.
+  T (*peak)(const T* values, std::size_t count);
+
+  /// Copies `count` vectors, which lie `from_stride` and `to_stride` values apart.
+  void (*copy_vectors)(const T* from, std::size_t from_stride, T* to, std::size_t to_stride, std::size_t count);
+
+  /// The same for single values, to take a channel out of its frames or put it back.
+  void (*copy_values)(const T* from, std::size_t from_stride, T* to, std::size_t to_stride, std::size_t count);
+};
+
+/// For the SIMD level in force. T is float or double.
+template <class T>
+const RowOps<T>& row_ops();
+
+/// Rounds to float, but never onto a value that a second rounding, to 16 bits or fewer, would take for a tie.
+void narrow_without_ties(const double* from, float* to, std::size_t count);
+
+}  // namespace sigmill

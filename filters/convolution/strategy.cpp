@@ -1,0 +1,124 @@
+#include "filters/convolution/strategy.h"
+
+#include <algorithm>
+#include <bit>
+#include <limits>
+
+#include "filters/convolution/row_ops.h"
+#include "filters/core/buffer.h"
+#include "filters/fft/lane_convolver.h"
+
+namespace sigmill {
+namespace {
+
+// Costs in nanoseconds, fitted to the crossovers that tests/bench/convolution_bench.cpp shows.
+constexpr double kRowTapCost = 0.27;    // A tap on a vector, with an unaligned load of its own.
+constexpr double kBlockTapCost = 0.16;  // The same where several rows share the load.
+constexpr double kCopyCost = 0.1;       // Moving four bytes into a transform and out again.
+constexpr double kCallCost = 30;        // Setting out on a row.
+constexpr double kSpillFactor = 2.5;    // What copies cost more once a tile has outgrown the cache.
+constexpr double kCacheBytes = 1 << 20;
+
+// The samples across a tile. An image's are few, so that all the rows under a window stay in cache.
+constexpr std::size_t kImageTileSamples = 1024;
+constexpr std::size_t kSignalTileSamples = 8192;
+constexpr std::size_t kMinTileRows = 32;
+constexpr std::size_t kMarginsPerTile = 4;  // Neighbouring tiles both work on the margin between them.
+
+constexpr std::size_t kMinTransform = 256;  // Shorter ones do not fill the widest vectors.
+constexpr std::size_t kMinTransformRows = 16;
+/// Past this many points, a signal's transform is only as long as its kernel demands: memory counts for more.
+constexpr std::size_t kLongTransform = std::size_t{1} << 17;
+
+struct Candidate {
+  Strategy strategy;
+  double cost = std::numeric_limits<double>::infinity();  // For each sample of output.
+};
+
+double real(std::size_t count) { return static_cast<double>(count); }
+
+template <class T>
+double copy_cost(std::size_t points) {
+  const double bytes = real(points) * sizeof(T);
+  return bytes / 4 * kCopyCost * (bytes > kCacheBytes ? kSpillFactor : 1);
+}
+
+template <class T>
+Candidate plan_direct(const Workload& work) {
+  const KernelShape& kernel = work.kernel;
+  const std::size_t samples = work.image ? kImageTileSamples : kSignalTileSamples;
+  const ImageSize tile{std::max(divide_up(samples, work.channels), kMarginsPerTile * (kernel.width - 1)),
+                       work.image ? std::max(kMinTileRows, kMarginsPerTile * (kernel.height - 1)) : 1};
+  if (kernel.form == KernelShape::Form::box) return {{Algorithm::sums, tile, {}, work.channels}, 0};
+
+  double cost = real(kernel.width) * kRowTapCost;
+  if (work.image && kernel.form == KernelShape::Form::general) {
+    cost = real(kernel.area()) * kBlockTapCost;
+  } else if (work.image) {
+    const double rows = real(std::min(tile.height, work.image->height));
+    cost = cost * (rows + real(kernel.height - 1)) / rows + real(kernel.height) * kBlockTapCost;
+  }
+  return {{Algorithm::direct, tile, {}, work.channels}, cost / real(row_ops<T>().lanes)};
+}
+
+/// Channels go one by one, so that none hears another's rounding errors.
+template <class T>
+Candidate plan_signal_fft(const Workload& work) {
+  const std::size_t margin = work.kernel.width - 1;
+  const std::size_t shortest = std::max(kMinTransform, std::bit_ceil(margin + margin / 2 + 1));
+  Candidate best;
+  for (std::size_t size = shortest; size <= std::max(shortest, kLongTransform); size *= 2) {
+    const std::size_t pair = 2 * (size - margin);
+    const double cost = (fft::Convolver<T>::cost(size) + copy_cost<T>(2 * size) + 4 * kCallCost) / real(pair);
+    if (cost < best.cost) best = {{Algorithm::tile_fft, {round_up(kSignalTileSamples, pair), 1}, {size, 1}, 1}, cost};
+  }
+  return best;
+}
+
+template <class T>
+Candidate plan_image_fft(const Workload& work, ImageSize image, ImageSize transform) {
+  const ImageSize block{transform.width / work.channels - (work.kernel.width - 1),
+                        transform.height - (work.kernel.height - 1)};
+  const double copies = copy_cost<T>(transform.width * transform.height) + real(transform.height) * kCallCost;
+  Strategy strategy{Algorithm::separable_fft, block, transform, work.channels};
+  double cost = 2 * copies;
+  if (work.kernel.form == KernelShape::Form::general) {
+    strategy.algorithm = Algorithm::tile_fft;
+    strategy.tile.width *= 2;
+    cost += fft::TileConvolver<T>::cost(transform.width, transform.height);
+  } else {
+    cost += real(transform.height) / 2 * fft::Convolver<T>::cost(transform.width) +
+            real(block.width * work.channels) / 2 * fft::LaneConvolver<T>::cost(transform.height);
+  }
+  const double tiles = real(divide_up(image.width, strategy.tile.width)) * real(divide_up(image.height, block.height));
+  return {strategy, cost * tiles / (real(image.width) * real(image.height) * real(work.channels))};
+}
+
+template <class T>
+Candidate plan_fft(const Workload& work) {
+  if (!work.image) return plan_signal_fft<T>(work);
+  const ImageSize narrowest{std::max(kMinTransform, std::bit_ceil(work.kernel.width * work.channels)),
+                            std::max(kMinTransformRows, std::bit_ceil(work.kernel.height))};
+  constexpr std::size_t kWidestFactor = 8;  // Beyond it the margin hardly shrinks, and the rows in flight still grow.
+  Candidate best;
+  for (std::size_t across = 1; across <= kWidestFactor; across *= 2) {
+    for (std::size_t down = 1; down <= kWidestFactor; down *= 2) {
+      const Candidate next = plan_image_fft<T>(work, *work.image, {across * narrowest.width, down * narrowest.height});
+      if (next.cost < best.cost) best = next;
+    }
+  }
+  return best;
+}
+
+}  // namespace
+
+Strategy choose_strategy(const Workload& work) {
+  return visit_float(work.type, [&]<class T>() {
+    const Candidate direct = plan_direct<T>(work);
+    if (work.method == LinearMethod::direct) return direct.strategy;
+    const Candidate by_fft = plan_fft<T>(work);
+    return work.method == LinearMethod::fft || by_fft.cost < direct.cost ? by_fft.strategy : direct.strategy;
+  });
+}
+
+}  // namespace sigmill

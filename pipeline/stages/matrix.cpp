@@ -1,0 +1,144 @@
+#include "pipeline/stages/matrix.h"
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <string_view>
+
+#include "io/data/text.h"
+#include "io/formats/formats.h"
+#include "pipeline/stages/options.h"
+
+namespace sigmill {
+namespace {
+
+std::string_view strip_cell(std::string_view text) {
+  constexpr std::string_view kPadding = " \t\"";
+  text.remove_prefix(std::min(text.find_first_not_of(kPadding), text.size()));
+  return text.substr(0, text.find_last_not_of(kPadding) + 1);
+}
+
+/// Takes the text up to the first of `separators` off the front of `rest`.
+std::string_view take_until(std::string_view& rest, std::string_view separators) {
+  const std::string_view piece = rest.substr(0, rest.find_first_of(separators));
+  const std::size_t separator = rest.substr(piece.size()).starts_with("\r\n") ? 2 : 1;
+  rest.remove_prefix(std::min(piece.size() + separator, rest.size()));
+  return piece;
+}
+
+std::optional<double> parse_cell(std::string_view cell) {
+  if (cell.starts_with('+')) cell.remove_prefix(1);
+  double value = 0;
+  const auto [end, error] = std::from_chars(cell.data(), cell.data() + cell.size(), value);
+  if (error != std::errc() || end != cell.data() + cell.size()) return std::nullopt;
+  return value;
+}
+
+/// A line has one kind of separator, so that decimal commas between semicolons or tabs are refused and not misread.
+std::vector<std::string_view> cells_of(std::string_view line) {
+  line = strip_cell(line.substr(0, line.find('#')));
+  line = line.substr(0, line.find_last_not_of(",; \t") + 1);
+  const auto has = [&](char separator) { return line.find(separator) != std::string_view::npos; };
+  const std::string_view separators = has(';') ? ";" : has(',') ? "," : " \t";
+  std::vector<std::string_view> cells;
+  for (; !line.empty(); line = strip_cell(line)) cells.push_back(strip_cell(take_until(line, separators)));
+  return cells;
+}
+
+Matrix parse_matrix(std::string_view text, bool literal) {
+  if (text.starts_with("\xEF\xBB\xBF")) text.remove_prefix(3);
+  Matrix matrix{.literal = literal};
+  const std::string_view place = literal ? "row" : "line";
+  const auto is_word = [](std::string_view cell) {
+    return cell.find_first_of("0123456789+-.") != 0 && !parse_cell(cell);
+  };
+  for (std::size_t line = 1; !text.empty(); ++line) {
+    const std::vector<std::string_view> cells = cells_of(take_until(text, literal ? ";" : "\r\n"));
+    const bool heading = !literal && matrix.values.empty() && std::ranges::all_of(cells, is_word);
+    if (cells.empty() || heading) continue;
+    if (matrix.values.empty()) matrix.width = cells.size();
+    for (const std::string_view cell : cells) {
+      const std::optional<double> value = parse_cell(cell);
+      if (!value) {
+        fail("{} {}: '{}' is not a number; write numbers like -0.25, between commas or spaces", place, line,
+             cell.substr(0, 40));
+      }
+      matrix.values.push_back(*value);
+    }
+    if (cells.size() != matrix.width) {
+      fail("{} {} has {} and the first has {}; make the rows equally long", place, line,
+           counted(cells.size(), "number"), matrix.width);
+    }
+  }
+  return matrix;
+}
+
+void check_matrix_size(std::size_t values, std::size_t limit) {
+  if (values > limit) fail("it has more than the limit of {} values; give a smaller one", limit);
+}
+
+/// Keeps only the channels that tell something about a picture.
+void drop_idle_channels(Matrix& matrix, std::optional<std::size_t> alpha) {
+  std::vector<double> colour;
+  for (std::size_t i = 0; i < matrix.values.size(); ++i) {
+    if (i % matrix.channels != alpha) colour.push_back(matrix.values[i]);
+  }
+  const std::size_t channels = matrix.channels - (alpha ? 1 : 0);
+  bool grey = true;
+  for (std::size_t i = 0; i < colour.size(); ++i) grey = grey && colour[i] == colour[i - i % channels];
+  matrix.channels = grey ? 1 : channels;
+  matrix.values.clear();
+  for (std::size_t i = 0; i < colour.size(); i += grey ? channels : 1) matrix.values.push_back(colour[i]);
+}
+
+Matrix decode_matrix(InputFile file, std::size_t limit) {
+  const std::unique_ptr<Reader> reader = open_reader(std::move(file), {});
+  const std::optional<Header> header = reader->next_item();
+  if (!header) return {};
+  const Layout& layout = header->layout;
+  if (!is_array(layout.kind)) fail("it holds a {}; give a sound, a picture or numbers", name_of(layout.kind));
+  if (header->pages > 1) fail("it has {} pages; give a file with one", header->pages);
+  check_matrix_size(layout.length.value_or(0) * layout.width, limit);
+
+  Matrix matrix{.width = layout.width, .channels = layout.channels};
+  if (layout.axis.unit == "s") matrix.rate = layout.axis.rate();
+  while (const std::optional<Chunk> chunk = reader->read()) {
+    const auto& array = std::get<Array>(*chunk);
+    visit_real(array.type(), [&]<class T>() {
+      const std::span<const T> samples = array.samples<T>();
+      matrix.values.insert(matrix.values.end(), samples.begin(), samples.end());
+    });
+    check_matrix_size(matrix.values.size() / matrix.channels, limit);
+  }
+  if (layout.kind == Kind::image) drop_idle_channels(matrix, layout.alpha);
+  return matrix;
+}
+
+Matrix read_matrix_file(const std::string& path, std::size_t limit) {
+  InputFile file(path);
+  // Every binary format has a control character among its first bytes.
+  const auto is_control = [](unsigned char byte) { return byte < '\t' || (byte > '\r' && byte < ' '); };
+  if (std::ranges::any_of(file.peek(1024), is_control)) return decode_matrix(std::move(file), limit);
+  std::string text;
+  for (std::string piece(kChunkBytes, '\0');
+       const std::size_t count = file.read(std::as_writable_bytes(std::span(piece)));) {
+    text.append(piece, 0, count);
+  }
+  return parse_matrix(text, false);
+}
+
+}  // namespace
+
+Matrix read_matrix(const std::string& text_or_path, std::size_t limit) {
+  Matrix matrix =
+      is_matrix_literal(text_or_path) ? parse_matrix(text_or_path, true) : read_matrix_file(text_or_path, limit);
+  if (matrix.values.empty()) fail("it holds no numbers; give at least one");
+  check_matrix_size(matrix.values.size() / matrix.channels, limit);
+  const auto bad = std::ranges::find_if(matrix.values, [](double value) { return !std::isfinite(value); });
+  if (bad != matrix.values.end()) {
+    fail("value {} is {}; replace it by a finite number", bad - matrix.values.begin() + 1, *bad);
+  }
+  return matrix;
+}
+
+}  // namespace sigmill

@@ -43,16 +43,16 @@ template <class T>
 void Convolver<T>::forward_accumulate(T* re, T* im, const Spectrum& kernel, T* sum_re, T* sum_im) const {
   const Split<T> x{re, im};
   const Split<T> sum{sum_re, sum_im};
-  const SquareLeafKernels<T>& leaf = cascade_->kernels().square_leaf;
+  const Kernels<T>& kernels = cascade_->kernels();
   cascade_->template walk<Walk::down>(x, [&](std::size_t offset, std::size_t count) {
-    leaf.forward(x + offset, count, cascade_->square_twiddles());
-    leaf.multiply_accumulate(x + offset, count, kernel.split() + offset, sum + offset);
+    kernels.square_leaf.forward(x + offset, count, cascade_->square_twiddles());
+    kernels.multiply_accumulate(x + offset, count, kernel.split() + offset, sum + offset);
   });
 }
 
 template <class T>
 void Convolver<T>::multiply_accumulate(const T* re, const T* im, const Spectrum& kernel, T* sum_re, T* sum_im) const {
-  cascade_->kernels().square_leaf.multiply_accumulate({re, im}, size_, kernel.split(), {sum_re, sum_im});
+  cascade_->kernels().multiply_accumulate({re, im}, size_, kernel.split(), {sum_re, sum_im});
 }
 
 template class Convolver<float>;

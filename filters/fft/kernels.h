@@ -50,7 +50,6 @@ template <class T>
 struct SquareLeafKernels {
   void (*forward)(Split<T> x, std::size_t count, const Twiddles<T>& twiddles);
   void (*convolve)(Split<T> x, std::size_t count, const Twiddles<T>& twiddles, Split<const T> spectrum);
-  void (*multiply_accumulate)(Split<const T> x, std::size_t count, Split<const T> spectrum, Split<T> sum);
 };
 
 /// For each frequency, the number of the vector that holds it after a transform in lanes.
@@ -73,6 +72,8 @@ struct Kernels {
   std::span<const LaneLeafKernels<T>> lane_leaves;
   SquareLeafKernels<T> square_leaf;
   OrderingKernels<T> ordering;
+  void (*multiply)(Split<T> x, std::size_t count, Split<const T> by);
+  void (*multiply_accumulate)(Split<const T> x, std::size_t count, Split<const T> by, Split<T> sum);
 };
 
 /// The kernels of the SIMD level in force, or of the highest level below it that has at most `most_lanes` lanes.

@@ -15,12 +15,24 @@ HWY_BEFORE_NAMESPACE();
 namespace sigmill::fft::HWY_NAMESPACE {
 
 template <class T>
+void multiply(Split<T> x, std::size_t count, Split<const T> by) {
+  for (std::size_t i = 0; i < count; i += kLanes<T>) store(load(x + i) * load(by + i), x + i);
+}
+
+template <class T>
+void multiply_accumulate(Split<const T> x, std::size_t count, Split<const T> by, Split<T> sum) {
+  for (std::size_t i = 0; i < count; i += kLanes<T>) store(load(sum + i) + load(x + i) * load(by + i), sum + i);
+}
+
+template <class T>
 constexpr Kernels<T> kKernels = {
     .lanes = kLanes<T>,
     .passes = kPasses<T, 2, 4, 8>,
     .lane_leaves = kLaneLeaves<T, 1, 2, 4, 8, 16>,
-    .square_leaf = {&forward_squares<T>, &convolve_squares<T>, &multiply_accumulate<T>},
+    .square_leaf = {&forward_squares<T>, &convolve_squares<T>},
     .ordering = {&deinterleave<T>, &merge_lanes<T>, &frames_to_lanes<T>, &lanes_to_frames<T>, &untangle<T>},
+    .multiply = &multiply<T>,
+    .multiply_accumulate = &multiply_accumulate<T>,
 };
 
 }  // namespace sigmill::fft::HWY_NAMESPACE

@@ -77,11 +77,6 @@ void convolve_squares(Split<T> x, std::size_t count, const Twiddles<T>& twiddles
   }
 }
 
-template <class T>
-void multiply_accumulate(Split<const T> x, std::size_t count, Split<const T> spectrum, Split<T> sum) {
-  for (std::size_t i = 0; i < count; i += kLanes<T>) store(load(sum + i) + load(x + i) * load(spectrum + i), sum + i);
-}
-
 }  // namespace sigmill::fft::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

@@ -1,7 +1,5 @@
 #include "filters/fft/ordered_plan.h"
 
-#include <sigmill/filters/core.h>
-
 namespace sigmill::fft {
 
 template <class T>
@@ -18,10 +16,7 @@ OrderedPlan<T>::OrderedPlan(std::size_t points, const Kernels<T>& kernels)
 }
 
 template <class T>
-void OrderedPlan<T>::run(Direction direction, Frames<const T> in, Frames<T> out, std::size_t count,
-                         SplitBuffer<T>& scratch) const {
-  if (scratch.size() < scratch_size()) throw Error("a transform's scratch must come from its make_scratch()");
-  const Split<T> x = scratch.split();
+void OrderedPlan<T>::run(Direction direction, Frames<const T> in, Frames<T> out, std::size_t count, Split<T> x) const {
   const Split<T> oriented = direction == Direction::forward ? x : x.swapped();
   std::size_t frame = 0;
   for (; batch_ && frame + frames_at_once() <= count; frame += frames_at_once()) {

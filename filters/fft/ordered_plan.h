@@ -24,8 +24,8 @@ class OrderedPlan {
   /// How many frames run() takes side by side if it has that many.
   std::size_t frames_at_once() const { return batch_ ? batch_->cascade.kernels().lanes : 1; }
 
-  /// Transforms `count` frames. A frame is read whole before it is written.
-  void run(Direction direction, Frames<const T> in, Frames<T> out, std::size_t count, SplitBuffer<T>& scratch) const;
+  /// Transforms `count` frames, with `x` as scratch. A frame is read whole before it is written.
+  void run(Direction direction, Frames<const T> in, Frames<T> out, std::size_t count, Split<T> x) const;
 
  private:
   struct LaneTransform {

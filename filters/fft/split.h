@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <complex>
 #include <cstddef>
 #include <type_traits>
 
@@ -17,6 +18,11 @@ struct Split {
 
   Split operator+(std::size_t offset) const { return {re + offset, im + offset}; }
   operator Split<const T>() const { return {re, im}; }
+
+  void set(std::size_t index, std::complex<std::remove_const_t<T>> value) const {
+    re[index] = value.real();
+    im[index] = value.imag();
+  }
 
   /// Exchanging the parts before and after a forward transform makes it the inverse, at no cost.
   Split swapped() const { return {im, re}; }

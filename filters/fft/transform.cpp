@@ -2,13 +2,48 @@
 
 #include <sigmill/filters/core.h>
 
-#include <algorithm>
+#include <bit>
 #include <string>
+#include <variant>
 
-#include "filters/fft/ordered_plan.h"
+#include "filters/fft/bluestein.h"
+#include "filters/fft/real_plan.h"
 
 namespace sigmill::fft {
 namespace {
+
+/// The longest whose padding by Bluestein a cascade still takes.
+constexpr std::size_t kLongestTransform = std::size_t{1} << 30;
+
+/// `Fast` for a power of two from 2 up, and Bluestein for any other size.
+template <class T, class Fast>
+class Method {
+ public:
+  explicit Method(std::size_t size) : plan_(choose(size)) {}
+
+  std::size_t scratch_size() const {
+    return std::visit([](const auto& plan) { return plan.scratch_size(); }, plan_);
+  }
+
+  /// Calls `body` with the plan.
+  template <class Body>
+  void use(const SplitBuffer<T>& scratch, Body body) const {
+    if (scratch.size() < scratch_size()) throw Error("a transform's scratch must come from its make_scratch()");
+    std::visit(body, plan_);
+  }
+
+ private:
+  using Either = std::variant<Fast, Bluestein<T>>;
+
+  static Either choose(std::size_t size) {
+    if (size == 0 || size > kLongestTransform) {
+      throw Error("a transform's size must be from 1 to 2^30, not " + std::to_string(size));
+    }
+    return size > 1 && std::has_single_bit(size) ? Either(Fast(size)) : Either(Bluestein<T>(size));
+  }
+
+  Either plan_;
+};
 
 std::size_t count_frames(std::size_t in_size, std::size_t in_frame, std::size_t out_size, std::size_t out_frame) {
   const std::size_t count = in_size == in_frame ? 1 : in_size / in_frame;  // A division shows in a short transform.
@@ -32,7 +67,20 @@ Frames<T> frames_of(std::span<std::complex<T>> values, std::size_t size) {
 }  // namespace
 
 template <class T>
-ComplexTransform<T>::ComplexTransform(std::size_t size) : size_(size), plan_(std::make_shared<OrderedPlan<T>>(size)) {}
+struct ComplexTransform<T>::Plan : Method<T, OrderedPlan<T>> {
+  using Method<T, OrderedPlan<T>>::Method;
+
+  void run(Direction direction, std::size_t size, std::span<const std::complex<T>> in, std::span<std::complex<T>> out,
+           Scratch& scratch) const {
+    const std::size_t count = count_frames(in.size(), size, out.size(), size);
+    this->use(scratch, [&](const auto& plan) {
+      plan.run(direction, frames_of(in, size), frames_of(out, size), count, scratch.split());
+    });
+  }
+};
+
+template <class T>
+ComplexTransform<T>::ComplexTransform(std::size_t size) : size_(size), plan_(std::make_shared<Plan>(size)) {}
 
 template <class T>
 auto ComplexTransform<T>::make_scratch() const -> Scratch {
@@ -42,87 +90,42 @@ auto ComplexTransform<T>::make_scratch() const -> Scratch {
 template <class T>
 void ComplexTransform<T>::forward(std::span<const std::complex<T>> in, std::span<std::complex<T>> out,
                                   Scratch& scratch) const {
-  const std::size_t count = count_frames(in.size(), size_, out.size(), size_);
-  plan_->run(Direction::forward, frames_of(in, size_), frames_of(out, size_), count, scratch);
+  plan_->run(Direction::forward, size_, in, out, scratch);
 }
 
 template <class T>
 void ComplexTransform<T>::inverse(std::span<const std::complex<T>> in, std::span<std::complex<T>> out,
                                   Scratch& scratch) const {
-  const std::size_t count = count_frames(in.size(), size_, out.size(), size_);
-  plan_->run(Direction::inverse, frames_of(in, size_), frames_of(out, size_), count, scratch);
+  plan_->run(Direction::inverse, size_, in, out, scratch);
 }
 
 template <class T>
-struct RealTransform<T>::Plan {
-  explicit Plan(std::size_t size)
-      : pairs(std::max<std::size_t>(size / 2, 1)), kernels(widest_kernels<T>(size / 4)), twiddles(size / 4) {
-    const UnitRoots<T> roots(size);
-    for (std::size_t i = 0; i < twiddles.size(); ++i) {
-      const std::complex<T> twiddle = roots[i + 1 + size / 4];
-      twiddles.re()[i] = twiddle.real();
-      twiddles.im()[i] = twiddle.imag();
-    }
-  }
-
-  OrderedPlan<T> pairs;
-  const Kernels<T>& kernels;
-  SplitBuffer<T> twiddles;  ///< −i·ω^k for the bins k from 1 to size / 4.
+struct RealTransform<T>::Plan : Method<T, RealPlan<T>> {
+  using Method<T, RealPlan<T>>::Method;
 };
 
 template <class T>
-RealTransform<T>::RealTransform(std::size_t size) : size_(check_size(size)), plan_(std::make_shared<Plan>(size)) {}
+RealTransform<T>::RealTransform(std::size_t size) : size_(size), plan_(std::make_shared<Plan>(size)) {}
 
 template <class T>
 auto RealTransform<T>::make_scratch() const -> Scratch {
-  return Scratch(plan_->pairs.scratch_size());
+  return Scratch(plan_->scratch_size());
 }
 
 template <class T>
 void RealTransform<T>::forward(std::span<const T> in, std::span<std::complex<T>> out, Scratch& scratch) const {
   const std::size_t count = count_frames(in.size(), size_, out.size(), bins());
-  if (size_ == 1) {
-    std::ranges::copy(in, out.begin());
-    return;
-  }
-  const Frames<const T> samples{in.data(), size_};
-  const Frames<T> spectra = frames_of(out, bins());
-  const std::size_t group = plan_->pairs.frames_at_once();
-  for (std::size_t first = 0; first < count; first += group) {
-    const std::size_t end = std::min(first + group, count);
-    plan_->pairs.run(Direction::forward, samples.from(first), spectra.from(first), end - first, scratch);
-    for (std::size_t frame = first; frame < end; ++frame) {
-      T* spectrum = spectra[frame];
-      const T evens = spectrum[0];
-      const T odds = spectrum[1];
-      plan_->kernels.ordering.untangle(spectrum, size_ / 2, plan_->twiddles.split(), Direction::forward, spectrum);
-      out[frame * bins()] = evens + odds;
-      out[frame * bins() + size_ / 2] = evens - odds;
-    }
-  }
+  plan_->use(scratch, [&](const auto& plan) {
+    plan.forward_real({in.data(), size_}, frames_of(out, bins()), count, scratch.split());
+  });
 }
 
 template <class T>
 void RealTransform<T>::inverse(std::span<const std::complex<T>> in, std::span<T> out, Scratch& scratch) const {
   const std::size_t count = count_frames(in.size(), bins(), out.size(), size_);
-  if (size_ == 1) {
-    std::ranges::transform(in, out.begin(), [](std::complex<T> bin) { return bin.real(); });
-    return;
-  }
-  const Frames<const T> spectra = frames_of(in, bins());
-  const Frames<T> samples{out.data(), size_};
-  const std::size_t group = plan_->pairs.frames_at_once();
-  for (std::size_t first = 0; first < count; first += group) {
-    const std::size_t end = std::min(first + group, count);
-    for (std::size_t frame = first; frame < end; ++frame) {
-      const T* spectrum = spectra[frame];
-      samples[frame][0] = spectrum[0] + spectrum[size_];
-      samples[frame][1] = spectrum[0] - spectrum[size_];
-      plan_->kernels.ordering.untangle(spectrum, size_ / 2, plan_->twiddles.split(), Direction::inverse,
-                                       samples[frame]);
-    }
-    plan_->pairs.run(Direction::inverse, {samples[first], size_}, samples.from(first), end - first, scratch);
-  }
+  plan_->use(scratch, [&](const auto& plan) {
+    plan.inverse_real(frames_of(in, bins()), {out.data(), size_}, count, scratch.split());
+  });
 }
 
 template class ComplexTransform<float>;

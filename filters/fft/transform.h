@@ -13,16 +13,13 @@
 
 namespace sigmill::fft {
 
-template <class T>
-class OrderedPlan;
-
 /// `in` and `out` hold the same number of whole frames, at any alignment, and may be the same memory.
 template <class T>
 class ComplexTransform {
  public:
   using Scratch = SplitBuffer<T>;
 
-  /// `size` is a power of two, from 1 up.
+  /// Any size from 1 up. Powers of two are several times faster than the others.
   explicit ComplexTransform(std::size_t size);
 
   std::size_t size() const { return size_; }
@@ -32,21 +29,20 @@ class ComplexTransform {
   void inverse(std::span<const std::complex<T>> in, std::span<std::complex<T>> out, Scratch& scratch) const;
 
  private:
+  struct Plan;
+
   std::size_t size_;
-  std::shared_ptr<const OrderedPlan<T>> plan_;
+  std::shared_ptr<const Plan> plan_;
 };
 
 /// Between frames of size() real numbers and frames of their bins() frequencies from 0 to size() / 2. The other
 /// frequencies are the conjugates of these. `in` and `out` hold the same number of whole frames, and do not overlap.
-///
-/// Even and odd samples go through a complex transform of half the size, as real and imaginary parts, and a last pass
-/// untangles their spectra (Cooley, Lewis and Welch 1970).
 template <class T>
 class RealTransform {
  public:
   using Scratch = SplitBuffer<T>;
 
-  /// `size` is a power of two, from 1 up.
+  /// Any size from 1 up. Powers of two are several times faster than the others.
   explicit RealTransform(std::size_t size);
 
   std::size_t size() const { return size_; }

@@ -11,7 +11,12 @@ namespace {
 using test::ExactSignal;
 using test::Signal;
 
-constexpr std::size_t kLargestOrderedSize = 1 << 16;
+/// Powers of two past the last change of method, and others of which small factors or none make up the length.
+std::vector<std::size_t> ordered_sizes() {
+  std::vector<std::size_t> sizes = {3, 5, 6, 7, 9, 12, 17, 31, 100, 129, 255, 1000, 1009, 4095, 10007};
+  for (std::size_t size = 1; size <= 1 << 16; size *= 2) sizes.push_back(size);
+  return sizes;
+}
 
 /// Short frames come in a number that fills the lanes twice and leaves some over.
 std::size_t frames_for(std::size_t size) { return size <= 512 ? 35 : 1; }
@@ -47,7 +52,7 @@ TYPED_TEST_SUITE(Transforms, TransformTypes, );
 
 TYPED_TEST(Transforms, ComplexOnesErrAtMostTwiceAsMuchAsFftw) {
   using T = TypeParam;
-  for (std::size_t size = 1; size <= kLargestOrderedSize; size *= 2) {
+  for (const std::size_t size : ordered_sizes()) {
     const auto signal = test::random_signal<T>(size * frames_for(size), size);
     const Verdict<T> forward(signal, size, FFTW_FORWARD);
     const Verdict<T> inverse(signal, size, FFTW_BACKWARD);
@@ -66,7 +71,7 @@ TYPED_TEST(Transforms, ComplexOnesErrAtMostTwiceAsMuchAsFftw) {
 
 TYPED_TEST(Transforms, RealOnesErrAtMostTwiceAsMuchAsFftw) {
   using T = TypeParam;
-  for (std::size_t size = 1; size <= kLargestOrderedSize; size *= 2) {
+  for (const std::size_t size : ordered_sizes()) {
     const auto samples = test::random_values<T>(size * frames_for(size), size);
     const auto bins = test::random_signal<T>((size / 2 + 1) * frames_for(size), size + 1);
     const Verdict<T> forward(samples, size, FFTW_FORWARD);
@@ -88,7 +93,7 @@ TYPED_TEST(Transforms, RealOnesErrAtMostTwiceAsMuchAsFftw) {
 TEST(Transform, RefusesWrongSizesSpansAndScratch) {
   using testing::HasSubstr;
   EXPECT_THAT(test::error_of([] { ComplexTransform<float>(0); }), HasSubstr("not 0"));
-  EXPECT_THAT(test::error_of([] { RealTransform<float>(9); }), HasSubstr("not 9"));
+  EXPECT_THAT(test::error_of([] { RealTransform<float>(std::size_t{1} << 40); }), HasSubstr("1 to 2^30"));
 
   const RealTransform<float> transform(8);
   auto scratch = transform.make_scratch();

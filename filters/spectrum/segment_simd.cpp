@@ -1,0 +1,75 @@
+// Plain loops, which the compiler vectorises for each level by itself.
+#include <array>
+#include <numeric>
+
+#include "filters/spectrum/segment.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "filters/spectrum/segment_simd.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include "filters/core/dispatch.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace sigmill::HWY_NAMESPACE {
+
+template <class T>
+double sum_segment(const T* samples, std::size_t count) {
+  std::array<double, 32> sums{};  // One sum would make each addition wait for the last.
+  std::size_t i = 0;
+  for (; i + sums.size() <= count; i += sums.size()) {
+    for (std::size_t k = 0; k < sums.size(); ++k) sums[k] += samples[i + k];
+  }
+  for (; i < count; ++i) sums[0] += samples[i];
+  return std::reduce(sums.begin(), sums.end());
+}
+
+template <class T>
+void weigh_segment(const T* HWY_RESTRICT samples, std::size_t count, double offset, const double* HWY_RESTRICT weights,
+                   T* HWY_RESTRICT out) {
+  for (std::size_t i = 0; i < count; ++i) out[i] = static_cast<T>((samples[i] - offset) * weights[i]);
+}
+
+template <class T>
+void add_squares(const std::complex<T>* HWY_RESTRICT spectrum, std::size_t bins, double* HWY_RESTRICT power) {
+  for (std::size_t i = 0; i < bins; ++i) {
+    const double re = spectrum[i].real();
+    const double im = spectrum[i].imag();
+    power[i] += re * re + im * im;
+  }
+}
+
+}  // namespace sigmill::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace sigmill {
+
+template <class T>
+double segment_mean(std::span<const T> segment) {
+  return SIGMILL_DISPATCH(sum_segment<T>)(segment.data(), segment.size()) / static_cast<double>(segment.size());
+}
+
+template <class T>
+void taper_segment(std::span<const T> segment, double offset, std::span<const double> weights, std::span<T> out) {
+  SIGMILL_DISPATCH(weigh_segment<T>)(segment.data(), segment.size(), offset, weights.data(), out.data());
+}
+
+template <class T>
+void add_power(std::span<const std::complex<T>> spectra, std::span<double> power) {
+  const auto add = SIGMILL_DISPATCH(add_squares<T>);
+  for (std::size_t first = 0; first < spectra.size(); first += power.size()) {
+    add(&spectra[first], power.size(), power.data());
+  }
+}
+
+#define SIGMILL_SEGMENT_LOOPS(T)                                                                  \
+  template double segment_mean(std::span<const T>);                                               \
+  template void taper_segment(std::span<const T>, double, std::span<const double>, std::span<T>); \
+  template void add_power(std::span<const std::complex<T>>, std::span<double>);
+SIGMILL_SEGMENT_LOOPS(float)
+SIGMILL_SEGMENT_LOOPS(double)
+
+}  // namespace sigmill
+#endif

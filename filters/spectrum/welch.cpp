@@ -1,0 +1,98 @@
+#include "filters/spectrum/welch.h"
+
+#include <sigmill/filters/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <numeric>
+
+#include "filters/spectrum/segment.h"
+
+namespace sigmill {
+namespace {
+
+/// Short segments are transformed in batches of about this many samples, which fill the lanes and stay in cache.
+constexpr std::size_t kBatchSamples = 4096;
+
+}  // namespace
+
+PowerSums& PowerSums::operator+=(const PowerSums& more) {
+  if (power.empty()) return *this = more;
+  segments += more.segments;
+  std::ranges::transform(skipped, more.skipped, skipped.begin(), std::plus());
+  std::ranges::transform(power, more.power, power.begin(), std::plus());
+  return *this;
+}
+
+std::vector<double> PowerSums::spectrum(SpectrumScale scale, double rate) const {
+  const double gain = scale == SpectrumScale::density ? rate * taper_energy : taper_sum * taper_sum;
+  std::vector<double> values(power.size());
+  for (std::size_t channel = 0; channel < channels(); ++channel) {
+    const auto used = static_cast<double>(segments - skipped[channel]);
+    for (std::size_t bin = 0; bin < bins(); ++bin) {
+      // Every frequency but zero and half the rate has a negative twin, which holds as much again.
+      const double sides = bin == 0 || 2 * bin == size ? 1 : 2;
+      const double mean = used > 0 ? power[channel * bins() + bin] / (used * gain) : NAN;
+      values[bin * channels() + channel] = sides * (scale == SpectrumScale::amplitude ? std::sqrt(mean) : mean);
+    }
+  }
+  return values;
+}
+
+template <class T>
+Welch<T>::Welch(const Segments& segments)
+    : segments_(segments), transform_(segments.size), weights_(taper_weights(segments.taper, segments.size)) {
+  if (segments.hop == 0) throw Error("segments must start at least one sample apart");
+}
+
+template <class T>
+PowerSums Welch<T>::sum(std::span<const T> samples, std::size_t channels) const {
+  const std::size_t length = samples.size() / channels;
+  const std::size_t bins = transform_.bins();
+  PowerSums sums{.size = segments_.size,
+                 .taper_sum = std::reduce(weights_.begin(), weights_.end()),
+                 .taper_energy = std::transform_reduce(weights_.begin(), weights_.end(), weights_.begin(), 0.0),
+                 .segments = segments_.count(length),
+                 .power = std::vector<double>(channels * bins)};
+  Buffer<T> alone(channels > 1 ? length : 0);
+  for (std::size_t channel = 0; channel < channels; ++channel) {
+    for (std::size_t i = 0; i < alone.size(); ++i) alone[i] = samples[i * channels + channel];
+    const std::span<double> power = std::span(sums.power).subspan(channel * bins, bins);
+    sums.skipped.push_back(add_channel(channels > 1 ? alone.span() : samples, power));
+  }
+  return sums;
+}
+
+template <class T>
+std::size_t Welch<T>::add_channel(std::span<const T> samples, std::span<double> power) const {
+  const std::size_t size = segments_.size;
+  const std::size_t count = segments_.count(samples.size());
+  const std::size_t batch = divide_up(kBatchSamples, size);
+  Buffer<T> tapered(batch * size);
+  Buffer<std::complex<T>> spectra(batch * power.size());
+  auto scratch = transform_.make_scratch();
+  std::size_t skipped = 0;
+  for (std::size_t next = 0; next < count;) {
+    std::size_t filled = 0;
+    for (; filled < batch && next < count; ++next) {
+      const std::span<const T> segment = samples.subspan(next * segments_.hop, size);
+      const double mean = segment_mean(segment);
+      if (!std::isfinite(mean)) {
+        ++skipped;
+        continue;
+      }
+      const double offset = segments_.detrend == Detrend::constant ? mean : 0;
+      taper_segment<T>(segment, offset, weights_, tapered.span().subspan(filled++ * size, size));
+    }
+    const std::span<std::complex<T>> bins = spectra.span().first(filled * power.size());
+    transform_.forward(tapered.span().first(filled * size), bins, scratch);
+    add_power<T>(bins, power);
+  }
+  return skipped;
+}
+
+template class Welch<float>;
+template class Welch<double>;
+
+}  // namespace sigmill

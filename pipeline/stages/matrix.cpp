@@ -1,6 +1,7 @@
 #include "pipeline/stages/matrix.h"
 
 #include <algorithm>
+#include <cctype>
 #include <charconv>
 #include <cmath>
 #include <string_view>
@@ -45,16 +46,33 @@ std::vector<std::string_view> cells_of(std::string_view line) {
   return cells;
 }
 
+/// A column's name, as against a number that is missing or oddly spelt, which must not be skipped.
+bool is_name(std::string_view cell) {
+  if (parse_cell(cell) || cell == "NA" || cell == "N/A" || cell == "null") return false;
+  const auto digit = std::ranges::find_if(cell, [](unsigned char symbol) { return std::isdigit(symbol); });
+  return digit == cell.end() ||
+         std::any_of(cell.begin(), digit, [](unsigned char symbol) { return std::isalpha(symbol); });
+}
+
+/// Whether a line such as 0,25 is more likely one number than two.
+bool has_decimal_comma(std::string_view line) {
+  line = strip_cell(line);
+  if (line.starts_with('-')) line.remove_prefix(1);
+  return line.starts_with("0,") && line.size() > 3 && line.find_first_not_of("0123456789", 2) == std::string_view::npos;
+}
+
 Matrix parse_matrix(std::string_view text, bool literal) {
   if (text.starts_with("\xEF\xBB\xBF")) text.remove_prefix(3);
   Matrix matrix{.literal = literal};
   const std::string_view place = literal ? "row" : "line";
-  const auto is_word = [](std::string_view cell) {
-    return cell.find_first_of("0123456789+-.") != 0 && !parse_cell(cell);
-  };
   for (std::size_t line = 1; !text.empty(); ++line) {
-    const std::vector<std::string_view> cells = cells_of(take_until(text, literal ? ";" : "\r\n"));
-    const bool heading = !literal && matrix.values.empty() && std::ranges::all_of(cells, is_word);
+    const std::string_view row = take_until(text, literal ? ";" : "\r\n");
+    if (!literal && has_decimal_comma(row)) {
+      fail("line {}: '{}' may be one number or two; write a decimal point, or put a space after the comma", line,
+           row.substr(0, 40));
+    }
+    const std::vector<std::string_view> cells = cells_of(row);
+    const bool heading = !literal && matrix.values.empty() && std::ranges::all_of(cells, is_name);
     if (cells.empty() || heading) continue;
     if (matrix.values.empty()) matrix.width = cells.size();
     for (const std::string_view cell : cells) {

@@ -1,6 +1,7 @@
 // Reads audio. libsndfile parses every header and decodes every codec. The samples of an uncompressed WAV bypass it,
 // which lets them come from a pipe, pass 4 GiB, and be converted a vector at a time.
 #include <algorithm>
+#include <bit>
 #include <cstring>
 
 #include "filters/core/convert.h"
@@ -47,6 +48,21 @@ AudioFormat nearest_format(int format) {
     case SF_FORMAT_AU: return AudioFormat::au;
     default: return AudioFormat::wav;
   }
+}
+
+/// Tags come as they are stored, which in ID3v1 and in many a WAV is Latin-1.
+std::string as_utf8(std::string_view text) {
+  bool is_utf8 = true;
+  int owed = 0;  // Continuation bytes.
+  std::string widened;
+  for (const unsigned char byte : text) {
+    const int ones = std::countl_one(byte);
+    is_utf8 = is_utf8 && (ones == 1) == (owed > 0);
+    owed = ones > 1 ? ones - 1 : owed - ones;
+    if (ones > 0) widened += static_cast<char>(0xC0 | byte >> 6);
+    widened += static_cast<char>(ones > 0 ? byte & 0xBF : byte);
+  }
+  return is_utf8 && owed == 0 ? std::string(text) : widened;
 }
 
 /// Little-endian integers as fractions of full scale. One byte past the end of `stored` must be readable.
@@ -146,7 +162,9 @@ class AudioReader final : public Reader {
     auto metadata = std::make_shared<AudioMetadata>();
     for (int tag = SF_STR_FIRST; tag <= SF_STR_LAST; ++tag) {
       const char* text = sf_get_string(sound_.handle(), tag);
-      if (tag != SF_STR_SOFTWARE && text != nullptr && *text != '\0') metadata->tags[static_cast<AudioTag>(tag)] = text;
+      if (tag != SF_STR_SOFTWARE && text != nullptr && *text != '\0') {
+        metadata->tags[static_cast<AudioTag>(tag)] = as_utf8(text);
+      }
     }
     ChannelMap map(header_.layout.channels);
     const auto map_bytes = static_cast<int>(map.size() * sizeof(int));

@@ -35,21 +35,32 @@ int library_format(const Encoding& encoding) {
 
 /// libsndfile draws an Ogg stream's serial number from the clock. This gives a page a fixed one, and its new checksum.
 void stamp_ogg_page(std::span<char> page) {
-  constexpr std::size_t kSerialOffset = 14, kChecksumOffset = 22;
-  static constexpr auto kCrcTable = [] {
-    std::array<std::uint32_t, 256> table{};
-    for (std::uint32_t byte = 0; byte < table.size(); ++byte) {
-      std::uint32_t crc = byte << 24;
-      for (int bit = 0; bit < 8; ++bit) crc = crc << 1 ^ (crc >> 31 != 0 ? 0x04C11DB7 : 0);
-      table[byte] = crc;
-    }
-    return table;
-  }();
+  constexpr std::size_t kSerialOffset = 14;
   std::string_view("sigm").copy(&page[kSerialOffset], 4);
-  std::uint32_t crc = 0;
-  std::memcpy(&page[kChecksumOffset], &crc, sizeof crc);
-  for (const unsigned char byte : page) crc = crc << 8 ^ kCrcTable[crc >> 24 ^ byte];
-  std::memcpy(&page[kChecksumOffset], &crc, sizeof crc);
+  const std::uint32_t crc = ogg_checksum({page.data(), page.size()});
+  std::memcpy(&page[kOggChecksumOffset], &crc, sizeof crc);
+}
+
+/// libsndfile counts an AIFF's padding as samples, and in a very short one the room of the dropped PEAK chunk too.
+void correct_aiff_sizes(OutputFile& file, std::uint64_t frames, std::uint64_t sample_bytes) {
+  const auto put_size = [&](std::uint64_t offset, std::uint64_t size) {
+    const std::uint32_t stored = __builtin_bswap32(static_cast<std::uint32_t>(size));
+    file.write_at(offset, std::as_bytes(std::span(&stored, 1)));
+  };
+  struct {
+    std::array<char, 4> id;
+    std::uint32_t size;
+  } chunk{};
+  for (std::uint64_t offset = 12; file.read_at(offset, std::as_writable_bytes(std::span(&chunk, 1))) == sizeof chunk;
+       offset += sizeof chunk + round_up(__builtin_bswap32(chunk.size), 2)) {
+    const std::string_view id(chunk.id.data(), chunk.id.size());
+    if (id == "COMM") put_size(offset + 10, frames);
+    if (id != "SSND") continue;
+    const std::uint64_t size = 8 + sample_bytes;  // An offset and a block size stand before the samples.
+    put_size(offset + 4, size);
+    put_size(4, offset + round_up(size, 2));
+    return;
+  }
 }
 
 /// LAME takes its tags as Latin-1. Text with other characters goes in as it is.
@@ -91,6 +102,7 @@ class LibraryEncoder final : public Encoder {
     } else if (ChannelMap map = map_of(encoding.metadata.speakers); !map.empty()) {
       sf_command(handle, SFC_SET_CHANNEL_MAP_INFO, map.data(), static_cast<int>(map.size() * sizeof(int)));
     }
+    configured_ = true;
   }
 
   void write(std::span<const std::byte> frames) override {
@@ -105,7 +117,7 @@ class LibraryEncoder final : public Encoder {
 
   void finish() override {
     if (held_bytes_ != 0) encode_block();
-    if (!has_frames_) {
+    if (frames_ == 0) {
       if (format_ == AudioFormat::mp3 || format_ == AudioFormat::opus) {
         fail("{} cannot hold audio of no length; write it as WAV", name_of(format_));
       }
@@ -113,6 +125,9 @@ class LibraryEncoder final : public Encoder {
       sf_command(sound_.handle(), SFC_UPDATE_HEADER_NOW, nullptr, 0);
     }
     sound_.close();
+    if (format_ == AudioFormat::aiff) {
+      correct_aiff_sizes(file_, frames_, frames_ * sound_.info().channels * bits_of(depth_) / 8);
+    }
   }
 
  private:
@@ -120,6 +135,8 @@ class LibraryEncoder final : public Encoder {
     return {.read = [this](std::uint64_t offset, std::span<std::byte> bytes) { return file_.read_at(offset, bytes); },
             .write =
                 [this](std::uint64_t offset, std::span<const std::byte> bytes) {
+                  // An AIFF's first header has a PEAK chunk, and would stick out behind a very short file.
+                  if (format_ == AudioFormat::aiff && !configured_) return;
                   is_ogg(format_) ? write_ogg(bytes) : file_.write_at(offset, bytes);
                 }};
   }
@@ -143,7 +160,7 @@ class LibraryEncoder final : public Encoder {
     sound_.check();
     if (taken != frames) fail("the {} encoder takes no more frames; write it as WAV", name_of(format_));
     if (format_ == AudioFormat::aiff && file_.size() >> 32 != 0) fail("AIFF holds at most 4 GiB; write it as WAV");
-    has_frames_ = true;
+    frames_ += frames;
   }
 
   sf_count_t hand_over(std::span<std::byte> bytes, sf_count_t frames) {
@@ -164,7 +181,8 @@ class LibraryEncoder final : public Encoder {
   std::size_t frame_bytes_;
   Buffer<std::byte> block_;
   std::size_t held_bytes_ = 0;
-  bool has_frames_ = false;
+  std::uint64_t frames_ = 0;
+  bool configured_ = false;
   ChannelOrder order_;
   std::string ogg_pages_;  // Bytes that make no whole page yet.
   SoundFile sound_;        // Last, since it writes through the others.

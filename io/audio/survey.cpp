@@ -148,6 +148,10 @@ void check_ogg(InputFile& file, std::uint64_t size) {
     const std::optional<std::size_t> bytes = ogg_page_bytes(page);
     if (bytes && !page.starts_with("OggS")) fail("byte {}: the Ogg stream is damaged; copy it again", offset);
     if (!bytes || offset + *bytes > size) fail_as_cut(fmt::format("in the Ogg page at byte {}", offset));
+    // The decoders skip a damaged page without a word.
+    if (ogg_checksum(bytes_at(file, offset, *bytes)) != number_in(page.substr(kOggChecksumOffset, 4), false)) {
+      fail("byte {}: the Ogg page is damaged; copy the file again", offset);
+    }
     offset += *bytes;
     ended = (page[5] & kLastPage) != 0;
   }
@@ -251,6 +255,24 @@ std::optional<std::size_t> ogg_page_bytes(std::string_view bytes) {
   std::size_t total = kOggHeaderBytes + segments;
   for (const unsigned char length : bytes.substr(kOggHeaderBytes, segments)) total += length;
   return total;
+}
+
+std::uint32_t ogg_checksum(std::string_view page) {
+  static constexpr auto kCrcTable = [] {
+    std::array<std::uint32_t, 256> table{};
+    for (std::uint32_t byte = 0; byte < table.size(); ++byte) {
+      std::uint32_t crc = byte << 24;
+      for (int bit = 0; bit < 8; ++bit) crc = crc << 1 ^ (crc >> 31 != 0 ? 0x04C11DB7 : 0);
+      table[byte] = crc;
+    }
+    return table;
+  }();
+  std::uint32_t crc = 0;
+  for (const std::string_view part :
+       {page.substr(0, kOggChecksumOffset), "\0\0\0\0"sv, page.substr(kOggChecksumOffset + 4)}) {
+    for (const unsigned char byte : part) crc = crc << 8 ^ kCrcTable[crc >> 24 ^ byte];
+  }
+  return crc;
 }
 
 bool is_audio(InputFile& file) {

@@ -33,6 +33,10 @@ std::string bytes_at(InputFile& file, std::uint64_t offset, std::size_t count);
 
 /// An Ogg page opens with this many bytes, the last of which counts the segment lengths that follow (RFC 3533).
 inline constexpr std::size_t kOggHeaderBytes = 27;
+inline constexpr std::size_t kOggChecksumOffset = 22;
+
+/// The checksum that a whole Ogg page should hold.
+std::uint32_t ogg_checksum(std::string_view page);
 
 /// The size of the Ogg page that `bytes` starts with, or nothing if they end within its segment lengths.
 std::optional<std::size_t> ogg_page_bytes(std::string_view bytes);

@@ -1,0 +1,320 @@
+#include "io/audio/audio.h"
+
+#include <sndfile.h>
+#include <sys/mman.h>
+
+#include <cmath>
+#include <numbers>
+
+#include "io/audio/metadata.h"
+#include "tests/support/file_io.h"
+
+namespace sigmill::test {
+namespace {
+
+using ::testing::ContainsRegex;
+using ::testing::DoubleNear;
+using ::testing::ElementsAre;
+using ::testing::HasSubstr;
+using ::testing::Pointwise;
+using enum AudioFormat;
+
+constexpr std::array kLossless = {wav, aiff, flac, caf, w64, au};
+constexpr std::array kAll = {wav, aiff, flac, caf, w64, au, ogg, opus, mp3};
+constexpr int kRate = 48000;
+
+Layout audio_layout(Depth depth = Depth::i16, std::size_t channels = 1, double rate = kRate) {
+  return {.channels = channels, .depth = depth, .audio = true, .axis = {.steps = rate, .unit = "s"}};
+}
+
+/// Random values that `depth` holds exactly.
+Item noise(std::size_t frames, Depth depth = Depth::i16, std::size_t channels = 1, std::size_t chunk_rows = 1000) {
+  std::vector<double> values = random_values<double>(frames * channels, frames);
+  const double levels = depth == Depth::f32 ? 0x1p23 : std::ldexp(1.0, bits_of(depth) - 1);
+  for (double& value : values) value = std::floor(value * levels) / levels;
+  return array_item(values, audio_layout(depth, channels), chunk_rows);
+}
+
+std::string encoded(AudioFormat format, const Item& item, const WriteOptions& options = {}, Via via = Via::file,
+                    const Header& header = {}) {
+  return output_of(via,
+                   [&](OutputFile& file) { write_items(*make_audio_writer(format, file, options), {item}, header); });
+}
+
+Item decoded(std::string_view bytes, Via via = Via::file) {
+  return with_input(bytes, via, [](InputFile file) {
+    EXPECT_TRUE(is_audio(file));
+    return read_items(*open_audio(std::move(file), {})).at(0);
+  });
+}
+
+std::string read_error(std::string_view bytes, Via via = Via::file) {
+  return with_input(bytes, via,
+                    [](InputFile file) { return error_of([&] { read_items(*open_audio(std::move(file), {})); }); });
+}
+
+Header header_of(const std::filesystem::path& path) { return open_audio(InputFile(path), {})->next_item().value(); }
+
+/// The oracle: libsndfile on its own.
+std::vector<double> library_values(const std::filesystem::path& path) {
+  SF_INFO info{};
+  SNDFILE* const file = sf_open(path.c_str(), SFM_READ, &info);
+  if (file == nullptr) throw std::runtime_error(sf_strerror(nullptr));
+  std::vector<double> values(info.frames * info.channels);
+  values.resize(sf_read_double(file, values.data(), std::ssize(values)));
+  sf_close(file);
+  return values;
+}
+
+std::string with_data_size(std::string wave, std::uint32_t size) {
+  return wave.replace(wave.find("data") + 4, 4, reinterpret_cast<const char*>(&size), 4);
+}
+
+TEST(Audio, LosslessFormatsKeepEveryValueAndTheDepth) {
+  const ScratchFolder folder;
+  for (const AudioFormat format : kLossless) {
+    for (const Depth depth : {Depth::i8, Depth::i16, Depth::i24, Depth::i32, Depth::f32, Depth::f64}) {
+      if (format == flac && bits_of(depth) > 24) continue;
+      for (const auto& [frames, channels] : {std::pair(0, 1), {1, 1}, {1001, 1}, {1000, 2}, {333, 3}}) {
+        SCOPED_TRACE(testing::Message() << name_of(format) << ' ' << name_of(depth) << ' ' << frames);
+        const Item item = noise(frames, depth, channels);
+        const std::string bytes = encoded(format, item);
+        ASSERT_EQ(read_error(bytes), "no error");
+        const Item back = decoded(bytes);
+        EXPECT_EQ(back.values().size(), item.values().size());
+        EXPECT_TRUE(back.values() == item.values());
+        EXPECT_EQ(bits_of(back.layout.depth), bits_of(depth));
+        EXPECT_EQ(back.layout.channels, channels);
+        EXPECT_EQ(back.layout.axis, item.layout.axis);
+        if (frames > 0) {
+          EXPECT_TRUE(library_values(folder.write("out", bytes)) == item.values());
+        }
+      }
+    }
+  }
+}
+
+TEST(Audio, AllSixteenBitValuesSurviveOnEverySimdLevel) {
+  std::vector<float> values(65536);
+  for (int level = 0; level < 65536; ++level) values[level] = static_cast<float>(level - 32768) / 32768;
+  for_each_simd_level(
+      [&] { EXPECT_TRUE(decoded(encoded(wav, array_item(values, audio_layout()))).values<float>() == values); });
+}
+
+TEST(Audio, NoFrameIsLostAtAChunksEdgeInAFileOrAPipe) {
+  for (const AudioFormat format : {wav, flac}) {
+    for (const Depth depth : {Depth::i16, Depth::i24}) {
+      const std::size_t edge = kChunkBytes / (depth == Depth::i16 ? 12 : 24);
+      for (const std::size_t frames : {edge - 1, edge, edge + 1}) {
+        const Item item = noise(frames, depth, 3);
+        const std::string bytes = encoded(format, item);
+        for (const Via via : {Via::file, Via::pipe}) EXPECT_TRUE(decoded(bytes, via).values() == item.values());
+      }
+    }
+  }
+}
+
+TEST(Audio, BytesDependOnNeitherChunksNorTheClock) {
+  for (const AudioFormat format : kAll) {
+    const std::string bytes = encoded(format, noise(9000, Depth::f32, 2, 9000));
+    EXPECT_TRUE(bytes == encoded(format, noise(9000, Depth::f32, 2, 77))) << name_of(format);
+    EXPECT_EQ(bytes.find("PEAK"), std::string::npos) << name_of(format);
+  }
+}
+
+TEST(Audio, RoundsTiesToEvenAndCountsWhatItClips) {
+  const Item item = array_item<double>({0.5 / 32768, 1.5 / 32768, -0.4 / 32768, 1.5, -2, NAN}, audio_layout());
+  for (const AudioFormat format : kLossless) {
+    std::vector<std::string> notices;
+    const std::string bytes = encoded(format, item, {.notify = [&](const auto& text) { notices.push_back(text); }});
+    EXPECT_THAT(decoded(bytes).values(), ElementsAre(0, 2.0 / 32768, 0, 32767.0 / 32768, -1, 0));
+    EXPECT_THAT(notices, ElementsAre(HasSubstr("2 values clipped; a gain of -6.03 dB"), HasSubstr("1 missing value")));
+  }
+  EXPECT_THAT(error_of([&] { encoded(wav, item, {.clip_is_error = true}); }), HasSubstr("2 values clipped"));
+  const Item loud = array_item<float>({1, -1.5}, audio_layout(Depth::i32));
+  EXPECT_THAT(decoded(encoded(wav, loud)).values(), ElementsAre(1 - 0x1p-31, -1));
+  EXPECT_THAT(decoded(encoded(wav, loud, {.depth = Depth::f32})).values(), ElementsAre(1, -1.5));
+}
+
+TEST(Audio, AnIntegerArraySpansFullScale) {
+  const Item item = array_item<std::uint8_t>({0, 128, 192}, {.axis = {.steps = 8000, .unit = "s"}});
+  EXPECT_THAT(decoded(encoded(wav, item)).values(), ElementsAre(-1, 0, 0.5));
+}
+
+TEST(Audio, LossyFormatsKeepLengthTimingAndChannelOrder) {
+  for (const auto& [format, channels] : {std::pair(ogg, 2), {ogg, 6}, {ogg, 7}, {opus, 2}, {opus, 3}, {mp3, 2}}) {
+    SCOPED_TRACE(testing::Message() << name_of(format) << ' ' << channels);
+    constexpr int kFrames = 10'001;
+    std::vector<double> values;
+    for (int frame = 0; frame < kFrames; ++frame) {
+      for (int channel = 0; channel < channels; ++channel) {
+        const double turns = (channel == 3 ? 0 : 300.0 * (channel + 1)) * frame / kRate;  // Vorbis mangles the LFE.
+        values.push_back(0.5 * std::sin(std::numbers::pi * frame / kFrames) * std::sin(2 * std::numbers::pi * turns));
+      }
+    }
+    const Item item = array_item(values, audio_layout(Depth::f32, channels));
+    const std::vector<double> back = decoded(encoded(format, item, {.quality = 90})).values();
+    ASSERT_EQ(back.size(), values.size());
+    EXPECT_TRUE(testing::Value(back, Pointwise(DoubleNear(0.1), values)));
+  }
+}
+
+TEST(Audio, VorbisTakesOneHugeChunkOrNone) {
+  for (const std::size_t frames : {0, 2'200'000}) {
+    const std::string bytes = encoded(ogg, array_item(std::vector<float>(frames), audio_layout(), frames));
+    EXPECT_EQ(header_of(ScratchFolder().write("out", bytes)).layout.length, frames);
+  }
+}
+
+TEST(Audio, WavAndOggOfUnknownLengthGoThroughPipes) {
+  for (const Depth depth : {Depth::i8, Depth::i24, Depth::f32}) {
+    Item item = noise(1001, depth);
+    item.layout.length.reset();
+    for (const Via out : {Via::file, Via::pipe}) {
+      const std::string bytes = encoded(wav, item, {}, out);
+      for (const Via in : {Via::file, Via::pipe}) EXPECT_TRUE(decoded(bytes, in).values() == item.values());
+    }
+    EXPECT_EQ(decoded(encoded(ogg, item, {}, Via::pipe), Via::pipe).values().size(), 1001);
+  }
+}
+
+TEST(Audio, TheSizesThatStreamingProgramsMakeUpAreNotBelieved) {
+  const Item item = noise(500);
+  for (const std::uint32_t size : {0U, 0x7FFFF000U, 0x7FFFFFFFU, 0xFFFFFFFFU}) {
+    const std::string bytes = with_data_size(encoded(wav, item), size);
+    for (const Via via : {Via::file, Via::pipe}) EXPECT_TRUE(decoded(bytes, via).values() == item.values()) << size;
+  }
+}
+
+TEST(Audio, WavPassesFourGibibytes) {
+  constexpr std::int64_t kFrames = (std::int64_t{1} << 31) + 500;
+  const ScratchFolder folder;
+  const auto sparse = [&](const std::string& header) {
+    std::filesystem::path path = folder.write("long", header);
+    std::filesystem::resize_file(path, header.size() + 2 * kFrames);
+    return path;
+  };
+  Header header{audio_layout()};
+  header.layout.length = kFrames;
+  const std::string rf64 =
+      output_of(Via::file, [&](OutputFile& file) { make_audio_writer(wav, file, {})->begin(header); });
+  EXPECT_TRUE(rf64.starts_with("RF64"));
+  SF_INFO info{};
+  sf_close(sf_open(sparse(rf64).c_str(), SFM_READ, &info));
+  EXPECT_EQ(info.frames, kFrames);
+  const std::string riff = encoded(wav, noise(0));
+  for (const std::string& start : {rf64, with_data_size(riff, 0xFFFFFFFF), with_data_size(riff, 1000)}) {
+    EXPECT_EQ(header_of(sparse(start)).layout.length, kFrames);
+  }
+}
+
+TEST(Audio, AVariableRateMp3WithNoXingHeaderIsReadToItsEnd) {
+  std::vector<double> values = noise(3000).values();
+  values.resize(100'000);
+  std::string bytes = encoded(mp3, array_item(values, audio_layout()));
+  EXPECT_GE(decoded(bytes + bytes).values().size(), 2 * values.size());
+  bytes.replace(bytes.find("Xing"), 4, 4, '\0');
+  EXPECT_GE(decoded(bytes).values().size(), values.size());
+}
+
+TEST(Audio, ACutFileIsAnErrorWhereverItEnds) {
+  for (const AudioFormat format : kAll) {
+    const std::string bytes = encoded(format, noise(9000, Depth::i16, 2));
+    for (const std::size_t size : {std::size_t{13}, std::size_t{42}, bytes.size() / 2, bytes.size() - 1}) {
+      for (const Via via : {Via::file, Via::pipe}) {
+        EXPECT_THAT(read_error(bytes.substr(0, size), via), ContainsRegex("cut short|damaged"))
+            << name_of(format) << ' ' << size;
+      }
+    }
+  }
+}
+
+TEST(Audio, DamageInsideAFileWithChecksumsIsAnError) {
+  for (const AudioFormat format : {flac, ogg, opus}) {
+    const std::string whole = encoded(format, noise(100'000));
+    for (const std::size_t place : {whole.size() / 5, whole.size() / 2, whole.size() - 10}) {
+      std::string bytes = whole;
+      bytes[place] ^= 0x55;
+      EXPECT_THAT(read_error(bytes), HasSubstr("damaged")) << name_of(format) << ' ' << place;
+    }
+  }
+}
+
+TEST(Audio, JoinedOggStreamsAreRefused) {
+  const std::string bytes = encoded(ogg, noise(100));
+  EXPECT_THAT(read_error(bytes + bytes), HasSubstr("a second Ogg stream"));
+}
+
+TEST(Audio, TextIsNoAudioWhateverItsName) {
+  const ScratchFolder folder;
+  for (const char* name : {"a.au", "a.snd", "a.vox", "a.gsm", "a.mp3"}) {
+    for (const char* text : {"", "time,value\n0,1\n", "ID3 is a kind of tag", "\xFF\xFE>a", "RIFF1234WEBPVP8 "}) {
+      InputFile file(folder.write(name, text));
+      EXPECT_FALSE(is_audio(file)) << text;
+    }
+  }
+}
+
+TEST(Audio, AFullDiskIsAnErrorInEveryFormat) {
+  const Item item = noise(9000);
+  for (const AudioFormat format : kAll) {
+    Descriptor disk(::memfd_create("disk", MFD_ALLOW_SEALING));
+    ASSERT_EQ(::ftruncate(disk.number(), std::ssize(encoded(format, item)) - 1), 0);
+    ASSERT_EQ(::fcntl(disk.number(), F_ADD_SEALS, F_SEAL_GROW), 0);
+    OutputFile file(std::move(disk), true);
+    EXPECT_THAT(error_of([&] { write_items(*make_audio_writer(format, file, {}), {item}); }), HasSubstr("cannot write"))
+        << name_of(format);
+  }
+}
+
+TEST(Audio, WhatAFormatCannotHoldIsRefusedWithAWayOut) {
+  const auto refusal = [](AudioFormat format, const Layout& layout, const WriteOptions& options = {}) {
+    return error_of([&] { encoded(format, {layout}, options); });
+  };
+  EXPECT_THAT(refusal(opus, audio_layout(Depth::i16, 1, 44100)), HasSubstr("cannot hold 44100 Hz"));
+  EXPECT_THAT(refusal(flac, audio_layout(Depth::i16, 9)), HasSubstr("at most 8 channels"));
+  EXPECT_THAT(refusal(flac, audio_layout(), {.depth = Depth::f32}), HasSubstr("8, 16 or 24 bits"));
+  EXPECT_THAT(refusal(mp3, audio_layout()), HasSubstr("no length"));
+  EXPECT_THAT(refusal(wav, audio_layout(Depth::i16, 1, 0.5)), HasSubstr("whole number"));
+  EXPECT_THAT(refusal(wav, {}), HasSubstr("give --rate"));
+  EXPECT_THAT(refusal(wav, {.kind = Kind::image}), HasSubstr("image cannot be written as audio"));
+}
+
+TEST(Audio, TagsAndSpeakersAreKept) {
+  const ScratchFolder folder;
+  const AudioMetadata metadata{.tags = {{AudioTag::title, "Étude"}, {AudioTag::artist, "Us"}}, .speakers = 0x60F};
+  const auto kept = [&](AudioFormat format, std::size_t channels) {
+    const Header header{.audio = std::make_shared<AudioMetadata>(metadata)};
+    return *header_of(folder.write("out", encoded(format, noise(999, Depth::i16, channels), {}, Via::file, header)))
+                .audio;
+  };
+  for (const AudioFormat format : {wav, flac, ogg, opus, mp3, caf, aiff}) {
+    EXPECT_EQ(kept(format, 2).tags, metadata.tags) << name_of(format);
+  }
+  EXPECT_EQ(kept(wav, 6).speakers, metadata.speakers);
+}
+
+TEST(Audio, RealFilesReadAsLibsndfileReadsThemAndTheCutOneIsReported) {
+  SKIP_WITHOUT_DATA();
+  std::size_t count = 0;
+  for (const char* folder : {"wav", "audio"}) {
+    for (const auto& entry : std::filesystem::directory_iterator(data_folder() / folder)) {
+      SCOPED_TRACE(entry.path());
+      ++count;
+      const std::string bytes = read_file(entry.path());
+      const bool cut = entry.path().string().ends_with("early-eof.wav");
+      const std::vector<double> expected = library_values(entry.path());
+      for (const Via via : {Via::file, Via::pipe}) {
+        if (cut) {
+          EXPECT_THAT(read_error(bytes, via), HasSubstr("cut short"));
+        } else {
+          EXPECT_TRUE(decoded(bytes, via).values() == expected);
+        }
+      }
+    }
+  }
+  EXPECT_GE(count, 15);
+}
+
+}  // namespace
+}  // namespace sigmill::test

@@ -1,0 +1,76 @@
+#include "io/formats/formats.h"
+
+#include <algorithm>
+
+#include "tests/support/file_io.h"
+
+namespace sigmill::test {
+namespace {
+
+using ::testing::HasSubstr;
+using ::testing::ThrowsMessage;
+
+/// A small file in `format`, written as to a pipe unless the table says that it cannot be.
+std::string sample_file(const Format& format) {
+  const Item item = format.holds.front() == Kind::image
+                        ? array_item(random_values<std::uint8_t>(64, 1), {.kind = Kind::image, .width = 8})
+                        : array_item(random_values<float>(3000, 1), {.axis = {.steps = 48000, .unit = "s"}});
+  return output_of(format.needs_seeking ? Via::file : Via::pipe,
+                   [&](OutputFile& file) { write_items(*format.make_writer(file, {}), {item}); });
+}
+
+std::string format_read(std::string_view bytes, ReadAs as = ReadAs::content, Via via = Via::file) {
+  return with_input(bytes, via, [&](InputFile file) {
+    const auto reader = open_reader(std::move(file), {.as = as});
+    std::string format = reader->next_item().value().format;
+    EXPECT_TRUE(reader->read());
+    return format;
+  });
+}
+
+TEST(Formats, EveryNameAndExtensionFindsItsOwnFormat) {
+  for (const Format& format : all_formats()) {
+    EXPECT_EQ(find_format(format.name), &format);
+    for (const std::string_view extension : format.extensions) EXPECT_EQ(find_format(extension), &format);
+    EXPECT_EQ(format.holds.empty(), format.make_writer == nullptr);
+  }
+  EXPECT_EQ(find_format("JPG"), find_format("jpeg"));
+  EXPECT_EQ(find_format("docx"), nullptr);
+  EXPECT_EQ(find_format(""), nullptr);
+}
+
+TEST(Formats, WhatIsWrittenIsKnownByItsContentInAFileOrAPipe) {
+  for (const Format& format : all_formats()) {
+    if (format.holds.empty() || std::ranges::count(format.holds, Kind::table) != 0) continue;
+    const std::string bytes = sample_file(format);
+    for (const Via via : {Via::file, Via::pipe}) EXPECT_EQ(format_read(bytes, ReadAs::content, via), format.name);
+  }
+  EXPECT_EQ(format_read(">a\nACGT\n"), "fasta");
+  EXPECT_EQ(format_read("ACGTTGCA\n"), "text");
+}
+
+TEST(Formats, EmptyAndUnknownFilesAreToldFromDamagedOnes) {
+  EXPECT_THAT([] { format_read(""); }, ThrowsMessage<UnknownFormat>(HasSubstr("empty")));
+  for (const char* bytes : {"Dear reader, hello.\n", "%PDF-1.7\n\xE2\xE3", "PK\3\4", "\xFF"}) {
+    EXPECT_THAT([&] { format_read(bytes); }, ThrowsMessage<UnknownFormat>(HasSubstr("no known format")));
+  }
+  for (const char* name : {"wav", "flac", "npy", "png"}) {
+    try {
+      format_read(sample_file(*find_format(name)).substr(0, 30));
+      ADD_FAILURE() << name;
+    } catch (const Error& error) {
+      EXPECT_EQ(dynamic_cast<const UnknownFormat*>(&error), nullptr) << name;
+    }
+  }
+}
+
+TEST(Formats, AsMustFitTheContent) {
+  const std::string wave = sample_file(*find_format("wav"));
+  EXPECT_EQ(format_read(wave, ReadAs::signal), "wav");
+  EXPECT_THAT(error_of([&] { format_read(wave, ReadAs::image); }), HasSubstr("it holds audio"));
+  EXPECT_THAT(error_of([] { format_read(">a\nACGT", ReadAs::signal); }), HasSubstr("it holds a sequence"));
+  EXPECT_EQ(format_read("Dear reader, hello.\n", ReadAs::sequence), "text");
+}
+
+}  // namespace
+}  // namespace sigmill::test

@@ -46,7 +46,7 @@ sigmill_test(io/table)
 sigmill_test(io/formats)
 
 sigmill_test(pipeline/graph)
-sigmill_test(pipeline/stages sigmill_formats sigmill_opencv)
+sigmill_test(pipeline/stages sigmill_spectrum sigmill_formats sigmill_opencv)
 
 # Each tests/bench/NAME_bench.cpp is a program of its own, built by the target `benchmarks`.
 add_custom_target(benchmarks)

@@ -7,6 +7,7 @@
 #include <optional>
 
 #include "filters/spectrum/welch.h"
+#include "io/data/text.h"
 #include "pipeline/stages/common.h"
 
 namespace sigmill {
@@ -110,6 +111,7 @@ class AveragePower : public Fold {
 };
 
 Plan plan_spectrum(const Settings& settings, const Layout& input) {
+  if (is_complex(input.type)) fail("it takes real values, and these are complex; save their magnitude or real part");
   std::int64_t size = settings.size("size", input).height;
   if (input.length) size = std::clamp<std::int64_t>(*input.length, 1, size);
   const Segments segments = welch_segments(settings, size);

@@ -7,9 +7,19 @@
 
 #include "filters/core/buffer.h"
 #include "io/data/text.h"
+#include "io/image/deflate_runs.h"
 
 namespace sigmill {
 namespace {
+
+/// libdeflate's lowest level that stays within a few percent of zlib's default on photographs and on drawings.
+constexpr int kDefaultDeflateLevel = 5;
+
+/// The sample is a little longer than deflate's window, so that it can show the furthest repeats.
+constexpr std::size_t kDeflateSampleBytes = std::size_t{40} << 10;
+
+/// Matches pay if runs alone make the sample this much larger.
+constexpr double kWorthwhileGain = 1.04;
 
 /// libdeflate makes only whole streams. This finds the last block, clears its "final" bit and adds an empty stored
 /// block, which ends on a byte: the method of zlib's gzjoin.
@@ -37,9 +47,7 @@ void reopen_stream(std::string& packed) {
   packed.append("\0\0\xff\xff", 4);
 }
 
-}  // namespace
-
-std::string deflate_band(std::span<const std::byte> bytes, int level, bool last) {
+std::string deflate_matches(std::span<const std::uint8_t> bytes, int level, bool last) {
   const std::unique_ptr<libdeflate_compressor, void (*)(libdeflate_compressor*)> compressor(
       libdeflate_alloc_compressor(level), libdeflate_free_compressor);
   if (!compressor) throw std::bad_alloc();
@@ -48,6 +56,17 @@ std::string deflate_band(std::span<const std::byte> bytes, int level, bool last)
       libdeflate_deflate_compress(compressor.get(), bytes.data(), bytes.size(), packed.data(), packed.size()));
   if (!last) reopen_stream(packed);
   return packed;
+}
+
+}  // namespace
+
+std::string deflate_band(std::span<const std::uint8_t> bytes, std::optional<int> level, bool last) {
+  if (!level && bytes.size() > 2 * kDeflateSampleBytes) {
+    const std::span sample = bytes.subspan((bytes.size() - kDeflateSampleBytes) / 2, kDeflateSampleBytes);
+    const double with_matches = double(deflate_matches(sample, kDefaultDeflateLevel, true).size());
+    if (double(deflate_runs(sample, true).size()) < kWorthwhileGain * with_matches) return deflate_runs(bytes, last);
+  }
+  return deflate_matches(bytes, level.value_or(kDefaultDeflateLevel), last);
 }
 
 }  // namespace sigmill

@@ -1,7 +1,8 @@
 // Deflate in pieces that are made apart and joined into one stream, as in pigz.
 #pragma once
 
-#include <cstddef>
+#include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
 
@@ -10,6 +11,7 @@ namespace sigmill {
 inline constexpr int kMaxDeflateLevel = 12;
 
 /// Raw deflate blocks that end on a byte. Unless it is the `last`, another band can follow.
-std::string deflate_band(std::span<const std::byte> bytes, int level, bool last);
+/// Without a level, it searches for matches only where a sample shows that they pay.
+std::string deflate_band(std::span<const std::uint8_t> bytes, std::optional<int> level, bool last);
 
 }  // namespace sigmill

@@ -27,7 +27,8 @@ std::vector<std::string> image_library_versions() {
   constexpr int kTurbo = LIBJPEG_TURBO_VERSION_NUMBER;
   return {fmt::format("libpng {}", png_get_libpng_ver(nullptr)),
           fmt::format("libjpeg-turbo {}.{}.{}", kTurbo / 1000000, kTurbo / 1000 % 1000, kTurbo % 1000),
-          fmt::format("libtiff {}", line.substr(line.rfind(' ') + 1)), "libdeflate " LIBDEFLATE_VERSION_STRING,
+          fmt::format("libtiff {}", line.substr(line.rfind(' ') + 1)),
+          fmt::format("libdeflate {}", LIBDEFLATE_VERSION_STRING),
           fmt::format("ISA-L {}.{}.{}", ISAL_MAJOR_VERSION, ISAL_MINOR_VERSION, ISAL_PATCH_VERSION)};
 }
 

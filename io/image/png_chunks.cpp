@@ -58,8 +58,8 @@ std::string text_chunk(std::string_view key, const std::string& text) {
 
 std::optional<Resolution> resolution_of_chunk(std::string_view bytes) {
   if (bytes.size() != 9) return std::nullopt;
-  const double x = load_big_endian(bytes.data());
-  const double y = load_big_endian(bytes.data() + 4);
+  const double x = load_big_endian(&bytes[0]);
+  const double y = load_big_endian(&bytes[4]);
   if (x == 0 || y == 0) return std::nullopt;
   if (bytes[8] == 0) return Resolution{x, y};
   // PNG counts whole pixels per metre, so 300 dpi is stored as 299.9994.
@@ -80,7 +80,7 @@ std::string resolution_chunk(const Resolution& resolution) {
 
 void adopt_png_chunk(ImageMetadata& metadata, const std::string& name, const std::string& bytes) {
   const bool is_text = name == "tEXt" || name == "zTXt" || name == "iTXt";
-  const std::string_view key = bytes.c_str();
+  const std::string_view key = std::string_view(bytes).substr(0, bytes.find('\0'));
   if (name == "iCCP") {
     metadata.icc_profile = inflate_chunk(after_field(bytes, 1));
   } else if (name == "pHYs") {

@@ -3,6 +3,8 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <cstring>
+#include <functional>
 
 namespace sigmill {
 namespace {
@@ -49,7 +51,54 @@ std::uint64_t sum_of_magnitudes(const Byte* bytes, std::size_t size) {
   return total;
 }
 
+/// A pixel's bytes, widened. Each pixel waits for the one before, so only its own bytes can go side by side.
+using PixelLanes = std::int16_t __attribute__((vector_size(16)));
+using PixelBytes = Byte __attribute__((vector_size(8)));
+
+PixelLanes paeth_prediction(PixelLanes left, PixelLanes up, PixelLanes corner) {
+  const PixelLanes threshold = 3 * corner - up - left;
+  const PixelLanes low = left < up ? left : up;
+  const PixelLanes high = left < up ? up : left;
+  return threshold > low ? (high > threshold ? corner : low) : high;
+}
+
+/// Whole words are moved while they fit the row. The spare bytes are overwritten by the next pixel.
+template <int kFilter>
+void undo_png_filter(const Byte* in, const Byte* above, std::size_t size, std::size_t step, Byte* row) {
+  PixelLanes left{};
+  PixelLanes corner{};
+  const auto undo_pixel = [&](std::size_t at, std::size_t count) {
+    const auto load = [&](const Byte* from) {
+      PixelBytes bytes{};
+      std::memcpy(&bytes, from + at, count);
+      return __builtin_convertvector(bytes, PixelLanes);
+    };
+    const PixelLanes up = load(above);
+    if constexpr (kFilter == kAverageFilter) left = (left + up) >> 1;
+    if constexpr (kFilter == kPaethFilter) left = paeth_prediction(left, up, corner);
+    left = (left + load(in)) & 255;
+    corner = up;
+    const PixelBytes bytes = __builtin_convertvector(left, PixelBytes);
+    std::memcpy(row + at, &bytes, count);
+  };
+  std::size_t at = 0;
+  for (; at + sizeof(PixelBytes) <= size; at += step) undo_pixel(at, sizeof(PixelBytes));
+  for (; at < size; at += step) undo_pixel(at, step);
+}
+
 }  // namespace
+
+bool unfilter_png_row(const Byte* in, const Byte* above, std::size_t size, std::size_t pixel_bytes, Byte* row) {
+  switch (*in++) {
+    case kNoFilter: std::copy_n(in, size, row); break;
+    case kSubFilter: undo_png_filter<kSubFilter>(in, above, size, pixel_bytes, row); break;
+    case kUpFilter: std::transform(in, in + size, above, row, std::plus<Byte>()); break;
+    case kAverageFilter: undo_png_filter<kAverageFilter>(in, above, size, pixel_bytes, row); break;
+    case kPaethFilter: undo_png_filter<kPaethFilter>(in, above, size, pixel_bytes, row); break;
+    default: return false;
+  }
+  return true;
+}
 
 void filter_png_row(const Byte* row, const Byte* above, std::size_t size, std::size_t pixel_bytes, Byte* out) {
   constexpr decltype(&apply_png_filter<0>) kApply[] = {apply_png_filter<kNoFilter>, apply_png_filter<kSubFilter>,

@@ -11,4 +11,8 @@ namespace sigmill {
 void filter_png_row(const std::uint8_t* row, const std::uint8_t* above, std::size_t size, std::size_t pixel_bytes,
                     std::uint8_t* out);
 
+/// The reverse, with no zeros needed before the rows. Returns whether the filter's number is known.
+bool unfilter_png_row(const std::uint8_t* in, const std::uint8_t* above, std::size_t size, std::size_t pixel_bytes,
+                      std::uint8_t* row);
+
 }  // namespace sigmill

@@ -1,4 +1,5 @@
 // Reads PNG through libpng, row by row. Palettes, tRNS and depths under 8 bits are expanded; gamma is left alone.
+// Files that need none of that, and are not interlaced, leave libpng after the header for the faster PngRows.
 //
 // libpng's error hook must not return. It throws: the library is written to be left by longjmp at those points, and
 // an exception leaves it the same way while also running our destructors.
@@ -6,6 +7,7 @@
 
 #include "io/image/image.h"
 #include "io/image/png_chunks.h"
+#include "io/image/png_rows.h"
 #include "io/image/reading.h"
 
 namespace sigmill {
@@ -34,6 +36,8 @@ class PngReader final : public Reader {
     const double stored_bytes = double(width) * double(height) * png_get_channels(png_, info_) * bits / 8;
     require_file_bytes(layout_, stored_bytes / kMaxDeflateRatio, file_);
     interlaced_ = png_get_interlace_type(png_, info_) != PNG_INTERLACE_NONE;
+    verbatim_ = !interlaced_ && bits >= 8 && png_get_channels(png_, info_) == layout_.channels &&
+                layout_.row_bytes() < INT32_MAX;
     const double held_rows = 2 + (interlaced_ ? double(height) : 0);
     claim_reader_bytes(header, held_rows * double(layout_.row_bytes()), interlaced_ ? "the interlaced rows" : "a row",
                        options_);
@@ -43,15 +47,17 @@ class PngReader final : public Reader {
 
   std::optional<Chunk> read() override {
     if (row_ == height()) return std::nullopt;
-    if (row_ == 0) start_pixels();
+    if (row_ == 0 && !verbatim_) start_pixels();
     Array rows(layout_.type, rows_in_chunk(layout_, row_), layout_.width, layout_.channels);
-    if (interlaced_) {
+    if (verbatim_) {
+      read_verbatim(rows);
+    } else if (interlaced_) {
       std::ranges::copy(whole_.span().subspan(row_ * rows.row_bytes(), rows.bytes().size()), rows.bytes().begin());
     } else {
       decode(rows.bytes(), row_);
     }
     row_ += rows.rows();
-    if (row_ == height()) png_read_end(png_, nullptr);
+    if (row_ == height() && !verbatim_) png_read_end(png_, nullptr);
     return rows;
   }
 
@@ -68,6 +74,18 @@ class PngReader final : public Reader {
     png_set_crc_action(png_, PNG_CRC_ERROR_QUIT, PNG_CRC_ERROR_QUIT);
     png_set_keep_unknown_chunks(png_, PNG_HANDLE_CHUNK_NEVER, nullptr, -1);  // All but those that make the pixels.
     png_read_info(png_, info_);
+  }
+
+  void read_verbatim(Array& rows) {
+    constexpr std::size_t kChunkStartBytes = 8;  // libpng has read the first IDAT's length and name.
+    if (!fast_rows_) fast_rows_ = std::make_unique<PngRows>(file_, consumed_ - kChunkStartBytes, rows.row_bytes());
+    try {
+      fast_rows_->read(rows);
+      if (fast_rows_->rows_read() == height()) fast_rows_->finish();
+    } catch (const Error& error) {
+      place_ = std::min(fast_rows_->rows_read(), height() - 1);
+      fail_here(error.what());
+    }
   }
 
   void start_pixels() {
@@ -105,6 +123,7 @@ class PngReader final : public Reader {
   static void on_read(png_structp png, png_bytep bytes, std::size_t count) {
     auto& self = *static_cast<PngReader*>(png_get_io_ptr(png));
     std::span wanted = std::as_writable_bytes(std::span(bytes, count));
+    self.consumed_ += count;
     while (!wanted.empty()) {
       if (self.unread_.empty()) self.unread_ = self.input_.span().first(self.file_.read(self.input_));
       if (self.unread_.empty()) self.fail_here(kCutShort);
@@ -119,10 +138,13 @@ class PngReader final : public Reader {
   ReadOptions options_;
   Buffer<std::byte> input_{kReadBufferBytes};
   std::span<std::byte> unread_;
+  std::uint64_t consumed_ = 0;
   png_structp png_ = nullptr;
   png_infop info_ = nullptr;
   Layout layout_;
   bool interlaced_ = false;
+  bool verbatim_ = false;
+  std::unique_ptr<PngRows> fast_rows_;
   Buffer<std::byte> whole_;
   std::size_t row_ = 0;
   std::optional<std::size_t> place_;  // The row being decoded.

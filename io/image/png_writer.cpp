@@ -18,11 +18,11 @@ namespace sigmill {
 namespace {
 
 constexpr FormatLimits kPngLimits{.name = "PNG", .bits = 16, .alpha = true};
-constexpr int kDefaultPngLevel = 5;
+constexpr std::size_t kPngBandBytes = std::size_t{512} << 10;
 constexpr std::size_t kMaxIdatBytes = std::size_t{1} << 30;
 
-int png_level_of(const std::string& compression) {
-  if (compression.empty() || compression == "deflate" || compression == "zip") return kDefaultPngLevel;
+std::optional<int> png_level_of(const std::string& compression) {
+  if (compression.empty() || compression == "deflate" || compression == "zip") return std::nullopt;
   if (compression == "none") return 0;
   int level = -1;
   const char* end = compression.data() + compression.size();
@@ -57,7 +57,7 @@ class PngWriter final : public PageWriter {
     unwritten_ += png_chunk("IHDR", size + char(bits_of(layout().depth)) + char(type) + std::string(3, '\0'));
     unwritten_ += png_metadata_chunks(metadata());
     row_above_.assign(row_bytes(), std::byte{0});
-    band_rows_ = divide_up(kChunkBytes, row_bytes());
+    band_rows_ = divide_up(kPngBandBytes, row_bytes());
     return band_rows_ * kBandsAtOnce;
   }
 
@@ -68,7 +68,7 @@ class PngWriter final : public PageWriter {
       const std::size_t start = index * band_bytes;
       const Buffer<std::uint8_t> filtered = filter_rows(rows.subspan(start, std::min(band_bytes, rows.size() - start)),
                                                         index == 0 ? row_above_.data() : &rows[start - row_bytes()]);
-      bands[index] = {deflate_band(std::as_bytes(filtered.span()), level_, last && index + 1 == bands.size()),
+      bands[index] = {deflate_band(filtered, level_, last && index + 1 == bands.size()),
                       libdeflate_adler32(1, filtered.data(), filtered.size()), filtered.size()};
     });
     std::ranges::copy(rows.last(row_bytes()), row_above_.begin());
@@ -111,7 +111,7 @@ class PngWriter final : public PageWriter {
     }
   }
 
-  int level_;
+  std::optional<int> level_;
   std::size_t band_rows_ = 0;
   std::vector<std::byte> row_above_;
   uLong checksum_ = 1;

@@ -1,0 +1,263 @@
+// Files from other writers read as other decoders read them, and damaged ones give an error that names the place.
+#include <png.h>
+#include <tiffio.h>
+
+#include "io/image/bytes.h"
+#include "io/image/png_chunks.h"
+#include "pictures.h"
+
+namespace sigmill::test {
+namespace {
+
+using testing::AllOf;
+using testing::ContainsRegex;
+using testing::ElementsAre;
+using testing::HasSubstr;
+
+constexpr int kOpenCvProgressiveJpeg = 2;
+
+struct TiffRecipe {
+  const char* mode = "w";
+  int photometric = PHOTOMETRIC_RGB;
+  int compression = COMPRESSION_NONE;
+  bool planar = false;
+  bool tiled = false;
+};
+
+/// A 16-bit picture as libtiff writes it, in tiles of 16 x 16 or strips of 16 rows.
+std::string tiff_from_libtiff(const Picture& picture, const TiffRecipe& recipe) {
+  constexpr std::size_t kSide = 16;
+  const Layout& layout = picture.header.layout;
+  const std::size_t height = *layout.length;
+  const ScratchFolder folder;
+  TIFF* tiff = TIFFOpen((folder / "a.tif").c_str(), recipe.mode);
+  const auto set = [&](std::uint32_t tag, auto value) { TIFFSetField(tiff, tag, int(value)); };
+  set(TIFFTAG_IMAGEWIDTH, layout.width);
+  set(TIFFTAG_IMAGELENGTH, height);
+  set(TIFFTAG_BITSPERSAMPLE, 16);
+  set(TIFFTAG_SAMPLESPERPIXEL, layout.channels);
+  set(TIFFTAG_PHOTOMETRIC, recipe.photometric);
+  set(TIFFTAG_COMPRESSION, recipe.compression);
+  set(TIFFTAG_PLANARCONFIG, recipe.planar ? PLANARCONFIG_SEPARATE : PLANARCONFIG_CONTIG);
+  set(recipe.tiled ? TIFFTAG_TILELENGTH : TIFFTAG_ROWSPERSTRIP, kSide);
+  if (recipe.tiled) set(TIFFTAG_TILEWIDTH, kSide);
+  const std::uint16_t straight = EXTRASAMPLE_UNASSALPHA;
+  if (layout.alpha) TIFFSetField(tiff, TIFFTAG_EXTRASAMPLES, 1, &straight);
+
+  const std::size_t planes = recipe.planar ? layout.channels : 1;
+  const std::size_t block_samples = (recipe.tiled ? kSide : layout.width) * layout.channels;
+  std::uint32_t index = 0;
+  for (std::size_t plane = 0; plane < planes; ++plane) {
+    for (std::size_t top = 0; top < height; top += kSide) {
+      for (std::size_t left = 0; left < layout.row_samples(); left += block_samples) {
+        std::vector<std::uint16_t> block;
+        for (std::size_t y = top; y < top + kSide && (recipe.tiled || y < height); ++y) {
+          for (std::size_t x = left + plane; x < left + block_samples; x += planes) {
+            const bool inside = y < height && x < layout.row_samples();
+            block.push_back(inside ? std::uint16_t(picture.values[y * layout.row_samples() + x]) : 0);
+          }
+        }
+        (recipe.tiled ? TIFFWriteEncodedTile : TIFFWriteEncodedStrip)(tiff, index++, block.data(),
+                                                                      2 * std::ssize(block));
+      }
+    }
+  }
+  TIFFClose(tiff);
+  return read_file(folder / "a.tif");
+}
+
+/// A 16-bit picture as libpng writes it with one filter, in IDAT chunks of a few bytes.
+std::string png_from_libpng(const Picture& picture, int filter, int interlace) {
+  const Layout& layout = picture.header.layout;
+  std::string bytes;
+  png_structp png = png_create_write_struct(PNG_LIBPNG_VER_STRING, nullptr, nullptr, nullptr);
+  png_infop info = png_create_info_struct(png);
+  const auto append = [](png_structp from, png_bytep data, std::size_t count) {
+    static_cast<std::string*>(png_get_io_ptr(from))->append(data, data + count);
+  };
+  png_set_write_fn(png, &bytes, append, [](png_structp) {});
+  png_set_compression_buffer_size(png, 13);
+  png_set_filter(png, 0, filter);
+  const int type = (layout.channels > 2 ? PNG_COLOR_MASK_COLOR : 0) | (layout.alpha ? PNG_COLOR_MASK_ALPHA : 0);
+  png_set_IHDR(png, info, png_uint_32(layout.width), png_uint_32(*layout.length), 16, type, interlace, 0, 0);
+  std::vector<std::uint16_t> samples(picture.values.begin(), picture.values.end());
+  std::vector<png_bytep> rows(*layout.length);
+  for (std::size_t y = 0; y < rows.size(); ++y) {
+    rows[y] = reinterpret_cast<png_bytep>(&samples[y * layout.row_samples()]);
+  }
+  png_set_rows(png, info, rows.data());
+  png_write_png(png, info, PNG_TRANSFORM_SWAP_ENDIAN, nullptr);
+  png_destroy_write_struct(&png, &info);
+  return bytes;
+}
+
+constexpr std::size_t kPngHeaderEnd = 33;
+
+TEST(ImageReading, PngUndoesEveryFilterAndInterlacing) {
+  for (std::size_t channels = 1; channels <= 4; ++channels) {
+    const Picture picture = noise(61, 47, channels, Depth::u16);
+    for (const int filter : {PNG_FILTER_NONE, PNG_FILTER_SUB, PNG_FILTER_UP, PNG_FILTER_AVG, PNG_FILTER_PAETH}) {
+      EXPECT_EQ(decode(png_from_libpng(picture, filter, PNG_INTERLACE_NONE)).values, picture.values) << filter;
+    }
+    EXPECT_EQ(decode(png_from_libpng(picture, PNG_ALL_FILTERS, PNG_INTERLACE_ADAM7)).values, picture.values);
+  }
+}
+
+TEST(ImageReading, GreyPngKeepsItsTransparentShade) {
+  std::string bytes = encode("png", {grey_row({5, 9}, Depth::u8)});
+  bytes.insert(kPngHeaderEnd, png_chunk("tRNS", std::string("\0\x09", 2)));
+  EXPECT_THAT(decode(bytes).values, ElementsAre(5, 255, 9, 0));
+}
+
+TEST(ImageReading, TiffReadsInEveryArrangementWithStraightAlpha) {
+  for (std::size_t channels = 1; channels <= 4; ++channels) {
+    const Picture picture = noise(37, 35, channels, Depth::u16);
+    for (const char* mode : {"wl", "wb", "w8"}) {
+      for (int choices = 0; choices < 8; ++choices) {
+        const TiffRecipe recipe{mode, channels > 2 ? PHOTOMETRIC_RGB : PHOTOMETRIC_MINISBLACK,
+                                choices & 1 ? COMPRESSION_LZW : COMPRESSION_NONE, (choices & 2) != 0,
+                                (choices & 4) != 0};
+        const Picture back = decode(tiff_from_libtiff(picture, recipe), {.executor = thread_executor(2)});
+        EXPECT_TRUE(back.header.layout == picture.header.layout);
+        EXPECT_EQ(back.values, picture.values) << mode << ' ' << choices;
+      }
+    }
+  }
+}
+
+TEST(ImageReading, MinIsWhiteTiffIsInverted) {
+  const std::string bytes = tiff_from_libtiff(grey_row({0, 535}, Depth::u16), {.photometric = PHOTOMETRIC_MINISWHITE});
+  EXPECT_THAT(decode(bytes).values, ElementsAre(65535, 65000));
+}
+
+TEST(ImageReading, JpegAgreesWithOpenCv) {
+  for (const int progressive : {0, 1}) {
+    const std::string bytes = encode_with_opencv(".jpg", noise(333, 301, 3), {kOpenCvProgressiveJpeg, progressive});
+    expect_opencv_reads(bytes, decode(bytes));
+  }
+}
+
+/// Small files of each route through the readers.
+std::vector<std::string> small_files() {
+  const Picture deep = noise(9, 7, 3, Depth::u16);
+  const Picture picture = noise(17, 9, 3);
+  return {encode("png", {picture}),
+          png_from_libpng(noise(5, 5, 1, Depth::u16), PNG_ALL_FILTERS, PNG_INTERLACE_ADAM7),
+          encode("jpeg", {picture}),
+          encode_with_opencv(".jpg", picture, {kOpenCvProgressiveJpeg, 1}),
+          encode("tiff", {deep, deep}),
+          encode("tiff", {deep}, {.compression = "deflate"}),
+          tiff_from_libtiff(deep, {.compression = COMPRESSION_LZW, .tiled = true})};
+}
+
+TEST(DamagedImages, ACutAnywhereIsAnErrorAndNothingIsPrinted) {
+  const std::vector files = small_files();
+  testing::internal::CaptureStderr();
+  for (std::size_t file = 0; file < files.size(); ++file) {
+    const std::string& bytes = files[file];
+    for (std::size_t size = 8; size < bytes.size(); size += size + 16 < bytes.size() ? 11 : 1) {
+      EXPECT_THAT(decoding_error(bytes.substr(0, size)), ContainsRegex("cut short|damaged"))
+          << "file " << file << ", " << size << " of " << bytes.size();
+    }
+  }
+  EXPECT_EQ(testing::internal::GetCapturedStderr(), "");
+}
+
+TEST(DamagedImages, AWrongByteNeverCrashesAndAPngAlwaysShowsIt) {
+  for (const std::string& bytes : small_files()) {
+    for (std::size_t at = 8; at < bytes.size(); at += 5) {
+      std::string damaged = bytes;
+      damaged[at] = char(damaged[at] ^ 1 << at % 8);
+      const std::string error = decoding_error(damaged, {.max_bytes = 1 << 20});
+      EXPECT_THAT(error, testing::Not(HasSubstr("internal fault")));
+      EXPECT_TRUE(error != "no error" || !bytes.starts_with(kPngSignature)) << at;
+    }
+  }
+}
+
+TEST(DamagedImages, TheErrorNamesTheRow) {
+  for (const char* format : {"png", "jpeg"}) {
+    const std::string bytes = encode(format, {noise(500, 700, 1)});
+    EXPECT_THAT(decoding_error(bytes.substr(0, bytes.size() / 2)),
+                ContainsRegex("^row 3[45][0-9]: the file is cut short"));
+  }
+  std::string bytes = encode("tiff", {noise(1024, 600, 1)}, {.compression = "deflate"});
+  bytes[bytes.size() / 2] ^= 1;
+  EXPECT_THAT(decoding_error(bytes), HasSubstr("row 256: the TIFF is damaged"));
+}
+
+TEST(DamagedImages, ATinyFileCannotClaimAHugeImage) {
+  std::string jpeg = encode("jpeg", {noise(8, 8, 3)});
+  jpeg.replace(jpeg.find("\xff\xc0") + 5, 4, big_endian_bytes(20000 << 16 | 20000));
+  std::string png = encode("png", {noise(8, 8, 3)});
+  const std::string header = big_endian_bytes(20000) + big_endian_bytes(20000) + png.substr(24, 5);
+  png.replace(kPngSignature.size(), kPngHeaderEnd - kPngSignature.size(), png_chunk("IHDR", header));
+  for (const std::string& bytes : {jpeg, png}) EXPECT_THAT(decoding_error(bytes), HasSubstr("claims 20000 x 20000"));
+}
+
+TEST(ImageReading, WhatDoesNotStreamCountsAgainstTheMemoryLimit) {
+  const Picture picture = noise(200, 200, 1, Depth::u16);
+  const ReadOptions tight{.max_bytes = 50000};
+  for (const std::string& bytes : {png_from_libpng(picture, PNG_FILTER_NONE, PNG_INTERLACE_ADAM7),
+                                   encode_with_opencv(".jpg", noise(200, 200, 1), {kOpenCvProgressiveJpeg, 1}),
+                                   encode("tiff", {picture}, {.compression = "lzw"})}) {
+    EXPECT_GE(decode(bytes).header.reader_bytes, 80000);
+    EXPECT_THAT(decoding_error(bytes, tight), AllOf(HasSubstr("200 x 200"), HasSubstr("--max-memory")));
+  }
+  for (const char* format : {"png", "jpeg", "tiff"}) {
+    EXPECT_EQ(decoding_error(encode(format, {picture}), tight), "no error");
+  }
+}
+
+/// A TIFF of 4 or 8 bits, planar or with a palette, from libtiff's scanlines. OpenCV refuses or changes these.
+std::vector<double> libtiff_scanlines(const std::filesystem::path& path, const Layout& layout) {
+  TIFF* tiff = TIFFOpen(path.c_str(), "r");
+  std::uint16_t* maps[3] = {};
+  const bool has_palette = TIFFGetField(tiff, TIFFTAG_COLORMAP, &maps[0], &maps[1], &maps[2]) != 0;
+  const int spare_bits = 16 - bits_of(layout.depth);
+  std::vector<std::uint8_t> line(TIFFScanlineSize(tiff));
+  std::vector<double> values(layout.row_samples() * *layout.length);
+  for (std::size_t channel = 0; channel < layout.channels; ++channel) {
+    for (std::uint32_t row = 0; row < *layout.length; ++row) {
+      TIFFReadScanline(tiff, line.data(), row, has_palette ? 0 : std::uint16_t(channel));
+      for (std::size_t x = 0; x < layout.width; ++x) {
+        const int code = line.size() < layout.width ? line[x / 2] >> (x % 2 == 0 ? 4 : 0) & 15 : line[x];
+        values[(row * layout.width + x) * layout.channels + channel] =
+            has_palette ? maps[channel][code] >> spare_bits : code;
+      }
+    }
+  }
+  TIFFClose(tiff);
+  return values;
+}
+
+TEST(RealImages, ReadAsInOtherDecodersAndSurviveTiff) {
+  SKIP_WITHOUT_DATA();
+  for (const char* folder : {"png", "tiff", "jpeg", "photos"}) {
+    for (const std::filesystem::path& path : std::filesystem::directory_iterator(data_folder() / folder)) {
+      if (path.extension() == ".pgm" || path.extension() == ".ppm") continue;
+      SCOPED_TRACE(path.string());
+      const std::string bytes = read_file(path);
+      const Picture picture = decode(bytes);
+      const Layout& layout = picture.header.layout;
+      if (path.stem() == "minisblack-2c-8b-alpha" || path.stem().string().starts_with("palette")) {
+        EXPECT_EQ(picture.values, libtiff_scanlines(path, layout));
+      } else {
+        expect_opencv_reads(bytes, picture);
+      }
+      if (picture.header.format != "jpeg") {
+        EXPECT_EQ(largest_difference(decode(encode("tiff", {picture})).values, picture.values), 0);
+      }
+    }
+  }
+}
+
+TEST(RealImages, APhotoOnItsSideKeepsItsRowsAndSaysSo) {
+  SKIP_WITHOUT_DATA();
+  const Header header = decode(read_file(data_folder() / "jpeg/Landscape_6.jpg")).header;
+  EXPECT_EQ(header.image->orientation, 6);
+  EXPECT_LT(header.layout.width, header.layout.length);
+}
+
+}  // namespace
+}  // namespace sigmill::test

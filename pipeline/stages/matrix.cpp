@@ -35,9 +35,16 @@ std::optional<double> parse_cell(std::string_view cell) {
   return value;
 }
 
+/// Whether the text starts with a spreadsheet's error value, which is no comment: dropping it would shift the taps.
+bool is_error_value(std::string_view text) {
+  constexpr std::string_view kErrors[] = {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"};
+  return std::ranges::any_of(kErrors, [&](std::string_view error) { return text.starts_with(error); });
+}
+
 /// A line has one kind of separator, so that decimal commas between semicolons or tabs are refused and not misread.
 std::vector<std::string_view> cells_of(std::string_view line) {
-  line = strip_cell(line.substr(0, line.find('#')));
+  const std::size_t comment = std::min(line.find('#'), line.size());
+  line = strip_cell(is_error_value(line.substr(comment)) ? line : line.substr(0, comment));
   line = line.substr(0, line.find_last_not_of(",; \t") + 1);
   const auto has = [&](char separator) { return line.find(separator) != std::string_view::npos; };
   const std::string_view separators = has(';') ? ";" : has(',') ? "," : " \t";
@@ -48,7 +55,10 @@ std::vector<std::string_view> cells_of(std::string_view line) {
 
 /// A column's name, as against a number that is missing or oddly spelt, which must not be skipped.
 bool is_name(std::string_view cell) {
-  if (parse_cell(cell) || cell == "NA" || cell == "N/A" || cell == "null") return false;
+  constexpr std::string_view kMissing[] = {"NA", "na", "N/A", "n/a", "null", "NULL", "None"};
+  constexpr std::string_view kFullWidth = "\xEF\xBC";
+  if (std::ranges::count(kMissing, cell) > 0 || is_error_value(cell)) return false;
+  if (parse_cell(cell) || cell.starts_with(kFullWidth)) return false;
   const auto digit = std::ranges::find_if(cell, [](unsigned char symbol) { return std::isdigit(symbol); });
   return digit == cell.end() ||
          std::any_of(cell.begin(), digit, [](unsigned char symbol) { return std::isalpha(symbol); });

@@ -225,11 +225,8 @@ TEST(ConvertStage, ChangesNothing) {
 
 TEST(KernelFile, IsReadAsPeopleAndSpreadsheetsWriteIt) {
   const ScratchFolder folder;
-  for (const char* text :
-       {"1 -2.5\n3 4",
-        "\xEF\xBB\xBF"
-        "a,b\r\n1,-2.5\r\n3,4\r\n\r\n",
-        "# taps\n1;-2.5;\n+3;4e0;\n", "\"ch 1\",\"ch 2\"\r\"1\",\"-2.5\"\r3,4", " 1\t-2.5\n\n3\t4  # last\n"}) {
+  for (const char* text : {"1 -2.5\n3 4", "\uFEFFa,b\r\n1,-2.5\r\n3,4\r\n\r\n", "# taps\n1;-2.5;\n+3;4e0;\n",
+                           "\"ch 1\",\"ch 2\"\r\"1\",\"-2.5\"\r3,4", " 1\t-2.5\n\n3\t4  # last\n"}) {
     const Matrix matrix = read_matrix(folder.write("kernel.txt", text), 4);
     EXPECT_EQ(matrix.width, 2U) << text;
     EXPECT_EQ(matrix.values, (Values{1, -2.5, 3, 4})) << text;
@@ -245,7 +242,8 @@ TEST(KernelFile, IsRefusedWhereItCouldBeMisread) {
                                                         {"NA\n2\n", "is not a number"},
                                                         {"1\nnan\n", "finite"},
                                                         {"taps\n", "no numbers"},
-                                                        {"1 2 3 4 5", "limit of 4"}};
+                                                        {"1 2 3 4 5", "limit of 4"},
+                                                        {"1\n#N/A\n2\n", "line 2: '#N/A'"}};
   for (const auto& fault : faults) {
     EXPECT_THAT(error_of([&] { read_matrix(folder.write("kernel.txt", fault.first), 4); }), HasSubstr(fault.second));
   }

@@ -64,12 +64,12 @@ void add_power(std::span<const std::complex<T>> spectra, std::span<double> power
   }
 }
 
-#define SIGMILL_SEGMENT_LOOPS(T)                                                                  \
-  template double segment_mean(std::span<const T>);                                               \
-  template void taper_segment(std::span<const T>, double, std::span<const double>, std::span<T>); \
-  template void add_power(std::span<const std::complex<T>>, std::span<double>);
-SIGMILL_SEGMENT_LOOPS(float)
-SIGMILL_SEGMENT_LOOPS(double)
+template double segment_mean(std::span<const float>);
+template void taper_segment(std::span<const float>, double, std::span<const double>, std::span<float>);
+template void add_power(std::span<const std::complex<float>>, std::span<double>);
+template double segment_mean(std::span<const double>);
+template void taper_segment(std::span<const double>, double, std::span<const double>, std::span<double>);
+template void add_power(std::span<const std::complex<double>>, std::span<double>);
 
 }  // namespace sigmill
 #endif

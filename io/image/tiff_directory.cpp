@@ -170,7 +170,7 @@ void TiffBuilder::add(TagTree tree) {
 }
 
 std::uint64_t TiffBuilder::append(TiffDirectory& directory) {
-  std::ranges::stable_sort(directory.tags, {}, &TiffTag::id);
+  std::ranges::sort(directory.tags, {}, &TiffTag::id);
   const std::size_t word = big_ ? 8 : 4;
   const std::uint64_t offset = origin_ + bytes_.size();
   bytes_ += little_endian_bytes(directory.tags.size(), big_ ? 8 : 2);

@@ -14,9 +14,9 @@ namespace sigmill {
 namespace {
 
 template <AudioFormat kFormat>
-Format audio_format(std::vector<std::string_view> extensions) {
+Format audio_format(const std::vector<std::string_view>& extensions) {
   return {.name = name_of(kFormat),
-          .extensions = std::move(extensions),
+          .extensions = extensions,
           .holds = {Kind::signal},
           .needs_seeking = needs_seeking(kFormat),
           .make_writer = [](OutputFile& file, const WriteOptions& options) {
@@ -25,9 +25,9 @@ Format audio_format(std::vector<std::string_view> extensions) {
 }
 
 template <TableStyle kStyle>
-Format table_format(std::vector<std::string_view> extensions) {
+Format table_format(const std::vector<std::string_view>& extensions) {
   return {.name = name_of(kStyle),
-          .extensions = std::move(extensions),
+          .extensions = extensions,
           .holds = {Kind::table, Kind::spectrum, Kind::signal},
           .pages = true,
           .make_writer = [](OutputFile& file, const WriteOptions& options) {

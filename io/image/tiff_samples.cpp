@@ -149,7 +149,7 @@ Array TiffSamples::interpret(Array rows) const {
     }
     if (stretched) {
       const double scale = (bits < 8 ? 255 : 65535) / white;
-      for (T& value : values) value = static_cast<T>(static_cast<std::uint32_t>(value * scale + 0.5));
+      for (T& value : values) value = static_cast<T>(std::rint(value * scale));
     }
     return std::move(rows);
   });

@@ -29,9 +29,10 @@ Picture slope(std::size_t width, std::size_t height, std::size_t channels) {
 }
 
 /// The picture as it reads back, and the one notice that writing it gave.
-std::pair<Picture, std::string> convert(std::string_view format, const Picture& picture, WriteOptions options = {}) {
+std::pair<Picture, std::string> convert(std::string_view format, const Picture& picture,
+                                        std::optional<Depth> depth = {}) {
   std::string notices;
-  options.notify = [&](const std::string& notice) { notices += notice; };
+  const WriteOptions options{.depth = depth, .notify = [&](const std::string& notice) { notices += notice; }};
   Picture back = decode(encode(format, {picture}, options));
   return {std::move(back), notices};
 }
@@ -198,8 +199,7 @@ TEST(ImageWriting, ComputedValuesAreRoundedAndClippedAloud) {
 }
 
 TEST(ImageWriting, DepthKeepsWhiteWhite) {
-  EXPECT_THAT(convert("png", grey_row({1, 255}, Depth::u8), {.depth = Depth::u16}).first.values,
-              ElementsAre(257, 65535));
+  EXPECT_THAT(convert("png", grey_row({1, 255}, Depth::u8), Depth::u16).first.values, ElementsAre(257, 65535));
 }
 
 TEST(ImageWriting, RefusesWhatAFormatCannotHold) {

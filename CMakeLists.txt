@@ -22,5 +22,6 @@ add_subdirectory(pipeline)
 
 if(SIGMILL_TESTS)
   enable_testing()
+  add_subdirectory(samples)
   add_subdirectory(tests)
 endif()

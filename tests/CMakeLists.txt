@@ -16,6 +16,8 @@ target_include_directories(sigmill_opencv SYSTEM INTERFACE ${OPENCV_INCLUDE_DIR}
 target_link_libraries(sigmill_opencv INTERFACE ${OPENCV_core} ${OPENCV_imgproc})
 
 sigmill_library(support PUBLIC sigmill_graph GTest::gmock PRIVATE benchmark::benchmark)
+set_source_files_properties(support/shell.cpp PROPERTIES COMPILE_DEFINITIONS
+  "SIGMILL_SOURCE_FOLDER=\"${PROJECT_SOURCE_DIR}\";SIGMILL_BIN_FOLDER=\"${PROJECT_BINARY_DIR}/bin\"")
 
 function(sigmill_test folder)
   get_filename_component(name ${folder} NAME)
@@ -47,6 +49,8 @@ sigmill_test(io/formats)
 
 sigmill_test(pipeline/graph)
 sigmill_test(pipeline/stages sigmill_spectrum sigmill_formats sigmill_opencv)
+sigmill_test(pipeline/cli)
+add_dependencies(cli_test sigmill)
 
 # Each tests/bench/NAME_bench.cpp is a program of its own, built by the target `benchmarks`.
 add_custom_target(benchmarks)

@@ -1,5 +1,6 @@
 #include "filters/core/simd.h"
 
+#include <hwy/highway.h>
 #include <sigmill/filters/core.h>
 
 #include <array>
@@ -58,6 +59,10 @@ std::vector<SimdLevel> supported_simd_levels() {
 }
 
 SimdLevel simd_level() { return level_in_force().load(std::memory_order_relaxed); }
+
+std::string simd_library_version() {
+  return "Highway " + std::to_string(HWY_MAJOR) + "." + std::to_string(HWY_MINOR) + "." + std::to_string(HWY_PATCH);
+}
 
 ScopedSimdLevel::ScopedSimdLevel(SimdLevel level) : previous_(level_in_force().exchange(level)) {}
 ScopedSimdLevel::~ScopedSimdLevel() { level_in_force() = previous_; }

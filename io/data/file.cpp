@@ -16,10 +16,6 @@
 namespace sigmill {
 namespace {
 
-[[noreturn]] void fail_with_errno(std::string_view action) {
-  fail("cannot {}: {}", action, std::generic_category().message(errno));
-}
-
 /// Calls `transfer(done)` until `count` bytes have moved or it reports the end.
 template <class Transfer>
 std::size_t transfer_all(std::size_t count, std::string_view action, Transfer transfer) {
@@ -52,6 +48,11 @@ Descriptor open_path(const std::filesystem::path& path, int flags, std::string_v
 }
 
 }  // namespace
+
+void fail_with_errno(std::string_view action) {
+  if (errno == EPIPE) throw ClosedPipe();
+  fail("cannot {}: {}", action, std::generic_category().message(errno));
+}
 
 Descriptor::Descriptor(Descriptor&& other) noexcept : number_(std::exchange(other.number_, -1)) {}
 

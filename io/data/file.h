@@ -1,6 +1,8 @@
 // Files and pipes as bytes. Every failure is thrown, so no short read or full disk goes unseen.
 #pragma once
 
+#include <sigmill/filters/core.h>
+
 #include <cstdint>
 #include <filesystem>
 #include <optional>
@@ -9,6 +11,15 @@
 #include <string_view>
 
 namespace sigmill {
+
+/// Whoever read our output has stopped, as `head` does. That ends a run, but is no fault to report.
+class ClosedPipe : public Error {
+ public:
+  ClosedPipe() : Error("the pipe was closed") {}
+};
+
+/// Throws "cannot ACTION: " and what errno means.
+[[noreturn]] void fail_with_errno(std::string_view action);
 
 /// An owned file descriptor.
 class Descriptor {

@@ -82,6 +82,12 @@ void Settings::set(std::string_view name, const std::string& value) {
   values.push_back(value);
 }
 
+void Settings::override_with(const Settings& other) {
+  for (const auto& [name, values] : other.values_) {
+    if (find(name) != nullptr) values_[name] = values;
+  }
+}
+
 std::vector<std::string> Settings::texts(std::string_view name) const {
   if (const auto found = values_.find(name); found != values_.end()) return found->second;
   if (option(name).fallback.empty()) return {};

@@ -65,6 +65,9 @@ class Settings {
   /// Checks a value against its option and stores it. Throws Error with the cause, but not the option's name.
   void set(std::string_view name, const std::string& value);
 
+  /// Takes over every value that `other` was given for an option of this table.
+  void override_with(const Settings& other);
+
   const std::vector<Option>& options() const { return options_; }
   const Option* find(std::string_view name) const;
 

@@ -1,0 +1,108 @@
+#include "pipeline/cli/commands.h"
+
+#include <chrono>
+#include <cstdio>
+
+#include "filters/core/simd.h"
+#include "io/data/file.h"
+#include "io/data/text.h"
+#include "pipeline/cli/console.h"
+#include "pipeline/cli/help.h"
+#include "pipeline/cli/process.h"
+#include "pipeline/stages/spelling.h"
+
+namespace sigmill {
+namespace {
+
+ExitStatus job_command(const std::string& first, Arguments& arguments) {
+  const Job job = parse_job(first, arguments);
+  if (arguments.wants_help || arguments.wants_version) return kSuccess;
+  prepare_process();
+  const Log log = console_log(job.settings);
+  const auto start = std::chrono::steady_clock::now();
+  const Summary summary = run_job(job, log);
+  const std::chrono::duration<double> took = std::chrono::steady_clock::now() - start;
+  if (summary.many && summary.done + summary.failed + summary.skipped > 1) {
+    log(Severity::notice, fmt::format("{} done, {} failed, {} skipped, in {:.2f} s", summary.done, summary.failed,
+                                      summary.skipped, took.count()));
+  }
+  return summary.failed > 0 ? kFailure : kSuccess;
+}
+
+ExitStatus help_command(Arguments& arguments);
+
+struct Command {
+  std::string_view name;
+  ExitStatus (*run)(Arguments&);
+};
+
+const std::vector<Command>& all_commands() {
+  static const std::vector<Command> commands = {
+      {"run", [](Arguments& arguments) { return job_command("run", arguments); }},
+      {"check", check_command},
+      {"info", info_command},
+      {"help", help_command},
+  };
+  return commands;
+}
+
+/// Throws UsageError for a word that is neither a command nor a stage. Null means a stage.
+const Command* find_command(const std::string& word) {
+  const auto command = std::ranges::find(all_commands(), word, &Command::name);
+  if (command != all_commands().end()) return &*command;
+  if (find_stage(word) != nullptr) return nullptr;
+  std::vector<std::string_view> names = names_of(all_stages());
+  std::ranges::copy(names_of(all_commands()), std::back_inserter(names));
+  const std::string hint =
+      word.ends_with(".toml") ? "; to run a job file: sigmill run " + word : did_you_mean(word, names);
+  throw UsageError(
+      fmt::format("'{}' is no stage or command{}", word, hint.empty() ? "; 'sigmill help' lists them" : hint));
+}
+
+std::string help_on(const std::string& word) {
+  return find_command(word) == nullptr ? stage_help(*find_stage(word)) : general_help();
+}
+
+ExitStatus help_command(Arguments& arguments) {
+  const std::vector<std::string> words = arguments.words();
+  arguments.wants_help = false;
+  const bool markdown = arguments.run.has("format") && arguments.run.text("format") == "markdown";
+  print_result(markdown ? stage_reference() : help_on(words.empty() ? "help" : words.front()));
+  return kSuccess;
+}
+
+ExitStatus dispatch(Arguments arguments) {
+  const std::optional<std::string> word = arguments.next_word();
+  ExitStatus status = kSuccess;
+  if (word) {
+    as_usage("", simd_level);
+    const Command* command = find_command(*word);
+    status = command != nullptr ? command->run(arguments) : job_command(*word, arguments);
+  } else if (!arguments.wants_help && !arguments.wants_version) {
+    std::fputs(general_help().c_str(), stderr);
+    return kBadUsage;
+  }
+  if (arguments.wants_help) print_result(help_on(word.value_or("help")));
+  if (arguments.wants_version) print_result(version_line() + "\n");
+  return status;
+}
+
+}  // namespace
+
+std::string version_line() { return "sigmill " SIGMILL_VERSION; }
+
+int run_command(const std::vector<std::string>& arguments) {
+  try {
+    return dispatch(Arguments(arguments));
+  } catch (const ClosedPipe&) {
+    end_on_closed_pipe();
+  } catch (const UsageError& error) {
+    print_message(Severity::error, error.what());
+    return kBadUsage;
+  } catch (const std::exception&) {
+    print_message(Severity::error, message_of(std::current_exception()));
+    return kFailure;
+  }
+}
+
+}  // namespace sigmill

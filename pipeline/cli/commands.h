@@ -1,0 +1,24 @@
+// The program's commands. Each takes the rest of the command line and returns the exit status.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "pipeline/cli/arguments.h"
+
+namespace sigmill {
+
+enum ExitStatus { kSuccess = 0, kFailure = 1, kBadUsage = 2, kInterrupted = 130 };
+
+/// The whole program. It throws nothing.
+int run_command(const std::vector<std::string>& arguments);
+
+/// `first` is a stage's name or "run", and the rest of the line completes the job.
+Job parse_job(const std::string& first, Arguments& arguments);
+
+ExitStatus check_command(Arguments& arguments);
+ExitStatus info_command(Arguments& arguments);
+
+std::string version_line();
+
+}  // namespace sigmill

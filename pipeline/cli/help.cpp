@@ -1,0 +1,149 @@
+#include "pipeline/cli/help.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <sstream>
+
+#include "pipeline/job/job.h"
+
+namespace sigmill {
+namespace {
+
+constexpr std::size_t kTerminalWidth = 100;
+constexpr std::size_t kMarkdownWidth = 120;
+constexpr std::size_t kOptionColumn = 28;
+
+constexpr std::string_view kUsage = R"(sigmill filters, analyses and searches audio, measured series, images and DNA.
+
+Usage:
+  sigmill STAGE [options] [then STAGE [options]]... INPUT... [-o OUTPUT]
+  sigmill run JOB.toml [INPUT...]     run a job file
+  sigmill check JOB.toml              validate it, and show its graph
+  sigmill info [FILE...]              what a file holds; with no FILE, the SIMD level and library versions
+  sigmill help [STAGE]  |  --version
+
+An INPUT is a file, a folder, a quoted glob or - for standard input.
+
+Examples:
+  sigmill gaussian --sigma 3 photo.png -o soft.png
+  sigmill median --size 7 then gaussian --sigma 1 'scans/**/*.tif' -o clean/
+  sigmill match -p 'GGC*GAG*C*GC' genome.fa.gz
+)";
+
+/// `start`, then `text` in lines that are indented by `indent`.
+std::string wrap(std::string start, std::string_view text, std::size_t indent, std::size_t width = kTerminalWidth) {
+  std::string wrapped;
+  if (!start.empty() && start.size() + 2 > indent) wrapped = std::exchange(start, "") + "\n";
+  std::string line = fmt::format("{:{}}", start, indent);
+  std::istringstream words{std::string(text)};
+  for (std::string word; words >> word; line += word) {
+    if (line.size() > indent && line.size() + 1 + word.size() > width) {
+      wrapped += std::exchange(line, std::string(indent, ' ')) + "\n";
+    }
+    if (line.size() > indent) line += ' ';
+  }
+  return wrapped + line + "\n";
+}
+
+std::string synopsis_of(const Option& option) {
+  std::string text =
+      option.letter != 0 ? fmt::format("-{}, --{}", option.letter, option.name) : fmt::format("--{}", option.name);
+  switch (option.type) {
+    case OptionType::flag: return text;
+    case OptionType::integer: return text + " N";
+    case OptionType::number: return text + " X";
+    case OptionType::choice: return fmt::format("{} {}", text, fmt::join(choice_names(option), "|"));
+    case OptionType::size:
+    case OptionType::extent: return text + " SIZE";
+    case OptionType::bytes: return text + " BYTES";
+    case OptionType::path: return text + " FILE";
+    case OptionType::matrix: return text + " FILE|NUMBERS";
+    default: return text + " TEXT";
+  }
+}
+
+std::string meaning_of(const Option& option) {
+  std::string text(option.help);
+  if (!option.unit.empty()) text += fmt::format(", in {}", option.unit);
+  // A bound that only keeps a number above zero is no news.
+  const bool bounded = option.max < 1e9 || (option.min >= 1 && option.type == OptionType::integer);
+  if (bounded) text += fmt::format(" ({})", describe_range(option));
+  return text;
+}
+
+std::string default_of(const Option& option) { return std::string(option.required ? "required" : option.fallback); }
+
+std::string list_options(const std::vector<Option>& options) {
+  std::string text;
+  for (const Option& option : options) {
+    const std::string fallback = default_of(option).empty() ? "" : " [" + default_of(option) + "]";
+    text += wrap("  " + synopsis_of(option), meaning_of(option) + fallback, kOptionColumn);
+  }
+  return text;
+}
+
+std::string markdown_cell(std::string_view text) {
+  std::string cell;
+  for (const char symbol : text) cell += symbol == '|' ? "\\|" : std::string(1, symbol);
+  return cell;
+}
+
+/// Help is plain text, in which `*` is a wildcard.
+std::string markdown_text(std::string_view text) {
+  std::string escaped;
+  bool in_code = false;
+  for (const char symbol : text) {
+    in_code = in_code != (symbol == '`');
+    if (!in_code && (symbol == '*' || symbol == '<')) escaped += '\\';
+    escaped += symbol;
+  }
+  return escaped;
+}
+
+std::string tabulate_options(const std::vector<Option>& options) {
+  std::string text = options.empty() ? "" : "\n| Option | Meaning | Default |\n|---|---|---|\n";
+  for (const Option& option : options) {
+    text += fmt::format("| `{}` | {} | {} |\n", markdown_cell(synopsis_of(option)),
+                        markdown_cell(markdown_text(meaning_of(option))), default_of(option));
+  }
+  return text;
+}
+
+std::string facts_of(const Stage& stage) {
+  const std::string equals = stage.reference.empty() ? "" : fmt::format(" Its reference: {}.", stage.reference);
+  return fmt::format("It takes {}.{}", describe_kinds(stage.takes), equals);
+}
+
+}  // namespace
+
+std::string general_help() {
+  std::string text = std::string(kUsage) + "\nStages ('sigmill help STAGE' gives the options):\n";
+  for (const Stage& stage : all_stages()) text += wrap(fmt::format("  {}", stage.name), stage.summary, 15);
+  return text + "\nOptions that go anywhere on the line:\n" + list_options(run_options());
+}
+
+std::string stage_help(const Stage& stage) {
+  std::string text = fmt::format("sigmill {}: {}\n\n{}\n{}\nExample:\n  sigmill {}\n", stage.name, stage.summary,
+                                 wrap("", stage.details, 0), wrap("", facts_of(stage), 0), stage.example);
+  if (!stage.options.empty()) text += "\nOptions:\n" + list_options(stage.options);
+  return text + "\n'sigmill help' lists the options for input, output and threads.\n";
+}
+
+std::string stage_reference() {
+  std::string text =
+      "# Stages\n\n<!-- Made from the stage table by ./dev docs. Edit pipeline/stages/, not this page. -->\n\n"
+      "A SIZE is in samples or pixels: `5`, `5x9` (width x height), or a time such as `20ms`. In a job file, an "
+      "option\n"
+      "is a key of the same name: `size = 5`.\n\n| Stage | Does |\n|---|---|\n";
+  for (const Stage& stage : all_stages()) text += fmt::format("| [{0}](#{0}) | {1} |\n", stage.name, stage.summary);
+  for (const Stage& stage : all_stages()) {
+    text += fmt::format("\n## {}\n\n{}\n{}\n```sh\nsigmill {}\n```\n{}", stage.name,
+                        wrap("", markdown_text(stage.details), 0, kMarkdownWidth),
+                        wrap("", markdown_text(facts_of(stage)), 0, kMarkdownWidth), stage.example,
+                        tabulate_options(stage.options));
+  }
+  return text + "\n## Options for every stage\n" + tabulate_options(run_options());
+}
+
+}  // namespace sigmill

@@ -1,0 +1,85 @@
+// sigmill info: what files hold, or what this program runs on.
+#include "filters/core/simd.h"
+#include "io/data/text.h"
+#include "io/formats/formats.h"
+#include "pipeline/cli/commands.h"
+#include "pipeline/cli/console.h"
+#include "pipeline/job/inputs.h"
+
+namespace sigmill {
+namespace {
+
+std::string describe_program(const Settings& run) {
+  std::string levels;
+  for (const SimdLevel level : supported_simd_levels()) levels += fmt::format(" {}", name_of(level));
+  const Resources resources = resources_of(run);
+  std::string text = fmt::format("{}\nSIMD level: {} (this CPU has{})\nthreads: {}\nmemory budget: {}\n{}\n{}\n",
+                                 version_line(), name_of(simd_level()), levels, resources.threads,
+                                 describe_bytes(static_cast<double>(resources.memory_bytes)), simd_library_version(),
+                                 engine_library_version());
+  for (const std::string& library : io_library_versions()) text += library + "\n";
+  return text;
+}
+
+/// Reads the item to its end, which tells a length that the header lacks and shows a file that is cut short.
+std::string describe_item(Reader& reader, Layout layout) {
+  std::int64_t length = 0;
+  std::uint64_t records = 0;
+  while (const std::optional<Chunk> chunk = reader.read()) {
+    if (const auto* sequence = std::get_if<Sequence>(&*chunk)) {
+      for (const std::int64_t start : sequence->starts) records += start >= length ? 1 : 0;
+    }
+    length += length_of(*chunk);
+  }
+  layout.length = length;
+  std::string text = describe(layout);
+  if (layout.kind == Kind::sequence)
+    text += fmt::format(", {}, {}", counted(records, "record"), counted(length, "symbol"));
+  if (layout.axis.unit == "s") text += fmt::format(" ({:.6g} s)", static_cast<double>(length) / layout.axis.rate());
+  return text;
+}
+
+std::string describe_file(const std::string& path, const ReadOptions& options) {
+  const std::unique_ptr<Reader> reader = open_reader(InputFile(path), options);
+  std::string format;
+  std::vector<std::string> items;
+  while (const std::optional<Header> header = reader->next_item()) {
+    format = header->format;
+    items.push_back(describe_item(*reader, header->layout));
+  }
+  if (items.empty()) throw Error("it holds no data");
+  std::string text = fmt::format("{}: {}", printable(input_name(path)), format);
+  if (items.size() > 1) text += ", " + counted(items.size(), "page");
+  if (std::ranges::count(items, items.front()) == std::ssize(items)) return text + ", " + items.front() + "\n";
+  for (std::size_t page = 0; page < items.size(); ++page) text += fmt::format("\n  page {}: {}", page + 1, items[page]);
+  return text + "\n";
+}
+
+}  // namespace
+
+ExitStatus info_command(Arguments& arguments) {
+  std::vector<Located> named;
+  for (std::string& word : arguments.words()) named.push_back({std::move(word)});
+  if (arguments.wants_help) return kSuccess;
+  if (named.empty()) print_result(describe_program(arguments.run));
+
+  const InputList inputs = list_inputs(named);
+  std::size_t failures = inputs.failures.size();
+  for (const std::string& failure : inputs.failures) print_message(Severity::error, failure);
+  const ReadOptions options = read_options_of(arguments.run);
+  for (const InputEntry& input : inputs.entries) {
+    std::string text;
+    try {
+      text = describe_file(input.path, options);
+    } catch (const Error& error) {
+      const bool skipped = input.found && dynamic_cast<const UnknownFormat*>(&error) != nullptr;
+      failures += skipped ? 0 : 1;
+      console_log(arguments.run)(skipped ? Severity::detail : Severity::error,
+                                 input_name(input.path) + ": " + error.what());
+    }
+    print_result(text);
+  }
+  return failures > 0 ? kFailure : kSuccess;
+}
+
+}  // namespace sigmill

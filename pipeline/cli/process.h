@@ -1,0 +1,12 @@
+// Settings that belong to the whole process, which only the program may make and the library never does.
+#pragma once
+
+namespace sigmill {
+
+/// Sets up memory allocation and signals for a run. Call it before any thread starts.
+void prepare_process();
+
+/// Ends the process as a closed pipe ends other programs: by SIGPIPE, without a word.
+[[noreturn]] void end_on_closed_pipe();
+
+}  // namespace sigmill

@@ -1,0 +1,61 @@
+#include "pipeline/job/checked_job.h"
+
+#include <algorithm>
+
+#include "io/data/text.h"
+
+namespace sigmill {
+namespace {
+
+std::vector<Kind> kinds_given(const Stage& stage, const std::vector<Kind>& offered, std::string_view source) {
+  std::vector<Kind> given;
+  for (const Kind kind : stage.takes) {
+    const bool taken = std::ranges::find(offered, kind) != offered.end();
+    if (taken && std::ranges::find(given, stage.gives(kind)) == given.end()) given.push_back(stage.gives(kind));
+  }
+  if (given.empty()) fail("it takes {}, and {} gives {}", describe_kinds(stage.takes), source, describe_kinds(offered));
+  return given;
+}
+
+}  // namespace
+
+CheckedJob check_stages(const Job& job) {
+  const std::vector<Kind> readable = {Kind::signal, Kind::image, Kind::sequence};
+  CheckedJob checked;
+  for (const JobStage& stage : job.stages) {
+    as_usage(stage.where(), [&] {
+      checked.gives.push_back(stage.from
+                                  ? kinds_given(*stage.stage, checked.gives[*stage.from], job.stages[*stage.from].name)
+                                  : kinds_given(*stage.stage, readable, "a file"));
+      Settings settings = stage.settings;
+      settings.precision = job.settings.choice<Precision>("precision");
+      checked.graph.stages.push_back({stage.from, configure_stage(*stage.stage, settings)});
+    });
+  }
+  return checked;
+}
+
+CheckedJob check_job(const Job& job) {
+  CheckedJob checked = check_stages(job);
+  for (std::size_t index = 0; index < job.stages.size(); ++index) {
+    const JobStage& stage = job.stages[index];
+    const bool feeds = std::ranges::find(job.stages, From(index), &JobStage::from) != job.stages.end();
+    if (feeds && !stage.output) continue;
+    as_usage(stage.where(), [&] {
+      Settings writing(output_options());
+      writing.override_with(job.settings);
+      writing.override_with(stage.writing);
+      const Output output(index, stage.output, writing, checked.gives[index]);
+      for (const Output& other : checked.outputs) {
+        if (output.is_single() && other.describe() == output.describe()) {
+          fail("{} writes to {} too; give each its own output", job.stages[other.stage()].name, output.describe());
+        }
+      }
+      checked.outputs.push_back(output);
+      checked.graph.outputs.emplace_back(index);
+    });
+  }
+  return checked;
+}
+
+}  // namespace sigmill

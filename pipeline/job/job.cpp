@@ -1,0 +1,110 @@
+#include "pipeline/job/job.h"
+
+#include <unistd.h>
+
+#include <fstream>
+
+#include "io/data/text.h"
+#include "pipeline/stages/spelling.h"
+
+namespace sigmill {
+namespace {
+
+/// The machine's memory, or the least that a control group around this process allows.
+std::uint64_t allowed_memory() {
+  auto allowed = static_cast<std::uint64_t>(::sysconf(_SC_PHYS_PAGES)) * ::sysconf(_SC_PAGESIZE);
+  std::ifstream groups("/proc/self/cgroup");
+  for (std::string line; std::getline(groups, line);) {
+    const bool unified = line.starts_with("0::");
+    if (!unified && line.find(":memory:") == std::string::npos) continue;
+    const std::string root = unified ? "/sys/fs/cgroup" : "/sys/fs/cgroup/memory";
+    for (std::string group = line.substr(line.find(':', line.find(':') + 1) + 1);; group.erase(group.rfind('/'))) {
+      std::ifstream file(root + group + (unified ? "/memory.max" : "/memory.limit_in_bytes"));
+      if (std::uint64_t limit = 0; file >> limit) allowed = std::min(allowed, limit);
+      if (group.find('/') == std::string::npos) break;
+    }
+  }
+  return allowed;
+}
+
+}  // namespace
+
+const std::vector<Option>& output_options() {
+  static const std::vector<Option> options = {
+      {.name = "format", .type = OptionType::text, .help = "The output's format, in place of its extension"},
+      {.name = "depth",
+       .type = OptionType::choice,
+       .help = "Bits a sample, in place of the input's",
+       .choices = {"8", "16", "24", "32", "f32", "f64"}},
+      {.name = "quality", .type = OptionType::integer, .help = "For lossy formats", .min = 1, .max = 100},
+      {.name = "compression", .type = OptionType::text, .help = "For formats that offer several"},
+      {.name = "clip",
+       .type = OptionType::choice,
+       .help = "What to do when values do not fit the output's depth",
+       .fallback = "warn",
+       .choices = {"warn", "error"}},
+  };
+  return options;
+}
+
+const std::vector<Option>& run_options() {
+  static const std::vector<Option> options = [] {
+    std::vector<Option> all = {
+        {.name = "output",
+         .letter = 'o',
+         .type = OptionType::text,
+         .help = "A file, -, a folder/, or a template with {dir} {stem} {ext} {index} {page}"},
+        {.name = "threads",
+         .letter = 'j',
+         .type = OptionType::integer,
+         .help = "Threads to use; by default, one for each core",
+         .min = 1,
+         .max = 1024},
+        {.name = "max-memory",
+         .type = OptionType::bytes,
+         .help = "For all files in flight; by default, half of what the machine allows"},
+        {.name = "precision",
+         .type = OptionType::choice,
+         .help = "auto is single for 8-bit, 16-bit and float32 data, and double for deeper",
+         .fallback = "auto",
+         .choices = {"auto", "single", "double"}},
+        {.name = "quiet", .letter = 'q', .help = "Print errors only"},
+        {.name = "verbose", .letter = 'v', .help = "Tell the method that each stage chose"},
+        {.name = "as",
+         .type = OptionType::choice,
+         .help = "Read inputs as this kind, where their content allows several",
+         .choices = {"signal", "image", "pages", "sequence"}},
+        {.name = "rate",
+         .type = OptionType::number,
+         .help = "The sample rate of signals whose file has none",
+         .unit = "Hz",
+         .min = 1e-15},
+    };
+    all.insert(all.end(), output_options().begin(), output_options().end());
+    return all;
+  }();
+  return options;
+}
+
+const Stage& expect_stage(const std::string& name) {
+  if (const Stage* stage = find_stage(name)) return *stage;
+  const std::string hint = did_you_mean(name, names_of(all_stages()));
+  fail("there is no stage '{}'{}", name, hint.empty() ? "; 'sigmill help' lists them" : hint);
+}
+
+Resources resources_of(const Settings& settings) {
+  return {
+      settings.has("threads") ? static_cast<std::size_t>(settings.integer("threads")) : available_threads(),
+      settings.has("max-memory") ? static_cast<std::uint64_t>(settings.integer("max-memory")) : allowed_memory() / 2};
+}
+
+ReadOptions read_options_of(const Settings& settings) {
+  constexpr ReadAs kReadAs[] = {ReadAs::signal, ReadAs::image, ReadAs::pages, ReadAs::sequence};
+  ReadOptions options;
+  if (settings.has("as")) options.as = kReadAs[settings.choice<std::size_t>("as")];
+  if (settings.has("rate")) options.rate = settings.number("rate");
+  options.max_bytes = resources_of(settings).memory_bytes;
+  return options;
+}
+
+}  // namespace sigmill

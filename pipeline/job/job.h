@@ -1,0 +1,79 @@
+// A job as the user gave it, on the command line or in a job file: inputs, a tree of stages, and outputs.
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "pipeline/graph/engine.h"
+#include "pipeline/stages/stage.h"
+
+namespace sigmill {
+
+/// A fault of the command line or the job file, which shows without reading inputs. Nothing has been written.
+class UsageError : public Error {
+ public:
+  using Error::Error;
+};
+
+/// Runs `work`, and turns its Error into a UsageError that starts with `where`.
+template <class Work>
+decltype(auto) as_usage(const std::string& where, Work work) {
+  try {
+    return work();
+  } catch (const UsageError&) {
+    throw;
+  } catch (const Error& error) {
+    throw UsageError(where.empty() ? error.what() : where + ": " + error.what());
+  }
+}
+
+/// How a file is written. In a job file they stand beside a stage's `output`, or at the top for all stages.
+const std::vector<Option>& output_options();
+
+/// The options that go anywhere on a command line, or at the top of a job file. They include output_options().
+const std::vector<Option>& run_options();
+
+/// A path, glob or template. Its base folder is kept apart, so that a `*` or `{` in that folder's name means nothing.
+struct Located {
+  std::string text;
+  std::filesystem::path base;
+
+  std::filesystem::path path() const { return text == "-" ? std::filesystem::path(text) : base / text; }
+};
+
+struct JobStage {
+  explicit JobStage(const Stage& used) : stage(&used), name(used.name), settings(used.options) {}
+
+  const Stage* stage;
+  std::string name;
+  From from;
+  Settings settings;
+  std::optional<Located> output;
+  Settings writing{output_options()};
+  std::string origin;  ///< "job.toml:7:1", or empty on the command line.
+
+  /// How a message about this stage starts.
+  std::string where() const { return origin.empty() ? name : origin + ": " + name; }
+};
+
+struct Job {
+  std::vector<Located> inputs;
+  Settings settings{run_options()};
+  std::vector<JobStage> stages;
+};
+
+inline constexpr std::size_t kMaxStages = 1024;
+
+/// Throws UsageError with the file, line and column.
+Job read_job_file(const std::filesystem::path& path);
+
+/// The stage of that name, or an Error that suggests one.
+const Stage& expect_stage(const std::string& name);
+
+/// What the run options mean to the engine and to readers.
+Resources resources_of(const Settings& settings);
+ReadOptions read_options_of(const Settings& settings);
+
+}  // namespace sigmill

@@ -1,0 +1,117 @@
+#include "pipeline/job/staged_file.h"
+
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <atomic>
+#include <cerrno>
+#include <mutex>
+#include <set>
+#include <shared_mutex>
+
+#include "io/data/text.h"
+
+namespace sigmill {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// The temporary files that exist. Signals concern the whole process, so this list must too.
+struct Temporaries {
+  std::shared_mutex creating;  // Held shared while a file is made, so that none appears after the sweep.
+  std::mutex listing;
+  std::set<fs::path> paths;
+  std::atomic<std::uint64_t> serial = 0;
+};
+
+Temporaries& temporaries() {
+  static Temporaries all;
+  return all;
+}
+
+Descriptor create_temporary(const fs::path& folder, fs::path& created) {
+  Temporaries& all = temporaries();
+  const std::shared_lock lock(all.creating);
+  for (bool made_folder = false;;) {
+    const fs::path path = folder / fmt::format(".sigmill-{}-{}.tmp", ::getpid(), all.serial++);
+    const int number = ::open(path.c_str(), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    if (number >= 0) {
+      const std::scoped_lock list_lock(all.listing);
+      created = *all.paths.insert(path).first;
+      return Descriptor(number);
+    }
+    if (errno == ENOENT && !std::exchange(made_folder, true)) {
+      std::error_code error;
+      fs::create_directories(folder, error);
+      if (error) fail("cannot make the folder {}: {}", folder.string(), error.message());
+    } else if (errno != EEXIST) {
+      fail_with_errno("create it");
+    }
+  }
+}
+
+void forget_temporary(const fs::path& path) {
+  const std::scoped_lock lock(temporaries().listing);
+  temporaries().paths.erase(path);
+}
+
+fs::path follow_links(fs::path path) {
+  constexpr int kMostLinks = 40;
+  std::error_code error;
+  for (int links = 0; fs::is_symlink(path, error); ++links) {
+    if (links == kMostLinks) fail("cannot create it: its links form a loop");
+    path = path.parent_path() / fs::read_symlink(path, error);
+  }
+  return path;
+}
+
+}  // namespace
+
+StagedFile::StagedFile(const fs::path& path, bool needs_seeking) : path_(path) {
+  const bool standard = path == "-" || path == "/dev/stdout";
+  struct stat status{};
+  const bool exists = !standard && ::stat(path.c_str(), &status) == 0;
+  if (standard || (exists && !S_ISREG(status.st_mode))) {
+    Descriptor descriptor(standard ? ::dup(STDOUT_FILENO) : ::open(path.c_str(), O_WRONLY | O_CLOEXEC));
+    if (descriptor.number() < 0) fail_with_errno("open it");
+    (needs_seeking ? stream_ : file_).emplace(std::move(descriptor), false);
+    if (needs_seeking) file_.emplace(make_scratch_file(), true);
+    return;
+  }
+  if (exists && ::access(path.c_str(), W_OK) != 0) fail_with_errno("replace it");
+  target_ = follow_links(path);
+  Descriptor descriptor = create_temporary(target_.parent_path(), temporary_);
+  if (exists) ::fchmod(descriptor.number(), status.st_mode & 0777);  // Some file systems have no modes.
+  file_.emplace(std::move(descriptor), true);
+}
+
+StagedFile::~StagedFile() {
+  if (temporary_.empty()) return;
+  ::unlink(temporary_.c_str());
+  forget_temporary(temporary_);
+}
+
+void StagedFile::seal() {
+  if (stream_) {
+    file_->copy_to(*stream_);
+    stream_->close();
+  }
+  file_->close();
+}
+
+void StagedFile::commit() {
+  if (temporary_.empty()) return;
+  const std::shared_lock lock(temporaries().creating);
+  if (::rename(temporary_.c_str(), target_.c_str()) != 0) fail_with_errno("put it in place");
+  forget_temporary(std::exchange(temporary_, {}));
+}
+
+void abandon_staged_files() {
+  Temporaries& all = temporaries();
+  all.creating.lock();
+  all.listing.lock();
+  for (const fs::path& path : all.paths) ::unlink(path.c_str());
+}
+
+}  // namespace sigmill

@@ -1,0 +1,41 @@
+// An output that appears whole or not at all: it is written under a hidden name, and renamed when all has gone well.
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <span>
+
+#include "io/data/file.h"
+
+namespace sigmill {
+
+class StagedFile {
+ public:
+  /// "-", a device and a FIFO are written directly, by way of a scratch file if the format `needs_seeking`.
+  StagedFile(const std::filesystem::path& path, bool needs_seeking);
+  ~StagedFile();
+  StagedFile(const StagedFile&) = delete;
+  StagedFile& operator=(const StagedFile&) = delete;
+
+  const std::filesystem::path& path() const { return path_; }
+  OutputFile& file() { return *file_; }
+
+  /// Ends the writing, and frees the descriptor.
+  void seal();
+
+  /// Gives a sealed file its name.
+  void commit();
+
+ private:
+  std::filesystem::path path_;
+  std::filesystem::path target_;     // Where the path's links lead.
+  std::filesystem::path temporary_;  // Empty when written directly, and once committed.
+  std::optional<OutputFile> file_;
+  std::optional<OutputFile> stream_;  // Where a scratch file is bound for.
+};
+
+/// For a process that is about to end on a signal: removes every uncommitted file, and blocks all that would make or
+/// commit another.
+void abandon_staged_files();
+
+}  // namespace sigmill

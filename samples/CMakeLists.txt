@@ -1,0 +1,3 @@
+add_executable(make_samples make_samples.cpp)
+target_link_libraries(make_samples PRIVATE sigmill_formats)
+set_target_properties(make_samples PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})

@@ -1,0 +1,110 @@
+// Makes the inputs in samples/ from formulas and a seeded generator: make_samples FOLDER.
+#include <cmath>
+#include <cstdio>
+#include <numbers>
+#include <random>
+
+#include "io/formats/formats.h"
+
+namespace sigmill {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr double kTurn = 2 * std::numbers::pi;
+constexpr int kRate = 16'000;
+
+/// Uniform in [0, 1). The standard fixes the engine's output, but not its distributions'.
+double uniform(std::mt19937& random) { return static_cast<double>(random()) / 0x1p32; }
+
+/// Writes `value(row, column, channel)` in the format that the path's extension names.
+template <class Value>
+void write_array(const fs::path& path, Layout layout, Value value) {
+  layout.type = SampleType::f64;
+  layout.computed = true;
+  Array array(layout.type, *layout.length, layout.width, layout.channels);
+  double* sample = array.samples<double>().data();
+  for (int row = 0; row < *layout.length; ++row) {
+    for (std::size_t i = 0; i < layout.row_samples(); ++i) {
+      *sample++ = value(row, static_cast<int>(i / layout.channels), static_cast<int>(i % layout.channels));
+    }
+  }
+  OutputFile file(path);
+  const auto writer = find_format(path.extension().string().substr(1))->make_writer(file, {});
+  writer->begin({.layout = layout});
+  writer->write(std::move(array));
+  writer->end();
+  writer->finish();
+  file.close();
+}
+
+/// Writes `value(seconds)` as 16-bit mono.
+template <class Value>
+void write_sound(const fs::path& path, double seconds, Value value) {
+  const Layout layout{.length = static_cast<std::int64_t>(seconds * kRate),
+                      .depth = Depth::i16,
+                      .audio = true,
+                      .axis = {.steps = kRate, .unit = "s"}};
+  write_array(path, layout, [&](int frame, int, int) { return value(static_cast<double>(frame) / kRate); });
+}
+
+/// Four plucked notes over a 50 Hz hum, with clicks.
+void make_notes(const fs::path& path) {
+  std::mt19937 random(1);
+  write_sound(path, 2, [&](double time) {
+    constexpr double kPitches[] = {440, 550, 660, 880};
+    const double since = std::fmod(time, 0.5);
+    const double phase = kTurn * kPitches[static_cast<int>(time * 2)] * since;
+    const double note = 0.4 * std::exp(-7 * since) * (std::sin(phase) + 0.3 * std::sin(2 * phase));
+    return uniform(random) < 0.001 ? 0.9 : note + 0.02 * std::sin(kTurn * 50 * time);
+  });
+}
+
+/// A room's impulse response: the direct sound, then noise that dies away.
+void make_room(const fs::path& path) {
+  std::mt19937 random(2);
+  write_sound(path, 0.5,
+              [&](double time) { return time == 0 ? 0.6 : 0.04 * (uniform(random) - 0.5) * std::exp(-12 * time); });
+}
+
+/// A sun over striped hills, with a tenth of the pixels black or white.
+void make_hills(const fs::path& path) {
+  std::mt19937 random(3);
+  const Layout layout{
+      .kind = Kind::image, .length = 200, .width = 320, .channels = 3, .depth = Depth::u8, .colour = Colour::rgb};
+  double fault = 0;
+  write_array(path, layout, [&](int y, int x, int channel) {
+    if (channel == 0) fault = uniform(random);
+    if (fault < 0.1) return fault < 0.05 ? 0.0 : 255.0;
+    const auto colour = [&](double red, double green, double blue) { return std::array{red, green, blue}[channel]; };
+    const double below_ridge = y - 150 - 20 * std::cos(x / 45.0);
+    if (below_ridge > 0) return static_cast<int>(below_ridge / 9) % 2 == 0 ? colour(40, 120, 70) : colour(90, 160, 80);
+    if (y > 120 + 18 * std::sin(x / 30.0)) return colour(60, 90, 120);
+    return std::hypot(x - 220, y - 60) < 30 ? colour(255, 210, 80) : colour(90 + y, 150 + y / 3.0, 235 - y / 2.0);
+  });
+}
+
+/// Random bases with EcoRI and BglI sites planted at 1001, 2501 and 4001.
+void make_plasmid(const fs::path& path) {
+  std::mt19937 random(4);
+  std::string bases(5000, ' ');
+  for (char& base : bases) base = "ACGT"[random() % 4];
+  bases.replace(1000, 6, "GAATTC").replace(2500, 11, "GCCATATAGGC").replace(4000, 6, "GAATTC");
+  std::string text = ">plasmid random bases with planted sites\n";
+  for (std::size_t start = 0; start < bases.size(); start += 70) text += bases.substr(start, 70) + "\n";
+  OutputFile(path).write(text);
+}
+
+}  // namespace
+}  // namespace sigmill
+
+int main(int argc, char** argv) try {
+  const std::filesystem::path folder = argc > 1 ? argv[1] : ".";
+  sigmill::make_notes(folder / "notes.wav");
+  sigmill::make_room(folder / "room.wav");
+  sigmill::make_hills(folder / "hills.png");
+  sigmill::make_plasmid(folder / "plasmid.fa");
+} catch (const std::exception& error) {
+  std::fprintf(stderr, "make_samples: %s\n", error.what());
+  return 1;
+}

@@ -1,0 +1,41 @@
+# shellcheck shell=bash
+# What the benchmarks of whole commands share. Sourcing it moves into a scratch folder, with sigmill on the PATH.
+set -euo pipefail
+root=$(realpath "$(dirname "${BASH_SOURCE[0]}")/../..")
+PATH=$root/build/bin:$PATH
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+cd "$scratch"
+
+start_table() {
+  echo "$(sed -n 's/^model name\s*: //p' /proc/cpuinfo | head -1); $(sigmill info | grep SIMD)"
+  echo -e "\n| Work | Peer | Ours | Peer's | Ratio | Target |\n|---|---|---|---|---|---|"
+}
+
+# The best wall time of a command line, in seconds. RUNS says of how many.
+best_time() {
+  hyperfine --style none --runs "${RUNS:-5}" ${NO_SHELL:+-N} --export-csv time.csv -n timed "$1" >/dev/null 2>time.log ||
+    { cat time.log >&2 && return 1; }
+  awk -F, 'NR == 2 { print $7 }' time.csv
+}
+
+# row WORK PEER TARGET OUR_SECONDS PEER_SECONDS. The ratio is the peer's time over ours.
+row() {
+  awk -v work="$1" -v peer="$2" -v target="$3" -v ours="$4" -v theirs="$5" 'BEGIN {
+    printf "| %s | %s | %.4g ms | %.4g ms | %.2f | %s%s |\n", work, peer, ours * 1000, theirs * 1000, theirs / ours,
+      target, (theirs / ours < target ? ", missed" : "") }'
+}
+
+# race WORK PEER TARGET OUR_COMMAND PEER_COMMAND
+race() {
+  local ours theirs
+  ours=$(best_time "$4")
+  theirs=$(RUNS=${PEER_RUNS:-${RUNS:-5}} best_time "$5")
+  row "$1" "$2" "$3" "$ours" "$theirs"
+}
+
+# measure WORK COMMAND...: prints its wall time and peak memory.
+measure() {
+  /usr/bin/time -o usage.txt -f '%e %M' "${@:2}" >/dev/null
+  awk -v work="$1" '{ printf "%s: %.2f s, %.0f MB\n", work, $1, $2 * 1.024 / 1000 }' usage.txt
+}

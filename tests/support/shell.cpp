@@ -1,0 +1,60 @@
+#include "tests/support/shell.h"
+
+#include <sys/wait.h>
+
+#include <algorithm>
+#include <cstdlib>
+
+namespace sigmill::test {
+
+namespace fs = std::filesystem;
+
+std::ostream& operator<<(std::ostream& stream, const Outcome& outcome) {
+  return stream << "status " << outcome.status << "\nstandard output: " << outcome.out.substr(0, 2000)
+                << "\nstandard error: " << outcome.err;
+}
+
+fs::path source_folder() { return SIGMILL_SOURCE_FOLDER; }
+
+ShellTest::ShellTest() {
+  for (const auto& entry : fs::directory_iterator(source_folder() / "samples")) {
+    const bool builds_samples = entry.path().extension() == ".cpp" || entry.path().filename() == "CMakeLists.txt";
+    if (entry.is_regular_file() && !builds_samples) fs::copy(entry.path(), folder.path());
+  }
+}
+
+Outcome ShellTest::run(const std::string& line) const {
+  const ScratchFolder streams;
+  streams.write("line",
+                "set -o pipefail\nPATH=\"" SIGMILL_BIN_FOLDER ":$PATH\"\ncd '" + folder.path().string() + "'\n" + line);
+  const int status = std::system(("cd '" + streams.path().string() + "' && bash line >out 2>err </dev/null").c_str());
+  return {WEXITSTATUS(status), read_file(streams / "out"), read_file(streams / "err")};
+}
+
+std::string ShellTest::output_of(const std::string& line) const {
+  const Outcome outcome = run(line);
+  EXPECT_EQ(outcome.status, 0) << line << "\n" << outcome;
+  return outcome.out;
+}
+
+void ShellTest::expect_refusal(const std::string& line, int status, const std::string& words) const {
+  SCOPED_TRACE(line);
+  const std::vector<std::string> before = listing();
+  const Outcome outcome = run(line);
+  EXPECT_EQ(outcome.status, status) << outcome;
+  EXPECT_THAT(outcome.err, ::testing::StartsWith("sigmill: error: "));
+  EXPECT_THAT(outcome.err, ::testing::HasSubstr(words));
+  EXPECT_EQ(std::ranges::count(outcome.err, '\n'), 1) << outcome;
+  EXPECT_EQ(listing(), before);
+}
+
+std::vector<std::string> ShellTest::listing(const std::string& below) const {
+  std::vector<std::string> names;
+  for (const auto& entry : fs::recursive_directory_iterator(folder / below)) {
+    if (!entry.is_directory()) names.push_back(entry.path().lexically_relative(folder / below));
+  }
+  std::ranges::sort(names);
+  return names;
+}
+
+}  // namespace sigmill::test

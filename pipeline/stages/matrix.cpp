@@ -148,8 +148,10 @@ Matrix read_matrix_file(const std::string& path, std::size_t limit) {
   const auto is_control = [](unsigned char byte) { return byte < '\t' || (byte > '\r' && byte < ' '); };
   if (std::ranges::any_of(file.peek(1024), is_control)) return decode_matrix(std::move(file), limit);
   std::string text;
-  for (std::string piece(kChunkBytes, '\0');
-       const std::size_t count = file.read(std::as_writable_bytes(std::span(piece)));) {
+  std::string piece(kChunkBytes, '\0');
+  while (true) {
+    const std::size_t count = file.read(std::as_writable_bytes(std::span(piece)));
+    if (count == 0) break;
     text.append(piece, 0, count);
   }
   return parse_matrix(text, false);

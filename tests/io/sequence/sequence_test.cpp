@@ -69,8 +69,7 @@ TEST(SequenceReader, UntidyFilesGiveTheCleanResult) {
              ">a first\rACGTac\rgtNN\r>b\rGG-T*",
              "\xEF\xBB\xBF>a\nACGTacgtNN\n\xEF\xBB\xBF>b\nGG-T*",
              "\n; about > it\n\n>a\n;more\nACGTac\n\n \ngtNN ; end\n> b\nGG-T*\n\n",
-             ">a\n        1 ACGTa\xC2\xA0"
-             "cgtNN   10\n//\n>b\nGG-T*",
+             ">a\n        1 ACGTa\u00A0cgtNN   10\n//\n>b\nGG-T*",
              ">a\nACGTacgtNN>b\nGG-T*",
          }) {
       EXPECT_EQ(parsed(text), clean) << text;
@@ -110,7 +109,8 @@ TEST(SequenceReader, AChunkMayEndAtAnyByteOfARecord) {
   const std::string bases = random_bases(kChunkBytes, 2);
   for (std::size_t shift = 0; shift <= tail.size() + 1; ++shift) {
     const std::string first = bases.substr(3 + shift);
-    EXPECT_TRUE(parsed(">a\n" + first + tail) == (Records{{"a", first}, {"empty", ""}, {"name", "ACGT"}})) << shift;
+    EXPECT_TRUE(parsed((">a\n" + first).append(tail)) == (Records{{"a", first}, {"empty", ""}, {"name", "ACGT"}}))
+        << shift;
   }
 }
 

@@ -22,9 +22,6 @@ set_source_files_properties(support/shell.cpp PROPERTIES COMPILE_DEFINITIONS
 function(sigmill_test folder)
   get_filename_component(name ${folder} NAME)
   sigmill_sources(sources ${CMAKE_CURRENT_SOURCE_DIR}/${folder})
-  if(NOT sources)
-    return()
-  endif()
   add_executable(${name}_test ${sources})
   # Tests are mostly macros, which the optimiser is slow on; the code under test keeps its own level.
   target_compile_options(${name}_test PRIVATE -O1)
@@ -39,7 +36,6 @@ sigmill_test(filters/rank sigmill_opencv)
 sigmill_test(filters/spectrum)
 sigmill_test(filters/match)
 
-sigmill_test(io/data)
 sigmill_test(io/audio PkgConfig::sndfile)
 sigmill_test(io/image sigmill_opencv ${OPENCV_imgcodecs} PNG::PNG JPEG::JPEG TIFF::TIFF)
 sigmill_test(io/npy)

@@ -92,26 +92,26 @@ std::optional<double> number_in(std::string_view cell) {
   return value;
 }
 
-std::vector<Option> Tolerance::options() {
+std::vector<Option> Allowance::options() {
   return {
       {.name = "tolerance", .type = OptionType::number, .help = "The largest absolute difference allowed", .min = 0},
       {.name = "relative", .type = OptionType::number, .help = "The relative L2 difference allowed", .min = 0}};
 }
 
-Tolerance Tolerance::from(const Settings& settings, const Tolerance& fallback) {
-  Tolerance given;
+Allowance Allowance::from(const Settings& settings, const Allowance& fallback) {
+  Allowance given;
   if (settings.has("tolerance")) given.absolute = settings.number("tolerance");
   if (settings.has("relative")) given.relative = settings.number("relative");
   return given.absolute || given.relative ? given : fallback;
 }
 
-bool Tolerance::accepts(const Difference& difference) const {
+bool Allowance::accepts(const Difference& difference) const {
   if (!difference.shape.empty()) return false;
   if (!absolute && !relative) return difference.differing == 0;
   return (!absolute || difference.largest <= *absolute) && (!relative || difference.relative <= *relative);
 }
 
-std::string describe(const Tolerance& tolerance) {
+std::string describe(const Allowance& tolerance) {
   std::string text = tolerance.absolute ? fmt::format("largest difference {:g}", *tolerance.absolute) : "";
   if (tolerance.relative) text += fmt::format("{}relative L2 {:g}", text.empty() ? "" : ", ", *tolerance.relative);
   return text.empty() ? "exact" : text;

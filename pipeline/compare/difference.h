@@ -31,7 +31,7 @@ struct Difference {
 };
 
 /// Every bound that is given must hold. With none, the values must be equal.
-struct Tolerance {
+struct Allowance {
   std::optional<double> absolute;
   std::optional<double> relative;
 
@@ -39,13 +39,13 @@ struct Tolerance {
   static std::vector<Option> options();
 
   /// What the user gave for options(); if neither, `fallback`.
-  static Tolerance from(const Settings& settings, const Tolerance& fallback);
+  static Allowance from(const Settings& settings, const Allowance& fallback);
 
   bool accepts(const Difference& difference) const;
 };
 
 /// "exact", or "largest difference 1, relative L2 1e-06".
-std::string describe(const Tolerance& tolerance);
+std::string describe(const Allowance& tolerance);
 
 /// Takes begin, any number of adds and end for each pair of items. The two sides may be cut into chunks differently,
 /// and hold different sample types. It keeps only the chunks by which one side is ahead.

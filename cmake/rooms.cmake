@@ -7,6 +7,7 @@ add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
 if(SIGMILL_SANITIZE)
   add_compile_options(-fsanitize=${SIGMILL_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${SIGMILL_SANITIZE})
+  add_compile_definitions(SIGMILL_SANITIZED)
 endif()
 
 # Lists the sources under the given folders. Highway kernels (*_simd.cpp) include themselves once per instruction

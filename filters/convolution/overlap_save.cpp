@@ -96,12 +96,12 @@ class SeparableCorrelator final : public Correlator<T> {
 
   void apply(const Patch& in, ImageView<T> out) const override {
     const std::size_t lanes = ops_.lanes;
+    const std::size_t across = 2 * lanes;  // A strip's columns.
     const std::size_t count = out.width * out.channels;
-    const std::size_t whole = count / lanes;
-    const std::size_t used = divide_up(count, lanes);
-    ScratchRows<T> strips(round_up(used, 2), columns_.size() * lanes);
-    // The last strip of the tile may be narrow or lack a partner.
-    std::fill(strips[whole], strips[round_up(used, 2)], T{0});
+    const std::size_t whole = count / across;
+    const std::size_t used = divide_up(count, across);
+    ScratchRows<T> strips(used, columns_.size() * across);
+    std::fill(strips[whole], strips[used], T{0});  // The last strip of the tile may be narrow.
 
     fft::SplitBuffer<T> pair(rows_.size());
     const auto load = [&](std::size_t y, T* to) {
@@ -109,8 +109,10 @@ class SeparableCorrelator final : public Correlator<T> {
     };
     const auto deal = [&](std::size_t y, const T* from) {
       from += (shape_.width - 1) * in.channels;
-      ops_.copy_vectors(from, lanes, strips[0] + y * lanes, strips.stride(), whole);
-      if (whole < used) std::copy(from + whole * lanes, from + count, strips[whole] + y * lanes);
+      for (const std::size_t half : {std::size_t{0}, lanes}) {
+        ops_.copy_vectors(from + half, across, strips[0] + y * across + half, strips.stride(), whole);
+      }
+      if (whole < used) std::copy(from + whole * across, from + count, strips[whole] + y * across);
     };
     for (std::size_t y = 0; y < in.height(); y += 2) {
       load(y, pair.re());
@@ -120,16 +122,16 @@ class SeparableCorrelator final : public Correlator<T> {
       deal(y + 1, pair.im());
     }
 
-    for (std::size_t strip = 0; strip < used; strip += 2) {
-      for (T* points : {strips[strip], strips[strip + 1]}) {
-        std::fill(points + in.height() * lanes, points + columns_.size() * lanes, T{0});
-      }
-      columns_.convolve(strips[strip], strips[strip + 1], down_);
+    for (std::size_t strip = 0; strip < used; ++strip) {
+      std::fill(strips[strip] + in.height() * across, strips[strip] + columns_.size() * across, T{0});
+      columns_.convolve(strips[strip], down_);
     }
     for (std::size_t y = 0; y < out.height; ++y) {
-      const std::size_t point = (y + shape_.height - 1) * lanes;
-      ops_.copy_vectors(strips[0] + point, strips.stride(), out.row(y), lanes, whole);
-      if (whole < used) std::copy_n(strips[whole] + point, count - whole * lanes, out.row(y) + whole * lanes);
+      const std::size_t point = (y + shape_.height - 1) * across;
+      for (const std::size_t half : {std::size_t{0}, lanes}) {
+        ops_.copy_vectors(strips[0] + point + half, strips.stride(), out.row(y) + half, across, whole);
+      }
+      if (whole < used) std::copy_n(strips[whole] + point, count - whole * across, out.row(y) + whole * across);
     }
   }
 

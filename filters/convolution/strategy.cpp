@@ -65,14 +65,12 @@ Candidate plan_direct(const Workload& work) {
 template <class T>
 Candidate plan_signal_fft(const Workload& work) {
   const std::size_t margin = work.kernel.width - 1;
-  const std::size_t shortest = std::max(kMinTransform, std::bit_ceil(margin + margin / 2 + 1));
-  Candidate best;
-  for (std::size_t size = shortest; size <= std::max(shortest, kLongTransform); size *= 2) {
-    const std::size_t pair = 2 * (size - margin);
-    const double cost = (fft::Convolver<T>::cost(size) + copy_cost<T>(2 * size) + 4 * kCallCost) / real(pair);
-    if (cost < best.cost) best = {{Algorithm::tile_fft, {round_up(kSignalTileSamples, pair), 1}, {size, 1}, 1}, cost};
-  }
-  return best;
+  const std::size_t shortest = std::max(kMinTransform, margin + margin / 2 + 1);
+  const std::size_t size =
+      fft::Convolver<T>::block_size(margin, shortest, std::max(kLongTransform, 2 * shortest), copy_cost<T>(2));
+  const std::size_t pair = 2 * (size - margin);
+  const double cost = (fft::Convolver<T>::cost(size) + copy_cost<T>(2 * size) + 4 * kCallCost) / real(pair);
+  return {{Algorithm::tile_fft, {round_up(kSignalTileSamples, pair), 1}, {size, 1}, 1}, cost};
 }
 
 template <class T>

@@ -10,6 +10,7 @@
 #include <hwy/highway.h>
 
 #include <cstddef>
+#include <numbers>
 
 #include "filters/core/transpose-inl.h"
 #include "filters/fft/kernels.h"
@@ -24,6 +25,10 @@ using Tag = hn::ScalableTag<T>;
 
 template <class T>
 constexpr std::size_t kLanes = hn::MaxLanes(Tag<T>());
+
+/// The values in one point of a lane buffer: a vector of real parts, then one of imaginary parts.
+template <class T>
+constexpr std::size_t kPoint = 2 * kLanes<T>;
 
 /// A complex number in each lane.
 template <class T>
@@ -71,6 +76,19 @@ HWY_INLINE Complex<T> operator*(Complex<T> a, Complex<T> b) {
 template <class T>
 HWY_INLINE Complex<T> operator*(Complex<T> z, T factor) {
   return {hn::Mul(z.re, hn::Set(Tag<T>(), factor)), hn::Mul(z.im, hn::Set(Tag<T>(), factor))};
+}
+
+/// a · factor + b
+template <class T>
+HWY_INLINE Complex<T> multiply_add(Complex<T> a, T factor, Complex<T> b) {
+  return {hn::MulAdd(a.re, hn::Set(Tag<T>(), factor), b.re), hn::MulAdd(a.im, hn::Set(Tag<T>(), factor), b.im)};
+}
+
+/// a − i·b and a + i·b, which need no product.
+template <class T>
+HWY_INLINE void cross(Complex<T> a, Complex<T> b, Complex<T>& minus, Complex<T>& plus) {
+  minus = {hn::Add(a.re, b.im), hn::Sub(a.im, b.re)};
+  plus = {hn::Sub(a.re, b.im), hn::Add(a.im, b.re)};
 }
 
 template <class T>
@@ -146,29 +164,101 @@ HWY_INLINE void butterfly(Complex<T> (&x)[4]) {
   const Complex<T> odd_sum = x[1] + x[3];
   const Complex<T> odd = x[1] - x[3];
   x[0] = even_sum + odd_sum;
-  x[1] = {hn::Add(even.re, odd.im), hn::Sub(even.im, odd.re)};
   x[2] = even_sum - odd_sum;
-  x[3] = {hn::Sub(even.re, odd.im), hn::Add(even.im, odd.re)};
+  cross(even, odd, x[1], x[3]);
+}
+
+/// Two transforms of four. The odd one's factors of √½ ride along in its last additions.
+template <class T>
+HWY_INLINE void butterfly(Complex<T> (&x)[8]) {
+  constexpr auto kRoot = static_cast<T>(0.70710678118654752440L);
+  Complex<T> sums[4];
+  Complex<T> differences[4];
+  SIGMILL_UNROLL
+  for (std::size_t j = 0; j < 4; ++j) {
+    sums[j] = x[j] + x[j + 4];
+    differences[j] = x[j] - x[j + 4];
+  }
+  butterfly(sums);
+  SIGMILL_UNROLL
+  for (std::size_t k = 0; k < 4; ++k) x[2 * k] = sums[k];
+
+  Complex<T> even[2];
+  Complex<T> odd[2];
+  cross(differences[0], differences[2], even[0], even[1]);
+  cross(differences[1] - differences[3], differences[1] + differences[3], odd[0], odd[1]);
+  x[1] = multiply_add(odd[0], kRoot, even[0]);
+  x[5] = multiply_add(odd[0], -kRoot, even[0]);
+  x[3] = multiply_add(odd[1], -kRoot, even[1]);
+  x[7] = multiply_add(odd[1], kRoot, even[1]);
+}
+
+/// cos(2π · turns), or its sine, at compile time.
+constexpr long double circle_part(long double turns, bool sine) {
+  const long double angle = 2 * std::numbers::pi_v<long double> * (turns > 0.5L ? turns - 1 : turns);
+  long double sum = 0;
+  long double term = sine ? angle : 1;
+  for (int power = sine ? 1 : 0; power < 40; power += 2) {
+    sum += term;
+    term *= -angle * angle / ((power + 1) * (power + 2));
+  }
+  return sum;
+}
+
+/// The cosine and the sine of each multiple of 2π / kRadix.
+template <class T, std::size_t kRadix>
+constexpr auto kCircle = [] {
+  std::array<T, 2 * kRadix> parts{};
+  for (std::size_t i = 0; i < parts.size(); ++i) {
+    parts[i] = static_cast<T>(circle_part(static_cast<long double>(i >> 1) / kRadix, i % 2 == 1));
+  }
+  return parts;
+}();
+
+/// An odd radix by the definition, at a quarter of its cost: points j and −j meet the same cosine and opposite sines,
+/// and so do frequencies k and −k.
+template <class T, std::size_t kRadix>
+  requires(kRadix % 2 == 1 && kRadix > 1)
+HWY_INLINE void butterfly(Complex<T> (&x)[kRadix]) {
+  constexpr std::size_t kHalf = kRadix / 2;
+  const Complex<T> first = x[0];
+  Complex<T> sums[kHalf];
+  Complex<T> differences[kHalf];
+  SIGMILL_UNROLL
+  for (std::size_t j = 1; j <= kHalf; ++j) {
+    sums[j - 1] = x[j] + x[kRadix - j];
+    differences[j - 1] = x[j] - x[kRadix - j];
+    x[0] = x[0] + sums[j - 1];
+  }
+  SIGMILL_UNROLL
+  for (std::size_t k = 1; k <= kHalf; ++k) {
+    Complex<T> cosines = multiply_add(sums[0], kCircle<T, kRadix>[2 * k], first);
+    Complex<T> sines = differences[0] * kCircle<T, kRadix>[2 * k + 1];
+    SIGMILL_UNROLL
+    for (std::size_t j = 2; j <= kHalf; ++j) {
+      cosines = multiply_add(sums[j - 1], kCircle<T, kRadix>[j * k % kRadix * 2], cosines);
+      sines = multiply_add(differences[j - 1], kCircle<T, kRadix>[j * k % kRadix * 2 + 1], sines);
+    }
+    cross(cosines, sines, x[k], x[kRadix - k]);
+  }
 }
 
 /// One step of Cooley and Tukey: with x as a matrix of four rows, transform the columns, rotate, transform the rows.
-template <class T, std::size_t kRadix>
-  requires(kRadix == 8 || kRadix == 16)
-HWY_INLINE void butterfly(Complex<T> (&x)[kRadix]) {
-  constexpr std::size_t kColumns = kRadix / 4;
-  Complex<T> rows[4][kColumns];
+template <class T>
+HWY_INLINE void butterfly(Complex<T> (&x)[16]) {
+  Complex<T> rows[4][4];
   SIGMILL_UNROLL
-  for (std::size_t j = 0; j < kColumns; ++j) {
-    Complex<T> column[4] = {x[j], x[j + kColumns], x[j + 2 * kColumns], x[j + 3 * kColumns]};
+  for (std::size_t j = 0; j < 4; ++j) {
+    Complex<T> column[4] = {x[j], x[j + 4], x[j + 8], x[j + 12]};
     butterfly(column);
     SIGMILL_UNROLL
-    for (std::size_t k = 0; k < 4; ++k) rows[k][j] = rotate(column[k], j * k * 16 / kRadix);
+    for (std::size_t k = 0; k < 4; ++k) rows[k][j] = rotate(column[k], j * k);
   }
   SIGMILL_UNROLL
   for (std::size_t k = 0; k < 4; ++k) {
     butterfly(rows[k]);
     SIGMILL_UNROLL
-    for (std::size_t j = 0; j < kColumns; ++j) x[k + 4 * j] = rows[k][j];
+    for (std::size_t j = 0; j < 4; ++j) x[k + 4 * j] = rows[k][j];
   }
 }
 

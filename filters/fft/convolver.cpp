@@ -6,11 +6,18 @@ namespace sigmill::fft {
 
 template <class T>
 Convolver<T>::Convolver(std::size_t size)
-    : size_(size), cascade_(std::make_shared<Cascade<T>>(kernels_for_square<T>(size), Layout::neighbours, size)) {}
+    : size_(size), cascade_(std::make_shared<Cascade<T>>(plan_convolver<T>(size))) {}
 
 template <class T>
 double Convolver<T>::cost(std::size_t size) {
-  return Cascade<T>::cost(kernels_for_square<T>(size), Layout::neighbours, size);
+  return convolution_cost<T>(size);
+}
+
+template <class T>
+std::size_t Convolver<T>::block_size(std::size_t margin, std::size_t least, std::size_t most, double cost_of_a_point) {
+  return cheapest_size(std::max(least, margin + 1), most, [&](std::size_t size) {
+    return (cost(size) + cost_of_a_point * static_cast<double>(size)) / static_cast<double>(size - margin);
+  });
 }
 
 template <class T>
@@ -19,11 +26,12 @@ auto Convolver<T>::spectrum(std::span<const T> re, std::span<const T> im) const 
 }
 
 template <class T>
-void Convolver<T>::convolve(T* re, T* im, const Spectrum& kernel) const {
+void Convolver<T>::convolve(T* re, T* im, const Spectrum& kernel, const Executor& executor) const {
   const Split<T> x{re, im};
-  cascade_->template walk<Walk::down_and_up>(x, [&](std::size_t offset, std::size_t count) {
+  const auto leaves = [&](std::size_t offset, std::size_t count) {
     cascade_->kernels().square_leaf.convolve(x + offset, count, cascade_->square_twiddles(), kernel.split() + offset);
-  });
+  };
+  cascade_->walk(x, leaves, executor);
 }
 
 template <class T>

@@ -5,6 +5,8 @@
 // two real blocks share one transform.
 #pragma once
 
+#include <sigmill/filters/core.h>
+
 #include <cstddef>
 #include <memory>
 #include <span>
@@ -24,11 +26,15 @@ class Convolver {
   /// A kernel's transform divided by size(). It suits any convolver of this size made at the same SIMD level.
   using Spectrum = SplitBuffer<T>;
 
-  /// `size` is a power of two, from 1 up. Sizes from 256 use the widest vectors.
+  /// `size` has no prime factor above 7. Multiples of 256 use the widest vectors.
   explicit Convolver(std::size_t size);
 
   /// Roughly the nanoseconds that convolve() takes at the SIMD level in force, from a model and not from a trial.
   static double cost(std::size_t size);
+
+  /// The size, from `least` to about `most`, at which overlap-save makes an output the most cheaply. Each block wastes
+  /// `margin` points, and each point costs some more nanoseconds on its way in and out.
+  static std::size_t block_size(std::size_t margin, std::size_t least, std::size_t most, double cost_of_a_point);
 
   std::size_t size() const { return size_; }
 
@@ -36,7 +42,7 @@ class Convolver {
   Spectrum spectrum(std::span<const T> re, std::span<const T> im = {}) const;
 
   /// x[i] becomes the sum over k of kernel[k] · x[(i − k) mod size].
-  void convolve(T* re, T* im, const Spectrum& kernel) const;
+  void convolve(T* re, T* im, const Spectrum& kernel, const Executor& executor = {}) const;
 
   /// The transform, in an order of its own.
   void forward(T* re, T* im) const;

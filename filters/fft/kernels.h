@@ -1,31 +1,56 @@
 // The vector loops that plans are made of, as one table of plain functions for each SIMD level. A plan picks its table
 // once, so the code that plans and the code that walks the recursion know nothing of Highway.
 //
-// Every kernel computes forward transforms. Inverses come from exchanging real and imaginary parts (Split::swapped).
+// Every kernel computes forward transforms. An inverse is a forward transform between two conjugations (Twist), or
+// between two exchanges of the real and imaginary parts (Split::swapped).
 #pragma once
 
 #include <array>
 #include <cstddef>
 #include <cstdint>
-#include <limits>
 #include <span>
+#include <vector>
 
 #include "filters/fft/split.h"
 #include "filters/fft/twiddles.h"
 
 namespace sigmill::fft {
 
-enum class Direction { forward, inverse };
+/// Primes above 7 have no butterfly of their own, and up to this one they take a pass that costs radix² products.
+/// Bluestein's algorithm, which serves the rest, would round more than twice as much as such short sums do.
+inline constexpr std::size_t kLargestPrimeRadix = 61;
 
-/// Runs of interleaved complex numbers that start `stride` values of T apart.
+/// What an ordered transform does on its way in and out.
 template <class T>
-struct Frames {
-  T* data = nullptr;
-  std::size_t stride = 0;
+struct Twist {
+  bool inverse = false;
+  T scale = 1;
 
-  T* operator[](std::size_t frame) const { return data + frame * stride; }
-  Frames from(std::size_t frame) const { return {(*this)[frame], stride}; }
+  /// The factor for imaginary parts that conjugates for an inverse.
+  T sign() const { return inverse ? -1 : 1; }
 };
+
+/// Strips of columns in a matrix of interleaved complex numbers. A strip is one vector wide.
+template <class T>
+struct Strips {
+  T* data = nullptr;
+  std::size_t stride = 0;                ///< Values of T from one row to the next.
+  std::span<const std::size_t> offsets;  ///< Values of T from the start of a row to each strip.
+  bool far = false;                      ///< The matrix is too large for the caches, so rows are worth prefetching.
+};
+
+/// Transforms that lie side by side in lanes, for some strips: each point is a vector of real parts and then a vector
+/// of imaginary parts.
+template <class T>
+struct LaneBuffers {
+  T* data = nullptr;
+  std::size_t pitch = 0;  ///< Values of T from one strip's buffer to the next.
+
+  T* operator[](std::size_t strip) const { return data + strip * pitch; }
+};
+
+/// Offsets in values of T, or row numbers.
+using Places = std::span<const std::uint32_t>;
 
 /// One level of the recursion, on each block of `length` values among the first `count`. See passes-inl.h.
 template <class T>
@@ -37,12 +62,15 @@ struct PassKernels {
   std::array<Kernel, kTwiddleForms> merge;
 };
 
-/// The last level for one transform in each lane, on blocks of `radix` vectors. See leaves-inl.h.
+/// The first and last levels for one transform in each lane. See leaves-inl.h and columns-inl.h.
 template <class T>
-struct LaneLeafKernels {
+struct LaneKernels {
   std::size_t radix;
-  void (*forward)(Split<T> x, std::size_t count);
-  void (*convolve)(Split<T> x, std::size_t count, Split<const T> spectrum);
+  void (*leaves)(Split<T> x, std::size_t count);
+  void (*convolve_leaves)(Split<T> x, std::size_t count, Split<const T> spectrum);
+  void (*load_and_divide)(Strips<const T> in, std::size_t points, const Twiddles<T>& twiddles, T sign,
+                          LaneBuffers<T> x);
+  void (*store_leaves)(LaneBuffers<T> x, Places first_rows, Twist<T> twist, Strips<T> out);
 };
 
 /// The last levels for one transform across all lanes, on blocks of lanes × lanes points. See leaves-inl.h.
@@ -52,32 +80,28 @@ struct SquareLeafKernels {
   void (*convolve)(Split<T> x, std::size_t count, const Twiddles<T>& twiddles, Split<const T> spectrum);
 };
 
-/// For each frequency, the number of the vector that holds it after a transform in lanes.
-using Order = std::span<const std::uint32_t>;
-
-/// Between the caller's interleaved numbers in order and split ones in lanes. See ordering-inl.h.
-template <class T>
-struct OrderingKernels {
-  void (*deinterleave)(const T* in, std::size_t count, Split<T> x);
-  void (*merge_lanes)(Split<const T> x, Order order, const Twiddles<T>& twiddles, Direction direction, T* out);
-  void (*frames_to_lanes)(Frames<const T> in, std::size_t points, Split<T> x);
-  void (*lanes_to_frames)(Split<const T> x, Order order, Frames<T> out);
-  void (*untangle)(const T* in, std::size_t points, Split<const T> twiddles, Direction direction, T* out);
-};
-
 template <class T>
 struct Kernels {
   std::size_t lanes;
+  std::size_t registers;
   std::span<const PassKernels<T>> passes;
-  std::span<const LaneLeafKernels<T>> lane_leaves;
+  typename PassKernels<T>::Kernel divide_by_prime;
+  std::span<const LaneKernels<T>> lane_kernels;
   SquareLeafKernels<T> square_leaf;
-  OrderingKernels<T> ordering;
-  void (*multiply)(Split<T> x, std::size_t count, Split<const T> by);
+
+  // See columns-inl.h.
+  void (*merge_lanes)(const T* x, Places order, const T* turns, Twist<T> twist, T* out);
+  void (*transpose_lanes)(const T* x, Places order, const T* turns, const T* shared_turns, T* out);
+
+  // See pointwise-inl.h.
+  void (*untangle)(const T* in, std::size_t points, const T* twiddles, Twist<T> twist, T* out);
+  void (*split_product)(const T* in, std::size_t count, T sign, Split<const T> by, Split<T> x);
+  void (*join_product)(Split<const T> x, std::size_t count, Split<const T> by, Twist<T> twist, T* out);
   void (*multiply_accumulate)(Split<const T> x, std::size_t count, Split<const T> by, Split<T> sum);
 };
 
-/// The kernels of the SIMD level in force, or of the highest level below it that has at most `most_lanes` lanes.
+/// The tables that the SIMD level in force allows, the widest first. The last has one lane.
 template <class T>
-const Kernels<T>& widest_kernels(std::size_t most_lanes = std::numeric_limits<std::size_t>::max());
+std::vector<const Kernels<T>*> allowed_kernels();
 
 }  // namespace sigmill::fft

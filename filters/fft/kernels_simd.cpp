@@ -7,31 +7,32 @@
 #include <hwy/highway.h>
 
 #include "filters/core/dispatch.h"
+#include "filters/fft/columns-inl.h"
 #include "filters/fft/leaves-inl.h"
-#include "filters/fft/ordering-inl.h"
 #include "filters/fft/passes-inl.h"
+#include "filters/fft/pointwise-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace sigmill::fft::HWY_NAMESPACE {
 
-template <class T>
-void multiply(Split<T> x, std::size_t count, Split<const T> by) {
-  for (std::size_t i = 0; i < count; i += kLanes<T>) store(load(x + i) * load(by + i), x + i);
-}
-
-template <class T>
-void multiply_accumulate(Split<const T> x, std::size_t count, Split<const T> by, Split<T> sum) {
-  for (std::size_t i = 0; i < count; i += kLanes<T>) store(load(sum + i) + load(x + i) * load(by + i), sum + i);
-}
+template <class T, std::size_t... kRadix>
+constexpr LaneKernels<T> kLaneKernels[sizeof...(kRadix)] = {{kRadix, &forward_lanes<T, kRadix>,
+                                                             &convolve_lanes<T, kRadix>, &load_and_divide<T, kRadix>,
+                                                             &store_leaves<T, kRadix>}...};
 
 template <class T>
 constexpr Kernels<T> kKernels = {
     .lanes = kLanes<T>,
-    .passes = kPasses<T, 2, 4, 8>,
-    .lane_leaves = kLaneLeaves<T, 1, 2, 4, 8, 16>,
+    .registers = HWY_TARGET == HWY_AVX3 || !HWY_ARCH_X86 ? 32 : 16,
+    .passes = kPasses<T, 2, 3, 4, 5, 7, 8>,
+    .divide_by_prime = &divide_by_prime<T>,
+    .lane_kernels = kLaneKernels<T, 1, 2, 3, 4, 5, 7, 8, 16>,
     .square_leaf = {&forward_squares<T>, &convolve_squares<T>},
-    .ordering = {&deinterleave<T>, &merge_lanes<T>, &frames_to_lanes<T>, &lanes_to_frames<T>, &untangle<T>},
-    .multiply = &multiply<T>,
+    .merge_lanes = &merge_lanes<T>,
+    .transpose_lanes = &transpose_lanes<T>,
+    .untangle = &untangle<T>,
+    .split_product = &split_product<T>,
+    .join_product = &join_product<T>,
     .multiply_accumulate = &multiply_accumulate<T>,
 };
 
@@ -42,17 +43,16 @@ HWY_AFTER_NAMESPACE();
 namespace sigmill::fft {
 
 template <class T>
-const Kernels<T>& widest_kernels(std::size_t most_lanes) {
-  const Kernels<T>* const allowed[] = {SIGMILL_IF_AVX512(kKernels<T>) nullptr, SIGMILL_IF_AVX2(kKernels<T>) nullptr,
-                                       SIGMILL_IF_128(kKernels<T>) nullptr};
-  for (const Kernels<T>* kernels : allowed) {
-    if (kernels != nullptr && kernels->lanes <= most_lanes) return *kernels;
-  }
-  return N_SCALAR::kKernels<T>;
+std::vector<const Kernels<T>*> allowed_kernels() {
+  std::vector<const Kernels<T>*> allowed = {SIGMILL_IF_AVX512(kKernels<T>) nullptr,
+                                            SIGMILL_IF_AVX2(kKernels<T>) nullptr, SIGMILL_IF_128(kKernels<T>) nullptr,
+                                            &N_SCALAR::kKernels<T>};
+  std::erase(allowed, nullptr);
+  return allowed;
 }
 
-template const Kernels<float>& widest_kernels(std::size_t);
-template const Kernels<double>& widest_kernels(std::size_t);
+template std::vector<const Kernels<float>*> allowed_kernels();
+template std::vector<const Kernels<double>*> allowed_kernels();
 
 }  // namespace sigmill::fft
 #endif

@@ -11,11 +11,12 @@ namespace sigmill::fft {
 
 template <class T>
 LaneConvolver<T>::LaneConvolver(std::size_t size)
-    : size_(size), cascade_(std::make_shared<Cascade<T>>(widest_kernels<T>(), Layout::lanes, size)) {}
+    : size_(size), cascade_(std::make_shared<Cascade<T>>(plan_lane_convolver<T>(size))) {}
 
 template <class T>
 double LaneConvolver<T>::cost(std::size_t size) {
-  return Cascade<T>::cost(widest_kernels<T>(), Layout::lanes, size);
+  const Route<T> route = plan_lane_convolver<T>(size);
+  return 2 * route.cost / static_cast<double>(route.kernels->lanes);
 }
 
 template <class T>
@@ -29,10 +30,10 @@ auto LaneConvolver<T>::spectrum(std::span<const T> re, std::span<const T> im) co
 }
 
 template <class T>
-void LaneConvolver<T>::convolve(T* re, T* im, const Spectrum& kernel) const {
-  const Split<T> x{re, im};
+void LaneConvolver<T>::convolve(T* points, const Spectrum& kernel) const {
+  const Split<T> x = as_split(points, lanes());
   cascade_->template walk<Walk::down_and_up>(x, [&](std::size_t offset, std::size_t count) {
-    cascade_->lane_leaf().convolve(x + offset, count, kernel.split() + offset / lanes());
+    cascade_->lane_leaf().convolve_leaves(x + offset, count, kernel.split() + offset / (2 * lanes()));
   });
 }
 

@@ -9,15 +9,16 @@
 
 namespace sigmill::fft {
 
-/// Convolves lanes() independent sequences with one kernel, a sequence in each SIMD lane. Point i of sequence j is at
-/// [i * lanes() + j], so every array holds size() * lanes() values. Otherwise it is like Convolver.
+/// Convolves lanes() independent sequences with one kernel, a sequence in each SIMD lane. A point is lanes() real parts
+/// and then lanes() imaginary parts, so a real kernel filters an array of size() rows and 2 * lanes() columns
+/// downwards.
 template <class T>
 class LaneConvolver {
  public:
   /// A kernel's transform divided by size(), which all lanes share.
   using Spectrum = SplitBuffer<T>;
 
-  /// `size` is a power of two, from 1 up.
+  /// `size` has no prime factor above 7.
   explicit LaneConvolver(std::size_t size);
 
   /// Roughly the nanoseconds that convolve() takes for each lane, at the SIMD level in force.
@@ -30,7 +31,7 @@ class LaneConvolver {
   Spectrum spectrum(std::span<const T> re, std::span<const T> im = {}) const;
 
   /// In each lane, x[i] becomes the sum over k of kernel[k] · x[(i − k) mod size].
-  void convolve(T* re, T* im, const Spectrum& kernel) const;
+  void convolve(T* points, const Spectrum& kernel) const;
 
  private:
   std::size_t size_;
@@ -47,7 +48,7 @@ class TileConvolver {
  public:
   using Spectrum = SplitBuffer<T>;
 
-  /// The sides are powers of two. Every array holds width * height values, row after row.
+  /// The sides have no prime factor above 7. Every array holds width * height values, row after row.
   TileConvolver(std::size_t width, std::size_t height) : width_(width), helix_(width * height) {}
 
   /// Roughly the nanoseconds that convolve() takes at the SIMD level in force.

@@ -17,30 +17,26 @@ namespace sigmill::fft::HWY_NAMESPACE {
 
 template <class T, std::size_t kRadix>
 void forward_lanes(Split<T> x, std::size_t count) {
-  for (std::size_t block = 0; block < count; block += kRadix * kLanes<T>) {
+  for (std::size_t block = 0; block < count; block += kRadix * kPoint<T>) {
     Complex<T> legs[kRadix];
-    load_legs(legs, x + block, kLanes<T>);
+    load_legs(legs, x + block, kPoint<T>);
     butterfly(legs);
-    store_legs(legs, x + block, kLanes<T>);
+    store_legs(legs, x + block, kPoint<T>);
   }
 }
 
 template <class T, std::size_t kRadix>
 void convolve_lanes(Split<T> x, std::size_t count, Split<const T> spectrum) {
-  for (std::size_t block = 0; block < count; block += kRadix * kLanes<T>, spectrum = spectrum + kRadix) {
+  for (std::size_t block = 0; block < count; block += kRadix * kPoint<T>, spectrum = spectrum + kRadix) {
     Complex<T> legs[kRadix];
-    load_legs(legs, x + block, kLanes<T>);
+    load_legs(legs, x + block, kPoint<T>);
     butterfly(legs);
     SIGMILL_UNROLL
     for (std::size_t k = 0; k < kRadix; ++k) legs[k] = swapped(legs[k] * broadcast(spectrum.re[k], spectrum.im[k]));
     butterfly(legs);
-    store_legs(legs, x.swapped() + block, kLanes<T>);
+    store_legs(legs, x.swapped() + block, kPoint<T>);
   }
 }
-
-template <class T, std::size_t... kRadix>
-constexpr LaneLeafKernels<T> kLaneLeaves[sizeof...(kRadix)] = {
-    {kRadix, &forward_lanes<T, kRadix>, &convolve_lanes<T, kRadix>}...};
 
 // With one transform across the lanes, the legs of the last butterflies would lie inside one vector. So a leaf is a
 // square of lanes × lanes points, and a transpose between its two levels moves those legs into separate vectors.

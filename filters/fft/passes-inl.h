@@ -23,15 +23,53 @@ void pass(Split<T> x, std::size_t count, std::size_t length, const Twiddles<T>& 
   const T* scalars = twiddles.scalars.data();
   const T* vectors = twiddles.vectors.data();
   const std::size_t stride = length / kRadix;
+  constexpr std::size_t kStep = kForm == TwiddleForm::shared ? kPoint<T> : kLanes<T>;
   for (std::size_t block = 0; block < count; block += length) {
-    for (std::size_t step = 0; step < stride / kLanes<T>; ++step) {
-      const Split<T> first_leg = x + (block + step * kLanes<T>);
+    for (std::size_t step = 0; step < stride / kStep; ++step) {
+      const Split<T> first_leg = x + (block + step * kStep);
       Complex<T> legs[kRadix];
       load_legs(legs, first_leg, stride);
       if constexpr (kDecimation == Decimation::time) twiddle<kForm>(legs, scalars, vectors, step);
       butterfly(legs);
       if constexpr (kDecimation == Decimation::frequency) twiddle<kForm>(legs, scalars, vectors, step);
       store_legs(legs, first_leg, stride);
+    }
+  }
+}
+
+/// `divide` in lanes for a prime that is known only at run time. It is the odd butterfly, with loops.
+template <class T>
+void divide_by_prime(Split<T> x, std::size_t count, std::size_t length, const Twiddles<T>& twiddles) {
+  const std::size_t radix = twiddles.circle.size();
+  const std::size_t stride = length / radix;
+  const Complex<T> zero = broadcast<T>(0, 0);
+  Complex<T> sums[kLargestPrimeRadix / 2 + 1];
+  Complex<T> differences[kLargestPrimeRadix / 2 + 1];
+  for (std::size_t block = 0; block < count; block += length) {
+    const T* turns = twiddles.scalars.data();
+    for (std::size_t at = block; at < block + stride; at += kPoint<T>, turns += 2 * (radix - 1)) {
+      const auto leg = [&](std::size_t j) { return x + (at + j * stride); };
+      const Complex<T> first = load(leg(0));
+      Complex<T> total = first;
+      for (std::size_t j = 1; 2 * j < radix; ++j) {
+        sums[j] = load(leg(j)) + load(leg(radix - j));
+        differences[j] = load(leg(j)) - load(leg(radix - j));
+        total = total + sums[j];
+      }
+      store(total, leg(0));
+      for (std::size_t k = 1; 2 * k < radix; ++k) {
+        Complex<T> cosines = first;
+        Complex<T> sines = zero;
+        for (std::size_t j = 1, power = k; 2 * j < radix; ++j, power += power + k < radix ? k : k - radix) {
+          cosines = multiply_add(sums[j], twiddles.circle[power].real(), cosines);
+          sines = multiply_add(differences[j], -twiddles.circle[power].imag(), sines);
+        }
+        Complex<T> low;
+        Complex<T> high;
+        cross(cosines, sines, low, high);
+        store(low * broadcast(turns[2 * k - 2], turns[2 * k - 1]), leg(k));
+        store(high * broadcast(turns[2 * (radix - k) - 2], turns[2 * (radix - k) - 1]), leg(radix - k));
+      }
     }
   }
 }

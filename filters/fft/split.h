@@ -34,7 +34,11 @@ template <class T>
 class SplitBuffer {
  public:
   SplitBuffer() = default;
-  explicit SplitBuffer(std::size_t size) : size_(size), values_(2 * round_up(size, kLine) + gap(size)) {}
+  explicit SplitBuffer(std::size_t size) : size_(size), values_(values_for(size)) {}
+
+  /// The same placement in someone else's aligned memory.
+  static constexpr std::size_t values_for(std::size_t size) { return 2 * round_up(size, kLine) + gap(size); }
+  static Split<T> place(T* values, std::size_t size) { return {values, values + round_up(size, kLine) + gap(size)}; }
 
   std::size_t size() const { return size_; }
   T* re() { return values_.data(); }

@@ -34,6 +34,8 @@ UnitRoots<T>::UnitRoots(std::size_t order) : fine_bits_(std::bit_width(order) / 
   const Wide step = -2 * std::numbers::pi_v<Wide> / static_cast<Wide>(order);
   const auto root = [&](std::size_t power) { return std::polar(Wide{1}, step * static_cast<Wide>(power)); };
   const std::size_t fine_count = std::size_t{1} << fine_bits_;
+  fine_.reserve(fine_count);
+  coarse_.reserve(divide_up(order, fine_count));
   for (std::size_t power = 0; power < fine_count; ++power) fine_.push_back(root(power));
   for (std::size_t power = 0; power < order; power += fine_count) coarse_.push_back(root(power));
 }
@@ -45,16 +47,42 @@ Twiddles<T>::Twiddles(TwiddleForm table_form, std::size_t points, std::size_t ra
   const std::size_t stride = form == TwiddleForm::shared ? 1 : lanes;
   const std::size_t steps = points / radix / stride;
   if (form != TwiddleForm::full) scalars = tabulate(roots, radix, steps, stride, 1);
-  if (form != TwiddleForm::shared)
+  if (form != TwiddleForm::shared) {
     vectors = tabulate(roots, radix, form == TwiddleForm::full ? steps : 1, lanes, lanes);
+  }
+  if (radix > 7 && radix % 2 == 1) {
+    for (std::size_t power = 0; power < radix; ++power) circle.push_back(roots[power * (points / radix)]);
+  }
+}
+
+template <class T>
+bool Twiddles<T>::fits_in_full(std::size_t points) {
+  return points * 2 * sizeof(T) <= kLargestFullTableBytes;
 }
 
 template <class T>
 Twiddles<T> Twiddles<T>::for_neighbours(std::size_t points, std::size_t radix, std::size_t lanes) {
-  const bool full = lanes == 1 || points * 2 * sizeof(T) <= kLargestFullTableBytes;
-  return {full ? TwiddleForm::full : TwiddleForm::factored, points, radix, lanes};
+  return {lanes == 1 || fits_in_full(points) ? TwiddleForm::full : TwiddleForm::factored, points, radix, lanes};
 }
 
+template <class T>
+void tabulate_turns(const UnitRoots<T>& roots, std::size_t count, std::span<const std::size_t> factors,
+                    std::size_t lanes, T* table) {
+  for (std::size_t group = 0; group < divide_up(count, lanes); ++group) {
+    const std::size_t first = start_of_group(group, lanes, count);
+    for (const std::size_t factor : factors) {
+      for (std::size_t lane = 0; lane < lanes; ++lane) {
+        const std::complex<T> turn = roots[(first + point_in_lane<T>(lane, lanes)) * factor];
+        table[lane] = turn.real();
+        table[lanes + lane] = turn.imag();
+      }
+      table += 2 * lanes;
+    }
+  }
+}
+
+template void tabulate_turns(const UnitRoots<float>&, std::size_t, std::span<const std::size_t>, std::size_t, float*);
+template void tabulate_turns(const UnitRoots<double>&, std::size_t, std::span<const std::size_t>, std::size_t, double*);
 template class UnitRoots<float>;
 template class UnitRoots<double>;
 template struct Twiddles<float>;

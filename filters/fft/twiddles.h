@@ -1,8 +1,10 @@
 // Roots of unity, and the tables in which the passes of a transform read them.
 #pragma once
 
+#include <algorithm>
 #include <complex>
 #include <cstddef>
+#include <span>
 #include <type_traits>
 #include <vector>
 
@@ -48,12 +50,34 @@ struct Twiddles {
   Twiddles() = default;
   Twiddles(TwiddleForm table_form, std::size_t points, std::size_t radix, std::size_t lanes);
 
+  /// Whether the table of such a pass is small enough to be stored in full.
+  static bool fits_in_full(std::size_t points);
+
   /// For lanes that hold neighbouring points: a full table if it is small, and otherwise a factored one.
   static Twiddles for_neighbours(std::size_t points, std::size_t radix, std::size_t lanes);
 
   TwiddleForm form = TwiddleForm::shared;
   Buffer<T> scalars;
   Buffer<T> vectors;
+  std::vector<std::complex<T>> circle;  ///< The roots of order `radix`, for a prime that has no butterfly.
 };
+
+/// Which of `lanes` neighbouring interleaved numbers lands in `lane` when their parts are split. Shuffles that stay
+/// inside 128-bit blocks are the cheapest, so the order that they give is kept, and tables are laid out to match it.
+template <class T>
+constexpr std::size_t point_in_lane(std::size_t lane, std::size_t lanes) {
+  constexpr std::size_t kPairs = 8 / sizeof(T);  // In a block.
+  return lanes == 1 ? 0 : lane / kPairs % 2 * (lanes / 2) + lane / (2 * kPairs) * kPairs + lane % kPairs;
+}
+
+/// Where the `group`th vector starts in a run of `count` points. The last overlaps its neighbour if it must.
+constexpr std::size_t start_of_group(std::size_t group, std::size_t lanes, std::size_t count) {
+  return std::min(group * lanes, count - lanes);
+}
+
+/// ω^(k·f) for each k below `count` and each f in `factors`: a vector of k's at a time, and for each all the factors.
+template <class T>
+void tabulate_turns(const UnitRoots<T>& roots, std::size_t count, std::span<const std::size_t> factors,
+                    std::size_t lanes, T* table);
 
 }  // namespace sigmill::fft

@@ -71,7 +71,7 @@ std::size_t Welch<T>::add_channel(std::span<const T> samples, std::span<double> 
   const std::size_t batch = divide_up(kBatchSamples, size);
   Buffer<T> tapered(batch * size);
   Buffer<std::complex<T>> spectra(batch * power.size());
-  auto scratch = transform_.make_scratch();
+  FftScratch scratch;
   std::size_t skipped = 0;
   for (std::size_t next = 0; next < count;) {
     std::size_t filled = 0;

@@ -4,12 +4,14 @@
 // scaled once. Only the transforms run in T. Means, squares and sums are in double, so hours of data lose nothing.
 #pragma once
 
+#include <sigmill/filters/fft.h>
+
 #include <cstddef>
 #include <cstdint>
 #include <span>
 #include <vector>
 
-#include "filters/fft/transform.h"
+#include "filters/core/buffer.h"
 #include "filters/spectrum/taper.h"
 
 namespace sigmill {
@@ -65,7 +67,7 @@ class Welch {
   std::size_t add_channel(std::span<const T> samples, std::span<double> power) const;
 
   Segments segments_;
-  fft::RealTransform<T> transform_;
+  RealFft<T> transform_;
   std::vector<double> weights_;
 };
 

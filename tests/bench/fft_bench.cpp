@@ -1,6 +1,7 @@
 // Our transforms against FFTW_MEASURE on one thread, with planning excluded. FFTW gets its own layout (interleaved and
 // out of place), and keeps its wisdom beside this program, so only the first run waits for its planner.
 #include <fftw3.h>
+#include <sigmill/filters/fft.h>
 
 #include <algorithm>
 #include <complex>
@@ -8,7 +9,6 @@
 #include <string>
 
 #include "filters/fft/convolver.h"
-#include "filters/fft/transform.h"
 #include "tests/support/race.h"
 #include "tests/support/random.h"
 
@@ -92,13 +92,23 @@ class Races {
  public:
   explicit Races(const std::string& program) : wisdom_(program + "." + Fftw<T>::type + ".wisdom") {
     Fftw<T>::load_wisdom(wisdom_.c_str());
+    // FFTW's planner takes minutes over the largest sizes, so every other power of two stands for them all.
     for (int bits = 8; bits <= 22; bits += 2)
       add("convolve", power(bits), 2, [=, this] { return convolve(1 << bits); });
-    for (int bits = 6; bits <= 22; bits += 2) add("complex", power(bits), 0, [=, this] { return complex(1 << bits); });
-    for (int bits = 6; bits <= 22; bits += 2) add("real", power(bits), 0, [=, this] { return real(1 << bits, 1); });
-    for (const int size : {64, 512, 2048}) {
-      add("4096 real frames", std::to_string(size), 0, [=, this] { return real(size, 4096); });
+    for (int bits = 6; bits <= 22; bits += 2) add("complex", power(bits), 1, [=, this] { return complex(1 << bits); });
+    for (int bits = 6; bits <= 22; bits += 2) add("real", power(bits), 1, [=, this] { return real(1 << bits, 1); });
+    for (const int size : {1000, 1920, 44100, 48000, 1'000'000})
+      add("smooth", std::to_string(size), 1, [=, this] { return complex(size); });
+    for (const int size : {1009, 10007, 100'003, 1'000'003})
+      add("prime", std::to_string(size), 0, [=, this] { return complex(size); });
+    for (const auto& [width, height] : {std::array{512, 512}, {2048, 2048}, {1920, 1080}}) {
+      add("2-D", std::to_string(width) + "x" + std::to_string(height), 2,
+          [this, w = width, h = height] { return complex(w, h); });
     }
+    for (const int size : {512, 2048})
+      add("4096 real frames", std::to_string(size), 2, [=, this] { return real(size, 4096); });
+    for (const int size : {64, 1000, 1009, 4096, 44100, 65536, 100'003, 1 << 20})
+      add("plan", std::to_string(size), 1, [=] { return plan(size); });
   }
 
  private:
@@ -115,9 +125,10 @@ class Races {
     return [owner = std::shared_ptr<Plan>(plan, Fftw<T>::destroy)] { Fftw<T>::execute(owner.get()); };
   }
 
-  auto plan_complex(int size, Buffer<T>& in, Buffer<T>& out, int sign) const {
+  auto plan_complex(int width, Buffer<T>& in, Buffer<T>& out, int sign, int height = 1) const {
+    const int shape[] = {height, width};
     return adopt(
-        Fftw<T>::complex(1, &size, 1, as_fftw(in), nullptr, 1, 0, as_fftw(out), nullptr, 1, 0, sign, FFTW_MEASURE));
+        Fftw<T>::complex(2, shape, 1, as_fftw(in), nullptr, 1, 0, as_fftw(out), nullptr, 1, 0, sign, FFTW_MEASURE));
   }
 
   /// The kernel is a unit impulse, so that the data neither overflows nor fades however often it is convolved.
@@ -142,13 +153,24 @@ class Races {
             }};
   }
 
-  Contestants complex(int size) const {
-    const auto arrays = std::make_shared<Arrays<T>>(size, 1);
-    const auto peer = plan_complex(size, arrays->in, arrays->out, FFTW_FORWARD);
+  Contestants complex(int width, int height = 1) const {
+    const auto arrays = std::make_shared<Arrays<T>>(width, height);
+    const auto peer = plan_complex(width, arrays->in, arrays->out, FFTW_FORWARD, height);
     arrays->fill();
-    const fft::ComplexTransform<T> transform(size);
-    const auto scratch = std::make_shared<fft::SplitBuffer<T>>(transform.make_scratch());
+    const Fft<T> transform(width, height);
+    const auto scratch = std::make_shared<FftScratch>();
+    const std::size_t size = arrays->values();
     return {[=] { transform.forward(as_complex(arrays->in, size), as_complex(arrays->out, size), *scratch); }, peer};
+  }
+
+  /// Against FFTW_ESTIMATE, which by its second call remembers how it planned this size.
+  static Contestants plan(int size) {
+    const auto arrays = std::make_shared<Arrays<T>>(size, 1);
+    return {[=] { const Fft<T> transform(size); },
+            [=] {
+              Fftw<T>::destroy(Fftw<T>::complex(1, &size, 1, as_fftw(arrays->in), nullptr, 1, 0, as_fftw(arrays->out),
+                                                nullptr, 1, 0, FFTW_FORWARD, FFTW_ESTIMATE));
+            }};
   }
 
   Contestants real(int size, int frames) const {
@@ -156,8 +178,8 @@ class Races {
     const auto peer = adopt(Fftw<T>::real(1, &size, frames, arrays->in.data(), nullptr, 1, size, as_fftw(arrays->out),
                                           nullptr, 1, size / 2 + 1, FFTW_MEASURE));
     arrays->fill();
-    const fft::RealTransform<T> transform(size);
-    const auto scratch = std::make_shared<fft::SplitBuffer<T>>(transform.make_scratch());
+    const RealFft<T> transform(size);
+    const auto scratch = std::make_shared<FftScratch>();
     const auto bins = as_complex(arrays->out, transform.bins() * frames);
     return {[=] { transform.forward({arrays->in.data(), arrays->values()}, bins, *scratch); }, peer};
   }

@@ -52,10 +52,10 @@ ExactSignal convolve_by_definition(const Signal<T>& x, const Signal<T>& kernel, 
 
 template <class T>
 ExactSignal convolve_by_fftw(const Signal<T>& x, const Signal<T>& kernel) {
-  ExactSignal product = test::by_fftw<long double>(x, x.size(), FFTW_FORWARD);
-  const ExactSignal spectrum = test::by_fftw<long double>(kernel, x.size(), FFTW_FORWARD);
+  ExactSignal product = test::by_fftw<long double>(x, {x.size()}, FFTW_FORWARD);
+  const ExactSignal spectrum = test::by_fftw<long double>(kernel, {x.size()}, FFTW_FORWARD);
   for (std::size_t k = 0; k < x.size(); ++k) product[k] *= spectrum[k] / static_cast<long double>(x.size());
-  return test::by_fftw<long double>(product, x.size(), FFTW_BACKWARD);
+  return test::by_fftw<long double>(product, {x.size()}, FFTW_BACKWARD);
 }
 
 template <class T>
@@ -65,7 +65,9 @@ TYPED_TEST_SUITE(Convolvers, ConvolverTypes, );
 
 TYPED_TEST(Convolvers, AgreeWithFftwAtEverySize) {
   using T = TypeParam;
-  for (std::size_t size = 1; size <= 1 << 17; size *= 2) {
+  std::vector<std::size_t> sizes = {3, 35, 48, 320, 768, 1280, 1792, 44100, 256 * 105};
+  for (std::size_t size = 1; size <= 1 << 17; size *= 2) sizes.push_back(size);
+  for (const std::size_t size : sizes) {
     const auto signal = test::random_signal<T>(size, size);
     const auto kernel = test::random_signal<T>(size, size + 1);
     const ExactSignal exact = convolve_by_fftw(signal, kernel);
@@ -104,14 +106,20 @@ TYPED_TEST(Convolvers, SumProductsBeforeOneInverse) {
 TYPED_TEST(Convolvers, KeepLanesApart) {
   using T = TypeParam;
   test::for_each_simd_level([] {
-    for (std::size_t size = 1; size <= 2048; size *= 2) {
+    for (const std::size_t size : {1, 2, 3, 4, 5, 7, 8, 16, 30, 32, 64, 98, 128, 315, 512, 2048}) {
       const LaneConvolver<T> convolver(size);
       const auto signal = test::random_signal<T>(size * convolver.lanes(), size);
       const auto kernel = test::random_signal<T>(std::min<std::size_t>(size, 5), 5);
-      SplitBuffer<T> x = to_split(signal);
-      convolver.convolve(x.re(), x.im(), spectrum_of(convolver, kernel));
-      const ExactSignal exact = convolve_by_definition(signal, kernel, convolver.lanes());
-      EXPECT_LT(test::relative_error(to_signal(x), exact), kConvolutionTolerance<T>) << size;
+      const std::size_t lanes = convolver.lanes();
+      Buffer<T> points(2 * signal.size());
+      const Split<T> x{points.data(), points.data() + lanes};
+      for (std::size_t i = 0; i < signal.size(); ++i) x.set(2 * i - i % lanes, signal[i]);
+      convolver.convolve(points.data(), spectrum_of(convolver, kernel));
+      Signal<T> result;
+      for (std::size_t i = 0; i < signal.size(); ++i)
+        result.emplace_back(x.re[2 * i - i % lanes], x.im[2 * i - i % lanes]);
+      EXPECT_LT(test::relative_error(result, convolve_by_definition(signal, kernel, lanes)), kConvolutionTolerance<T>)
+          << size;
     }
   });
 }
@@ -141,8 +149,8 @@ TYPED_TEST(Convolvers, FilterATileWhereTheKernelFits) {
 TEST(Convolver, RefusesSizesAndKernelsThatDoNotFit) {
   using testing::HasSubstr;
   const std::vector<float> taps(9);
-  EXPECT_THAT(test::error_of([] { Convolver<float>(0); }), HasSubstr("power of two"));
-  EXPECT_THAT(test::error_of([] { LaneConvolver<float>(12); }), HasSubstr("not 12"));
+  EXPECT_THAT(test::error_of([] { Convolver<float>(0); }), HasSubstr("not 0"));
+  EXPECT_THAT(test::error_of([] { LaneConvolver<float>(22); }), HasSubstr("not 22"));
   EXPECT_THAT(test::error_of([&] { Convolver<float>(8).spectrum(taps); }), HasSubstr("9 taps"));
   EXPECT_THAT(test::error_of([&] { TileConvolver<float>(8, 8).spectrum(taps, 9); }), HasSubstr("no wider"));
 }

@@ -6,12 +6,23 @@
 
 #include <cmath>
 #include <complex>
+#include <cstdlib>
 #include <type_traits>
 #include <vector>
 
 #include "tests/support/testing.h"
 
 namespace sigmill::test {
+
+/// Sanitizers slow the sweeps tenfold, and find the same faults in a sample of them.
+#ifdef SIGMILL_SANITIZED
+inline constexpr bool kSanitized = true;
+#else
+inline constexpr bool kSanitized = false;
+#endif
+
+/// SIGMILL_EXHAUSTIVE widens the sweeps, which then take a minute.
+inline bool exhaustive() { return std::getenv("SIGMILL_EXHAUSTIVE") != nullptr; }
 
 template <class T>
 using Signal = std::vector<std::complex<T>>;
@@ -25,15 +36,23 @@ Signal<T> random_signal(std::size_t size, std::uint64_t seed) {
   return signal;
 }
 
-/// Transforms each frame of `size` points, in the precision P. `sign` is FFTW_FORWARD or FFTW_BACKWARD.
+struct Sides {
+  std::size_t width;
+  std::size_t height = 1;
+
+  std::size_t size() const { return width * height; }
+};
+
+/// Transforms each frame, in the precision P. `sign` is FFTW_FORWARD or FFTW_BACKWARD.
 template <class P, class Values>
-Signal<P> by_fftw(const Values& values, std::size_t size, int sign) {
+Signal<P> by_fftw(const Values& values, Sides sides, int sign) {
   Signal<P> signal(values.begin(), values.end());
-  const int n = static_cast<int>(size);
-  const int frames = static_cast<int>(signal.size() / size);
+  const int n = static_cast<int>(sides.size());
+  const int shape[] = {static_cast<int>(sides.height), static_cast<int>(sides.width)};
+  const int frames = static_cast<int>(signal.size() / sides.size());
   const auto run = [&](auto make, auto execute, auto destroy) {
     auto* data = reinterpret_cast<P(*)[2]>(signal.data());
-    const auto plan = make(1, &n, frames, data, nullptr, 1, n, data, nullptr, 1, n, sign, FFTW_ESTIMATE);
+    const auto plan = make(2, shape, frames, data, nullptr, 1, n, data, nullptr, 1, n, sign, FFTW_ESTIMATE);
     execute(plan);
     destroy(plan);
   };
@@ -45,6 +64,19 @@ Signal<P> by_fftw(const Values& values, std::size_t size, int sign) {
     run(fftwl_plan_many_dft, fftwl_execute, fftwl_destroy_plan);
   }
   return signal;
+}
+
+/// The inverse transform is the forward one at the negated frequencies, divided by the size.
+inline ExactSignal inverse_from_forward(const ExactSignal& forward, Sides sides) {
+  ExactSignal inverse;
+  for (std::size_t row = 0; row < forward.size() / sides.width; ++row) {
+    const std::size_t y = row % sides.height;
+    const auto* mirror = &forward[(row - y + (sides.height - y) % sides.height) * sides.width];
+    for (std::size_t x = 0; x < sides.width; ++x) {
+      inverse.push_back(mirror[x == 0 ? 0 : sides.width - x] / static_cast<long double>(sides.size()));
+    }
+  }
+  return inverse;
 }
 
 template <class Values>

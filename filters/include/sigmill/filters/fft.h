@@ -41,8 +41,14 @@ class Fft {
 
   std::size_t size() const;
 
-  void forward(std::span<const Complex> in, std::span<Complex> out, const Executor& executor = {}) const;
-  void inverse(std::span<const Complex> in, std::span<Complex> out, const Executor& executor = {}) const;
+  void forward(std::span<const Complex> in, std::span<Complex> out, const Executor& executor = {}) const {
+    FftScratch scratch;
+    forward(in, out, scratch, executor);
+  }
+  void inverse(std::span<const Complex> in, std::span<Complex> out, const Executor& executor = {}) const {
+    FftScratch scratch;
+    inverse(in, out, scratch, executor);
+  }
   void forward(std::span<const Complex> in, std::span<Complex> out, FftScratch& scratch,
                const Executor& executor = {}) const;
   void inverse(std::span<const Complex> in, std::span<Complex> out, FftScratch& scratch,
@@ -71,11 +77,17 @@ class RealFft {
   std::size_t size() const;
   std::size_t bins() const;
 
-  void forward(std::span<const T> in, std::span<Complex> out, const Executor& executor = {}) const;
+  void forward(std::span<const T> in, std::span<Complex> out, const Executor& executor = {}) const {
+    FftScratch scratch;
+    forward(in, out, scratch, executor);
+  }
   void forward(std::span<const T> in, std::span<Complex> out, FftScratch& scratch, const Executor& executor = {}) const;
 
   /// Ignores the parts of `in` that the spectrum of real data cannot have, such as an imaginary part at frequency 0.
-  void inverse(std::span<const Complex> in, std::span<T> out, const Executor& executor = {}) const;
+  void inverse(std::span<const Complex> in, std::span<T> out, const Executor& executor = {}) const {
+    FftScratch scratch;
+    inverse(in, out, scratch, executor);
+  }
   void inverse(std::span<const Complex> in, std::span<T> out, FftScratch& scratch, const Executor& executor = {}) const;
 
   static std::size_t memory_bytes(std::size_t width, std::size_t height = 1);
@@ -85,7 +97,7 @@ class RealFft {
   std::shared_ptr<const Plan> plan_;
 };
 
-/// The size from `at_least` up whose transform is the cheapest on this CPU, for data that may be padded with zeros.
+/// A size from `at_least` up whose transform is among the cheapest on this CPU, for data that may be padded with zeros.
 std::size_t next_fast_size(std::size_t at_least);
 
 }  // namespace sigmill

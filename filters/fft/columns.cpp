@@ -1,0 +1,95 @@
+#include "filters/fft/columns.h"
+
+#include <algorithm>
+
+namespace sigmill::fft {
+namespace {
+
+// Memory serves a few neighbouring lines much faster than one line from each of many pages, so a large matrix is read
+// several strips at a time, as far as their buffers stay in cache. Chosen with fft_bench.
+constexpr std::size_t kFarBytes = std::size_t{1} << 20;
+constexpr std::size_t kGroupRowBytes = 512;
+constexpr std::size_t kGroupBytes = std::size_t{256} << 10;
+
+/// Where the passes leave each frequency. Each sorts the frequencies by their next digit, the lowest first.
+std::vector<std::uint32_t> scrambled_order(std::size_t points, std::span<const std::size_t> radices) {
+  std::vector<std::uint32_t> places{0};
+  places.reserve(points);
+  for (const std::size_t radix : radices) {
+    const std::size_t known = places.size();
+    const auto block = static_cast<std::uint32_t>(points / known / radix);
+    for (std::size_t k = known; k < known * radix; ++k) places.push_back(places[k - known] + block);
+  }
+  return places;
+}
+
+}  // namespace
+
+template <class T>
+Columns<T>::Columns(const Route<T>& route, std::size_t width)
+    : height_(route.points),
+      width_(width),
+      far_(height_ * width * 2 * sizeof(T) >= kFarBytes),
+      first_(lane_kernels_of(*route.kernels, route.radices.front())),
+      twiddles_(TwiddleForm::shared, height_, first_.radix, route.kernels->lanes),
+      cascade_(route),
+      order_(scrambled_order(height_, route.radices)),
+      first_rows_(height_ / route.radices.back()) {
+  const std::size_t lanes = kernels().lanes;
+  for (std::size_t strip = 0; strip * lanes < width; ++strip)
+    offsets_.push_back(2 * start_of_group(strip, lanes, width));
+  for (std::uint32_t row = 0; row < first_rows_.size(); ++row) first_rows_[order_[row] / route.radices.back()] = row;
+  for (std::uint32_t& place : order_) place *= static_cast<std::uint32_t>(2 * lanes);
+
+  // An odd number of lines keeps the strips of a group out of each other's cache sets.
+  constexpr std::size_t kLine = kAlignment / sizeof(T);
+  pitch_ = (divide_up(height_ * 2 * lanes, kLine) | 1) * kLine;
+  const std::size_t point_bytes = 2 * lanes * sizeof(T);
+  group_ = far_ ? std::min(kGroupRowBytes / point_bytes, kGroupBytes / (height_ * point_bytes)) : 1;
+  // Strips that overlap must be read before either is written.
+  group_ = std::min(std::max<std::size_t>(group_, width % lanes == 0 ? 1 : 2), strips());
+}
+
+template <class T>
+template <class Body>
+void Columns<T>::for_each_group(const T* in, T sign, Workplace<T> work, const Body& body) const {
+  // The first group is the short one, so that the last two strips stay together.
+  const std::size_t groups = divide_up(strips(), group_);
+  const std::size_t missing = groups * group_ - strips();
+  share_out(groups, height_ * width_ * 2 * sizeof(T), scratch_values(), work,
+            [&](std::size_t from, std::size_t to, T* scratch) {
+              for (std::size_t group = from; group < to; ++group) {
+                const std::size_t first = std::max(group * group_, missing) - missing;
+                const auto offsets = std::span(offsets_).subspan(first, (group + 1) * group_ - missing - first);
+                const LaneBuffers<T> buffers{scratch, pitch_};
+                first_.load_and_divide({in, 2 * width_, offsets, far_}, height_, twiddles_, sign, buffers);
+                body(first, offsets, buffers);
+              }
+            });
+}
+
+template <class T>
+void Columns<T>::transform(const T* in, T sign, Twist<T> twist, T* out, Workplace<T> work) const {
+  for_each_group(in, sign, work, [&](std::size_t, std::span<const std::size_t> offsets, LaneBuffers<T> buffers) {
+    for (std::size_t strip = 0; strip < offsets.size(); ++strip) {
+      cascade_.template walk<Walk::down>(as_split(buffers[strip], kernels().lanes), [](std::size_t, std::size_t) {});
+    }
+    cascade_.lane_leaf().store_leaves(buffers, first_rows_, twist, {out, 2 * width_, offsets, far_});
+  });
+}
+
+template <class T>
+void Columns<T>::transform(const T* in, T sign, Workplace<T> work,
+                           const std::function<void(std::size_t, const T*)>& take) const {
+  for_each_group(in, sign, work, [&](std::size_t first, std::span<const std::size_t> offsets, LaneBuffers<T> buffers) {
+    for (std::size_t strip = 0; strip < offsets.size(); ++strip) {
+      cascade_.forward(as_split(buffers[strip], kernels().lanes));
+      take(first + strip, buffers[strip]);
+    }
+  });
+}
+
+template class Columns<float>;
+template class Columns<double>;
+
+}  // namespace sigmill::fft

@@ -1,0 +1,243 @@
+// The public transforms: checks the arguments, and runs the rows and then the columns of each frame.
+#include <sigmill/filters/fft.h>
+
+#include <bit>
+#include <cstdint>
+#include <cstring>
+#include <string>
+
+#include "filters/fft/any_columns.h"
+#include "filters/fft/real_line.h"
+
+namespace sigmill {
+
+struct FftScratchAccess {
+  template <class T>
+  static T* reserve(FftScratch& scratch, std::size_t values) {
+    const std::size_t bytes = values * sizeof(T) + kAlignment;
+    if (scratch.size_ < bytes || scratch.bytes_ == nullptr) {
+      scratch.bytes_.reset();
+      scratch.bytes_ = std::make_unique_for_overwrite<std::byte[]>(bytes);
+      scratch.size_ = bytes;
+    }
+    std::byte* start = scratch.bytes_.get();
+    return reinterpret_cast<T*>(start + -reinterpret_cast<std::uintptr_t>(start) % kAlignment);
+  }
+};
+
+namespace fft {
+namespace {
+
+std::size_t checked_width(std::size_t width, std::size_t height) {
+  if (width > 0 && height > 0 && width <= kMostPoints / height) return width;
+  throw Error("a transform's size must be from 1 to 2^31, not " + std::to_string(width) +
+              (height == 1 ? "" : " x " + std::to_string(height)));
+}
+
+[[noreturn]] void refuse_spans(std::size_t in, std::size_t in_frame, std::size_t out, std::size_t out_frame) {
+  throw Error("cannot transform " + std::to_string(in) + " values into " + std::to_string(out) + ": each frame of " +
+              std::to_string(in_frame) + " gives " + std::to_string(out_frame));
+}
+
+/// The number of frames. Throws unless both spans hold that many, and either start together or lie apart.
+template <class In, class Out>
+std::size_t count_frames(std::span<const In> in, std::size_t in_frame, std::span<Out> out, std::size_t out_frame) {
+  const std::size_t frames = in.size() == in_frame ? 1 : in.size() / in_frame;
+  if (in.size() != frames * in_frame || out.size() != frames * out_frame)
+    refuse_spans(in.size(), in_frame, out.size(), out_frame);
+  const auto from = reinterpret_cast<std::uintptr_t>(in.data());
+  const auto to = reinterpret_cast<std::uintptr_t>(out.data());
+  if (from != to && from < to + out.size_bytes() && to < from + in.size_bytes()) {
+    throw Error("a transform's input and output overlap; start both at the same address, or keep them apart");
+  }
+  return frames;
+}
+
+/// What complex and real plans share. A Line transforms a row.
+template <class T, class Line>
+struct Shape {
+  Shape(Line made, std::size_t row_points, std::size_t row_bins, std::size_t rows)
+      : width(row_points), bins(row_bins), height(rows), line(std::move(made)), line_values(line->scratch_values()) {
+    if (height > 1) columns.emplace(height, bins);
+    scratch_values = std::max(line_values, columns ? columns->scratch_values() : 0);
+  }
+
+  Workplace<T> workplace(FftScratch& scratch, const Executor& executor, std::size_t more = 0) const {
+    return {FftScratchAccess::reserve<T>(scratch, scratch_values + more), executor};
+  }
+
+  /// Calls `body(row, work)`. A few long rows are each shared among threads, and many rows are shared out whole.
+  template <class Body>
+  void for_each_row(std::size_t rows, Workplace<T> work, const Body& body) const {
+    constexpr std::size_t kManyRows = 16;
+    if (rows < kManyRows) {
+      for (std::size_t row = 0; row < rows; ++row) body(row, work);
+      return;
+    }
+    share_out(rows, rows * bins * 2 * sizeof(T), line_values, work, [&](std::size_t from, std::size_t to, T* scratch) {
+      const Executor serial;
+      for (std::size_t row = from; row < to; ++row) body(row, Workplace<T>{scratch, serial});
+    });
+  }
+
+  void run_columns(const T* in, T* out, std::size_t frames, Twist<T> twist, Workplace<T> work) const {
+    for (std::size_t at = 0; columns && at < frames * 2 * bins * height; at += 2 * bins * height) {
+      columns->run(in + at, out + at, twist, work);
+    }
+  }
+
+  T inverse_scale() const { return static_cast<T>(1 / static_cast<double>(width * height)); }
+
+  std::size_t width;
+  std::size_t bins;
+  std::size_t height;
+  Line line;
+  std::size_t line_values;
+  std::optional<AnyColumns<T>> columns;
+  std::size_t scratch_values;
+};
+
+template <class T>
+std::size_t column_bytes(std::size_t height) {
+  constexpr std::size_t kWidestStrips = 32;
+  return height == 1 ? 0 : ComplexLine<T>::memory_bytes(height) + kWidestStrips * height * sizeof(std::complex<T>);
+}
+
+template <class T>
+T* parts_of(std::span<std::complex<T>> numbers) {
+  return reinterpret_cast<T*>(numbers.data());
+}
+
+template <class T>
+const T* parts_of(std::span<const std::complex<T>> numbers) {
+  return reinterpret_cast<const T*>(numbers.data());
+}
+
+}  // namespace
+}  // namespace fft
+
+template <class T>
+struct Fft<T>::Plan {
+  void run(std::span<const Complex> in, std::span<Complex> out, fft::Twist<T> twist, FftScratch& scratch,
+           const Executor& executor) const {
+    const std::size_t size = shape.width * shape.height;
+    const std::size_t frames = fft::count_frames(in, size, out, size);
+    const fft::Workplace<T> work = shape.workplace(scratch, executor);
+    const T* from = fft::parts_of(in);
+    T* to = fft::parts_of(out);
+    shape.for_each_row(frames * shape.height, work, [&](std::size_t row, fft::Workplace<T> own) {
+      shape.line->run(from + 2 * row * shape.width, to + 2 * row * shape.width, twist, own);
+    });
+    shape.run_columns(to, to, frames, {twist.inverse}, work);
+  }
+
+  fft::Shape<T, std::unique_ptr<const fft::ComplexLine<T>>> shape;
+};
+
+template <class T>
+Fft<T>::Fft(std::size_t width, std::size_t height)
+    : plan_(new Plan{{fft::ComplexLine<T>::make(fft::checked_width(width, height)), width, width, height}}) {}
+
+template <class T>
+std::size_t Fft<T>::size() const {
+  return plan_->shape.width * plan_->shape.height;
+}
+
+template <class T>
+void Fft<T>::forward(std::span<const Complex> in, std::span<Complex> out, FftScratch& scratch,
+                     const Executor& executor) const {
+  plan_->run(in, out, {}, scratch, executor);
+}
+
+template <class T>
+void Fft<T>::inverse(std::span<const Complex> in, std::span<Complex> out, FftScratch& scratch,
+                     const Executor& executor) const {
+  plan_->run(in, out, {.inverse = true, .scale = plan_->shape.inverse_scale()}, scratch, executor);
+}
+
+template <class T>
+std::size_t Fft<T>::memory_bytes(std::size_t width, std::size_t height) {
+  const std::size_t rows = fft::ComplexLine<T>::memory_bytes(fft::checked_width(width, height));
+  return rows + fft::column_bytes<T>(height);
+}
+
+template <class T>
+struct RealFft<T>::Plan {
+  fft::Shape<T, std::unique_ptr<const fft::RealLine<T>>> shape;
+};
+
+template <class T>
+RealFft<T>::RealFft(std::size_t width, std::size_t height)
+    : plan_(new Plan{
+          {std::make_unique<fft::RealLine<T>>(fft::checked_width(width, height)), width, width / 2 + 1, height}}) {}
+
+template <class T>
+std::size_t RealFft<T>::size() const {
+  return plan_->shape.width * plan_->shape.height;
+}
+
+template <class T>
+std::size_t RealFft<T>::bins() const {
+  return plan_->shape.bins * plan_->shape.height;
+}
+
+template <class T>
+void RealFft<T>::forward(std::span<const T> in, std::span<Complex> out, FftScratch& scratch,
+                         const Executor& executor) const {
+  const auto& shape = plan_->shape;
+  const std::size_t frames = fft::count_frames(in, size(), out, bins());
+  const std::size_t rows = frames * shape.height;
+  const fft::Workplace<T> work = shape.workplace(scratch, executor);
+  T* to = fft::parts_of(out);
+  // In place, each row first moves to where its bins will be.
+  const bool in_place = in.data() == to;
+  const std::size_t stride = in_place ? 2 * shape.bins : shape.width;
+  for (std::size_t row = rows; in_place && row-- > 1;)
+    std::memmove(to + row * stride, to + row * shape.width, shape.width * sizeof(T));
+  shape.for_each_row(rows, work, [&](std::size_t row, fft::Workplace<T> own) {
+    shape.line->forward(in.data() + row * stride, to + 2 * row * shape.bins, own);
+  });
+  shape.run_columns(to, to, frames, {}, work);
+}
+
+template <class T>
+void RealFft<T>::inverse(std::span<const Complex> in, std::span<T> out, FftScratch& scratch,
+                         const Executor& executor) const {
+  const auto& shape = plan_->shape;
+  const std::size_t frames = fft::count_frames(in, bins(), out, size());
+  const std::size_t rows = frames * shape.height;
+  const T* from = fft::parts_of(in);
+  const bool in_place = from == out.data();
+  const fft::Workplace<T> work = shape.workplace(scratch, executor, shape.columns && !in_place ? 2 * in.size() : 0);
+  if (shape.columns) {
+    T* halfway = in_place ? out.data() : work.scratch + shape.scratch_values;
+    shape.run_columns(from, halfway, frames, {.inverse = true}, work);
+    from = halfway;
+  }
+  const std::size_t stride = in_place ? 2 * shape.bins : shape.width;
+  shape.for_each_row(rows, work, [&](std::size_t row, fft::Workplace<T> own) {
+    shape.line->inverse(from + 2 * row * shape.bins, out.data() + row * stride, shape.inverse_scale(), own);
+  });
+  for (std::size_t row = 1; in_place && row < rows; ++row) {
+    std::memmove(out.data() + row * shape.width, out.data() + row * stride, shape.width * sizeof(T));
+  }
+}
+
+template <class T>
+std::size_t RealFft<T>::memory_bytes(std::size_t width, std::size_t height) {
+  const std::size_t rows = fft::RealLine<T>::memory_bytes(fft::checked_width(width, height));
+  return rows + fft::column_bytes<T>(height) + (height == 1 ? 0 : (width / 2 + 1) * height * sizeof(Complex));
+}
+
+std::size_t next_fast_size(std::size_t at_least) {
+  const std::size_t least = fft::checked_width(std::max<std::size_t>(at_least, 1), 1);
+  return fft::cheapest_size(least, std::bit_ceil(least),
+                            [](std::size_t size) { return fft::plan_transform<float>(size).cost; });
+}
+
+template class Fft<float>;
+template class Fft<double>;
+template class RealFft<float>;
+template class RealFft<double>;
+
+}  // namespace sigmill

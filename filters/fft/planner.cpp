@@ -1,0 +1,269 @@
+#include "filters/fft/planner.h"
+
+#include <sigmill/filters/core.h>
+
+#include <algorithm>
+#include <bit>
+#include <string>
+#include <unordered_map>
+
+namespace sigmill::fft {
+namespace {
+
+// The model's unit is one vector operation on one point. Its constants were fitted with fft_bench.
+constexpr double kNanosecondsPerOperation = 0.08;
+constexpr double kCallNanoseconds = 4;
+constexpr double kLoadAndStore = 5;
+constexpr double kProduct = 4;
+constexpr double kInterleave = 2;
+constexpr double kSpill = 4;  // For each vector that the registers cannot hold.
+
+constexpr std::size_t kFirstLevelBytes = std::size_t{32} << 10;
+constexpr std::size_t kSecondLevelBytes = std::size_t{512} << 10;
+constexpr std::size_t kThirdLevelBytes = std::size_t{8} << 20;
+
+constexpr double real(std::size_t count) { return static_cast<double>(count); }
+
+double butterfly_operations(std::size_t radix) {
+  switch (radix) {
+    case 1: return 0;
+    case 2: return 2;
+    case 4: return 4;
+    case 8: return 6.5;
+    case 16: return 10;
+    default: return real(radix + 1) * (radix > 7 ? 2 : 1);
+  }
+}
+
+/// The memoised search on one table of kernels.
+template <class T>
+class Search {
+ public:
+  Search(const Kernels<T>& kernels, Layout layout) : kernels_(kernels), layout_(layout) {}
+
+  const Kernels<T>& kernels() const { return kernels_; }
+
+  /// Operations for each point.
+  double operations(std::size_t points) { return layout_ == Layout::columns ? start(points).cost : rest(points).cost; }
+
+  Route<T> route(std::size_t points) {
+    Route<T> route{&kernels_, layout_, points};
+    const double cost = operations(points);
+    if (cost == kImpossible) return route;
+    for (Choice next = layout_ == Layout::columns ? start(points) : rest(points); next.radix != 0;
+         next = rest(points)) {
+      route.radices.push_back(next.radix);
+      points /= next.radix;
+      if (next.is_leaf) break;
+    }
+    route.cost = nanoseconds(cost, layout_ == Layout::neighbours ? route.points / kernels_.lanes : route.points) +
+                 kCallNanoseconds * real(route.radices.size());
+    return route;
+  }
+
+  static double nanoseconds(double operations, std::size_t vectors) {
+    return operations * real(vectors) * kNanosecondsPerOperation;
+  }
+
+  /// What it adds to sweep over so many points, for the cache level that holds them.
+  double traffic(std::size_t points) const {
+    const std::size_t bytes = points * 2 * sizeof(T);
+    const double per_line = bytes <= kFirstLevelBytes    ? 0
+                            : bytes <= kSecondLevelBytes ? 3
+                            : bytes <= kThirdLevelBytes  ? 8
+                                                         : 20;
+    return per_line * real(2 * sizeof(T) * kernels_.lanes) / kAlignment;
+  }
+
+  /// A butterfly with its loads and stores.
+  double level(std::size_t radix) const {
+    const double spilled = std::max(0.0, real(2 * std::min<std::size_t>(radix, 16) + 3) - real(kernels_.registers));
+    return kLoadAndStore + butterfly_operations(radix) + kSpill * spilled / real(radix);
+  }
+
+  static double turns(std::size_t radix) { return kProduct * real(radix - 1) / real(radix); }
+  double transpose() const { return 2 * real(std::countr_zero(kernels_.lanes)); }
+
+ private:
+  struct Choice {
+    double cost = kImpossible;
+    std::size_t radix = 0;
+    bool is_leaf = false;
+  };
+
+  double pass(std::size_t radix, std::size_t points) const {
+    if (layout_ != Layout::neighbours) return level(radix) + turns(radix) + traffic(points * kernels_.lanes);
+    return level(radix) + turns(radix) * (Twiddles<T>::fits_in_full(points) ? 1 : 2) + traffic(points);
+  }
+
+  void consider(Choice& best, std::size_t radix, std::size_t points) {
+    if (points % radix != 0) return;
+    const double cost = pass(radix, points) + rest(points / radix).cost;
+    if (cost < best.cost) best = {cost, radix};
+  }
+
+  /// The first pass of Layout::columns.
+  Choice start(std::size_t points) {
+    Choice best;
+    for (const LaneKernels<T>& first : kernels_.lane_kernels) {
+      if (first.radix == points) return {level(points) + kInterleave, points};
+      consider(best, first.radix, points);
+    }
+    best.cost += kInterleave;
+    return best;
+  }
+
+  Choice rest(std::size_t points) {
+    if (const auto known = memo_.find(points); known != memo_.end()) return known->second;
+    const std::size_t lanes = kernels_.lanes;
+    Choice best;
+    if (layout_ == Layout::neighbours) {
+      if (points % (lanes * lanes) != 0) return best;
+      if (points == lanes * lanes)
+        return {2 * level(lanes) - kLoadAndStore + turns(lanes) + transpose() + kProduct / 2};
+    } else if (std::ranges::count(kernels_.lane_kernels, points, &LaneKernels<T>::radix) > 0) {
+      best = {points == 1 ? 0 : level(points), points, true};
+    }
+    for (const PassKernels<T>& next : kernels_.passes) consider(best, next.radix, points);
+    if (layout_ == Layout::columns) {
+      std::size_t rough = points;
+      for (const std::size_t prime : {2, 3, 5, 7}) {
+        while (rough % prime == 0) rough /= prime;
+      }
+      std::size_t prime = 11;
+      while (rough > 1 && prime <= kLargestPrimeRadix && rough % prime != 0) prime += 2;
+      if (rough > 1 && prime <= kLargestPrimeRadix) consider(best, prime, points);
+    }
+    return memo_[points] = best;
+  }
+
+  const Kernels<T>& kernels_;
+  Layout layout_;
+  std::unordered_map<std::size_t, Choice> memo_;
+};
+
+template <class T>
+Route<T> expect_possible(Route<T> route, std::size_t points) {
+  if (route.cost != kImpossible) return route;
+  throw Error("a convolver's size must be from 1 to 2^31 with no prime factor above 7, not " + std::to_string(points));
+}
+
+bool is_plannable(std::size_t points) { return points >= 1 && points <= 4 * kMostPoints; }
+
+template <class T>
+Route<T> convolver_route(std::size_t points) {
+  for (const Kernels<T>* kernels : allowed_kernels<T>()) {
+    const bool fits = is_plannable(points) && points % (kernels->lanes * kernels->lanes) == 0;
+    if (fits) return Search<T>(*kernels, Layout::neighbours).route(points);
+  }
+  return {};
+}
+
+/// One strip as wide as the whole matrix: the lanes are merged by a single butterfly.
+template <class T>
+void consider_merged(Search<T>& search, std::size_t points, Recipe<T>& best) {
+  const std::size_t lanes = search.kernels().lanes;
+  const std::size_t height = points / lanes;
+  // Its table of twiddles is as large as the data, and its buffer is as well.
+  if (points % lanes != 0 || height < lanes || points * 2 * sizeof(T) > kSecondLevelBytes) return;
+  Route<T> route = search.route(height);
+  const double merge =
+      search.level(lanes) + search.turns(lanes) + search.transpose() + kInterleave + 2 * search.traffic(2 * points);
+  const double cost = route.cost + search.nanoseconds(merge, round_up(height, lanes));
+  if (cost < best.cost) best = {Recipe<T>::Method::merged, std::move(route), {}, cost};
+}
+
+template <class T>
+void consider_four_step(Search<T>& search, std::size_t points, Recipe<T>& best) {
+  const std::size_t lanes = search.kernels().lanes;
+  const double turn =
+      kLoadAndStore + 2 * kProduct + search.transpose() + 2 * kInterleave + 3 * search.traffic(2 * points);
+  const auto consider = [&](std::size_t height, std::size_t width) {
+    const std::size_t strips = divide_up(width, lanes);
+    const std::size_t groups = divide_up(height, lanes);
+    const double cost = search.nanoseconds(search.operations(height), height * strips) +
+                        search.nanoseconds(turn + search.traffic(2 * height * lanes), groups * lanes * strips) +
+                        search.nanoseconds(search.operations(width) + search.traffic(width * lanes), width * groups) +
+                        kCallNanoseconds * real(3 * (strips + groups) + 8);
+    if (cost < best.cost) best = {Recipe<T>::Method::four_step, search.route(height), search.route(width), cost};
+  };
+  // Neither side may be so long that its strips leave the cache while the other could take more.
+  constexpr std::size_t kMostLopsided = 64;
+  for (std::size_t side = std::max<std::size_t>(lanes, 2); side * side <= points; ++side) {
+    if (points % side != 0 || points / side > kMostLopsided * side) continue;
+    consider(side, points / side);
+    consider(points / side, side);
+  }
+}
+
+}  // namespace
+
+template <class T>
+Route<T> plan_convolver(std::size_t points) {
+  return expect_possible(convolver_route<T>(points), points);
+}
+
+template <class T>
+double convolution_cost(std::size_t points) {
+  return 2 * convolver_route<T>(points).cost;
+}
+
+template <class T>
+Route<T> plan_lane_convolver(std::size_t points) {
+  Search<T> search(*allowed_kernels<T>().front(), Layout::lanes);
+  return expect_possible(is_plannable(points) ? search.route(points) : Route<T>{}, points);
+}
+
+template <class T>
+Route<T> plan_columns(std::size_t height, std::size_t width) {
+  // A lane buffer is addressed in 32 bits, and one this long would be slow in any case.
+  constexpr std::size_t kTallest = std::size_t{1} << 20;
+  for (const Kernels<T>* kernels : allowed_kernels<T>()) {
+    if (kernels->lanes <= width && height <= kTallest) return Search<T>(*kernels, Layout::columns).route(height);
+  }
+  return {};
+}
+
+template <class T>
+Recipe<T> plan_transform(std::size_t points) {
+  Recipe<T> best;
+  for (const Kernels<T>* kernels : allowed_kernels<T>()) {
+    Search<T> search(*kernels, Layout::columns);
+    consider_merged(search, points, best);
+    consider_four_step(search, points, best);
+    // Narrower vectors win only where wide ones would be left part empty.
+    if (best.cost != kImpossible && points >= 16 * kernels->lanes * kernels->lanes) break;
+  }
+  if (best.cost != kImpossible) return best;
+
+  const std::size_t padded = cheapest_size(2 * points - 1, std::bit_ceil(2 * points - 1), convolution_cost<T>);
+  return {Recipe<T>::Method::bluestein, plan_convolver<T>(padded), {}, convolution_cost<T>(padded) * 1.2};
+}
+
+std::size_t cheapest_size(std::size_t least, std::size_t most, const std::function<double(std::size_t)>& cost) {
+  std::size_t best = std::bit_ceil(least);
+  double best_cost = cost(best);
+  // A larger odd part costs more in slow passes than it could save in length.
+  constexpr std::size_t kOddParts[] = {1, 3, 5, 7, 9, 15, 21, 25, 27, 35, 45, 49, 63, 75};
+  for (const std::size_t odd : kOddParts) {
+    for (std::size_t size = odd * std::bit_ceil(divide_up(least, odd)); size <= most; size *= 2) {
+      const double next_cost = cost(size);
+      if (next_cost < best_cost) best = size;
+      best_cost = std::min(best_cost, next_cost);
+    }
+  }
+  return best;
+}
+
+template Route<float> plan_convolver(std::size_t);
+template Route<float> plan_lane_convolver(std::size_t);
+template Route<float> plan_columns(std::size_t, std::size_t);
+template Recipe<float> plan_transform(std::size_t);
+template double convolution_cost<float>(std::size_t);
+template Route<double> plan_convolver(std::size_t);
+template Route<double> plan_lane_convolver(std::size_t);
+template Route<double> plan_columns(std::size_t, std::size_t);
+template Recipe<double> plan_transform(std::size_t);
+template double convolution_cost<double>(std::size_t);
+
+}  // namespace sigmill::fft

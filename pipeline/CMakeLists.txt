@@ -3,17 +3,40 @@
 find_package(TBB REQUIRED GLOBAL)
 find_package(tomlplusplus REQUIRED GLOBAL)
 find_package(CLI11 REQUIRED GLOBAL)
+find_package(nlohmann_json REQUIRED GLOBAL)
+pkg_check_modules(fftw REQUIRED IMPORTED_TARGET GLOBAL fftw3 fftw3f fftw3l)
+
+# Debian ships OpenCV's CMake package only with all of its modules, so the three in use are found one by one.
+find_path(OPENCV_INCLUDE_DIR opencv2/core.hpp PATH_SUFFIXES opencv4 REQUIRED)
+foreach(module core imgproc imgcodecs)
+  find_library(OPENCV_${module} opencv_${module} REQUIRED)
+endforeach()
+add_library(sigmill_opencv INTERFACE)
+target_include_directories(sigmill_opencv SYSTEM INTERFACE ${OPENCV_INCLUDE_DIR})
+target_link_libraries(sigmill_opencv INTERFACE ${OPENCV_core} ${OPENCV_imgproc})
 
 sigmill_library(graph PUBLIC sigmill_data PRIVATE TBB::tbb)
 sigmill_library(stages PUBLIC sigmill_graph PRIVATE sigmill_filters sigmill_formats)
 sigmill_library(job PUBLIC sigmill_stages sigmill_formats PRIVATE tomlplusplus::tomlplusplus)
-sigmill_library(compare PUBLIC sigmill_job)
+sigmill_library(exchange PUBLIC sigmill_data)
+sigmill_library(compare PUBLIC sigmill_job sigmill_exchange PRIVATE nlohmann_json::nlohmann_json)
 sigmill_library(cli PUBLIC sigmill_compare PRIVATE CLI11::CLI11)
 target_compile_definitions(sigmill_cli PRIVATE SIGMILL_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(sigmill_exchange PRIVATE SIGMILL_VERSION="${PROJECT_VERSION}")
 
 add_executable(sigmill main.cpp)
 target_link_libraries(sigmill PRIVATE sigmill_cli)
 
-# These two touch no samples, and deeper optimisation would only slow the build.
+# The program behind `sigmill compare`. It alone links FFTW and OpenCV, and of filters/ it sees only core.
+sigmill_library(reference PUBLIC sigmill_exchange PRIVATE PkgConfig::fftw sigmill_opencv)
+add_executable(sigmill-reference reference_main.cpp)
+target_link_libraries(sigmill-reference PRIVATE sigmill_reference)
+add_dependencies(sigmill sigmill-reference)
+
+# These touch no samples, and deeper optimisation would only slow the build.
 target_compile_options(sigmill_job PRIVATE -O1)
 target_compile_options(sigmill_cli PRIVATE -O1)
+target_compile_options(sigmill_exchange PRIVATE -O1)
+
+# The loops around FFTW's calls are timed, so they are vectorised.
+target_compile_options(sigmill_reference PRIVATE -O2 -ftree-vectorize)

@@ -2,18 +2,8 @@
 
 find_package(GTest REQUIRED)
 find_package(benchmark REQUIRED)
-pkg_check_modules(fftw REQUIRED IMPORTED_TARGET GLOBAL fftw3 fftw3f fftw3l)
 include(GoogleTest)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
-
-# Debian ships OpenCV's CMake package only with all of its modules, so the three in use are found one by one.
-find_path(OPENCV_INCLUDE_DIR opencv2/core.hpp PATH_SUFFIXES opencv4 REQUIRED)
-foreach(module core imgproc imgcodecs)
-  find_library(OPENCV_${module} opencv_${module} REQUIRED)
-endforeach()
-add_library(sigmill_opencv INTERFACE)
-target_include_directories(sigmill_opencv SYSTEM INTERFACE ${OPENCV_INCLUDE_DIR})
-target_link_libraries(sigmill_opencv INTERFACE ${OPENCV_core} ${OPENCV_imgproc})
 
 sigmill_library(support PUBLIC sigmill_graph GTest::gmock PRIVATE benchmark::benchmark)
 set_source_files_properties(support/shell.cpp PROPERTIES COMPILE_DEFINITIONS

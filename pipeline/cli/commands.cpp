@@ -40,6 +40,7 @@ const std::vector<Command>& all_commands() {
   static const std::vector<Command> commands = {
       {"run", [](Arguments& arguments) { return job_command("run", arguments); }},
       {"check", check_command},
+      {"compare", compare_command},
       {"info", info_command},
       {"help", help_command},
   };
@@ -60,6 +61,7 @@ const Command* find_command(const std::string& word) {
 }
 
 std::string help_on(const std::string& word) {
+  if (word == "compare") return compare_help(compare_options());
   return find_command(word) == nullptr ? stage_help(*find_stage(word)) : general_help();
 }
 

@@ -17,6 +17,8 @@ int run_command(const std::vector<std::string>& arguments);
 Job parse_job(const std::string& first, Arguments& arguments);
 
 ExitStatus check_command(Arguments& arguments);
+ExitStatus compare_command(Arguments& arguments);
+std::vector<Option> compare_options();
 ExitStatus info_command(Arguments& arguments);
 
 std::string version_line();

@@ -20,6 +20,7 @@ Usage:
   sigmill STAGE [options] [then STAGE [options]]... INPUT... [-o OUTPUT]
   sigmill run JOB.toml [INPUT...]     run a job file
   sigmill check JOB.toml              validate it, and show its graph
+  sigmill compare STAGE ... INPUT...  a stage beside FFTW or OpenCV; also: compare run JOB.toml
   sigmill info [FILE...]              what a file holds; with no FILE, the SIMD level and library versions
   sigmill help [STAGE]  |  --version
 
@@ -128,6 +129,18 @@ std::string stage_help(const Stage& stage) {
                                  wrap("", stage.details, 0), wrap("", facts_of(stage), 0), stage.example);
   if (!stage.options.empty()) text += "\nOptions:\n" + list_options(stage.options);
   return text + "\n'sigmill help' lists the options for input, output and threads.\n";
+}
+
+std::string compare_help(const std::vector<Option>& options) {
+  constexpr std::string_view kDetails =
+      "Runs each stage and its reference on your own files, and tells how far the results differ, where, and how long "
+      "each took. In a chain or a job, each stage is checked on the input that it really gets. No output is written. "
+      "The tolerance is the stage's own unless you give one. The exit status is 0 within tolerance, and else 1.";
+  return fmt::format(
+      "sigmill compare: Check stages against FFTW, OpenCV or their definition\n\n"
+      "  sigmill compare STAGE [options] [then STAGE [options]]... INPUT...\n"
+      "  sigmill compare run JOB.toml [INPUT...]\n\n{}\nOptions:\n{}",
+      wrap("", kDetails, 0), list_options(options));
 }
 
 std::string stage_reference() {

@@ -9,6 +9,7 @@ namespace sigmill {
 
 std::string general_help();
 std::string stage_help(const Stage& stage);
+std::string compare_help(const std::vector<Option>& options);
 
 /// The text of docs/stages.md.
 std::string stage_reference();

@@ -1,0 +1,168 @@
+#include "pipeline/compare/comparison.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "io/data/text.h"
+#include "io/formats/formats.h"
+#include "pipeline/compare/ask_reference.h"
+#include "pipeline/job/checked_job.h"
+#include "pipeline/job/inputs.h"
+
+namespace sigmill {
+namespace {
+
+Allowance published_allowance(const Tolerance& tolerance, const Settings& settings, const Layout& input) {
+  if (tolerance.levels > 0 && input.kind == Kind::image && !is_float(input.depth)) return {.absolute = tolerance.levels};
+  const bool single = settings.working_type(input) == SampleType::f32;
+  const double relative = single ? tolerance.relative_single : tolerance.relative_double;
+  return relative > 0 ? Allowance{.relative = relative} : Allowance{};
+}
+
+Array without_decibels(const Array& levels, double per_decade) {
+  Array values(SampleType::f64, levels.rows(), levels.width(), levels.channels());
+  visit_float(levels.type(), [&]<class T>() {
+    std::ranges::transform(levels.samples<T>(), values.samples<double>().begin(),
+                           [=](double level) { return std::pow(10, level / per_decade); });
+  });
+  return values;
+}
+
+Difference measure_against(const HeldItem& ours, Answer& answer, bool undo_decibels) {
+  Layout layout = ours.layout;
+  layout.columns = answer.columns;
+  if (answer.columns.empty()) {
+    layout.length = answer.samples.rows();
+    layout.width = answer.samples.width();
+    layout.channels = answer.samples.channels();
+  }
+  DifferenceMeter meter;
+  meter.begin(ours.layout, layout);
+  const auto add = [&](DifferenceMeter::Side side, ChunkPtr chunk) {
+    if (undo_decibels) {
+      chunk = std::make_shared<const Chunk>(without_decibels(std::get<Array>(*chunk), answer.decibels_per_decade));
+    }
+    meter.add(side, std::move(chunk));
+  };
+  add(DifferenceMeter::second, answer.columns.empty() ? std::make_shared<const Chunk>(std::move(answer.samples))
+                                                      : std::make_shared<const Chunk>(std::move(answer.table)));
+  for (const ChunkPtr& chunk : ours.chunks) add(DifferenceMeter::first, chunk);
+  meter.end();
+  return meter.result();
+}
+
+class JobComparer {
+ public:
+  JobComparer(const Job& job, const Settings& bounds, const Log& log, const std::function<void(const Finding&)>& found)
+      : job_(job), bounds_(bounds), log_(log), found_(found), checked_(check_stages(job)) {}
+
+  Comparison run() {
+    const InputList inputs = list_inputs(job_.inputs);
+    comparison_.skipped = inputs.skipped;
+    for (const std::string& failure : inputs.failures) report_error(failure);
+    for (const InputEntry& input : inputs.entries) try_input(input);
+    if (comparison_.findings.empty() && comparison_.errors.empty()) {
+      fail("found nothing to compare among {}; -v tells why", counted(comparison_.skipped, "file"));
+    }
+    return std::move(comparison_);
+  }
+
+ private:
+  void report_error(const std::string& message) {
+    log_(Severity::error, message);
+    comparison_.errors.push_back(message);
+  }
+
+  void try_input(const InputEntry& input) {
+    current_ = {.input = input_name(input.path)};
+    const auto give_up = [&](bool unsuitable) {
+      const std::string where = current_.input + (current_.stage.empty() ? ": " : ": " + current_.stage + ": ");
+      const std::string cause = message_of(std::current_exception());
+      if (!unsuitable || !input.found) return report_error(where + cause);
+      ++comparison_.skipped;
+      log_(Severity::detail, where + "skipped: " + cause);
+    };
+    try {
+      compare_input(input.path);
+    } catch (const ClosedPipe&) {
+      throw;
+    } catch (const UnknownFormat&) {
+      give_up(true);
+    } catch (const WrongKind&) {
+      give_up(true);
+    } catch (const std::exception&) {
+      give_up(false);
+    }
+  }
+
+  void compare_input(const std::string& path) {
+    ReadOptions options = read_options_of(job_.settings);
+    options.notify = [this](const std::string& text) { log_(Severity::notice, current_.input + ": " + text); };
+    const std::unique_ptr<Reader> reader = open_reader(InputFile(path), options);
+    while (const std::optional<Header> header = reader->next_item()) {
+      if (header->pages > 1) current_.page = header->page + 1;
+      // An input that a stage refuses is not worth reading.
+      for (std::size_t index = 0; index < job_.stages.size(); ++index) {
+        current_.stage = job_.stages[index].name;
+        if (!job_.stages[index].from) checked_.graph.stages[index].binder(header->layout);
+      }
+      current_.stage.clear();
+      compare_branches(std::nullopt, hold_item(*reader, *header, options.max_bytes), options.max_bytes);
+      current_.stage.clear();
+    }
+  }
+
+  void compare_branches(From from, const HeldItem& input, std::uint64_t max_bytes) {
+    const std::uint64_t left = max_bytes - std::min(max_bytes, input.bytes);
+    for (std::size_t index = 0; index < job_.stages.size(); ++index) {
+      if (job_.stages[index].from != from) continue;
+      current_.stage = job_.stages[index].name;
+      const StageRun ours = run_stage(checked_.graph.stages[index].binder, input, left);
+      if (job_.stages[index].stage->reference.empty()) {
+        log_(Severity::notice, fmt::format("{}: {}: it has no reference", current_.input, current_.stage));
+      } else {
+        compare_stage(job_.stages[index], input, ours, left - std::min(left, input.bytes + ours.result.bytes));
+      }
+      compare_branches(index, ours.result, left);
+    }
+  }
+
+  void compare_stage(const JobStage& stage, const HeldItem& input, const StageRun& ours, std::uint64_t max_bytes) {
+    Settings settings = stage.settings;
+    settings.precision = job_.settings.choice<Precision>("precision");
+    Answer answer = ask_reference(program_, stage.stage->name, settings, input, max_bytes);
+    // The published tolerances are for powers: in decibels, rounding noise in an empty bin would outweigh every peak.
+    const bool undo_decibels = answer.decibels_per_decade != 0 && !bounds_.has("tolerance") && !bounds_.has("relative");
+    if (undo_decibels) answer.method += "; both sides' decibels are undone to compare them";
+
+    Finding finding = current_;
+    finding.ours = {"", ours.method, "the stage and its planning", ours.seconds};
+    finding.reference = {answer.name, answer.method, answer.timed, answer.seconds};
+    finding.allowance = Allowance::from(bounds_, published_allowance(stage.stage->tolerance, settings, input.layout));
+    finding.difference = measure_against(ours.result, answer, undo_decibels);
+    found_(finding);
+    comparison_.findings.push_back(std::move(finding));
+  }
+
+  const Job& job_;
+  const Settings& bounds_;
+  const Log& log_;
+  const std::function<void(const Finding&)>& found_;
+  CheckedJob checked_;
+  std::filesystem::path program_ = find_reference_program();
+  Finding current_;  // The input, page and stage at hand.
+  Comparison comparison_;
+};
+
+}  // namespace
+
+bool Comparison::passed() const { return errors.empty() && std::ranges::all_of(findings, &Finding::passed); }
+
+Comparison compare_job(const Job& job, const Settings& bounds, const Log& log,
+                       const std::function<void(const Finding&)>& found) {
+  if (job.inputs.empty()) throw UsageError("there is no input; name a file, a folder, a glob or - for standard input");
+  if (std::ranges::count(job.inputs, "-", &Located::text) > 1) throw UsageError("standard input can be read only once");
+  return JobComparer(job, bounds, log, found).run();
+}
+
+}  // namespace sigmill

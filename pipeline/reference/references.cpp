@@ -1,0 +1,77 @@
+#include "pipeline/reference/references.h"
+
+#include <sys/prctl.h>
+
+#include <algorithm>
+#include <csignal>
+
+#include "io/data/text.h"
+
+namespace sigmill::reference {
+namespace {
+
+Answer convert(const Request& request) {
+  const Array& input = request.samples;
+  Answer answer{.name = kDefinition, .method = "the input, unchanged", .timed = "a copy"};
+  answer.samples = Array(input.type(), input.rows(), input.width(), input.channels());
+  answer.seconds = seconds_taken([&] { std::ranges::copy(input.bytes(), answer.samples.bytes().begin()); });
+  return answer;
+}
+
+struct Entry {
+  const char* stage;
+  Answer (*answer)(const Request&);
+};
+
+/// A new stage's reference is a function, and an entry here.
+constexpr Entry kReferences[] = {
+    {"mean", mean},       {"gaussian", gaussian}, {"median", median},     {"convolve", convolve},
+    {"convert", convert}, {"fft", fft},           {"spectrum", spectrum}, {"match", match},
+};
+
+Answer answer_to(const Request& request) {
+  try {
+    for (const Entry& entry : kReferences) {
+      if (request.stage == entry.stage) return entry.answer(request);
+    }
+    return {.error = "this stage has no reference"};
+  } catch (const std::bad_alloc&) {
+    return {.error = "the reference ran out of memory; compare a part of the file"};
+  } catch (const std::exception& error) {
+    return {.error = error.what()};
+  }
+}
+
+int serve() {
+  ::prctl(PR_SET_PDEATHSIG, SIGKILL);  // A slow definition must not outlive an interrupted sigmill.
+  try {
+    Request request;
+    transfer(stdin, Direction::receive, request);
+    Answer answer = answer_to(request);
+    transfer(stdout, Direction::send, answer);
+    return 0;
+  } catch (const std::exception& error) {
+    std::fprintf(stderr, "sigmill-reference: %s\n", error.what());
+    return 1;
+  }
+}
+
+}  // namespace
+
+int run_program(std::string_view mode) {
+  if (mode == "--serve") return serve();
+  if (mode == "--list") {
+    for (const Entry& entry : kReferences) std::puts(entry.stage);
+    return 0;
+  }
+  std::fputs("sigmill-reference is started by 'sigmill compare'; --list names the stages that it checks\n", stderr);
+  return 2;
+}
+
+void expect_memory(const Request& request, double bytes) {
+  if (bytes <= static_cast<double>(request.max_bytes)) return;
+  fail("the reference needs {} of memory, and {} is left; raise --max-memory", describe_bytes(bytes),
+       describe_bytes(static_cast<double>(request.max_bytes)));
+}
+
+}  // namespace sigmill::reference

@@ -1,0 +1,26 @@
+// The references, one for each stage. They are written from the manual and share no kernel with filters/, so that one
+// fault cannot show on both sides of a comparison.
+#pragma once
+
+#include "pipeline/exchange/exchange.h"
+
+namespace sigmill::reference {
+
+Answer mean(const Request& request);
+Answer gaussian(const Request& request);
+Answer convolve(const Request& request);
+Answer median(const Request& request);
+Answer fft(const Request& request);
+Answer spectrum(const Request& request);
+Answer match(const Request& request);
+
+/// The whole program. --serve answers one request from standard input, and --list names the stages that it knows.
+int run_program(std::string_view mode);
+
+/// The name of a reference that uses no library.
+inline constexpr const char* kDefinition = "the definition";
+
+/// Throws Error if `bytes` is more than the request allows.
+void expect_memory(const Request& request, double bytes);
+
+}  // namespace sigmill::reference

@@ -22,6 +22,7 @@ add_subdirectory(pipeline)
 
 if(SIGMILL_TESTS)
   enable_testing()
+  add_subdirectory(docs/examples)
   add_subdirectory(samples)
   add_subdirectory(tests)
 endif()

@@ -42,6 +42,7 @@ const std::vector<Command>& all_commands() {
       {"check", check_command},
       {"compare", compare_command},
       {"info", info_command},
+      {"diff", diff_command},
       {"help", help_command},
   };
   return commands;
@@ -62,6 +63,7 @@ const Command* find_command(const std::string& word) {
 
 std::string help_on(const std::string& word) {
   if (word == "compare") return compare_help(compare_options());
+  if (word == "diff") return diff_help(diff_options());
   return find_command(word) == nullptr ? stage_help(*find_stage(word)) : general_help();
 }
 

@@ -20,6 +20,8 @@ ExitStatus check_command(Arguments& arguments);
 ExitStatus compare_command(Arguments& arguments);
 std::vector<Option> compare_options();
 ExitStatus info_command(Arguments& arguments);
+ExitStatus diff_command(Arguments& arguments);
+std::vector<Option> diff_options();
 
 std::string version_line();
 

@@ -22,6 +22,7 @@ Usage:
   sigmill check JOB.toml              validate it, and show its graph
   sigmill compare STAGE ... INPUT...  a stage beside FFTW or OpenCV; also: compare run JOB.toml
   sigmill info [FILE...]              what a file holds; with no FILE, the SIMD level and library versions
+  sigmill diff A B                    two files, value by value
   sigmill help [STAGE]  |  --version
 
 An INPUT is a file, a folder, a quoted glob or - for standard input.
@@ -122,6 +123,15 @@ std::string general_help() {
   std::string text = std::string(kUsage) + "\nStages ('sigmill help STAGE' gives the options):\n";
   for (const Stage& stage : all_stages()) text += wrap(fmt::format("  {}", stage.name), stage.summary, 15);
   return text + "\nOptions that go anywhere on the line:\n" + list_options(run_options());
+}
+
+std::string diff_help(const std::vector<Option>& options) {
+  constexpr std::string_view kDetails =
+      "A and B are sounds, images, .npy arrays or tables, in any two formats; B is the reference. With no tolerance, "
+      "all values must be equal. NaN equals NaN, and another shape is a difference. The exit status is 0 within "
+      "tolerance, and else 1.";
+  return fmt::format("sigmill diff A B: Compare two files, value by value\n\n{}\nOptions:\n{}", wrap("", kDetails, 0),
+                     list_options(options));
 }
 
 std::string stage_help(const Stage& stage) {

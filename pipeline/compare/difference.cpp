@@ -1,10 +1,10 @@
 #include "pipeline/compare/difference.h"
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 
 #include "io/data/text.h"
+#include "io/table/table_reader.h"
 
 namespace sigmill {
 namespace {
@@ -80,17 +80,6 @@ bool can_pair(const Layout& a, const Layout& b) {
 }
 
 }  // namespace
-
-std::optional<double> number_in(std::string_view cell) {
-  while (cell.starts_with(' ')) cell.remove_prefix(1);
-  while (cell.ends_with(' ')) cell.remove_suffix(1);
-  if (cell.empty() || cell == "NA" || cell == "null" || cell == "#N/A") return std::nan("");
-  if (cell.starts_with('+') && !cell.starts_with("+-")) cell.remove_prefix(1);
-  double value = 0;
-  const auto [end, fault] = std::from_chars(cell.data(), cell.data() + cell.size(), value);
-  if (fault != std::errc() || end != cell.data() + cell.size()) return std::nullopt;
-  return value;
-}
 
 std::vector<Option> Allowance::options() {
   return {

@@ -102,7 +102,4 @@ class DifferenceMeter {
   long double reference_squares_ = 0;
 };
 
-/// The number in a table's cell. Empty, NA, null and #N/A are NaN; other text is nothing.
-std::optional<double> number_in(std::string_view cell);
-
 }  // namespace sigmill

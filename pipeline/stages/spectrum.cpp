@@ -9,6 +9,7 @@
 #include "filters/spectrum/welch.h"
 #include "io/data/text.h"
 #include "pipeline/stages/common.h"
+#include "pipeline/stages/fft.h"
 
 namespace sigmill {
 namespace {
@@ -110,7 +111,15 @@ class AveragePower : public Fold {
   PowerSums total_;
 };
 
+Plan plan_image_spectrum(const Settings& settings, const Layout& input) {
+  for (const Option& option : settings.options()) {
+    if (settings.has(option.name)) fail("--{} is for signals, and this is an image; leave it out", option.name);
+  }
+  return plan_fourier(FourierResult::log_magnitude, settings, input);
+}
+
 Plan plan_spectrum(const Settings& settings, const Layout& input) {
+  if (input.kind == Kind::image) return plan_image_spectrum(settings, input);
   if (is_complex(input.type)) fail("it takes real values, and these are complex; save their magnitude or real part");
   std::int64_t size = settings.size("size", input).height;
   if (input.length) size = std::clamp<std::int64_t>(*input.length, 1, size);
@@ -132,16 +141,17 @@ Plan plan_spectrum(const Settings& settings, const Layout& input) {
 Stage spectrum_stage() {
   return {
       .name = "spectrum",
-      .summary = "Measure how much of each frequency a signal holds",
+      .summary = "Measure how much of each frequency a signal or an image holds",
       .details =
           "Cuts the signal into overlapping segments, tapers each with a window, and averages their power (Welch's "
           "method). Longer segments tell closer frequencies apart; shorter ones give a smoother result. The columns "
           "are the frequency, in Hz or else in cycles per sample, and one for each channel. Segments that hold a NaN "
-          "or an infinity are skipped and counted.",
+          "or an infinity are skipped and counted. An image takes no options, and gives a picture of log(1 + "
+          "magnitude) of its 2-D transform, for each channel but alpha, with frequency 0 in the middle.",
       .example = "spectrum --size 8192 --decibels hum.wav -o hum.csv",
-      .takes = {Kind::signal},
-      .gives = [](Kind) { return Kind::spectrum; },
-      .reference = "scipy.signal.welch",
+      .takes = {Kind::signal, Kind::image},
+      .gives = [](Kind kind) { return kind == Kind::image ? kind : Kind::spectrum; },
+      .reference = "scipy.signal.welch; numpy.fft.fft2 for an image",
       .tolerance = {.relative_single = 1e-5, .relative_double = 1e-12},
       .options = {{.name = "size",
                    .type = OptionType::size,

@@ -7,6 +7,7 @@
   STAGE(median)               \
   STAGE(convolve)             \
   STAGE(convert)              \
+  STAGE(fft)                  \
   STAGE(spectrum)             \
   STAGE(match)
 

@@ -18,6 +18,10 @@ function(sigmill_sources result)
   set(kernels ${sources})
   list(FILTER kernels INCLUDE REGEX "_simd\\.cpp$")
   set_source_files_properties(${kernels} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON)
+  if(SIGMILL_SANITIZE MATCHES undefined)
+    # Checking every reference in unrolled vector code takes minutes to compile, and ASan sees the same faults.
+    set_source_files_properties(${kernels} PROPERTIES COMPILE_OPTIONS -fno-sanitize=null,alignment,pointer-overflow,object-size)
+  endif()
   set(${result} ${sources} PARENT_SCOPE)
 endfunction()
 

@@ -262,21 +262,35 @@ HWY_INLINE void butterfly(Complex<T> (&x)[16]) {
   }
 }
 
-/// Multiplies the legs of the `step`th vector of butterflies by their twiddles, from the tables of a Twiddles.
+/// Leg `k` of the `step`th vector of butterflies times its twiddle, from the tables of a Twiddles.
+template <TwiddleForm kForm, std::size_t kRadix, class T>
+HWY_INLINE Complex<T> twiddled(Complex<T> leg, std::size_t k, const T* scalars, const T* vectors, std::size_t step) {
+  if (k == 0) return leg;
+  const std::size_t first = step * (kRadix - 1);
+  if constexpr (kForm != TwiddleForm::full) {
+    const T* entry = scalars + 2 * (first + k - 1);
+    leg = leg * broadcast(entry[0], entry[1]);
+  }
+  if constexpr (kForm != TwiddleForm::shared) {
+    const T* entry = vectors + kPoint<T> * ((kForm == TwiddleForm::full ? first : 0) + k - 1);
+    leg = leg * load(entry, entry + kLanes<T>);
+  }
+  return leg;
+}
+
 template <TwiddleForm kForm, class T, std::size_t kRadix>
 HWY_INLINE void twiddle(Complex<T> (&legs)[kRadix], const T* scalars, const T* vectors, std::size_t step) {
-  const std::size_t first = step * (kRadix - 1);
   SIGMILL_UNROLL
-  for (std::size_t k = 1; k < kRadix; ++k) {
-    if constexpr (kForm != TwiddleForm::full) {
-      const T* entry = scalars + 2 * (first + k - 1);
-      legs[k] = legs[k] * broadcast(entry[0], entry[1]);
-    }
-    if constexpr (kForm != TwiddleForm::shared) {
-      const T* entry = vectors + 2 * kLanes<T> * ((kForm == TwiddleForm::full ? first : 0) + k - 1);
-      legs[k] = legs[k] * load(entry, entry + kLanes<T>);
-    }
-  }
+  for (std::size_t k = 1; k < kRadix; ++k) legs[k] = twiddled<kForm, kRadix>(legs[k], k, scalars, vectors, step);
+}
+
+/// Stores each leg as soon as it is turned, which frees its registers for the next one's twiddle.
+template <TwiddleForm kForm, class T, std::size_t kRadix>
+HWY_INLINE void store_twiddled(const Complex<T> (&legs)[kRadix], const T* scalars, const T* vectors, std::size_t step,
+                               Split<T> to, std::size_t stride) {
+  SIGMILL_UNROLL
+  for (std::size_t k = 0; k < kRadix; ++k)
+    store(twiddled<kForm, kRadix>(legs[k], k, scalars, vectors, step), to + k * stride);
 }
 
 }  // namespace sigmill::fft::HWY_NAMESPACE

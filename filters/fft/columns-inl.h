@@ -49,8 +49,11 @@ void load_and_divide(Strips<const T> in, std::size_t points, const Twiddles<T>& 
       for (std::size_t k = 0; k < kRadix; ++k)
         legs[k] = with_sign(load_interleaved(from + k * steps * in.stride), sign);
       butterfly(legs);
-      if (step > 0) twiddle<TwiddleForm::shared, T>(legs, scalars, nullptr, step);
-      store_legs(legs, {to, to + kLanes<T>}, steps * kPoint<T>);
+      if (step == 0) {
+        store_legs(legs, {to, to + kLanes<T>}, steps * kPoint<T>);
+      } else {
+        store_twiddled<TwiddleForm::shared, T>(legs, scalars, nullptr, step, {to, to + kLanes<T>}, steps * kPoint<T>);
+      }
     }
   }
 }

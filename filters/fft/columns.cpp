@@ -8,8 +8,8 @@ namespace {
 // Memory serves a few neighbouring lines much faster than one line from each of many pages, so a large matrix is read
 // several strips at a time, as far as their buffers stay in cache. Chosen with fft_bench.
 constexpr std::size_t kFarBytes = std::size_t{1} << 20;
-constexpr std::size_t kGroupRowBytes = 512;
-constexpr std::size_t kGroupBytes = std::size_t{256} << 10;
+constexpr std::size_t kGroupRowBytes = 256;
+constexpr std::size_t kGroupBytes = std::size_t{1} << 20;
 
 /// Where the passes leave each frequency. Each sorts the frequencies by their next digit, the lowest first.
 std::vector<std::uint32_t> scrambled_order(std::size_t points, std::span<const std::size_t> radices) {

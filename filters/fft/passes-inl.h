@@ -31,8 +31,11 @@ void pass(Split<T> x, std::size_t count, std::size_t length, const Twiddles<T>& 
       load_legs(legs, first_leg, stride);
       if constexpr (kDecimation == Decimation::time) twiddle<kForm>(legs, scalars, vectors, step);
       butterfly(legs);
-      if constexpr (kDecimation == Decimation::frequency) twiddle<kForm>(legs, scalars, vectors, step);
-      store_legs(legs, first_leg, stride);
+      if constexpr (kDecimation == Decimation::time) {
+        store_legs(legs, first_leg, stride);
+      } else {
+        store_twiddled<kForm>(legs, scalars, vectors, step, first_leg, stride);
+      }
     }
   }
 }

@@ -15,7 +15,7 @@ namespace {
 std::string describe_time(const Finding::Side& side) {
   const std::string time =
       side.seconds < 1 ? fmt::format("{:.2f} ms", side.seconds * 1000) : fmt::format("{:.2f} s", side.seconds);
-  return fmt::format("{} for {}", time, side.timed);
+  return fmt::format("{} (in memory, one thread; {})", time, side.timed);
 }
 
 std::string describe_finding(const Finding& finding) {
@@ -34,8 +34,8 @@ std::string describe_finding(const Finding& finding) {
                       (worst ? fmt::format(" at {}: {} against {}", worst->place, worst->first, worst->second) : ""));
   line("relative L2", fmt::format("{:.3g}", difference.relative));
   line("tolerance", describe(finding.allowance));
-  line("our time", describe_time(finding.ours) + ", in memory on one thread");
-  line("its time", describe_time(finding.reference) + ", likewise");
+  line("our time", describe_time(finding.ours));
+  line("its time", describe_time(finding.reference));
   line("verdict", finding.passed() ? "pass" : "FAIL");
   return text;
 }
@@ -57,7 +57,8 @@ void print_totals(const Comparison& comparison) {
 
 std::vector<Option> compare_options() {
   std::vector<Option> options = Allowance::options();
-  options.push_back({.name = "report", .type = OptionType::text, .help = "Write the same as JSON to this file, or to -"});
+  options.push_back(
+      {.name = "report", .type = OptionType::text, .help = "Write the same as JSON to this file, or to -"});
   return options;
 }
 

@@ -63,11 +63,16 @@ Answer whole_transform(const Request& request, SampleType type, const char* meth
 
 Answer image_spectrum(const Request& request) {
   Answer answer = whole_transform(request, SampleType::f64, "log(1 + magnitude) of its transform in double precision");
+  const std::size_t alpha = request.layout.alpha.value_or(kMaxChannels);  // It has no spectrum.
+  if (request.layout.alpha) {
+    answer.samples = Array(SampleType::f64, height_of(request), width_of(request), request.samples.channels() - 1);
+  }
   const ImageView<double> out = answer.samples.view<double>();
   time_fftw(request, answer, [&]<class T>() {
     transform_channels<T>(request, false, [&](std::size_t x, std::size_t y, std::size_t channel, std::complex<T> bin) {
-      const std::size_t column = (x + out.width / 2) % out.width;
-      out.row((y + out.height / 2) % out.height)[column * out.channels + channel] = std::log1p(std::abs(bin));
+      if (channel == alpha) return;
+      double* pixel = out.row((y + out.height / 2) % out.height) + (x + out.width / 2) % out.width * out.channels;
+      pixel[channel > alpha ? channel - 1 : channel] = std::log1p(std::abs(bin));
     });
   });
   return answer;
@@ -169,6 +174,8 @@ Answer fft(const Request& request) {
   return answer;
 }
 
-Answer spectrum(const Request& request) { return request.is_image() ? image_spectrum(request) : welch_spectrum(request); }
+Answer spectrum(const Request& request) {
+  return request.is_image() ? image_spectrum(request) : welch_spectrum(request);
+}
 
 }  // namespace sigmill::reference

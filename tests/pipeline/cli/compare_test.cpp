@@ -73,12 +73,13 @@ TEST_F(Compare, ColourIsWeightedByAlpha) {
 }
 
 TEST_F(Compare, SignalsPassAgainstFftw) {
-  folder.write("short.csv", "a,b\n1,5\n2,5\n4,5\n");
+  write_array("short.npy", "<f8", "(3, 2)", std::vector<double>{1, 5, 2, 5, 4, 5});
   expect_passes(
       "FFTW 3.",
       {"mean --size 10ms --align trailing then gaussian --sigma 30 notes.wav",
        "convolve --kernel room.wav --precision double notes.wav", "convolve --kernel notes.wav --mode valid room.wav",
-       "convolve --kernel 1,-1 --mode causal then mean --size 20 short.csv", "spectrum short.csv",
+       "convolve --kernel 1,-1 --mode causal then mean --size 20 --as signal short.npy",
+       "spectrum --as signal short.npy",
        "spectrum --decibels --window flattop --scale amplitude --size 1001 --overlap 0.3 notes.wav",
        "spectrum --window bartlett --detrend none --scale power - <notes.wav"});
 }
@@ -121,7 +122,8 @@ TEST_F(Compare, OneWrongValueInAMillionIsFoundAndLocated) {
 }
 
 TEST_F(Compare, AWrongHitIsFound) {
-  break_reference(sizeof(std::int64_t), "001");
+  // The last hit's mismatches are followed by the four numbers that describe an empty array.
+  break_reference(5 * sizeof(std::int64_t), "001");
   const Outcome outcome = run("broken/sigmill compare match -p GAATTC plasmid.fa");
   EXPECT_EQ(outcome.status, 1) << outcome;
   EXPECT_THAT(outcome.out, HasSubstr("column mismatches: 0 against 1"));

@@ -84,6 +84,14 @@ TEST_F(Compare, SignalsPassAgainstFftw) {
        "spectrum --window bartlett --detrend none --scale power - <notes.wav"});
 }
 
+TEST_F(Compare, WholeTransformsPassAgainstFftw) {
+  write_array("odd.npy", "|u1", "(21, 13, 4)", random_values<std::uint8_t>(21 * 13 * 4, 5));
+  write_array("prime.npy", "<f8", "(1009,)", random_values<double>(1009, 6));
+  output_of("sigmill convert odd.npy -o odd.png");
+  expect_passes("FFTW 3.", {"fft then fft --inverse notes.wav odd.png prime.npy", "fft --inverse prime.npy",
+                            "spectrum hills.png odd.png"});
+}
+
 TEST_F(Compare, TheDefinitionServesWhereTheLibrariesDoNot) {
   std::vector<float> values = random_values<float>(40 * 50, 3);
   for (std::size_t i = 0; i < values.size(); i += 37) values[i] = NAN;

@@ -1,6 +1,6 @@
 #include <sigmill/filters/convolution.h>
 
-#include "tests/filters/convolution/reference.h"
+#include "reference.h"
 
 namespace sigmill::test {
 namespace {

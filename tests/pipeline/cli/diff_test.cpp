@@ -116,7 +116,7 @@ TEST_F(Diff, ReadsTablesAsOtherProgramsWriteThem) {
 TEST_F(Diff, LocatesCellsAndNeverToleratesOtherWords) {
   folder.write("a.csv", "id,n\nleft,9007199254740992\nright,2\n");
   expect_diff("a.csv <(sed s/right/wrong/ a.csv) --tolerance 99", 1, "row 2, column id: right against wrong");
-  expect_diff("a.csv <(sed s/992/993/ a.csv)", 1, "1 at row 1, column n");
+  expect_diff("a.csv <(sed s/0992/0993/ a.csv)", 1, "1 at row 1, column n");
   expect_diff("a.csv <(head -2 a.csv)", 1, "2 rows against 1");
   expect_diff("<(printf 'a\\nb\\n') <(printf 'c\\nb\\n')", 1, "'a' against 'c'");
 }

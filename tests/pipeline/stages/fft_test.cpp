@@ -1,7 +1,7 @@
 #include <complex>
 #include <numbers>
 
-#include "tests/pipeline/stages/harness.h"
+#include "harness.h"
 
 namespace sigmill::test {
 namespace {

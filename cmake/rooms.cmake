@@ -4,6 +4,8 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-con
                     -fno-math-errno $<$<BOOL:${SIGMILL_WERROR}>:-Werror>)
 # g++ 12 reports overlapping copies in plain std::string concatenation (GCC bug 105329).
 add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
+# clang 19 reports a deprecated call inside the std::stable_sort of libstdc++ 12.
+add_compile_options($<$<CXX_COMPILER_ID:Clang>:-Wno-deprecated-declarations>)
 if(SIGMILL_SANITIZE)
   add_compile_options(-fsanitize=${SIGMILL_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${SIGMILL_SANITIZE})

@@ -20,7 +20,7 @@ constexpr std::size_t kShuffleClasses = 16;
 constexpr std::uint8_t kSaturated = 255;
 
 /// Symbols between two checks of whether every place has failed. Few places pass eight, so the branch is predictable.
-constexpr std::size_t kCheckEvery = 8;
+[[maybe_unused]] constexpr std::size_t kCheckEvery = 8;
 
 class DirectEngine : public Engine {
  public:

@@ -136,7 +136,8 @@ Answer exchange_with(const std::filesystem::path& program, Request request) {
   int status = 0;
   ::waitpid(child, &status, 0);
   if (WIFSIGNALED(status)) {
-    fail("{} was ended by signal {}; if memory ran out, compare a part of the file", program.string(), WTERMSIG(status));
+    fail("{} was ended by signal {}; if memory ran out, compare a part of the file", program.string(),
+         WTERMSIG(status));
   }
   if (!answer.error.empty()) throw Error(answer.error);
   return answer;

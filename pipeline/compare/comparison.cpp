@@ -13,7 +13,8 @@ namespace sigmill {
 namespace {
 
 Allowance published_allowance(const Tolerance& tolerance, const Settings& settings, const Layout& input) {
-  if (tolerance.levels > 0 && input.kind == Kind::image && !is_float(input.depth)) return {.absolute = tolerance.levels};
+  if (tolerance.levels > 0 && input.kind == Kind::image && !is_float(input.depth))
+    return {.absolute = tolerance.levels};
   const bool single = settings.working_type(input) == SampleType::f32;
   const double relative = single ? tolerance.relative_single : tolerance.relative_double;
   return relative > 0 ? Allowance{.relative = relative} : Allowance{};

@@ -35,7 +35,8 @@ class SortedWindow {
 
   double percentile(double percent) const {
     if (present_ == 0) return NAN;
-    std::int64_t rank = std::min(static_cast<std::int64_t>(static_cast<double>(present_) * percent / 100), present_ - 1);
+    std::int64_t rank =
+        std::min(static_cast<std::int64_t>(static_cast<double>(present_) * percent / 100), present_ - 1);
     std::size_t below = 0;
     for (std::size_t step = std::bit_floor(levels_.size()); step > 0; step /= 2) {
       if (below + step >= counts_.size() || counts_[below + step] > rank) continue;

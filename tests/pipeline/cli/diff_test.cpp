@@ -94,7 +94,8 @@ TEST_F(Diff, OurTablesEqualEachOtherAndTheirArray) {
   expect_equal("notes.csv notes.wav");
   folder.write("odd.fa", ">=a,\"b\\t\nACGTT\n");
   for (const std::string format : {"tsv", "csv", "json"}) {
-    output_of("sigmill match -p CGT odd.fa -o m." + format + " && sigmill match -p GGG odd.fa -o none." + format);
+    output_of("sigmill match -p CGT odd.fa -o m." + format);
+    output_of("sigmill match -p GGG odd.fa -o none." + format);
     expect_equal("m.tsv m." + format);
     expect_equal("none.tsv none." + format);
   }

@@ -28,7 +28,8 @@ template <TableStyle kStyle>
 Format table_format(const std::vector<std::string_view>& extensions) {
   return {.name = name_of(kStyle),
           .extensions = extensions,
-          .holds = {Kind::table, Kind::spectrum, Kind::signal},
+          .holds = is_feature_style(kStyle) ? std::vector{Kind::table}
+                                            : std::vector{Kind::table, Kind::spectrum, Kind::signal},
           .pages = true,
           .make_writer = [](OutputFile& file, const WriteOptions& options) {
             return make_table_writer(name_of(kStyle), file, options);
@@ -92,6 +93,8 @@ const std::vector<Format>& all_formats() {
       table_format<TableStyle::csv>({"csv"}),
       table_format<TableStyle::json>({"json"}),
       table_format<TableStyle::jsonl>({"jsonl", "ndjson"}),
+      table_format<TableStyle::bed>({"bed"}),
+      table_format<TableStyle::gtf>({"gtf"}),
       {.name = "fasta", .extensions = {"fa", "fasta", "fna", "faa"}},
       {.name = "text", .extensions = {"seq"}},
   };

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "io/data/text.h"
+#include "io/table/features.h"
 
 namespace sigmill {
 namespace {
@@ -80,7 +81,8 @@ std::vector<ColumnView> views_of(const Table& table) {
 }
 
 TableStyle style_named(std::string_view format) {
-  for (const TableStyle style : {TableStyle::tsv, TableStyle::csv, TableStyle::json, TableStyle::jsonl}) {
+  for (const TableStyle style :
+       {TableStyle::tsv, TableStyle::csv, TableStyle::json, TableStyle::jsonl, TableStyle::bed, TableStyle::gtf}) {
     if (name_of(style) == format) return style;
   }
   fail("a table cannot be written as {}; choose tsv, csv, json or jsonl", format);
@@ -207,6 +209,7 @@ Table table_of(const Array& array, const Layout& layout, std::int64_t first_row)
 
 TableFormat::TableFormat(std::string_view format, std::vector<Column> columns)
     : style_(style_named(format)), columns_(std::move(columns)) {
+  if (is_feature_style(style_) && !columns_.empty()) expect_features(columns_, style_);
   const std::string_view between = style_ == TableStyle::tsv ? "\t" : ",";
   const std::string_view opening = style_ == TableStyle::json ? ",\n{" : is_json(style_) ? "{" : "";
   for (const Column& column : columns_) {
@@ -217,7 +220,7 @@ TableFormat::TableFormat(std::string_view format, std::vector<Column> columns)
 }
 
 std::string TableFormat::head() const {
-  if (is_json(style_)) return style_ == TableStyle::json ? "[" : "";
+  if (is_json(style_) || is_feature_style(style_)) return style_ == TableStyle::json ? "[" : "";
   std::string text;
   for (std::size_t column = 0; column < columns_.size(); ++column) {
     text += prefixes_[column] + spelled(columns_[column].name, style_);
@@ -231,6 +234,7 @@ std::string TableFormat::rows(const Chunk& chunk, const Layout& layout, std::int
                               const std::vector<Constant>& constants, const Executor& executor) const {
   const auto count = static_cast<std::size_t>(length_of(chunk));
   if (count == 0) return {};
+  if (is_feature_style(style_)) return spell_features(std::get<Table>(chunk), columns_, style_);
   const auto* array = std::get_if<Array>(&chunk);
   const auto views = array != nullptr ? views_of(*array, layout, first_row) : views_of(std::get<Table>(chunk));
   if (views.size() + constants.size() != columns_.size()) fail("internal fault: rows do not fit their table's columns");

@@ -1,4 +1,4 @@
-// Tables as text: TSV, CSV, JSON and JSON Lines, as whole files or as pieces that are made apart and joined.
+// Tables as text: TSV, CSV, JSON, JSON Lines, BED and GTF, as whole files or as pieces that are made apart and joined.
 #pragma once
 
 #include <cstdint>
@@ -25,7 +25,8 @@ Table table_of(const Array& array, const Layout& layout, std::int64_t first_row)
 /// the others), so fragments of rows can be concatenated freely; only the file's first separator_bytes() are dropped.
 class TableFormat {
  public:
-  /// `format` is "tsv", "csv", "json" or "jsonl".
+  /// `format` is "tsv", "csv", "json", "jsonl", "bed" or "gtf". The last two have no head and no constants, and throw
+  /// Error for columns that are not those of hits.
   TableFormat(std::string_view format, std::vector<Column> columns);
 
   const std::vector<Column>& columns() const { return columns_; }

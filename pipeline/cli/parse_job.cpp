@@ -1,4 +1,6 @@
 // Makes a job from a command line: a chain of stages, or a job file with the line's options laid over it.
+#include <algorithm>
+
 #include "io/data/text.h"
 #include "pipeline/cli/commands.h"
 
@@ -41,11 +43,17 @@ Job parse_run(Arguments& arguments) {
   return job;
 }
 
+/// No content marks a file as plain text, so asking for that alphabet has to say it.
+bool searches_text(const JobStage& stage) {
+  return stage.settings.has("alphabet") && stage.settings.text("alphabet") == "text";
+}
+
 }  // namespace
 
 Job parse_job(const std::string& first, Arguments& arguments) {
   Job job = first == "run" ? parse_run(arguments) : parse_chain(first, arguments);
   job.settings.override_with(arguments.run);
+  if (!job.settings.has("as") && std::ranges::any_of(job.stages, searches_text)) job.settings.set("as", "sequence");
   for (JobStage& stage : job.stages) stage.writing.override_with(arguments.run);
   if (arguments.run.has("output") && !job.stages.empty()) job.stages.back().output = {arguments.run.text("output")};
   return job;

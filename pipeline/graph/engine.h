@@ -50,6 +50,7 @@ class Passage {
   /// A stage starts on an item.
   virtual void planned(std::size_t stage, const Layout& input, const Plan& plan) = 0;
   virtual void notice(std::size_t stage, const std::string& text) = 0;
+  virtual void detail(std::size_t /*stage*/, const std::string& /*text*/) {}
 
   /// The last call, after the reader and the writers are gone. With no failure, every writer has finished. It must
   /// not throw.

@@ -47,6 +47,10 @@ class Emitter {
   virtual void expect_memory(double bytes) const = 0;
 
   virtual void notice(const std::string& text) = 0;
+
+  /// What -v shows after the plan's method, where the data decided how the work was done.
+  virtual void detail(const std::string& text) = 0;
+
   virtual const Executor& executor() const = 0;
 };
 

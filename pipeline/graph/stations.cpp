@@ -68,7 +68,8 @@ class StageStation : public Station {
       : Station(lane),
         place_{Place::Part::stage, stage},
         context_{lane.shared().budget, lane.shared().executor,
-                 [this](const std::string& text) { lane_.passage().notice(place_.index, text); }},
+                 [this](const std::string& text) { lane_.passage().notice(place_.index, text); },
+                 [this](const std::string& text) { lane_.passage().detail(place_.index, text); }},
         workers_(lane.shared().flow, tbb::flow::unlimited, [this](Slot* slot) { return work(*slot); }) {
     steps_.emplace_back(0, context_);
   }

@@ -27,6 +27,7 @@ struct StepContext {
   Budget& budget;
   const Executor& executor;
   Notify notify;
+  Notify detail;
   std::size_t calls = 1;    ///< Slots that may be running or ready at once.
   std::uint64_t bytes = 0;  ///< The input's share of the budget.
 };
@@ -59,6 +60,7 @@ class StepRunner : private Emitter {
   void relayout(const Layout& layout) override;
   void expect_memory(double bytes) const override { context_.budget.expect(bytes); }
   void notice(const std::string& text) override { context_.notify(text); }
+  void detail(const std::string& text) override { context_.detail(text); }
   const Executor& executor() const override { return context_.executor; }
 
   std::size_t index_;

@@ -17,6 +17,18 @@ std::vector<Kind> kinds_given(const Stage& stage, const std::vector<Kind>& offer
   return given;
 }
 
+/// A stage's flag with the name of a format, such as --bed, is short for --format.
+void apply_format_flags(const Settings& stage, Settings& writing) {
+  for (const Option& option : stage.options()) {
+    const Format* format = find_format(option.name);
+    if (format == nullptr || option.type != OptionType::flag || !stage.flag(option.name)) continue;
+    if (writing.has("format") && find_format(writing.text("format")) != format) {
+      fail("--{} and the format {} are both asked for; choose one", option.name, writing.text("format"));
+    }
+    writing.set("format", std::string(option.name));
+  }
+}
+
 }  // namespace
 
 CheckedJob check_stages(const Job& job) {
@@ -45,6 +57,7 @@ CheckedJob check_job(const Job& job) {
       Settings writing(output_options());
       writing.override_with(job.settings);
       writing.override_with(stage.writing);
+      apply_format_flags(stage.settings, writing);
       const Output output(index, stage.output, writing, checked.gives[index]);
       for (const Output& other : checked.outputs) {
         if (output.is_single() && other.describe() == output.describe()) {

@@ -118,6 +118,10 @@ class FilePassage : public Passage {
     say(Severity::notice, {Place::Part::stage, stage}, text);
   }
 
+  void detail(std::size_t stage, const std::string& text) override {
+    say(Severity::detail, {Place::Part::stage, stage}, text);
+  }
+
   void done(const std::optional<Failure>& given) override {
     const std::optional<Failure> failure = given ? given : commit();
     if (failure) {

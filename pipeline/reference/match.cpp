@@ -151,7 +151,8 @@ class Search {
     add_column(answer, "strand", std::move(strands));
     add_column(answer, "start", std::move(starts));
     add_column(answer, "end", std::move(ends));
-    if (!request_.has("hide-matched")) add_column(answer, "matched", std::move(matched));
+    const bool hidden = request_.has("hide-matched") || request_.has("bed") || request_.has("gtf");
+    if (!hidden) add_column(answer, "matched", std::move(matched));
     add_column(answer, "mismatches", std::move(mismatches));
   }
 

@@ -3,12 +3,15 @@
 #include <algorithm>
 
 #include "filters/match/matcher.h"
+#include "io/data/text.h"
 #include "pipeline/stages/common.h"
 #include "pipeline/stages/match_circular.h"
 #include "pipeline/stages/match_patterns.h"
 
 namespace sigmill {
 namespace {
+
+bool wants_features(const Settings& settings) { return settings.flag("bed") || settings.flag("gtf"); }
 
 /// All that the options decide.
 struct Search {
@@ -17,7 +20,7 @@ struct Search {
         matcher(std::move(query), settings.choice<match::Method>("method")),
         circular(settings.flag("circular")),
         counts(settings.flag("count")),
-        shows_matched(!counts && !settings.flag("hide-matched")) {}
+        shows_matched(!counts && !settings.flag("hide-matched") && !wants_features(settings)) {}
 
   /// How far a hit can reach past its start.
   std::int64_t overlap() const { return static_cast<std::int64_t>(matcher.query().longest()) - 1; }
@@ -92,19 +95,22 @@ std::vector<Column> hit_columns(const Search& search) {
   return columns;
 }
 
-/// The text under a hit, read along its strand.
-std::string matched_text(const HitBlock& block, const match::Hit& hit, const match::Probe& probe) {
-  std::string text(&block.symbols[hit.start], probe.symbols.size());
+/// The text under a hit, read along its strand. That of the reverse strand is kept in `scratch`.
+std::string_view matched_text(const HitBlock& block, const match::Hit& hit, const match::Probe& probe,
+                              std::string& scratch) {
+  const std::string_view text(&block.symbols[hit.start], probe.symbols.size());
   if (!probe.reverse) return text;
-  std::ranges::reverse(text);
-  for (char& code : text) code = match::complement(code);
-  return text;
+  scratch.resize(text.size());
+  std::transform(text.rbegin(), text.rend(), scratch.begin(), [](char code) { return match::complement(code); });
+  return scratch;
 }
 
 /// In the order of hit_columns.
 Table spell_hits(const Search& search, const HitBlock& block, std::span<const match::Hit> hits) {
   Strings records, names, patterns, strands, matched;
   std::vector<std::int64_t> starts, ends, mismatches;
+  for (auto* column : {&starts, &ends, &mismatches}) column->reserve(hits.size());
+  std::string scratch;
   for (const match::Hit& hit : hits) {
     const match::Probe probe = search.matcher.query().probe(hit.probe);
     const std::int64_t start = block.origin + hit.start;
@@ -115,7 +121,7 @@ Table spell_hits(const Search& search, const HitBlock& block, std::span<const ma
     strands.push_back(probe.reverse ? "-" : "+");
     starts.push_back(start - *record + 1);
     ends.push_back(start - *record + std::ssize(probe.symbols));
-    if (search.shows_matched) matched.push_back(matched_text(block, hit, probe));
+    if (search.shows_matched) matched.push_back(matched_text(block, hit, probe, scratch));
     mismatches.push_back(hit.mismatches);
   }
   Table table;
@@ -195,6 +201,8 @@ Plan plan_search(const SearchPtr& search) {
 }
 
 Binder configure_match(const Settings& settings) {
+  if (settings.flag("count") && wants_features(settings))
+    fail("BED and GTF list hits, and --count has none; choose one");
   const auto count = [&](std::string_view name) { return static_cast<std::size_t>(settings.integer(name)); };
   const match::Rules rules{.alphabet = settings.choice<match::Alphabet>("alphabet"),
                            .ambiguity = settings.choice<match::Ambiguity>("ambiguous-text"),
@@ -240,6 +248,8 @@ Stage match_stage() {
                   {.name = "only-positive-strand", .letter = 'P', .help = "Search the forward strand alone"},
                   {.name = "circular", .letter = 'c', .help = "Records are circles; a hit's end may pass their length"},
                   {.name = "hide-matched", .letter = 'M', .help = "Leave out the column of matched text"},
+                  {.name = "bed", .help = "Write the hits as BED6, as --format bed does"},
+                  {.name = "gtf", .help = "Write the hits as GTF, as --format gtf does"},
                   {.name = "count", .help = "Give the number of hits of each pattern, and not the hits"},
                   {.name = "alphabet",
                    .type = OptionType::choice,

@@ -157,39 +157,114 @@ TEST(MatchStage, EveryPositionMayBeAHit) {
   EXPECT_EQ(rows, 2 * 140'000);
 }
 
-/// The starts of a pattern's hits on one strand, by FFT.
-std::vector<std::int64_t> fft_starts(const Item& genome, const std::string& pattern, std::string_view strand) {
-  std::vector<std::int64_t> starts;
-  for (const ChunkPtr& chunk : run_stage(match_stage(), "method=fft pattern=" + pattern, genome).chunks) {
-    const auto& table = std::get<Table>(*chunk);
-    for (std::size_t row = 0; row < table.rows(); ++row) {
-      if (std::get<Strings>(table.columns[3])[row] == strand) starts.push_back(std::get<0>(table.columns[4])[row]);
-    }
+/// Each way of searching. The seed index is what `auto` takes for many patterns, so it gets some that never hit.
+class MatchEngine : public ::testing::TestWithParam<std::string> {
+ protected:
+  static StageResult search(const std::string& options, const Item& text) {
+    if (GetParam() != "seeds") return run_stage(match_stage(), options + " method=" + GetParam(), text);
+    std::mt19937_64 engine(1);
+    std::string crowd;
+    for (int i = 0; i < 300; ++i) crowd += " pattern=" + random_text(engine, 72, "ACGT");
+    return run_stage(match_stage(), options + crowd, text);
   }
-  return starts;
+
+  static std::vector<std::int64_t> starts_on(std::string_view strand, const Item& hits) {
+    std::vector<std::int64_t> starts;
+    for (const ChunkPtr& chunk : hits.chunks) {
+      const auto& table = std::get<Table>(*chunk);
+      for (std::size_t row = 0; row < table.rows(); ++row) {
+        if (std::get<Strings>(table.columns[3])[row] == strand) starts.push_back(std::get<0>(table.columns[4])[row]);
+      }
+    }
+    return starts;
+  }
+
+  static std::vector<std::int64_t> forward_starts(const std::string& options, const Item& text) {
+    return starts_on("+", search(options + " only-positive-strand", text));
+  }
+};
+INSTANTIATE_TEST_SUITE_P(Every, MatchEngine, ::testing::Values("auto", "direct", "fft", "seeds"),
+                         [](const auto& test) { return test.param; });
+
+TEST_P(MatchEngine, FindsOverlapsAmbiguousTextAndHitsAcrossTheOrigin) {
+  EXPECT_THAT(forward_starts("pattern=ACGA", sequence_item("ACGACGACGA")), ElementsAre(1, 4, 7));
+  EXPECT_THAT(forward_starts("pattern=TTGN", sequence_item("ATTGNATTGC")), ElementsAre(2, 7));
+  EXPECT_THAT(forward_starts("pattern=TTGA", sequence_item("ATTGNATTGC")), IsEmpty());
+  EXPECT_THAT(forward_starts("pattern=TTGA ambiguous-text=any", sequence_item("ATTGNATTGC")), ElementsAre(2));
+  EXPECT_THAT(forward_starts("pattern=GAATTC circular", sequence_item("TTCAAAAGAA")), ElementsAre(8));
 }
 
-TEST(MatchStage, FindsTheKnownSitesOfSmallGenomes) {
+TEST_P(MatchEngine, FindsTheKnownSitesOfSmallGenomes) {
   SKIP_WITHOUT_DATA();
-  EXPECT_THAT(fft_starts(read_item(data_folder() / "dna/bare-text.txt"), "GGC*GAG*C*GC", "+"), ElementsAre(87));
+  EXPECT_THAT(forward_starts("pattern=GGC*GAG*C*GC", read_item(data_folder() / "dna/bare-text.txt")), ElementsAre(87));
   const Item lambda = read_item(data_folder() / "dna/lambda.fa.gz");
-  EXPECT_THAT(fft_starts(lambda, "GAATTC", "+"), ElementsAre(21226, 26104, 31747, 39168, 44972));
-  EXPECT_THAT(fft_starts(lambda, "GCCNNNNNGGC", "+"), SizeIs(29));
+  EXPECT_THAT(forward_starts("pattern=GAATTC", lambda), ElementsAre(21226, 26104, 31747, 39168, 44972));
+  EXPECT_THAT(forward_starts("pattern=GCCNNNNNGGC", lambda), SizeIs(29));
 }
 
-TEST(MatchStage, FindsTheKnownSitesOfEColi) {
+TEST_P(MatchEngine, FindsTheKnownSitesOfEColi) {
   SKIP_WITHOUT_DATA();
   const Item genome = read_item(data_folder() / "dna/ecoli-k12.fa.gz");
-  const auto counts = [&](const std::string& options) {
-    return run_stage(match_stage(), "method=fft count pattern=" + options, genome).rows();
+  const auto strand_counts = [&](const std::string& options) {
+    const StageResult hits = search(options, genome);
+    return std::array{starts_on("+", hits).size(), starts_on("-", hits).size()};
   };
-  EXPECT_THAT(counts("GGC*GAG*C*GC,GCTGGTGG only-positive-strand"), ElementsAre("GGC*GAG*C*GC 14", "GCTGGTGG 499"));
-  EXPECT_THAT(counts("GGC*GAG*C*GC,GCTGGTGG"), ElementsAre("GGC*GAG*C*GC 30", "GCTGGTGG 1008"));
-  EXPECT_THAT(fft_starts(genome, "AGAGTTTGATCMTGGCTCAG", "+"), ElementsAre(223778, 3939838, 4033561, 4164689, 4206177));
-  EXPECT_THAT(fft_starts(genome, "AGAGTTTGATCMTGGCTCAG", "-"), ElementsAre(2729153, 3426758));
-  EXPECT_THAT(counts("GTGYCAGCMGCCGCGGTAA"), ElementsAre("GTGYCAGCMGCCGCGGTAA 7"));
-  EXPECT_THAT(counts("GTGYCAGCMGCCGCGGTAA max-mismatch=3"), ElementsAre("GTGYCAGCMGCCGCGGTAA 16"));
-  EXPECT_THAT(counts("GTGYCAGCMGCCGCGGTAA max-mismatch=5"), ElementsAre("GTGYCAGCMGCCGCGGTAA 661"));
+  EXPECT_THAT(strand_counts("pattern=GGC*GAG*C*GC"), ElementsAre(14, 16));
+  EXPECT_THAT(strand_counts("pattern=GCTGGTGG"), ElementsAre(499, 509));
+  const StageResult primer = search("pattern=AGAGTTTGATCMTGGCTCAG", genome);
+  EXPECT_THAT(starts_on("+", primer), ElementsAre(223778, 3939838, 4033561, 4164689, 4206177));
+  EXPECT_THAT(starts_on("-", primer), ElementsAre(2729153, 3426758));
+  for (const auto& [mismatches, hits] : {std::pair{0, 7}, {3, 16}, {5, 661}}) {
+    EXPECT_THAT(search(fmt::format("pattern=GTGYCAGCMGCCGCGGTAA max-mismatch={}", mismatches), genome).rows(),
+                SizeIs(hits));
+  }
+}
+
+/// Records named by their index, each with lines of its own width and ending.
+std::string ragged_fasta(std::mt19937_64& engine, const std::vector<std::string>& records) {
+  std::string text;
+  for (std::size_t i = 0; i < records.size(); ++i) {
+    const std::size_t width = random_between(engine, 1, 130);
+    const std::string ending = engine() % 2 == 0 ? "\n" : "\r\n";
+    text += fmt::format(">{} about it{}", i, ending);
+    for (std::size_t first = 0; first < records[i].size(); first += width) {
+      text += records[i].substr(first, width) + ending;
+    }
+  }
+  return text;
+}
+
+// The text is a short unit repeated with flaws, and the patterns are cut from it, so hits lie across every edge.
+TEST_P(MatchEngine, EqualsTheNaiveMatcherOverLineChunkAndRecordEdges) {
+  for (std::uint64_t seed = 0; seed < 12; ++seed) {
+    SCOPED_TRACE(seed);
+    std::mt19937_64 engine(seed);
+    const std::string unit = random_text(engine, random_between(engine, 20, 28), "ACGT");
+    const auto stretch = [&](std::size_t length, std::string_view flaws) {
+      std::string text;
+      for (std::size_t i = engine() % unit.size(); text.size() < length; ++i) {
+        text += engine() % 40 == 0 ? flaws[engine() % flaws.size()] : unit[i % unit.size()];
+      }
+      return engine() % 2 == 0 ? text : reverse_complement(text);
+    };
+    std::vector<std::string> records(30);
+    for (std::string& record : records) record = stretch(random_between(engine, 0, 200), "ACGTacgtNR");
+    if (seed == 0) records[15] = stretch(kChunkBytes + 20'000, "ACGTacgtNR");
+    const std::vector<std::string> patterns = {stretch(random_between(engine, 24, 70), "N*YS"), stretch(30, "N")};
+    const NaiveRules rules{seed % 3, engine() % 4, engine() % 4, seed % 4 == 3};
+    const bool circular = seed % 2 == 1;
+
+    const auto expected = naive_rows(records, patterns, rules, circular);
+    ASSERT_FALSE(expected.empty());
+    const std::string options =
+        fmt::format("pattern={},{} max-mismatch={} exact-start={} exact-end={} ambiguous-text={} circular={}",
+                    patterns[0], patterns[1], rules.max_mismatches, rules.exact_start, rules.exact_end,
+                    rules.any_base ? "any" : "strict", circular);
+    EXPECT_TRUE(search(options, sequence_item(ragged_fasta(engine, records))).rows() == expected);
+    if (seed > 0) {
+      EXPECT_TRUE(search(options, records_item(records, random_between(engine, 1, 90))).rows() == expected);
+    }
+  }
 }
 
 }  // namespace

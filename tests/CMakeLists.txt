@@ -29,7 +29,7 @@ sigmill_test(filters/match)
 sigmill_test(io/audio PkgConfig::sndfile)
 sigmill_test(io/image sigmill_opencv ${OPENCV_imgcodecs} PNG::PNG JPEG::JPEG TIFF::TIFF)
 sigmill_test(io/npy)
-sigmill_test(io/sequence PkgConfig::deflate)
+sigmill_test(io/sequence PkgConfig::deflate PkgConfig::zstd PkgConfig::lzma BZip2::BZip2)
 sigmill_test(io/table)
 sigmill_test(io/formats)
 

@@ -7,6 +7,7 @@
 #include "io/data/text.h"
 #include "io/image/image.h"
 #include "io/npy/npy.h"
+#include "io/sequence/compressions.h"
 #include "io/sequence/sequence.h"
 #include "io/table/table.h"
 
@@ -57,6 +58,13 @@ const std::vector<Detector>& detectors() {
   return kDetectors;
 }
 
+void refuse_intervals(std::optional<std::string_view> format) {
+  if (!format) return;
+  throw UnknownFormat(fmt::format(
+      "it is {}, which lists intervals and cannot be read; give the sequence or the signal that they refer to",
+      *format));
+}
+
 }  // namespace
 
 const std::vector<Format>& all_formats() {
@@ -96,6 +104,9 @@ const std::vector<Format>& all_formats() {
       table_format<TableStyle::bed>({"bed"}),
       table_format<TableStyle::gtf>({"gtf"}),
       {.name = "fasta", .extensions = {"fa", "fasta", "fna", "faa"}},
+      {.name = "fastq", .extensions = {"fq", "fastq"}},
+      {.name = "genbank", .extensions = {"gb", "gbk", "gbff"}},
+      {.name = "embl", .extensions = {"embl"}},
       {.name = "text", .extensions = {"seq"}},
   };
   return kFormats;
@@ -112,6 +123,7 @@ const Format* find_format(std::string_view name_or_extension) {
 
 std::unique_ptr<Reader> open_reader(InputFile file, const ReadOptions& options) {
   if (file.peek(1).empty()) throw UnknownFormat("the file is empty; check the step that made it");
+  refuse_intervals(interval_format_by_name(file.path()));
   for (const Detector& detector : detectors()) {
     if (!detector.knows(file)) continue;
     if (options.as != ReadAs::content && std::ranges::count(detector.fits, options.as) == 0) {
@@ -119,15 +131,17 @@ std::unique_ptr<Reader> open_reader(InputFile file, const ReadOptions& options) 
     }
     return detector.open(std::move(file), options);
   }
+  refuse_intervals(interval_format_by_content(file));
   if (options.as == ReadAs::sequence) return open_sequence(std::move(file), options);
   throw UnknownFormat(
-      "its content is in no known format; give audio (WAV, FLAC, Ogg, MP3 and more), PNG, JPEG, TIFF, .npy or FASTA, "
-      "or search any text with --as sequence");
+      "its content is in no known format; give audio (WAV, FLAC, Ogg, MP3 and more), PNG, JPEG, TIFF, .npy, FASTA, "
+      "FASTQ, GenBank or EMBL, or search any text with --as sequence");
 }
 
 std::vector<std::string> io_library_versions() {
   std::vector<std::string> versions{audio_library_version()};
   for (std::string& version : image_library_versions()) versions.push_back(std::move(version));
+  for (std::string& version : compression_library_versions()) versions.push_back(std::move(version));
   return versions;
 }
 

@@ -1,4 +1,4 @@
-// What the bytes of a sequence's lines mean, and the kernel that gathers their letters.
+// What the bytes of a sequence's lines mean, and the kernels that scan them.
 #pragma once
 
 #include <cstddef>
@@ -6,11 +6,17 @@
 #include <string_view>
 
 #include "filters/core/buffer.h"
+#include "io/data/chunk.h"
 
 namespace sigmill {
 
 inline constexpr std::string_view kUtf8Mark = "\xEF\xBB\xBF";
 
+/// Every chunk of a record, and every hit in it, carries a copy of its name.
+inline constexpr std::size_t kMaxNameBytes = 64 << 10;
+
+constexpr bool is_graphic(char byte) { return byte > ' ' && byte <= '~'; }
+constexpr bool is_gap_or_stop(char byte) { return byte == '-' || byte == '*'; }
 constexpr bool is_letter(char byte) { return static_cast<unsigned char>((byte | 0x20) - 'a') < 26; }
 constexpr bool is_digit(char byte) { return byte >= '0' && byte <= '9'; }
 constexpr bool is_line_break(char byte) { return byte == '\n' || byte == '\r'; }
@@ -21,7 +27,6 @@ constexpr bool ends_name(char byte) { return static_cast<unsigned char>(byte) <=
 constexpr bool is_filler(char byte) {
   switch (byte) {
     case ' ':
-    case '/':     // "//" closes a sequence that was pasted from GenBank.
     case '\x1A':  // DOS's end of file.
     case '\xEF':  // The byte-order mark, which joining files leaves anywhere.
     case '\xBB':
@@ -39,10 +44,20 @@ struct Cursor {
   std::uint64_t line_feeds = 0;
 };
 
-/// The room that gather_letters needs past both the text and the symbols.
+/// The room that the kernels need past both the text and the symbols. A zero must follow the text.
 inline constexpr std::size_t kLetterSlack = kAlignment;
 
-/// Copies letters and skips filler, up to the first byte that is neither. The text must end in such a byte.
+/// Copies letters and skips filler, up to the first byte that is neither.
 Cursor gather_letters(Cursor cursor);
+
+/// Adds FASTQ records to a chunk that starts at `chunk_start` on the axis, as long as they are four whole lines with
+/// nothing but letters in the second.
+Cursor gather_reads(Cursor cursor, Sequence& chunk, std::int64_t chunk_start);
+
+/// The first line break or zero.
+const char* find_line_end(const char* text);
+
+/// The first byte that ends a name.
+const char* find_blank(const char* text);
 
 }  // namespace sigmill

@@ -13,22 +13,83 @@ HWY_BEFORE_NAMESPACE();
 namespace sigmill::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
-Cursor gather(Cursor cursor) {
-  const hn::CappedTag<std::int8_t, kLetterSlack> d;
-  auto [text, symbols, line_feeds] = cursor;
-  for (;;) {
-    const auto bytes = hn::LoadU(d, reinterpret_cast<const std::int8_t*>(text));
+using Bytes = hn::CappedTag<std::int8_t, kLetterSlack>;
+
+HWY_INLINE hn::Vec<Bytes> load_bytes(const char* text) {
+  return hn::LoadU(Bytes(), reinterpret_cast<const std::int8_t*>(text));
+}
+
+/// Copies the leading letters, and moves both pointers past them.
+HWY_INLINE void copy_letters(const char*& text, char*& symbols) {
+  const Bytes d;
+  for (;; text += hn::Lanes(d), symbols += hn::Lanes(d)) {
+    const auto bytes = load_bytes(text);
     hn::StoreU(bytes, d, reinterpret_cast<std::int8_t*>(symbols));
     const auto lower = hn::Or(bytes, hn::Set(d, 0x20));
     const auto others = hn::Or(hn::Lt(lower, hn::Set(d, 'a')), hn::Gt(lower, hn::Set(d, 'z')));
-    if (hn::AllFalse(d, others)) {
-      text += hn::Lanes(d);
-      symbols += hn::Lanes(d);
-      continue;
-    }
+    if (hn::AllFalse(d, others)) continue;
     const auto letters = hn::FindFirstTrue(d, others);
     text += letters;
     symbols += letters;
+    return;
+  }
+}
+
+inline const char* line_end(const char* text) {
+  const Bytes d;
+  for (;; text += hn::Lanes(d)) {
+    const auto bytes = load_bytes(text);
+    const auto breaks = hn::Or(hn::Eq(bytes, hn::Set(d, '\n')), hn::Eq(bytes, hn::Set(d, '\r')));
+    const auto ends = hn::Or(breaks, hn::Eq(bytes, hn::Zero(d)));
+    if (!hn::AllFalse(d, ends)) return text + hn::FindFirstTrue(d, ends);
+  }
+}
+
+inline const char* blank(const char* text) {
+  const Bytes d;
+  for (;; text += hn::Lanes(d)) {
+    const auto bytes = load_bytes(text);
+    const auto blanks = hn::And(hn::Gt(bytes, hn::Set(d, -1)), hn::Lt(bytes, hn::Set(d, '!')));
+    if (!hn::AllFalse(d, blanks)) return text + hn::FindFirstTrue(d, blanks);
+  }
+}
+
+/// Moves past LF or CRLF, if that comes next.
+HWY_INLINE bool pass_line_break(const char*& text) {
+  if (HWY_UNLIKELY(*text == '\r')) ++text;
+  return *text++ == '\n';
+}
+
+Cursor reads(Cursor cursor, Sequence& chunk, std::int64_t chunk_start) {
+  while (*cursor.text == '@') {
+    const char* const name = cursor.text + 1;
+    const std::size_t name_size = blank(name) - name;
+    const char* text = line_end(name);
+    if (name_size == 0 || name_size > kMaxNameBytes || !pass_line_break(text)) break;
+
+    char* symbols = cursor.symbols;
+    copy_letters(text, symbols);
+    if (!pass_line_break(text) || *text++ != '+') break;
+    if (*text != '\n') text = line_end(text);
+    if (!pass_line_break(text)) break;
+
+    const char* const quality = text;
+    text = blank(quality);
+    if (text - quality != symbols - cursor.symbols || !pass_line_break(text)) break;
+
+    chunk.starts.push_back(chunk_start + (cursor.symbols - chunk.symbols.data()));
+    chunk.names.push_back({name, name_size});
+    cursor = {text, symbols, cursor.line_feeds + 4};
+  }
+  return cursor;
+}
+
+Cursor gather(Cursor cursor) {
+  const char* text = cursor.text;
+  char* symbols = cursor.symbols;
+  std::uint64_t line_feeds = cursor.line_feeds;
+  for (;;) {
+    copy_letters(text, symbols);
     if (HWY_LIKELY(*text == '\n')) {
       ++text;
       ++line_feeds;
@@ -46,6 +107,14 @@ HWY_AFTER_NAMESPACE();
 namespace sigmill {
 
 Cursor gather_letters(Cursor cursor) { return SIGMILL_DISPATCH(gather)(cursor); }
+
+Cursor gather_reads(Cursor cursor, Sequence& chunk, std::int64_t chunk_start) {
+  return SIGMILL_DISPATCH(reads)(cursor, chunk, chunk_start);
+}
+
+const char* find_line_end(const char* text) { return SIGMILL_DISPATCH(line_end)(text); }
+
+const char* find_blank(const char* text) { return SIGMILL_DISPATCH(blank)(text); }
 
 }  // namespace sigmill
 #endif

@@ -5,8 +5,11 @@
 
 #include "io/data/text.h"
 #include "io/sequence/fasta.h"
+#include "io/sequence/fastq.h"
+#include "io/sequence/flat_file.h"
 #include "io/sequence/letters.h"
 #include "io/sequence/source.h"
+#include "io/sequence/words.h"
 
 namespace sigmill {
 namespace {
@@ -51,7 +54,7 @@ Census take_census(std::string_view text) {
       census.codes += std::string_view("ryswkmbdhvx").find(lower) != std::string_view::npos;
     } else if (is_digit(byte)) {
       ++census.digits;
-    } else if (!is_filler(byte) && byte != '*' && byte != '-') {
+    } else if (!is_filler(byte) && !is_gap_or_stop(byte) && byte != '/') {
       ++census.foreign;
     }
   }
@@ -75,38 +78,110 @@ std::optional<Dialect> dialect_of(std::string_view text) {
   return Dialect::fasta;
 }
 
-/// As plain text, the annotations of these formats would be searched as if they were symbols.
-void refuse_annotated(std::string_view text) {
-  const bool fastq = text.starts_with('@') && text.find("\n+") != std::string_view::npos;
-  if (fastq || text.starts_with("LOCUS ") || text.starts_with("ID   ")) {
-    fail("it is {}, which cannot be read; convert it to FASTA", fastq ? "FASTQ" : "GenBank or EMBL");
+constexpr std::string_view kLineBreaks = "\r\n";
+
+bool holds(std::string_view text, std::string_view part) { return text.find(part) != std::string_view::npos; }
+
+/// The lines that are neither blank nor comments, from their first word on.
+std::vector<std::string_view> telling_lines(std::string_view text) {
+  std::vector<std::string_view> lines;
+  for (std::string_view line : split_words(text, kLineBreaks)) {
+    while (!line.empty() && is_filler(line.front()) && !is_digit(line.front())) line.remove_prefix(1);
+    if (!line.empty() && !starts_comment(line.front())) lines.push_back(line);
   }
+  return lines;
 }
 
-std::string bare_record_name(std::filesystem::path path) {
+bool is_fastq(std::span<const std::string_view> lines) {
+  if (lines.empty() || !lines.front().starts_with('@')) return false;
+  std::string symbols;
+  for (const std::string_view line : lines.subspan(1)) {
+    if (line.starts_with('+')) return true;
+    if (!std::ranges::all_of(
+            line, [](char byte) { return is_letter(byte) || is_filler(byte) || holds("-*.", {&byte, 1}); })) {
+      return false;
+    }
+    symbols += line;
+  }
+  return reads_as_sequence(take_census(symbols));  // A long read, whose '+' is out of sight.
+}
+
+/// "genbank" or "embl". A table may have a column LOCUS or ID too, so the keyword alone is not enough.
+std::optional<std::string_view> flat_file_format(std::span<const std::string_view> lines) {
+  if (lines.empty()) return std::nullopt;
+  const auto has = [&](std::string_view keyword) {
+    return std::ranges::any_of(lines, [&](std::string_view line) { return line.starts_with(keyword); });
+  };
+  const std::string_view first = lines.front();
+  if (holds(first, "Genetic Sequence Data Bank")) return "genbank";  // The title of a release's files.
+  if (first.starts_with("LOCUS ") || first.starts_with("LOCUS\t")) {
+    if (holds(first, " bp") || holds(first, " aa") || has("ORIGIN") || has("FEATURES")) return "genbank";
+  }
+  if (first.starts_with("ID ") && (holds(first, " BP") || holds(first, " AA.") || has("SQ ") || has("XX")))
+    return "embl";
+  return std::nullopt;
+}
+
+/// A name, a start and an end.
+bool is_interval(std::string_view line) {
+  const std::vector<std::string_view> words = split_words(line, " \t");
+  if (words.size() < 3) return false;
+  const std::optional<std::int64_t> start = whole_number(words[1]);
+  return start && whole_number(words[2]) >= start;
+}
+
+std::filesystem::path without_compression(const std::filesystem::path& path) {
+  return is_compression_extension(path.extension().string()) ? path.stem() : path;
+}
+
+std::string bare_record_name(const std::filesystem::path& path) {
   if (path == "-") return "stdin";
-  if (is_compression_extension(path.extension().string())) path = path.stem();
-  std::string name = path.stem().string();
+  std::string name = without_compression(path).stem().string();
   std::ranges::replace_if(name, ends_name, '_');
   return name;
 }
 
 }  // namespace
 
-bool is_sequence(InputFile& file) { return dialect_of(peek_text(file, kSniffBytes)).has_value(); }
+bool is_sequence(InputFile& file) {
+  const std::string text = peek_text(file, kSniffBytes);
+  const std::vector<std::string_view> lines = telling_lines(text);
+  return is_fastq(lines) || flat_file_format(lines) || dialect_of(text);
+}
+
+std::optional<std::string_view> interval_format_by_name(const std::filesystem::path& path) {
+  std::string extension = without_compression(path).extension().string();
+  for (char& byte : extension) byte = is_letter(byte) ? static_cast<char>(byte | 0x20) : byte;
+  if (extension == ".bed") return "BED";
+  if (extension == ".bedgraph" || extension == ".bdg") return "bedGraph";
+  return std::nullopt;
+}
+
+std::optional<std::string_view> interval_format_by_content(InputFile& file) {
+  const std::string text = peek_text(file, kSniffBytes);
+  std::vector<std::string_view> lines = telling_lines(text);
+  if (text.size() == kSniffBytes && !lines.empty()) lines.pop_back();  // It may be cut.
+  std::erase_if(lines, [](std::string_view line) { return line.starts_with("track") || line.starts_with("browser"); });
+  if (lines.empty() || !std::ranges::all_of(lines, is_interval)) return std::nullopt;
+  const std::vector<std::string_view> words = split_words(lines.front(), " \t");
+  if (!std::ranges::any_of(words.front(), is_letter)) return std::nullopt;  // Any three columns of numbers.
+  return words.size() == 4 && words[3].find_first_not_of("+-.0123456789eE") == std::string_view::npos ? "bedGraph"
+                                                                                                      : "BED";
+}
 
 std::unique_ptr<Reader> open_sequence(InputFile file, const ReadOptions& options) {
   const std::string text = peek_text(file, kSniffBytes);
   if (text.empty()) fail("it is empty");
-  const std::optional<Dialect> dialect = dialect_of(text);
-  if (!dialect) {
-    refuse_annotated(text);
-    if (options.as != ReadAs::sequence) {
-      fail("it is neither FASTA nor bare bases or residues; --as sequence takes any text as one");
-    }
-  }
+  const std::vector<std::string_view> lines = telling_lines(text);
   std::string name = bare_record_name(file.path());
-  return open_fasta(open_source(std::move(file)), dialect.value_or(Dialect::verbatim), std::move(name));
+  std::unique_ptr<Source> source = open_source(std::move(file), options);
+  if (is_fastq(lines)) return open_fastq(std::move(source));
+  if (const auto format = flat_file_format(lines)) return open_flat_file(std::move(source), *format, options.notify);
+  const std::optional<Dialect> dialect = dialect_of(text);
+  if (!dialect && options.as != ReadAs::sequence) {
+    fail("it is not FASTA, FASTQ, GenBank, EMBL, or bare bases or residues; --as sequence takes any text as one");
+  }
+  return open_fasta(std::move(source), dialect.value_or(Dialect::verbatim), std::move(name));
 }
 
 }  // namespace sigmill

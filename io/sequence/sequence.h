@@ -1,7 +1,9 @@
-// Files of DNA, protein or other symbols: FASTA and bare text, plain or compressed.
+// Files of DNA, protein or other symbols: FASTA, FASTQ, GenBank, EMBL and bare text, plain or compressed.
 #pragma once
 
 #include <memory>
+#include <optional>
+#include <string_view>
 
 #include "io/data/file.h"
 #include "io/data/stream.h"
@@ -11,6 +13,10 @@ namespace sigmill {
 /// Whether the file, seen through its compression, starts as a sequence does. It consumes nothing. Text without a
 /// header counts only if it reads as bases or residues. Throws Error for an archive that is damaged at its very start.
 bool is_sequence(InputFile& file);
+
+/// "BED" or "bedGraph" if the file is named so, or if its text starts so. These hold intervals, and are never read.
+std::optional<std::string_view> interval_format_by_name(const std::filesystem::path& path);
+std::optional<std::string_view> interval_format_by_content(InputFile& file);
 
 /// The file is one item. A record's name is its header up to the first blank; bare text is named after the file.
 /// With ReadAs::sequence any text is taken, and text that is no sequence keeps all but its line breaks.

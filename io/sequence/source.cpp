@@ -1,26 +1,29 @@
 #include "io/sequence/source.h"
 
 #include <algorithm>
-#include <array>
+#include <limits>
 #include <vector>
 
-#include "io/sequence/gzip.h"
+#include "io/data/text.h"
+#include "io/sequence/bgzf.h"
+#include "io/sequence/compressions.h"
 
 namespace sigmill {
 namespace {
 
-struct Compression {
-  std::string_view magic;
-  std::string_view extension;
-  std::size_t peek_bytes;  // Enough of the archive to hold the start of its text.
-  std::unique_ptr<Source> (*open)(std::unique_ptr<Source> archive);
-};
+constexpr std::size_t kMagicBytes = 4;
 
-constexpr std::array kCompressions = {Compression{kGzipMagic, ".gz", 2 * kMaxGzipHeaderBytes, open_gzip}};
+/// bzip2 gives no text before it has read a block of up to 900 kB. Only an archive of empty members needs more.
+constexpr std::size_t kMaxPeekBytes = 8 << 20;
 
 const Compression* compression_of(InputFile& file) {
-  for (const Compression& compression : kCompressions) {
-    if (file.peek(compression.magic.size()) == compression.magic) return &compression;
+  const std::string_view start = file.peek(kMagicBytes);
+  // So short a file is more likely text than the stump of an archive.
+  if (start.size() < kMagicBytes && std::ranges::all_of(start, [](char byte) { return byte >= ' ' && byte <= '~'; })) {
+    return nullptr;
+  }
+  for (const Compression& compression : all_compressions()) {
+    if (compression.may_start(start)) return &compression;
   }
   return nullptr;
 }
@@ -34,17 +37,22 @@ class FileSource : public Source {
   InputFile file_;
 };
 
-class MemorySource : public Source {
+/// Reads a file without consuming it.
+class PeekSource : public Source {
  public:
-  explicit MemorySource(std::string_view rest) : rest_(rest) {}
+  explicit PeekSource(InputFile& file) : file_(&file) {}
   std::size_t read(std::span<char> bytes) override {
-    const std::size_t count = rest_.copy(bytes.data(), bytes.size());
-    rest_.remove_prefix(count);
+    if (place_ >= kMaxPeekBytes) {
+      fail("the archive's first {} hold next to no text; decompress it first", describe_bytes(kMaxPeekBytes));
+    }
+    const std::size_t count = file_->peek(place_ + bytes.size()).copy(bytes.data(), bytes.size(), place_);
+    place_ += count;
     return count;
   }
 
  private:
-  std::string_view rest_;
+  InputFile* file_;
+  std::size_t place_ = 0;
 };
 
 /// UTF-16, which PowerShell's `>` writes, as ASCII. Only names and comments can hold more, and get '?' for it.
@@ -70,30 +78,36 @@ class Utf16Source : public Source {
   std::vector<char> pairs_;
 };
 
-std::unique_ptr<Source> decoded(std::unique_ptr<Source> bytes, const Compression* compression, std::string_view mark) {
-  if (compression != nullptr) return compression->open(std::move(bytes));
+std::unique_ptr<Source> decoded(std::unique_ptr<Source> bytes, const Compression* compression, std::string_view mark,
+                                std::uint64_t max_bytes) {
+  if (compression != nullptr) return open_members(Archive(std::move(bytes), kChunkBytes), *compression, max_bytes);
   if (mark != "\xFF\xFE" && mark != "\xFE\xFF") return bytes;
   return std::make_unique<Utf16Source>(std::move(bytes), mark == "\xFE\xFF");
 }
 
 }  // namespace
 
-std::unique_ptr<Source> open_source(InputFile file) {
+std::unique_ptr<Source> open_source(InputFile file, const ReadOptions& options) {
+  if (starts_bgzf_block(file.peek(kBgzfHeaderBytes))) {
+    return open_bgzf(std::make_unique<FileSource>(std::move(file)), options.executor);
+  }
   const Compression* compression = compression_of(file);
   const std::string mark(file.peek(2));
-  return decoded(std::make_unique<FileSource>(std::move(file)), compression, mark);
+  return decoded(std::make_unique<FileSource>(std::move(file)), compression, mark, options.max_bytes);
 }
 
 std::string peek_text(InputFile& file, std::size_t count) {
   const Compression* compression = compression_of(file);
-  const std::string_view start = file.peek(2 * count + (compression != nullptr ? compression->peek_bytes : 0));
+  const std::string mark(file.peek(2));
+  // However large a window the archive asks for, so little text touches only its start.
+  constexpr std::uint64_t kNoLimit = std::numeric_limits<std::uint64_t>::max();
   std::string text(count, '\0');
-  text.resize(decoded(std::make_unique<MemorySource>(start), compression, start.substr(0, 2))->read(text));
+  text.resize(decoded(std::make_unique<PeekSource>(file), compression, mark, kNoLimit)->read(text));
   return text;
 }
 
 bool is_compression_extension(std::string_view extension) {
-  return std::ranges::find(kCompressions, extension, &Compression::extension) != kCompressions.end();
+  return extension == ".bgz" || std::ranges::count(all_compressions(), extension, &Compression::extension) != 0;
 }
 
 }  // namespace sigmill

@@ -7,6 +7,7 @@
 #include <string_view>
 
 #include "io/data/file.h"
+#include "io/data/stream.h"
 
 namespace sigmill {
 
@@ -18,7 +19,7 @@ class Source {
   virtual std::size_t read(std::span<char> bytes) = 0;
 };
 
-std::unique_ptr<Source> open_source(InputFile file);
+std::unique_ptr<Source> open_source(InputFile file, const ReadOptions& options = {});
 
 /// The first `count` bytes that open_source would give, or all of fewer. It consumes nothing.
 std::string peek_text(InputFile& file, std::size_t count);

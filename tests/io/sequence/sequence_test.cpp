@@ -114,9 +114,10 @@ TEST(SequenceReader, AChunkMayEndAtAnyByteOfARecord) {
   }
 }
 
-TEST(SequenceReader, NamesAndLinesMayBeLongerThanChunks) {
+TEST(SequenceReader, LinesHaveNoLimitButNamesDo) {
   const std::string line = random_bases(2 * kChunkBytes + 5, 3);
-  EXPECT_TRUE(parsed(">" + line + " " + line + "\n" + line) == (Records{{line, line}}));
+  EXPECT_TRUE(parsed(">a " + line + "\n" + line) == (Records{{"a", line}}));
+  EXPECT_THAT(error_of([&] { parsed(">a\nAC\n>" + line); }), HasSubstr("line 3: the name is longer"));
 }
 
 TEST(SequenceReader, BareTextIsNamedAfterItsFile) {
@@ -126,7 +127,6 @@ TEST(SequenceReader, BareTextIsNamedAfterItsFile) {
 TEST(SequenceReader, OtherTextIsReadVerbatimOnlyWhenForced) {
   EXPECT_THAT(error_of([] { parsed("To be; 2 > 1\n"); }), HasSubstr("--as sequence"));
   EXPECT_EQ(parsed("To be; 2 > 1\r\nor not", ReadAs::sequence), (Records{{"my_reads", "To be; 2 > 1or not"}}));
-  EXPECT_THAT(error_of([] { parsed("@r\nACGT\n+\nIIII\n", ReadAs::sequence); }), HasSubstr("FASTQ"));
   EXPECT_THAT(error_of([] { parsed("", ReadAs::sequence); }), HasSubstr("empty"));
 }
 
@@ -143,7 +143,8 @@ TEST(SequenceDetection, TakesSequencesAndNoOtherText) {
   }
   for (const char* text : {"", "\n\n", "a,c\n1,2\n", "a;c\n1;2\n", "tag\n1\n2\n", "1\n2\n3\n", "NaN\n1.5\n", "data\n",
                            "# Title\n\nSome words about this folder\n", "> A quotation\n\nAnd then, prose.\n",
-                           "THE SOFTWARE IS PROVIDED AS IS WITHOUT WARRANTY\n", "@r\nACGT\n+\nIIII\n", "\x89PNG\r\n"}) {
+                           "THE SOFTWARE IS PROVIDED AS IS WITHOUT WARRANTY\n", "@HD\tVN:1.6\n@SQ\tSN:a\n",
+                           "ID   name\n1    x\n", "LOCUS\tstart\nb1\t2\n", "\x89PNG\r\n"}) {
     EXPECT_FALSE(recognised(text)) << text;
     EXPECT_FALSE(recognised(gzipped(text))) << text;
   }

@@ -1,0 +1,89 @@
+#include "io/sequence/parser.h"
+
+#include <algorithm>
+
+#include "io/data/text.h"
+
+namespace sigmill {
+
+std::optional<Header> Parser::next_item() {
+  if (std::exchange(opened_, true)) return std::nullopt;
+  return Header{.layout = {.kind = Kind::sequence}, .format = std::string(format_)};
+}
+
+std::optional<Chunk> Parser::read() {
+  while (!ended_) {
+    parse_block();
+    if (!chunk_.starts.empty()) return std::move(chunk_);
+  }
+  return std::nullopt;
+}
+
+void Parser::parse_block() {
+  const bool first = text_.empty();
+  if (first) text_ = Buffer<char>(kChunkBytes + kLetterSlack);
+  const std::size_t size = source_->read(text_.span().first(kChunkBytes));
+  ended_ = size < kChunkBytes;
+  std::fill_n(text_.data() + size, kLetterSlack, '\0');
+
+  chunk_ = {.symbols = Buffer<char>(size + kLetterSlack)};
+  cursor_.text = text_.data();
+  cursor_.symbols = chunk_.symbols.data();
+  end_ = text_.data() + size;
+  if (first && std::string_view(text_.data(), size).starts_with(kUtf8Mark)) cursor_.text += kUtf8Mark.size();
+  while (cursor_.text < end_) step();
+  if (ended_) finish();
+
+  const std::int64_t next_start = position();
+  if (in_record_ && next_start > std::max(record_start_, chunk_start_)) list_record();
+  chunk_.symbols.shrink(next_start - chunk_start_);
+  chunk_start_ = next_start;
+}
+
+void Parser::open_record() {
+  in_record_ = true;
+  record_start_ = position();
+  name_.clear();
+}
+
+void Parser::close_record() {
+  // A record whose symbols all lie in earlier chunks is not listed again.
+  if (std::exchange(in_record_, false) && (record_length() == 0 || position() > chunk_start_)) list_record();
+}
+
+void Parser::list_record() {
+  chunk_.starts.push_back(record_start_);
+  chunk_.names.push_back(name_);
+}
+
+bool Parser::take_name() {
+  while (name_.empty() && (*cursor_.text == ' ' || *cursor_.text == '\t')) ++cursor_.text;
+  const char* const stop = find_blank(cursor_.text);
+  name_.append(cursor_.text, stop);
+  if (name_.size() > kMaxNameBytes) {
+    fail("line {}: the name is longer than the limit of {}; end it with a blank or a line break", line(),
+         describe_bytes(kMaxNameBytes));
+  }
+  cursor_.text = stop;
+  return stop != end_;
+}
+
+bool Parser::skip_line() {
+  cursor_.text = find_line_end(cursor_.text);
+  if (cursor_.text == end_) return false;
+  if (*cursor_.text == '\0') fail("line {}: byte 0x00 is no text; remove it, or copy the file again", line());
+  return true;
+}
+
+bool Parser::take_letters() {
+  cursor_ = gather_letters(cursor_);
+  return cursor_.text != end_;
+}
+
+void Parser::refuse_symbol(char byte) const {
+  fail("line {}: {}, after {} of record '{}', is no symbol; remove it, or copy the file again", line(),
+       is_graphic(byte) ? fmt::format("'{}'", byte) : fmt::format("byte 0x{:02X}", static_cast<unsigned char>(byte)),
+       counted(record_length(), "symbol"), name_);
+}
+
+}  // namespace sigmill

@@ -1,0 +1,66 @@
+// What the parsers of all formats share. Each block of text becomes one chunk. A name, a comment or a line may go on
+// in the next block, so a parser is a state machine, and nothing but a name is ever held whole.
+#pragma once
+
+#include <memory>
+#include <string>
+#include <string_view>
+
+#include "io/data/stream.h"
+#include "io/sequence/letters.h"
+#include "io/sequence/source.h"
+
+namespace sigmill {
+
+class Parser : public Reader {
+ public:
+  std::optional<Header> next_item() override;
+  std::optional<Chunk> read() override;
+
+ protected:
+  Parser(std::unique_ptr<Source> source, std::string_view format) : source_(std::move(source)), format_(format) {}
+
+  /// Moves the cursor on, or changes state. It is called only while the block has text left.
+  virtual void step() = 0;
+
+  /// Called after the last byte. It closes the last record, or throws if that is incomplete.
+  virtual void finish() = 0;
+
+  /// The symbols from here on belong to a new record, whose name is still empty.
+  void open_record();
+  void close_record();
+
+  // These return whether they reached their goal, which may lie in a later block.
+  bool take_name();     ///< Adds to the name, up to the first blank after it.
+  bool skip_line();     ///< Stops on the line break.
+  bool take_letters();  ///< Stops on the first byte that is neither letter nor filler.
+
+  /// Takes all whole, tidy FASTQ records that come next. No record may be open.
+  void take_tidy_reads() { cursor_ = gather_reads(cursor_, chunk_, chunk_start_); }
+
+  std::uint64_t line() const { return cursor_.line_feeds + 1; }
+  std::int64_t record_length() const { return position() - record_start_; }
+  [[noreturn]] void refuse_symbol(char byte) const;
+
+  Cursor cursor_;
+  const char* end_ = nullptr;  ///< Of the block. Zeros follow it.
+  std::string name_;
+
+ private:
+  void parse_block();
+  void list_record();
+  std::int64_t position() const { return chunk_start_ + (cursor_.symbols - chunk_.symbols.data()); }
+
+  std::unique_ptr<Source> source_;
+  std::string_view format_;
+  bool opened_ = false;
+  bool ended_ = false;
+
+  Buffer<char> text_;
+  Sequence chunk_;
+  std::int64_t chunk_start_ = 0;
+  std::int64_t record_start_ = 0;
+  bool in_record_ = false;
+};
+
+}  // namespace sigmill

@@ -1,0 +1,31 @@
+// The words and numbers of a line of annotation.
+#pragma once
+
+#include <algorithm>
+#include <charconv>
+#include <cstdint>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+namespace sigmill {
+
+inline std::vector<std::string_view> split_words(std::string_view text, std::string_view separators) {
+  std::vector<std::string_view> words;
+  for (std::size_t start = 0; start < text.size();) {
+    const std::size_t stop = std::min(text.find_first_of(separators, start), text.size());
+    if (stop > start) words.push_back(text.substr(start, stop - start));
+    start = stop + 1;
+  }
+  return words;
+}
+
+/// Nothing unless the word is all digits.
+inline std::optional<std::int64_t> whole_number(std::string_view word) {
+  std::int64_t number = 0;
+  const auto [stop, error] = std::from_chars(word.data(), word.data() + word.size(), number);
+  if (error != std::errc() || stop != word.data() + word.size() || number < 0) return std::nullopt;
+  return number;
+}
+
+}  // namespace sigmill

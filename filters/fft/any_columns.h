@@ -25,7 +25,7 @@ class AnyColumns {
 
   /// `out` may be `in`.
   void run(const T* in, T* out, Twist<T> twist, Workplace<T> work) const {
-    if (in_lanes_) return in_lanes_->transform(in, twist.sign(), twist, out, work);
+    if (in_lanes_) return in_lanes_->transform(in, twist.sign, twist, out, work);
     const std::size_t bytes = 2 * width_ * height_ * sizeof(T);
     share_out(divide_up(width_, kBand), bytes, scratch_values(), work,
               [&](std::size_t from, std::size_t to, T* scratch) {

@@ -29,7 +29,7 @@ class Cascade {
 
   /// For transforms in lanes: the leaves' kernels, and the values of T in one point.
   const LaneKernels<T>& lane_leaf() const { return *lane_leaf_; }
-  std::size_t point_values() const { return values_ / points_; }
+  std::size_t point_values() const { return lane_leaf_ != nullptr ? 2 * kernels_.lanes : 1; }
 
   /// For Layout::neighbours.
   const Twiddles<T>& square_twiddles() const { return square_twiddles_; }

@@ -13,69 +13,33 @@
 HWY_BEFORE_NAMESPACE();
 namespace sigmill::fft::HWY_NAMESPACE {
 
-/// Rows of a large matrix lie on different pages, where the CPU does not foresee them. Chosen with fft_bench.
-inline constexpr std::size_t kStepsAhead = 2;
-
-template <class T>
-HWY_INLINE void prefetch_point(const T* point) {
-  SIGMILL_UNROLL
-  for (std::size_t at = 0; at < kPoint<T>; at += kAlignment / sizeof(T)) __builtin_prefetch(point + at, 0, 2);
-}
-
-/// Asks for the strips' points in `count` rows that lie `stride` values apart.
-template <class T>
-HWY_INLINE void prefetch_rows(const T* row, std::size_t stride, std::size_t count,
-                              std::span<const std::size_t> offsets) {
-  for (std::size_t k = 0; k < count; ++k, row += stride) {
-    for (const std::size_t offset : offsets) prefetch_point(row + offset);
+/// The first pass down a strip of kRadix · `steps` rows, which lie `stride` values apart: `count` of its butterflies.
+/// With a single step there are no `turns`.
+template <class T, std::size_t kRadix>
+void load_and_divide(const T* in, std::size_t stride, std::size_t steps, std::size_t count, const T* turns, T sign,
+                     T* x) {
+  for (std::size_t step = 0; step < count; ++step, in += stride, x += kPoint<T>) {
+    Complex<T> legs[kRadix];
+    SIGMILL_UNROLL
+    for (std::size_t k = 0; k < kRadix; ++k) legs[k] = with_sign(load_interleaved(in + k * steps * stride), sign);
+    butterfly(legs);
+    if (steps == 1) return store_legs(legs, {x, x + kLanes<T>}, kPoint<T>);
+    store_twiddled<TwiddleForm::shared, T>(legs, turns, nullptr, step, {x, x + kLanes<T>}, steps * kPoint<T>);
   }
 }
 
-/// The first pass down the columns of `points` rows.
+/// The last pass, on some of a strip's `leaves`. Leaf i gives the rows first_rows[i] + k · leaves.
 template <class T, std::size_t kRadix>
-void load_and_divide(Strips<const T> in, std::size_t points, const Twiddles<T>& twiddles, T sign, LaneBuffers<T> x) {
-  const std::size_t steps = points / kRadix;
-  const T* scalars = twiddles.scalars.data();
-  for (std::size_t step = 0; step < steps; ++step) {
-    const T* row = in.data + step * in.stride;
-    if (in.far && step + kStepsAhead < steps) {
-      prefetch_rows(row + kStepsAhead * in.stride, steps * in.stride, kRadix, in.offsets);
-    }
-    for (std::size_t strip = 0; strip < in.offsets.size(); ++strip) {
-      const T* from = row + in.offsets[strip];
-      T* to = x[strip] + step * kPoint<T>;
-      Complex<T> legs[kRadix];
-      SIGMILL_UNROLL
-      for (std::size_t k = 0; k < kRadix; ++k)
-        legs[k] = with_sign(load_interleaved(from + k * steps * in.stride), sign);
-      butterfly(legs);
-      if (step == 0) {
-        store_legs(legs, {to, to + kLanes<T>}, steps * kPoint<T>);
-      } else {
-        store_twiddled<TwiddleForm::shared, T>(legs, scalars, nullptr, step, {to, to + kLanes<T>}, steps * kPoint<T>);
-      }
-    }
-  }
-}
-
-/// The last pass. Leaf i gives the rows first_rows[i] + k · points / kRadix.
-template <class T, std::size_t kRadix>
-void store_leaves(LaneBuffers<T> x, Places first_rows, Twist<T> twist, Strips<T> out) {
+void store_leaves(const T* x, Places first_rows, std::size_t stride, std::size_t leaves, Twist<T> twist, T* out) {
   const Complex<T> factors = exit_factors(twist);
-  const std::size_t stride = first_rows.size() * out.stride;
-  for (std::size_t leaf = 0; leaf < first_rows.size(); ++leaf) {
-    if (out.far && leaf + kStepsAhead < first_rows.size()) {
-      prefetch_rows<T>(out.data + first_rows[leaf + kStepsAhead] * out.stride, stride, kRadix, out.offsets);
-    }
-    for (std::size_t strip = 0; strip < out.offsets.size(); ++strip) {
-      T* from = x[strip] + leaf * kRadix * kPoint<T>;
-      T* to = out.data + first_rows[leaf] * out.stride + out.offsets[strip];
-      Complex<T> legs[kRadix];
-      load_legs(legs, {from, from + kLanes<T>}, kPoint<T>);
-      butterfly(legs);
-      SIGMILL_UNROLL
-      for (std::size_t k = 0; k < kRadix; ++k) store_interleaved(scaled(legs[k], factors), to + k * stride);
-    }
+  for (const std::size_t row : first_rows) {
+    Complex<T> legs[kRadix];
+    SIGMILL_UNROLL
+    for (std::size_t k = 0; k < kRadix; ++k, x += kPoint<T>) legs[k] = load(x, x + kLanes<T>);
+    butterfly(legs);
+    T* to = out + row * stride;
+    SIGMILL_UNROLL
+    for (std::size_t k = 0; k < kRadix; ++k) store_interleaved(scaled(legs[k], factors), to + k * leaves * stride);
   }
 }
 
@@ -97,7 +61,7 @@ HWY_INLINE void turn_square(const T* x, const std::uint32_t* order, const T* tur
 
 /// Lane j of `x` holds the transform of points j, j + lanes, j + 2·lanes and so on. One pass of decimation in time,
 /// whose radix is the number of lanes, merges these into the transform of all the points.
-template <class T>
+template <class T, bool kTwisted>
 void merge_lanes(const T* x, Places order, const T* turns, Twist<T> twist, T* out) {
   const Complex<T> factors = exit_factors(twist);
   for (std::size_t group = 0; group * kLanes<T> < order.size(); ++group, turns += (kLanes<T> - 1) * kPoint<T>) {
@@ -105,23 +69,27 @@ void merge_lanes(const T* x, Places order, const T* turns, Twist<T> twist, T* ou
     Complex<T> legs[kLanes<T>];
     turn_square(x, &order[first], turns, legs);
     butterfly(legs);
+    T* to = out + 2 * first;
     SIGMILL_UNROLL
     for (std::size_t k = 0; k < kLanes<T>; ++k)
-      store_interleaved(scaled(legs[k], factors), out + 2 * (first + k * order.size()));
+      store_interleaved(kTwisted ? scaled(legs[k], factors) : legs[k], to + 2 * k * order.size());
   }
 }
 
-/// Writes each column of a transformed strip as a row of `out`, times its own twiddles and those that all share.
+/// Writes each column of a transformed strip as a row of `out`, times its own `turns` and those of the strip. The
+/// latter are a vector for the first frequencies, and then one number to move that on to each group of frequencies.
 template <class T>
-void transpose_lanes(const T* x, Places order, const T* turns, const T* shared_turns, T* out) {
+void transpose_lanes(const T* x, Places order, const T* turns, const T* strip_turns, T* out) {
+  const Complex<T> first_turns = load(strip_turns, strip_turns + kLanes<T>);
+  const T* moves = strip_turns + kPoint<T>;
   for (std::size_t group = 0; group * kLanes<T> < order.size(); ++group, turns += (kLanes<T> - 1) * kPoint<T>) {
     const std::size_t first = start_of_group(group, kLanes<T>, order.size());
     Complex<T> rows[kLanes<T>];
     turn_square(x, &order[first], turns, rows);
-    const Complex<T> shared = load(shared_turns + group * kPoint<T>, shared_turns + group * kPoint<T> + kLanes<T>);
+    const Complex<T> shared = first_turns * broadcast(moves[2 * group], moves[2 * group + 1]);
+    T* to = out + 2 * first;
     SIGMILL_UNROLL
-    for (std::size_t k = 0; k < kLanes<T>; ++k)
-      store_interleaved(rows[k] * shared, out + 2 * (first + k * order.size()));
+    for (std::size_t k = 0; k < kLanes<T>; ++k) store_interleaved(rows[k] * shared, to + 2 * k * order.size());
   }
 }
 

@@ -11,6 +11,10 @@ constexpr std::size_t kFarBytes = std::size_t{1} << 20;
 constexpr std::size_t kGroupRowBytes = 256;
 constexpr std::size_t kGroupBytes = std::size_t{1} << 20;
 
+/// Its rows lie on different pages, where the CPU does not foresee them, so they are asked for this many butterflies
+/// ahead.
+constexpr std::size_t kStepsAhead = 2;
+
 /// Where the passes leave each frequency. Each sorts the frequencies by their next digit, the lowest first.
 std::vector<std::uint32_t> scrambled_order(std::size_t points, std::span<const std::size_t> radices) {
   std::vector<std::uint32_t> places{0};
@@ -31,6 +35,7 @@ Columns<T>::Columns(const Route<T>& route, std::size_t width)
       width_(width),
       far_(height_ * width * 2 * sizeof(T) >= kFarBytes),
       first_(lane_kernels_of(*route.kernels, route.radices.front())),
+      steps_(height_ / first_.radix),
       twiddles_(TwiddleForm::shared, height_, first_.radix, route.kernels->lanes),
       cascade_(route),
       order_(scrambled_order(height_, route.radices)),
@@ -51,6 +56,45 @@ Columns<T>::Columns(const Route<T>& route, std::size_t width)
 }
 
 template <class T>
+void Columns<T>::prefetch_legs(const T* row, std::size_t apart, Offsets offsets) const {
+  const std::size_t end = offsets.back() + cascade_.point_values();
+  for (std::size_t y = 0; y < height_; y += apart) {
+    for (std::size_t at = offsets.front(); at < end; at += kAlignment / sizeof(T))
+      __builtin_prefetch(row + 2 * y * width_ + at, 0, 2);
+  }
+}
+
+template <class T>
+void Columns<T>::load_group(const T* in, Offsets offsets, T sign, T* buffers) const {
+  const std::size_t stride = 2 * width_;
+  const std::size_t at_once = far_ ? 1 : steps_;
+  for (std::size_t step = 0; step < steps_; step += at_once) {
+    if (far_ && step + kStepsAhead < steps_) prefetch_legs(in + (step + kStepsAhead) * stride, steps_, offsets);
+    const T* turns = twiddles_.scalars.data() + 2 * step * (first_.radix - 1);
+    for (std::size_t strip = 0; strip < offsets.size(); ++strip) {
+      first_.load_and_divide(in + step * stride + offsets[strip], stride, steps_, at_once, turns, sign,
+                             buffers + strip * pitch_ + step * cascade_.point_values());
+    }
+  }
+}
+
+template <class T>
+void Columns<T>::store_group(const T* buffers, Offsets offsets, Twist<T> twist, T* out) const {
+  const LaneKernels<T>& last = cascade_.lane_leaf();
+  const std::size_t stride = 2 * width_;
+  const std::size_t leaves = first_rows_.size();
+  const std::size_t at_once = far_ ? 1 : leaves;
+  for (std::size_t leaf = 0; leaf < leaves; leaf += at_once) {
+    if (far_ && leaf + kStepsAhead < leaves)
+      prefetch_legs(out + first_rows_[leaf + kStepsAhead] * stride, leaves, offsets);
+    for (std::size_t strip = 0; strip < offsets.size(); ++strip) {
+      last.store_leaves(buffers + strip * pitch_ + leaf * last.radix * cascade_.point_values(),
+                        Places(first_rows_).subspan(leaf, at_once), stride, leaves, twist, out + offsets[strip]);
+    }
+  }
+}
+
+template <class T>
 template <class Body>
 void Columns<T>::for_each_group(const T* in, T sign, Workplace<T> work, const Body& body) const {
   // The first group is the short one, so that the last two strips stay together.
@@ -61,30 +105,30 @@ void Columns<T>::for_each_group(const T* in, T sign, Workplace<T> work, const Bo
               for (std::size_t group = from; group < to; ++group) {
                 const std::size_t first = std::max(group * group_, missing) - missing;
                 const auto offsets = std::span(offsets_).subspan(first, (group + 1) * group_ - missing - first);
-                const LaneBuffers<T> buffers{scratch, pitch_};
-                first_.load_and_divide({in, 2 * width_, offsets, far_}, height_, twiddles_, sign, buffers);
-                body(first, offsets, buffers);
+                load_group(in, offsets, sign, scratch);
+                body(first, offsets, scratch);
               }
             });
 }
 
 template <class T>
 void Columns<T>::transform(const T* in, T sign, Twist<T> twist, T* out, Workplace<T> work) const {
-  for_each_group(in, sign, work, [&](std::size_t, std::span<const std::size_t> offsets, LaneBuffers<T> buffers) {
+  for_each_group(in, sign, work, [&](std::size_t, Offsets offsets, T* buffers) {
     for (std::size_t strip = 0; strip < offsets.size(); ++strip) {
-      cascade_.template walk<Walk::down>(as_split(buffers[strip], kernels().lanes), [](std::size_t, std::size_t) {});
+      cascade_.template walk<Walk::down>(as_split(buffers + strip * pitch_, kernels().lanes),
+                                         [](std::size_t, std::size_t) {});
     }
-    cascade_.lane_leaf().store_leaves(buffers, first_rows_, twist, {out, 2 * width_, offsets, far_});
+    store_group(buffers, offsets, twist, out);
   });
 }
 
 template <class T>
 void Columns<T>::transform(const T* in, T sign, Workplace<T> work,
                            const std::function<void(std::size_t, const T*)>& take) const {
-  for_each_group(in, sign, work, [&](std::size_t first, std::span<const std::size_t> offsets, LaneBuffers<T> buffers) {
+  for_each_group(in, sign, work, [&](std::size_t first, Offsets offsets, T* buffers) {
     for (std::size_t strip = 0; strip < offsets.size(); ++strip) {
-      cascade_.forward(as_split(buffers[strip], kernels().lanes));
-      take(first + strip, buffers[strip]);
+      cascade_.forward(as_split(buffers + strip * pitch_, kernels().lanes));
+      take(first + strip, buffers + strip * pitch_);
     }
   });
 }

@@ -38,11 +38,17 @@ class Columns {
 
   /// The same for a matrix of one strip, without the calls.
   void transform_strip(const T* in, T sign, T* buffer) const {
-    first_.load_and_divide({in, 2 * width_, offsets_}, height_, twiddles_, sign, {buffer, 0});
-    if (first_.radix < height_) cascade_.forward(as_split(buffer, kernels().lanes));
+    first_.load_and_divide(in, 2 * width_, steps_, steps_, twiddles_.scalars.data(), sign, buffer);
+    if (steps_ > 1) cascade_.forward(as_split(buffer, kernels().lanes));
   }
 
  private:
+  using Offsets = std::span<const std::size_t>;
+
+  void load_group(const T* in, Offsets offsets, T sign, T* buffers) const;
+  void store_group(const T* buffers, Offsets offsets, Twist<T> twist, T* out) const;
+  void prefetch_legs(const T* row, std::size_t apart, Offsets offsets) const;
+
   template <class Body>
   void for_each_group(const T* in, T sign, Workplace<T> work, const Body& body) const;
 
@@ -50,6 +56,7 @@ class Columns {
   std::size_t width_;
   bool far_;
   const LaneKernels<T>& first_;
+  std::size_t steps_;  // The first pass's butterflies.
   Twiddles<T> twiddles_;
   Cascade<T> cascade_;
   std::vector<std::size_t> offsets_;

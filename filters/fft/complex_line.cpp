@@ -38,8 +38,10 @@ class Merged : public ComplexLine<T> {
   std::size_t scratch_values() const override { return columns_.scratch_values(); }
 
   void run(const T* in, T* out, Twist<T> twist, Workplace<T> work) const override {
-    columns_.transform_strip(in, twist.sign(), work.scratch);
-    columns_.kernels().merge_lanes(work.scratch, columns_.order(), turns_.data(), twist, out);
+    columns_.transform_strip(in, twist.sign, work.scratch);
+    const Kernels<T>& kernels = columns_.kernels();
+    const auto merge = twist.sign == 1 && twist.scale == 1 ? kernels.merge_lanes : kernels.merge_and_twist;
+    merge(work.scratch, columns_.order(), turns_.data(), twist, out);
   }
 
  private:
@@ -60,11 +62,16 @@ class FourStep : public ComplexLine<T> {
     const std::size_t lanes = first.kernels->lanes;
     const UnitRoots<T> roots(values_ / 2);
     turns_ = turns_in_strip(roots, height_, lanes);
-    strip_values_ = 2 * round_up(height_, lanes);
+    strip_values_ = whole_lines<T>(2 * lanes + 2 * divide_up(height_, lanes));
     strip_turns_ = Buffer<T>(first_.strips() * strip_values_);
     for (std::size_t strip = 0; strip < first_.strips(); ++strip) {
       const std::size_t column[] = {first_.first_column(strip)};
-      tabulate_turns(roots, height_, column, lanes, &strip_turns_[strip * strip_values_]);
+      T* table = &strip_turns_[strip * strip_values_];
+      tabulate_turns(roots, lanes, column, lanes, table);
+      const Split<T> moves{table + 2 * lanes, table + 2 * lanes + 1};
+      for (std::size_t group = 0; group * lanes < height_; ++group) {
+        moves.set(2 * group, roots[start_of_group(group, lanes, height_) * column[0]]);
+      }
     }
   }
 
@@ -72,7 +79,7 @@ class FourStep : public ComplexLine<T> {
 
   void run(const T* in, T* out, Twist<T> twist, Workplace<T> work) const override {
     T* turned = in == out ? work.scratch + buffer_values() : out;
-    first_.transform(in, twist.sign(), work, [this, turned](std::size_t strip, const T* buffer) {
+    first_.transform(in, twist.sign, work, [this, turned](std::size_t strip, const T* buffer) {
       first_.kernels().transpose_lanes(buffer, first_.order(), turns_.data(), &strip_turns_[strip * strip_values_],
                                        turned + 2 * first_.first_column(strip) * height_);
     });
@@ -118,7 +125,7 @@ class Bluestein : public ComplexLine<T> {
 
   void run(const T* in, T* out, Twist<T> twist, Workplace<T> work) const override {
     const Split<T> x = SplitBuffer<T>::place(work.scratch, convolver_.size());
-    kernels_.split_product(in, chirp_.size(), twist.sign(), chirp_.split(), x);
+    kernels_.split_product(in, chirp_.size(), twist.sign, chirp_.split(), x);
     for (T* part : {x.re, x.im}) std::fill(part + chirp_.size(), part + convolver_.size(), T{0});
     convolver_.convolve(x.re, x.im, spectrum_, work.executor);
     kernels_.join_product(x, chirp_.size(), chirp_.split(), twist, out);
@@ -148,9 +155,10 @@ std::size_t ComplexLine<T>::memory_bytes(std::size_t points) {
   const Recipe<T> recipe = plan_transform<T>(points);
   const std::size_t lanes = recipe.first.kernels->lanes;
   const std::size_t padded = recipe.first.points;
-  const std::size_t held = recipe.method == Recipe<T>::Method::bluestein
-                               ? points + 2 * padded + 2 * padded / lanes
-                               : points + points / lanes + 4 * lanes * (recipe.first.points + recipe.second.points);
+  const std::size_t held =
+      recipe.method == Recipe<T>::Method::bluestein
+          ? points + 2 * padded + 2 * padded / lanes
+          : points + points / (lanes * lanes) + 4 * lanes * (recipe.first.points + recipe.second.points);
   return held * sizeof(std::complex<T>);
 }
 

@@ -125,10 +125,11 @@ struct Fft<T>::Plan {
     const fft::Workplace<T> work = shape.workplace(scratch, executor);
     const T* from = fft::parts_of(in);
     T* to = fft::parts_of(out);
+    if (in.size() == shape.width) return shape.line->run(from, to, twist, work);
     shape.for_each_row(frames * shape.height, work, [&](std::size_t row, fft::Workplace<T> own) {
       shape.line->run(from + 2 * row * shape.width, to + 2 * row * shape.width, twist, own);
     });
-    shape.run_columns(to, to, frames, {twist.inverse}, work);
+    shape.run_columns(to, to, frames, {twist.sign}, work);
   }
 
   fft::Shape<T, std::unique_ptr<const fft::ComplexLine<T>>> shape;
@@ -152,7 +153,7 @@ void Fft<T>::forward(std::span<const Complex> in, std::span<Complex> out, FftScr
 template <class T>
 void Fft<T>::inverse(std::span<const Complex> in, std::span<Complex> out, FftScratch& scratch,
                      const Executor& executor) const {
-  plan_->run(in, out, {.inverse = true, .scale = plan_->shape.inverse_scale()}, scratch, executor);
+  plan_->run(in, out, {.sign = -1, .scale = plan_->shape.inverse_scale()}, scratch, executor);
 }
 
 template <class T>
@@ -189,6 +190,7 @@ void RealFft<T>::forward(std::span<const T> in, std::span<Complex> out, FftScrat
   const std::size_t rows = frames * shape.height;
   const fft::Workplace<T> work = shape.workplace(scratch, executor);
   T* to = fft::parts_of(out);
+  if (rows == 1) return shape.line->forward(in.data(), to, work);
   // In place, each row first moves to where its bins will be.
   const bool in_place = in.data() == to;
   const std::size_t stride = in_place ? 2 * shape.bins : shape.width;
@@ -211,7 +213,7 @@ void RealFft<T>::inverse(std::span<const Complex> in, std::span<T> out, FftScrat
   const fft::Workplace<T> work = shape.workplace(scratch, executor, shape.columns && !in_place ? 2 * in.size() : 0);
   if (shape.columns) {
     T* halfway = in_place ? out.data() : work.scratch + shape.scratch_values;
-    shape.run_columns(from, halfway, frames, {.inverse = true}, work);
+    shape.run_columns(from, halfway, frames, {.sign = -1}, work);
     from = halfway;
   }
   const std::size_t stride = in_place ? 2 * shape.bins : shape.width;

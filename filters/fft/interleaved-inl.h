@@ -55,7 +55,7 @@ HWY_INLINE Complex<T> scaled(Complex<T> z, Complex<T> factors) {
 
 template <class T>
 HWY_INLINE Complex<T> exit_factors(Twist<T> twist) {
-  return broadcast(twist.scale, twist.scale * twist.sign());
+  return broadcast(twist.scale, twist.scale * twist.sign);
 }
 
 }  // namespace sigmill::fft::HWY_NAMESPACE

@@ -23,30 +23,8 @@ inline constexpr std::size_t kLargestPrimeRadix = 61;
 /// What an ordered transform does on its way in and out.
 template <class T>
 struct Twist {
-  bool inverse = false;
+  T sign = 1;  ///< The factor for imaginary parts, which is −1 for an inverse.
   T scale = 1;
-
-  /// The factor for imaginary parts that conjugates for an inverse.
-  T sign() const { return inverse ? -1 : 1; }
-};
-
-/// Strips of columns in a matrix of interleaved complex numbers. A strip is one vector wide.
-template <class T>
-struct Strips {
-  T* data = nullptr;
-  std::size_t stride = 0;                ///< Values of T from one row to the next.
-  std::span<const std::size_t> offsets;  ///< Values of T from the start of a row to each strip.
-  bool far = false;                      ///< The matrix is too large for the caches, so rows are worth prefetching.
-};
-
-/// Transforms that lie side by side in lanes, for some strips: each point is a vector of real parts and then a vector
-/// of imaginary parts.
-template <class T>
-struct LaneBuffers {
-  T* data = nullptr;
-  std::size_t pitch = 0;  ///< Values of T from one strip's buffer to the next.
-
-  T* operator[](std::size_t strip) const { return data + strip * pitch; }
 };
 
 /// Offsets in values of T, or row numbers.
@@ -68,9 +46,9 @@ struct LaneKernels {
   std::size_t radix;
   void (*leaves)(Split<T> x, std::size_t count);
   void (*convolve_leaves)(Split<T> x, std::size_t count, Split<const T> spectrum);
-  void (*load_and_divide)(Strips<const T> in, std::size_t points, const Twiddles<T>& twiddles, T sign,
-                          LaneBuffers<T> x);
-  void (*store_leaves)(LaneBuffers<T> x, Places first_rows, Twist<T> twist, Strips<T> out);
+  void (*load_and_divide)(const T* in, std::size_t stride, std::size_t steps, std::size_t count, const T* turns, T sign,
+                          T* x);
+  void (*store_leaves)(const T* x, Places first_rows, std::size_t stride, std::size_t leaves, Twist<T> twist, T* out);
 };
 
 /// The last levels for one transform across all lanes, on blocks of lanes × lanes points. See leaves-inl.h.
@@ -90,8 +68,10 @@ struct Kernels {
   SquareLeafKernels<T> square_leaf;
 
   // See columns-inl.h.
-  void (*merge_lanes)(const T* x, Places order, const T* turns, Twist<T> twist, T* out);
-  void (*transpose_lanes)(const T* x, Places order, const T* turns, const T* shared_turns, T* out);
+  using Merge = void (*)(const T* x, Places order, const T* turns, Twist<T> twist, T* out);
+  Merge merge_lanes;  ///< Ignores the twist.
+  Merge merge_and_twist;
+  void (*transpose_lanes)(const T* x, Places order, const T* turns, const T* strip_turns, T* out);
 
   // See pointwise-inl.h.
   void (*untangle)(const T* in, std::size_t points, const T* twiddles, Twist<T> twist, T* out);

@@ -28,7 +28,7 @@ HWY_INLINE Complex<T> reversed(Complex<T> z) {
 /// ones'. `twiddles` holds −i·ω^k from k = 1. Bins k and −k are read and written together, so `out` may be `in`.
 template <class T>
 void untangle(const T* in, std::size_t points, const T* twiddles, Twist<T> twist, T* out) {
-  const T sign = twist.sign();
+  const T sign = twist.sign;
   std::size_t k = 1;
   for (; 2 * k + kLanes<T> <= points + 1; k += kLanes<T>) {
     const std::size_t mirror = points - k - (kLanes<T> - 1);
@@ -64,7 +64,7 @@ void split_product(const T* in, std::size_t count, T sign, Split<const T> by, Sp
 
 template <class T>
 void join_product(Split<const T> x, std::size_t count, Split<const T> by, Twist<T> twist, T* out) {
-  const T signed_scale = twist.scale * twist.sign();
+  const T signed_scale = twist.scale * twist.sign;
   for (std::size_t i = 0; i < count; ++i) {
     const std::complex<T> product = times<T>({x.re[i], x.im[i]}, {by.re[i], by.im[i]});
     out[2 * i] = product.real() * twist.scale;

@@ -50,7 +50,7 @@ void RealLine<T>::forward(const T* samples, T* bins, Workplace<T> work) const {
 
 template <class T>
 void RealLine<T>::inverse(const T* bins, T* samples, T scale, Workplace<T> work) const {
-  const Twist<T> twist{.inverse = true, .scale = scale};
+  const Twist<T> twist{.sign = -1, .scale = scale};
   if (is_odd()) {
     T* wide = work.scratch;
     std::copy_n(bins, points_ + 1, wide);
@@ -65,7 +65,7 @@ void RealLine<T>::inverse(const T* bins, T* samples, T scale, Workplace<T> work)
   }
   const T first = bins[0];
   const T last = bins[points_];
-  kernels_.untangle(bins, points_ / 2, twiddles_.data(), {.inverse = true}, samples);
+  kernels_.untangle(bins, points_ / 2, twiddles_.data(), {.sign = -1}, samples);
   samples[0] = first + last;
   samples[1] = first - last;
   line_->run(samples, samples, twist, work);

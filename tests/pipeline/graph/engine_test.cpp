@@ -194,9 +194,9 @@ Whole reversal(bool all_items) {
             Layout layout = items.front()->layout();
             layout.length.reset();
             out.relayout(layout);
-            for (auto item = items.rbegin(); item != items.rend(); ++item) {
-              for (std::int64_t end = *(*item)->layout().length; end > 0; end -= 50'000) {
-                const auto reverse = [spool = *item, end](const Executor&) -> Chunk {
+            for (const auto& item : std::vector(items.rbegin(), items.rend())) {
+              for (std::int64_t end = *item->layout().length; end > 0; end -= 50'000) {
+                const auto reverse = [spool = item, end](const Executor&) -> Chunk {
                   Array array(SampleType::f64, std::min<std::int64_t>(end, 50'000), 1, 1);
                   spool->read(end - std::int64_t(array.rows()), array.samples<double>());
                   std::ranges::reverse(array.samples<double>());

@@ -19,16 +19,6 @@ char* put_real(char* out, T value, TableStyle style) {
   return put_raw(out, value > 0 ? "Inf" : "-Inf");
 }
 
-/// Whether no style needs to change a byte of `text`. It has no early exit, so that it vectorises.
-bool is_plain(std::string_view text) {
-  unsigned char special = 0;
-  for (const unsigned char byte : text) {
-    special |= static_cast<unsigned char>((byte < ' ') | (byte > '~') | (byte == '"') | (byte == '\\') | (byte == ',') |
-                                          (byte == ';'));
-  }
-  return special == 0;
-}
-
 /// The bytes in the first character of `text`, or 0 if that is not well-formed UTF-8 (Unicode, table 3-7).
 std::size_t utf8_length(std::string_view text) {
   const auto lead = static_cast<unsigned char>(text[0]);
@@ -96,6 +86,16 @@ char* put_csv(char* out, std::string_view text) {
 }
 
 }  // namespace
+
+// It has no early exit, so that it vectorises.
+bool is_plain(std::string_view text) {
+  unsigned char special = 0;
+  for (const unsigned char byte : text) {
+    special |= static_cast<unsigned char>((byte < ' ') | (byte > '~') | (byte == '"') | (byte == '\\') | (byte == ',') |
+                                          (byte == ';'));
+  }
+  return special == 0;
+}
 
 char* put_cell(char* out, std::int64_t value, TableStyle /*style*/) {
   return std::to_chars(out, out + kNumberRoom, value).ptr;

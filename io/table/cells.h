@@ -26,6 +26,9 @@ char* put_cell(char* out, std::int64_t value, TableStyle style);
 char* put_cell(char* out, float value, TableStyle style);
 char* put_cell(char* out, double value, TableStyle style);
 
+/// Whether no style needs to change a byte of `text`.
+bool is_plain(std::string_view text);
+
 /// Any bytes, quoted or escaped so that they stay one cell of plain text.
 char* put_cell(char* out, std::string_view text, TableStyle style);
 

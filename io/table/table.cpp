@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 
 #include "io/data/text.h"
 #include "io/table/features.h"
@@ -32,6 +33,12 @@ struct Positions {
 struct Texts {
   const Strings* strings;
   std::string_view operator[](std::size_t row) const { return (*strings)[row]; }
+
+  /// The cells of at least one row, end to end.
+  std::string_view joined(std::size_t begin, std::size_t end) const {
+    const std::string_view last = (*strings)[end - 1];
+    return {(*strings)[begin].data(), last.data() + last.size()};
+  }
 };
 
 /// One column of a chunk, where it lies.
@@ -103,22 +110,46 @@ char* put_prefix(char* out, std::string_view prefix) {
   return out;
 }
 
+/// Copies a cell that lies in `joined`. A short one is copied with what follows it, since a fixed size needs no call.
+char* put_plain(char* out, std::string_view cell, std::string_view joined) {
+  constexpr std::size_t kShort = kNumberRoom;
+  if (cell.size() > kShort || static_cast<std::size_t>(joined.data() + joined.size() - cell.data()) < kShort) {
+    return std::copy(cell.begin(), cell.end(), out);
+  }
+  std::memcpy(out, cell.data(), kShort);
+  return out + cell.size();
+}
+
+/// One column of the rows in hand.
+struct ColumnSpeller {
+  std::string_view prefix;
+  const ColumnView* view;
+  const Strings* plain = nullptr;  // Its texts, if one look at all of them has shown that they need no escapes.
+  std::string_view joined;
+};
+
 /// Rows `begin` to `end`: each cell after its prefix, and then `ending`.
 Buffer<char> spell_rows(const std::vector<ColumnView>& views, const std::vector<std::string>& prefixes,
                         std::string_view ending, TableStyle style, std::size_t begin, std::size_t end) {
   std::size_t room = (end - begin) * ending.size();
-  for (std::size_t column = 0; column < views.size(); ++column) {
-    room += (end - begin) * (prefixes[column].size() + kNumberRoom);
-    if (const auto* texts = std::get_if<Texts>(&views[column])) {
-      for (std::size_t row = begin; row < end; ++row) room += text_room((*texts)[row]);
+  std::vector<ColumnSpeller> columns(views.size());
+  for (std::size_t index = 0; index < views.size(); ++index) {
+    ColumnSpeller& column = columns[index] = {prefixes[index], &views[index]};
+    room += (end - begin) * (column.prefix.size() + kNumberRoom);
+    if (const auto* texts = std::get_if<Texts>(column.view)) {
+      column.joined = texts->joined(begin, end);
+      if (style == TableStyle::tsv && is_plain(column.joined)) column.plain = texts->strings;
+      room += column.plain != nullptr ? column.joined.size() : text_room(column.joined);
     }
   }
   Buffer<char> text(room);
   char* out = text.data();
   for (std::size_t row = begin; row < end; ++row) {
-    for (std::size_t column = 0; column < views.size(); ++column) {
-      out = put_prefix(out, prefixes[column]);
-      out = std::visit([&](const auto& view) { return put_cell(out, view[row], style); }, views[column]);
+    for (const ColumnSpeller& column : columns) {
+      out = put_prefix(out, column.prefix);
+      out = column.plain != nullptr
+                ? put_plain(out, (*column.plain)[row], column.joined)
+                : std::visit([&](const auto& view) { return put_cell(out, view[row], style); }, *column.view);
     }
     out = put_prefix(out, ending);
   }

@@ -30,6 +30,10 @@ constexpr int kBundleBits = 42;
 /// The transforms to choose from. One beyond the largest is used only if a probe needs it.
 constexpr std::size_t kSmallestTransform = 512;
 constexpr std::size_t kLargestTransform = std::size_t{1} << 22;
+constexpr std::size_t kProbesInATransform = 64;
+
+/// What filling and searching the planes adds for each point of a convolution.
+constexpr double kPointNanoseconds = 1;
 
 /// Kernel spectra past this are made anew for each use, and planes past that are transformed anew for each bundle.
 constexpr std::uint64_t kKeptKernelBytes = std::uint64_t{512} << 20;
@@ -72,12 +76,10 @@ std::vector<Bundle> bundles_for(const Query& query) {
 
 /// The cheapest for each place.
 std::size_t transform_size_for(std::size_t longest) {
-  const auto cost = [&](std::size_t size) { return Convolver::cost(size) / static_cast<double>(size - longest + 1); };
-  std::size_t best = std::max(kSmallestTransform, std::bit_ceil(longest + longest / 4));
-  for (std::size_t size = 2 * best; size <= kLargestTransform; size *= 2) {
-    if (cost(size) < cost(best)) best = size;
-  }
-  return best;
+  const std::size_t least = std::max(kSmallestTransform, longest + longest / 4);
+  const std::size_t most =
+      std::clamp(kProbesInATransform * longest, 2 * least, std::max(kLargestTransform, least + least / 4));
+  return Convolver::block_size(longest - 1, least, most, kPointNanoseconds);
 }
 
 class FftEngine : public Engine {
@@ -98,29 +100,37 @@ class FftEngine : public Engine {
     const double forwards = keeps_planes_ ? static_cast<double>(planes()) : kernels;
     const double remade = std::max(0.0, kernels - kKeptKernelBytes / static_cast<double>(plane_bytes_));
     const double transforms = (forwards + bundles + remade) * 4 / 3 + kernels / 3;
+    const double nanoseconds = transforms * Convolver::cost(size_) / 2 / static_cast<double>(2 * step_);
     return {.method = "FFT, transforms of " + std::to_string(size_),
-            .nanoseconds = transforms * Convolver::cost(size_) / 2 / static_cast<double>(2 * step_),
+            .nanoseconds = nanoseconds,
+            .worst_nanoseconds = nanoseconds,
             .stride = 2 * step_,
             .shared_bytes =
                 std::min<std::uint64_t>(planes() * bundles_.size() * plane_bytes_, kKeptKernelBytes) + plane_bytes_,
             .call_bytes = ((keeps_planes_ ? planes() : 1) + (remade > 0 ? 2 : 1)) * plane_bytes_};
   }
 
-  void find(std::span<const std::uint8_t> text, std::size_t places, std::vector<Hit>& hits) const override {
+  bool find(Block& block) const override {
     std::call_once(prepared_, [&] { prepare(); });
     Scratch scratch = borrow_scratch();
-    for (std::size_t first = 0; first < places; first += 2 * step_) {
-      const std::size_t count = std::min(2 * step_, places - first);
-      find_in_pair(text.subspan(first, count + query_.longest() - 1), first, scratch, hits);
+    for (std::size_t first = 0; first < block.places && !block.crowded(); first += 2 * step_) {
+      const std::span text =
+          scratch.text.span().first(std::min(2 * step_, block.places - first) + query_.longest() - 1);
+      const std::string_view bytes = block.text.substr(first, text.size());
+      classify(bytes, classes_.of_byte, text.data());
+      std::ranges::fill(text.subspan(bytes.size()), classes_.common);
+      find_in_pair(text, first, scratch, block);
     }
     const std::lock_guard lock(idle_mutex_);
     idle_.push_back(std::move(scratch));
+    return !block.crowded();
   }
 
  private:
   struct Scratch {
     std::vector<Plane> planes;  // One for each class, or one for all.
     Plane sums;
+    Buffer<std::uint8_t> text;  // As classes.
   };
 
   /// What a bundle needs beside its kernels' spectra.
@@ -140,7 +150,11 @@ class FftEngine : public Engine {
   /// Calls hand their scratch on, since the page faults of a fresh large plane cost more than its transform.
   Scratch borrow_scratch() const {
     const std::lock_guard lock(idle_mutex_);
-    if (idle_.empty()) return {.planes = std::vector<Plane>(keeps_planes_ ? classes_.count : 1), .sums = Plane(size_)};
+    if (idle_.empty()) {
+      return {.planes = std::vector<Plane>(keeps_planes_ ? classes_.count : 1),
+              .sums = Plane(size_),
+              .text = Buffer<std::uint8_t>(size_ + step_)};
+    }
     Scratch scratch = std::move(idle_.back());
     idle_.pop_back();
     return scratch;
@@ -156,7 +170,7 @@ class FftEngine : public Engine {
 
   Terms terms_of(const Bundle& bundle) const {
     Terms terms;
-    std::vector<bool> seen(classes_.mismatch.size() / classes_.count);
+    std::vector<bool> seen(classes_.symbols());
     for (std::uint32_t digit = 0; digit < bundle.probes; ++digit) {
       const Probe probe = query_.probe(bundle.first_probe + digit);
       std::uint64_t count = bundle.bias(probe);
@@ -209,8 +223,7 @@ class FftEngine : public Engine {
     fill_indicator(text.subspan(std::min(step_, text.size())), text_class, {plane.im(), size_});
   }
 
-  void find_in_pair(std::span<const std::uint8_t> text, std::size_t origin, Scratch& scratch,
-                    std::vector<Hit>& hits) const {
+  void find_in_pair(std::span<const std::uint8_t> text, std::size_t origin, Scratch& scratch, Block& block) const {
     std::vector<std::uint8_t> present;
     for (std::size_t c = 0; c < classes_.count; ++c) {
       if (c == classes_.common || std::memchr(text.data(), static_cast<int>(c), text.size()) == nullptr) continue;
@@ -223,10 +236,10 @@ class FftEngine : public Engine {
     const std::size_t lag = query_.longest() - 1;
     const std::size_t places = text.size() - lag;
     Plane& sums = scratch.sums;
-    for (std::size_t bundle = 0; bundle < bundles_.size(); ++bundle) {
+    for (std::size_t bundle = 0; bundle < bundles_.size() && !block.crowded(); ++bundle) {
       correlate(text, present, bundle, scratch);
-      collect({sums.re() + lag, std::min(places, step_)}, bundle, origin, hits);
-      if (places > step_) collect({sums.im() + lag, places - step_}, bundle, origin + step_, hits);
+      collect({sums.re() + lag, std::min(places, step_)}, bundle, origin, block.hits);
+      if (places > step_) collect({sums.im() + lag, places - step_}, bundle, origin + step_, block.hits);
     }
   }
 
@@ -283,6 +296,13 @@ class FftEngine : public Engine {
 };
 
 }  // namespace
+
+bool fft_can_count(const Query& query) {
+  for (std::size_t index = 0; index < query.probes(); ++index) {
+    if (digit_bits_for(query.probe(index)) > kBundleBits) return false;
+  }
+  return true;
+}
 
 std::unique_ptr<Engine> make_fft_engine(const Query& query, const Classes& classes) {
   return std::make_unique<FftEngine>(query, classes);

@@ -1,4 +1,4 @@
-// The passes that take a text to the FFT and back: bytes to classes, classes to a plane of doubles, sums to integers.
+// Passes over a text: bytes to classes and, for the FFT, classes to a plane of doubles and sums to integers.
 #pragma once
 
 #include <array>

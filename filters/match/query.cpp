@@ -22,7 +22,8 @@ void Query::add(std::string_view pattern) {
   const auto parse = [&](const TakeRun& take) {
     return parse_pattern(pattern, rules_.alphabet, rules_.ignore_case, take);
   };
-  const std::size_t length = parse([](const LetterSet&, std::size_t) {});
+  const bool plain = learn_plain_bytes(pattern);
+  const std::size_t length = plain ? pattern.size() : parse([](const LetterSet&, std::size_t) {});
   if (patterns() == kMaxPatterns) throw Error("there are more patterns than the limit of 10 million; split them up");
   if (total_length() / strands() + length > kMaxTotalLength) {
     throw Error("the patterns together pass the limit of 2^31 symbols; split them up");
@@ -31,15 +32,33 @@ void Query::add(std::string_view pattern) {
   const std::size_t begin = symbols_.size();
   symbols_.resize(begin + strands() * length);
   Symbol* forward = &symbols_[begin];
-  Symbol* reverse = forward + strands() * length;
-  parse([&](const LetterSet& letters, std::size_t repeats) {
-    const Symbol symbol = symbol_for(letters);
-    forward = std::fill_n(forward, repeats, symbol);
-    if (strands() == 2) std::fill_n(reverse -= repeats, repeats, complement_of(symbol));
-  });
+  if (plain) {
+    std::ranges::transform(pattern, forward, [&](unsigned char byte) { return *symbol_of_byte_[byte]; });
+  } else {
+    parse([&, next = forward](const LetterSet& letters, std::size_t repeats) mutable {
+      next = std::fill_n(next, repeats, symbol_for(letters));
+    });
+  }
+  if (strands() == 2) {
+    for (std::size_t i = 0; i < length; ++i) forward[2 * length - 1 - i] = complement_of(forward[i]);
+  }
   for (std::size_t strand = 1; strand <= strands(); ++strand) ends_.push_back(begin + strand * length);
   shortest_ = begin == 0 ? length : std::min(shortest_, length);
   longest_ = std::max(longest_, length);
+}
+
+/// Whether each byte is a symbol by itself. Such a pattern needs only a table, which matters for a million symbols.
+bool Query::learn_plain_bytes(std::string_view pattern) {
+  constexpr std::string_view kSyntax = "[{\\ ";
+  for (const char& byte : pattern) {
+    std::optional<Symbol>& symbol = symbol_of_byte_[static_cast<unsigned char>(byte)];
+    if (symbol) continue;
+    const bool known = byte == '*' || byte == '?' || letters_of(byte, rules_.alphabet).any();
+    if (!known || kSyntax.find(byte) != std::string_view::npos) return false;
+    parse_pattern({&byte, 1}, rules_.alphabet, rules_.ignore_case,
+                  [&](const LetterSet& letters, std::size_t) { symbol = symbol_for(letters); });
+  }
+  return !pattern.empty() && pattern.size() <= kMaxPatternLength;
 }
 
 Symbol Query::complement_of(Symbol symbol) {

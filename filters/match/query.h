@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string_view>
 #include <unordered_map>
@@ -36,10 +37,10 @@ struct Probe {
   std::size_t loose_end = 0;
   std::size_t max_mismatches = 0;  ///< No more than there is room for.
 
+  bool is_loose(std::size_t offset) const { return offset >= loose_begin && offset < loose_end; }
+
   /// What a mismatch there counts: at an exact end, one is already too many.
-  std::size_t weight_at(std::size_t offset) const {
-    return offset < loose_begin || offset >= loose_end ? max_mismatches + 1 : 1;
-  }
+  std::size_t weight_at(std::size_t offset) const { return is_loose(offset) ? 1 : max_mismatches + 1; }
 };
 
 /// Text bytes that no pattern tells apart form one class: for patterns of plain bases, A, C, G, T and all the rest.
@@ -49,6 +50,7 @@ struct Classes {
   std::uint8_t common = 0;             ///< One that most texts hold.
   std::vector<std::uint8_t> mismatch;  ///< A row of `count` for each symbol: 1 where the class fails it, else 0.
 
+  std::size_t symbols() const { return mismatch.size() / count; }
   const std::uint8_t* row(Symbol symbol) const { return &mismatch[symbol * count]; }
 };
 
@@ -74,6 +76,7 @@ class Query {
 
  private:
   std::size_t strands() const { return rules_.alphabet == Alphabet::dna && rules_.both_strands ? 2 : 1; }
+  bool learn_plain_bytes(std::string_view pattern);
   Symbol symbol_for(const LetterSet& letters);
   Symbol complement_of(Symbol symbol);
   bool accepts(const LetterSet& pattern, const LetterSet& text) const;
@@ -82,7 +85,8 @@ class Query {
   std::vector<LetterSet> sets_;      // By symbol.
   std::vector<Symbol> complements_;  // The same.
   std::unordered_map<LetterSet, Symbol> symbol_of_set_;
-  std::vector<Symbol> symbols_;  // All probes, end to end.
+  std::array<std::optional<Symbol>, 256> symbol_of_byte_;  // For bytes that are a symbol by themselves.
+  std::vector<Symbol> symbols_;                            // All probes, end to end.
   std::vector<std::size_t> ends_ = {0};
   std::size_t shortest_ = 0;
   std::size_t longest_ = 0;

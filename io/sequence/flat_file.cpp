@@ -66,7 +66,8 @@ class FlatFileParser : public Parser {
   }
 
   void read_line() {
-    std::string_view text = line_;
+    const std::string plain = with_plain_blanks(line_);
+    std::string_view text = plain;
     if (text.starts_with(kUtf8Mark)) text.remove_prefix(kUtf8Mark.size());
     const std::size_t indent = std::min(text.find_first_not_of(" \t"), text.size());
     if (state_ == State::between) margin_ = indent;

@@ -144,9 +144,11 @@ std::string bare_record_name(const std::filesystem::path& path) {
 }  // namespace
 
 bool is_sequence(InputFile& file) {
-  const std::string text = peek_text(file, kSniffBytes);
+  const std::string text = with_plain_blanks(peek_text(file, kSniffBytes));
   const std::vector<std::string_view> lines = telling_lines(text);
-  return is_fastq(lines) || flat_file_format(lines) || dialect_of(text);
+  if (is_fastq(lines) || flat_file_format(lines) || dialect_of(text)) return true;
+  check_archive_start(file);
+  return false;
 }
 
 std::optional<std::string_view> interval_format_by_name(const std::filesystem::path& path) {
@@ -170,7 +172,7 @@ std::optional<std::string_view> interval_format_by_content(InputFile& file) {
 }
 
 std::unique_ptr<Reader> open_sequence(InputFile file, const ReadOptions& options) {
-  const std::string text = peek_text(file, kSniffBytes);
+  const std::string text = with_plain_blanks(peek_text(file, kSniffBytes));
   if (text.empty()) fail("it is empty");
   const std::vector<std::string_view> lines = telling_lines(text);
   std::string name = bare_record_name(file.path());

@@ -106,6 +106,11 @@ std::string peek_text(InputFile& file, std::size_t count) {
   return text;
 }
 
+void check_archive_start(InputFile& file) {
+  constexpr std::size_t kPastFirstChecksum = 1 << 20;  // Of bzip2, where one wrong bit garbles a whole block.
+  if (compression_of(file) != nullptr) peek_text(file, kPastFirstChecksum);
+}
+
 bool is_compression_extension(std::string_view extension) {
   return extension == ".bgz" || std::ranges::count(all_compressions(), extension, &Compression::extension) != 0;
 }

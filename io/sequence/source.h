@@ -24,6 +24,9 @@ std::unique_ptr<Source> open_source(InputFile file, const ReadOptions& options =
 /// The first `count` bytes that open_source would give, or all of fewer. It consumes nothing.
 std::string peek_text(InputFile& file, std::size_t count);
 
+/// Throws Error if the file is an archive whose start is damaged, which may be why its text looks like no format.
+void check_archive_start(InputFile& file);
+
 /// Whether files of a compression that is read here end in this, as in ".gz".
 bool is_compression_extension(std::string_view extension);
 

@@ -47,6 +47,17 @@ TEST(Formats, WhatIsWrittenIsKnownByItsContentInAFileOrAPipe) {
   }
   EXPECT_EQ(format_read(">a\nACGT\n"), "fasta");
   EXPECT_EQ(format_read("ACGTTGCA\n"), "text");
+  EXPECT_EQ(format_read("@a\nACGT\n+\nIIII\n"), "fastq");
+  EXPECT_EQ(format_read("LOCUS a 2 bp\nORIGIN\n 1 ac\n//\n"), "genbank");
+  EXPECT_EQ(format_read("ID   a; 2 BP.\nSQ\n ac 2\n//\n"), "embl");
+}
+
+TEST(Formats, IntervalsAreRefusedByName) {
+  EXPECT_THAT(error_of([] { format_read("chr1\t0\t9\tACGT\t0\t+\n", ReadAs::sequence); }), HasSubstr("it is BED,"));
+  EXPECT_THAT(error_of([] { format_read("track type=bedGraph\nchr1 0 9 0.5\n"); }), HasSubstr("it is bedGraph,"));
+  const ScratchFolder folder;
+  EXPECT_THAT(error_of([&] { open_reader(InputFile(folder.write("a.bed", "1\t0\t9\n")), {}); }),
+              HasSubstr("it is BED,"));
 }
 
 TEST(Formats, EmptyAndUnknownFilesAreToldFromDamagedOnes) {

@@ -1,63 +1,28 @@
-#include "io/sequence/sequence.h"
-
-#include <libdeflate.h>
-#include <unistd.h>
-
-#include <array>
-#include <thread>
-
-#include "tests/support/testing.h"
+#include "records.h"
 
 namespace sigmill::test {
 namespace {
 
 using ::testing::HasSubstr;
-using Records = std::vector<std::pair<std::string, std::string>>;
 
-Records read_records(InputFile file, ReadAs as = ReadAs::content) {
-  const auto reader = open_sequence(std::move(file), {.as = as});
-  EXPECT_EQ(reader->next_item().value_or(Header{}).layout.kind, Kind::sequence);
-  Records records;
-  std::int64_t position = 0;
-  while (const auto chunk = reader->read()) {
-    const auto& sequence = std::get<Sequence>(*chunk);
-    const std::int64_t end = position + std::ssize(sequence.symbols);
-    for (std::size_t i = 0; i < sequence.starts.size(); ++i) {
-      if (sequence.starts[i] >= position) records.emplace_back(sequence.names[i], "");
-      EXPECT_EQ(records.back().first, sequence.names[i]);
-      const std::int64_t from = std::max(sequence.starts[i], position);
-      const std::int64_t to = i + 1 < sequence.starts.size() ? sequence.starts[i + 1] : end;
-      records.back().second.append(sequence.symbols.data() + (from - position), to - from);
-    }
-    position = end;
+std::string with_line_break(std::string_view text, std::string_view line_break) {
+  std::string result;
+  for (const char byte : text) result += byte == '\n' ? line_break : std::string_view(&byte, 1);
+  return result;
+}
+
+/// Expects the same records with each kind of line break, and with the end of a chunk at each byte.
+void expect_however_cut(std::string_view text, const Records& expected) {
+  for (const std::string_view line_break : {"\n", "\r\n", "\r"}) {
+    EXPECT_EQ(parsed(with_line_break(text, line_break)), expected);
   }
-  EXPECT_FALSE(reader->next_item());
-  return records;
-}
-
-Records parsed(std::string_view bytes, ReadAs as = ReadAs::content) {
-  const ScratchFolder folder;
-  return read_records(InputFile(folder.write("my reads.txt.gz", bytes)), as);
-}
-
-bool recognised(std::string_view bytes) {
-  const ScratchFolder folder;
-  InputFile file(folder.write("file", bytes));
-  return is_sequence(file);
-}
-
-std::string gzipped(std::string_view text) {
-  libdeflate_compressor* compressor = libdeflate_alloc_compressor(1);
-  std::string archive(libdeflate_gzip_compress_bound(compressor, text.size()), '\0');
-  archive.resize(libdeflate_gzip_compress(compressor, text.data(), text.size(), archive.data(), archive.size()));
-  libdeflate_free_compressor(compressor);
-  return archive;
-}
-
-std::string random_bases(std::size_t count, std::uint64_t seed) {
-  std::string bases;
-  for (const std::uint8_t value : random_values<std::uint8_t>(count, seed)) bases += "ACGTacgn"[value % 8];
-  return bases;
+  const std::string once = with_line_break(text, "\r\n");
+  Records twice = expected;
+  twice.insert(twice.end(), expected.begin(), expected.end());
+  for (std::size_t shift = 0; shift <= once.size(); ++shift) {
+    const std::string comment = "\n;" + std::string(kChunkBytes - once.size() - shift - 3, ' ') + "\n";
+    EXPECT_EQ(parsed((once + comment).append(once)), twice) << shift;
+  }
 }
 
 TEST(SequenceReader, UntidyFilesGiveTheCleanResult) {
@@ -126,8 +91,8 @@ TEST(SequenceReader, BareTextIsNamedAfterItsFile) {
 
 TEST(SequenceReader, OtherTextIsReadVerbatimOnlyWhenForced) {
   EXPECT_THAT(error_of([] { parsed("To be; 2 > 1\n"); }), HasSubstr("--as sequence"));
-  EXPECT_EQ(parsed("To be; 2 > 1\r\nor not", ReadAs::sequence), (Records{{"my_reads", "To be; 2 > 1or not"}}));
-  EXPECT_THAT(error_of([] { parsed("", ReadAs::sequence); }), HasSubstr("empty"));
+  EXPECT_EQ(parsed("To be; 2 > 1\r\nor not", {.as = ReadAs::sequence}), (Records{{"my_reads", "To be; 2 > 1or not"}}));
+  EXPECT_THAT(error_of([] { parsed("", {.as = ReadAs::sequence}); }), HasSubstr("empty"));
 }
 
 TEST(SequenceReader, ABinaryByteIsRefusedWithItsPlace) {
@@ -139,51 +104,94 @@ TEST(SequenceDetection, TakesSequencesAndNoOtherText) {
   for (const char* text : {">a\nACGT", ">only", "> a\nMKVLAAGIVGLLLAQWERTYHH\n", "ACGACGACGA", "attgnattgc\n",
                            "; note\nACGTRACGT\n", "MKVLAAGIVG LLLAQWERTY\nHH*\n"}) {
     EXPECT_TRUE(recognised(text)) << text;
-    EXPECT_TRUE(recognised(gzipped(text))) << text;
   }
   for (const char* text : {"", "\n\n", "a,c\n1,2\n", "a;c\n1;2\n", "tag\n1\n2\n", "1\n2\n3\n", "NaN\n1.5\n", "data\n",
                            "# Title\n\nSome words about this folder\n", "> A quotation\n\nAnd then, prose.\n",
                            "THE SOFTWARE IS PROVIDED AS IS WITHOUT WARRANTY\n", "@HD\tVN:1.6\n@SQ\tSN:a\n",
                            "ID   name\n1    x\n", "LOCUS\tstart\nb1\t2\n", "\x89PNG\r\n"}) {
     EXPECT_FALSE(recognised(text)) << text;
-    EXPECT_FALSE(recognised(gzipped(text))) << text;
   }
 }
 
-TEST(GzipSequence, JoinedMembersReadAsOneText) {
-  const std::string bases = random_bases(900'000, 4);
-  std::string archive = gzipped(">a\n") + gzipped("");
-  for (std::size_t i = 0; i < 600'000; i += 5000) archive += gzipped(bases.substr(i, 5000));
-  archive += gzipped(bases.substr(600'000)) + std::string(100, '\0');
-  EXPECT_TRUE(parsed(archive) == (Records{{"a", bases}}));
+TEST(Fastq, UntidyFilesGiveTheCleanResult) {
+  expect_however_cut(
+      "@a first\nACGT\n+\n@+II\n@empty\n\n+\n\n\n@wrapped\nAC\ngu\nN\n+wrapped\n+I\n@I\n>\n@ b\nA.G \n+\n;#I "
+      "\n@c\nT\n+\n@",
+      {{"a", "ACGT"}, {"empty", ""}, {"wrapped", "ACguN"}, {"b", "A.G"}, {"c", "T"}});
+  EXPECT_EQ(parsed("\xEF\xBB\xBF\n; note\n@a\nAC\n+\nII\n\xEF\xBB\xBF@b\n\n+"), (Records{{"a", "AC"}, {"b", ""}}));
 }
 
-TEST(GzipSequence, AnArchiveCutAnywhereIsAnError) {
-  const std::string archive = gzipped(">a\n" + random_bases(200, 5));
-  for (std::size_t size = 2; size < archive.size(); ++size) {
-    EXPECT_THAT(error_of([&] { parsed(archive.substr(0, size)); }),
-                HasSubstr("byte " + std::to_string(size) + ": the gzip archive is cut short"));
+TEST(Fastq, ReadsAndNamesOfEveryLengthComeBack) {
+  std::string text;
+  Records expected;
+  for (std::size_t i = 0; i < 2000; ++i) {
+    const auto& [name, bases] = expected.emplace_back(random_bases(i % 131, i) + "\u00E9", random_bases(i % 200, i));
+    text.append("@" + name).append(i % 3 == 0 ? " 1:N\n" : "\n").append(bases + (i % 5 == 0 ? "\r\n+\r\n" : "\n+\n"));
+    text.append(bases.size(), static_cast<char>('!' + i % 94)).append("\n");
   }
-  const std::string large = gzipped(">a\n" + random_bases(900'000, 5));
-  EXPECT_THAT(error_of([&] { parsed(large.substr(0, large.size() - 1)); }), HasSubstr("cut short"));
-  EXPECT_THAT(error_of([&] { parsed(large + "\x1F"); }), HasSubstr("cut short"));
+  for_each_simd_level([&] { EXPECT_TRUE(parsed(text) == expected); });
 }
 
-TEST(GzipSequence, DamageIsAnError) {
-  std::string archive = gzipped(">a\n" + random_bases(50'000, 6));
-  EXPECT_THAT(error_of([&] { parsed(archive + ">b\nAC\n"); }), HasSubstr("other than gzip"));
-  archive[archive.size() - 6] ^= 1;
-  EXPECT_THAT(error_of([&] { parsed(archive); }), HasSubstr("checksum"));
+TEST(Fastq, AReadMayBeLongerThanAChunk) {
+  const std::string bases = random_bases(2 * kChunkBytes, 8);
+  EXPECT_TRUE(parsed("@long\n" + bases + "\n+\n" + bases + "\n@b\nA\n+\nI\n") ==
+              (Records{{"long", bases}, {"b", "A"}}));
 }
 
-TEST(GzipSequence, ComesThroughAPipeAfterBeingRecognised) {
-  const std::string bases = random_bases(700'000, 7);
-  std::array<int, 2> ends{};
-  ASSERT_EQ(::pipe(ends.data()), 0);
-  const std::jthread writer([&] { OutputFile(Descriptor(ends[1]), false).write(gzipped(bases)); });
-  InputFile file(Descriptor{ends[0]}, "-");
-  EXPECT_TRUE(is_sequence(file));
-  EXPECT_TRUE(read_records(std::move(file)) == (Records{{"stdin", bases}}));
+TEST(Fastq, FaultsAreNamedWithTheirLine) {
+  for (const auto& [rest, error] : Records{
+           {"@b\nACGT\n+\nIII\n@c\nAC\n+\nII\n", "line 8: record 'b' has 4 symbols and a quality of another length"},
+           {"@b\nACGT\n+\nIIIII\n", "line 8: record 'b' has 4 symbols and a quality"},
+           {"@b\nACGT\n+\nIII", "line 8: record 'b' has 4 symbols and a quality"},
+           {"@b\nACGT\n+\nII\n@c\nAC\n+\nII\n", "line 10: a record must start here"},
+           {"@b\nACGT\n@c\nAC\n+\nII\n", "line 7: record 'b' has no '+' line"},
+           {"@b\nAC", "line 6: the file ends before the quality of record 'b'"},
+           {"@b\nA?\n+\nII\n", "line 6: '?', after 1 symbol of record 'b'"},
+           {">b\nAC\n", "line 5: a record must start here"},
+       }) {
+    EXPECT_THAT(parse_error("@a\nAC\n+\nII\n" + rest), HasSubstr(error));
+  }
+}
+
+constexpr std::string_view kGenBank =
+    "LOCUS       ONE   13 bp    DNA\nDEFINITION  A test.\nVERSION     AB12.3  GI:4\nFEATURES\n  gene  1..9\n"
+    "     /note=\"at the\n     ORIGIN\"\nORIGIN      \n        1 gatcctccat ata\n//\n";
+
+TEST(FlatFile, GenBankRecordsAreNamedByVersionOrElseByLocus) {
+  expect_however_cut(std::string(kGenBank) + "\nLOCUS pUC 2 aa\nVERSION .\nORIGIN\n 1 MK\n//",
+                     {{"AB12.3", "gatcctccatata"}, {"pUC", "MK"}});
+  EXPECT_EQ(parsed("GBPHG1.SEQ  Genetic Sequence Data Bank\n\n  1 loci\n" + std::string(kGenBank)), parsed(kGenBank));
+  EXPECT_EQ(parsed("  " + with_line_break(kGenBank, "\n  ")), parsed(kGenBank));
+  EXPECT_EQ(parsed("LOCUS\u00A0a\u00A02\u00A0bp\nORIGIN\u00A0\n1\u00A0ac\n//"), (Records{{"a", "ac"}}));
+  EXPECT_EQ(parsed(kGenBank.substr(0, kGenBank.find("//"))), parsed(kGenBank));
+}
+
+TEST(FlatFile, EmblRecordsAreNamedByVersionOrElseById) {
+  expect_however_cut(
+      "ID   X56734; SV 1; linear; 12 BP.\nXX\nFT   gene 1..9\nSQ   Sequence 12 BP; 7 A;\n     aaacaaacca ga    12\n//\n"
+      "ID   CYC_HUMAN  Reviewed;  3 AA.\nSQ   SEQUENCE 3 AA;\n     MGD\n//\n",
+      {{"X56734.1", "aaacaaaccaga"}, {"CYC_HUMAN", "MGD"}});
+}
+
+TEST(FlatFile, RecordsWithoutTheirSequenceGetOneNotice) {
+  const std::string record = "LOCUS c 900 bp\nCONTIG join(A.1:1..900)\n//\n";
+  std::vector<std::string> notices;
+  EXPECT_EQ(parsed(record + record, {.notify = [&](const std::string& notice) { notices.push_back(notice); }}),
+            (Records{{"c", ""}, {"c", ""}}));
+  EXPECT_THAT(notices, ::testing::ElementsAre(HasSubstr("line 3: record 'c' comes without its sequence")));
+}
+
+TEST(FlatFile, FaultsAreNamedWithTheirLine) {
+  for (const auto& [rest, error] : Records{
+           {"LOCUS b 4 bp\nORIGIN\n 1 ac", "line 13: the file ends after 2 symbols of record 'b'"},
+           {"LOCUS b 4 bp\nFEAT", "line 12: the file ends after 0 symbols"},
+           {"LOCUS b 4 bp\nORIGIN\n 1 acg\n//\n", "line 14: record 'b' has 3 symbols, but its first line states 4"},
+           {"LOCUS b 4 bp\nLOCUS c 4 bp\n", "line 12: record 'b' is cut short by the next"},
+           {"LOCUS b 4 bp\nORIGIN\n 1 ac/gt\n//\n", "line 13: '/', after 2 symbols"},
+           {">b\nACGT\n", "line 11: this sequence has no LOCUS or ID line"},
+       }) {
+    EXPECT_THAT(parse_error(std::string(kGenBank) + rest), HasSubstr(error));
+  }
 }
 
 }  // namespace

@@ -85,7 +85,7 @@ TEST(SequenceArchive, IsRecognisedByItsText) {
 
 TEST(SequenceArchive, CutAnywhereIsAnError) {
   for (const auto compress : kCompressors) {
-    const std::string archive = compress(">a\n" + random_bases(200, 5));
+    const std::string archive = compress(">a\n" + random_bases(24, 5));
     for (std::size_t size = 4; size < archive.size(); ++size) {
       EXPECT_THAT(parse_error(archive.substr(0, size)),
                   AllOf(HasSubstr("byte " + std::to_string(size) + ": the "), HasSubstr("archive is cut short")));

@@ -38,8 +38,8 @@ constexpr std::size_t width_for(std::size_t max_mismatches) {
   return width;
 }
 
-/// A step on a group, with counters of so many bits.
-constexpr double group_nanoseconds(std::size_t bits) { return 1.8 + 0.5 * static_cast<double>(bits); }
+/// A step on a group, with counters of so many bits, as match_bench measures it.
+constexpr double group_nanoseconds(std::size_t bits) { return 2.6 + 0.4 * static_cast<double>(bits); }
 
 double place_nanoseconds(std::size_t max_mismatches) {
   return group_nanoseconds(kCounterBits[width_for(max_mismatches)]) / kGroup;

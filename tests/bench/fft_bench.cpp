@@ -12,13 +12,6 @@
 #include "tests/support/race.h"
 #include "tests/support/random.h"
 
-// The peer's product of spectra is ours to write, so it gets the widest vectors too.
-#ifdef __x86_64__
-#define WIDEST_VECTORS __attribute__((target_clones("avx512f", "avx2", "default")))
-#else
-#define WIDEST_VECTORS
-#endif
-
 namespace sigmill::test {
 namespace {
 

@@ -4,6 +4,13 @@
 #include <functional>
 #include <string>
 
+// The loops around a peer's transforms are ours to write, so they get the widest vectors too.
+#ifdef __x86_64__
+#define WIDEST_VECTORS __attribute__((target_clones("avx512f", "avx2", "default")))
+#else
+#define WIDEST_VECTORS
+#endif
+
 namespace sigmill::test {
 
 struct Contestants {

@@ -1,6 +1,8 @@
 // The match stage. A Map searches blocks of the records, laid end to end, and keeps its hits compact. A Fold then
-// counts them, or has them spelled out in slices, so memory stays bounded even when every position is a hit.
+// counts them, or has them spelled out in slices, so memory stays bounded even when every position is a hit. Between
+// the two, a block that had too many hits to keep is searched again, part by part.
 #include <algorithm>
+#include <optional>
 
 #include "filters/match/matcher.h"
 #include "io/data/text.h"
@@ -41,6 +43,10 @@ struct HitBlock {
   Strings record_names;
   std::size_t widest_name = 0;
   Buffer<char> symbols;
+
+  match::EngineUse use;
+  std::vector<Range> left_over;  // Later places of the block, each with a batch of hits for which there was no room.
+  std::optional<Window> window;  // If any are left over.
 };
 using HitBlockPtr = std::shared_ptr<const HitBlock>;
 
@@ -66,21 +72,68 @@ void confine_to_records(const Search& search, const std::vector<RecordView>& rec
   block.hits.resize(kept);
 }
 
+Chunk pack_block(const Search& search, const Window& window, Buffer<char> symbols, HitBlock block) {
+  block.origin = window.output().begin;
+  if (!block.hits.empty()) confine_to_records(search, window.records(), block);
+  if (!block.hits.empty() && search.shows_matched) block.symbols = std::move(symbols);
+  const std::size_t bytes =
+      block.hits.capacity() * sizeof(match::Hit) + block.record_names.bytes() + block.symbols.size();
+  return Partial{.value = std::make_shared<const HitBlock>(std::move(block)), .bytes = bytes};
+}
+
+/// Keeps the first batch of hits, which is nearly always the only one.
 Chunk search_block(const Search& search, const Window& window) {
   Buffer<char> symbols = window.symbols();
-  auto block = std::make_shared<HitBlock>();
-  block->origin = window.output().begin;
-  block->hits = search.matcher.find({symbols.data(), window.present().size()}, window.output().size());
-  if (!block->hits.empty()) confine_to_records(search, window.records(), *block);
-  if (!block->hits.empty() && search.shows_matched) block->symbols = std::move(symbols);
-  const std::size_t bytes =
-      block->hits.capacity() * sizeof(match::Hit) + block->record_names.bytes() + block->symbols.size();
-  return Partial{.value = HitBlockPtr(std::move(block)), .bytes = bytes};
+  HitBlock block;
+  const auto take = [&](match::HitBatch batch) {
+    if (block.hits.empty()) return block.hits.swap(batch.hits);
+    const auto first = static_cast<std::int64_t>(batch.first);
+    block.left_over.push_back({first, first + static_cast<std::int64_t>(batch.places)});
+  };
+  block.use = search.matcher.search({symbols.data(), window.present().size()}, window.output().size(), take);
+  if (!block.left_over.empty()) block.window = window;
+  return pack_block(search, window, std::move(symbols), std::move(block));
+}
+
+Chunk search_left_over(const Search& search, const Window& window, Range places) {
+  Buffer<char> symbols = window.symbols();
+  const std::string_view text(symbols.data(), window.present().size());
+  HitBlock block;
+  block.hits = search.matcher.find(text.substr(places.begin), places.size());
+  for (match::Hit& hit : block.hits) hit.start += static_cast<std::uint32_t>(places.begin);
+  return pack_block(search, window, std::move(symbols), std::move(block));
 }
 
 const HitBlockPtr& hit_block_in(const ChunkPtr& chunk) {
   return std::any_cast<const HitBlockPtr&>(std::get<Partial>(*chunk).value);
 }
+
+/// Follows each block with what was left over of it, and tells -v which engines did the work.
+class HitCollector : public Fold {
+ public:
+  explicit HitCollector(SearchPtr search) : search_(std::move(search)) {}
+
+  void take(const ChunkPtr& chunk, Emitter& out) override {
+    const HitBlock& block = *hit_block_in(chunk);
+    use_ += block.use;
+    if (!block.hits.empty()) out.pass(chunk);
+    if (!block.window) return;
+    const auto window = std::make_shared<const Window>(*block.window);
+    for (const Range places : block.left_over) {
+      out.defer(
+          [search = search_, window, places](const Executor&) { return search_left_over(*search, *window, places); },
+          search_->matcher.estimate().call_bytes);
+    }
+  }
+
+  void finish(Emitter& out) override {
+    if (const std::string engines = use_.describe(); !engines.empty()) out.detail("ran " + engines);
+  }
+
+ private:
+  SearchPtr search_;
+  match::EngineUse use_;
+};
 
 std::vector<Column> hit_columns(const Search& search) {
   if (search.counts) return {{"patternName"}, {"count", ColumnType::integer}};
@@ -193,6 +246,7 @@ Plan plan_search(const SearchPtr& search) {
           .bytes = estimate.call_bytes + estimate.stride + after,
           .run = [search](const Window& window, const Executor&) { return search_block(*search, window); }});
 
+  plan.steps.emplace_back(MakeFold([search] { return std::make_unique<HitCollector>(search); }));
   plan.steps.emplace_back(MakeFold([search]() -> std::unique_ptr<Fold> {
     if (search->counts) return std::make_unique<HitCounter>(search);
     return std::make_unique<HitLister>(search);
@@ -218,6 +272,13 @@ Binder configure_match(const Settings& settings) {
 
 Option symbol_count_option(std::string_view name, char letter, std::string_view help) {
   return {.name = name, .letter = letter, .type = OptionType::integer, .help = help, .fallback = "0", .min = 0};
+}
+
+Option search_method_option() {
+  Option option = method_option();
+  option.help = "auto picks the cheapest engine for each block, and direct the cheaper of scan and seeds";
+  option.choices.insert(option.choices.end(), {"scan", "seeds"});
+  return option;
 }
 
 }  // namespace
@@ -265,7 +326,7 @@ Stage match_stage() {
                    .letter = 'i',
                    .help = "Ignore case in the text alphabet; the others always do"},
                   {.name = "degenerate", .letter = 'd', .help = "Accepted as in seqkit; IUPAC codes always apply"},
-                  method_option()},
+                  search_method_option()},
       .configure = configure_match};
 }
 

@@ -40,6 +40,12 @@ TEST_F(MatchCommand, TheTextAlphabetTakesAnyText) {
             "patternName\tcount\nroom [0-9]\t2\n");
 }
 
+TEST_F(MatchCommand, VerboseSaysWhichEngineRan) {
+  EXPECT_THAT(run("sigmill match -v -p ACGA s.fa").err, ::testing::HasSubstr("ran bit-parallel scan at 9 places"));
+  EXPECT_THAT(run("sigmill match -v -p ACGA --method fft s.fa").err, ::testing::HasSubstr("ran FFT at 9 places"));
+  EXPECT_EQ(run("sigmill match -p ACGA s.fa").err, "");
+}
+
 TEST_F(MatchCommand, FaultyPatternsAreRefusedWithTheirPlace) {
   expect_refusal("sigmill match -p ACGE s.fa", 2, "position 4");
   expect_refusal("sigmill match -p 'AN{268435456}' s.fa", 2, "limit of 2^28");

@@ -122,7 +122,7 @@ TEST(MatchStage, FaultyOptionsSayWhatToChange) {
   EXPECT_THAT(match_error("pattern-file=/no/such/file"), HasSubstr("/no/such/file: cannot open"));
 }
 
-TEST(MatchStage, EqualsTheNaiveMatcherOverChunkBlockAndRecordEdges) {
+TEST(MatchStage, EqualsTheNaiveMatcherOnEverySimdLevel) {
   for (std::uint64_t seed = 0; seed < 4; ++seed) {
     SCOPED_TRACE(seed);
     std::mt19937_64 engine(seed);
@@ -130,10 +130,10 @@ TEST(MatchStage, EqualsTheNaiveMatcherOverChunkBlockAndRecordEdges) {
     for (std::string& record : records) {
       record = random_text(engine, random_between(engine, 0, engine() % 8 == 0 ? 1500 : 25), "ACGTACGTacgtNR");
     }
-    // Patterns that cannot hit make the blocks small, at no cost to the naive matcher.
+    // Patterns that cannot hit bring in the seed index, at no cost to the naive matcher.
     const std::vector<std::string> patterns = {random_text(engine, 9, "ACGT**NNNN"), random_text(engine, 3, "ACGTY")};
     std::string options = fmt::format("pattern={},{} max-mismatch=1 exact-end=1", patterns[0], patterns[1]);
-    for (int i = 0; i < 130; ++i) options += " pattern=A{7}C{7}";
+    for (int i = 0; i < 20; ++i) options += " pattern=A{7}C{7}";
     const bool circular = seed % 2 == 1;
     if (circular) options += " circular";
 
@@ -157,15 +157,18 @@ TEST(MatchStage, EveryPositionMayBeAHit) {
   EXPECT_EQ(rows, 2 * 140'000);
 }
 
-/// Each way of searching. The seed index is what `auto` takes for many patterns, so it gets some that never hit.
-class MatchEngine : public ::testing::TestWithParam<std::string> {
+TEST(MatchStage, ManyPatternsMayHitAtEveryPosition) {
+  const Item item = records_item({std::string(100'000, 'A'), "CC", std::string(50'000, 'T')}, kChunkBytes);
+  EXPECT_THAT(run_stage(match_stage(), "pattern=N,NN,W{3},AA,CC count", item).rows(),
+              ElementsAre("N 300004", "NN 299998", "W{3} 299992", "AA 149998", "CC 1"));
+}
+
+constexpr std::array kMethods = {"auto", "scan", "seeds", "fft"};
+
+class MatchEngine : public ::testing::TestWithParam<const char*> {
  protected:
   static StageResult search(const std::string& options, const Item& text) {
-    if (GetParam() != "seeds") return run_stage(match_stage(), options + " method=" + GetParam(), text);
-    std::mt19937_64 engine(1);
-    std::string crowd;
-    for (int i = 0; i < 300; ++i) crowd += " pattern=" + random_text(engine, 72, "ACGT");
-    return run_stage(match_stage(), options + crowd, text);
+    return run_stage(match_stage(), options + " method=" + GetParam(), text);
   }
 
   static std::vector<std::int64_t> starts_on(std::string_view strand, const Item& hits) {
@@ -183,8 +186,8 @@ class MatchEngine : public ::testing::TestWithParam<std::string> {
     return starts_on("+", search(options + " only-positive-strand", text));
   }
 };
-INSTANTIATE_TEST_SUITE_P(Every, MatchEngine, ::testing::Values("auto", "direct", "fft", "seeds"),
-                         [](const auto& test) { return test.param; });
+INSTANTIATE_TEST_SUITE_P(Every, MatchEngine, ::testing::ValuesIn(kMethods),
+                         [](const auto& test) { return std::string(test.param); });
 
 TEST_P(MatchEngine, FindsOverlapsAmbiguousTextAndHitsAcrossTheOrigin) {
   EXPECT_THAT(forward_starts("pattern=ACGA", sequence_item("ACGACGACGA")), ElementsAre(1, 4, 7));
@@ -235,7 +238,7 @@ std::string ragged_fasta(std::mt19937_64& engine, const std::vector<std::string>
 }
 
 // The text is a short unit repeated with flaws, and the patterns are cut from it, so hits lie across every edge.
-TEST_P(MatchEngine, EqualsTheNaiveMatcherOverLineChunkAndRecordEdges) {
+TEST(MatchStage, EveryEngineEqualsTheNaiveMatcherOverLineChunkAndRecordEdges) {
   for (std::uint64_t seed = 0; seed < 12; ++seed) {
     SCOPED_TRACE(seed);
     std::mt19937_64 engine(seed);
@@ -260,9 +263,12 @@ TEST_P(MatchEngine, EqualsTheNaiveMatcherOverLineChunkAndRecordEdges) {
         fmt::format("pattern={},{} max-mismatch={} exact-start={} exact-end={} ambiguous-text={} circular={}",
                     patterns[0], patterns[1], rules.max_mismatches, rules.exact_start, rules.exact_end,
                     rules.any_base ? "any" : "strict", circular);
-    EXPECT_TRUE(search(options, sequence_item(ragged_fasta(engine, records))).rows() == expected);
-    if (seed > 0) {
-      EXPECT_TRUE(search(options, records_item(records, random_between(engine, 1, 90))).rows() == expected);
+    std::vector<Item> texts = {sequence_item(ragged_fasta(engine, records))};
+    if (seed > 0) texts.push_back(records_item(records, random_between(engine, 1, 90)));
+    for (const Item& text : texts) {
+      for (const char* method : kMethods) {
+        EXPECT_TRUE(run_stage(match_stage(), options + " method=" + method, text).rows() == expected) << method;
+      }
     }
   }
 }

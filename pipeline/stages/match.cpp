@@ -45,7 +45,7 @@ struct HitBlock {
   Buffer<char> symbols;
 
   match::EngineUse use;
-  std::vector<Range> left_over;  // Later places of the block, each with a batch of hits for which there was no room.
+  std::vector<Range> left_over;  // Later places of the block, with hits for which there was no room.
   std::optional<Window> window;  // If any are left over.
 };
 using HitBlockPtr = std::shared_ptr<const HitBlock>;
@@ -81,14 +81,26 @@ Chunk pack_block(const Search& search, const Window& window, Buffer<char> symbol
   return Partial{.value = std::make_shared<const HitBlock>(std::move(block)), .bytes = bytes};
 }
 
-/// Keeps the first batch of hits, which is nearly always the only one.
+/// The block keeps about its first `room` hits, nearly always all there are, and notes where each further `room` lie.
+void keep_or_leave_over(std::span<const match::Hit> hits, std::size_t room, HitBlock& block) {
+  while (!hits.empty()) {
+    std::size_t count = std::min(room, hits.size());
+    while (count < hits.size() && hits[count].start == hits[count - 1].start) ++count;
+    const std::span part = hits.first(count);
+    if (block.hits.empty()) {
+      block.hits.assign(part.begin(), part.end());
+    } else {
+      block.left_over.push_back({part.front().start, std::int64_t{part.back().start} + 1});
+    }
+    hits = hits.subspan(count);
+  }
+}
+
 Chunk search_block(const Search& search, const Window& window) {
   Buffer<char> symbols = window.symbols();
   HitBlock block;
-  const auto take = [&](match::HitBatch batch) {
-    if (block.hits.empty()) return block.hits.swap(batch.hits);
-    const auto first = static_cast<std::int64_t>(batch.first);
-    block.left_over.push_back({first, first + static_cast<std::int64_t>(batch.places)});
+  const auto take = [&](const match::HitBatch& batch) {
+    keep_or_leave_over(batch.hits, search.matcher.estimate().stride, block);
   };
   block.use = search.matcher.search({symbols.data(), window.present().size()}, window.output().size(), take);
   if (!block.left_over.empty()) block.window = window;

@@ -1,11 +1,13 @@
 // Selection against std::nth_element, and the median filter against cv::medianBlur, on one thread.
 #include <algorithm>
+#include <opencv2/imgcodecs.hpp>
 #include <opencv2/imgproc.hpp>
 
 #include "filters/rank/rank_filter.h"
 #include "filters/rank/select.h"
 #include "tests/support/race.h"
 #include "tests/support/random.h"
+#include "tests/support/shell.h"
 
 namespace sigmill::test {
 namespace {
@@ -32,17 +34,50 @@ Contestants select_race(std::size_t count) {
           }};
 }
 
+constexpr int kPhotoSide = 2048;
+
+/// A photograph (or without test data, the sample picture) enlarged, with noise of 3% of the range in all of T's bits.
 template <class T>
-Contestants image_race(int size) {
-  constexpr int kSide = 512;
-  const auto in = std::make_shared<std::vector<T>>(random_values<T>(std::size_t{kSide} * kSide, 2));
-  const auto out = std::make_shared<std::vector<T>>(in->size());
-  const RankFilter<T> filter({static_cast<std::size_t>(size), static_cast<std::size_t>(size)});
-  return {[=] {
-            const auto rows = pad_rows<T>({in->data(), kSide, kSide}, size / 2, size / 2, Border::nearest);
-            filter.filter_image(rows.view(), Border::nearest, {out->data(), kSide, kSide});
-          },
-          [=] { cv::medianBlur(cv::Mat_<T>(kSide, kSide, in->data()), cv::Mat_<T>(kSide, kSide, out->data()), size); }};
+cv::Mat_<T> noisy_photo() {
+  const auto path = data_folder().empty() ? source_folder() / "samples/hills.png" : data_folder() / "photos/camera.png";
+  cv::Mat photo;
+  cv::imread(path.string(), cv::IMREAD_GRAYSCALE).convertTo(photo, CV_32F, 1.0 / 255);
+  cv::resize(photo, photo, {kPhotoSide, kPhotoSide}, 0, 0, cv::INTER_CUBIC);
+  cv::Mat noise(photo.size(), CV_32F);
+  cv::RNG(2).fill(noise, cv::RNG::NORMAL, 0, 0.03);
+  cv::Mat_<T> result;
+  cv::Mat(photo + noise).convertTo(result, result.type(), std::is_integral_v<T> ? std::numeric_limits<T>::max() : 1);
+  return result;
+}
+
+template <class T>
+std::function<void()> our_median(std::size_t size) {
+  return [size, filter = RankFilter<T>({size, size}), in = noisy_photo<T>(),
+          out = cv::Mat_<T>(kPhotoSide, kPhotoSide)]() mutable {
+    const auto rows = pad_rows<T>({in[0], kPhotoSide, kPhotoSide}, size / 2, size / 2, Border::nearest);
+    filter.filter_image(rows.view(), Border::nearest, {out[0], kPhotoSide, kPhotoSide});
+  };
+}
+
+template <class T>
+std::function<void()> opencv_median(int size) {
+  return [size, in = noisy_photo<T>(), out = cv::Mat()]() mutable { cv::medianBlur(in, out, size); };
+}
+
+/// `targets` pairs a size with its ratio. Above size 5, OpenCV takes only the 8-bit image.
+template <class T>
+void add_image_races(const std::string& type, std::initializer_list<std::pair<int, double>> targets) {
+  for (const auto& row : targets) {
+    const int size = row.first;
+    const bool same_depth = size <= 5 || sizeof(T) == 1;
+    add_race("median/" + type + "/" + std::to_string(size), same_depth ? "cv::medianBlur" : "cv::medianBlur, 8-bit",
+             row.second, [=] {
+               return Contestants{our_median<T>(size),
+                                  same_depth ? opencv_median<T>(size) : opencv_median<std::uint8_t>(size)};
+             });
+  }
+  add_race("median/" + type + ", large/513", "our size 101", 1.0 / 6,
+           [] { return Contestants{our_median<T>(513), our_median<T>(101)}; });
 }
 
 /// A second of 48 kHz stereo.
@@ -71,12 +106,9 @@ void add_rank_races() {
   for (const std::size_t size : {5, 31, 101}) {
     add_race("median/signal/" + std::to_string(size), "std::nth_element", 0, [=] { return signal_race(size); });
   }
-  for (const int size : {3, 5, 7, 15}) {
-    add_race("median/u8/" + std::to_string(size), "cv::medianBlur", 0, [=] { return image_race<std::uint8_t>(size); });
-  }
-  for (const int size : {3, 5}) {
-    add_race("median/f32/" + std::to_string(size), "cv::medianBlur", 0, [=] { return image_race<float>(size); });
-  }
+  add_image_races<std::uint8_t>("u8", {{3, 1.5}, {5, 3}, {7, 12}, {15, 3}, {31, 1.5}, {101, 1.5}});
+  add_image_races<std::uint16_t>("u16", {{3, 1.5}, {5, 3}, {7, 0.5}, {15, 0.5}, {31, 0.5}, {101, 0.5}});
+  add_image_races<float>("f32", {{3, 1.5}, {5, 3}, {7, 0.25}, {15, 0.25}, {31, 0.25}, {101, 0.25}});
 }
 
 }  // namespace

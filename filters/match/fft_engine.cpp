@@ -208,8 +208,8 @@ class FftEngine : public Engine {
     if (const std::size_t slot = bundle * classes_.count + text_class; slot < kernels_.size()) {
       Kernel& kept = kernels_[slot];
       std::call_once(kept.made, [&] {
-        if ((kept_bytes_ += plane_bytes_) <= kKeptKernelBytes)
-          kept.spectrum = make_kernel(bundles_[bundle], text_class);
+        const bool has_room = kept_bytes_.fetch_add(plane_bytes_) + plane_bytes_ <= kKeptKernelBytes;
+        if (has_room) kept.spectrum = make_kernel(bundles_[bundle], text_class);
       });
       if (kept.spectrum.size() != 0) return kept.spectrum;
     }

@@ -27,12 +27,13 @@ constexpr double kMaxKeysOfAProbe = 8192;
 constexpr std::size_t kRoomyKeys = std::size_t{1} << 22;
 constexpr std::size_t kKeysForEachProbe = 8;
 
-constexpr std::string_view kBases = "ACGT";
+constexpr std::string_view kBasesByCode = "ACGT";
 
 /// That of the first base in the set: a symbol that accepts the set accepts that base too.
 std::uint8_t base_code(const LetterSet& bases) {
-  const auto* first = std::ranges::find_if(kBases, [&](char base) { return bases[static_cast<std::size_t>(base)]; });
-  return static_cast<std::uint8_t>((first - kBases.begin()) % std::ssize(kBases));
+  const auto* first =
+      std::ranges::find_if(kBasesByCode, [&](char base) { return bases[static_cast<std::size_t>(base)]; });
+  return static_cast<std::uint8_t>((first - kBasesByCode.begin()) % std::ssize(kBasesByCode));
 }
 
 }  // namespace

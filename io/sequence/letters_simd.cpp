@@ -69,7 +69,8 @@ Cursor reads(Cursor cursor, Sequence& chunk, std::int64_t chunk_start) {
 
     char* symbols = cursor.symbols;
     copy_letters(text, symbols);
-    if (!pass_line_break(text) || *text++ != '+') break;
+    if (!pass_line_break(text) || *text != '+') break;
+    ++text;
     if (*text != '\n') text = line_end(text);
     if (!pass_line_break(text)) break;
 

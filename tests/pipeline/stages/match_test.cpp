@@ -163,7 +163,7 @@ TEST(MatchStage, ManyPatternsMayHitAtEveryPosition) {
               ElementsAre("N 300004", "NN 299998", "W{3} 299992", "AA 149998", "CC 1"));
 }
 
-constexpr std::array kMethods = {"auto", "scan", "seeds", "fft"};
+constexpr std::array kMatchMethods = {"auto", "scan", "seeds", "fft"};
 
 class MatchEngine : public ::testing::TestWithParam<const char*> {
  protected:
@@ -186,7 +186,7 @@ class MatchEngine : public ::testing::TestWithParam<const char*> {
     return starts_on("+", search(options + " only-positive-strand", text));
   }
 };
-INSTANTIATE_TEST_SUITE_P(Every, MatchEngine, ::testing::ValuesIn(kMethods),
+INSTANTIATE_TEST_SUITE_P(Every, MatchEngine, ::testing::ValuesIn(kMatchMethods),
                          [](const auto& test) { return std::string(test.param); });
 
 TEST_P(MatchEngine, FindsOverlapsAmbiguousTextAndHitsAcrossTheOrigin) {
@@ -266,7 +266,7 @@ TEST(MatchStage, EveryEngineEqualsTheNaiveMatcherOverLineChunkAndRecordEdges) {
     std::vector<Item> texts = {sequence_item(ragged_fasta(engine, records))};
     if (seed > 0) texts.push_back(records_item(records, random_between(engine, 1, 90)));
     for (const Item& text : texts) {
-      for (const char* method : kMethods) {
+      for (const char* method : kMatchMethods) {
         EXPECT_TRUE(run_stage(match_stage(), options + " method=" + method, text).rows() == expected) << method;
       }
     }

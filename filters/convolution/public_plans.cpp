@@ -7,6 +7,7 @@
 
 #include "filters/convolution/linear_filter.h"
 #include "filters/core/convert.h"
+#include "filters/core/view_checks.h"
 
 namespace sigmill {
 namespace {
@@ -23,16 +24,6 @@ void check_kernel_size(std::size_t width, std::size_t height, bool separable = f
   }
 }
 
-template <class T>
-void check_view(ImageView<T> image, const std::string& name) {
-  if (image.data == nullptr || image.width == 0 || image.height == 0 || image.channels == 0) {
-    throw Error(name + " is empty; give it data, a width, a height and channels");
-  }
-  if (image.stride != 0 && image.stride < image.width * image.channels) {
-    throw Error(name + " has a stride shorter than its rows; count the stride in samples");
-  }
-}
-
 /// LinearFilter correlates, so it gets the taps last first.
 template <class T>
 std::vector<double> flipped_taps(ImageView<const T> kernel) {
@@ -43,21 +34,6 @@ std::vector<double> flipped_taps(ImageView<const T> kernel) {
   }
   std::ranges::reverse(taps);
   return taps;
-}
-
-/// Row by row, since two parts of one image may interleave without sharing a sample.
-template <class In, class Out>
-void check_apart(ImageView<In> in, ImageView<Out> out) {
-  const auto address = [](const void* pointer) { return reinterpret_cast<std::uintptr_t>(pointer); };
-  for (std::size_t i = 0, o = 0; i < in.height && o < out.height;) {
-    if (address(in.row(i) + in.width * in.channels) <= address(out.row(o))) {
-      ++i;
-    } else if (address(out.row(o) + out.width * out.channels) <= address(in.row(i))) {
-      ++o;
-    } else {
-      throw Error("the input and the output overlap; give the output memory of its own");
-    }
-  }
 }
 
 /// The samples of border that the first output's window covers.
@@ -74,11 +50,6 @@ Buffer<T> padded_copy(std::span<const T> in, std::int64_t start, std::size_t cou
     sample = source ? in[*source] : T{0};
   }
   return copy;
-}
-
-template <class T>
-std::string spell_size(ImageView<T> image) {
-  return std::to_string(image.width) + " x " + std::to_string(image.height) + " x " + std::to_string(image.channels);
 }
 
 /// Integers are made a band of tiles at a time, so that their floats never fill a whole image.
@@ -164,12 +135,7 @@ struct ImageFilter::Plan {
   /// The best algorithm depends on the image's size, so it is chosen here.
   template <class In, class Out>
   void apply(ImageView<const In> in, ImageView<Out> out, const Executor& executor) const {
-    check_view(in, "the input");
-    check_view(out, "the output");
-    if (in.width != out.width || in.height != out.height || in.channels != out.channels) {
-      throw Error("the input is " + spell_size(in) + " and the output " + spell_size(out) + "; make them equal");
-    }
-    check_apart(in, out);
+    check_views(in, out);
     const KernelShape& shape = kernel.shape;
     const SampleType type = std::is_same_v<Out, double> ? SampleType::f64 : SampleType::f32;
     FilterDesign design{

@@ -2,25 +2,26 @@
 #include <string>
 
 #include "filters/rank/rank_filter.h"
+#include "filters/rank/running_rank.h"
 #include "pipeline/stages/common.h"
 
 namespace sigmill {
 namespace {
 
 template <class T>
-Map median_of_signal(const RankFilter<T>& filter, const Layout& input) {
+Map median_of_signal(const RunningRank<T>& filter, const Layout& input) {
   const auto before = static_cast<std::int64_t>(filter.window().left());
   const auto after = static_cast<std::int64_t>(filter.window().right());
-  const std::int64_t block = block_rows(input.row_bytes(), before + after, 1);
+  const std::int64_t block = std::max<std::int64_t>(block_rows(input.row_bytes(), 0), filter.efficient_frames());
   return {
       .block = block,
       .before = before,
       .after = after,
-      .bytes = (2 * block + before + after) * input.row_bytes() + filter.scratch_bytes(block, 1),
+      .bytes = (2 * block + before + after) * input.row_bytes() + filter.scratch_bytes(block, input.channels),
       .run = [filter, type = input.type, channels = input.channels](const Window& window, const Executor& executor) {
         const std::int64_t absent = filter.window().trailing ? window.present().begin - window.input().begin : 0;
         Array out(type, window.output().size(), 1, channels);
-        filter.filter_signal(window.frames<T>(), channels, absent, out.samples<T>(), executor);
+        filter.filter(window.frames<T>(), channels, absent, out.samples<T>(), executor);
         return Chunk(std::move(out));
       }};
 }
@@ -53,14 +54,20 @@ Plan plan_median(const Settings& settings, const Layout& input) {
                              .trailing = settings.choice<Align>("align") == Align::trailing};
   if (image) check_image_window(window);
   const auto border = settings.choice<Border>("border");
-  return visit_real(input.type, [&]<class T>() {
-    const RankFilter<T> filter(window, settings.choice<RankMethod>("method"));
-    Map map = image ? median_of_image(filter, input, border) : median_of_signal(filter, input);
+  const auto method = settings.choice<RankMethod>("method");
+  const auto plan_of = [&](Map map, std::string_view method_name) {
     map.border = border;
-    return Plan{
-        .output = input,
-        .steps = {std::move(map)},
-        .method = std::string(filter.method_name()) + ", " + std::to_string(window.area()) + " values a window"};
+    return Plan{.output = input,
+                .steps = {std::move(map)},
+                .method = std::string(method_name) + ", " + std::to_string(window.area()) + " values a window"};
+  };
+  return visit_real(input.type, [&]<class T>() {
+    if (image) {
+      const RankFilter<T> filter(window, method);
+      return plan_of(median_of_image(filter, input, border), filter.method_name());
+    }
+    const RunningRank<T> filter(window, method);
+    return plan_of(median_of_signal(filter, input), filter.method_name());
   });
 }
 

@@ -4,6 +4,7 @@
 #include <opencv2/imgproc.hpp>
 
 #include "filters/rank/rank_filter.h"
+#include "filters/rank/running_rank.h"
 #include "filters/rank/select.h"
 #include "tests/support/race.h"
 #include "tests/support/random.h"
@@ -80,19 +81,25 @@ void add_image_races(const std::string& type, std::initializer_list<std::pair<in
            [] { return Contestants{our_median<T>(513), our_median<T>(101)}; });
 }
 
-/// A second of 48 kHz stereo.
+/// A second of 48 kHz stereo, against a window that is kept sorted in an array. rank_bench.sh races SciPy.
+template <class T>
 Contestants signal_race(std::size_t size) {
   constexpr std::size_t kChannels = 2;
-  const auto out = std::make_shared<std::vector<float>>(48'000 * kChannels);
-  const auto in = std::make_shared<std::vector<float>>(random_values<float>(out->size() + (size - 1) * kChannels, 3));
-  const RankFilter<float> filter({size});
-  return {[=] { filter.filter_signal(*in, kChannels, 0, *out); },
+  const auto out = std::make_shared<std::vector<T>>(48'000 * kChannels);
+  const auto in = std::make_shared<std::vector<T>>(random_values<T>(out->size() + size * kChannels, 3));
+  const RunningRank<T> running({size});
+  return {[=] { running.filter({in->data(), in->size() - kChannels}, kChannels, 0, *out); },
           [=] {
-            std::vector<float> window(size);
-            for (std::size_t i = 0; i < out->size(); ++i) {
-              for (std::size_t j = 0; j < size; ++j) window[j] = (*in)[i + j * kChannels];
-              std::nth_element(window.data(), window.data() + size / 2, window.data() + size);
-              (*out)[i] = window[size / 2];
+            std::vector<T> window(size);
+            for (std::size_t channel = 0; channel < kChannels; ++channel) {
+              for (std::size_t j = 0; j < size; ++j) window[j] = (*in)[channel + j * kChannels];
+              std::ranges::sort(window);
+              for (std::size_t i = channel; i < out->size(); i += kChannels) {
+                (*out)[i] = window[size / 2];
+                const T entering = (*in)[i + size * kChannels];
+                window.erase(std::ranges::lower_bound(window, (*in)[i]));
+                window.insert(std::ranges::lower_bound(window, entering), entering);
+              }
             }
           }};
 }
@@ -103,8 +110,11 @@ void add_rank_races() {
   }
   add_race("select/10000000/f32", "std::nth_element", 8, [] { return select_race<float>(10'000'000); });
   add_race("select/10000000/f64", "std::nth_element", 0, [] { return select_race<double>(10'000'000); });
-  for (const std::size_t size : {5, 31, 101}) {
-    add_race("median/signal/" + std::to_string(size), "std::nth_element", 0, [=] { return signal_race(size); });
+  for (const std::size_t size : {5, 31, 101, 201, 301, 1001}) {
+    const std::string name = std::to_string(size);
+    add_race("signal/u16/" + name, "a sorted array", 0, [=] { return signal_race<std::uint16_t>(size); });
+    add_race("signal/f32/" + name, "a sorted array", 0, [=] { return signal_race<float>(size); });
+    add_race("signal/f64/" + name, "a sorted array", 0, [=] { return signal_race<double>(size); });
   }
   add_image_races<std::uint8_t>("u8", {{3, 1.5}, {5, 3}, {7, 12}, {15, 3}, {31, 1.5}, {101, 1.5}});
   add_image_races<std::uint16_t>("u16", {{3, 1.5}, {5, 3}, {7, 0.5}, {15, 0.5}, {31, 0.5}, {101, 0.5}});

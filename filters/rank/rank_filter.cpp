@@ -13,6 +13,7 @@ namespace {
 // Results in a tile. With a small window, its samples and keys stay in the first two levels of cache.
 constexpr rank::TileSize kImageTile = {256, 32};
 constexpr rank::TileSize kSignalTile = {2048, 1};
+constexpr std::size_t kBandRows = 32;  // For a method that reads whole rows.
 
 // Tiles run side by side only as far as their work pays for a thread and their memory stays modest.
 constexpr double kVisitsPerWorker = 1 << 21;
@@ -38,6 +39,7 @@ void check_window(const RankWindow& window) {
 /// The fastest method for a window, or null if that is plain selection.
 template <class T>
 std::unique_ptr<rank::TileMethod<T>> fastest_method(const RankWindow& window) {
+  if (auto networks = rank::make_network_method<T>(window)) return networks;
   return rank::make_counting_method<T>(window);
 }
 
@@ -148,7 +150,12 @@ void RankFilter<T>::filter_image(RowView<T> in, Border border, ImageView<T> out,
   if (in.width != out.width || in.channels != out.channels || in.rows.size() != out.height + window_.height - 1) {
     throw Error("a rank filter's input must have the shape of its output, and the window's rows above and below");
   }
-  filter_tiles({in, -static_cast<std::int64_t>(window_.left()), border, 0}, out, executor);
+  const Source source = {in, -static_cast<std::int64_t>(window_.left()), border, 0};
+  if (method_->reads_rows(in.channels)) {
+    filter_bands(source, out, executor);
+  } else {
+    filter_tiles(source, out, executor);
+  }
 }
 
 template <class T>
@@ -162,6 +169,21 @@ void RankFilter<T>::filter_signal(std::span<const T> in, std::size_t channels, s
   const T* row = in.data();
   const RowView<T> frames = {{&row, 1}, in.size() / channels, channels};
   filter_tiles({frames, 0, Border::zero, absent}, {out.data(), out.size() / channels, 1, channels}, executor);
+}
+
+/// Only a band that holds a NaN is cut into tiles.
+template <class T>
+void RankFilter<T>::filter_bands(const Source& source, ImageView<T> out, const Executor& executor) const {
+  std::atomic<std::size_t> next = 0;
+  executor.for_each(tiling(out.width, out.height).workers, [&](std::size_t) {
+    for (std::size_t y = kBandRows * next++; y < out.height; y = kBandRows * next++) {
+      const ImageView<T> results = {out.row(y), out.width, std::min(kBandRows, out.height - y), out.channels,
+                                    out.stride};
+      Source band = source;
+      band.in.rows = source.in.rows.subspan(y, results.height + window_.height - 1);
+      if (!method_->filter_rows(band.in, band.border, results)) filter_tiles(band, results, {});
+    }
+  });
 }
 
 template <class T>

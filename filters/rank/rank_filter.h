@@ -47,6 +47,7 @@ class RankFilter {
   struct Tiling;
 
   Tiling tiling(std::size_t width, std::size_t height) const;
+  void filter_bands(const Source& source, ImageView<T> out, const Executor& executor) const;
   void filter_tiles(const Source& source, ImageView<T> out, const Executor& executor) const;
   void filter_tile(const rank::Tile<T>& tile, ImageView<T> out) const;
 

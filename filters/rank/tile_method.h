@@ -5,6 +5,7 @@
 #include <memory>
 #include <string_view>
 
+#include "filters/core/rows.h"
 #include "filters/rank/rank_window.h"
 
 namespace sigmill::rank {
@@ -38,11 +39,21 @@ class TileMethod {
   virtual std::size_t scratch_bytes(TileSize padded) const = 0;
 
   virtual void filter(const Tile<T>& tile, ImageView<T> out) const = 0;
+
+  /// A method so fast that copying tiles would show may also work straight from an image's rows.
+  virtual bool reads_rows(std::size_t /*channels*/) const { return false; }
+
+  /// As RankFilter::filter_image(), if reads_rows(). At a NaN it returns false, and leaves `out` unfinished.
+  virtual bool filter_rows(RowView<T> /*in*/, Border /*border*/, ImageView<T> /*out*/) const { return false; }
 };
 
 /// Selects in each window: any window, any tile, O(area) a sample.
 template <class T>
 std::unique_ptr<TileMethod<T>> make_selection_method(const RankWindow& window);
+
+/// Sorting networks that neighbouring windows share. Null if the window is too large for that to pay.
+template <class T>
+std::unique_ptr<TileMethod<T>> make_network_method(const RankWindow& window);
 
 /// Selects by counting, a window in each lane: O(area²) a sample. Null if the window is too large for that to pay.
 template <class T>

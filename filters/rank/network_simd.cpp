@@ -1,0 +1,197 @@
+// Runs networks on vectors. The smallest medians are unrolled, so that their slots are registers; any other network is
+// interpreted, at about a cycle for each vector minimum or maximum. Floats are compared as integers that sort as they
+// do, since a float minimum cannot tell −0 from +0.
+#include <array>
+#include <utility>
+
+#include "filters/rank/network_kernels.h"
+#include "filters/rank/order.h"
+#include "filters/rank/unrolled_network.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "filters/rank/network_simd.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include "filters/core/dispatch.h"
+#include "filters/core/transpose-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace sigmill::rank::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+
+template <class T>
+using Lane = std::conditional_t<std::is_floating_point_v<T>, Key<T>, T>;
+template <class T>
+using LaneTag = hn::ScalableTag<Lane<T>>;
+template <class T>
+using Lanes = hn::Vec<LaneTag<T>>;
+
+/// As mirror_negatives(), for floats.
+template <class T>
+HWY_INLINE Lanes<T> mirrored(Lanes<T> bits) {
+  if constexpr (std::is_floating_point_v<T>) {
+    return hn::Xor(bits, hn::And(hn::BroadcastSignBit(bits), hn::Set(LaneTag<T>(), kHighestKey<T>)));
+  } else {
+    return bits;
+  }
+}
+
+/// With kWatch, a NaN sets bits in `nans`.
+template <bool kWatch, class T>
+HWY_INLINE Lanes<T> load_lanes(const T* from, [[maybe_unused]] Lanes<T>& nans) {
+  const hn::ScalableTag<T> d;
+  const auto samples = hn::LoadU(d, from);
+  if constexpr (kWatch && std::is_floating_point_v<T>) {
+    nans = hn::Or(nans, hn::BitCast(LaneTag<T>(), hn::VecFromMask(d, hn::IsNaN(samples))));
+  }
+  return mirrored<T>(hn::BitCast(LaneTag<T>(), samples));
+}
+
+template <class T>
+HWY_INLINE void store_lanes(Lanes<T> lanes, T* to) {
+  const hn::ScalableTag<T> d;
+  hn::StoreU(hn::BitCast(d, mirrored<T>(lanes)), d, to);
+}
+
+template <class T>
+HWY_INLINE bool none_set(Lanes<T> nans) {
+  return hn::AllTrue(LaneTag<T>(), hn::Eq(nans, hn::Zero(LaneTag<T>())));
+}
+
+/// A network walks down more rows than the CPU follows by itself, so each row asks for its next slot of samples.
+HWY_INLINE void prefetch_next_slot(const void* samples) {
+  constexpr std::size_t kLineBytes = 64;
+  for (std::size_t ahead = kSlotBytes; ahead < 2 * kSlotBytes; ahead += kLineBytes) {
+    __builtin_prefetch(static_cast<const char*>(samples) + ahead, 0, 2);
+  }
+}
+
+template <bool kLow, bool kHigh, class L>
+HWY_INLINE void compare_slots(NetworkStep step, L* slots) {
+  constexpr std::size_t kSlot = kSlotBytes / sizeof(L);
+  const hn::ScalableTag<L> d;
+#pragma GCC unroll 8
+  for (std::size_t i = 0; i < kSlot; i += hn::MaxLanes(d)) {
+    const auto a = hn::Load(d, slots + step.a * kSlot + i);
+    const auto b = hn::Load(d, slots + step.b * kSlot + i);
+    if constexpr (kLow) hn::Store(hn::Min(a, b), d, slots + step.low * kSlot + i);
+    if constexpr (kHigh) hn::Store(hn::Max(a, b), d, slots + step.high * kSlot + i);
+  }
+}
+
+template <class T>
+bool interpret(const Network& network, const NetworkRows<T>& shared_rows, T* scratch) {
+  constexpr std::size_t kSlot = kSlotBytes / sizeof(T);
+  const LaneTag<T> d;
+  const NetworkRows<T> rows = shared_rows;  // A copy, which no store can change.
+  auto* slots = reinterpret_cast<Lane<T>*>(scratch);
+  for (std::size_t x = 0; x < rows.count; x += kSlot) {
+    Lanes<T> nans = hn::Zero(d);
+    for (const NetworkStep& step : network.steps) {
+      if (HWY_LIKELY(step.kind == StepKind::exchange)) {
+        compare_slots<true, true>(step, slots);
+      } else if (step.kind == StepKind::min) {
+        compare_slots<true, false>(step, slots);
+      } else if (step.kind == StepKind::max) {
+        compare_slots<false, true>(step, slots);
+      } else if (step.kind == StepKind::load) {
+        const T* from = rows.in[step.a] + x + step.b * rows.step;
+        Lane<T>* to = slots + step.low * kSlot;
+        prefetch_next_slot(from);
+        for (std::size_t i = 0; i < kSlot; i += hn::MaxLanes(d)) hn::Store(load_lanes<true>(from + i, nans), d, to + i);
+      } else {
+        const Lane<T>* from = slots + step.a * kSlot;
+        T* to = rows.out[step.b] + x;
+        prefetch_next_slot(to);
+        for (std::size_t i = 0; i < kSlot; i += hn::MaxLanes(d)) store_lanes(hn::Load(d, from + i), to + i);
+        if (step.b + std::size_t{1} == rows.height) break;
+      }
+    }
+    if (!none_set<T>(nans)) return false;
+  }
+  return true;
+}
+
+/// One column of vectors under an unrolled network.
+template <class T, class Unrolled>
+struct Registers {
+  const T* in[Unrolled::kResults + Unrolled::kSide - 1];
+  T* out[Unrolled::kResults];
+  std::size_t step;
+  Lanes<T> nans;
+  Lanes<T> slots[Unrolled::kSlots];
+
+  template <std::size_t kIndex>
+  HWY_INLINE void run(std::size_t x) {
+    constexpr NetworkStep kStep = Unrolled::kSteps[kIndex];
+    if constexpr (kStep.kind == StepKind::load) {
+      slots[kStep.low] = load_lanes < kStep.b == Unrolled::kSide / 2 > (in[kStep.a] + (x + kStep.b * step), nans);
+    } else if constexpr (kStep.kind == StepKind::store) {
+      store_lanes(slots[kStep.a], out[kStep.b] + x);
+    } else {
+      const Lanes<T> a = slots[kStep.a];
+      const Lanes<T> b = slots[kStep.b];
+      if constexpr (kStep.kind != StepKind::max) slots[kStep.low] = hn::Min(a, b);
+      if constexpr (kStep.kind != StepKind::min) slots[kStep.high] = hn::Max(a, b);
+    }
+  }
+
+  template <std::size_t... kIndex>
+  HWY_INLINE void run_all(std::size_t x, std::index_sequence<kIndex...> /*steps*/) {
+    // A list, since clang limits the length of a fold.
+    [[maybe_unused]] const bool in_order[] = {(run<kIndex>(x), true)...};
+  }
+};
+
+/// The last group of rows overlaps the one before it.
+template <class T, class Unrolled>
+bool run_unrolled(const NetworkRows<T>& rows) {
+  const LaneTag<T> d;
+  const std::size_t count = rows.count;
+  for (std::size_t next = 0; next < rows.height; next += Unrolled::kResults) {
+    const std::size_t y = std::min(next, rows.height - Unrolled::kResults);
+    Registers<T, Unrolled> registers;
+    SIGMILL_UNROLL
+    for (std::size_t row = 0; row < Unrolled::kResults + Unrolled::kSide - 1; ++row)
+      registers.in[row] = rows.in[y + row];
+    SIGMILL_UNROLL
+    for (std::size_t row = 0; row < Unrolled::kResults; ++row) registers.out[row] = rows.out[y + row];
+    registers.step = rows.step;
+    registers.nans = hn::Zero(d);
+    for (std::size_t x = 0; x < count; x += hn::MaxLanes(d)) {
+      registers.run_all(x, std::make_index_sequence<Unrolled::kSteps.size()>());
+    }
+    if (!none_set<T>(registers.nans)) return false;
+  }
+  return true;
+}
+
+template <class T>
+NetworkKernels<T> kernels_for([[maybe_unused]] std::size_t median_side) {
+  constexpr std::size_t kLanes = hn::MaxLanes(LaneTag<T>());
+  if constexpr (kLanes > 1) {
+    if (median_side == 3) return {interpret<T>, run_unrolled<T, Median3>, Median3::kResults, kLanes};
+  }
+  if constexpr (kLanes > 1 && sizeof(T) < 8) {
+    if (median_side == 5) return {interpret<T>, run_unrolled<T, Median5>, Median5::kResults, kLanes};
+  }
+  return {.interpret = interpret<T>, .lanes = kLanes};
+}
+
+}  // namespace sigmill::rank::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace sigmill::rank {
+
+template <class T>
+NetworkKernels<T> network_kernels(std::size_t median_side) {
+  return SIGMILL_DISPATCH(kernels_for<T>)(median_side);
+}
+
+#define SIGMILL_INSTANTIATE_NETWORK_KERNELS(T) template NetworkKernels<T> network_kernels<T>(std::size_t);
+SIGMILL_RANKED_TYPES(SIGMILL_INSTANTIATE_NETWORK_KERNELS)
+
+}  // namespace sigmill::rank
+#endif

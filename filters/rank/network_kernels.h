@@ -6,7 +6,7 @@
 namespace sigmill::rank {
 
 /// A slot of an interpreted network. Several vectors share the cost of reading a step; more would overflow the cache.
-inline constexpr std::size_t kSlotBytes = 128;
+inline constexpr std::size_t kSlotBytes = 256;
 
 /// The window of out[y][i] has its corner at in[y][i], and its columns lie `step` apart.
 template <class T>

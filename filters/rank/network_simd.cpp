@@ -31,7 +31,7 @@ using Lanes = hn::Vec<LaneTag<T>>;
 template <class T>
 HWY_INLINE Lanes<T> mirrored(Lanes<T> bits) {
   if constexpr (std::is_floating_point_v<T>) {
-    return hn::Xor(bits, hn::And(hn::BroadcastSignBit(bits), hn::Set(LaneTag<T>(), kHighestKey<T>)));
+    return hn::IfNegativeThenElse(bits, hn::Xor(bits, hn::Set(LaneTag<T>(), kHighestKey<T>)), bits);
   } else {
     return bits;
   }
@@ -113,6 +113,9 @@ bool interpret(const Network& network, const NetworkRows<T>& shared_rows, T* scr
   return true;
 }
 
+/// How far ahead an unrolled network asks for the rows that it is the first to touch.
+constexpr std::size_t kPrefetchBytes = 512;
+
 /// One column of vectors under an unrolled network.
 template <class T, class Unrolled>
 struct Registers {
@@ -129,6 +132,8 @@ struct Registers {
       slots[kStep.low] = load_lanes < kStep.b == Unrolled::kSide / 2 > (in[kStep.a] + (x + kStep.b * step), nans);
     } else if constexpr (kStep.kind == StepKind::store) {
       store_lanes(slots[kStep.a], out[kStep.b] + x);
+      __builtin_prefetch(out[kStep.b] + x + kPrefetchBytes / sizeof(T));
+      __builtin_prefetch(in[kStep.b + Unrolled::kSide - 1] + x + kPrefetchBytes / sizeof(T));
     } else {
       const Lanes<T> a = slots[kStep.a];
       const Lanes<T> b = slots[kStep.b];

@@ -16,6 +16,7 @@ class PivotSample {
   static constexpr std::size_t kLargest = 16384;
   static constexpr std::size_t kValuesPerSample = 32;
   static constexpr std::size_t kLargestFixed = 32;  ///< Samples up to this size have one of three fixed sizes.
+  static constexpr std::size_t kFewestSurelyBracketed = 8192;  ///< From this many values on, pivots seldom miss.
 
   /// For rank `rank` of `count` >= kSmallest values.
   PivotSample(std::size_t count, std::size_t rank) {
@@ -28,7 +29,7 @@ class PivotSample {
     } else if (count < 768) {
       set_size(count, 2 * kSmallest);
       reach = 2;
-    } else if (count < 8192) {
+    } else if (count < kFewestSurelyBracketed) {
       set_size(count, kLargestFixed);
       reach = 3;
     } else {

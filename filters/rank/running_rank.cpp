@@ -69,12 +69,13 @@ class RunningRank<T>::Worker {
   }
 
   void filter(std::span<const T> in, std::size_t absent, std::span<T> out) {
-    if (channels_ == 1) return filter_channel(in, absent, out);
     if (fits_network(out) && absent == 0) {
-      // A network takes the channels as they lie.
+      // A network takes the channels as they lie. It runs before the check, so that its work hides the wait for memory.
+      plan_.network_(in.data(), channels_, out);
       const rank::Oddities odd = plan_.kernels_.find_oddities(in);
-      if (!odd.nan && !odd.minus_zero) return plan_.network_(in.data(), channels_, out);
+      if (!odd.nan && !odd.minus_zero) return;
     }
+    if (channels_ == 1) return filter_channel(in, absent, out);
     const std::span<T> samples = planes_.span().first(in.size() / channels_);
     const std::span<T> results = planes_.span().last(out.size() / channels_);
     for (std::size_t channel = 0; channel < channels_; ++channel) {

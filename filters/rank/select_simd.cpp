@@ -1,7 +1,8 @@
 // Selection by partitioning. A round takes two pivots from a sample (pivot_sample.h) and partitions three ways around
 // each: one pass counts the keys below, at and above them, and a second keeps only the part that holds the rank. Once
 // the range stops shrinking geometrically, pivots are medians of medians (Blum, Floyd, Pratt, Rivest and Tarjan 1973),
-// which discard 30% a round whatever the data. So the worst case is linear, and the usual one reads the input twice.
+// which discard 30% a round whatever the data. So the worst case is linear. A long input is usually read once,
+// since its first pass keeps the middle part as it counts.
 #include <algorithm>
 #include <array>
 
@@ -45,50 +46,6 @@ HWY_INLINE auto tail_lanes(D d, std::size_t count) {
   return hn::Not(hn::FirstN(d, hn::Lanes(d) - count % hn::Lanes(d)));
 }
 
-/// Where the keys equal to each pivot would start and end if all were sorted.
-struct Partition {
-  std::size_t low_begin, low_end, high_begin, high_end;
-};
-
-template <class T>
-HWY_INLINE Partition count_parts(std::span<const T> values, Bracket<Key<T>> pivots) {
-  using K = Key<T>;
-  constexpr std::size_t kBlock = std::size_t{1} << 30;  // So that counts fit their lanes.
-  const Keys<K> d;
-  const auto low = hn::Set(d, pivots.low);
-  const auto high = hn::Set(d, pivots.high);
-  const std::size_t count = values.size();
-  Partition parts = {0, count, 0, count};
-  for (std::size_t begin = 0; begin < count; begin += kBlock) {
-    const std::size_t end = std::min(count, begin + kBlock);
-    auto below_low = hn::Zero(d);
-    auto above_low = below_low;
-    auto below_high = below_low;
-    auto above_high = below_low;
-    std::size_t i = begin;
-    for (; i + kLanes<K> <= end; i += kLanes<K>) {
-      const auto keys = load_keys(&values[i]);
-      below_low = tally(d, below_low, hn::Lt(keys, low));
-      above_low = tally(d, above_low, hn::Gt(keys, low));
-      below_high = tally(d, below_high, hn::Lt(keys, high));
-      above_high = tally(d, above_high, hn::Gt(keys, high));
-    }
-    if (i < end) {
-      const auto keys = load_keys(&values[end - kLanes<K>]);
-      const auto fresh = tail_lanes(d, end);
-      below_low = tally(d, below_low, hn::And(fresh, hn::Lt(keys, low)));
-      above_low = tally(d, above_low, hn::And(fresh, hn::Gt(keys, low)));
-      below_high = tally(d, below_high, hn::And(fresh, hn::Lt(keys, high)));
-      above_high = tally(d, above_high, hn::And(fresh, hn::Gt(keys, high)));
-    }
-    parts.low_begin += hn::GetLane(hn::SumOfLanes(d, below_low));
-    parts.low_end -= hn::GetLane(hn::SumOfLanes(d, above_low));
-    parts.high_begin += hn::GetLane(hn::SumOfLanes(d, below_high));
-    parts.high_end -= hn::GetLane(hn::SumOfLanes(d, above_high));
-  }
-  return parts;
-}
-
 /// For each set of lanes, as a bit mask, the 32-bit words that make up those lanes.
 template <class K>
 constexpr auto kPackingOrders = [] {
@@ -122,6 +79,55 @@ HWY_INLINE std::size_t store_chosen(hn::Vec<D> keys, hn::Mask<D> chosen, K* out)
   return hn::CountTrue(d, chosen);
 }
 
+/// Where the keys equal to each pivot would start and end if all were sorted.
+struct Partition {
+  std::size_t low_begin, low_end, high_begin, high_end;
+};
+
+/// With kKeepBetween, it also copies the keys that lie strictly between the pivots to `between`.
+template <bool kKeepBetween, class T>
+HWY_INLINE Partition count_parts(std::span<const T> values, Bracket<Key<T>> pivots, Key<T>* between) {
+  using K = Key<T>;
+  constexpr std::size_t kBlock = std::size_t{1} << 30;  // So that counts fit their lanes.
+  const Keys<K> d;
+  const auto low = hn::Set(d, pivots.low);
+  const auto high = hn::Set(d, pivots.high);
+  const std::size_t count = values.size();
+  Partition parts = {0, count, 0, count};
+  for (std::size_t begin = 0; begin < count; begin += kBlock) {
+    const std::size_t end = std::min(count, begin + kBlock);
+    auto below_low = hn::Zero(d);
+    auto above_low = below_low;
+    auto below_high = below_low;
+    auto above_high = below_low;
+    std::size_t i = begin;
+    for (; i + kLanes<K> <= end; i += kLanes<K>) {
+      const auto keys = load_keys(&values[i]);
+      below_low = tally(d, below_low, hn::Lt(keys, low));
+      above_low = tally(d, above_low, hn::Gt(keys, low));
+      below_high = tally(d, below_high, hn::Lt(keys, high));
+      above_high = tally(d, above_high, hn::Gt(keys, high));
+      if constexpr (kKeepBetween)
+        between += store_chosen(keys, hn::And(hn::Gt(keys, low), hn::Lt(keys, high)), between);
+    }
+    if (i < end) {
+      const auto keys = load_keys(&values[end - kLanes<K>]);
+      const auto fresh = tail_lanes(d, end);
+      below_low = tally(d, below_low, hn::And(fresh, hn::Lt(keys, low)));
+      above_low = tally(d, above_low, hn::And(fresh, hn::Gt(keys, low)));
+      below_high = tally(d, below_high, hn::And(fresh, hn::Lt(keys, high)));
+      above_high = tally(d, above_high, hn::And(fresh, hn::Gt(keys, high)));
+      if constexpr (kKeepBetween)
+        store_chosen(keys, hn::And(fresh, hn::And(hn::Gt(keys, low), hn::Lt(keys, high))), between);
+    }
+    parts.low_begin += hn::GetLane(hn::SumOfLanes(d, below_low));
+    parts.low_end -= hn::GetLane(hn::SumOfLanes(d, above_low));
+    parts.high_begin += hn::GetLane(hn::SumOfLanes(d, below_high));
+    parts.high_end -= hn::GetLane(hn::SumOfLanes(d, above_high));
+  }
+  return parts;
+}
+
 /// Keeps their order, and works in place too.
 template <class T>
 std::size_t keep(std::span<const T> values, Key<T> first, Key<T> last, Key<T>* out) {
@@ -153,7 +159,7 @@ class Selection {
     count_ = values.size();
     if (count_ <= kFewKeys<K>) {
       std::ranges::transform(values, left_, [](T value) { return to_key(value); });
-    } else if (narrow(values, sampled_pivots(values))) {
+    } else if (narrow(values, sampled_pivots(values), count_ >= PivotSample::kFewestSurelyBracketed)) {
       return found_;
     }
     // The range must shrink by a third a round on average, with one round's grace.
@@ -177,10 +183,11 @@ class Selection {
     return finish();
   }
 
-  /// One round. Returns whether the rank fell on a pivot, which is then in found_.
+  /// One round. Returns whether the rank fell on a pivot, which is then in found_. To `bet` on the part between the
+  /// pivots saves the second pass if the rank is there, and needs values that lie outside the scratch.
   template <class T>
-  bool narrow(std::span<const T> values, Bracket<K> pivots) {
-    const Partition parts = count_parts(values, pivots);
+  bool narrow(std::span<const T> values, Bracket<K> pivots, bool bet = false) {
+    const Partition parts = bet ? count_parts<true>(values, pivots, left_) : count_parts<false>(values, pivots, left_);
     work_.visited += values.size();
     Bracket<K> kept = {std::numeric_limits<K>::min(), kHighestKey<K>};
     if (rank_ < parts.low_begin) {
@@ -191,6 +198,8 @@ class Selection {
     } else if (rank_ >= parts.low_end && rank_ < parts.high_begin) {
       kept = {pivots.low + 1, pivots.high - 1};
       rank_ -= parts.low_end;
+      count_ = parts.high_begin - parts.low_end;
+      if (bet) return false;
     } else {
       found_ = rank_ < parts.low_end ? pivots.low : pivots.high;
       return true;

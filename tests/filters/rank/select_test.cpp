@@ -99,13 +99,13 @@ TEST(SelectWork, StaysLinearOnInputsBuiltToDefeatThePivot) {
   }
 }
 
-TEST(SelectWork, ReadsOrdinaryInputsLittleMoreThanTwice) {
+TEST(SelectWork, ReadsOrdinaryInputsLittleMoreThanOnce) {
   constexpr std::size_t kCount = 300'000;
   for (int texture = 0; texture < kTextures; ++texture) {
     SelectionWork work;
     select_rank<float>(textured_values<float>(Texture(texture), kCount, 1), kCount / 2, &work);
     EXPECT_GE(work.visited, kCount);
-    EXPECT_LT(work.visited, kCount * 5 / 2) << "texture " << texture;
+    EXPECT_LT(work.visited, kCount * 3 / 2) << "texture " << texture;
   }
 }
 

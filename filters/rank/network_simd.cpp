@@ -59,12 +59,12 @@ HWY_INLINE bool none_set(Lanes<T> nans) {
   return hn::AllTrue(LaneTag<T>(), hn::Eq(nans, hn::Zero(LaneTag<T>())));
 }
 
-/// A network walks down more rows than the CPU follows by itself, so each row asks for its next slot of samples.
-HWY_INLINE void prefetch_next_slot(const void* samples) {
+/// Asks for memory that need not exist, into the second level of cache.
+template <std::size_t kBytes>
+HWY_INLINE void prefetch(const void* start) {
   constexpr std::size_t kLineBytes = 64;
-  for (std::size_t ahead = kSlotBytes; ahead < 2 * kSlotBytes; ahead += kLineBytes) {
-    __builtin_prefetch(static_cast<const char*>(samples) + ahead, 0, 2);
-  }
+  SIGMILL_UNROLL
+  for (std::size_t i = 0; i < kBytes; i += kLineBytes) __builtin_prefetch(static_cast<const char*>(start) + i, 0, 2);
 }
 
 template <bool kLow, bool kHigh, class L>
@@ -98,12 +98,12 @@ bool interpret(const Network& network, const NetworkRows<T>& shared_rows, T* scr
       } else if (step.kind == StepKind::load) {
         const T* from = rows.in[step.a] + x + step.b * rows.step;
         Lane<T>* to = slots + step.low * kSlot;
-        prefetch_next_slot(from);
+        prefetch<kSlotBytes>(from + kSlot);  // The CPU does not follow so many rows by itself.
         for (std::size_t i = 0; i < kSlot; i += hn::MaxLanes(d)) hn::Store(load_lanes<true>(from + i, nans), d, to + i);
       } else {
         const Lane<T>* from = slots + step.a * kSlot;
         T* to = rows.out[step.b] + x;
-        prefetch_next_slot(to);
+        prefetch<kSlotBytes>(to + kSlot);
         for (std::size_t i = 0; i < kSlot; i += hn::MaxLanes(d)) store_lanes(hn::Load(d, from + i), to + i);
         if (step.b + std::size_t{1} == rows.height) break;
       }
@@ -112,9 +112,6 @@ bool interpret(const Network& network, const NetworkRows<T>& shared_rows, T* scr
   }
   return true;
 }
-
-/// How far ahead an unrolled network asks for the rows that it is the first to touch.
-constexpr std::size_t kPrefetchBytes = 512;
 
 /// One column of vectors under an unrolled network.
 template <class T, class Unrolled>
@@ -132,8 +129,6 @@ struct Registers {
       slots[kStep.low] = load_lanes < kStep.b == Unrolled::kSide / 2 > (in[kStep.a] + (x + kStep.b * step), nans);
     } else if constexpr (kStep.kind == StepKind::store) {
       store_lanes(slots[kStep.a], out[kStep.b] + x);
-      __builtin_prefetch(out[kStep.b] + x + kPrefetchBytes / sizeof(T));
-      __builtin_prefetch(in[kStep.b + Unrolled::kSide - 1] + x + kPrefetchBytes / sizeof(T));
     } else {
       const Lanes<T> a = slots[kStep.a];
       const Lanes<T> b = slots[kStep.b];
@@ -165,6 +160,10 @@ bool run_unrolled(const NetworkRows<T>& rows) {
     registers.step = rows.step;
     registers.nans = hn::Zero(d);
     for (std::size_t x = 0; x < count; x += hn::MaxLanes(d)) {
+      // The next group's rows most likely follow these, and memory is fastest when read in order.
+      constexpr std::size_t kBytes = Unrolled::kResults * sizeof(Lanes<T>);
+      prefetch<kBytes>(registers.in[Unrolled::kResults + Unrolled::kSide - 2] + count + x * Unrolled::kResults);
+      prefetch<kBytes>(registers.out[Unrolled::kResults - 1] + count + x * Unrolled::kResults);
       registers.run_all(x, std::make_index_sequence<Unrolled::kSteps.size()>());
     }
     if (!none_set<T>(registers.nans)) return false;

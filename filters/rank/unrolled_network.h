@@ -26,7 +26,7 @@ struct UnrolledMedian {
 };
 
 // More results share more work, but stream more rows at once. Chosen with tests/bench/rank_bench.cpp.
-using Median3 = UnrolledMedian<3, 4>;
+using Median3 = UnrolledMedian<3, 2>;
 using Median5 = UnrolledMedian<5, 8>;
 
 }  // namespace sigmill::rank

@@ -47,11 +47,11 @@ TYPED_TEST_SUITE(NetworksOf, NetworkTypes, );
 
 TYPED_TEST(NetworksOf, RowsMayEndAnywhereAroundAVector) {
   std::size_t trial = 0;
-  for (const std::size_t bytes : {16, 32, 48, 64, 96, 128, 192, 256, 384}) {
+  for (const std::size_t bytes : {16, 32, 64, 96, 128, 256, 512}) {
     for (std::size_t width = bytes / sizeof(TypeParam) - 1; width <= bytes / sizeof(TypeParam) + 3; ++width, ++trial) {
-      expect_networks_equal_sort<TypeParam>({nullptr, width, 5}, {3, 3}, trial);
+      expect_networks_equal_sort<TypeParam>({nullptr, width, 3}, {3, 3}, trial);
       expect_networks_equal_sort<TypeParam>({nullptr, width, 9}, {5, 5}, trial);
-      expect_networks_equal_sort<TypeParam>({nullptr, width, 2}, {6, 2}, trial);
+      expect_networks_equal_sort<TypeParam>({nullptr, width, 2}, {4, 2}, trial);
     }
   }
 }
@@ -61,7 +61,7 @@ TYPED_TEST(NetworksOf, ChannelsStayApartAtAnyHeight) {
   for (const std::size_t channels : {2, 3, 4, 8, 9}) {
     for (const std::size_t size : {3, 4, 5}) {
       const std::size_t heights[] = {1, 7, 8, 33, 41};
-      const std::size_t width = 300 / sizeof(TypeParam) / channels;
+      const std::size_t width = 200 / sizeof(TypeParam) / channels;
       expect_networks_equal_sort<TypeParam>({nullptr, width, heights[++trial % 5], channels}, {size, size},
                                             channels * size);
     }

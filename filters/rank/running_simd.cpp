@@ -27,6 +27,12 @@ using Samples = hn::CappedTag<T, kAlignment / sizeof(T)>;
 template <class T>
 constexpr std::size_t kSampleLanes = hn::MaxLanes(Samples<T>());
 
+/// A network is so quick that it waits for memory, since CPUs stop fetching ahead at the end of each page.
+HWY_INLINE void prefetch_next_page(const void* samples) {
+  constexpr std::size_t kAheadBytes = 2048;
+  __builtin_prefetch(static_cast<const char*>(samples) + kAheadBytes);
+}
+
 /// Among kWidth / 2 + 2 of the values, neither the least nor the greatest can be the median of all. So each round takes
 /// in one more value and drops both extremes (Paeth 1990).
 template <class T, std::size_t kWidth>
@@ -35,6 +41,8 @@ void median_by_network(const T* in, std::size_t step, std::span<T> out) {
   const Samples<T> d;
   for (std::size_t next = 0; next < out.size(); next += kSampleLanes<T>) {
     const std::size_t x = std::min(next, out.size() - kSampleLanes<T>);
+    prefetch_next_page(in + x);
+    prefetch_next_page(&out[x]);
     hn::Vec<Samples<T>> held[kLast];
 #pragma GCC unroll 8
     for (std::size_t i = 0; i < kLast; ++i) held[i] = hn::LoadU(d, in + x + i * step);

@@ -101,7 +101,7 @@ class NetworkBuilder {
   }
 
   constexpr Wires merge(Strided a, Strided b) {
-    Wires merged(a.size + b.size);
+    Wires merged(a.size + b.size, 0);  // Without the 0, clang cannot run libstdc++ 12 at compile time.
     if (a.size == 0 || b.size == 0) {
       const Strided only = a.size == 0 ? b : a;
       for (std::size_t i = 0; i < only.size; ++i) merged[i] = only.wires[i * only.stride];
@@ -205,7 +205,7 @@ class NetworkBuilder {
 
   /// For each wire, the last node that reads it on the way to a result, or 0 if none does.
   constexpr std::vector<std::size_t> last_readers() const {
-    std::vector<std::size_t> last(2 * nodes_.size());
+    std::vector<std::size_t> last(2 * nodes_.size(), 0);
     for (std::size_t n = nodes_.size(); n-- > 0;) {
       const Node& node = nodes_[n];
       const bool compares = node.kind == StepKind::exchange && last[2 * n] + last[2 * n + 1] > 0;
@@ -218,7 +218,7 @@ class NetworkBuilder {
   /// Leaves out what no result needs. The slot freed last is used first, since it is in the cache.
   constexpr Network assign_slots() const {
     const std::vector<std::size_t> last = last_readers();
-    std::vector<std::uint16_t> slot_of(last.size());
+    std::vector<std::uint16_t> slot_of(last.size(), 0);
     std::vector<std::uint16_t> spare;
     Network network;
     const auto read = [&](Wire wire, std::size_t reader) {

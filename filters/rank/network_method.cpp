@@ -13,7 +13,7 @@ namespace sigmill::rank {
 namespace {
 
 /// The results of one run down a network. More share more work, and take longer to plan.
-constexpr std::size_t kNetworkResults = 32;
+constexpr std::size_t kNetworkResults = 64;
 constexpr std::size_t kMaxNetworkSide = 63;
 
 /// The copied ends grow with the channels, so more than this go through tiles.

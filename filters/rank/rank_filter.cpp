@@ -13,7 +13,7 @@ namespace {
 // Results in a tile. With a small window, its samples and keys stay in the first two levels of cache.
 constexpr rank::TileSize kImageTile = {256, 32};
 constexpr rank::TileSize kSignalTile = {2048, 1};
-constexpr std::size_t kBandRows = 32;  // For a method that reads whole rows.
+constexpr std::size_t kBandRows = 64;  // For a method that reads whole rows.
 
 // Tiles run side by side only as far as their work pays for a thread and their memory stays modest.
 constexpr double kVisitsPerWorker = 1 << 21;

@@ -60,7 +60,7 @@ TYPED_TEST(NetworksOf, ChannelsStayApartAtAnyHeight) {
   std::size_t trial = 0;
   for (const std::size_t channels : {2, 3, 4, 8, 9}) {
     for (const std::size_t size : {3, 4, 5}) {
-      const std::size_t heights[] = {1, 7, 8, 33, 41};
+      const std::size_t heights[] = {1, 7, 8, 9, 67};
       const std::size_t width = 200 / sizeof(TypeParam) / channels;
       expect_networks_equal_sort<TypeParam>({nullptr, width, heights[++trial % 5], channels}, {size, size},
                                             channels * size);
@@ -70,7 +70,7 @@ TYPED_TEST(NetworksOf, ChannelsStayApartAtAnyHeight) {
 
 TYPED_TEST(NetworksOf, LargerWindowsEqualASort) {
   for (const std::size_t size : {7, 9, 12, 15}) {
-    expect_networks_equal_sort<TypeParam>({nullptr, 17, 35}, {size, size}, kTextures * size);
+    expect_networks_equal_sort<TypeParam>({nullptr, 9, 66}, {size, size}, kTextures * size);
   }
   expect_networks_equal_sort<TypeParam>({nullptr, 70, 3}, {63, 2}, 0);
   expect_networks_equal_sort<TypeParam>({nullptr, 3, 70}, {2, 63}, 0);

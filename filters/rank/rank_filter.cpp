@@ -40,6 +40,10 @@ void check_window(const RankWindow& window) {
 template <class T>
 std::unique_ptr<rank::TileMethod<T>> fastest_method(const RankWindow& window) {
   if (auto networks = rank::make_network_method<T>(window)) return networks;
+  if constexpr (sizeof(T) == 1) {
+    if (auto histograms = rank::make_histogram_method(window)) return histograms;
+  }
+  if (auto ordinals = rank::make_ordinal_method<T>(window)) return ordinals;
   return rank::make_counting_method<T>(window);
 }
 
@@ -117,12 +121,16 @@ RankFilter<T>::RankFilter(const RankWindow& window, RankMethod method) : window_
   if (method == RankMethod::automatic) method_ = fastest_method<T>(window);
   if (!method_) method_ = rank::make_selection_method<T>(window);
   gap_method_ = method_;
-  if (!method_->accepts_gaps()) gap_method_ = rank::make_selection_method<T>(window);
+  if (std::is_floating_point_v<T> && !method_->accepts_gaps()) gap_method_ = rank::make_ordinal_method<T>(window);
+  if (!gap_method_ || (window.height == 1 && !gap_method_->accepts_gaps())) {
+    gap_method_ = rank::make_selection_method<T>(window);
+  }
 }
 
 template <class T>
 auto RankFilter<T>::tiling(std::size_t width, std::size_t height) const -> Tiling {
-  const rank::TileSize largest = height == 1 && window_.height == 1 ? kSignalTile : kImageTile;
+  const rank::TileSize largest =
+      height == 1 && window_.height == 1 ? kSignalTile : method_->tile_size().value_or(kImageTile);
   Tiling tiles{};
   tiles.results = {std::clamp<std::size_t>(width, 1, largest.width),
                    std::clamp<std::size_t>(height, 1, largest.height)};

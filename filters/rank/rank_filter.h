@@ -31,6 +31,9 @@ class RankFilter {
   const RankWindow& window() const { return window_; }
   std::string_view method_name() const { return method_->name(); }
 
+  /// An image is filtered fastest in blocks of a multiple of this many rows.
+  std::size_t block_rows() const { return method_->tile_size().value_or(rank::TileSize{1, 1}).height; }
+
   /// The most memory that a call with this many results allocates, on any executor. A signal is 1 high.
   std::size_t scratch_bytes(std::size_t width, std::size_t height) const;
 

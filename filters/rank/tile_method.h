@@ -2,7 +2,9 @@
 // tiling, threads and the choice between methods belong to RankFilter.
 #pragma once
 
+#include <cstdint>
 #include <memory>
+#include <optional>
 #include <string_view>
 
 #include "filters/core/rows.h"
@@ -35,6 +37,9 @@ class TileMethod {
   /// has a NaN that must propagate. One that does not never sees such a tile.
   virtual bool accepts_gaps() const = 0;
 
+  /// The results in a tile of an image, if it matters to the method.
+  virtual std::optional<TileSize> tile_size() const { return std::nullopt; }
+
   /// The memory that filter() allocates for a padded tile of this size.
   virtual std::size_t scratch_bytes(TileSize padded) const = 0;
 
@@ -54,6 +59,13 @@ std::unique_ptr<TileMethod<T>> make_selection_method(const RankWindow& window);
 /// Sorting networks that neighbouring windows share. Null if the window is too large for that to pay.
 template <class T>
 std::unique_ptr<TileMethod<T>> make_network_method(const RankWindow& window);
+
+/// Column histograms: O(1) a sample. Null unless the window is a rectangle of several rows.
+std::unique_ptr<TileMethod<std::uint8_t>> make_histogram_method(const RankWindow& window);
+
+/// Sorts each tile once: any window, any tile, about O(side) a sample. Null for a window of one row.
+template <class T>
+std::unique_ptr<TileMethod<T>> make_ordinal_method(const RankWindow& window);
 
 /// Selects by counting, a window in each lane: O(area²) a sample. Null if the window is too large for that to pay.
 template <class T>

@@ -28,8 +28,8 @@ Map median_of_signal(const RunningRank<T>& filter, const Layout& input) {
 
 template <class T>
 Map median_of_image(const RankFilter<T>& filter, const Layout& input, Border border) {
-  // Margin rows are only pointed to, so a block need not grow with the window.
-  const std::int64_t block = block_rows(input.row_bytes(), 0);
+  // Margin rows are only pointed to, so a block need only hold whole tiles.
+  const auto block = static_cast<std::int64_t>(round_up(block_rows(input.row_bytes(), 0), filter.block_rows()));
   const std::size_t row_pointers = (block + filter.window().height) * sizeof(T*);
   return {.block = block,
           .before = static_cast<std::int64_t>(filter.window().above()),

@@ -86,7 +86,6 @@ MedianFilter<T>::MedianFilter(std::size_t width, std::size_t height, const Media
                              .shape = options.shape == MedianShape::disk ? WindowShape::disk : WindowShape::square,
                              .percentile = options.percentile,
                              .nan = options.nan};
-  check_image_window(window);
   plan_ = std::make_shared<const Plan>(Plan{RankFilter<T>(window), options.border});
 }
 

@@ -12,29 +12,13 @@ namespace {
 
 // Results in a tile. With a small window, its samples and keys stay in the first two levels of cache.
 constexpr rank::TileSize kImageTile = {256, 32};
-constexpr rank::TileSize kSignalTile = {2048, 1};
+constexpr rank::TileSize kRowTile = {2048, 1};
 constexpr std::size_t kBandRows = 64;  // For a method that reads whole rows.
 
 // Tiles run side by side only as far as their work pays for a thread and their memory stays modest.
 constexpr double kVisitsPerWorker = 1 << 21;
 constexpr std::size_t kSharedScratchBytes = std::size_t{256} << 20;
 constexpr std::size_t kMaxTileWorkers = 32;
-
-void check_sides(const RankWindow& window) {
-  if (window.width <= kMaxRankSide && window.height <= kMaxRankSide) return;
-  throw Error("a median window of " + std::to_string(window.width) + "x" + std::to_string(window.height) +
-              " is past the limit of " + std::to_string(kMaxRankSide) + " pixels a side; use a smaller size");
-}
-
-void check_window(const RankWindow& window) {
-  if (window.width == 0 || window.height == 0) throw Error("a median window needs a size of at least 1");
-  if (!(window.percentile >= 0 && window.percentile <= 100)) throw Error("a percentile must be from 0 to 100");
-  if (window.height > 1) check_sides(window);
-  if (window.width > kMaxRankLength) {
-    throw Error("a median window of " + std::to_string(window.width) + " samples is past the limit of " +
-                std::to_string(kMaxRankLength) + "; use a smaller size");
-  }
-}
 
 /// The fastest method for a window, or null if that is plain selection.
 template <class T>
@@ -67,20 +51,28 @@ void copy_strided(const T* from, std::size_t from_step, T* to, std::size_t to_st
   for (std::size_t i = 0; i < count; ++i) to[i * to_step] = from[i * from_step];
 }
 
-}  // namespace
-
 void check_image_window(const RankWindow& window) {
-  check_sides(window);
+  check_window(window);
+  if (window.width > kMaxRankSide || window.height > kMaxRankSide) {
+    throw Error("a median window of " + std::to_string(window.width) + "x" + std::to_string(window.height) +
+                " is past the limit of " + std::to_string(kMaxRankSide) + " pixels a side; use a smaller size");
+  }
   if (window.trailing) throw Error("a trailing window is for signals, and this is an image; use --align center");
 }
 
-/// The input of one call. A signal is one row that has its margins already.
+}  // namespace
+
+void check_window(const RankWindow& window) {
+  if (window.width == 0 || window.height == 0) throw Error("a median window needs a size of at least 1");
+  if (!(window.percentile >= 0 && window.percentile <= 100)) throw Error("a percentile must be from 0 to 100");
+}
+
+/// The input of one call.
 template <class T>
 struct RankFilter<T>::Source {
   RowView<T> in;
   std::int64_t first_column;  ///< Where the window of the first result starts.
   Border border;
-  std::size_t absent;
 
   /// Fills `tile` with one channel, for the results from (x, y) on.
   void read(std::size_t x, std::size_t y, std::size_t channel, ImageView<T> tile) const {
@@ -116,7 +108,7 @@ struct RankFilter<T>::Tiling {
 
 template <class T>
 RankFilter<T>::RankFilter(const RankWindow& window, RankMethod method) : window_(window) {
-  check_window(window);
+  check_image_window(window);
   area_ = window.area();
   if (method == RankMethod::automatic) method_ = fastest_method<T>(window);
   if (!method_) method_ = rank::make_selection_method<T>(window);
@@ -130,7 +122,7 @@ RankFilter<T>::RankFilter(const RankWindow& window, RankMethod method) : window_
 template <class T>
 auto RankFilter<T>::tiling(std::size_t width, std::size_t height) const -> Tiling {
   const rank::TileSize largest =
-      height == 1 && window_.height == 1 ? kSignalTile : method_->tile_size().value_or(kImageTile);
+      height == 1 && window_.height == 1 ? kRowTile : method_->tile_size().value_or(kImageTile);
   Tiling tiles{};
   tiles.results = {std::clamp<std::size_t>(width, 1, largest.width),
                    std::clamp<std::size_t>(height, 1, largest.height)};
@@ -154,29 +146,15 @@ std::size_t RankFilter<T>::scratch_bytes(std::size_t width, std::size_t height) 
 
 template <class T>
 void RankFilter<T>::filter_image(RowView<T> in, Border border, ImageView<T> out, const Executor& executor) const {
-  check_image_window(window_);
   if (in.width != out.width || in.channels != out.channels || in.rows.size() != out.height + window_.height - 1) {
     throw Error("a rank filter's input must have the shape of its output, and the window's rows above and below");
   }
-  const Source source = {in, -static_cast<std::int64_t>(window_.left()), border, 0};
+  const Source source = {in, -static_cast<std::int64_t>(window_.left()), border};
   if (method_->reads_rows(in.channels)) {
     filter_bands(source, out, executor);
   } else {
     filter_tiles(source, out, executor);
   }
-}
-
-template <class T>
-void RankFilter<T>::filter_signal(std::span<const T> in, std::size_t channels, std::size_t absent, std::span<T> out,
-                                  const Executor& executor) const {
-  if (window_.height != 1) throw Error("a signal's window must be 1 high");
-  if (channels == 0 || out.size() % channels != 0 || in.size() != out.size() + (window_.width - 1) * channels ||
-      absent > window_.left()) {
-    throw Error("a rank filter's input must have the frames of its output, and the window's before and after");
-  }
-  const T* row = in.data();
-  const RowView<T> frames = {{&row, 1}, in.size() / channels, channels};
-  filter_tiles({frames, 0, Border::zero, absent}, {out.data(), out.size() / channels, 1, channels}, executor);
 }
 
 /// Only a band that holds a NaN is cut into tiles.
@@ -209,7 +187,7 @@ void RankFilter<T>::filter_tiles(const Source& source, ImageView<T> out, const E
       const ImageView<T> padded = {samples.data(), plane.width + window_.width - 1, plane.height + window_.height - 1};
       for (std::size_t channel = 0; channel < out.channels; ++channel) {
         source.read(x, y, channel, padded);
-        filter_tile({padded, source.absent - std::min(source.absent, x)}, plane);
+        filter_tile({padded}, plane);
         for (std::size_t row = 0; row < plane.height; ++row) {
           copy_strided(plane.row(row), 1, out.row(y + row) + x * out.channels + channel, out.channels, plane.width);
         }
@@ -221,7 +199,7 @@ void RankFilter<T>::filter_tiles(const Source& source, ImageView<T> out, const E
 template <class T>
 void RankFilter<T>::filter_tile(const rank::Tile<T>& tile, ImageView<T> out) const {
   const bool has_nan = holds_nan(tile.samples);
-  (has_nan || tile.absent > 0 ? gap_method_ : method_)->filter(tile, out);
+  (has_nan ? gap_method_ : method_)->filter(tile, out);
   if (!has_nan || window_.nan != NanPolicy::omit) return;
   for (std::size_t y = 0; y < out.height; ++y) {
     const T* own = tile.samples.row(y + window_.above()) + window_.left();

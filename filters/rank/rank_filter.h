@@ -1,5 +1,5 @@
-// The median filter, and its like for any percentile. Results are input values, untouched, and are the same bytes on
-// every method, SIMD level and executor. T is uint8_t, uint16_t, float or double.
+// The median filter of images, and its like for any percentile. Results are input values, untouched, and are the same
+// bytes on every method, SIMD level and executor. T is uint8_t, uint16_t, float or double.
 #pragma once
 
 #include <memory>
@@ -17,8 +17,8 @@ enum class RankMethod {
   select,  ///< A selection in each window, and nothing else.
 };
 
-/// Throws Error if an image filter cannot have this window.
-void check_image_window(const RankWindow& window);
+/// Throws Error for an empty window, or a percentile outside 0 to 100.
+void check_window(const RankWindow& window);
 
 /// An immutable plan that threads can share. It picks a method, cuts the data into padded tiles of one channel and
 /// hands them over. Making one allocates nothing large.
@@ -34,16 +34,11 @@ class RankFilter {
   /// An image is filtered fastest in blocks of a multiple of this many rows.
   std::size_t block_rows() const { return method_->tile_size().value_or(rank::TileSize{1, 1}).height; }
 
-  /// The most memory that a call with this many results allocates, on any executor. A signal is 1 high.
+  /// The most memory that a call with this many results allocates, on any executor.
   std::size_t scratch_bytes(std::size_t width, std::size_t height) const;
 
   /// `in` has window().above() and below() rows more than `out`; `border` supplies what lies left and right.
   void filter_image(RowView<T> in, Border border, ImageView<T> out, const Executor& executor = {}) const;
-
-  /// `in` has window().left() and right() interleaved frames more than `out`. Its first `absent` frames, at most
-  /// left(), count as not there.
-  void filter_signal(std::span<const T> in, std::size_t channels, std::size_t absent, std::span<T> out,
-                     const Executor& executor = {}) const;
 
  private:
   struct Source;

@@ -27,9 +27,8 @@ constexpr std::size_t kRunnersBytes = std::size_t{256} << 20;
 constexpr std::size_t kMaxRunners = 32;
 
 void check_signal_window(const RankWindow& window) {
-  if (window.width == 0 || window.height != 1)
-    throw Error("a signal's median window needs a size of at least 1, and no height");
-  if (!(window.percentile >= 0 && window.percentile <= 100)) throw Error("a percentile must be from 0 to 100");
+  check_window(window);
+  if (window.height != 1) throw Error("a signal's window must be 1 high");
   if (window.width <= kMaxRankLength) return;
   throw Error("a median window of " + std::to_string(window.width) + " samples is past the limit of " +
               std::to_string(kMaxRankLength) + "; use a smaller size");

@@ -52,7 +52,6 @@ Plan plan_median(const Settings& settings, const Layout& input) {
                              .percentile = settings.number("percentile"),
                              .nan = settings.choice<NanPolicy>("nan"),
                              .trailing = settings.choice<Align>("align") == Align::trailing};
-  if (image) check_image_window(window);
   const auto border = settings.choice<Border>("border");
   const auto method = settings.choice<RankMethod>("method");
   const auto plan_of = [&](Map map, std::string_view method_name) {

@@ -2,6 +2,7 @@
 
 #include <opencv2/imgproc.hpp>
 
+#include "filters/rank/running_rank.h"
 #include "rank_oracle.h"
 
 namespace sigmill::test {
@@ -26,7 +27,7 @@ std::vector<T> filtered_signal(ImageView<const T> signal, const RankWindow& wind
   std::vector<T> in;
   for (const T* frame : padded.pointers) in.insert(in.end(), frame, frame + signal.channels);
   std::vector<T> out(signal.width * signal.channels);
-  RankFilter<T>(window, method).filter_signal(in, signal.channels, window.trailing ? window.left() : 0, out);
+  RunningRank<T>(window, method).filter(in, signal.channels, window.trailing ? window.left() : 0, out);
   return out;
 }
 
@@ -132,11 +133,10 @@ TEST(RankFilter, MemoryDoesNotGrowWithAreaTimesWidth) {
 TEST(RankFilter, RefusesWhatItCannotDo) {
   const auto error_for = [](const RankWindow& window) { return error_of([&] { return RankFilter<float>(window); }); };
   EXPECT_THAT(error_for({3, kMaxRankSide + 1}), HasSubstr("limit of 8191"));
-  EXPECT_THAT(error_for({kMaxRankLength + 1}), HasSubstr("limit of 268435456"));
   EXPECT_THAT(error_for({0}), HasSubstr("at least 1"));
   EXPECT_THAT(error_for({.percentile = NAN}), HasSubstr("0 to 100"));
   std::vector<float> samples(4);
-  EXPECT_THAT(error_of([&] { RankFilter<float>({3}).filter_signal(samples, 1, 0, samples); }), HasSubstr("before and"));
+  EXPECT_THAT(error_of([&] { RunningRank<float>({3}).filter(samples, 1, 0, samples); }), HasSubstr("before and"));
 }
 
 std::string picture_of_disk(std::size_t width, std::size_t height) {

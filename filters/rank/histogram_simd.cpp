@@ -127,7 +127,8 @@ class WindowTier {
 };
 
 template <class Count>
-void pick_along_row(const ColumnHistograms& columns, std::size_t width, Count rank, std::span<std::uint8_t> out) {
+void pick_along_row(const ColumnHistograms& columns, std::size_t width, Count rank, std::span<std::uint8_t> out,
+                    BinCounts* counts) {
   WindowTier<Count> coarse;
   WindowTier<Count> parked[kTierBins];
   std::array<std::size_t, kTierBins> parked_at;  // Where each fine tier was last right.
@@ -146,7 +147,10 @@ void pick_along_row(const ColumnHistograms& columns, std::size_t width, Count ra
     }
     const std::size_t held = bin;
     while (bin == held) {
-      out[x] = static_cast<std::uint8_t>(held * kTierBins + fine.bins_up_to(rank - coarse.at(held)));
+      const Count before = coarse.at(held);
+      const std::size_t low = fine.bins_up_to(static_cast<Count>(rank - before));
+      out[x] = static_cast<std::uint8_t>(held * kTierBins + low);
+      if (counts != nullptr) counts[x] = {before + (low == 0 ? 0 : fine.at(low - 1)), before + fine.at(low)};
       if (x + 1 == out.size()) return;
       coarse.slide(coarse_columns + x * kTierBins, width);
       fine.slide(fine_columns + x * kTierBins, width);
@@ -158,17 +162,19 @@ void pick_along_row(const ColumnHistograms& columns, std::size_t width, Count ra
   }
 }
 
-void slide_histograms(ImageView<const std::uint8_t> in, std::size_t rank, ImageView<std::uint8_t> out) {
+void slide_histograms(ImageView<const std::uint8_t> in, std::size_t rank, ImageView<std::uint8_t> out,
+                      BinCounts* counts) {
   const std::size_t width = in.width - out.width + 1;
   const std::size_t height = in.height - out.height + 1;
   ColumnHistograms columns(in.width);
   for (std::size_t y = 0; y < height; ++y) columns.add(in.row(y), in.width);
   for (std::size_t y = 0; y < out.height; ++y) {
     if (y > 0) columns.replace(in.row(y - 1), in.row(y - 1 + height), in.width);
+    BinCounts* row_counts = counts == nullptr ? nullptr : counts + y * out.width;
     if (width * height <= std::numeric_limits<std::int16_t>::max()) {
-      pick_along_row(columns, width, static_cast<std::int16_t>(rank), {out.row(y), out.width});
+      pick_along_row(columns, width, static_cast<std::int16_t>(rank), {out.row(y), out.width}, row_counts);
     } else {
-      pick_along_row(columns, width, static_cast<std::int32_t>(rank), {out.row(y), out.width});
+      pick_along_row(columns, width, static_cast<std::int32_t>(rank), {out.row(y), out.width}, row_counts);
     }
   }
 }
@@ -179,8 +185,9 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace sigmill::rank {
 
-void filter_by_histograms(ImageView<const std::uint8_t> in, std::size_t rank, ImageView<std::uint8_t> out) {
-  SIGMILL_DISPATCH(slide_histograms)(in, rank, out);
+void filter_by_histograms(ImageView<const std::uint8_t> in, std::size_t rank, ImageView<std::uint8_t> out,
+                          BinCounts* counts) {
+  SIGMILL_DISPATCH(slide_histograms)(in, rank, out, counts);
 }
 
 }  // namespace sigmill::rank

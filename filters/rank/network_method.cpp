@@ -21,7 +21,12 @@ constexpr std::size_t kMaxInterleaved = 8;
 
 /// Networks are the fastest up to this many samples in a window. Chosen with tests/bench/rank_bench.cpp.
 template <class T>
-constexpr std::size_t kMaxNetworkArea = sizeof(T) == 8 ? 15 * 15 : 31 * 31;
+constexpr std::size_t kMaxNetworkArea = sizeof(T) == 8   ? 13 * 13
+                                        : sizeof(T) == 1 ? 17 * 17
+                                                         : 19 * 19;
+
+/// Disks have no histograms, and walk more slowly through sorted tiles, so networks keep them this many times longer.
+constexpr std::size_t kDiskNetworkFactor = 2;
 
 template <class T>
 class NetworkMethod final : public TileMethod<T> {
@@ -168,7 +173,8 @@ class NetworkMethod final : public TileMethod<T> {
 
 template <class T>
 std::unique_ptr<TileMethod<T>> make_network_method(const RankWindow& window) {
-  if (std::max(window.width, window.height) > kMaxNetworkSide || window.area() > kMaxNetworkArea<T>) return nullptr;
+  const std::size_t most = kMaxNetworkArea<T> * (window.shape == WindowShape::disk ? kDiskNetworkFactor : 1);
+  if (std::max(window.width, window.height) > kMaxNetworkSide || window.area() > most) return nullptr;
   return std::make_unique<NetworkMethod<T>>(window);
 }
 

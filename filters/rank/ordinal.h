@@ -53,6 +53,6 @@ inline constexpr std::uint32_t kNoOrdinal = ~std::uint32_t{0};
 void pick_ordinals(const SlidingWindow& window, std::span<const Place> places, ImageView<std::uint32_t> picks);
 
 /// The most that pick_ordinals() allocates.
-std::size_t pick_ordinals_bytes(TileSize padded);
+std::size_t pick_ordinals_bytes(TileSize padded, std::size_t picks);
 
 }  // namespace sigmill::rank

@@ -55,8 +55,9 @@ class OrdinalMethod final : public TileMethod<T> {
     const TileSize part = {std::min(padded.width, tile_.width + reach_.width),
                            std::min(padded.height, tile_.height + reach_.height)};
     const std::size_t samples = part.width * part.height;
-    const std::size_t picks = (part.width - reach_.width) * (part.height - reach_.height) * sizeof(std::uint32_t);
-    return samples * sizeof(Place) + std::max(sort_places_bytes(samples), picks + pick_ordinals_bytes(part));
+    const std::size_t picks = (part.width - reach_.width) * (part.height - reach_.height);
+    return samples * sizeof(Place) +
+           std::max(sort_places_bytes(samples), picks * sizeof(std::uint32_t) + pick_ordinals_bytes(part, picks));
   }
 
   /// What it is given may be several of its own tiles, as when it stands in for a method that takes no gaps.

@@ -5,11 +5,15 @@
 // down a row, comparing the samples that enter and leave with the pivot keeps the count right; neighbouring windows do
 // that in the lanes of a vector. The new pick is then a short walk away along the sorted list, of which 64 places at a
 // time are tested for lying in the window. Both steps cost about the window's side over the lanes.
+//
+// Across an edge in the image, a large window's pick moves far. So large rectangles have no pivots: the list is cut
+// into 256 bins, and column histograms name the bin of each pick, which bounds the walk whatever the data.
 #include <algorithm>
 #include <array>
 #include <bit>
 
 #include "filters/core/buffer.h"
+#include "filters/rank/histogram.h"
 #include "filters/rank/ordinal.h"
 #include "filters/rank/select.h"
 
@@ -138,7 +142,8 @@ class GradedTile {
   bool has_gaps_ = false;
 };
 
-/// The sorted list, with columns and rows apart. What pads its last word comes after every pick, and so does no harm.
+/// The sorted list, with columns and rows apart. What pads its last word comes after every pick, and with
+/// 16-bit coordinates lies in no window.
 template <class Coordinate>
 class SortedPlaces {
  public:
@@ -148,15 +153,14 @@ class SortedPlaces {
         height_(window.rows.size()),
         columns_(round_up(places.size(), kWordPlaces)),
         rows_(columns_.size()) {
-    std::fill(std::ranges::transform(places, columns_.begin(), column_of).out, columns_.end(), 0);
+    std::fill(std::ranges::transform(places, columns_.begin(), column_of).out, columns_.end(),
+              std::numeric_limits<Coordinate>::max());
     std::fill(std::ranges::transform(places, rows_.begin(), row_of).out, rows_.end(), 0);
   }
 
-  /// The ordinal of rank `rank` in window (x, y), which has `below` samples before `pivot`. Moves the pivot near it.
-  HWY_INLINE std::uint32_t walk(std::size_t x, std::size_t y, std::int32_t rank, std::size_t word_bits, Grade& pivot,
-                                std::int32_t& below) const {
-    std::size_t word = static_cast<std::size_t>(pivot) << word_bits;
-    std::int32_t before = below;
+  /// The ordinal of rank `rank` in window (x, y), which has `before` samples ahead of `word`. Both follow the walk.
+  HWY_INLINE std::uint32_t seek(std::size_t x, std::size_t y, std::int32_t rank, std::size_t& word,
+                                std::int32_t& before) const {
     std::uint64_t bits = 0;
     if (before > rank) {
       while (before > rank) before -= count(bits = inside(--word, x, y));
@@ -166,11 +170,19 @@ class SortedPlaces {
         ++word;
       }
     }
-    const std::size_t ordinal = word * kWordPlaces + nth_set_bit(bits, rank - before);
+    return static_cast<std::uint32_t>(word * kWordPlaces + nth_set_bit(bits, rank - before));
+  }
+
+  /// As seek(), from a pivot, which moves to the start of the pick's grade.
+  HWY_INLINE std::uint32_t walk(std::size_t x, std::size_t y, std::int32_t rank, std::size_t word_bits, Grade& pivot,
+                                std::int32_t& below) const {
+    std::size_t word = static_cast<std::size_t>(pivot) << word_bits;
+    std::int32_t before = below;
+    const std::uint32_t ordinal = seek(x, y, rank, word, before);
     while (word >> word_bits << word_bits != word) before -= count(inside(--word, x, y));
     pivot = static_cast<Grade>(word >> word_bits);
     below = before;
-    return static_cast<std::uint32_t>(ordinal);
+    return ordinal;
   }
 
  private:
@@ -255,26 +267,67 @@ void follow_picks(const SlidingWindow& window, std::span<const Place> places, Ti
   }
 }
 
+/// For a rectangle, on a tile with no gaps.
+void pick_through_bins(const SlidingWindow& window, std::span<const Place> places, TileSize padded,
+                       ImageView<std::uint32_t> picks) {
+  // A pick's ordinal is its rank, plus at most the samples outside its window. The two end bins take all others.
+  constexpr std::size_t kLastBin = std::numeric_limits<std::uint8_t>::max();
+  const std::int32_t rank = rank_among(window, window.area);
+  const std::size_t words = divide_up(places.size(), kWordPlaces);
+  const std::size_t first_word = rank / kWordPlaces;
+  const std::size_t bin_words =
+      divide_up((rank + places.size() - window.area) / kWordPlaces + 1 - first_word, kLastBin - 1);
+  const auto end_of = [=](std::size_t bin) {
+    return bin == kLastBin ? words : std::min(first_word + bin * bin_words, words);
+  };
+
+  Buffer<std::uint8_t> bins(places.size());
+  for (std::size_t bin = 0, i = 0; bin <= kLastBin; ++bin) {
+    for (const std::size_t end = std::min(end_of(bin) * kWordPlaces, places.size()); i < end; ++i) {
+      bins[row_of(places[i]) * padded.width + column_of(places[i])] = static_cast<std::uint8_t>(bin);
+    }
+  }
+  Buffer<std::uint8_t> picked(picks.width * picks.height);
+  Buffer<BinCounts> counts(picked.size());
+  filter_by_histograms({bins.data(), padded.width, padded.height}, rank, {picked.data(), picks.width, picks.height},
+                       counts.data());
+
+  const SortedPlaces<std::uint16_t> sorted(window, places);
+  for (std::size_t y = 0, i = 0; y < picks.height; ++y) {
+    for (std::size_t x = 0; x < picks.width; ++x, ++i) {
+      const bool from_end = counts[i].through - rank <= rank - counts[i].before;
+      std::size_t word = end_of(picked[i] - (from_end ? 0 : 1));
+      std::int32_t before = from_end ? counts[i].through : counts[i].before;
+      picks.row(y)[x] = sorted.seek(x, y, rank, word, before);
+    }
+  }
+}
+
 }  // namespace sigmill::rank::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace sigmill::rank {
 
+/// Rectangles with both sides this long go through bins. Chosen with the median races of tests/bench/rank_bench.cpp.
+constexpr std::size_t kMinBinnedSide = 162;
+
 void pick_ordinals(const SlidingWindow& window, std::span<const Place> places, ImageView<std::uint32_t> picks) {
   const TileSize padded = {picks.width + window.columns.size() - 1, picks.height + window.rows.size() - 1};
   if (std::max(padded.width, padded.height) <= kMaxByteSide) {
     SIGMILL_DISPATCH(follow_picks<std::uint8_t>)(window, places, padded, picks);
+  } else if (window.columns.size() >= kMinBinnedSide && window.area == window.columns.size() * window.rows.size() &&
+             places.size() == padded.width * padded.height) {
+    SIGMILL_DISPATCH(pick_through_bins)(window, places, padded, picks);
   } else {
     SIGMILL_DISPATCH(follow_picks<std::uint16_t>)(window, places, padded, picks);
   }
 }
 
-std::size_t pick_ordinals_bytes(TileSize padded) {
-  // A sample has a grade and two coordinates; a column has its edge, and the state of its window.
-  constexpr std::size_t kColumnBytes = 64;
-  return padded.width * padded.height * 3 * sizeof(std::uint16_t) +
-         std::max(padded.width, padded.height) * kColumnBytes;
+std::size_t pick_ordinals_bytes(TileSize padded, std::size_t picks) {
+  // A sample has two coordinates and a grade or a bin. A column has histograms, or else less.
+  return padded.width * padded.height * 3 * sizeof(std::uint16_t) + picks * (1 + sizeof(BinCounts)) +
+         std::max(padded.width, padded.height) * kTiersPerColumn * kTierBins * sizeof(ColumnCount);
 }
 
 }  // namespace sigmill::rank

@@ -91,11 +91,19 @@ TEST(SortedTiles, CoordinatesMayFillAByteOrPassIt) {
   expect_ordinals_equal_sort<std::uint8_t>({257, 257, WindowShape::disk}, {3, 2}, Texture::random);
 }
 
+TEST(SortedTiles, LargeRectanglesGoThroughBins) {
+  for (int texture = 0; texture < kTextures; ++texture) {
+    const RankWindow window = {250, 163, WindowShape::square, kTilePercentiles[texture % 5], NanPolicy::fill};
+    expect_ordinals_equal_sort<float>(window, {texture == 0 ? 90U : 9U, 5}, Texture(texture));
+  }
+}
+
 TEST(SortedTiles, MillionsOfSamplesAreSplitFirstAndGradedCoarsely) {
   constexpr std::size_t kSide = 1500;
   constexpr std::size_t kResults = 3;
   constexpr std::size_t kPadded = kSide + kResults - 1;
-  const auto values = random_values<float>(kPadded * kPadded, 1);
+  auto values = random_values<float>(kPadded * kPadded, 1);
+  values[kPadded - 1] = NAN;  // In none of the windows checked, but a gap rules bins out.
   std::vector<float> out(kResults * kResults);
   rank::make_ordinal_method<float>({kSide, kSide})
       ->filter({{values.data(), kPadded, kPadded}}, {out.data(), kResults, kResults});

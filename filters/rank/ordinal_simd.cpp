@@ -59,6 +59,23 @@ HWY_INLINE std::size_t nth_set_bit(std::uint64_t word, std::uint64_t n) {
   return shift + kSetBitsOfByte[word >> shift & 0xFF][n - (totals << 8 >> shift & 0xFF)];
 }
 
+/// A bit for each lane that is zero. Wide lanes are narrowed first: Highway packs their masks with PEXT, which some
+/// CPUs take a hundred cycles over.
+template <class V>
+HWY_INLINE std::uint64_t zero_lanes(V lanes) {
+  const hn::DFromV<V> d;
+  const auto zero = hn::Eq(lanes, hn::Zero(d));
+  std::uint64_t bits = 0;
+  if constexpr (sizeof(hn::TFromV<V>) == 1) {
+    hn::StoreMaskBits(d, zero, reinterpret_cast<std::uint8_t*>(&bits));
+  } else {
+    const hn::Rebind<std::int8_t, decltype(d)> bytes;
+    const auto narrow = hn::DemoteTo(bytes, hn::BitCast(hn::RebindToSigned<decltype(d)>(), hn::VecFromMask(d, zero)));
+    hn::StoreMaskBits(bytes, hn::MaskFromVec(narrow), reinterpret_cast<std::uint8_t*>(&bits));
+  }
+  return bits;
+}
+
 /// The grade of each sample of a padded tile, and how a window's count of those below a pivot changes as it moves.
 class GradedTile {
  public:
@@ -197,9 +214,7 @@ class SortedPlaces {
     for (std::size_t i = 0; i < kWordPlaces; i += hn::Lanes(d)) {
       const auto outside =
           hn::Or(excess(hn::Load(d, columns + i), x, width_), excess(hn::Load(d, rows + i), y, height_));
-      std::uint64_t part = 0;
-      hn::StoreMaskBits(d, hn::Eq(outside, hn::Zero(d)), reinterpret_cast<std::uint8_t*>(&part));
-      bits |= part << i;
+      bits |= zero_lanes(outside) << i;
     }
     if (window_.area == width_ * height_) return bits;
     for (std::uint64_t left = bits; left != 0; left &= left - 1) {

@@ -3,7 +3,7 @@
 # SIGMILL_PYTHON names a Python with a recent SciPy; without it, micromamba installs one in build/. PARTS picks parts.
 # shellcheck source=tests/bench/common.sh
 source "$(dirname "$0")/common.sh"
-time_median=$root/build/tests/time_median
+time_call=$root/build/tests/time_call
 python=${SIGMILL_PYTHON:-$root/build/scipy/bin/python}
 
 # Debian's SciPy predates its fast path for one dimension, so racing it would flatter us.
@@ -25,7 +25,7 @@ signals() {
     size=${size_and_target%:*}
     theirs=$("$python" -m timeit -n 1 -r 3 -u sec -s 'import numpy, scipy.ndimage; x = numpy.fromfile("noise.f64"); y = x.copy()' \
       "scipy.ndimage.median_filter(x, $size, output=y, mode='nearest')" | awk '/best of/ { print $6 }')
-    row "10^7 doubles, window $size" "$peer" "${size_and_target#*:}" "$("$time_median" running "$size" noise.f64)" "$theirs"
+    row "10^7 doubles, window $size" "$peer" "${size_and_target#*:}" "$("$time_call" running "$size" noise.f64)" "$theirs"
   done
 }
 
@@ -46,9 +46,9 @@ commands() {
   noisy_photo 4096
   vips rawsave u8.tif photo.u8
   row '4,096² TIFF to .npy, 8-bit, size 7, 1 thread' 'cv::medianBlur alone' 5 \
-    "$(best_time 'sigmill median --size 7 -j 1 u8.tif -o out.npy')" "$("$time_median" opencv 7 photo.u8)"
+    "$(best_time 'sigmill median --size 7 -j 1 u8.tif -o out.npy')" "$("$time_call" opencv 7 photo.u8)"
   row '4,096² TIFF to .npy, float, size 31, 1 thread' 'cv::medianBlur alone, 8-bit' 0.222 \
-    "$(RUNS=2 best_time 'sigmill median --size 31 -j 1 f32.tif -o out.npy')" "$("$time_median" opencv 31 photo.u8)"
+    "$(RUNS=2 best_time 'sigmill median --size 31 -j 1 f32.tif -o out.npy')" "$("$time_call" opencv 31 photo.u8)"
   noisy_photo 2048
   PEER_RUNS=1 race '2,048² TIFF to TIFF, 16-bit, size 15, 2 threads' "$(vips --version) rank" 40 \
     'sigmill median --size 15 -j 2 u16.tif -o ours.tif' 'VIPS_CONCURRENCY=2 vips rank u16.tif theirs.tif 15 15 112'

@@ -1,7 +1,8 @@
-// Times one call on one thread for rank_bench.sh, whose other side is not in this process, and prints the best seconds.
+// Times one call on one thread for a script, whose other side is not in this process, and prints the best seconds.
 //
-//   time_median running SIZE FILE   our running median of a file of bare doubles
-//   time_median opencv SIZE FILE    cv::medianBlur of a square file of bare bytes
+//   time_call running SIZE FILE   our running median of a file of bare doubles
+//   time_call opencv SIZE FILE    cv::medianBlur of a square file of bare bytes
+//   time_call gaussian SIGMA FILE cv::GaussianBlur of a square file of bare floats
 #include <fmt/core.h>
 #include <sigmill/filters/median.h>
 
@@ -40,6 +41,12 @@ int main(int argc, char** argv) {
     const auto in = read_bare<double>(argv[3]);
     std::vector<double> out(in.size());
     print_best_of_three([&] { sigmill::RunningMedian<double>(size).apply(in, out); });
+  } else if (std::string(argv[1]) == "gaussian") {
+    auto pixels = read_bare<float>(argv[3]);
+    const auto side = static_cast<int>(std::sqrt(pixels.size()));
+    cv::Mat out(side, side, CV_32F);
+    cv::setNumThreads(1);
+    print_best_of_three([&] { cv::GaussianBlur(cv::Mat(side, side, CV_32F, pixels.data()), out, {}, size); });
   } else {
     auto pixels = read_bare<std::uint8_t>(argv[3]);
     const auto side = static_cast<int>(std::sqrt(pixels.size()));

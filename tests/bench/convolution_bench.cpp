@@ -1,6 +1,7 @@
 // Linear filters on one thread: images against OpenCV, and the FFT against our direct sums near their crossover.
-// Ours give unrounded floats, as they do between stages; OpenCV's give the image's own type.
+// Both sides take and give pixels of one depth, under windows of one size.
 #include <fmt/core.h>
+#include <sigmill/filters/convolution.h>
 
 #include <cmath>
 #include <memory>
@@ -28,18 +29,9 @@ std::shared_ptr<std::vector<In>> make_pixels() {
 }
 
 template <class In>
-std::function<void()> our_image_filter(const Kernel& kernel, LinearMethod method) {
-  const KernelShape shape = kernel.shape;
-  const FilterDesign design{.work = {.kernel = shape, .image = ImageSize{kSide, kSide}, .method = method},
-                            .rules = {.integer_bits = std::is_integral_v<In> ? std::numeric_limits<In>::digits : 0,
-                                      .error_scale = std::is_integral_v<In> ? std::numeric_limits<In>::max() : 0.0},
-                            .border = Border::mirror,
-                            .left = shape.width / 2};
-  return [filter = std::make_shared<LinearFilter>(design, std::vector{kernel}), in = make_pixels<In>(), shape,
-          out = std::make_shared<Buffer<float>>(kSide * kSide)] {
-    const auto rows =
-        pad_rows(ImageView<const In>{in->data(), kSide, kSide}, shape.height / 2, shape.height / 2, Border::mirror);
-    filter->apply(rows.view(), ImageView<float>{out->data(), kSide, kSide});
+std::function<void()> our_image_filter(const ImageFilter& filter) {
+  return [filter, in = make_pixels<In>(), out = std::make_shared<std::vector<In>>(kSide * kSide)] {
+    filter.apply(ImageView<const In>{in->data(), kSide, kSide}, ImageView<In>{out->data(), kSide, kSide});
   };
 }
 
@@ -53,54 +45,78 @@ std::function<void()> our_signal_filter(const Kernel& kernel, LinearMethod metho
 }
 
 template <class In>
-void race_opencv(const std::string& name, const Kernel& kernel, const OpenCvCall& theirs) {
-  add_race(fmt::format("{}/{}", name, name_of(sample_type_of<In>())), "OpenCV", 0, [=] {
-    return Contestants{our_image_filter<In>(kernel, LinearMethod::automatic),
-                       [theirs, in = make_pixels<In>(), out = cv::Mat()]() mutable {
+void race_opencv(const std::string& name, double target, const ImageFilter& ours, const OpenCvCall& theirs) {
+  add_race(fmt::format("{}/{}", name, name_of(sample_type_of<In>())), "OpenCV", target, [=] {
+    return Contestants{our_image_filter<In>(ours), [theirs, in = make_pixels<In>(), out = cv::Mat()]() mutable {
                          theirs(cv::Mat(kSide, kSide, cv::DataType<In>::type, in->data()), out);
                        }};
   });
 }
 
+/// The window is the one that OpenCV chooses: 3 sigma to each side for 8 bits, else 4.
 template <class In>
-void add_blur_races() {
-  for (const double sigma : {1, 3, 10, 30}) {
-    const auto size = static_cast<std::size_t>(sigma * (sizeof(In) == 1 ? 6 : 8) + 1);
-    race_opencv<In>(fmt::format("gaussian sigma {}", sigma), gaussian_kernel(size, size, sigma, sigma),
-                    [=](const cv::Mat& in, cv::Mat& out) { cv::GaussianBlur(in, out, {}, sigma); });
-  }
-  for (const int size : {5, 31, 101}) {
-    race_opencv<In>(fmt::format("mean {}", size), box_kernel(size, size),
-                    [=](const cv::Mat& in, cv::Mat& out) { cv::blur(in, out, {size, size}); });
+void race_gaussian(double sigma, double target) {
+  const auto size = static_cast<std::size_t>(sigma * (sizeof(In) == 1 ? 6 : 8) + 1);
+  race_opencv<In>(fmt::format("gaussian sigma {}", sigma), target, ImageFilter::gaussian(size, size, sigma, sigma),
+                  [=](const cv::Mat& in, cv::Mat& out) { cv::GaussianBlur(in, out, {}, sigma); });
+}
+
+void add_gaussian_races() {
+  constexpr double kTargets[][4] = {
+      {1, 1, 2, 1.5}, {3, 1.5, 3, 2.5}, {10, 3, 8, 7}, {30, 15, 30, 25}, {100, 50, 100, 40}};
+  for (const auto& [sigma, u8, u16, f32] : kTargets) {
+    race_gaussian<std::uint8_t>(sigma, u8);
+    race_gaussian<std::uint16_t>(sigma, u16);
+    race_gaussian<float>(sigma, f32);
   }
 }
 
-Kernel random_kernel(std::size_t width, std::size_t height) {
-  return matrix_kernel(random_values<double>(width * height, 2), width);
+void add_mean_races() {
+  for (const int size : {5, 31, 101}) {
+    const std::string name = fmt::format("mean {}", size);
+    const ImageFilter ours = ImageFilter::mean(size, size);
+    const auto theirs = [=](const cv::Mat& in, cv::Mat& out) { cv::blur(in, out, {size, size}); };
+    race_opencv<std::uint8_t>(name, 1.5, ours, theirs);
+    race_opencv<std::uint16_t>(name, 1.5, ours, theirs);
+    race_opencv<float>(name, 1.5, ours, theirs);
+  }
+}
+
+ImageFilter random_filter(std::size_t size, ConvolutionMethod method) {
+  const std::vector<double> taps = random_values<double>(size * size, 2);
+  return ImageFilter::convolution({taps.data(), size, size}, {.method = method});
 }
 
 void add_matrix_races() {
   for (const int size : {5, 15, 63, 255}) {
-    const Kernel kernel = random_kernel(size, size);
     cv::Mat taps;
-    cv::Mat(kernel.taps).reshape(1, size).convertTo(taps, CV_32F);
-    race_opencv<float>(fmt::format("convolve {}", size), kernel,
+    cv::Mat(random_values<double>(static_cast<std::size_t>(size) * size, 2), true)
+        .reshape(1, size)
+        .convertTo(taps, CV_32F);
+    race_opencv<float>(fmt::format("convolve {}", size), size == 5 ? 1.5 : 4,
+                       random_filter(size, ConvolutionMethod::automatic),
                        [=](const cv::Mat& in, cv::Mat& out) { cv::filter2D(in, out, -1, taps); });
   }
 }
 
 /// The constants of the cost model in strategy.cpp come from these.
 void add_crossover_races() {
-  const auto race = [](const std::string& name, const Kernel& kernel, auto ours) {
-    add_race("FFT, " + name, "our direct sum", 0,
-             [=] { return Contestants{ours(kernel, LinearMethod::fft), ours(kernel, LinearMethod::direct)}; });
+  const auto race = [](const std::string& name, auto make) {
+    add_race("FFT, " + name, "our direct sum", 0, [=] {
+      return Contestants{our_image_filter<float>(make(ConvolutionMethod::fft)),
+                         our_image_filter<float>(make(ConvolutionMethod::direct))};
+    });
   };
   for (const std::size_t size : {33, 65, 129}) {
-    race(fmt::format("stereo, {} taps", size), random_kernel(size, 1), our_signal_filter);
-    race(fmt::format("separable, size {}", size), gaussian_kernel(size, size, 9, 9), our_image_filter<float>);
+    add_race(fmt::format("FFT, stereo, {} taps", size), "our direct sum", 0, [=] {
+      const Kernel kernel = matrix_kernel(random_values<double>(size, 2), size);
+      return Contestants{our_signal_filter(kernel, LinearMethod::fft), our_signal_filter(kernel, LinearMethod::direct)};
+    });
+    race(fmt::format("separable, size {}", size),
+         [=](ConvolutionMethod method) { return ImageFilter::gaussian(size, size, 9, 9, {.method = method}); });
   }
   for (const std::size_t size : {7, 11, 15}) {
-    race(fmt::format("2-D, size {}", size), random_kernel(size, size), our_image_filter<float>);
+    race(fmt::format("2-D, size {}", size), [=](ConvolutionMethod method) { return random_filter(size, method); });
   }
 }
 
@@ -110,9 +126,8 @@ void add_crossover_races() {
 int main(int argc, char** argv) {
   using namespace sigmill::test;
   cv::setNumThreads(1);
-  add_blur_races<std::uint8_t>();
-  add_blur_races<std::uint16_t>();
-  add_blur_races<float>();
+  add_gaussian_races();
+  add_mean_races();
   add_matrix_races();
   add_crossover_races();
   return run_races(argc, argv);

@@ -19,6 +19,7 @@ namespace {
 constexpr double kTurnSeconds = 0.002;  // Short work is repeated for this long, so that the clock costs nothing.
 constexpr double kRaceSeconds = 0.2;
 constexpr int kFewestTurns = 3;
+constexpr double kSlowPeerSeconds = 1;  // A peer that takes longer runs once.
 
 double seconds_for(const std::function<void()>& work, long repeats) {
   const auto start = std::chrono::steady_clock::now();
@@ -103,7 +104,10 @@ void add_race(const std::string& name, const std::string& peer, double target, s
     Stopwatch theirs{contestants.peer};
     for ([[maybe_unused]] const auto once : state) {
       double spent = 0;
-      for (int turn = 0; turn < kFewestTurns || spent < kRaceSeconds; ++turn) spent += ours.turn() + theirs.turn();
+      for (int turn = 0; turn < kFewestTurns || spent < kRaceSeconds; ++turn) {
+        spent += ours.turn();
+        if (turn == 0 || theirs.best < kSlowPeerSeconds) spent += theirs.turn();
+      }
       state.SetIterationTime(ours.best);
     }
     state.SetLabel(peer);

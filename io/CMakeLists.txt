@@ -11,11 +11,28 @@ pkg_check_modules(zstd REQUIRED IMPORTED_TARGET GLOBAL libzstd)
 pkg_check_modules(lzma REQUIRED IMPORTED_TARGET GLOBAL liblzma)
 find_package(BZip2 REQUIRED GLOBAL)
 
+# Debian ships OpenCV's CMake package only with all of its modules, so the three in use are found one by one.
+find_path(OPENCV_INCLUDE_DIR opencv2/core.hpp PATH_SUFFIXES opencv4 REQUIRED)
+foreach(module core imgproc imgcodecs)
+  find_library(OPENCV_${module} opencv_${module} REQUIRED)
+endforeach()
+add_library(sigmill_opencv INTERFACE)
+target_include_directories(sigmill_opencv SYSTEM INTERFACE ${OPENCV_INCLUDE_DIR})
+target_link_libraries(sigmill_opencv INTERFACE ${OPENCV_core} ${OPENCV_imgproc})
+
 sigmill_library(data PUBLIC sigmill_core fmt::fmt)
 sigmill_library(audio PUBLIC sigmill_data PRIVATE PkgConfig::sndfile)
 sigmill_library(image PUBLIC sigmill_data PRIVATE PNG::PNG JPEG::JPEG TIFF::TIFF PkgConfig::isal PkgConfig::deflate)
+sigmill_library(other_images PUBLIC sigmill_image PRIVATE ${CMAKE_DL_LIBS})
 sigmill_library(npy PUBLIC sigmill_data)
 sigmill_library(sequence PUBLIC sigmill_data PRIVATE sigmill_highway PkgConfig::isal PkgConfig::deflate
                                                      PkgConfig::zstd PkgConfig::lzma BZip2::BZip2)
 sigmill_library(table PUBLIC sigmill_data)
-sigmill_library(formats PUBLIC sigmill_audio sigmill_image sigmill_npy sigmill_sequence sigmill_table)
+sigmill_library(formats PUBLIC sigmill_audio sigmill_image sigmill_other_images sigmill_npy sigmill_sequence sigmill_table)
+
+# Loaded at run time. It sees the header of other_images, and links nothing of ours.
+add_library(sigmill-opencv MODULE opencv/codecs.cpp)
+target_include_directories(sigmill-opencv PRIVATE ${PROJECT_BINARY_DIR}/doors/other_images)
+target_link_libraries(sigmill-opencv PRIVATE sigmill_opencv ${OPENCV_imgcodecs})
+set_target_properties(sigmill-opencv PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
+add_dependencies(sigmill_formats sigmill-opencv)

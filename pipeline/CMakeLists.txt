@@ -6,15 +6,6 @@ find_package(CLI11 REQUIRED GLOBAL)
 find_package(nlohmann_json REQUIRED GLOBAL)
 pkg_check_modules(fftw REQUIRED IMPORTED_TARGET GLOBAL fftw3 fftw3f fftw3l)
 
-# Debian ships OpenCV's CMake package only with all of its modules, so the three in use are found one by one.
-find_path(OPENCV_INCLUDE_DIR opencv2/core.hpp PATH_SUFFIXES opencv4 REQUIRED)
-foreach(module core imgproc imgcodecs)
-  find_library(OPENCV_${module} opencv_${module} REQUIRED)
-endforeach()
-add_library(sigmill_opencv INTERFACE)
-target_include_directories(sigmill_opencv SYSTEM INTERFACE ${OPENCV_INCLUDE_DIR})
-target_link_libraries(sigmill_opencv INTERFACE ${OPENCV_core} ${OPENCV_imgproc})
-
 sigmill_library(graph PUBLIC sigmill_data PRIVATE TBB::tbb)
 sigmill_library(stages PUBLIC sigmill_graph PRIVATE sigmill_filters sigmill_formats)
 sigmill_library(job PUBLIC sigmill_stages sigmill_formats PRIVATE tomlplusplus::tomlplusplus)

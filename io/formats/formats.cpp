@@ -7,6 +7,7 @@
 #include "io/data/text.h"
 #include "io/image/image.h"
 #include "io/npy/npy.h"
+#include "io/other_images/other_images.h"
 #include "io/sequence/compressions.h"
 #include "io/sequence/sequence.h"
 #include "io/table/table.h"
@@ -22,6 +23,16 @@ Format audio_format(const std::vector<std::string_view>& extensions) {
           .needs_seeking = needs_seeking(kFormat),
           .make_writer = [](OutputFile& file, const WriteOptions& options) {
             return make_audio_writer(kFormat, file, options);
+          }};
+}
+
+template <OtherImage kFormat>
+Format other_image_format(const std::vector<std::string_view>& extensions) {
+  return {.name = extensions.front(),
+          .extensions = extensions,
+          .holds = {Kind::image},
+          .make_writer = [](OutputFile& file, const WriteOptions& options) {
+            return make_other_image_writer(kFormat, file, options);
           }};
 }
 
@@ -52,6 +63,7 @@ const std::vector<Detector>& detectors() {
       {"a PNG image", {ReadAs::image, ReadAs::pages}, is_png, open_png},
       {"a JPEG image", {ReadAs::image, ReadAs::pages}, is_jpeg, open_jpeg},
       {"a TIFF image", {ReadAs::image, ReadAs::pages}, is_tiff, open_tiff},
+      {"an image", {ReadAs::image, ReadAs::pages}, is_other_image, open_other_image},
       {"audio", {ReadAs::signal}, is_audio, open_audio},
       {"a sequence", {ReadAs::sequence}, is_sequence, open_sequence},
   };
@@ -91,6 +103,11 @@ const std::vector<Format>& all_formats() {
        .needs_seeking = true,
        .compressions = {"none", "deflate", "zip", "lzw", "zstd", "lzma", "packbits", "jpeg"},
        .make_writer = make_tiff_writer},
+      other_image_format<OtherImage::bmp>({"bmp", "dib"}),
+      other_image_format<OtherImage::webp>({"webp"}),
+      other_image_format<OtherImage::pnm>({"pnm", "pgm", "ppm"}),
+      other_image_format<OtherImage::jp2>({"jp2"}),
+      other_image_format<OtherImage::exr>({"exr"}),
       {.name = "npy",
        .extensions = {"npy"},
        .holds = {Kind::signal, Kind::image, Kind::spectrum},
@@ -134,7 +151,8 @@ std::unique_ptr<Reader> open_reader(InputFile file, const ReadOptions& options) 
   refuse_intervals(interval_format_by_content(file));
   if (options.as == ReadAs::sequence) return open_sequence(std::move(file), options);
   throw UnknownFormat(
-      "its content is in no known format; give audio (WAV, FLAC, Ogg, MP3 and more), PNG, JPEG, TIFF, .npy, FASTA, "
+      "its content is in no known format; give audio (WAV, FLAC, Ogg, MP3 and more), an image (PNG, JPEG, TIFF and "
+      "more), .npy, FASTA, "
       "FASTQ, GenBank or EMBL, or search any text with --as sequence");
 }
 

@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <cerrno>
 
+#include "io/data/companion.h"
 #include "io/data/file.h"
 #include "io/data/text.h"
 #include "io/sequence/source.h"
@@ -145,16 +146,7 @@ Answer exchange_with(const std::filesystem::path& program, Request request) {
 
 }  // namespace
 
-std::filesystem::path find_reference_program() {
-  std::error_code ignored;
-  const std::filesystem::path folder = std::filesystem::read_symlink("/proc/self/exe", ignored).parent_path();
-  const std::filesystem::path installed = folder.parent_path() / "libexec/sigmill";
-  for (const std::filesystem::path& place : {folder, installed}) {
-    if (std::filesystem::exists(place / "sigmill-reference", ignored)) return place / "sigmill-reference";
-  }
-  fail("compare needs the program sigmill-reference, which is in neither {} nor {}; build it, and put it there",
-       folder.string(), installed.string());
-}
+std::filesystem::path find_reference_program() { return find_companion("sigmill-reference", "compare"); }
 
 Answer ask_reference(const std::filesystem::path& program, std::string_view stage, const Settings& settings,
                      const HeldItem& input, std::uint64_t max_bytes) {

@@ -13,7 +13,7 @@ using ::testing::ThrowsMessage;
 /// A small file in `format`, written as to a pipe unless the table says that it cannot be.
 std::string sample_file(const Format& format) {
   const Item item = format.holds.front() == Kind::image
-                        ? array_item(random_values<std::uint8_t>(64, 1), {.kind = Kind::image, .width = 8})
+                        ? array_item(random_values<std::uint8_t>(1024, 1), {.kind = Kind::image, .width = 32})
                         : array_item(random_values<float>(3000, 1), {.axis = {.steps = 48000, .unit = "s"}});
   return output_of(format.needs_seeking ? Via::file : Via::pipe,
                    [&](OutputFile& file) { write_items(*format.make_writer(file, {}), {item}); });

@@ -1,0 +1,18 @@
+#include "io/data/companion.h"
+
+#include "io/data/text.h"
+
+namespace sigmill {
+
+std::filesystem::path find_companion(std::string_view name, std::string_view needs) {
+  std::error_code ignored;
+  const std::filesystem::path folder = std::filesystem::read_symlink("/proc/self/exe", ignored).parent_path();
+  const std::filesystem::path installed = folder.parent_path() / "libexec/sigmill";
+  for (const std::filesystem::path& place : {folder, installed, folder.parent_path() / "bin"}) {
+    if (std::filesystem::exists(place / name, ignored)) return place / name;
+  }
+  fail("{} needs {}, which is in neither {} nor {}; build it, and put it there", needs, name, folder.string(),
+       installed.string());
+}
+
+}  // namespace sigmill

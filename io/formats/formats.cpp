@@ -6,6 +6,7 @@
 #include "io/audio/audio.h"
 #include "io/data/text.h"
 #include "io/image/image.h"
+#include "io/image/upright.h"
 #include "io/npy/npy.h"
 #include "io/other_images/other_images.h"
 #include "io/sequence/compressions.h"
@@ -46,6 +47,10 @@ Format table_format(const std::vector<std::string_view>& extensions) {
           .make_writer = [](OutputFile& file, const WriteOptions& options) {
             return make_table_writer(name_of(kStyle), file, options);
           }};
+}
+
+std::unique_ptr<Writer> make_upright_npy_writer(OutputFile& file, const WriteOptions& options) {
+  return turning_upright(make_npy_writer(file, options), options.notify);
 }
 
 /// A reader that knows its files by their first bytes.
@@ -113,7 +118,7 @@ const std::vector<Format>& all_formats() {
        .holds = {Kind::signal, Kind::image, Kind::spectrum},
        .pages = true,
        .needs_seeking = true,
-       .make_writer = make_npy_writer},
+       .make_writer = make_upright_npy_writer},
       table_format<TableStyle::tsv>({"tsv", "tab", "txt"}),
       table_format<TableStyle::csv>({"csv"}),
       table_format<TableStyle::json>({"json"}),

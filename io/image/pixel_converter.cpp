@@ -85,6 +85,8 @@ PixelConverter::PixelConverter(const Header& header, const FormatLimits& limits,
   if (is_complex(source_.type)) fail("{} cannot hold complex values; write .npy", limits.name);
   if (header.image) metadata_ = *header.image;
   choose_depth(limits);
+  lowest_level_ = lowest_of(target_.depth);
+  highest_level_ = highest_of(target_.depth);
   choose_channels(limits);
   choose_no_data(limits);
   inverts_ = metadata_.min_is_white && !limits.anything;
@@ -189,8 +191,20 @@ bool PixelConverter::keeps_values() const {
 
 bool PixelConverter::is_identity() const { return keeps_values() && name_of(source_.type) == name_of(target_.depth); }
 
+/// A value that would be stored as the no-data level takes the nearest other level, and so stays a value.
+double PixelConverter::beside_no_data(double value, Clipping& clipping) const {
+  const double no_data = metadata_.no_data.value_or(NAN);
+  const double level = std::rint(value);
+  if (std::clamp(level, lowest_level_, highest_level_) != no_data) return value;
+  if (level != no_data) clipping += {1, 0, value, value};
+  const bool up = no_data == lowest_level_ || (no_data != highest_level_ && value >= no_data);
+  return no_data + (up ? 1 : -1);
+}
+
 /// Turns source pixels into target pixels, in place, in the target's levels.
-void PixelConverter::recolour(std::span<double> pixels) const {
+Clipping PixelConverter::recolour(std::span<double> pixels) const {
+  Clipping clipping;
+  const bool reserves_level = metadata_.no_data && !is_float(target_.depth);
   const double white = highest_of(target_.depth);
   const bool flattens = source_.alpha && !target_.alpha;
   const bool unweights = target_.alpha && source_.premultiplied && !target_.premultiplied;
@@ -207,6 +221,7 @@ void PixelConverter::recolour(std::span<double> pixels) const {
       if (inverts_) value = white - value;
       if (flattens) value = value * (source_.premultiplied ? 1 : cover) + paper * (1 - cover);
       if (unweights) value = cover > 0 ? std::min(value / cover, white) : 0;
+      if (reserves_level) value = beside_no_data(value, clipping);
       to[count++] = std::isnan(value) ? metadata_.no_data.value_or(value) : value;
     }
     for (std::size_t ink = 0; mixes_inks && ink < 3; ++ink) to[ink] = (white - to[ink]) * (white - to[3]) / white;
@@ -215,6 +230,7 @@ void PixelConverter::recolour(std::span<double> pixels) const {
       to[*target_.alpha] = alpha;
     }
   }
+  return clipping;
 }
 
 Clipping PixelConverter::convert(std::span<const std::byte> from, std::span<std::byte> to) const {
@@ -235,7 +251,7 @@ Clipping PixelConverter::convert(std::span<const std::byte> from, std::span<std:
       const std::size_t count = std::min(kPixelsInCache, pixels - first);
       const std::span wide = values.span().first(count * source_.channels);
       convert_samples(samples.subspan(first * source_.channels, wide.size()), wide);
-      if (!keeps_values()) recolour(wide);
+      if (!keeps_values()) clipping += recolour(wide);
       clipping += store_samples<double>(wide.first(count * target_.channels),
                                         to.subspan(first * pixel_bytes, count * pixel_bytes), target_.depth);
     }
@@ -244,7 +260,7 @@ Clipping PixelConverter::convert(std::span<const std::byte> from, std::span<std:
 }
 
 void PixelConverter::report(const Clipping& clipping) const {
-  report_clipping(clipping, lowest_of(target_.depth), highest_of(target_.depth), options_);
+  report_clipping(clipping, lowest_level_, highest_level_, options_);
 }
 
 }  // namespace sigmill

@@ -52,7 +52,8 @@ class PixelConverter {
   void choose_channels(const FormatLimits& limits);
   void choose_no_data(const FormatLimits& limits);
   bool keeps_values() const;
-  void recolour(std::span<double> pixels) const;
+  double beside_no_data(double value, Clipping& clipping) const;
+  Clipping recolour(std::span<double> pixels) const;
 
   const WriteOptions& options_;
   Layout source_;
@@ -61,6 +62,8 @@ class PixelConverter {
   bool needs_range_ = false;
   bool inverts_ = false;
   double black_ = 0;  // The source's value that becomes 0.
+  double lowest_level_ = 0;
+  double highest_level_ = 0;
   double scale_ = 1;
   double alpha_scale_ = 1;
 };

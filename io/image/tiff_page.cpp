@@ -1,6 +1,5 @@
 #include "io/image/tiff_page.h"
 
-#include <charconv>
 #include <cmath>
 
 #include "io/image/exif.h"
@@ -113,7 +112,20 @@ std::optional<double> usable_no_data(const TiffSamples& samples, std::optional<d
   return *value == std::rint(*value) && *value >= lowest && *value <= lowest + levels - 1 ? value : std::nullopt;
 }
 
-void locate_blocks(const TiffHandle& handle, const InputFile& file, bool may_be_sparse, TiffPage& page) {
+/// GDAL and slide scanners leave out empty blocks. Elsewhere, a block without a place is a sign of damage.
+void check_absent_blocks(const TiffPage& page, const TiffDirectory& tags, const Notify& notify) {
+  constexpr std::uint16_t kGeoKeysTag = 34735;
+  const auto absent = std::ranges::count(page.offsets, 0);
+  if (absent == 0 || tags.find(kGeoKeysTag) != nullptr || tags.find(TIFFTAG_GDAL_NODATA) != nullptr) return;
+  if (!page.tiled || absent == std::ssize(page.offsets)) {
+    const std::size_t index = std::ranges::find(page.offsets, 0) - page.offsets.begin();
+    fail("row {}: its pixels were never written; make the file again",
+         index / page.blocks_across() % page.blocks_down() * page.block_height);
+  }
+  notify(fmt::format("the TIFF leaves out {} of its {} tiles, which are read as 0", absent, page.offsets.size()));
+}
+
+void locate_blocks(const TiffHandle& handle, const InputFile& file, TiffPage& page) {
   TIFF* tiff = handle.get();
   const std::uint32_t count = page.tiled ? TIFFNumberOfTiles(tiff) : TIFFNumberOfStrips(tiff);
   const std::size_t per_plane = page.blocks_across() * page.blocks_down();
@@ -125,9 +137,11 @@ void locate_blocks(const TiffHandle& handle, const InputFile& file, bool may_be_
     const std::uint64_t offset = TIFFGetStrileOffset(tiff, index);
     const std::uint64_t size = TIFFGetStrileByteCount(tiff, index);
     const std::size_t row = index % per_plane / page.blocks_across() * page.block_height;
+    if ((offset == 0) != (size == 0) && (offset == 0 || page.tiled)) {
+      fail("row {}: the TIFF's list of strips or tiles is damaged; copy it again", row);
+    }
     page.offsets.push_back(size == 0 ? 0 : offset);
-    if (page.offsets.back() == 0) {
-      if (!may_be_sparse) fail("row {}: its pixels were never written; make the file again", row);
+    if (size == 0) {
       page.route = std::max(page.route, TiffPage::Route::decoded);
       continue;
     }
@@ -192,22 +206,11 @@ TiffPage describe_tiff_page(const TiffHandle& handle, const TagTree& tags, const
   page.block_height = page.tiled ? handle.field<std::uint32_t>(TIFFTAG_TILELENGTH)
                                  : std::min<std::size_t>(handle.field<std::uint32_t>(TIFFTAG_ROWSPERSTRIP), height);
   if (std::min({width, height, page.block_width, page.block_height}) == 0) fail("the TIFF has no pixels");
-  constexpr std::uint16_t kGeoKeysTag = 34735;
-  const bool from_gdal = tags.main.find(kGeoKeysTag) != nullptr || tags.main.find(TIFFTAG_GDAL_NODATA) != nullptr;
   // Old JPEG keeps the place of its pixels in tags of its own.
-  if (compression != COMPRESSION_OJPEG) locate_blocks(handle, file, from_gdal, page);
+  if (compression != COMPRESSION_OJPEG) locate_blocks(handle, file, page);
+  check_absent_blocks(page, tags.main, notify);
   page.header.image = std::make_shared<ImageMetadata>(std::move(metadata));
   return page;
-}
-
-std::int64_t imagej_image_count(std::string_view description) {
-  constexpr std::string_view kKey = "\nimages=";
-  const std::size_t key = description.find(kKey);
-  std::int64_t count = 0;
-  if (description.starts_with("ImageJ=") && key != std::string_view::npos) {
-    std::from_chars(description.data() + key + kKey.size(), description.data() + description.size(), count);
-  }
-  return count;
 }
 
 }  // namespace sigmill

@@ -40,7 +40,4 @@ struct TiffPage {
 /// Describes the page that `handle` has selected, and checks that the file holds all of its blocks.
 TiffPage describe_tiff_page(const TiffHandle& handle, const TagTree& tags, const InputFile& file, const Notify& notify);
 
-/// The number of images that ImageJ's description announces, or 0.
-std::int64_t imagej_image_count(std::string_view description);
-
 }  // namespace sigmill

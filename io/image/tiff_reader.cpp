@@ -6,6 +6,7 @@
 
 #include "io/image/image.h"
 #include "io/image/reading.h"
+#include "io/image/stacks.h"
 #include "io/image/tiff_page.h"
 
 namespace sigmill {
@@ -45,7 +46,7 @@ class TiffReader final : public Reader {
     ++index_;
     row_ = band_top_ = 0;
     band_ = {};
-    on_this_page([&] { index_ < std::ssize(directories_) ? open_page() : advance_imagej_stack(); });
+    on_this_page([&] { index_ < std::ssize(directories_) ? open_page() : advance_in_stack(); });
     page_.header.page = index_;
     page_.header.pages = pages_;
     return page_.header;
@@ -88,34 +89,38 @@ class TiffReader final : public Reader {
   }
 
   void open_page() {
-    const TagTree tags = parser_.tree(directories_[index_]);
+    TagTree tags = parser_.tree(directories_[index_]);
+    if (parser_.swapped()) swap_imagej_metadata(tags.main);
     std::unique_ptr<TiffHandle> handle = borrow_handle();
     page_ = describe_tiff_page(*handle, tags, file_, [&](const std::string& notice) {
       if (told_.insert(notice).second) options_.notify(notice);
     });
     idle_handles_.push_back(std::move(handle));
+    if (pages_ == 1) find_stack(announced_images(tags.main, page_.header.layout));
     if (page_.route != TiffPage::Route::plain) return plan_bands();
     claim_reader_bytes(page_.header, 0, "a row", options_);
-    if (pages_ == 1) find_imagej_stack();
   }
 
-  /// Past 4 GiB, ImageJ writes one directory and lets all the images follow the first.
-  void find_imagej_stack() {
-    const std::int64_t images = imagej_image_count(page_.header.image->description);
-    if (images < 2 || images > kMaxPages || page_.planes > 1) return;
-    const double held = double(*file_.size() - page_.offsets.front()) / double(plain_page_bytes());
+  /// MetaMorph, and ImageJ past 4 GiB, write one directory and let all the images follow the first.
+  void find_stack(std::int64_t images) {
+    if (images == 1) return;
+    if (images > kMaxPages) fail("the TIFF has more pages than the limit of {}", kMaxPages);
+    const bool plain = page_.route == TiffPage::Route::plain;
+    const double held = plain ? double(*file_.size() - page_.offsets.front()) / double(plain_page_bytes()) : 1;
     if (held >= double(images)) {
       pages_ = images;
-    } else if (held >= 2) {  // With fewer, it is one image saved from a stack with the stack's description.
+    } else if (held >= 2) {
       fail("page {} of {}: {}", std::int64_t(held) + 1, images, kCutShort);
+    } else {  // Programs save one image of a stack with the stack's description.
+      options_.notify(fmt::format("the TIFF's tags announce {} images, but only one was found", images));
     }
   }
 
-  void advance_imagej_stack() {
+  void advance_in_stack() {
     for (std::uint64_t& offset : page_.offsets) offset += plain_page_bytes();
   }
 
-  std::uint64_t plain_page_bytes() const { return page_.height() * page_.block_row_bytes(); }
+  std::uint64_t plain_page_bytes() const { return page_.planes * page_.height() * page_.block_row_bytes(); }
 
   void plan_bands() {
     const Layout& layout = page_.header.layout;

@@ -7,8 +7,8 @@
 #include "io/image/exif.h"
 #include "io/image/image.h"
 #include "io/image/page_writer.h"
+#include "io/image/stacks.h"
 #include "io/image/tiff_handle.h"
-#include "io/image/tiff_page.h"
 
 namespace sigmill {
 namespace {
@@ -41,21 +41,6 @@ TiffCodec tiff_codec_of(const std::string& name) {
   return *codec;
 }
 
-bool is_ome(std::string_view description) { return description.find("<OME") != std::string_view::npos; }
-
-/// OME's description names the depth, and its readers believe it.
-void set_ome_depth(std::string& description, Depth depth) {
-  const std::string type = is_float(depth) ? (depth == Depth::f32 ? "float" : "double")
-                                           : fmt::format("{}int{}", is_signed(depth) ? "" : "u", bits_of(depth));
-  constexpr std::string_view kKey = " Type=\"";
-  for (std::size_t at = 0; (at = description.find("Pixels ", at)) != std::string::npos; ++at) {
-    const std::size_t key = description.find(kKey, at);
-    if (key >= description.find('>', at)) continue;
-    const std::size_t start = key + kKey.size();
-    description.replace(start, description.find('"', start) - start, type);
-  }
-}
-
 class TiffWriter final : public PageWriter {
  public:
   TiffWriter(OutputFile& file, const WriteOptions& options)
@@ -64,7 +49,7 @@ class TiffWriter final : public PageWriter {
 
   void finish() override {
     if (pages_.empty()) fail("a TIFF needs at least one page");
-    drop_stale_description();
+    for (Page& page : pages_) fit_description(page.tags.main, page.layout, std::ssize(pages_));
     if (file_.size() % 2 != 0) file_.write(std::string(1, '\0'));
     TiffBuilder directories = build_directories(false);
     if (file_.size() + directories.bytes().size() > UINT32_MAX) directories = build_directories(true);
@@ -76,6 +61,7 @@ class TiffWriter final : public PageWriter {
  private:
   struct Page {
     TagTree tags;
+    Layout layout;
     std::vector<std::uint64_t> offsets;
     std::vector<std::uint64_t> sizes;
   };
@@ -88,7 +74,8 @@ class TiffWriter final : public PageWriter {
     if (pages_.empty()) file_.write(std::string(kBigHeaderBytes, '\0'));
     strip_rows_ = round_up(divide_up(kChunkBytes, row_bytes()), is_lossy() ? kJpegStripRowMultiple : 1);
     strip_rows_ = std::min(strip_rows_, height());
-    Page& page = pages_.emplace_back(Page{describe_page()});
+    Page& page = pages_.emplace_back(Page{describe_page(), layout()});
+    page.layout.length = height();
     if (!is_plain()) return strip_rows_ * kBandsAtOnce;
     for (std::size_t row = 0; row < height(); row += strip_rows_) {
       page.offsets.push_back(file_.size() + row * row_bytes());
@@ -129,11 +116,8 @@ class TiffWriter final : public PageWriter {
     return codec_.predicts && bits_of(layout().depth) < 64 ? PREDICTOR_HORIZONTAL : PREDICTOR_NONE;
   }
 
-  TagTree describe_page() {
-    ImageMetadata kept = metadata();
-    if (pages_.empty()) source_pages_ = source().pages;
-    if (layout().depth != source().layout.depth && is_ome(kept.description))
-      set_ome_depth(kept.description, layout().depth);
+  TagTree describe_page() const {
+    const ImageMetadata& kept = metadata();
     TagTree tree = tags_of_metadata(kept);
     TiffDirectory& tags = tree.main;
     const std::size_t channels = layout().channels;
@@ -187,17 +171,6 @@ class TiffWriter final : public PageWriter {
     return handle.written().substr(TIFFGetStrileOffset(handle.get(), 0), TIFFGetStrileByteCount(handle.get(), 0));
   }
 
-  /// A description of a whole stack would make its readers look for pages that are not here.
-  void drop_stale_description() {
-    TiffDirectory& first = pages_.front().tags.main;
-    const std::string description = first.text(TIFFTAG_IMAGEDESCRIPTION);
-    const std::int64_t images = imagej_image_count(description);
-    const bool of_stack = images > 0 || is_ome(description) || description.starts_with("{\"shape\"");
-    if (of_stack && std::max(source_pages_, images) != std::ssize(pages_)) {
-      std::erase_if(first.tags, [](const TiffTag& tag) { return tag.id == TIFFTAG_IMAGEDESCRIPTION; });
-    }
-  }
-
   TiffBuilder build_directories(bool big) const {
     TiffBuilder builder(file_.size(), big);
     for (const Page& page : pages_) {
@@ -211,7 +184,6 @@ class TiffWriter final : public PageWriter {
 
   TiffCodec codec_;
   std::vector<Page> pages_;
-  std::int64_t source_pages_ = 1;
   std::size_t strip_rows_ = 0;
 };
 

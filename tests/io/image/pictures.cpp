@@ -6,6 +6,8 @@
 #include <cmath>
 #include <opencv2/imgcodecs.hpp>
 
+#include "io/image/upright.h"
+
 namespace sigmill::test {
 namespace {
 
@@ -67,7 +69,8 @@ std::string encode(std::string_view format, const std::vector<Picture>& pages, c
   const ScratchFolder folder;
   OutputFile file(folder / "image");
   const auto make = format == "png" ? make_png_writer : format == "jpeg" ? make_jpeg_writer : make_tiff_writer;
-  const std::unique_ptr<Writer> writer = make(file, options);
+  std::unique_ptr<Writer> writer = make(file, options);
+  if (format == "upright tiff") writer = turning_upright(std::move(writer), options.notify);
   for (const Picture& page : pages) write_page(*writer, page, chunk_rows);
   writer->finish();
   return read_file(folder / "image");

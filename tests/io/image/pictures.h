@@ -21,7 +21,7 @@ Picture noise(std::size_t width, std::size_t height, std::size_t channels, Depth
 /// A row of grey pixels.
 Picture grey_row(const std::vector<double>& values, Depth depth);
 
-/// `format` is "png", "jpeg" or "tiff".
+/// `format` is "png", "jpeg", "tiff" or "upright tiff".
 std::string encode(std::string_view format, const std::vector<Picture>& pages, const WriteOptions& options = {},
                    std::size_t chunk_rows = 7);
 

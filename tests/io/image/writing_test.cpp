@@ -170,6 +170,34 @@ TEST(ImageWriting, TiffKeepsItsPlaceOnEarthAndItsMissingValues) {
   expect_opencv_reads(bytes, grey_row({1, -9999, -3}, Depth::i16));
 }
 
+TEST(ImageWriting, AValueNeverRoundsToNoData) {
+  Picture picture = grey_row({NAN, 0.3, -0.3, -7}, Depth::i16);
+  picture.header.image = std::make_shared<ImageMetadata>(ImageMetadata{.no_data = 0});
+  expect_opencv_reads(encode("tiff", {picture}), grey_row({0, 1, -1, -7}, Depth::i16));
+  picture.header.layout.depth = Depth::u8;
+  expect_opencv_reads(encode("tiff", {picture}), grey_row({0, 1, 1, 1}, Depth::u8));
+  EXPECT_THAT(convert("tiff", picture).second, HasSubstr("clip"));
+}
+
+TEST(ImageWriting, InksBecomeRgbForPng) {
+  Picture picture{noise(1, 1, 4).header, {255, 0, 55, 51}};
+  picture.header.layout.alpha.reset();
+  picture.header.layout.colour = Colour::cmyk;
+  const auto [back, notice] = convert("png", picture);
+  EXPECT_THAT(back.values, ElementsAre(0, 204, 160));
+  EXPECT_THAT(notice, HasSubstr("CMYK"));
+}
+
+TEST(ImageWriting, EveryOrientationTurnsUprightAsInOpenCv) {
+  for (int orientation = 1; orientation <= 8; ++orientation) {
+    SCOPED_TRACE(orientation);
+    Picture picture = orientation == 7 ? noise(1500, 1400, 1, Depth::f32) : noise(5, 9, 3);  // One has several bands.
+    picture.header.image = std::make_shared<ImageMetadata>(ImageMetadata{.orientation = orientation});
+    // OpenCV always turns a TIFF.
+    expect_opencv_reads(encode("tiff", {picture}), decode(encode("upright tiff", {picture})));
+  }
+}
+
 TEST(ImageWriting, SixteenBitsAreScaledForJpegNotSaturated) {
   const auto [back, notice] = convert("jpeg", grey_row({100 * 257}, Depth::u16));
   EXPECT_THAT(back.values, ElementsAre(100));

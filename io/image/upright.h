@@ -1,0 +1,13 @@
+// Turns images upright on their way to a format that cannot hold the orientation tag.
+#pragma once
+
+#include <memory>
+
+#include "io/data/stream.h"
+
+namespace sigmill {
+
+/// A page that is not upright waits in a scratch file, and reaches `writer` at its end. All else passes straight on.
+std::unique_ptr<Writer> turning_upright(std::unique_ptr<Writer> writer, Notify notify);
+
+}  // namespace sigmill

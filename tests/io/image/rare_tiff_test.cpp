@@ -1,0 +1,117 @@
+// TIFFs that only some programs write, put together byte by byte: odd samples, sparse tiles and stacks.
+#include <tiff.h>
+
+#include <cmath>
+#include <map>
+
+#include "io/image/stacks.h"
+#include "pictures.h"
+
+namespace sigmill::test {
+namespace {
+
+using namespace std::string_literals;
+using testing::ElementsAre;
+using testing::HasSubstr;
+
+constexpr std::uint64_t kPixelsOffset = 8;
+using TagValues = std::map<std::uint16_t, std::vector<std::uint64_t>>;
+
+/// One row of grey bytes in one strip, except where `values` say otherwise.
+std::string handmade_tiff(std::string pixels, std::uint64_t width, TagValues values,
+                          const std::string& description = "") {
+  const bool tiled = values.contains(TIFFTAG_TILEWIDTH);
+  values.merge(TagValues{{TIFFTAG_IMAGEWIDTH, {width}},
+                         {TIFFTAG_IMAGELENGTH, {1}},
+                         {TIFFTAG_BITSPERSAMPLE, {8}},
+                         {TIFFTAG_PHOTOMETRIC, {PHOTOMETRIC_MINISBLACK}}});
+  if (!tiled)
+    values.merge(TagValues{{TIFFTAG_STRIPOFFSETS, {kPixelsOffset}}, {TIFFTAG_STRIPBYTECOUNTS, {pixels.size()}}});
+  TagTree tree;
+  for (const auto& [id, numbers] : values) tree.main.set_integers(id, TIFF_SHORT, numbers);
+  tree.main.set_text(TIFFTAG_IMAGEDESCRIPTION, description);
+  pixels.resize(round_up(pixels.size(), 2));
+  TiffBuilder builder(kPixelsOffset + pixels.size(), false);
+  builder.add(std::move(tree));
+  return builder.file_header() + pixels + builder.bytes();
+}
+
+std::vector<double> three_samples(const std::string& bytes, std::uint64_t bits, std::uint64_t format) {
+  return decode(handmade_tiff(bytes, 3, {{TIFFTAG_BITSPERSAMPLE, {bits}}, {TIFFTAG_SAMPLEFORMAT, {format}}})).values;
+}
+
+TEST(RareTiffs, OddDepthsAndShortFloatsAreUnpacked) {
+  EXPECT_THAT(three_samples("\x1c", 2, SAMPLEFORMAT_UINT), ElementsAre(0, 85, 255));
+  EXPECT_THAT(three_samples("\x12\x3f\xff\x00\x10"s, 12, SAMPLEFORMAT_UINT), ElementsAre(0x123, 0xfff, 1));
+  EXPECT_THAT(three_samples("\x12\x3f\xff\x00\x10"s, 12, SAMPLEFORMAT_INT), ElementsAre(0x123, -1, 1));
+  EXPECT_THAT(three_samples("\0\xbe\1\0\0\x7c"s, 16, SAMPLEFORMAT_IEEEFP), ElementsAre(-1.5, 0x1p-24, INFINITY));
+  EXPECT_THAT(three_samples("\0\x80\xbf\1\0\0\0\0\x7f"s, 24, SAMPLEFORMAT_IEEEFP),
+              ElementsAre(-1.5, 0x1p-78, INFINITY));
+}
+
+TEST(RareTiffs, SubsampledYCbCrBecomesRgb) {
+  const TagValues tags{
+      {TIFFTAG_PHOTOMETRIC, {PHOTOMETRIC_YCBCR}}, {TIFFTAG_SAMPLESPERPIXEL, {3}}, {TIFFTAG_YCBCRSUBSAMPLING, {2, 1}}};
+  const Picture picture = decode(handmade_tiff({100, 120, char(128), char(178)}, 2, tags));
+  EXPECT_LE(largest_difference(picture.values, {170, 64, 100, 190, 84, 120}), 1);
+}
+
+TEST(RareTiffs, AbsentTilesAreZeroWithANoticeAndAbsentStripsAreAnError) {
+  const TagValues tiles{{TIFFTAG_TILEWIDTH, {16}},
+                        {TIFFTAG_TILELENGTH, {16}},
+                        {TIFFTAG_TILEOFFSETS, {0, kPixelsOffset}},
+                        {TIFFTAG_TILEBYTECOUNTS, {0, 256}}};
+  std::string notice;
+  const ReadOptions options{.notify = [&](const std::string& text) { notice = text; }};
+  std::vector<double> expected(16, 0);
+  expected.push_back(7);
+  EXPECT_EQ(decode(handmade_tiff(std::string(256, 7), 17, tiles), options).values, expected);
+  EXPECT_THAT(notice, HasSubstr("1 of its 2 tiles"));
+  const TagValues strips{{TIFFTAG_IMAGELENGTH, {2}},
+                         {TIFFTAG_ROWSPERSTRIP, {1}},
+                         {TIFFTAG_STRIPOFFSETS, {kPixelsOffset, 0}},
+                         {TIFFTAG_STRIPBYTECOUNTS, {2, 0}}};
+  EXPECT_THAT(decoding_error(handmade_tiff("ab", 2, strips)), HasSubstr("row 1: its pixels were never written"));
+}
+
+TEST(RareTiffs, AStackWithOneDirectoryLosesNoPage) {
+  const TagValues first_only{{TIFFTAG_STRIPBYTECOUNTS, {2}}};
+  for (const char* description : {"ImageJ=1.54\nimages=3\n", R"({"shape": [3, 1, 2], "truncated": true})"}) {
+    const std::vector pages = decode_pages(handmade_tiff("\1\2\3\4\5\6", 2, first_only, description));
+    ASSERT_EQ(pages.size(), 3);
+    EXPECT_THAT(pages[2].values, ElementsAre(5, 6));
+  }
+  EXPECT_THAT(decoding_error(handmade_tiff("\1\2\3\4", 2, first_only, "ImageJ=1.54\nimages=999\n")),
+              HasSubstr("cut short"));
+}
+
+TEST(RareTiffs, ImageJLabelsFollowTheByteOrder) {
+  TiffDirectory tags;
+  tags.set_integers(50838, TIFF_LONG, std::vector<std::uint64_t>{20, 4, 2});
+  tags.set({50839, TIFF_BYTE, "IJIJlabl\0\0\0\1luts\0\0\0\1\0x\0y12"s});
+  swap_imagej_metadata(tags);
+  EXPECT_EQ(tags.bytes(50839), "JIJIlbal\1\0\0\0stul\1\0\0\0x\0y\00012"s);
+}
+
+/// What is left of a description in a TIFF of 8-bit pages, 5 wide and 4 high.
+std::string description_after(const std::string& description, std::size_t count) {
+  std::vector pages(count, noise(5, 4, 1));
+  pages[0].header.image = std::make_shared<ImageMetadata>(ImageMetadata{.description = description});
+  return decode(encode("tiff", pages)).header.image->description;
+}
+
+TEST(RareTiffs, TheDescriptionOfAStackStaysTrue) {
+  const std::string imagej = "ImageJ=1.54\nimages=2\nslices=2\nunit=um\n";
+  EXPECT_EQ(description_after(imagej, 2), imagej);
+  EXPECT_EQ(description_after(imagej, 1), "ImageJ=1.54\nunit=um\n");
+  const std::string shape = R"({"shape": [2, 4, 5]})";
+  EXPECT_EQ(description_after(shape, 2), shape);
+  EXPECT_EQ(description_after(shape, 1), "");
+  EXPECT_EQ(description_after(R"({"shape": [2, 4, 6]})", 2), "");
+  const std::string ome = R"(<OME><Pixels Type="float" SizeX="13" SizeY="2" SizeZ="2"/></OME>)";
+  EXPECT_EQ(description_after(ome, 2), R"(<OME><Pixels Type="uint8" SizeX="5" SizeY="4" SizeZ="2"/></OME>)");
+  EXPECT_EQ(description_after(ome, 1), "");
+}
+
+}  // namespace
+}  // namespace sigmill::test

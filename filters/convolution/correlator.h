@@ -19,10 +19,18 @@ class Correlator {
   /// out(x, y) = the sum of kernel(i, j) · in(x + i, y + j). `out` is at most a tile of the strategy, and `in` is
   /// larger by the kernel's size less one.
   virtual void apply(const Patch& in, ImageView<T> out) const = 0;
+
+  /// Tries data that nobody has looked at, which saves a pass over it. False leaves `out` unspecified: a sum was not
+  /// finite, or the algorithm cannot tell.
+  virtual bool apply_if_finite(const Patch& /*in*/, ImageView<T> /*out*/) const { return false; }
 };
 
 template <class T>
 std::unique_ptr<Correlator<T>> make_direct_correlator(const Kernel& kernel);
+
+/// The direct sum for a general kernel of several rows.
+template <class T>
+std::unique_ptr<Correlator<T>> make_matrix_correlator(const Kernel& kernel);
 
 template <class T>
 std::unique_ptr<Correlator<T>> make_box_correlator(const KernelShape& shape);

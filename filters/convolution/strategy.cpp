@@ -21,6 +21,7 @@ constexpr double kCacheBytes = 1 << 20;
 
 // The samples across a tile. An image's are few, so that all the rows under a window stay in cache.
 constexpr std::size_t kImageTileSamples = 1024;
+constexpr std::size_t kSumTileSamples = 2048;
 constexpr std::size_t kSignalTileSamples = 8192;
 constexpr std::size_t kMinTileRows = 32;
 constexpr std::size_t kMarginsPerTile = 4;  // Neighbouring tiles both work on the margin between them.
@@ -49,7 +50,12 @@ Candidate plan_direct(const Workload& work) {
   const std::size_t samples = work.image ? kImageTileSamples : kSignalTileSamples;
   const ImageSize tile{std::max(divide_up(samples, work.channels), kMarginsPerTile * (kernel.width - 1)),
                        work.image ? std::max(kMinTileRows, kMarginsPerTile * (kernel.height - 1)) : 1};
-  if (kernel.form == KernelShape::Form::box) return {{Algorithm::sums, tile, {}, work.channels}, 0};
+  if (kernel.form == KernelShape::Form::box) {
+    // Sums do so little arithmetic that long runs of memory count for more, and they go down in whole windows.
+    const ImageSize wide{std::max(tile.width, divide_up(kSumTileSamples, work.channels)),
+                         round_up(tile.height, kernel.height)};
+    return {{Algorithm::sums, wide, {}, work.channels}, 0};
+  }
 
   double cost = real(kernel.width) * kRowTapCost;
   if (work.image && kernel.form == KernelShape::Form::general) {

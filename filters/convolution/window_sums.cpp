@@ -5,6 +5,7 @@
 #include <limits>
 #include <type_traits>
 
+#include "filters/convolution/box.h"
 #include "filters/convolution/row_ops.h"
 #include "filters/convolution/survey.h"
 #include "filters/core/convert.h"
@@ -41,11 +42,26 @@ void change_where(const Buffer<std::uint8_t>& marks, bool wanted, ImageView<T> o
 
 template <class T>
 void WindowSums::apply(const Patch& in, std::size_t absent, ImageView<T> out) const {
+  if (absent == 0 && sum_unsurveyed(in, out)) return;
   const double peak = in.peak();
   if (std::isfinite(peak) && absent == 0) return sum_finite(in, peak, out);
   Raster<double> sums(out.width, out.height, out.channels);
   sum_with_gaps(in, absent, sums);
   narrow(sums.view(), out);
+}
+
+/// Without an FFT no window hears another, so results that are all finite need no repair.
+template <class T>
+bool WindowSums::sum_unsurveyed(const Patch& in, ImageView<T> out) const {
+  if (strategy_.by_fft()) return false;
+  if constexpr (std::is_same_v<T, double>) {
+    return correlator(twofold_, strategy_.algorithm).apply_if_finite(in, out);
+  } else if (strategy_.algorithm == Algorithm::sums && suits_integer_mean(in.type, kernel_.shape)) {
+    integer_mean(in, kernel_.shape, out);
+    return true;
+  } else {
+    return single_precision_is_enough() && correlator(single_, strategy_.algorithm).apply_if_finite(in, out);
+  }
 }
 
 template <class T>
@@ -179,7 +195,9 @@ bool WindowSums::single_precision_is_enough() const {
 template <class T>
 const Correlator<T>& WindowSums::correlator(Lazy<T>& lazy, Algorithm algorithm) const {
   std::call_once(lazy.once, [&] {
-    if (algorithm == Algorithm::direct) {
+    if (algorithm == Algorithm::direct && kernel_.down.empty() && kernel_.shape.height > 1) {
+      lazy.correlator = make_matrix_correlator<T>(kernel_);
+    } else if (algorithm == Algorithm::direct) {
       lazy.correlator = make_direct_correlator<T>(kernel_);
     } else if (algorithm == Algorithm::sums) {
       lazy.correlator = make_box_correlator<T>(kernel_.shape);

@@ -53,6 +53,8 @@ class WindowSums {
   bool single_precision_is_enough() const;
 
   template <class T>
+  bool sum_unsurveyed(const Patch& in, ImageView<T> out) const;
+  template <class T>
   void sum_finite(const Patch& in, double peak, ImageView<T> out) const;
   void sum_with_gaps(const Patch& in, std::size_t absent, Raster<double>& out) const;
   void average_present(const Patch& in, std::size_t absent, const Patch& finite, Raster<double>& out) const;

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <map>
 
+#include "io/image/reading.h"
 #include "io/image/stacks.h"
 #include "pictures.h"
 
@@ -91,6 +92,31 @@ TEST(RareTiffs, ImageJLabelsFollowTheByteOrder) {
   tags.set({50839, TIFF_BYTE, "IJIJlabl\0\0\0\1luts\0\0\0\1\0x\0y12"s});
   swap_imagej_metadata(tags);
   EXPECT_EQ(tags.bytes(50839), "JIJIlbal\1\0\0\0stul\1\0\0\0x\0y\00012"s);
+}
+
+TEST(RareTiffs, BigTiffIsChosenOnlyPast4GiB) {
+  for (const std::uint64_t second_page_at : {std::uint64_t{4} << 29, std::uint64_t{4} << 30}) {
+    const ScratchFolder folder;
+    OutputFile file(folder / "a.tif");
+    const std::unique_ptr<Writer> writer = make_tiff_writer(file, {});
+    for (const int page : {1, 2}) {
+      if (page == 2)
+        file.write_at(second_page_at, std::as_bytes(std::span("")));  // A hole stands for the pages between.
+      writer->begin(noise(1, 1, 1).header);
+      Array rows(SampleType::u8, 1, 1, 1);
+      rows.bytes()[0] = std::byte(page);
+      writer->write(Chunk(std::move(rows)));
+      writer->end();
+    }
+    writer->finish();
+    InputFile input(folder / "a.tif");
+    EXPECT_EQ(read_text_at(input, 2, 1)[0], second_page_at > UINT32_MAX ? TIFF_VERSION_BIG : TIFF_VERSION_CLASSIC);
+    const std::unique_ptr<Reader> reader = open_tiff(std::move(input), {});
+    for (const int page : {1, 2}) {
+      ASSERT_TRUE(reader->next_item());
+      EXPECT_EQ(std::get<Array>(reader->read().value()).bytes()[0], std::byte(page));
+    }
+  }
 }
 
 /// What is left of a description in a TIFF of 8-bit pages, 5 wide and 4 high.

@@ -231,7 +231,7 @@ std::vector<double> libtiff_scanlines(const std::filesystem::path& path, const L
   return values;
 }
 
-TEST(RealImages, ReadAsInOtherDecodersAndSurviveTiff) {
+TEST(RealImages, ReadAsInOtherDecodersAndSurviveWriting) {
   SKIP_WITHOUT_DATA();
   for (const char* folder : {"png", "tiff", "jpeg", "photos"}) {
     for (const std::filesystem::path& path : std::filesystem::directory_iterator(data_folder() / folder)) {
@@ -244,6 +244,9 @@ TEST(RealImages, ReadAsInOtherDecodersAndSurviveTiff) {
         EXPECT_EQ(picture.values, libtiff_scanlines(path, layout));
       } else {
         expect_opencv_reads(bytes, picture);
+      }
+      if (picture.header.format == "png") {
+        EXPECT_EQ(decode(encode("png", {picture})).values, picture.values);
       }
       if (picture.header.format != "jpeg") {
         EXPECT_EQ(largest_difference(decode(encode("tiff", {picture})).values, picture.values), 0);

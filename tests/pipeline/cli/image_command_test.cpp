@@ -1,0 +1,72 @@
+// Pages, missing values and outliers on their way through whole commands on images.
+#include <cmath>
+#include <cstring>
+
+#include "io/image/image.h"
+#include "io/image/metadata.h"
+#include "tests/support/shell.h"
+
+namespace sigmill::test {
+namespace {
+
+class ImageCommand : public ShellTest {
+ protected:
+  static constexpr std::size_t kSide = 64;
+
+  /// Saves a TIFF with a page of ones for each of `corners`, the value of its first pixel.
+  void save(const std::string& name, Depth depth, const std::vector<float>& corners,
+            std::optional<double> no_data = {}) const {
+    Header header;
+    header.layout.kind = Kind::image;
+    header.layout.type = SampleType::f32;
+    header.layout.depth = depth;
+    header.layout.width = kSide;
+    header.layout.channels = 1;
+    header.image = std::make_shared<ImageMetadata>(ImageMetadata{.no_data = no_data});
+    OutputFile file(folder / name);
+    const std::unique_ptr<Writer> writer = make_tiff_writer(file, {});
+    for (const float corner : corners) {
+      Array rows(SampleType::f32, kSide, kSide, 1);
+      std::ranges::fill(rows.samples<float>(), 1);
+      rows.samples<float>()[0] = corner;
+      writer->begin(header);
+      writer->write(Chunk(std::move(rows)));
+      writer->end();
+    }
+    writer->finish();
+  }
+};
+
+TEST_F(ImageCommand, PagesGoToNumberedPngsAndNoneIsDropped) {
+  save("stack.tif", Depth::u16, {500, 600, 700});
+  EXPECT_THAT(run("sigmill convert stack.tif -o out/a.png").err, testing::HasSubstr("3 pages"));
+  EXPECT_EQ(listing("out").size(), 3);
+  save("last.tif", Depth::u16, {700});
+  output_of("sigmill diff last.tif out/a-003.png");
+}
+
+TEST_F(ImageCommand, NoDataStaysMissingAndTouchesNoNeighbour) {
+  save("in.tif", Depth::i16, {NAN}, -9999);
+  for (const std::string stage : {"gaussian --sigma 2", "median --size 3"}) {
+    output_of("sigmill " + stage + " in.tif -o out.tif");
+    EXPECT_TRUE(read("in.tif") == read("out.tif")) << stage;
+  }
+}
+
+TEST_F(ImageCommand, AnOutlierStaysInsideItsWindowsOnEveryMethod) {
+  constexpr std::size_t kReach = 10;
+  save("in.tif", Depth::f32, {3e8F, -3.4e38F, NAN});
+  for (const std::string method : {"direct", "fft"}) {
+    output_of("sigmill gaussian --sigma 3 --size 21 --method " + method + " in.tif -o out.npy");
+    const std::string bytes = read("out.npy");
+    std::vector<float> values(3 * kSide * kSide);
+    std::memcpy(values.data(), &bytes[bytes.size() - values.size() * sizeof(float)], values.size() * sizeof(float));
+    for (std::size_t at = 0; at < values.size(); ++at) {
+      if (at % kSide <= kReach && at / kSide % kSide <= kReach) continue;
+      ASSERT_NEAR(values[at], 1, 1e-4) << method << ' ' << at;
+    }
+  }
+}
+
+}  // namespace
+}  // namespace sigmill::test

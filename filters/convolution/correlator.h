@@ -4,6 +4,7 @@
 
 #include <memory>
 
+#include "filters/convolution/canvas.h"
 #include "filters/convolution/kernel.h"
 #include "filters/convolution/patch.h"
 #include "filters/convolution/strategy.h"
@@ -23,6 +24,9 @@ class Correlator {
   /// Tries data that nobody has looked at, which saves a pass over it. False leaves `out` unspecified: a sum was not
   /// finite, or the algorithm cannot tell.
   virtual bool apply_if_finite(const Patch& /*in*/, ImageView<T> /*out*/) const { return false; }
+
+  /// As apply(), but straight onto a canvas. Returns false if the algorithm cannot, or if a sum was not finite.
+  virtual bool paint(const Patch& /*in*/, const Canvas& /*out*/) const { return false; }
 };
 
 template <class T>

@@ -91,6 +91,18 @@ void LinearFilter::apply_tiles(const Patch& in, std::size_t absent, ImageView<T>
   });
 }
 
+void LinearFilter::apply_rounded(const Patch& in, const Canvas& out, const Executor& executor) const {
+  const KernelShape& window = design_.work.kernel;
+  const ImageSize size = strategy_.tile;
+  const std::size_t across = divide_up(out.width, size.width);
+  executor.for_each(across * divide_up(out.height, size.height), [&](std::size_t index) {
+    const std::size_t x = index % across * size.width;
+    const std::size_t y = index / across * size.height;
+    const Canvas tile = out.crop(x, y, std::min(size.width, out.width - x), std::min(size.height, out.height - y));
+    sums_.front().apply_rounded(in.crop(x, y, tile.width + window.width - 1, tile.height + window.height - 1), tile);
+  });
+}
+
 template <class T>
 void LinearFilter::apply_by_channel(const Patch& in, std::size_t absent, ImageView<T> out) const {
   const RowOps<T>& ops = row_ops<T>();

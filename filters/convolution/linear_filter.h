@@ -37,13 +37,19 @@ class LinearFilter {
  public:
   LinearFilter(const FilterDesign& design, std::vector<Kernel> kernels);
 
-  /// Makes `out` from an image's rows, which include the margins above and below.
+  /// Makes `out` from an image's rows, which include the margins above and below. It may be of integers if the
+  /// input is, and there is one separable kernel and no alpha.
   template <class In, class T>
   void apply(RowView<In> in, ImageView<T> out, const Executor& executor = {}) const {
     const std::vector<const void*> rows(in.rows.begin(), in.rows.end());
     const auto left = -static_cast<std::int64_t>(design_.left);
     const std::size_t width = out.width + design_.work.kernel.width - 1;
-    apply_tiles({rows, sample_type_of<In>(), in.width, in.channels, design_.border, left, width}, 0, out, executor);
+    const Patch whole{rows, sample_type_of<In>(), in.width, in.channels, design_.border, left, width};
+    if constexpr (std::is_integral_v<T>) {
+      apply_rounded(whole, Canvas(out), executor);
+    } else {
+      apply_tiles(whole, 0, out, executor);
+    }
   }
 
   /// Makes `out` from a signal's frames, which include both margins. A mean leaves out the first `absent` frames,
@@ -59,6 +65,7 @@ class LinearFilter {
   }
 
  private:
+  void apply_rounded(const Patch& in, const Canvas& out, const Executor& executor) const;
   template <class T>
   void apply_tiles(const Patch& in, std::size_t absent, ImageView<T> out, const Executor& executor) const;
   template <class T>

@@ -8,6 +8,7 @@
 
 #include "filters/convolution/correlator.h"
 #include "filters/convolution/row_ops.h"
+#include "filters/convolution/separable.h"
 #include "filters/fft/lane_convolver.h"
 
 namespace sigmill {
@@ -81,75 +82,12 @@ class TileCorrelator final : public Correlator<T> {
   fft::SplitBuffer<T> spectrum_;
 };
 
-/// Rows two at a time, then columns a vector at a time. Between the passes the tile lies in strips one vector wide,
-/// which is the form that the column transforms work on in place.
-template <class T>
-class SeparableCorrelator final : public Correlator<T> {
- public:
-  SeparableCorrelator(const Kernel& kernel, const Strategy& strategy)
-      : shape_(kernel.shape),
-        rows_(strategy.transform.width),
-        columns_(strategy.transform.height),
-        across_(rows_.spectrum(
-            reverse_and_spread<T>(shape_.width, 1, strategy.channels, [&](auto x, auto) { return kernel.taps[x]; }))),
-        down_(columns_.spectrum(std::vector<T>(kernel.down.rbegin(), kernel.down.rend()))) {}
-
-  void apply(const Patch& in, ImageView<T> out) const override {
-    const std::size_t lanes = ops_.lanes;
-    const std::size_t across = 2 * lanes;  // A strip's columns.
-    const std::size_t count = out.width * out.channels;
-    const std::size_t whole = count / across;
-    const std::size_t used = divide_up(count, across);
-    ScratchRows<T> strips(used, columns_.size() * across);
-    std::fill(strips[whole], strips[used], T{0});  // The last strip of the tile may be narrow.
-
-    fft::SplitBuffer<T> pair(rows_.size());
-    const auto load = [&](std::size_t y, T* to) {
-      load_block(y < in.height() ? in.crop(0, y, in.width, 1) : Patch{}, to, {rows_.size(), 1});
-    };
-    const auto deal = [&](std::size_t y, const T* from) {
-      from += (shape_.width - 1) * in.channels;
-      for (const std::size_t half : {std::size_t{0}, lanes}) {
-        ops_.copy_vectors(from + half, across, strips[0] + y * across + half, strips.stride(), whole);
-      }
-      if (whole < used) std::copy(from + whole * across, from + count, strips[whole] + y * across);
-    };
-    for (std::size_t y = 0; y < in.height(); y += 2) {
-      load(y, pair.re());
-      load(y + 1, pair.im());
-      rows_.convolve(pair.re(), pair.im(), across_);
-      deal(y, pair.re());
-      deal(y + 1, pair.im());
-    }
-
-    for (std::size_t strip = 0; strip < used; ++strip) {
-      std::fill(strips[strip] + in.height() * across, strips[strip] + columns_.size() * across, T{0});
-      columns_.convolve(strips[strip], down_);
-    }
-    for (std::size_t y = 0; y < out.height; ++y) {
-      const std::size_t point = (y + shape_.height - 1) * across;
-      for (const std::size_t half : {std::size_t{0}, lanes}) {
-        ops_.copy_vectors(strips[0] + point + half, strips.stride(), out.row(y) + half, across, whole);
-      }
-      if (whole < used) std::copy_n(strips[whole] + point, count - whole * across, out.row(y) + whole * across);
-    }
-  }
-
- private:
-  const RowOps<T>& ops_ = row_ops<T>();
-  KernelShape shape_;
-  fft::Convolver<T> rows_;
-  fft::LaneConvolver<T> columns_;
-  fft::SplitBuffer<T> across_;
-  fft::SplitBuffer<T> down_;
-};
-
 }  // namespace
 
 template <class T>
 std::unique_ptr<Correlator<T>> make_fft_correlator(const Kernel& kernel, const Strategy& strategy) {
   if (strategy.algorithm == Algorithm::tile_fft) return std::make_unique<TileCorrelator<T>>(kernel, strategy);
-  return std::make_unique<SeparableCorrelator<T>>(kernel, strategy);
+  return make_separable_fft_correlator<T>(kernel, strategy);
 }
 template std::unique_ptr<Correlator<float>> make_fft_correlator(const Kernel&, const Strategy&);
 template std::unique_ptr<Correlator<double>> make_fft_correlator(const Kernel&, const Strategy&);

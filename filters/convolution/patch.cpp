@@ -8,6 +8,21 @@
 #include "filters/core/convert.h"
 
 namespace sigmill {
+namespace {
+
+/// Copies `count` pixels, from pixel `last` backwards.
+template <class In, class T>
+void copy_reversed(const In* from, std::int64_t last, std::int64_t count, std::size_t channels, T* to) {
+  if (channels == 1) {  // The compiler vectorises this one.
+    for (std::int64_t x = 0; x < count; ++x) to[x] = static_cast<T>(from[last - x]);
+    return;
+  }
+  for (std::size_t c = 0; c < channels; ++c) {
+    for (std::int64_t x = 0; x < count; ++x) to[x * channels + c] = static_cast<T>(from[(last - x) * channels + c]);
+  }
+}
+
+}  // namespace
 
 template <class T>
 void Patch::copy_row(std::size_t y, T* to) const {
@@ -24,6 +39,14 @@ void Patch::copy_row(std::size_t y, T* to) const {
     };
     if (const std::size_t count = (end - begin) * channels; count > 0) {
       convert_samples<In, T>({from + begin * channels, count}, {to + (begin - left) * channels, count});
+    }
+    // One reflection, the usual case, needs no division for each pixel.
+    const std::int64_t skip = border == Border::mirror ? 1 : 0;
+    const bool reflects = border == Border::mirror || border == Border::reflect;
+    if (reflects && skip - left <= length && right + skip <= 2 * length) {
+      copy_reversed(from, skip - 1 - left, begin - left, channels, to);
+      copy_reversed(from, 2 * length - 1 - skip - end, right - end, channels, to + (end - left) * channels);
+      return;
     }
     for (std::int64_t x = left; x < begin; ++x) pad(x);
     for (std::int64_t x = end; x < right; ++x) pad(x);

@@ -155,6 +155,7 @@ struct ImageFilter::Plan {
       if (design.strategy().algorithm == Algorithm::sums && suits_integer_mean(sample_type_of<In>(), shape)) {
         return integer_mean(rows.view(), shape, options.border, out, executor);
       }
+      if (shape.form == KernelShape::Form::separable) return filter.apply(rows.view(), out, executor);
       filter_and_round(filter, rows.view(), out, design.strategy().tile.height, executor);
     } else {
       filter.apply(rows.view(), out, executor);

@@ -17,6 +17,14 @@ struct Taps {
   std::size_t step;
 };
 
+/// Where a grid of pieces lies, each two vectors wide: the samples from one to the next, across and down.
+template <class T>
+struct StripGrid {
+  T* first;
+  std::size_t across;
+  std::size_t down;
+};
+
 template <class T>
 struct RowOps {
   std::size_t lanes;
@@ -33,10 +41,10 @@ struct RowOps {
   /// The greatest magnitude. It is not finite if one of the values is not.
   T (*peak)(const T* values, std::size_t count);
 
-  /// Copies `count` vectors, which lie `from_stride` and `to_stride` values apart.
-  void (*copy_vectors)(const T* from, std::size_t from_stride, T* to, std::size_t to_stride, std::size_t count);
+  /// Copies a grid of pieces from one layout to another.
+  void (*copy_strips)(StripGrid<const T> from, StripGrid<T> to, std::size_t strips, std::size_t rows);
 
-  /// The same for single values, to take a channel out of its frames or put it back.
+  /// Copies `count` values that lie the strides apart, to take a channel out of its frames or put it back.
   void (*copy_values)(const T* from, std::size_t from_stride, T* to, std::size_t to_stride, std::size_t count);
 };
 

@@ -132,20 +132,25 @@ void narrow_off_ties(const double* from, float* HWY_RESTRICT to, std::size_t cou
 }
 
 template <class T>
-void copy_vectors(const T* from, std::size_t from_stride, T* to, std::size_t to_stride, std::size_t count) {
+void copy_strips(StripGrid<const T> from, StripGrid<T> to, std::size_t strips, std::size_t rows) {
   const hn::ScalableTag<T> d;
-  for (std::size_t i = 0; i < count; ++i) hn::StoreU(hn::LoadU(d, from + i * from_stride), d, to + i * to_stride);
+  constexpr std::size_t kStripsAhead = 2;  // Strips lie on different pages, where the CPU does not foresee them.
+  for (std::size_t strip = 0; strip < strips; ++strip) {
+    const std::size_t ahead = std::min(kStripsAhead, strips - 1 - strip);
+    for (std::size_t y = 0; y < rows; ++y) {
+      const T* source = from.first + strip * from.across + y * from.down;
+      T* target = to.first + strip * to.across + y * to.down;
+      __builtin_prefetch(from.across > to.across ? source + ahead * from.across : target + ahead * to.across);
+      hn::StoreU(hn::LoadU(d, source), d, target);
+      hn::StoreU(hn::LoadU(d, source + hn::Lanes(d)), d, target + hn::Lanes(d));
+    }
+  }
 }
 
 template <class T>
 const RowOps<T>& row_ops_table() {
-  static constexpr RowOps<T> kOps{hn::MaxLanes(hn::ScalableTag<T>()),
-                                  correlate<T>,
-                                  add<T>,
-                                  add_divide<T>,
-                                  peak<T>,
-                                  copy_vectors<T>,
-                                  copy_values<T>};
+  static constexpr RowOps<T> kOps{
+      hn::MaxLanes(hn::ScalableTag<T>()), correlate<T>, add<T>, add_divide<T>, peak<T>, copy_strips<T>, copy_values<T>};
   return kOps;
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <limits>
+#include <vector>
 
 #include "filters/convolution/row_ops.h"
 #include "filters/core/buffer.h"
@@ -30,6 +31,18 @@ constexpr std::size_t kMinTransform = 256;  // Shorter ones do not fill the wide
 constexpr std::size_t kMinTransformRows = 16;
 /// Past this many points, a signal's transform is only as long as its kernel demands: memory counts for more.
 constexpr std::size_t kLongTransform = std::size_t{1} << 17;
+
+// Separable kernels on images.
+constexpr double kSlidingTapCost = 0.18;   // A tap across, on a vector.
+constexpr double kFoldedTapCost = 0.15;    // A tap down.
+constexpr std::size_t kAlwaysDirect = 15;  // Up to this size, it takes longer to weigh an FFT than can be gained.
+constexpr std::size_t kTallWindow = 32;    // Above it tiles are half as wide, to keep their band of rows in cache.
+constexpr std::size_t kBandColumns = 128;  // Whole blocks of the widest vectors.
+constexpr std::size_t kMarginsPerBand = 12;
+constexpr std::size_t kFewestBandRows = 128;
+constexpr std::size_t kMostBandRows = 256;  // A stage holds a tile's rows across the whole image.
+constexpr std::size_t kTallestFactor = 4;   // Transforms are at most so many times the least power of two that fits.
+constexpr std::size_t kBroadestFactor = 8;
 
 struct Candidate {
   Strategy strategy;
@@ -114,10 +127,78 @@ Candidate plan_fft(const Workload& work) {
   return best;
 }
 
+/// In single precision, with the loads shared as in sliding_taps.h.
+Candidate plan_separable_direct(const Workload& work) {
+  const KernelShape& kernel = work.kernel;
+  const std::size_t samples = kernel.height > kTallWindow ? kImageTileSamples / 2 : kImageTileSamples;
+  const std::size_t height = std::max(std::clamp(kMarginsPerBand * (kernel.height - 1), kFewestBandRows, kMostBandRows),
+                                      kMarginsPerTile * (kernel.height - 1));
+  const ImageSize tile{round_up(divide_up(samples, work.channels), kBandColumns), height};
+  const double rows = real(std::min(height, work.image->height));
+  const double across = real(kernel.width) * kSlidingTapCost * (rows + real(kernel.height - 1)) / rows;
+  const double cost = across + real(kernel.height) * kFoldedTapCost;
+  return {{Algorithm::direct, tile, {}, work.channels}, cost / real(row_ops<float>().lanes)};
+}
+
+struct AxisTransform {
+  std::size_t size;
+  double cost;
+};
+
+/// Sizes of 4, 5 and 6 times a power of two, from `least` to `most`.
+template <class Convolver>
+std::vector<AxisTransform> axis_transforms(std::size_t least, std::size_t most) {
+  std::vector<AxisTransform> transforms;
+  for (std::size_t unit = std::bit_floor(least) / 4; 4 * unit <= most; unit *= 2) {
+    for (const std::size_t size : {4 * unit, 5 * unit, 6 * unit}) {
+      if (size >= least && size <= most) transforms.push_back({size, Convolver::cost(size)});
+    }
+  }
+  return transforms;
+}
+
+template <class T>
+Candidate plan_separable_fft(const Workload& work) {
+  const ImageSize image = *work.image;
+  const ImageSize margin{work.kernel.width - 1, work.kernel.height - 1};
+  const ImageSize least{std::max(kMinTransform, work.kernel.width * work.channels),
+                        std::max(kMinTransformRows, work.kernel.height)};
+  const auto columns =
+      axis_transforms<fft::LaneConvolver<T>>(least.height, kTallestFactor * std::bit_ceil(least.height));
+  Candidate best;
+  for (const auto across :
+       axis_transforms<fft::Convolver<T>>(least.width, kBroadestFactor * std::bit_ceil(least.width))) {
+    for (const auto down : columns) {
+      const ImageSize tile{across.size / work.channels - margin.width, down.size - margin.height};
+      const double bands = real(divide_up(image.height, tile.height));
+      const double rows =
+          (real(image.height) + (bands - 1) * real(margin.height)) * real(divide_up(image.width, tile.width));
+      const double samples = real(image.width * work.channels);
+      const std::size_t held = std::min(tile.width, image.width) * work.channels * down.size;
+      const double copies = copy_cost<T>(held) / real(held) * real(down.size);
+      const double cost = (rows * (across.cost / 2 + copy_cost<T>(across.size) + kCallCost) +
+                           bands * samples * (down.cost / 2 + copies)) /
+                          (samples * real(image.height));
+      if (cost < best.cost) best = {{Algorithm::separable_fft, tile, {across.size, down.size}, work.channels}, cost};
+    }
+  }
+  return best;
+}
+
+template <class T>
+Strategy choose_separable(const Workload& work) {
+  const Candidate direct = std::is_same_v<T, float> ? plan_separable_direct(work) : plan_direct<T>(work);
+  const bool tiny = std::max(work.kernel.width, work.kernel.height) <= kAlwaysDirect;
+  if (work.method == LinearMethod::direct || (work.method == LinearMethod::automatic && tiny)) return direct.strategy;
+  const Candidate by_fft = plan_separable_fft<T>(work);
+  return work.method == LinearMethod::fft || by_fft.cost < direct.cost ? by_fft.strategy : direct.strategy;
+}
+
 }  // namespace
 
 Strategy choose_strategy(const Workload& work) {
   return visit_float(work.type, [&]<class T>() {
+    if (work.image && work.kernel.form == KernelShape::Form::separable) return choose_separable<T>(work);
     const Candidate direct = plan_direct<T>(work);
     if (work.method == LinearMethod::direct) return direct.strategy;
     const Candidate by_fft = plan_fft<T>(work);

@@ -22,14 +22,12 @@ void mark(const double* values, std::size_t count, Sought sought, std::uint8_t* 
   }
 }
 
-/// The greatest magnitude in one channel, or the first that exceeds `enough`.
-double cell_peak(const Patch& cell, std::size_t channel, double enough) {
-  double peak = 0;
-  for (std::size_t y = 0; y < cell.height(); ++y) {
-    for (std::size_t x = 0; x < cell.width; ++x) {
-      peak = std::max(peak, std::abs(cell.at(x, y, channel)));
-      if (peak > enough) return peak;
-    }
+/// The greatest magnitude in one channel, or one that exceeds `enough`.
+double cell_peak(const Patch& cell, std::size_t channel, double enough, double* scratch) {
+  double peak = std::abs(cell.at(0, 0, channel));
+  for (std::size_t y = 0; y < cell.height() && peak <= enough; ++y) {
+    const double* row = cell.row(y, scratch);
+    for (std::size_t x = 0; x < cell.width; ++x) peak = std::max(peak, std::abs(row[x * cell.channels + channel]));
   }
   return peak;
 }
@@ -77,11 +75,13 @@ Quiet find_quiet(const Patch& in, const KernelShape& window, double enough) {
   // On a grid of cells half as large as the window, every window covers a whole cell.
   const std::size_t width = divide_up(window.width, 2);
   const std::size_t height = divide_up(window.height, 2);
+  Buffer<double> scratch(width * in.channels);
   double level = kInfinity;
   for (std::size_t y = 0; y + height <= in.height(); y += height) {
     for (std::size_t x = 0; x + width <= in.width; x += width) {
       for (std::size_t channel = 0; channel < in.channels; ++channel) {
-        level = std::min(level, cell_peak(in.crop(x, y, width, height), channel, std::min(enough, level)));
+        level =
+            std::min(level, cell_peak(in.crop(x, y, width, height), channel, std::min(enough, level), scratch.data()));
         // A window around an empty cell may hold any one of the other values alone.
         if (level == 0) return {.level = enough > 0 ? least_nonzero(in) : 0, .silence = true};
       }

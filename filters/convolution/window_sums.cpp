@@ -7,6 +7,7 @@
 
 #include "filters/convolution/box.h"
 #include "filters/convolution/row_ops.h"
+#include "filters/convolution/separable.h"
 #include "filters/convolution/survey.h"
 #include "filters/core/convert.h"
 
@@ -42,6 +43,9 @@ void change_where(const Buffer<std::uint8_t>& marks, bool wanted, ImageView<T> o
 
 template <class T>
 void WindowSums::apply(const Patch& in, std::size_t absent, ImageView<T> out) const {
+  if constexpr (std::is_same_v<T, float>) {
+    if (absent == 0 && try_separable(in, Canvas(out))) return;
+  }
   if (absent == 0 && sum_unsurveyed(in, out)) return;
   const double peak = in.peak();
   if (std::isfinite(peak) && absent == 0) return sum_finite(in, peak, out);
@@ -62,6 +66,21 @@ bool WindowSums::sum_unsurveyed(const Patch& in, ImageView<T> out) const {
   } else {
     return single_precision_is_enough() && correlator(single_, strategy_.algorithm).apply_if_finite(in, out);
   }
+}
+
+void WindowSums::apply_rounded(const Patch& in, const Canvas& out) const {
+  if (try_separable(in, out)) return;
+  // Under weights that sum to 1, an FFT's error is far below a level, so that silence rounds to zero by itself.
+  if (rules_.nan && strategy_.by_fft() && correlator(single_, strategy_.algorithm).paint(in, out)) return;
+  Raster<float> sums(out.width, out.height, out.channels);
+  apply(in, 0, sums.view());
+  for (std::size_t y = 0; y < out.height; ++y) out.paint(y, sums.view().row(y));
+}
+
+bool WindowSums::try_separable(const Patch& in, const Canvas& out) const {
+  const KernelShape& shape = kernel_.shape;
+  return strategy_.algorithm == Algorithm::direct && shape.form == KernelShape::Form::separable && shape.height > 1 &&
+         in.type != SampleType::f64 && try_separable_sums(kernel_, in, out);
 }
 
 template <class T>

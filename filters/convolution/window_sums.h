@@ -34,6 +34,9 @@ class WindowSums {
   template <class T>
   void apply(const Patch& in, std::size_t absent, ImageView<T> out) const;
 
+  /// The same for a separable kernel on integers, rounded to integers.
+  void apply_rounded(const Patch& in, const Canvas& out) const;
+
   const Kernel& kernel() const { return kernel_; }
 
   /// Copies a result that was made in double precision.
@@ -51,6 +54,7 @@ class WindowSums {
   const Correlator<T>& correlator(Lazy<T>& lazy, Algorithm algorithm) const;
   const Correlator<double>& plain() const;
   bool single_precision_is_enough() const;
+  bool try_separable(const Patch& in, const Canvas& out) const;
 
   template <class T>
   bool sum_unsurveyed(const Patch& in, ImageView<T> out) const;

@@ -1,5 +1,6 @@
 // Sums along a row are made of unaligned loads and no shuffles, so one loop serves any number of channels.
 #include <algorithm>
+#include <bit>
 #include <limits>
 #include <type_traits>
 
@@ -102,53 +103,78 @@ void integrate(const std::uint32_t* in, std::size_t pixels, std::size_t channels
   }
 }
 
-/// For sums that a float cannot hold: a whole quotient, and the fraction that its exact remainder makes. A mean that
-/// only rounding has put half way between two levels takes a step back towards the true one.
-template <class D, class Integers>
-HWY_INLINE hn::Vec<D> long_quotient(D d, Integers sums, std::int32_t area) {
-  const hn::RebindToSigned<D> di;
-  const auto divisor = static_cast<float>(area);
-  const auto quotient = hn::NearestInt(hn::Mul(hn::ConvertTo(d, sums), hn::Set(d, 1 / divisor)));
-  const auto remainder = hn::Sub(sums, hn::Mul(quotient, hn::Set(di, area)));
-  const auto fraction = hn::Div(hn::ConvertTo(d, remainder), hn::Set(d, divisor));
-  const auto whole = hn::ConvertTo(d, quotient);
-  const auto mean = hn::Add(whole, fraction);
-  const auto kept = hn::Sub(mean, whole);
-  const auto step = hn::Sub(hn::BitCast(di, hn::VecFromMask(d, hn::Lt(fraction, kept))),
-                            hn::BitCast(di, hn::VecFromMask(d, hn::Gt(fraction, kept))));
-  const auto on_tie = hn::BitCast(di, hn::VecFromMask(d, hn::Eq(hn::Abs(kept), hn::Set(d, 0.5F))));
-  return hn::BitCast(d, hn::Add(hn::BitCast(di, mean), hn::And(step, on_tie)));
+/// Calls `mean_of` with each sum, in a loop that the compiler vectorises.
+template <class Out, class MeanOf>
+HWY_INLINE void each_mean(const std::uint32_t* high, const std::uint32_t* low, Out* HWY_RESTRICT out, std::size_t count,
+                          MeanOf mean_of) {
+  for (std::size_t i = 0; i < count; ++i)
+    out[i] = static_cast<Out>(mean_of(static_cast<std::int32_t>(high[i] - low[i])));
 }
 
-/// `count` is at least one vector. The last vector overlaps the one before it.
-template <bool kLong, class D, class Out>
-void divide_vectors(D d, const std::uint32_t* high, const std::uint32_t* low, std::int32_t area, Out* out,
-                    std::size_t count) {
-  const hn::RebindToUnsigned<D> du;
-  const hn::RebindToSigned<D> di;
-  const hn::Rebind<Out, D> d_out;
-  for (std::size_t next = 0; next < count; next += hn::Lanes(d)) {
-    const std::size_t i = std::min(next, count - hn::Lanes(d));
-    const auto sums = hn::BitCast(di, hn::Sub(hn::LoadU(du, high + i), hn::LoadU(du, low + i)));
-    const auto mean =
-        kLong ? long_quotient(d, sums, area) : hn::Div(hn::ConvertTo(d, sums), hn::Set(d, static_cast<float>(area)));
-    if constexpr (std::is_same_v<Out, float>) {
-      hn::StoreU(mean, d, out + i);
-    } else {
-      // Adding 2^23 rounds to even, and leaves the integer in the low bits.
-      const auto shift = hn::Set(d, 0x1p23F);
-      hn::StoreU(hn::DemoteTo(d_out, hn::BitCast(di, hn::Xor(hn::Add(mean, shift), shift))), d_out, out + i);
-    }
+/// More than the relative error of a quotient made by a reciprocal, and far less than one level in 2^16.
+constexpr float kReciprocalSlack = 0x1p-21F;
+
+/// Adding 2^23 rounds to an integer, and leaves that in the low bits.
+HWY_INLINE std::int32_t nearest_level(float value) {
+  return std::bit_cast<std::int32_t>(value + 0x1p23F) - std::bit_cast<std::int32_t>(0x1p23F);
+}
+
+/// The level that a slightly low reciprocal gives is right or one too low, and the exact remainder tells which.
+template <class T>
+void divide_to_levels(const std::uint32_t* high, const std::uint32_t* low, std::int32_t area, T* out,
+                      std::size_t count) {
+  // An odd area keeps every mean 1 / (2 area) away from a tie, which up to here is more than the error.
+  constexpr std::int32_t kSafeArea = 1 << (22 - std::numeric_limits<T>::digits);
+  const float reciprocal = 1 / static_cast<float>(area);
+  if (area % 2 == 1 && area < kSafeArea) {
+    return each_mean(high, low, out, count,
+                     [=](std::int32_t sum) { return nearest_level(static_cast<float>(sum) * reciprocal); });
   }
+  const float less = reciprocal * (1 - kReciprocalSlack);
+  const std::int32_t half = area / 2;
+  const auto round_with = [&](auto tie_mask) {
+    each_mean(high, low, out, count, [=](std::int32_t sum) {
+      const std::int32_t level = nearest_level(static_cast<float>(sum) * less);
+      return level + static_cast<int>(sum - level * area + (level & tie_mask) > half);
+    });
+  };
+  area % 2 == 0 ? round_with(std::integral_constant<int, 1>()) : round_with(std::integral_constant<int, 0>());
+}
+
+/// A sum that a float cannot hold becomes a whole quotient, and the fraction that its exact remainder makes. A mean
+/// that only rounding has put half way between two levels takes a step back towards the true one.
+template <class In>
+void divide_to_floats(const std::uint32_t* high, const std::uint32_t* low, std::int32_t area, float* out,
+                      std::size_t count) {
+  constexpr std::int32_t kShortArea = 1 << (std::numeric_limits<float>::digits - std::numeric_limits<In>::digits);
+  const auto divisor = static_cast<float>(area);
+  if (area < kShortArea) {
+    return each_mean(high, low, out, count, [=](std::int32_t sum) { return static_cast<float>(sum) / divisor; });
+  }
+  const float reciprocal = 1 / divisor;
+  const float more = reciprocal * (1 + kReciprocalSlack);
+  const auto divide_with = [&](auto fraction_of) {
+    each_mean(high, low, out, count, [=](std::int32_t sum) {
+      const auto quotient = static_cast<std::int32_t>(static_cast<float>(sum) * more);
+      const std::int32_t remainder = sum - quotient * area;
+      const auto whole = static_cast<float>(quotient);
+      const auto mean = std::bit_cast<std::int32_t>(whole + fraction_of(static_cast<float>(remainder)));
+      const std::int32_t step = std::min(std::max(2 * remainder - area, -1), 1);
+      return std::bit_cast<float>(mean + (step & -static_cast<int>(mean == std::bit_cast<std::int32_t>(whole + 0.5F))));
+    });
+  };
+  // Only an even area has true ties, and those need the division.
+  if (area % 2 == 0) return divide_with([=](float remainder) { return remainder / divisor; });
+  divide_with([=](float remainder) { return remainder * reciprocal; });
 }
 
 template <class In, class Out>
 void divide(const std::uint32_t* high, const std::uint32_t* low, std::int32_t area, Out* out, std::size_t count) {
-  constexpr std::int32_t kShortArea = 1 << (std::numeric_limits<float>::digits - std::numeric_limits<In>::digits);
-  const hn::ScalableTag<float> d;
-  if (count < hn::Lanes(d)) return divide_vectors<true>(hn::CappedTag<float, 1>(), high, low, area, out, count);
-  if (area < kShortArea) return divide_vectors<false>(d, high, low, area, out, count);
-  divide_vectors<true>(d, high, low, area, out, count);
+  if constexpr (std::is_same_v<Out, float>) {
+    divide_to_floats<In>(high, low, area, out, count);
+  } else {
+    divide_to_levels(high, low, area, out, count);
+  }
 }
 
 template <class T>

@@ -22,10 +22,11 @@ constexpr double kCacheBytes = 1 << 20;
 
 // The samples across a tile. An image's are few, so that all the rows under a window stay in cache.
 constexpr std::size_t kImageTileSamples = 1024;
-constexpr std::size_t kSumTileSamples = 2048;
+constexpr std::size_t kWideTileSamples = 2048;
 constexpr std::size_t kSignalTileSamples = 8192;
 constexpr std::size_t kMinTileRows = 32;
-constexpr std::size_t kMarginsPerTile = 4;  // Neighbouring tiles both work on the margin between them.
+constexpr std::size_t kMinMatrixTileRows = 128;  // Nothing fetches a tile's first rows ahead of time.
+constexpr std::size_t kMarginsPerTile = 4;       // Neighbouring tiles both work on the margin between them.
 
 constexpr std::size_t kMinTransform = 256;  // Shorter ones do not fill the widest vectors.
 constexpr std::size_t kMinTransformRows = 16;
@@ -61,11 +62,11 @@ template <class T>
 Candidate plan_direct(const Workload& work) {
   const KernelShape& kernel = work.kernel;
   const std::size_t samples = work.image ? kImageTileSamples : kSignalTileSamples;
-  const ImageSize tile{std::max(divide_up(samples, work.channels), kMarginsPerTile * (kernel.width - 1)),
-                       work.image ? std::max(kMinTileRows, kMarginsPerTile * (kernel.height - 1)) : 1};
+  ImageSize tile{std::max(divide_up(samples, work.channels), kMarginsPerTile * (kernel.width - 1)),
+                 work.image ? std::max(kMinTileRows, kMarginsPerTile * (kernel.height - 1)) : 1};
   if (kernel.form == KernelShape::Form::box) {
     // Sums do so little arithmetic that long runs of memory count for more, and they go down in whole windows.
-    const ImageSize wide{std::max(tile.width, divide_up(kSumTileSamples, work.channels)),
+    const ImageSize wide{std::max(tile.width, divide_up(kWideTileSamples, work.channels)),
                          round_up(tile.height, kernel.height)};
     return {{Algorithm::sums, wide, {}, work.channels}, 0};
   }
@@ -73,6 +74,8 @@ Candidate plan_direct(const Workload& work) {
   double cost = real(kernel.width) * kRowTapCost;
   if (work.image && kernel.form == KernelShape::Form::general) {
     cost = real(kernel.area()) * kBlockTapCost;
+    tile = {std::max(tile.width, divide_up(kWideTileSamples, work.channels)),
+            std::max(tile.height, kMinMatrixTileRows)};
   } else if (work.image) {
     const double rows = real(std::min(tile.height, work.image->height));
     cost = cost * (rows + real(kernel.height - 1)) / rows + real(kernel.height) * kBlockTapCost;

@@ -79,6 +79,17 @@ void add_mean_races() {
     race_opencv<std::uint8_t>(name, 1.5, ours, theirs);
     race_opencv<std::uint16_t>(name, 1.5, ours, theirs);
     race_opencv<float>(name, 1.5, ours, theirs);
+    // Between stages a mean stays unrounded.
+    add_race(name + ", u16 to float", "OpenCV", 0, [=] {
+      const auto in = make_pixels<std::uint16_t>();
+      return Contestants{[ours, in, out = std::make_shared<std::vector<float>>(kSide * kSide)] {
+                           ours.apply(ImageView<const std::uint16_t>{in->data(), kSide, kSide},
+                                      ImageView<float>{out->data(), kSide, kSide});
+                         },
+                         [=, out = cv::Mat()]() mutable {
+                           cv::boxFilter(cv::Mat(kSide, kSide, CV_16U, in->data()), out, CV_32F, {size, size});
+                         }};
+    });
   }
 }
 

@@ -70,7 +70,7 @@ TEST(Mean, RoundsSumsOnAndBesideATieAndAtTheLimitOf31Bits) {
     for (std::size_t i = 0; i < in.samples.size(); ++i) {
       in.samples[i] = static_cast<std::uint16_t>(low + (i + i / in.width) % 2);
     }
-    for (const std::size_t size : {16, 31, 180, 181, 183}) expect_true_means(in, size, size, Border::mirror);
+    for (const std::size_t size : {7, 8, 16, 31, 180, 181, 183}) expect_true_means(in, size, size, Border::mirror);
   }
 }
 

@@ -21,9 +21,7 @@ constexpr std::size_t kMaxInterleaved = 8;
 
 /// Networks are the fastest up to this many samples in a window. Chosen with tests/bench/rank_bench.cpp.
 template <class T>
-constexpr std::size_t kMaxNetworkArea = sizeof(T) == 8   ? 13 * 13
-                                        : sizeof(T) == 1 ? 17 * 17
-                                                         : 19 * 19;
+constexpr std::size_t kMaxNetworkArea = sizeof(T) == 1 || sizeof(T) == 8 ? 13 * 13 : 19 * 19;
 
 /// Disks have no histograms, and walk more slowly through sorted tiles, so networks keep them this many times longer.
 constexpr std::size_t kDiskNetworkFactor = 2;

@@ -125,11 +125,13 @@ TEST(SortedTiles, DoublesThatDifferOnlyInTheirLastBitsAreOrdered) {
   constexpr std::size_t kSide = 40;
   const auto dice = random_values<std::uint16_t>(kSide * kSide, 1);
   std::vector<double> values;
+  values.reserve(dice.size());
   for (const int die : dice) values.push_back((die % 7 == 0 ? die % 500 : -1) * (1 + die * 0x1p-52));
   const rank::TurnedTile<double> tile = {{values.data(), kSide, kSide}, true};
   std::vector<rank::Place> places(values.size());
   ASSERT_EQ(rank::sort_places(tile, places.data()), values.size());
   std::vector<double> sorted;
+  sorted.reserve(places.size());
   for (const rank::Place place : places) sorted.push_back(tile.at(place));
   std::sort(values.begin(), values.end());
   EXPECT_TRUE(same_bytes(sorted, values));

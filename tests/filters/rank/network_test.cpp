@@ -69,7 +69,7 @@ TYPED_TEST(NetworksOf, ChannelsStayApartAtAnyHeight) {
 }
 
 TYPED_TEST(NetworksOf, LargerWindowsEqualASort) {
-  for (const std::size_t size : {7, 9, 12, sizeof(TypeParam) == 8 ? 13 : 15}) {
+  for (const std::size_t size : {7, 9, 12, sizeof(TypeParam) == 1 || sizeof(TypeParam) == 8 ? 13 : 15}) {
     expect_networks_equal_sort<TypeParam>({nullptr, 9, 66}, {size, size}, kTextures * size);
   }
   expect_networks_equal_sort<TypeParam>({nullptr, 70, 3}, {63, 2}, 0);

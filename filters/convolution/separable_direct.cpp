@@ -1,6 +1,7 @@
 // A separable kernel by its definition. Each row is filtered across on its way into a band of rows that stays in
 // cache, and each block of rows is then filtered down and painted.
 #include <algorithm>
+#include <numeric>
 
 #include "filters/convolution/row_ops.h"
 #include "filters/convolution/separable.h"
@@ -12,6 +13,8 @@ namespace {
 /// When the band is full, its margin moves back to the top. Room for this many margins more keeps that rare.
 constexpr std::size_t kSpareMargins = 2;
 constexpr std::size_t kRowsAhead = 2;
+
+bool is_symmetric(const std::vector<double>& taps) { return std::equal(taps.begin(), taps.end(), taps.rbegin()); }
 
 /// Adds the taps `first`, `first + every` and so on, up to `end`, in runs of nearly equal length.
 void add_tap_runs(SlidingTaps& to, const std::vector<double>& taps, std::size_t first, std::size_t end,
@@ -33,7 +36,7 @@ SlidingTaps taps_across(const std::vector<double>& taps, std::size_t channels) {
 
 SlidingTaps taps_down(const std::vector<double>& taps, std::size_t pitch) {
   SlidingTaps sliding{.pitch = pitch};
-  const std::size_t pairs = std::equal(taps.begin(), taps.end(), taps.rbegin()) ? taps.size() / 2 : 0;
+  const std::size_t pairs = is_symmetric(taps) ? taps.size() / 2 : 0;
   for (std::size_t first = 0; first < pairs; first += kLongestFold) {
     const std::size_t length = std::min(kLongestFold, pairs - first);
     TapRun& run = sliding.folds[length - 1].emplace_back(
@@ -55,12 +58,49 @@ std::array<RowAhead, 2> rows_ahead(const Patch& in, const Canvas& out, std::size
   return {RowAhead{row + column * in.channels * size_of(in.type), size_of(in.type)}, output};
 }
 
+/// Whether no sum can leave the range of its data by more than rounding.
+bool is_average(const std::vector<double>& taps) {
+  constexpr double kRounding = 1e-9;
+  return std::ranges::min(taps) >= 0 && std::accumulate(taps.begin(), taps.end(), 0.0) <= 1 + kRounding;
+}
+
+bool is_short(const Kernel& kernel) {
+  const std::size_t size = kernel.shape.height;
+  return size == kernel.shape.width && size % 2 == 1 && size > 1 && size <= kLargestShortKernel &&
+         is_symmetric(kernel.taps) && is_symmetric(kernel.down);
+}
+
+/// Until the window has filled, the sums go to the first row, which its own then replace.
+bool try_short_kernel(const Kernel& kernel, const Patch& in, const Canvas& out) {
+  const std::size_t size = kernel.shape.height;
+  ScratchRows<float> ring(size, out.row_samples());
+  std::fill(ring[0], ring[size], 0.0F);
+  Buffer<float> padded(in.row_samples());
+  ShortKernelRow row{};
+  row.size = size;
+  for (std::size_t k = 0; k < size; ++k) {
+    row.across[k] = static_cast<float>(kernel.taps[k]);
+    row.down[k] = static_cast<float>(kernel.down[k]);
+    row.window[k] = ring[k];
+  }
+  for (std::size_t y = 0; y < in.height(); ++y) {
+    row.in = in.row(y, padded.data());
+    row.ahead = rows_ahead(in, out, std::min(y + 1, in.height() - 1));
+    if (!filter_short_row(row, out, y - std::min(y, size - 1))) return false;
+    std::rotate(row.window.begin(), row.window.begin() + 1, row.window.begin() + size);
+  }
+  return true;
+}
+
 }  // namespace
 
 bool try_separable_sums(const Kernel& kernel, const Patch& in, const Canvas& out) {
   const std::size_t count = out.row_samples();
   const SlidingTaps across = taps_across(kernel.taps, in.channels);
   if (count < kBlockVectors * across.pitch) return false;
+  const bool unclipped =
+      out.type == SampleType::f32 || (in.type == out.type && is_average(kernel.taps) && is_average(kernel.down));
+  if (is_short(kernel) && unclipped) return try_short_kernel(kernel, in, out);
 
   const std::size_t margin = kernel.shape.height - 1;
   const std::size_t fresh = round_up(std::min(kSpareMargins * margin + 1, out.height + 1), kBlockVectors);

@@ -9,6 +9,8 @@
 #include <cstddef>
 #include <vector>
 
+#include "filters/convolution/canvas.h"
+
 namespace sigmill {
 
 inline constexpr std::size_t kBlockVectors = 8;  ///< Enough sums in flight to hide a multiply-add's latency.
@@ -40,5 +42,22 @@ void slide_across(const SlidingTaps& taps, const float* in, float* out, std::siz
 
 /// Makes kBlockVectors rows. Those of `in` and of `out` are a pitch apart, and hold whole vectors.
 void slide_down(const SlidingTaps& taps, const float* in, float* out, std::size_t count);
+
+inline constexpr std::size_t kLargestShortKernel = 9;
+
+/// A row's work under a symmetric square kernel of odd size, whose weights all fit in registers.
+struct ShortKernelRow {
+  std::size_t size;
+  std::array<float, kLargestShortKernel> across;
+  std::array<float, kLargestShortKernel> down;
+  /// The last `size` rows after the pass across, oldest first. The newest is yet to be made, from `in`.
+  std::array<float*, kLargestShortKernel> window;
+  const float* in;
+  std::array<RowAhead, 2> ahead;
+};
+
+/// Makes both passes and paints row `y` in one loop, as Canvas::paint does, but integers must need no clipping. The row
+/// holds at least two vectors.
+bool filter_short_row(const ShortKernelRow& row, const Canvas& out, std::size_t y);
 
 }  // namespace sigmill

@@ -121,31 +121,95 @@ void slide_blocks_down(const SlidingTaps& taps, const float* in, float* out, std
   for (std::size_t i = 0; i < count; i += hn::Lanes(SlideTag())) slide_block<true>(taps, in + i, pitch, out + i);
 }
 
-/// `count` is at least a vector. Bits that are set in a value less itself show that it is not finite.
-template <class D, class Out>
-HWY_INLINE bool paint_vectors(D d, const float* values, Out* out, std::size_t count) {
+/// For values within the range of Out. Adding 2^23 rounds one, ties to even, and leaves the integer in the low bits.
+template <class Out>
+HWY_INLINE void store_level(SlideVector value, Out* out) {
+  const hn::Rebind<Out, SlideTag> d_out;
+  const auto bits = hn::BitCast(hn::RebindToUnsigned<SlideTag>(), hn::Add(value, hn::Set(SlideTag(), 0x1p23F)));
+  hn::StoreU(hn::TruncateTo(d_out, bits), d_out, out);
+}
+
+/// Bits that are set in a value less itself show that it is not finite. They are gathered in `strays`.
+template <class Out>
+HWY_INLINE void paint_vector(SlideVector value, Out* out, SlideVector& strays) {
+  const SlideTag d;
+  strays = hn::Or(strays, hn::Sub(value, value));
+  if constexpr (std::is_same_v<Out, float>) {
+    hn::StoreU(value, d, out);
+  } else {
+    store_level(hn::Min(hn::Max(value, hn::Zero(d)), hn::Set(d, std::numeric_limits<Out>::max())), out);
+  }
+}
+
+/// `count` is at least a vector.
+template <class Out>
+HWY_INLINE bool paint_vectors(SlideTag d, const float* values, Out* out, std::size_t count) {
   auto strays = hn::Zero(d);
-  const auto paint_at = [&](std::size_t i) HWY_ATTR {
-    const auto value = hn::LoadU(d, values + i);
-    strays = hn::Or(strays, hn::Sub(value, value));
-    if constexpr (std::is_same_v<Out, float>) {
-      hn::StoreU(value, d, out + i);
-    } else {
-      const hn::Rebind<Out, D> d_out;
-      const auto capped = hn::Min(value, hn::Set(d, std::numeric_limits<Out>::max()));
-#if HWY_TARGET == HWY_SCALAR
-      const auto level = hn::ConvertTo(hn::RebindToSigned<D>(), hn::Set(d, __builtin_nearbyintf(capped.raw)));
-#else
-      const auto level = hn::NearestInt(capped);
-#endif
-      hn::StoreU(hn::DemoteTo(d_out, level), d_out, out + i);
-    }
-  };
   const std::size_t last = count - hn::Lanes(d);
 #pragma GCC unroll 4
-  for (std::size_t i = 0; i < last; i += hn::Lanes(d)) paint_at(i);
-  paint_at(last);
+  for (std::size_t i = 0; i < last; i += hn::Lanes(d)) paint_vector(hn::LoadU(d, values + i), out + i, strays);
+  paint_vector(hn::LoadU(d, values + last), out + last, strays);
   return hn::AllTrue(d, hn::Eq(strays, hn::Zero(d)));
+}
+
+template <std::size_t kSize>
+HWY_INLINE SlideVector folded_sum(const SlideVector (&weights)[kSize / 2 + 1], const SlideVector (&values)[kSize]) {
+  SlideVector sum = hn::Mul(weights[kSize / 2], values[kSize / 2]);
+  SIGMILL_UNROLL
+  for (std::size_t k = 1; k <= kSize / 2; ++k) {
+    sum = hn::MulAdd(weights[kSize / 2 - k], hn::Add(values[kSize / 2 - k], values[kSize / 2 + k]), sum);
+  }
+  return sum;
+}
+
+/// `row` is a copy, which the stores cannot be taken to change.
+template <std::size_t kSize, class Out>
+HWY_INLINE bool short_row_loop(const ShortKernelRow row, std::size_t step, Out* out, std::size_t count) {
+  const SlideTag d;
+  SlideVector across[kSize / 2 + 1];
+  SlideVector down[kSize / 2 + 1];
+  SIGMILL_UNROLL
+  for (std::size_t k = 0; k <= kSize / 2; ++k) {
+    across[k] = hn::Set(d, row.across[k]);
+    down[k] = hn::Set(d, row.down[k]);
+  }
+  auto strays = hn::Zero(d);
+  const std::size_t span = 2 * hn::Lanes(d);
+  for (std::size_t next = 0; next < count; next += span) {
+    const std::size_t first = std::min(next, count - span);
+    __builtin_prefetch(row.ahead[0].start + first * row.ahead[0].sample_bytes, 0, 2);
+    __builtin_prefetch(row.ahead[1].start + first * sizeof(Out), 0, 2);
+    SIGMILL_UNROLL
+    for (std::size_t v = 0; v < 2; ++v) {
+      const std::size_t i = first + v * hn::Lanes(d);
+      SlideVector values[kSize];
+      SIGMILL_UNROLL
+      for (std::size_t k = 0; k < kSize; ++k) values[k] = hn::LoadU(d, row.in + i + k * step);
+      values[kSize - 1] = folded_sum<kSize>(across, values);
+      SIGMILL_UNROLL
+      for (std::size_t k = 0; k + 1 < kSize; ++k) values[k] = hn::LoadU(d, row.window[k] + i);
+      hn::StoreU(values[kSize - 1], d, row.window[kSize - 1] + i);
+      if constexpr (std::is_same_v<Out, float>) {
+        paint_vector(folded_sum<kSize>(down, values), out + i, strays);
+      } else {
+        store_level(folded_sum<kSize>(down, values), out + i);
+      }
+    }
+  }
+  return hn::AllTrue(d, hn::Eq(strays, hn::Zero(d)));
+}
+
+/// With one channel the taps' offsets are constants, which frees their registers.
+template <std::size_t kSize, class Out>
+bool short_row(const ShortKernelRow& row, std::size_t step, Out* out, std::size_t count) {
+  return step == 1 ? short_row_loop<kSize>(row, 1, out, count) : short_row_loop<kSize>(row, step, out, count);
+}
+
+template <class Out>
+bool short_row_of(const ShortKernelRow& row, const Canvas& out, std::size_t y) {
+  constexpr std::array kBySize{short_row<3, Out>, short_row<5, Out>, short_row<7, Out>, short_row<9, Out>};
+  static_assert(kBySize.size() == kLargestShortKernel / 2);
+  return kBySize[row.size / 2 - 1](row, out.channels, reinterpret_cast<Out*>(out.row(y)), out.row_samples());
 }
 
 template <class Out>
@@ -174,6 +238,12 @@ void slide_across(const SlidingTaps& taps, const float* in, float* out, std::siz
 
 void slide_down(const SlidingTaps& taps, const float* in, float* out, std::size_t count) {
   SIGMILL_DISPATCH(slide_blocks_down)(taps, in, out, count);
+}
+
+bool filter_short_row(const ShortKernelRow& row, const Canvas& out, std::size_t y) {
+  if (out.type == SampleType::u8) return SIGMILL_DISPATCH(short_row_of<std::uint8_t>)(row, out, y);
+  if (out.type == SampleType::u16) return SIGMILL_DISPATCH(short_row_of<std::uint16_t>)(row, out, y);
+  return SIGMILL_DISPATCH(short_row_of<float>)(row, out, y);
 }
 
 bool Canvas::paint(std::size_t y, const float* values) const {

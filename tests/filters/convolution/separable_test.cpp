@@ -69,6 +69,14 @@ TEST(SeparableFilter, EveryDepthIsRoundedOnceAcrossBandsAndTiles) {
   expect_gaussian(random_picture<float>(129, 90, 2, 4), 3, 35, Border::nearest);
 }
 
+TEST(SeparableFilter, ShortSquareKernelsFollowTheDefinitionAtEveryDepth) {
+  for (const std::size_t size : {3, 5, 7, 9}) {
+    expect_gaussian(random_picture<std::uint8_t>(128 + size, 12, 3, size), size, size, Border::mirror);
+    expect_gaussian(random_picture<std::uint16_t>(137 + size, 2, 1, size), size, size, Border::zero);
+    expect_gaussian(random_picture<float>(1150 + size, 11, 1, size), size, size, Border::reflect);
+  }
+}
+
 TEST(SeparableFilter, AKernelWithNoSymmetryIsClippedAtBothEnds) {
   const Kernel kernel{{3, 5, KernelShape::Form::separable}, {1, -2, 2}, {0.5, 1, -1, 0.25, 0.125}};
   std::vector<double> flipped;

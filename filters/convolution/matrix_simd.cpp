@@ -24,6 +24,7 @@ namespace hn = hwy::HWY_NAMESPACE;
 constexpr std::size_t kRows = 4;
 constexpr std::size_t kVectors = HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_NEON ? 4 : 2;
 constexpr std::size_t kTapsHeld = 5;
+constexpr std::size_t kBlocksAhead = 4;  // How early the output is prefetched.
 
 /// kRows rows of output.
 template <class T>
@@ -66,18 +67,18 @@ HWY_INLINE void accumulate(D d, const Band<T>& band, std::size_t top, std::size_
   }
 }
 
-/// `count` is at least one block, and the last block overlaps the one before it. False if a sum is not finite.
+/// `count` is at least one block, and the last block overlaps the one before it. True only if all sums are finite.
 template <class T>
 HWY_NOINLINE bool correlate_band(const Band<T>& band, std::size_t count) {
   const hn::ScalableTag<T> d;
   const std::size_t block = kVectors * hn::Lanes(d);
-  bool finite = true;
+  auto poison = hn::Zero(d);  // Infinity less itself is NaN, and has bits set.
   for (std::size_t next = 0; next < count; next += block) {
     const std::size_t i = std::min(next, count - block);
     for (std::size_t at = i; at < std::min(i + block, band.ahead_samples); at += kAlignment / sizeof(T)) {
       for (const char* row : band.ahead) hwy::Prefetch(row + at * band.sample_bytes);
     }
-    for (const T* row : band.out) hwy::Prefetch(row + std::min(i + 4 * block, count - 1));
+    for (const T* row : band.out) hwy::Prefetch(row + std::min(i + kBlocksAhead * block, count - 1));
     hn::Vec<decltype(d)> sums[kRows][kVectors];
     SIGMILL_UNROLL
     for (std::size_t s = 0; s < kRows * kVectors; ++s) sums[s / kVectors][s % kVectors] = hn::Zero(d);
@@ -90,16 +91,16 @@ HWY_NOINLINE bool correlate_band(const Band<T>& band, std::size_t count) {
       case 4: accumulate<4>(d, band, top, i, sums); break;
       default: break;
     }
-    auto poison = hn::Zero(d);  // Infinity less itself is NaN, and has bits set.
+    auto total = hn::Zero(d);
     SIGMILL_UNROLL
     for (std::size_t s = 0; s < kRows * kVectors; ++s) {
       const auto sum = sums[s / kVectors][s % kVectors];
-      poison = hn::Or(poison, hn::Sub(sum, sum));
+      total = hn::Add(total, sum);
       hn::StoreU(sum, d, band.out[s / kVectors] + i + s % kVectors * hn::Lanes(d));
     }
-    finite &= hn::AllTrue(d, hn::Eq(poison, hn::Zero(d)));
+    poison = hn::Or(poison, hn::Sub(total, total));
   }
-  return finite;
+  return hn::AllTrue(d, hn::Eq(poison, hn::Zero(d)));
 }
 
 template <class T>

@@ -32,12 +32,6 @@ struct RowOps {
   /// out[r][i] = the sum of weight(x, y) · rows[r + y][i + x · step], for r < out_rows <= kRowsAtOnce and i < count.
   void (*correlate)(const T* const* rows, Taps<T> taps, T* const* out, std::size_t out_rows, std::size_t count);
 
-  /// out = a + b, and + c unless that is null. `out` may be one of them.
-  void (*add)(const T* a, const T* b, const T* c, T* out, std::size_t count);
-
-  /// out = (a + b) / divisor.
-  void (*add_divide)(const T* a, const T* b, T divisor, T* out, std::size_t count);
-
   /// The greatest magnitude. It is not finite if one of the values is not.
   T (*peak)(const T* values, std::size_t count);
 

@@ -79,23 +79,7 @@ void correlate(const T* const* rows, Taps<T> taps, T* const* out, std::size_t ou
   }
 }
 
-template <class T>
-void add(const T* a, const T* b, const T* c, T* out, std::size_t count) {
-  const hn::ScalableTag<T> d;
-  std::size_t i = 0;
-  for (; i + hn::Lanes(d) <= count; i += hn::Lanes(d)) {
-    const auto sum = hn::Add(hn::LoadU(d, a + i), hn::LoadU(d, b + i));
-    hn::StoreU(c != nullptr ? hn::Add(sum, hn::LoadU(d, c + i)) : sum, d, out + i);
-  }
-  for (; i < count; ++i) out[i] = c != nullptr ? a[i] + b[i] + c[i] : a[i] + b[i];
-}
-
 // The compiler vectorises the next loops for each level by itself.
-
-template <class T>
-void add_divide(const T* a, const T* b, T divisor, T* HWY_RESTRICT out, std::size_t count) {
-  for (std::size_t i = 0; i < count; ++i) out[i] = (a[i] + b[i]) / divisor;
-}
 
 /// Magnitudes are ordered as their bits are, with infinity and NaN on top.
 template <class T>
@@ -149,8 +133,8 @@ void copy_strips(StripGrid<const T> from, StripGrid<T> to, std::size_t strips, s
 
 template <class T>
 const RowOps<T>& row_ops_table() {
-  static constexpr RowOps<T> kOps{
-      hn::MaxLanes(hn::ScalableTag<T>()), correlate<T>, add<T>, add_divide<T>, peak<T>, copy_strips<T>, copy_values<T>};
+  static constexpr RowOps<T> kOps{hn::MaxLanes(hn::ScalableTag<T>()), correlate<T>, peak<T>, copy_strips<T>,
+                                  copy_values<T>};
   return kOps;
 }
 

@@ -5,7 +5,7 @@
 namespace sigmill {
 
 std::string_view name_of(Kind kind) {
-  constexpr std::string_view kNames[] = {"signal", "image", "spectrum", "sequence", "table"};
+  constexpr std::string_view kNames[] = {"signal", "image", "spectrum", "sequence", "table", "spectrogram"};
   return kNames[static_cast<int>(kind)];
 }
 

@@ -12,8 +12,9 @@
 
 namespace sigmill {
 
-/// Signals, images and spectra are arrays. A spectrum is shaped like a signal, along frequency.
-enum class Kind { signal, image, spectrum, sequence, table };
+/// Signals, images, spectra and spectrograms are arrays. A spectrum is shaped like a signal, along frequency. A
+/// spectrogram has a row for each frame and a column for each band.
+enum class Kind { signal, image, spectrum, sequence, table, spectrogram };
 
 constexpr bool is_array(Kind kind) { return kind != Kind::sequence && kind != Kind::table; }
 std::string_view name_of(Kind kind);
@@ -51,12 +52,14 @@ struct Column {
   bool operator==(const Column&) const = default;
 };
 
+struct Display;  // io/data/display.h
+
 /// All that a stage's plan may depend on. Plans are cached by it.
 struct Layout {
   Kind kind = Kind::signal;
   std::optional<std::int64_t> length;  ///< Frames, rows, bins or symbols, if known before the end.
 
-  // Arrays: rows of width × channels interleaved samples. Only an image is wider than 1.
+  // Arrays: rows of width × channels interleaved samples. Only an image or a spectrogram is wider than 1.
   std::size_t width = 1;
   std::size_t channels = 1;
   SampleType type = SampleType::f32;  ///< In memory.
@@ -68,6 +71,7 @@ struct Layout {
   std::optional<std::size_t> alpha;        ///< The channel that is alpha.
   bool premultiplied = false;              ///< Colour is already weighted by alpha.
   std::vector<std::string> channel_names;  ///< One for each channel, or empty.
+  std::shared_ptr<const Display> display;  ///< What the values mean, for plots. It may be null.
 
   std::vector<Column> columns;  ///< Tables.
 
@@ -80,6 +84,7 @@ struct Layout {
 std::string describe(const Layout& layout);
 
 struct AudioMetadata;  // io/audio/metadata.h
+struct SeriesText;     // io/series/series.h
 struct ImageMetadata;  // io/image/metadata.h
 
 /// A layout, and what passes from reader to writer unseen by the stages.
@@ -91,6 +96,7 @@ struct Header {
   std::uint64_t reader_bytes = 0;  ///< What the reader must hold beyond a chunk, for data that does not stream.
   std::shared_ptr<const AudioMetadata> audio;
   std::shared_ptr<const ImageMetadata> image;
+  std::shared_ptr<SeriesText> series;  ///< A text file's dialect, and its cells that bypass the stages.
 };
 
 // Past these, an input is refused.

@@ -9,6 +9,7 @@
 #include <limits>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "io/data/chunk.h"
 #include "io/data/header.h"
@@ -24,6 +25,10 @@ enum class ReadAs { content, signal, image, pages, sequence };
 struct ReadOptions {
   ReadAs as = ReadAs::content;
   std::optional<double> rate;                                           ///< For signals whose file has none.
+  std::vector<std::string> columns;                                     ///< --columns: names, or numbers from 1.
+  std::string delimiter;                                                ///< --delimiter; empty to detect it.
+  std::string decimal;                                                  ///< --decimal; empty to detect it.
+  std::string header;                                                   ///< --header; empty to detect it.
   std::uint64_t max_bytes = std::numeric_limits<std::uint64_t>::max();  ///< Refuse to allocate more than this.
   Executor executor;
   Notify notify = [](const std::string&) {};
@@ -44,6 +49,8 @@ struct WriteOptions {
   std::optional<Depth> depth;  ///< --depth. u8 and u16 mean 8 and 16 bits, signed if the format wants that.
   std::optional<int> quality;  ///< --quality, 1 to 100.
   std::string compression;     ///< --compression; empty for the format's default.
+  bool dither = false;         ///< --dither
+  std::string title;           ///< For a plot: the input's name.
   bool clip_is_error = false;  ///< --clip error
   Executor executor;
   Notify notify = [](const std::string&) {};

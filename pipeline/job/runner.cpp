@@ -104,6 +104,7 @@ class FilePassage : public Passage {
     if (run_.tables_[index]) return run_.tables_[index]->make_writer(result_.fragments[index], input_.path, executor);
     const Output& output = run_.checked_.outputs[index];
     WriteOptions options = output.options();
+    options.title = input_name(std::string(input_.relative()));
     options.executor = executor;
     options.notify = [this, index](const auto& text) { say(Severity::notice, {Place::Part::output, index}, text); };
     return std::make_unique<FileWriter>(FileWriter::Task{output, index, input_, index_}, std::move(options),

@@ -6,6 +6,7 @@
 #include <filesystem>
 #include <limits>
 #include <map>
+#include <memory>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -57,6 +58,8 @@ struct Extent {
 
 enum class Precision { automatic, single, twofold };
 
+struct Together;  // pipeline/stages/together.h
+
 /// The values given for one table of options. Asking for an option with neither value nor default is a program fault.
 class Settings {
  public:
@@ -94,6 +97,9 @@ class Settings {
   SampleType working_type(const Layout& layout) const;
 
   Precision precision = Precision::automatic;
+
+  /// Set for a stage with the flag `together`, which the runner then gives two rounds over the inputs.
+  std::shared_ptr<Together> together;
 
  private:
   const Option& option(std::string_view name) const;

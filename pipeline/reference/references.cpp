@@ -25,8 +25,18 @@ struct Entry {
 
 /// A new stage's reference is a function, and an entry here.
 constexpr Entry kReferences[] = {
-    {"mean", mean},       {"gaussian", gaussian}, {"median", median},     {"convolve", convolve},
-    {"convert", convert}, {"fft", fft},           {"spectrum", spectrum}, {"match", match},
+    {"mean", mean},
+    {"gaussian", gaussian},
+    {"median", median},
+    {"convolve", convolve},
+    {"lowpass", band_filter},
+    {"highpass", band_filter},
+    {"bandpass", band_filter},
+    {"bandstop", band_filter},
+    {"convert", convert},
+    {"fft", fft},
+    {"spectrum", spectrum},
+    {"match", match},
 };
 
 Answer answer_to(const Request& request) {

@@ -9,6 +9,7 @@ namespace sigmill::reference {
 Answer mean(const Request& request);
 Answer gaussian(const Request& request);
 Answer convolve(const Request& request);
+Answer band_filter(const Request& request);
 Answer median(const Request& request);
 Answer fft(const Request& request);
 Answer spectrum(const Request& request);

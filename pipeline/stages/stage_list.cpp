@@ -6,6 +6,10 @@
   STAGE(gaussian)             \
   STAGE(median)               \
   STAGE(convolve)             \
+  STAGE(lowpass)              \
+  STAGE(highpass)             \
+  STAGE(bandpass)             \
+  STAGE(bandstop)             \
   STAGE(convert)              \
   STAGE(fft)                  \
   STAGE(spectrum)             \

@@ -28,7 +28,9 @@ sigmill_library(npy PUBLIC sigmill_data)
 sigmill_library(sequence PUBLIC sigmill_data PRIVATE sigmill_highway PkgConfig::isal PkgConfig::deflate
                                                      PkgConfig::zstd PkgConfig::lzma BZip2::BZip2)
 sigmill_library(table PUBLIC sigmill_data)
-sigmill_library(formats PUBLIC sigmill_audio sigmill_image sigmill_other_images sigmill_npy sigmill_sequence sigmill_table)
+sigmill_library(plot PUBLIC sigmill_data PRIVATE sigmill_image ${CMAKE_DL_LIBS})
+sigmill_library(formats PRIVATE sigmill_plot
+                        PUBLIC sigmill_audio sigmill_image sigmill_other_images sigmill_npy sigmill_sequence sigmill_table)
 
 # Loaded at run time. It sees the header of other_images, and links nothing of ours.
 add_library(sigmill-opencv MODULE opencv/codecs.cpp)
@@ -36,3 +38,10 @@ target_include_directories(sigmill-opencv PRIVATE ${PROJECT_BINARY_DIR}/doors/ot
 target_link_libraries(sigmill-opencv PRIVATE sigmill_opencv ${OPENCV_imgcodecs})
 set_target_properties(sigmill-opencv PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
 add_dependencies(sigmill_formats sigmill-opencv)
+
+# The same for plots, which need none of the codecs.
+add_library(sigmill-draw MODULE opencv/draw.cpp)
+target_include_directories(sigmill-draw PRIVATE ${PROJECT_BINARY_DIR}/doors/plot)
+target_link_libraries(sigmill-draw PRIVATE sigmill_opencv)
+set_target_properties(sigmill-draw PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
+add_dependencies(sigmill_plot sigmill-draw)

@@ -9,6 +9,7 @@
 #include "io/image/upright.h"
 #include "io/npy/npy.h"
 #include "io/other_images/other_images.h"
+#include "io/plot/plot.h"
 #include "io/sequence/compressions.h"
 #include "io/sequence/sequence.h"
 #include "io/table/table.h"
@@ -97,9 +98,9 @@ const std::vector<Format>& all_formats() {
       audio_format<AudioFormat::au>({"au", "snd"}),
       {.name = "png",
        .extensions = {"png"},
-       .holds = {Kind::image},
+       .holds = {Kind::image, Kind::signal, Kind::spectrum, Kind::spectrogram},
        .compressions = {"none", "deflate", "zip", "0", "1", "2", "3", "4", "5", "6", "7", "8", "9", "10", "11", "12"},
-       .make_writer = make_png_writer},
+       .make_writer = make_plotting_png_writer},
       {.name = "jpeg", .extensions = {"jpg", "jpeg"}, .holds = {Kind::image}, .make_writer = make_jpeg_writer},
       {.name = "tiff",
        .extensions = {"tif", "tiff"},

@@ -7,6 +7,7 @@
 #include <optional>
 
 #include "filters/spectrum/welch.h"
+#include "io/data/display.h"
 #include "io/data/text.h"
 #include "pipeline/stages/common.h"
 #include "pipeline/stages/fft.h"
@@ -26,7 +27,20 @@ Segments welch_segments(const Settings& settings, std::size_t size) {
   return {size, size - shared, settings.choice<Taper>("window"), settings.choice<Detrend>("detrend")};
 }
 
-Layout spectrum_layout(const Layout& input, std::size_t size) {
+std::shared_ptr<const Display> spectrum_display(const Settings& settings, const Layout& input) {
+  const auto scale = settings.choice<SpectrumScale>("scale");
+  Display display{.quantity = "Power", .decibels = settings.flag("decibels")};
+  if (scale == SpectrumScale::density) {
+    display.quantity = "Power density";
+    display.unit = input.axis.unit == "s" ? "1/Hz" : "";
+  } else if (scale == SpectrumScale::amplitude) {
+    display.quantity = "Amplitude";
+    display.decibels_per_decade = 20;
+  }
+  return std::make_shared<const Display>(std::move(display));
+}
+
+Layout spectrum_layout(const Layout& input, std::size_t size, std::shared_ptr<const Display> display) {
   return {.kind = Kind::spectrum,
           .length = static_cast<std::int64_t>(size / 2 + 1),
           .channels = input.channels,
@@ -36,7 +50,8 @@ Layout spectrum_layout(const Layout& input, std::size_t size) {
           .axis = {.span = input.axis.rate(),
                    .steps = static_cast<double>(size),
                    .unit = input.axis.unit == "s" ? "Hz" : ""},
-          .channel_names = input.channel_names};
+          .channel_names = input.channel_names,
+          .display = std::move(display)};
 }
 
 /// Adds the Map whose outputs are segments.
@@ -69,8 +84,9 @@ void add_power_sums(Plan& plan, const Layout& input, const Segments& segments) {
 
 class AveragePower : public Fold {
  public:
-  AveragePower(const Settings& settings, Layout input)
+  AveragePower(const Settings& settings, Layout input, std::shared_ptr<const Display> display)
       : input_(std::move(input)),
+        display_(std::move(display)),
         scale_(settings.choice<SpectrumScale>("scale")),
         decibels_(settings.flag("decibels")) {}
 
@@ -87,7 +103,7 @@ class AveragePower : public Fold {
     }
     Array spectrum(SampleType::f64, total_.bins(), 1, total_.channels());
     std::ranges::copy(values, spectrum.samples<double>().begin());
-    out.relayout(spectrum_layout(input_, total_.size));
+    out.relayout(spectrum_layout(input_, total_.size, display_));
     out.emit(std::move(spectrum));
   }
 
@@ -106,6 +122,7 @@ class AveragePower : public Fold {
   }
 
   Layout input_;
+  std::shared_ptr<const Display> display_;
   SpectrumScale scale_;
   bool decibels_;
   PowerSums total_;
@@ -126,13 +143,14 @@ Plan plan_spectrum(const Settings& settings, const Layout& input) {
   const Segments segments = welch_segments(settings, size);
   const SampleType type = settings.working_type(input);
 
-  Plan plan{.output = spectrum_layout(input, size)};
+  const std::shared_ptr<const Display> display = spectrum_display(settings, input);
+  Plan plan{.output = spectrum_layout(input, size, display)};
   if (!input.length) plan.output.length.reset();
   plan.method = fmt::format("Welch, segments of {} every {}, {} precision", segments.size, segments.hop,
                             type == SampleType::f32 ? "single" : "double");
   plan.bytes = segments.size * (kWelchBytesPerSample + 2 * input.channels * sizeof(double));
   visit_float(type, [&]<class T>() { add_power_sums<T>(plan, input, segments); });
-  plan.steps.emplace_back(MakeFold([=] { return std::make_unique<AveragePower>(settings, input); }));
+  plan.steps.emplace_back(MakeFold([=] { return std::make_unique<AveragePower>(settings, input, display); }));
   return plan;
 }
 

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <limits>
 #include <optional>
@@ -14,7 +15,7 @@ namespace sigmill {
 /// The larger of the two, where NaN means that there is no value. It has no branch, so loops of it are vectorised.
 template <class T>
 T peak_of(T peak, T value) {
-  const T known = peak == peak ? peak : value;
+  const T known = std::isnan(peak) ? value : peak;
   return value > known ? value : known;
 }
 

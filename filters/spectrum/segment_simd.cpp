@@ -1,4 +1,5 @@
 // Plain loops, which the compiler vectorises for each level by itself.
+#include <algorithm>
 #include <array>
 #include <numeric>
 
@@ -40,6 +41,46 @@ void add_squares(const std::complex<T>* HWY_RESTRICT spectrum, std::size_t bins,
   }
 }
 
+// In these two, mono and stereo have loops of their own, since only a stride that is known can be vectorised.
+
+template <class T>
+void part_channels(const T* HWY_RESTRICT samples, std::size_t length, std::size_t channels, T* HWY_RESTRICT out,
+                   std::size_t stride) {
+  if (channels == 1) {
+    std::copy_n(samples, length, out);
+  } else if (channels == 2) {
+    for (std::size_t i = 0; i < length; ++i) {
+      out[i] = samples[2 * i];
+      out[stride + i] = samples[2 * i + 1];
+    }
+  } else {
+    for (std::size_t c = 0; c < channels; ++c) {
+      for (std::size_t i = 0; i < length; ++i) out[c * stride + i] = samples[i * channels + c];
+    }
+  }
+}
+
+template <class T>
+HWY_INLINE T squared_magnitude(const T* parts, std::size_t bin) {
+  return parts[2 * bin] * parts[2 * bin] + parts[2 * bin + 1] * parts[2 * bin + 1];
+}
+
+template <class T>
+void weave_squares(const T* HWY_RESTRICT parts, std::size_t bins, std::size_t channels, T* HWY_RESTRICT out) {
+  if (channels == 1) {
+    for (std::size_t i = 0; i < bins; ++i) out[i] = squared_magnitude(parts, i);
+  } else if (channels == 2) {
+    for (std::size_t i = 0; i < bins; ++i) {
+      out[2 * i] = squared_magnitude(parts, i);
+      out[2 * i + 1] = squared_magnitude(parts + 2 * bins, i);
+    }
+  } else {
+    for (std::size_t c = 0; c < channels; ++c) {
+      for (std::size_t i = 0; i < bins; ++i) out[i * channels + c] = squared_magnitude(parts, c * bins + i);
+    }
+  }
+}
+
 }  // namespace sigmill::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -64,6 +105,21 @@ void add_power(std::span<const std::complex<T>> spectra, std::span<double> power
   }
 }
 
+template <class T>
+void split_channels(std::span<const T> samples, std::size_t channels, std::span<T> out, std::size_t stride) {
+  SIGMILL_DISPATCH(part_channels<T>)(samples.data(), samples.size() / channels, channels, out.data(), stride);
+}
+
+template <class T>
+void interleave_power(std::span<const std::complex<T>> spectra, std::size_t channels, std::span<T> out) {
+  const auto* parts = reinterpret_cast<const T*>(spectra.data());
+  SIGMILL_DISPATCH(weave_squares<T>)(parts, spectra.size() / channels, channels, out.data());
+}
+
+template void split_channels(std::span<const float>, std::size_t, std::span<float>, std::size_t);
+template void interleave_power(std::span<const std::complex<float>>, std::size_t, std::span<float>);
+template void split_channels(std::span<const double>, std::size_t, std::span<double>, std::size_t);
+template void interleave_power(std::span<const std::complex<double>>, std::size_t, std::span<double>);
 template double segment_mean(std::span<const float>);
 template void taper_segment(std::span<const float>, double, std::span<const double>, std::span<float>);
 template void add_power(std::span<const std::complex<float>>, std::span<double>);

@@ -1,12 +1,12 @@
 // The windows that taper a segment before its transform (Harris 1978, "On the use of windows for harmonic analysis").
 #pragma once
 
+#include <sigmill/filters/spectrum.h>
+
 #include <cstddef>
 #include <vector>
 
 namespace sigmill {
-
-enum class Taper { hann, hamming, blackman, blackman_harris, flattop, bartlett, boxcar };
 
 /// The periodic form, which spectra want: a symmetric window of size + 1 without its last weight. These are the values
 /// of scipy.signal.get_window.

@@ -10,12 +10,6 @@
 #include "filters/spectrum/segment.h"
 
 namespace sigmill {
-namespace {
-
-/// Short segments are transformed in batches of about this many samples, which fill the lanes and stay in cache.
-constexpr std::size_t kBatchSamples = 4096;
-
-}  // namespace
 
 PowerSums& PowerSums::operator+=(const PowerSums& more) {
   if (power.empty()) return *this = more;
@@ -55,11 +49,11 @@ PowerSums Welch<T>::sum(std::span<const T> samples, std::size_t channels) const 
                  .taper_energy = std::transform_reduce(weights_.begin(), weights_.end(), weights_.begin(), 0.0),
                  .segments = segments_.count(length),
                  .power = std::vector<double>(channels * bins)};
-  Buffer<T> alone(channels > 1 ? length : 0);
+  Buffer<T> apart(channels > 1 ? samples.size() : 0);
+  if (channels > 1) split_channels(samples, channels, apart.span(), length);
   for (std::size_t channel = 0; channel < channels; ++channel) {
-    for (std::size_t i = 0; i < alone.size(); ++i) alone[i] = samples[i * channels + channel];
     const std::span<double> power = std::span(sums.power).subspan(channel * bins, bins);
-    sums.skipped.push_back(add_channel(channels > 1 ? alone.span() : samples, power));
+    sums.skipped.push_back(add_channel(channels > 1 ? apart.span().subspan(channel * length, length) : samples, power));
   }
   return sums;
 }
@@ -92,6 +86,27 @@ std::size_t Welch<T>::add_channel(std::span<const T> samples, std::span<double> 
   return skipped;
 }
 
+template <class T>
+std::vector<double> welch_spectrum(std::span<const T> signal, std::size_t size, const WelchOptions& options) {
+  constexpr std::size_t kBlockSamples = std::size_t{1} << 17;  // Of all channels: a block is copied to part them.
+  const std::size_t channels = options.channels;
+  if (channels == 0 || signal.size() % channels != 0) throw Error("the signal must hold as many samples for each channel");
+  if (size == 0 || signal.size() / channels < size) throw Error("a segment must have from 1 sample to all of the signal's");
+  if (!std::isfinite(options.rate) || options.rate <= 0) throw Error("the rate must be above 0");
+  const Segments segments{size, options.hop > 0 ? options.hop : size - size / 2, options.taper, options.detrend};
+  const Welch<T> welch(segments);
+  const std::size_t count = segments.count(signal.size() / channels);
+  const std::size_t block = divide_up(kBlockSamples / channels + 1, segments.hop);
+  PowerSums total;
+  for (std::size_t first = 0; first < count; first += block) {
+    const std::size_t length = (std::min(block, count - first) - 1) * segments.hop + size;
+    total += welch.sum(signal.subspan(first * segments.hop * channels, length * channels), channels);
+  }
+  return total.spectrum(options.scale, options.rate);
+}
+
+template std::vector<double> welch_spectrum(std::span<const float>, std::size_t, const WelchOptions&);
+template std::vector<double> welch_spectrum(std::span<const double>, std::size_t, const WelchOptions&);
 template class Welch<float>;
 template class Welch<double>;
 

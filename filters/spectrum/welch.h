@@ -16,14 +16,6 @@
 
 namespace sigmill {
 
-enum class Detrend { constant, none };
-
-enum class SpectrumScale {
-  density,    ///< Power for each unit of frequency.
-  power,      ///< A sine's mean square.
-  amplitude,  ///< A sine's height.
-};
-
 struct Segments {
   std::size_t size = 1;
   std::size_t hop = 1;

@@ -116,7 +116,7 @@ const std::vector<Format>& all_formats() {
       other_image_format<OtherImage::exr>({"exr"}),
       {.name = "npy",
        .extensions = {"npy"},
-       .holds = {Kind::signal, Kind::image, Kind::spectrum},
+       .holds = {Kind::signal, Kind::image, Kind::spectrum, Kind::spectrogram},
        .pages = true,
        .needs_seeking = true,
        .make_writer = make_upright_npy_writer},

@@ -7,6 +7,7 @@
 #include "io/data/text.h"
 #include "io/npy/npy.h"
 #include "io/npy/preamble.h"
+#include "io/npy/spectrogram_writer.h"
 
 namespace sigmill {
 namespace {
@@ -46,6 +47,11 @@ class NpyWriter final : public Writer {
   void begin(const Header& header) override {
     const Layout& layout = header.layout;
     if (!is_array(layout.kind)) fail("a {} cannot be written as .npy; choose another format", name_of(layout.kind));
+    if (layout.kind == Kind::spectrogram) {
+      if (pages_++ > 0) fail("a .npy holds one spectrogram; put {{page}} in the output's name");
+      spectrogram_ = make_npy_spectrogram_writer(file_, layout, options_);
+      return;
+    }
     rows_ = 0;
     if (pages_++ == 0) {
       layout_ = layout;
@@ -59,6 +65,7 @@ class NpyWriter final : public Writer {
   }
 
   void write(const Chunk& chunk) override {
+    if (spectrogram_) return spectrogram_->write(chunk);
     const auto& array = std::get<Array>(chunk);
     rows_ += array.rows();
     SampleType part = array.type();
@@ -82,6 +89,7 @@ class NpyWriter final : public Writer {
   }
 
   void finish() override {
+    if (spectrogram_) return spectrogram_->finish();
     const std::string text = preamble();
     file_.write_at(0, std::as_bytes(std::span(text)));
     const double levels = std::ldexp(1.0, bits_of(depth_) - (is_signed(depth_) ? 1 : 0));
@@ -148,6 +156,7 @@ class NpyWriter final : public Writer {
   std::uint64_t first_rows_ = 0;
   std::uint64_t rows_ = 0;
   Clipping clipping_;
+  std::unique_ptr<Writer> spectrogram_;
 };
 
 }  // namespace

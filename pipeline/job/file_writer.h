@@ -33,6 +33,10 @@ class FileWriter : public Writer {
   void finish() override;
 
  private:
+  /// Both name the item's file, and settle whether it is the file's only one.
+  std::filesystem::path page_path(const Header& header, const Format& format);
+  std::filesystem::path segment_path(const Header& header, Format format);
+
   Task task_;
   WriteOptions options_;
   Claims& claims_;

@@ -131,6 +131,7 @@ fs::path Output::fixed_folder() const {
 
 const Format* Output::fixed_format() const {
   if (format_ != nullptr) return format_;
+  if (kinds_ == std::vector{Kind::spectrogram}) return find_format("png");
   return implied_ || std::ranges::all_of(kinds_, is_tabular) ? find_format("tsv") : nullptr;
 }
 
@@ -140,6 +141,7 @@ const Format& Output::format_for(const Header& header) const {
     throw WrongKind(fmt::format("the result is {}; name an output for it with -o", describe_kinds({kind})));
   }
   const Format* format = format_;
+  if (format == nullptr && kind == Kind::spectrogram) format = find_format("png");
   if (format == nullptr) format = find_format(is_tabular(kind) ? "tsv" : header.format);
   if (format_ == nullptr &&
       (format == nullptr || !holds(*format, kind) || (is_complex(header.layout.type) && !is_tabular(kind)))) {

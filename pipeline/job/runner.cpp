@@ -5,6 +5,7 @@
 
 #include "io/data/text.h"
 #include "pipeline/job/file_writer.h"
+#include "pipeline/job/segment_writer.h"
 #include "pipeline/job/shared_table.h"
 
 namespace sigmill {
@@ -107,8 +108,8 @@ class FilePassage : public Passage {
     options.title = input_name(std::string(input_.relative()));
     options.executor = executor;
     options.notify = [this, index](const auto& text) { say(Severity::notice, {Place::Part::output, index}, text); };
-    return std::make_unique<FileWriter>(FileWriter::Task{output, index, input_, index_}, std::move(options),
-                                        run_.claims_, written_[index]);
+    return cutting_segments(std::make_unique<FileWriter>(FileWriter::Task{output, index, input_, index_}, std::move(options),
+                                        run_.claims_, written_[index]));
   }
 
   void planned(std::size_t stage, const Layout& /*input*/, const Plan& plan) override {

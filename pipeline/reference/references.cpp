@@ -36,7 +36,7 @@ constexpr Entry kReferences[] = {
     {"convert", convert},
     {"fft", fft},
     {"spectrum", spectrum},
-    {"match", match},
+    {"spectrogram", spectrogram}, {"match", match},
 };
 
 Answer answer_to(const Request& request) {

@@ -13,6 +13,7 @@ Answer band_filter(const Request& request);
 Answer median(const Request& request);
 Answer fft(const Request& request);
 Answer spectrum(const Request& request);
+Answer spectrogram(const Request& request);
 Answer match(const Request& request);
 
 /// The whole program. --serve answers one request from standard input, and --list names the stages that it knows.

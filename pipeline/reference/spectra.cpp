@@ -1,4 +1,4 @@
-// The references of `fft` and `spectrum`, on FFTW.
+// The references of `fft`, `spectrum` and `spectrogram`, on FFTW.
 #include <cmath>
 #include <numbers>
 
@@ -156,7 +156,89 @@ Answer welch_spectrum(const Request& request) {
   return answer;
 }
 
+/// A column of a spectrogram: the bins that it sums, each with its weight.
+using BandWeights = std::vector<std::pair<std::size_t, double>>;
+
+/// `count` frequencies from `low` to `high`, evenly spaced in Slaney's mels.
+std::vector<double> mel_edges(std::size_t count, double low, double high) {
+  const auto mel = [](double f) { return f < 1000 ? 3 * f / 200 : 15 + 27 * std::log(f / 1000) / std::log(6.4); };
+  std::vector<double> edges(count);
+  for (std::size_t i = 0; i < count; ++i) {
+    const double m = std::lerp(mel(low), mel(high), static_cast<double>(i) / static_cast<double>(count - 1));
+    edges[i] = m < 15 ? 200 * m / 3 : 1000 * std::pow(6.4, (m - 15) / 27);
+  }
+  return edges;
+}
+
+/// From text such as 100,8k, which the stage has checked.
+std::vector<double> limits_in_hertz(const std::string& text) {
+  const auto hertz = [](const std::string& part) {
+    return std::stod(part) * (part.find_first_of("kK") == std::string::npos ? 1 : 1000);
+  };
+  return {hertz(text.substr(0, text.find(','))), hertz(text.substr(text.find(',') + 1))};
+}
+
+std::vector<BandWeights> spectrogram_bands(const Request& request, std::size_t size) {
+  const double rate = request.layout.axis.rate();
+  const auto limits = request.has("freq") ? limits_in_hertz(request.text("freq")) : std::vector{0.0, rate / 2};
+  std::vector<BandWeights> bands(request.has("mel") ? request.count("mel") : 0);
+  const std::vector<double> edges = mel_edges(bands.size() + 2, limits[0], limits[1]);
+  for (std::size_t bin = 0; bin <= size / 2; ++bin) {
+    const double f = std::min(static_cast<double>(bin) * rate / static_cast<double>(size), rate / 2);
+    if (!request.has("mel") && f >= limits[0] && f <= limits[1]) bands.push_back({{bin, 1.0}});
+    for (std::size_t i = 0; i + 2 < edges.size(); ++i) {
+      const double height =
+          std::min((f - edges[i]) / (edges[i + 1] - edges[i]), (edges[i + 2] - f) / (edges[i + 2] - edges[i + 1]));
+      if (height > 0) bands[i].emplace_back(bin, 2 * height / (edges[i + 2] - edges[i]));
+    }
+  }
+  return bands;
+}
+
+/// Fills a row of `power` for each frame.
+template <class T>
+void frame_power(const Plane& signal, const std::vector<double>& window, std::size_t hop,
+                 const std::vector<BandWeights>& bands, Plane& power) {
+  Fourier<T> fourier(window.size(), 1, true);
+  for (std::size_t frame = 0; frame < power.height; ++frame) {
+    for (std::size_t i = 0; i < window.size(); ++i) {
+      const std::size_t place = frame * hop + i - window.size() / 2;  // Before the start, it wraps to past the end.
+      fourier.reals[i] = place < signal.width ? static_cast<T>(signal.values[place] * window[i]) : 0;
+    }
+    fourier.forward();
+    for (std::size_t band = 0; band < bands.size(); ++band) {
+      double sum = 0;
+      for (const auto& [bin, weight] : bands[band]) sum += weight * std::norm(fourier.bins[bin]);
+      power.at(band, frame) = sum;
+    }
+  }
+}
+
 }  // namespace
+
+Answer spectrogram(const Request& request) {
+  const std::size_t size = request.count("size");
+  const std::size_t hop = request.has("hop") ? request.count("hop") : std::max<std::size_t>(size / 4, 1);
+  const std::size_t frames = 1 + (request.samples.rows() + size / 2 * 2 - size) / hop;
+  const std::size_t channels = request.samples.channels();
+  const std::vector<BandWeights> bands = spectrogram_bands(request, size);
+  const std::vector<double> window = window_weights(request.text("window"), size);
+  expect_memory(request, static_cast<double>(frames * bands.size() * (channels + 1) + request.samples.rows()) * sizeof(double));
+
+  Answer answer{.method = "each frame's transform in double precision",
+                .decibels_per_decade = request.has("decibels") ? 10.0 : 0.0,
+                .samples = Array(SampleType::f64, frames, bands.size(), channels)};
+  Plane power(bands.size(), frames);
+  for (std::size_t channel = 0; channel < channels; ++channel) {
+    const Plane signal = plane_of(request, channel);
+    time_fftw(request, answer, [&]<class T>() { frame_power<T>(signal, window, hop, bands, power); });
+    if (request.has("decibels")) {
+      for (double& value : power.values) value = 10 * std::log10(value);
+    }
+    store(power, channel, answer.samples);
+  }
+  return answer;
+}
 
 Answer fft(const Request& request) {
   Answer answer = whole_transform(request, SampleType::c128, "its transform in double precision");

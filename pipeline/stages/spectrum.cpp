@@ -11,15 +11,13 @@
 #include "io/data/text.h"
 #include "pipeline/stages/common.h"
 #include "pipeline/stages/fft.h"
+#include "pipeline/stages/spectrum.h"
 
 namespace sigmill {
 namespace {
 
 /// A block has at least this many segments, so that handing on its sums costs little beside making them.
 constexpr std::int64_t kFewestBlockSegments = 4;
-
-/// Bounds on a Welch's tables, and on its scratch, for each sample of a segment. Bluestein's padding sets them.
-constexpr std::uint64_t kWelchBytesPerSample = 160;
 
 Segments welch_segments(const Settings& settings, std::size_t size) {
   constexpr double kSlack = 1e-6;  // 100 × 0.29 falls just short of 29.
@@ -67,7 +65,7 @@ void add_power_sums(Plan& plan, const Layout& input, const Segments& segments) {
   map.length = [=](std::int64_t length) {
     return std::max(static_cast<std::int64_t>(segments.count(length)), std::min<std::int64_t>(length, 1));
   };
-  map.bytes = (map.block * segments.hop + segments.size) * (channels + 1) * sizeof(T) + plan.bytes;
+  map.bytes = (map.block * segments.hop + segments.size) * 2 * channels * sizeof(T) + plan.bytes;
   map.run = [=](const Window& window, const Executor& /*executor*/) -> Chunk {
     const Buffer<T> frames = window.frames<T>();
     const std::size_t length = window.present().size();
@@ -137,7 +135,7 @@ Plan plan_image_spectrum(const Settings& settings, const Layout& input) {
 
 Plan plan_spectrum(const Settings& settings, const Layout& input) {
   if (input.kind == Kind::image) return plan_image_spectrum(settings, input);
-  if (is_complex(input.type)) fail("it takes real values, and these are complex; save their magnitude or real part");
+  expect_real_signal(input);
   std::int64_t size = settings.size("size", input).height;
   if (input.length) size = std::clamp<std::int64_t>(*input.length, 1, size);
   const Segments segments = welch_segments(settings, size);
@@ -148,7 +146,7 @@ Plan plan_spectrum(const Settings& settings, const Layout& input) {
   if (!input.length) plan.output.length.reset();
   plan.method = fmt::format("Welch, segments of {} every {}, {} precision", segments.size, segments.hop,
                             type == SampleType::f32 ? "single" : "double");
-  plan.bytes = segments.size * (kWelchBytesPerSample + 2 * input.channels * sizeof(double));
+  plan.bytes = segments.size * (kTaperedBytesPerSample + 2 * input.channels * sizeof(double));
   visit_float(type, [&]<class T>() { add_power_sums<T>(plan, input, segments); });
   plan.steps.emplace_back(MakeFold([=] { return std::make_unique<AveragePower>(settings, input, display); }));
   return plan;
@@ -182,13 +180,8 @@ Stage spectrum_stage() {
                    .fallback = "0.5",
                    .min = 0,
                    .max = 0.999},
-                  {.name = "window",
-                   .type = OptionType::choice,
-                   .help = "The taper; flattop reads a sine's height best between two frequencies",
-                   .fallback = "hann",
-                   .choices = {"hann=hanning", "hamming", "blackman", "blackman-harris=blackmanharris", "flattop",
-                               "bartlett", "boxcar=rectangular"}},
-                  {.name = "detrend",
+                  taper_option(),
+{.name = "detrend",
                    .type = OptionType::choice,
                    .help = "constant takes each segment's mean away first",
                    .fallback = "constant",

@@ -13,6 +13,7 @@
   STAGE(convert)              \
   STAGE(fft)                  \
   STAGE(spectrum)             \
+  STAGE(spectrogram)          \
   STAGE(match)
 
 namespace sigmill {

@@ -39,3 +39,16 @@ measure() {
   /usr/bin/time -o usage.txt -f '%e %M' "${@:2}" >/dev/null
   awk -v work="$1" '{ printf "%s: %.2f s, %.0f MB\n", work, $1, $2 * 1.024 / 1000 }' usage.txt
 }
+
+python=${SIGMILL_PYTHON:-$root/build/scipy/bin/python}
+
+# Debian's SciPy predates its fast path for one dimension, so racing it would flatter us.
+have_scipy() {
+  [[ ! -x $python && -z ${SIGMILL_PYTHON:-} ]] || return 0
+  if ! command -v micromamba >/dev/null; then
+    echo 'Skipping the races against SciPy: install micromamba, or set SIGMILL_PYTHON to a Python with SciPy 1.15 or later.' >&2
+    return 1
+  fi
+  echo 'Installing SciPy from conda-forge into build/scipy.' >&2
+  micromamba create --quiet --yes --prefix "$root/build/scipy" --override-channels --channel conda-forge 'scipy>=1.15' >&2
+}

@@ -4,18 +4,6 @@
 # shellcheck source=tests/bench/common.sh
 source "$(dirname "$0")/common.sh"
 time_call=$root/build/tests/time_call
-python=${SIGMILL_PYTHON:-$root/build/scipy/bin/python}
-
-# Debian's SciPy predates its fast path for one dimension, so racing it would flatter us.
-have_scipy() {
-  [[ ! -x $python && -z ${SIGMILL_PYTHON:-} ]] || return 0
-  if ! command -v micromamba >/dev/null; then
-    echo 'Skipping the races against SciPy: install micromamba, or set SIGMILL_PYTHON to a Python with SciPy 1.15 or later.' >&2
-    return 1
-  fi
-  echo 'Installing SciPy from conda-forge into build/scipy.' >&2
-  micromamba create --quiet --yes --prefix "$root/build/scipy" --override-channels --channel conda-forge 'scipy>=1.15' >&2
-}
 
 signals() {
   have_scipy || return 0

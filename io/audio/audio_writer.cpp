@@ -9,6 +9,7 @@
 #include "filters/core/convert.h"
 #include "io/audio/encoder.h"
 #include "io/data/clipping.h"
+#include "io/data/dither.h"
 #include "io/data/text.h"
 
 namespace sigmill {
@@ -91,12 +92,19 @@ class AudioWriter final : public Writer {
 
   void write(const Chunk& chunk) override {
     const auto& array = std::get<Array>(chunk);
-    if (full_scale_ == 1 && !is_integer(array.type())) {
+    const bool dithers = options_.dither && !is_float(depth_) && !is_lossy(format_);
+    if (!dithers && full_scale_ == 1 && !is_integer(array.type())) {
       return visit_float(array.type(), [&]<class T>() { encode(array.samples<T>()); });
     }
     Buffer<double> values(array.rows() * array.channels());
     visit_real(array.type(), [&]<class T>() { convert_samples(array.samples<T>(), values.span()); });
     for (double& value : values) value = (value - silence_) / full_scale_;
+    if (dithers) {
+      const double levels = std::ldexp(1.0, bits_of(depth_) - 1);
+      for (double& value : values) value *= levels;
+      add_dither(values, std::exchange(dithered_, dithered_ + values.size()), -levels, levels - 1);
+      for (double& value : values) value /= levels;
+    }
     encode<double>(values.span());
   }
 
@@ -139,6 +147,7 @@ class AudioWriter final : public Writer {
   double full_scale_ = 1;
   double silence_ = 0;
   Buffer<std::byte> carried_;
+  std::uint64_t dithered_ = 0;
   Clipping clipping_;
   std::unique_ptr<Encoder> encoder_;
 };

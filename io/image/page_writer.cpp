@@ -50,7 +50,8 @@ void PageWriter::take_rows(std::span<const std::byte> rows) {
   while (!rows.empty()) {
     const std::span room = group_.span().subspan(rows_in_group_ * row_bytes());
     const std::size_t count = std::min(rows.size() / source_row_bytes, room.size() / row_bytes());
-    clipping_ += converter_->convert(rows.first(count * source_row_bytes), room.first(count * row_bytes()));
+    clipping_ +=
+        converter_->convert(rows.first(count * source_row_bytes), room.first(count * row_bytes()), rows_taken_);
     rows = rows.subspan(count * source_row_bytes);
     rows_in_group_ += count;
     rows_taken_ += count;

@@ -4,6 +4,7 @@
 #include <cstring>
 
 #include "io/data/clipping.h"
+#include "io/data/dither.h"
 #include "io/data/text.h"
 
 namespace sigmill {
@@ -233,15 +234,17 @@ Clipping PixelConverter::recolour(std::span<double> pixels) const {
   return clipping;
 }
 
-Clipping PixelConverter::convert(std::span<const std::byte> from, std::span<std::byte> to) const {
+Clipping PixelConverter::convert(std::span<const std::byte> from, std::span<std::byte> to, std::size_t row) const {
   if (is_identity()) {
     std::memcpy(to.data(), from.data(), from.size());
     return {};
   }
+  // Noise could move a value onto the no-data level.
+  const bool dithers = options_.dither && !is_float(target_.depth) && !metadata_.no_data;
   return visit_real(source_.type, [&]<class T>() {
     const std::span samples = samples_in<const T>(from);
     if constexpr (std::is_floating_point_v<T>) {
-      if (keeps_values()) return store_samples(samples, to, target_.depth);
+      if (keeps_values() && !dithers) return store_samples(samples, to, target_.depth);
     }
     Clipping clipping;
     Buffer<double> values(kPixelsInCache * source_.channels);
@@ -252,6 +255,10 @@ Clipping PixelConverter::convert(std::span<const std::byte> from, std::span<std:
       const std::span wide = values.span().first(count * source_.channels);
       convert_samples(samples.subspan(first * source_.channels, wide.size()), wide);
       if (!keeps_values()) clipping += recolour(wide);
+      if (dithers) {
+        add_dither(wide.first(count * target_.channels), (row * target_.width + first) * target_.channels,
+                   lowest_of(target_.depth), highest_of(target_.depth));
+      }
       clipping += store_samples<double>(wide.first(count * target_.channels),
                                         to.subspan(first * pixel_bytes, count * pixel_bytes), target_.depth);
     }

@@ -43,8 +43,8 @@ class PixelConverter {
   /// The rows already are what the file holds.
   bool is_identity() const;
 
-  /// Fills `to`, which is aligned for the depth, from whole rows of the source.
-  Clipping convert(std::span<const std::byte> from, std::span<std::byte> to) const;
+  /// Fills `to`, which is aligned for the depth, from whole rows of the source. The first is `row`.
+  Clipping convert(std::span<const std::byte> from, std::span<std::byte> to, std::size_t row) const;
   void report(const Clipping& clipping) const;
 
  private:

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "io/data/text.h"
+#include "pipeline/stages/together.h"
 
 namespace sigmill {
 namespace {
@@ -41,6 +42,9 @@ CheckedJob check_stages(const Job& job) {
                                   : kinds_given(*stage.stage, readable, "a file"));
       Settings settings = stage.settings;
       settings.precision = job.settings.choice<Precision>("precision");
+      if (settings.find("together") != nullptr && settings.flag("together")) {
+        settings.together = checked.together[checked.graph.stages.size()] = std::make_shared<Together>();
+      }
       checked.graph.stages.push_back({stage.from, configure_stage(*stage.stage, settings)});
     });
   }

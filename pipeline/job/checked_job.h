@@ -7,6 +7,7 @@
 namespace sigmill {
 
 struct CheckedJob {
+  std::map<std::size_t, std::shared_ptr<Together>> together;  ///< By stage, for those that have --together.
   Graph graph;
   std::vector<Output> outputs;           ///< In the order of graph.outputs.
   std::vector<std::vector<Kind>> gives;  ///< For each stage, the kinds that it may give.

@@ -38,6 +38,7 @@ const std::vector<Option>& output_options() {
        .choices = {"8", "16", "24", "32", "f32", "f64"}},
       {.name = "quality", .type = OptionType::integer, .help = "For lossy formats", .min = 1, .max = 100},
       {.name = "compression", .type = OptionType::text, .help = "For formats that offer several"},
+      {.name = "dither", .help = "Add triangular noise of one level before audio or an image is rounded"},
       {.name = "clip",
        .type = OptionType::choice,
        .help = "What to do when values do not fit the output's depth",

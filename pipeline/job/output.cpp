@@ -58,6 +58,7 @@ WriteOptions write_options_of(const Settings& writing) {
   if (writing.has("depth")) options.depth = kDepths[writing.choice<std::size_t>("depth")];
   if (writing.has("quality")) options.quality = static_cast<int>(writing.integer("quality"));
   if (writing.has("compression")) options.compression = writing.text("compression");
+  options.dither = writing.flag("dither");
   options.clip_is_error = writing.text("clip") == "error";
   return options;
 }

@@ -5,6 +5,7 @@
 
 #include "io/data/text.h"
 #include "pipeline/job/file_writer.h"
+#include "pipeline/job/first_round.h"
 #include "pipeline/job/segment_writer.h"
 #include "pipeline/job/shared_table.h"
 
@@ -108,8 +109,8 @@ class FilePassage : public Passage {
     options.title = input_name(std::string(input_.relative()));
     options.executor = executor;
     options.notify = [this, index](const auto& text) { say(Severity::notice, {Place::Part::output, index}, text); };
-    return cutting_segments(std::make_unique<FileWriter>(FileWriter::Task{output, index, input_, index_}, std::move(options),
-                                        run_.claims_, written_[index]));
+    return cutting_segments(std::make_unique<FileWriter>(FileWriter::Task{output, index, input_, index_},
+                                                         std::move(options), run_.claims_, written_[index]));
   }
 
   void planned(std::size_t stage, const Layout& /*input*/, const Plan& plan) override {
@@ -223,6 +224,7 @@ void Run::publish(std::size_t index, InputResult& result) {
 }
 
 Summary Run::run() {
+  measure_together(job_, checked_, inputs_);
   summary_ = {.failed = inputs_.failures.size(), .skipped = inputs_.skipped, .many = inputs_.many};
   for (const std::string& failure : inputs_.failures) log_(Severity::error, failure);
 

@@ -36,7 +36,11 @@ constexpr Entry kReferences[] = {
     {"convert", convert},
     {"fft", fft},
     {"spectrum", spectrum},
-    {"spectrogram", spectrogram}, {"match", match},
+    {"spectrogram", spectrogram},
+    {"match", match},
+    {"gain", gain},
+    {"normalize", normalize},
+    {"trim", trim},
 };
 
 Answer answer_to(const Request& request) {

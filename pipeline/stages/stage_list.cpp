@@ -10,6 +10,9 @@
   STAGE(highpass)             \
   STAGE(bandpass)             \
   STAGE(bandstop)             \
+  STAGE(gain)                 \
+  STAGE(normalize)            \
+  STAGE(trim)                 \
   STAGE(convert)              \
   STAGE(fft)                  \
   STAGE(spectrum)             \

@@ -159,7 +159,7 @@ TEST_F(Compare, MistakesGetOneClearError) {
   expect_refusal("sigmill compare mean --size 3 hills.png --max-memory 2M", 1, "raise --max-memory");
   expect_refusal("sigmill compare mean --size 1500 hills.png --max-memory 100M", 1, "raise --max-memory");
   output_of("mkdir alone && cp $(command -v sigmill) alone/");
-  expect_refusal("alone/sigmill compare convert hills.png", 1, "needs the program sigmill-reference");
+  expect_refusal("alone/sigmill compare convert hills.png", 1, "needs sigmill-reference");
 }
 
 }  // namespace

@@ -85,6 +85,9 @@ void LinearFilter::apply_tiles(const Patch& in, std::size_t absent, ImageView<T>
                             std::min(strategy_.tile.height, out.height - y), out.channels, stride};
     const Patch patch = in.crop(x, y, tile.width + window.width - 1, tile.height + window.height - 1);
     const std::size_t absent_here = absent - std::min(absent, x);
+    if (strategy_.channels < out.channels && in.channels == 2 && !design_.work.image) {
+      return apply_to_stereo(patch, absent_here, tile);
+    }
     if (strategy_.channels < out.channels) return apply_by_channel(patch, absent_here, tile);
     if (design_.alpha) return apply_with_alpha(patch, *design_.alpha, tile);
     sums_.front().apply(patch, absent_here, tile);
@@ -118,6 +121,20 @@ void LinearFilter::apply_by_channel(const Patch& in, std::size_t absent, ImageVi
       ops.copy_values(channel_out.view().row(y), 1, out.row(y) + c, out.channels, out.width);
     }
   }
+}
+
+/// As apply_by_channel, with half the passes over the frames, which a long kernel's tile holds too many of to cache.
+template <class T>
+void LinearFilter::apply_to_stereo(const Patch& in, std::size_t absent, ImageView<T> out) const {
+  const RowOps<T>& ops = row_ops<T>();
+  Raster<T> left(in.width, 1, 1);
+  Raster<T> right(in.width, 1, 1);
+  ops.split_frames(in.row<T>(0, nullptr), left.samples().data(), right.samples().data(), in.width);
+  Raster<T> left_out(out.width, 1, 1);
+  const ImageView<T> right_out{left.samples().data(), out.width, 1, 1};  // The left input is spent by then.
+  sums_.front().apply(left.patch(), absent, left_out.view());
+  sums_.back().apply(right.patch(), absent, right_out);
+  ops.join_frames(left_out.samples().data(), right_out.row(0), out.row(0), out.width);
 }
 
 /// Colour is multiplied by alpha, filtered, and divided by the new alpha. The kernel's gain changes the colour but not

@@ -71,6 +71,8 @@ class LinearFilter {
   template <class T>
   void apply_by_channel(const Patch& in, std::size_t absent, ImageView<T> out) const;
   template <class T>
+  void apply_to_stereo(const Patch& in, std::size_t absent, ImageView<T> out) const;
+  template <class T>
   void apply_with_alpha(const Patch& in, std::size_t alpha, ImageView<T> out) const;
 
   FilterDesign design_;

@@ -40,6 +40,10 @@ struct RowOps {
 
   /// Copies `count` values that lie the strides apart, to take a channel out of its frames or put it back.
   void (*copy_values)(const T* from, std::size_t from_stride, T* to, std::size_t to_stride, std::size_t count);
+
+  /// Takes `count` stereo frames apart, and puts them together, in one pass each.
+  void (*split_frames)(const T* frames, T* left, T* right, std::size_t count);
+  void (*join_frames)(const T* left, const T* right, T* frames, std::size_t count);
 };
 
 /// For the SIMD level in force. T is float or double.

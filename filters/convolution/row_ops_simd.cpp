@@ -95,10 +95,23 @@ T peak(const T* values, std::size_t count) {
 
 template <class T>
 void copy_values(const T* from, std::size_t from_stride, T* HWY_RESTRICT to, std::size_t to_stride, std::size_t count) {
-  if (from_stride == 2 && to_stride == 1) {  // Stereo: a constant stride becomes a shuffle.
-    for (std::size_t i = 0; i < count; ++i) to[i] = from[2 * i];
-  } else {
-    for (std::size_t i = 0; i < count; ++i) to[i * to_stride] = from[i * from_stride];
+  for (std::size_t i = 0; i < count; ++i) to[i * to_stride] = from[i * from_stride];
+}
+
+/// The compiler turns the constant stride into shuffles, here and in join_frames.
+template <class T>
+void split_frames(const T* HWY_RESTRICT frames, T* HWY_RESTRICT left, T* HWY_RESTRICT right, std::size_t count) {
+  for (std::size_t i = 0; i < count; ++i) {
+    left[i] = frames[2 * i];
+    right[i] = frames[2 * i + 1];
+  }
+}
+
+template <class T>
+void join_frames(const T* HWY_RESTRICT left, const T* HWY_RESTRICT right, T* HWY_RESTRICT frames, std::size_t count) {
+  for (std::size_t i = 0; i < count; ++i) {
+    frames[2 * i] = left[i];
+    frames[2 * i + 1] = right[i];
   }
 }
 
@@ -133,8 +146,13 @@ void copy_strips(StripGrid<const T> from, StripGrid<T> to, std::size_t strips, s
 
 template <class T>
 const RowOps<T>& row_ops_table() {
-  static constexpr RowOps<T> kOps{hn::MaxLanes(hn::ScalableTag<T>()), correlate<T>, peak<T>, copy_strips<T>,
-                                  copy_values<T>};
+  static constexpr RowOps<T> kOps{hn::MaxLanes(hn::ScalableTag<T>()),
+                                  correlate<T>,
+                                  peak<T>,
+                                  copy_strips<T>,
+                                  copy_values<T>,
+                                  split_frames<T>,
+                                  join_frames<T>};
   return kOps;
 }
 

@@ -20,9 +20,9 @@ commands() {
   ffmpeg_name=$(ffmpeg -version | awk 'NR == 1 { sub(/-.*/, "", $3); print $1, $3 }')
   ours=$(best_time "sigmill $reverb take.wav -o ours.wav")
   row '96,000 taps' "$sox_name fir" 8 "$ours" "$(RUNS=1 best_time 'sox -D take.wav theirs.wav fir hall.txt')"
-  # The largest partitions are afir's fastest; its default ones are for low latency.
-  row '96,000 taps' "$ffmpeg_name afir" 4 "$ours" "$(RUNS=2 best_time "ffmpeg -nostdin -y -i take.wav -i hall.wav \
-    -filter_complex_threads 2 -filter_complex afir=gtype=none:minp=32768:maxp=32768 theirs.wav")"
+  # afir's default partitions beat its larger ones.
+  row '96,000 taps' "$ffmpeg_name afir" 4 "$ours" "$(RUNS=3 best_time "ffmpeg -nostdin -y -i take.wav -i hall.wav \
+    -filter_complex_threads 2 -filter_complex afir=gtype=none theirs.wav")"
   PEER_RUNS=2 race 'lowpass, 1,023 taps' "$sox_name sinc" 5 "sigmill $lowpass take.wav -o ours.wav" \
     'sox -D take.wav theirs.wav sinc -n 1023 -4k'
 }

@@ -31,6 +31,10 @@ double segment_mean(std::span<const T> segment);
 template <class T>
 void taper_segment(std::span<const T> segment, double offset, std::span<const double> weights, std::span<T> out);
 
+/// out = frame · weights. With no offset to take away, T is precise enough.
+template <class T>
+void taper_frame(std::span<const T> frame, std::span<const T> weights, std::span<T> out);
+
 /// Adds the squared magnitudes of `spectra`, each as long as `power`, to `power`.
 template <class T>
 void add_power(std::span<const std::complex<T>> spectra, std::span<double> power);

@@ -1,4 +1,4 @@
-// Plain loops, which the compiler vectorises for each level by itself.
+// Mostly plain loops, which the compiler vectorises for each level by itself.
 #include <algorithm>
 #include <array>
 #include <numeric>
@@ -14,6 +14,8 @@
 
 HWY_BEFORE_NAMESPACE();
 namespace sigmill::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
 
 template <class T>
 double sum_segment(const T* samples, std::size_t count) {
@@ -60,25 +62,35 @@ void part_channels(const T* HWY_RESTRICT samples, std::size_t length, std::size_
   }
 }
 
-template <class T>
-HWY_INLINE T squared_magnitude(const T* parts, std::size_t bin) {
-  return parts[2 * bin] * parts[2 * bin] + parts[2 * bin + 1] * parts[2 * bin + 1];
+template <class D, class T>
+HWY_INLINE auto squared_magnitudes(D lanes, const T* parts) {
+  hn::Vec<D> re, im;
+  hn::LoadInterleaved2(lanes, parts, re, im);
+  return hn::MulAdd(re, re, hn::Mul(im, im));
 }
 
 template <class T>
 void weave_squares(const T* HWY_RESTRICT parts, std::size_t bins, std::size_t channels, T* HWY_RESTRICT out) {
-  if (channels == 1) {
-    for (std::size_t i = 0; i < bins; ++i) out[i] = squared_magnitude(parts, i);
-  } else if (channels == 2) {
-    for (std::size_t i = 0; i < bins; ++i) {
-      out[2 * i] = squared_magnitude(parts, i);
-      out[2 * i + 1] = squared_magnitude(parts + 2 * bins, i);
-    }
-  } else {
-    for (std::size_t c = 0; c < channels; ++c) {
-      for (std::size_t i = 0; i < bins; ++i) out[i * channels + c] = squared_magnitude(parts, c * bins + i);
+  const hn::ScalableTag<T> lanes;
+  const std::size_t step = hn::Lanes(lanes);
+  std::size_t done = 0;
+  for (; channels <= 2 && done + step <= bins; done += step) {
+    const auto left = squared_magnitudes(lanes, parts + 2 * done);
+    if (channels == 1) {
+      hn::StoreU(left, lanes, out + done);
+    } else {
+      hn::StoreInterleaved2(left, squared_magnitudes(lanes, parts + 2 * (bins + done)), lanes, out + 2 * done);
     }
   }
+  for (std::size_t c = 0; c < channels; ++c) {
+    const T* bin = parts + 2 * (c * bins + done);
+    for (std::size_t i = done; i < bins; ++i, bin += 2) out[i * channels + c] = bin[0] * bin[0] + bin[1] * bin[1];
+  }
+}
+
+template <class T>
+void weigh_frame(const T* HWY_RESTRICT samples, std::size_t count, const T* HWY_RESTRICT weights, T* HWY_RESTRICT out) {
+  for (std::size_t i = 0; i < count; ++i) out[i] = samples[i] * weights[i];
 }
 
 }  // namespace sigmill::HWY_NAMESPACE
@@ -106,6 +118,11 @@ void add_power(std::span<const std::complex<T>> spectra, std::span<double> power
 }
 
 template <class T>
+void taper_frame(std::span<const T> frame, std::span<const T> weights, std::span<T> out) {
+  SIGMILL_DISPATCH(weigh_frame<T>)(frame.data(), frame.size(), weights.data(), out.data());
+}
+
+template <class T>
 void split_channels(std::span<const T> samples, std::size_t channels, std::span<T> out, std::size_t stride) {
   SIGMILL_DISPATCH(part_channels<T>)(samples.data(), samples.size() / channels, channels, out.data(), stride);
 }
@@ -116,6 +133,8 @@ void interleave_power(std::span<const std::complex<T>> spectra, std::size_t chan
   SIGMILL_DISPATCH(weave_squares<T>)(parts, spectra.size() / channels, channels, out.data());
 }
 
+template void taper_frame(std::span<const float>, std::span<const float>, std::span<float>);
+template void taper_frame(std::span<const double>, std::span<const double>, std::span<double>);
 template void split_channels(std::span<const float>, std::size_t, std::span<float>, std::size_t);
 template void interleave_power(std::span<const std::complex<float>>, std::size_t, std::span<float>);
 template void split_channels(std::span<const double>, std::size_t, std::span<double>, std::size_t);

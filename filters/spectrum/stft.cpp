@@ -20,7 +20,7 @@ constexpr std::size_t kStftTaskSamples = std::size_t{1} << 18;
 template <class T>
 struct Stft<T>::Plan {
   RealFft<T> fft;
-  std::vector<double> weights;
+  std::vector<T> weights;
   std::size_t hop;
   std::size_t padding;  // Zeros at each end.
   std::size_t channels;
@@ -58,7 +58,7 @@ struct Stft<T>::Plan {
       const std::size_t filled = std::min(batch, count - done);
       for (std::size_t i = 0; i < filled * channels; ++i) {
         const std::size_t start = i % channels * reach + (done + i / channels) * hop;
-        taper_segment<T>(apart.span().subspan(start, size), 0, weights, tapered.span().subspan(i * size, size));
+        taper_frame<T>(apart.span().subspan(start, size), weights, tapered.span().subspan(i * size, size));
       }
       fft.forward(tapered.span().first(filled * channels * size), spectra.span().first(filled * row), scratch);
       for (std::size_t i = 0; i < filled; ++i) take(first + done + i, spectra.span().subspan(i * row, row));
@@ -85,8 +85,9 @@ template <class T>
 Stft<T>::Stft(std::size_t size, const StftOptions& options) {
   if (options.channels == 0) throw Error("a signal needs at least one channel");
   RealFft<T> fft(size);
+  const std::vector<double> weights = taper_weights(options.taper, size);
   plan_ = std::make_shared<const Plan>(Plan{.fft = std::move(fft),
-                                            .weights = taper_weights(options.taper, size),
+                                            .weights = std::vector<T>(weights.begin(), weights.end()),
                                             .hop = options.hop > 0 ? options.hop : std::max<std::size_t>(size / 4, 1),
                                             .padding = options.centred ? size / 2 : 0,
                                             .channels = options.channels});

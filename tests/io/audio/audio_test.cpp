@@ -245,6 +245,23 @@ TEST(Audio, JoinedOggStreamsAreRefused) {
   EXPECT_THAT(read_error(bytes + bytes), HasSubstr("a second Ogg stream"));
 }
 
+TEST(Audio, FilesOpenedAtOnceEachGetTheirOwnError) {
+  const ScratchFolder folder;
+  const std::string whole = encoded(wav, noise(10));
+  const std::size_t codec = whole.find("fmt ") + 8;
+  const std::array files = {folder.write("whole.wav", whole),
+                            folder.write("codec.wav", std::string(whole).replace(codec, 2, "??")),
+                            folder.write("channels.wav", std::string(whole).replace(codec + 2, 2, 2, '\0'))};
+  const auto open_error = [&](std::size_t i) { return error_of([&] { header_of(files[i]); }); };
+  const std::array alone = {open_error(0), open_error(1), open_error(2)};
+  ASSERT_EQ(alone[0], "no error");
+  ASSERT_THAT(alone[1], HasSubstr("unknown encoding"));
+  ASSERT_NE(alone[1], alone[2]);
+  thread_executor(3).for_each(files.size(), [&](std::size_t i) {
+    for (int round = 0; round < 200; ++round) ASSERT_EQ(open_error(i), alone[i]);
+  });
+}
+
 TEST(Audio, TextIsNoAudioWhateverItsName) {
   const ScratchFolder folder;
   for (const char* name : {"a.au", "a.snd", "a.vox", "a.gsm", "a.mp3"}) {

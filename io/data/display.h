@@ -21,6 +21,7 @@ struct Display {
   double highest = 0;
   std::size_t plot_width = 2000;  ///< The picture's pixels.
   std::int64_t segment_rows = 0;  ///< Above 0, each run of this many frames is written as a page of its own.
+  bool audio = false;             ///< The input was audio, so the colour bar is in dBFS.
 };
 
 }  // namespace sigmill

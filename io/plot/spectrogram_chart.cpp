@@ -79,7 +79,7 @@ class SpectrogramChart : public Chart {
       if (pool_.rows() == 0) figure.text("No values", {area.x(0.5), area.y(0.5)}, Figure::Anchor::middle);
     }
     const std::string frequency = with_unit("Frequency", time.unit == "s" ? "Hz" : "cycles per sample");
-    figure.upward_text(known ? frequency : "Band", {28, kTopMargin + all / 2.0});
+    figure.upward_text(known ? frequency : "Band", {18, kTopMargin + all / 2.0});
     draw_colour_bar(figure, {kLeftMargin + columns_ + 24, kTopMargin, 24, all}, colours);
     return figure.take();
   }
@@ -130,7 +130,7 @@ class SpectrogramChart : public Chart {
     figure.frame(bar);
     figure.vertical_axis(bar, round_ticks(display_.lowest, display_.highest, 10), Figure::Side::right);
     const std::string quantity = display_.quantity.empty() ? "Level" : display_.quantity;
-    figure.upward_text(with_unit(quantity, layout_.audio ? "dBFS" : "dB"), {bar.right() + 80.0, bar.y(0.5)});
+    figure.upward_text(with_unit(quantity, display_.audio ? "dBFS" : "dB"), {bar.right() + 80.0, bar.y(0.5)});
   }
 
   Layout layout_;

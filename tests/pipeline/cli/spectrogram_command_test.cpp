@@ -1,6 +1,7 @@
 // sigmill spectrogram: its values, its files and its segments.
 #include <algorithm>
 #include <cstring>
+#include <span>
 
 #include "tests/support/shell.h"
 

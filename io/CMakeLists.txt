@@ -40,7 +40,7 @@ set_target_properties(sigmill-opencv PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTO
 add_dependencies(sigmill_formats sigmill-opencv)
 
 # The same for plots, which need none of the codecs.
-add_library(sigmill-draw MODULE opencv/draw.cpp)
+add_library(sigmill-draw MODULE draw/draw.cpp)
 target_include_directories(sigmill-draw PRIVATE ${PROJECT_BINARY_DIR}/doors/plot)
 target_link_libraries(sigmill-draw PRIVATE sigmill_opencv)
 set_target_properties(sigmill-draw PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})

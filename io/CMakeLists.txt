@@ -29,7 +29,8 @@ sigmill_library(sequence PUBLIC sigmill_data PRIVATE sigmill_highway PkgConfig::
                                                      PkgConfig::zstd PkgConfig::lzma BZip2::BZip2)
 sigmill_library(table PUBLIC sigmill_data)
 sigmill_library(plot PUBLIC sigmill_data PRIVATE sigmill_image ${CMAKE_DL_LIBS})
-sigmill_library(formats PRIVATE sigmill_plot
+sigmill_library(series PUBLIC sigmill_table)
+sigmill_library(formats PRIVATE sigmill_plot sigmill_series
                         PUBLIC sigmill_audio sigmill_image sigmill_other_images sigmill_npy sigmill_sequence sigmill_table)
 
 # Loaded at run time. It sees the header of other_images, and links nothing of ours.

@@ -12,6 +12,7 @@
 #include "io/plot/plot.h"
 #include "io/sequence/compressions.h"
 #include "io/sequence/sequence.h"
+#include "io/series/series.h"
 #include "io/table/table.h"
 
 namespace sigmill {
@@ -49,6 +50,21 @@ Format table_format(const std::vector<std::string_view>& extensions) {
             return make_table_writer(name_of(kStyle), file, options);
           }};
 }
+
+/// Text in columns: a series keeps its dialect and its other cells.
+template <const std::string_view& kName>
+Format series_format(const std::vector<std::string_view>& extensions) {
+  Format format = table_format<TableStyle::tsv>(extensions);
+  format.name = kName;
+  format.make_writer = [](OutputFile& file, const WriteOptions& options) {
+    return make_series_writer(kName, file, options);
+  };
+  return format;
+}
+
+constexpr std::string_view kTsv = "tsv";
+constexpr std::string_view kCsv = "csv";
+constexpr std::string_view kTxt = "txt";
 
 std::unique_ptr<Writer> make_upright_npy_writer(OutputFile& file, const WriteOptions& options) {
   return turning_upright(make_npy_writer(file, options), options.notify);
@@ -120,8 +136,9 @@ const std::vector<Format>& all_formats() {
        .pages = true,
        .needs_seeking = true,
        .make_writer = make_upright_npy_writer},
-      table_format<TableStyle::tsv>({"tsv", "tab", "txt"}),
-      table_format<TableStyle::csv>({"csv"}),
+      series_format<kTsv>({"tsv", "tab"}),
+      series_format<kCsv>({"csv"}),
+      series_format<kTxt>({"txt", "dat"}),
       table_format<TableStyle::json>({"json"}),
       table_format<TableStyle::jsonl>({"jsonl", "ndjson"}),
       table_format<TableStyle::bed>({"bed"}),
@@ -156,9 +173,13 @@ std::unique_ptr<Reader> open_reader(InputFile file, const ReadOptions& options) 
   }
   refuse_intervals(interval_format_by_content(file));
   if (options.as == ReadAs::sequence) return open_sequence(std::move(file), options);
+  if (is_series(file, options)) {
+    if (options.as == ReadAs::content || options.as == ReadAs::signal) return open_series(std::move(file), options);
+    throw UnknownFormat("it holds a series, which does not fit --as; leave --as out");
+  }
   throw UnknownFormat(
       "its content is in no known format; give audio (WAV, FLAC, Ogg, MP3 and more), an image (PNG, JPEG, TIFF and "
-      "more), .npy, FASTA, "
+      "more), .npy, columns of numbers, FASTA, "
       "FASTQ, GenBank or EMBL, or search any text with --as sequence");
 }
 

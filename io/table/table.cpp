@@ -88,6 +88,7 @@ std::vector<ColumnView> views_of(const Table& table) {
 }
 
 TableStyle style_named(std::string_view format) {
+  if (format == "txt") return TableStyle::tsv;
   for (const TableStyle style :
        {TableStyle::tsv, TableStyle::csv, TableStyle::json, TableStyle::jsonl, TableStyle::bed, TableStyle::gtf}) {
     if (name_of(style) == format) return style;

@@ -80,6 +80,20 @@ const std::vector<Option>& run_options() {
          .help = "The sample rate of signals whose file has none",
          .unit = "Hz",
          .min = 1e-15},
+        {.name = "columns",
+         .type = OptionType::texts,
+         .help = "The columns of a series to filter, by name or number; by default, numbers other than the time"},
+        {.name = "delimiter",
+         .type = OptionType::text,
+         .help = "Between the cells of a series: a character, comma, semicolon, tab, space or none"},
+        {.name = "decimal",
+         .type = OptionType::choice,
+         .help = "The decimal mark of a series",
+         .choices = {"point=.", "comma=,"}},
+        {.name = "header",
+         .type = OptionType::choice,
+         .help = "Whether a line of names heads a series",
+         .choices = {"yes", "no"}},
     };
     all.insert(all.end(), output_options().begin(), output_options().end());
     return all;
@@ -104,6 +118,10 @@ ReadOptions read_options_of(const Settings& settings) {
   ReadOptions options;
   if (settings.has("as")) options.as = kReadAs[settings.choice<std::size_t>("as")];
   if (settings.has("rate")) options.rate = settings.number("rate");
+  if (settings.has("columns")) options.columns = settings.texts("columns");
+  if (settings.has("delimiter")) options.delimiter = settings.text("delimiter");
+  if (settings.has("decimal")) options.decimal = settings.text("decimal");
+  if (settings.has("header")) options.header = settings.text("header");
   options.max_bytes = resources_of(settings).memory_bytes;
   return options;
 }

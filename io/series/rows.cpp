@@ -1,0 +1,112 @@
+#include "io/series/rows.h"
+
+#include <algorithm>
+
+#include "io/data/text.h"
+
+namespace sigmill {
+namespace {
+
+constexpr std::size_t kNowhere = std::string_view::npos;
+constexpr std::size_t kRowBlockBytes = 2 * kChunkBytes;
+
+bool is_blank(char symbol) { return symbol == ' ' || symbol == '\t'; }
+
+std::size_t closing_quote(std::string_view text, std::size_t opening) {
+  std::size_t at = text.find('"', opening + 1);
+  while (at != kNowhere && text.substr(at).starts_with("\"\"")) at = text.find('"', at + 2);
+  return at;
+}
+
+/// The first line end outside quotes. A quote opens only at the start of a cell, so 5" stays plain text.
+std::size_t quoted_row_end(std::string_view text, char delimiter, char line_end) {
+  bool may_open = true;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    if (text[at] == line_end) return at;
+    if (text[at] == '"' && may_open) at = closing_quote(text, at);
+    if (at == kNowhere) break;
+    may_open = text[at] == delimiter || (is_blank(text[at]) && (may_open || delimiter == ' '));
+  }
+  return kNowhere;
+}
+
+}  // namespace
+
+void split_cells(std::string_view row, char delimiter, RawCells& cells) {
+  cells.clear();
+  const bool blanks = delimiter == ' ';
+  for (std::size_t at = 0; at <= row.size(); ++at) {
+    std::size_t start = at;
+    while (at < row.size() && is_blank(row[at]) && (blanks || row[at] != delimiter)) ++at;
+    if (blanks && at == row.size()) return;
+    if (blanks) start = at;
+    if (at < row.size() && row[at] == '"') at = std::min(closing_quote(row, at), row.size());
+    while (at < row.size() && row[at] != delimiter && !(blanks && row[at] == '\t')) ++at;
+    cells.emplace_back(row.data() + start, at - start);
+  }
+}
+
+bool is_comment(std::string_view line) {
+  if (!line.starts_with('#')) return false;
+  constexpr std::string_view kFaults[] = {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"};
+  return std::ranges::none_of(kFaults, [&](std::string_view fault) { return line.starts_with(fault); });
+}
+
+bool is_empty_row(std::string_view row, char delimiter) {
+  return std::ranges::all_of(
+      row, [&](char symbol) { return symbol == delimiter || is_blank(symbol) || symbol == '"' || symbol == '\x1A'; });
+}
+
+RowCursor::RowCursor(const SeriesText& series)
+    : series_(series), offset_(series.head.size()), line_(series.first_line) {}
+
+std::span<const TextRow> RowCursor::next(std::size_t most) {
+  while (given_ == rows_.size() && !ended_) refill();
+  const auto rows = std::span(rows_).subspan(given_, std::min(most, rows_.size() - given_));
+  given_ += rows.size();
+  return rows;
+}
+
+void RowCursor::refill() {
+  const std::size_t left = text_.size() - used_;
+  if (left > kMaxLineBytes) {
+    fail("line {}: a row passes the limit of {}; check its quotes", line_, describe_bytes(kMaxLineBytes));
+  }
+  offset_ += std::exchange(used_, 0);
+  const std::size_t wanted = std::max(kRowBlockBytes, 2 * left);
+  text_.resize(std::min<std::uint64_t>(wanted, series_.file.size().value_or(0) - offset_));
+  text_.resize(series_.file.read_at(offset_, std::as_writable_bytes(std::span(text_))));
+  ended_ = text_.size() < wanted;
+  if (ended_ && !text_.empty() && text_.back() != series_.dialect.newline.back()) text_ += series_.dialect.newline;
+  rows_.clear();
+  given_ = 0;
+  index_rows();
+  if (ended_ && used_ < text_.size()) fail("line {}: a quote is never closed; close it, or copy the file again", line_);
+}
+
+void RowCursor::index_rows() {
+  const char line_end = series_.dialect.newline.back();
+  const bool quotes = text_.find('"') != kNowhere;
+  for (;;) {
+    const std::string_view rest = std::string_view(text_).substr(used_);
+    const bool quoted = quotes && !is_comment(rest);
+    const std::size_t end = quoted ? quoted_row_end(rest, series_.dialect.delimiter, line_end) : rest.find(line_end);
+    if (end == kNowhere) return;
+    std::string_view row = rest.substr(0, end);
+    const std::uint64_t line = line_;
+    line_ += 1 + (quoted ? std::ranges::count(row, line_end) : 0);
+    used_ += end + 1;
+    while (row.ends_with('\r')) row.remove_suffix(1);
+    if (is_row(row)) rows_.push_back({row, line});
+  }
+}
+
+/// Where every column is filtered, a row of empty cells is the only way to write a row of missing values.
+bool RowCursor::is_row(std::string_view text) const {
+  const char delimiter = series_.dialect.delimiter;
+  if (!is_empty_row(text, delimiter)) return !is_comment(text);
+  if (series_.filtered.size() != series_.width) return false;
+  return series_.width == 1 || (delimiter != ' ' && text.find(delimiter) != kNowhere);
+}
+
+}  // namespace sigmill

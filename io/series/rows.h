@@ -1,0 +1,55 @@
+// Cuts a series' text into rows and cells and changes no byte, so that they can be written again as typed.
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "io/series/series.h"
+
+namespace sigmill {
+
+using RawCells = std::vector<std::string_view>;
+
+/// Enough work to be worth a task.
+inline constexpr std::size_t kSeriesCellsPerTask = 8192;
+
+/// Cells keep their quotes. With a space for a delimiter they have no padding.
+void split_cells(std::string_view row, char delimiter, RawCells& cells);
+
+/// A line that starts with #, but not with a spreadsheet's #N/A or #DIV/0!.
+bool is_comment(std::string_view line);
+
+/// Whether there is nothing but blanks, quotes and delimiters.
+bool is_empty_row(std::string_view row, char delimiter);
+
+struct TextRow {
+  std::string_view text;  ///< Without its line end.
+  std::uint64_t line = 0;
+};
+
+/// One pass over the rows below the header, without comments and blank rows.
+class RowCursor {
+ public:
+  explicit RowCursor(const SeriesText& series);
+
+  /// From one to `most` rows, valid until the next call. None means the end of the file.
+  std::span<const TextRow> next(std::size_t most);
+
+ private:
+  void refill();
+  void index_rows();
+  bool is_row(std::string_view text) const;
+
+  const SeriesText& series_;
+  std::uint64_t offset_;  // Of text_ in the file.
+  std::uint64_t line_;
+  std::string text_;
+  std::size_t used_ = 0;
+  bool ended_ = false;
+  std::vector<TextRow> rows_;
+  std::size_t given_ = 0;
+};
+
+}  // namespace sigmill

@@ -1,0 +1,167 @@
+// Parses the filtered columns of a series into doubles, a block of rows at a time and in parallel.
+#include <unistd.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "io/data/text.h"
+#include "io/series/columns.h"
+#include "io/series/rows.h"
+#include "io/series/series.h"
+#include "io/series/sniff.h"
+#include "io/series/values.h"
+#include "io/table/text_input.h"
+
+namespace sigmill {
+namespace {
+
+TextEncoding encoding_of(std::string_view start) {
+  if (start.starts_with("\xFF\xFE")) return TextEncoding::utf16_little;
+  return start.starts_with("\xFE\xFF") ? TextEncoding::utf16_big : TextEncoding::bytes;
+}
+
+/// From the same bytes for the detector and the reader, so that they agree. UTF-16 loses its mark.
+std::optional<SeriesShape> shape_of(InputFile& file, const ReadOptions& options) {
+  const std::string_view start = file.peek(kSeriesSniffBytes);
+  const bool whole = start.size() < kSeriesSniffBytes;
+  const TextEncoding encoding = encoding_of(start);
+  if (encoding == TextEncoding::bytes) return sniff_series(start, whole, options);
+  const std::size_t low = encoding == TextEncoding::utf16_big ? 1 : 0;
+  const auto byte = [&](std::size_t at) { return char32_t{static_cast<unsigned char>(start[at])}; };
+  std::string text;
+  char32_t high = 0;
+  for (std::size_t at = 2; at + 1 < start.size(); at += 2) {
+    const char32_t unit = byte(at + 1 - low) << 8 | byte(at + low);
+    if (unit != 0xFEFF || !text.empty()) append_utf16_unit(text, unit, high);
+  }
+  return sniff_series(text, whole, options);
+}
+
+InputFile spool_as_utf8(InputFile file) {
+  Descriptor scratch = make_scratch_file();
+  OutputFile spool(Descriptor(::dup(scratch.number())), true);
+  std::filesystem::path path = file.path();
+  TextInput input(std::move(file));
+  do {
+    spool.write(input.rest());
+    input.consume(input.rest().size());
+  } while (input.extend());
+  if (::lseek(scratch.number(), 0, SEEK_SET) != 0) fail_with_errno("rewind a scratch file");
+  return {std::move(scratch), std::move(path)};
+}
+
+/// By the name if that tells, so that a file in a folder keeps its extension.
+std::string series_format(const SeriesText& series) {
+  const std::string extension = lower_case(series.file.path().extension().string());
+  if (extension == ".csv" || extension == ".tsv" || extension == ".txt") return extension.substr(1);
+  if (extension == ".dat" || series.dialect.delimiter == ' ') return "txt";
+  return series.dialect.delimiter == '\t' ? "tsv" : "csv";
+}
+
+class SeriesReader final : public Reader {
+ public:
+  SeriesReader(std::shared_ptr<SeriesText> series, Executor executor)
+      : series_(std::move(series)), executor_(std::move(executor)), cursor_(*series_), left_(series_->rows) {}
+
+  std::optional<Header> next_item() override {
+    if (std::exchange(begun_, true)) return std::nullopt;
+    Header header{.format = series_format(*series_), .series = series_};
+    Layout& layout = header.layout;
+    layout.length = series_->rows;
+    layout.channels = series_->filtered.size();
+    layout.type = SampleType::f64;
+    layout.depth = Depth::f64;
+    layout.axis = series_->axis;
+    if (series_->names.empty()) return header;
+    for (const std::size_t column : series_->filtered) {
+      const std::string name = column_name(*series_, column);
+      layout.channel_names.push_back(name.empty() ? fmt::format("column {}", column + 1) : name);
+    }
+    return header;
+  }
+
+  std::optional<Chunk> read() override {
+    if (left_ == 0) return std::nullopt;
+    const std::size_t channels = series_->filtered.size();
+    const auto rows = cursor_.next(std::min<std::size_t>(left_, 2 * kChunkBytes / sizeof(double) / channels));
+    if (rows.empty()) fail("it shrank while it was read; wait until it is complete");
+    left_ -= std::ssize(rows);
+    Array array(SampleType::f64, rows.size(), 1, channels);
+    const std::span<double> values = array.samples<double>();
+    const std::size_t step = divide_up(kSeriesCellsPerTask, series_->width);
+    std::vector<std::string> faults(divide_up(rows.size(), step));
+    executor_.for_each(faults.size(), [&](std::size_t part) {
+      RawCells cells;
+      try {
+        for (std::size_t row = part * step; row < std::min(rows.size(), (part + 1) * step); ++row) {
+          parse(rows[row], cells, &values[row * channels]);
+        }
+      } catch (const Error& error) {
+        faults[part] = error.what();  // The file's first fault is told, whichever thread finds one first.
+      }
+    });
+    for (const std::string& fault : faults) {
+      if (!fault.empty()) throw Error(fault);
+    }
+    return array;
+  }
+
+ private:
+  void parse(const TextRow& row, RawCells& cells, double* out) const {
+    const SeriesDialect& dialect = series_->dialect;
+    split_cells(row.text, dialect.delimiter, cells);
+    while (cells.size() > series_->width && bare_cell(cells.back()).empty()) cells.pop_back();
+    if (cells.size() > series_->width ||
+        (dialect.delimiter == ' ' && !cells.empty() && cells.size() < series_->width)) {
+      fail("line {} has {} where the others have {}; correct it, or give --delimiter", row.line,
+           counted(cells.size(), "cell"), series_->width);
+    }
+    for (const std::size_t column : series_->filtered) {
+      const std::optional<double> value =
+          column < cells.size() ? value_in(cells[column], dialect.decimal) : std::nan("");
+      if (!value) refuse(row, column, cells[column]);
+      *out++ = *value;
+    }
+  }
+
+  [[noreturn]] void refuse(const TextRow& row, std::size_t column, std::string_view cell) const {
+    constexpr std::size_t kShownBytes = 40;
+    const std::string name = column_name(*series_, column);
+    const bool other_mark = value_in(cell, series_->dialect.decimal == '.' ? ',' : '.').has_value();
+    fail("line {}, column {}{}: '{}' is not a number; {}", row.line, column + 1, name.empty() ? "" : " (" + name + ")",
+         name_in(cell).substr(0, kShownBytes),
+         other_mark ? "use one decimal mark throughout, and name it with --decimal"
+                    : "correct it, leave it empty if it is missing, or pick other columns with --columns");
+  }
+
+  std::shared_ptr<SeriesText> series_;
+  Executor executor_;
+  RowCursor cursor_;
+  std::int64_t left_;
+  bool begun_ = false;
+};
+
+}  // namespace
+
+bool is_series(InputFile& file, const ReadOptions& options) { return is_text(file) && shape_of(file, options); }
+
+std::unique_ptr<Reader> open_series(InputFile file, const ReadOptions& options) {
+  std::optional<SeriesShape> shape = shape_of(file, options);
+  if (!shape) fail("it holds no columns of numbers; check --delimiter");
+  if (!shape->doubt.empty()) throw Error(shape->doubt);
+  const TextEncoding encoding = encoding_of(file.peek(2));
+  if (encoding != TextEncoding::bytes) file = spool_as_utf8(std::move(file));
+  file.make_seekable();
+  auto series = std::make_shared<SeriesText>(std::move(file));
+  series->encoding = encoding;
+  series->dialect = shape->dialect;
+  series->head.resize(shape->head_bytes);
+  series->file.read_at(0, std::as_writable_bytes(std::span(series->head)));
+  series->first_line = shape->first_line;
+  series->names = std::move(shape->names);
+  series->width = shape->width;
+  survey_columns(*series, options);
+  return std::make_unique<SeriesReader>(std::move(series), options.executor);
+}
+
+}  // namespace sigmill

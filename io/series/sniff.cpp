@@ -1,0 +1,302 @@
+#include "io/series/sniff.h"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "io/data/text.h"
+#include "io/series/rows.h"
+#include "io/series/values.h"
+#include "io/table/json_rows.h"
+
+namespace sigmill {
+namespace {
+
+constexpr std::size_t kSampleLines = 1000;
+
+/// A title may have this many lines more than the data below it. Beyond that, the text is prose.
+constexpr std::size_t kTitleLines = 8;
+
+struct SampleLine {
+  std::string_view text;
+  std::size_t offset = 0;
+  std::uint64_t number = 0;
+  std::string_view comment;  // The one just above it, without its #.
+  RawCells cells;
+};
+
+using Sample = std::vector<SampleLine>;
+
+enum class Meaning { missing, number, moment, word };
+
+Meaning meaning_of(std::string_view cell) {
+  std::optional<double> value = value_in(cell, '.');
+  if (!value) value = value_in(cell, ',');
+  if (value) return std::isnan(*value) ? Meaning::missing : Meaning::number;
+  return is_moment(cell) ? Meaning::moment : Meaning::word;
+}
+
+bool is_number_cell(std::string_view cell) { return meaning_of(cell) == Meaning::number; }
+bool is_word_cell(std::string_view cell) { return meaning_of(cell) == Meaning::word; }
+bool has_digit(std::string_view text) { return text.find_first_of("0123456789") != text.npos; }
+
+std::string newline_of(std::string_view text) {
+  const std::size_t at = text.find('\n');
+  if (at == text.npos) return text.find('\r') == text.npos ? "\n" : "\r";
+  return text.substr(0, at).ends_with('\r') ? "\r\n" : "\n";
+}
+
+/// Excel's `sep=` line sets `delimiter` if it is 0.
+Sample sample_lines(std::string_view text, bool whole, char line_end, char& delimiter) {
+  Sample lines;
+  std::string_view comment;
+  std::size_t at = 0;
+  while (text.substr(at).starts_with("\xEF\xBB\xBF")) at += 3;
+  for (std::uint64_t number = 1; at < text.size() && lines.size() < kSampleLines; ++number) {
+    std::size_t end = std::min(text.find(line_end, at), text.size());
+    const std::uint64_t first = number;
+    // A quoted cell may hold one line break or several.
+    const std::size_t close = text.find('"', end);
+    if (std::ranges::count(text.substr(at, end - at), '"') % 2 != 0 && close != text.npos && text[at] != '#') {
+      const std::size_t open = text.rfind('"', end);
+      if (open == at || std::string_view("\t;,|").find(text[open - 1]) != text.npos) {
+        number += std::ranges::count(text.substr(end, close - end), line_end);
+        end = std::min(text.find(line_end, close), text.size());
+      }
+    }
+    if (end == text.size() && !whole) break;
+    std::string_view line = text.substr(at, end - at);
+    while (line.ends_with('\r')) line.remove_suffix(1);
+    if (is_comment(line)) {
+      comment = line.substr(1);
+    } else if (line.size() == 5 && line.starts_with("sep=")) {
+      if (delimiter == 0) delimiter = line.back();
+    } else if (line.find_first_not_of(" \t,;\x1A") != line.npos) {
+      lines.push_back({line, at, first, std::exchange(comment, {}), {}});
+    }
+    at = end + 1;
+  }
+  return lines;
+}
+
+char delimiter_named(const std::string& name) {
+  const std::pair<std::string_view, char> known[] = {{"", 0},       {"comma", ','}, {"semicolon", ';'}, {"tab", '\t'},
+                                                     {"\\t", '\t'}, {"space", ' '}, {"none", '\n'}};
+  for (const auto& [word, symbol] : known) {
+    if (name == word) return symbol;
+  }
+  if (name.size() != 1) fail("--delimiter is '{}'; give one character, or comma, semicolon, tab, space or none", name);
+  return name.front();
+}
+
+/// Whether most lines with digits fall into several cells, one of them a number, or with `all` none of them a word.
+bool splits_well(const Sample& lines, char delimiter, bool all) {
+  std::size_t tried = 0;
+  std::size_t good = 0;
+  RawCells cells;
+  for (const SampleLine& line : lines) {
+    if (!has_digit(line.text)) continue;
+    ++tried;
+    split_cells(line.text, delimiter, cells);
+    if (cells.size() < 2) continue;
+    const auto is_whole_number = [](std::string_view cell) { return !cell.ends_with(',') && is_number_cell(cell); };
+    const auto is_value = [](std::string_view cell) { return meaning_of(cell) <= Meaning::number; };
+    good += (all ? std::ranges::all_of(cells, is_whole_number) : std::ranges::any_of(cells, is_value)) ? 1 : 0;
+  }
+  return 2 * good > tried;
+}
+
+/// Lines such as 1,5 are two columns or one. A header or a first column that counts tells which.
+char settle_lone_commas(const Sample& lines, std::string& doubt) {
+  const auto is_pair = [](const SampleLine& line) {
+    return line.text.find_first_not_of("0123456789,", line.text.starts_with('-') ? 1 : 0) == line.text.npos &&
+           std::ranges::count(line.text, ',') <= 1 && !line.text.ends_with(',') && !line.text.starts_with(',');
+  };
+  const auto first = std::ranges::find_if(lines, is_pair);
+  const auto fits = [&](const SampleLine& line) { return is_pair(line) || meaning_of(line.text) == Meaning::missing; };
+  if (first == lines.end() || !std::all_of(first, lines.end(), fits)) return ',';
+  RawCells above;
+  split_cells(first == lines.begin() ? first->comment : first[-1].text, ',', above);
+  if (above.size() > 1) return ',';
+  const auto lead = [](const SampleLine& line) { return value_in(line.text.substr(0, line.text.find(',')), '.'); };
+  const auto skips = [&](const SampleLine& a, const SampleLine& b) { return lead(b) != lead(a).value_or(0) + 1; };
+  const bool counts = std::adjacent_find(first, lines.end(), skips) == lines.end();
+  if (counts == (first == lines.begin())) return counts ? ',' : '\n';
+  doubt = fmt::format("line {}: '{}' may be two columns or one number; give --delimiter comma or --decimal comma",
+                      first->number, first->text);
+  return ',';
+}
+
+char find_delimiter(const Sample& lines, const ReadOptions& options, std::string& doubt) {
+  for (const char delimiter : {'\t', ';', '|'}) {
+    if (splits_well(lines, delimiter, false)) return delimiter;
+  }
+  if (splits_well(lines, ' ', true)) return ' ';
+  if (splits_well(lines, ',', false)) {
+    if (options.decimal == "point") return ',';
+    if (options.decimal.empty()) return settle_lone_commas(lines, doubt);
+    if (std::ranges::any_of(lines, [](const SampleLine& line) { return line.text.find(",\"") != line.text.npos; })) {
+      return ',';
+    }
+  }
+  return splits_well(lines, ' ', false) ? ' ' : '\n';
+}
+
+std::size_t usual_width(const Sample& lines) {
+  std::map<std::size_t, std::size_t, std::greater<>> counts;
+  for (const SampleLine& line : lines) counts[line.cells.size()] += has_digit(line.text) ? 1 : 0;
+  return std::ranges::max_element(counts, {}, [](const auto& entry) { return entry.second; })->first;
+}
+
+/// The columns that hold numbers or moments more than words, judged where a title is least likely to be.
+std::vector<std::size_t> value_columns(const Sample& lines, std::size_t width) {
+  std::vector<std::size_t> columns;
+  for (std::size_t column = 0; column < width; ++column) {
+    std::size_t values = 0;
+    std::size_t words = 0;
+    for (const SampleLine& line : std::span(lines).subspan(lines.size() / 3)) {
+      const Meaning meaning = column < line.cells.size() ? meaning_of(line.cells[column]) : Meaning::missing;
+      if (meaning != Meaning::missing) ++(meaning == Meaning::word ? words : values);
+    }
+    if (values > 0 && values >= words) columns.push_back(column);
+  }
+  return columns;
+}
+
+/// pandas heads unnamed columns with ,0,1,2.
+bool is_numbered_header(const RawCells& cells) {
+  for (std::size_t column = 1; column < cells.size(); ++column) {
+    if (cells[column] != std::to_string(column - 1)) return false;
+  }
+  return cells.size() > 1 && cells.front().empty();
+}
+
+/// The index of the first line of data, or the number of lines if there is none.
+std::size_t find_first_row(const Sample& lines, std::size_t width) {
+  const std::vector<std::size_t> columns = value_columns(lines, width);
+  const auto count = [&](std::size_t line, Meaning meaning) {
+    const RawCells& cells = lines[line].cells;
+    return static_cast<std::size_t>(std::ranges::count_if(
+        columns, [&](std::size_t column) { return column < cells.size() && meaning_of(cells[column]) == meaning; }));
+  };
+  const auto values = [&](std::size_t line) { return count(line, Meaning::number) + count(line, Meaning::moment); };
+  const auto is_full = [&](std::size_t line) { return lines[line].cells.size() >= width; };
+  std::size_t first = 0;
+  while (first < lines.size() && !(is_full(first) && values(first) > 0 && count(first, Meaning::word) == 0)) ++first;
+  if (first == lines.size()) return first;
+  if (first == 0 && is_numbered_header(lines.front().cells)) return 1;
+  // Rows with gaps or stray words are data too, if a header stands above them.
+  std::size_t top = first;
+  while (top > 0 && (values(top - 1) > 0 || (count(top - 1, Meaning::word) == 0 && is_full(top - 1)))) --top;
+  if (top > 0 && is_full(top - 1) && !bare_cell(lines[top - 1].cells[columns.back()]).empty()) return top;
+  while (first > top && is_full(first - 1) && count(first - 1, Meaning::word) == 0) --first;
+  return first;
+}
+
+/// Between blanks, the unit in "time (s)" is no column of its own.
+std::vector<std::string> names_among(const RawCells& cells, char delimiter) {
+  std::vector<std::string> names;
+  for (const std::string_view cell : cells) {
+    if (delimiter == ' ' && !names.empty() && (cell.starts_with('(') || cell.starts_with('['))) {
+      names.back().append(" ").append(cell);
+    } else {
+      names.emplace_back(cell);
+    }
+  }
+  return names;
+}
+
+/// Whether `lower` gives the units of the names in `upper`.
+bool is_unit_line(const RawCells& upper, const RawCells& lower) {
+  constexpr std::size_t kUnitBytes = 6;
+  return upper.size() > 1 && upper.size() == lower.size() && std::ranges::all_of(upper, is_word_cell) &&
+         std::ranges::all_of(lower, [](std::string_view cell) { return bare_cell(cell).size() <= kUnitBytes; });
+}
+
+void find_names(const Sample& lines, std::size_t first, SeriesShape& shape) {
+  const char delimiter = shape.dialect.delimiter;
+  RawCells cells;
+  split_cells(lines[first].comment, delimiter, cells);
+  if (first > 0) {
+    const bool units = first > 1 && delimiter != ' ' && is_unit_line(lines[first - 2].cells, lines[first - 1].cells);
+    cells = lines[first - (units ? 2 : 1)].cells;
+  } else if (lines[first].comment.empty() || names_among(cells, delimiter).size() != shape.width) {
+    return;
+  }
+  std::vector<std::string> names = names_among(cells, delimiter);
+  const bool blanks = delimiter == ' ' || delimiter == '\t';
+  if (names.size() + 1 == shape.width && bare_cell(lines[first].cells.back()).empty()) names.emplace_back();
+  if (names.size() + 1 == shape.width && blanks) names.emplace(names.begin());  // R leaves its row names unnamed.
+  if (names.size() == shape.width || (names.size() > shape.width && delimiter != ' ')) {
+    shape.width = names.size();
+    shape.names = std::move(names);
+  } else if (names.size() > 1 && !blanks) {
+    shape.doubt = fmt::format(
+        "line {} has {} and the header has {}; quote numbers with decimal commas, or give --header no if that is a "
+        "title",
+        lines[first].number, counted(shape.width, "cell"), names.size());
+  }
+}
+
+char find_decimal(std::span<const SampleLine> rows, SeriesShape& shape) {
+  std::size_t points = 0;
+  std::size_t commas = 0;
+  std::string doubt;
+  const bool semicolons = shape.dialect.delimiter == ';';
+  for (const SampleLine& row : rows) {
+    for (const std::string_view cell : row.cells) {
+      const std::optional<double> by_point = value_in(cell, '.');
+      const std::optional<double> by_comma = value_in(cell, ',');
+      if (by_point.has_value() != by_comma.has_value()) ++(by_point ? points : commas);
+      if (!by_point || !by_comma || cell.find(semicolons ? '.' : ',') == cell.npos || !doubt.empty()) continue;
+      doubt = fmt::format("line {}: '{}' may be {} or {}; give --decimal point or --decimal comma", row.number,
+                          bare_cell(cell), *by_point, *by_comma);
+    }
+  }
+  if (points + commas > 0) return commas > points ? ',' : '.';
+  if (shape.doubt.empty()) shape.doubt = doubt;
+  const auto has_comma = [](const SampleLine& row) { return row.text.find(',') != row.text.npos; };
+  return semicolons && std::ranges::any_of(rows, has_comma) ? ',' : '.';
+}
+
+/// Prose and settings hold numbers too, but not in even columns.
+bool is_regular(std::span<const SampleLine> rows, std::size_t title_lines, const SeriesShape& shape) {
+  if (title_lines > (rows.size() == 1 ? 1 : kTitleLines + rows.size())) return false;
+  std::size_t even = 0;
+  for (const SampleLine& row : rows) {
+    const auto words = static_cast<std::size_t>(std::ranges::count_if(row.cells, is_word_cell));
+    const bool loose = shape.dialect.delimiter == ' ' || rows.size() == 1;
+    const bool wordy = words == row.cells.size() || (loose && 2 * words > row.cells.size());
+    even += row.cells.size() == shape.width && !wordy ? 1 : 0;
+  }
+  return 2 * even > rows.size() || (2 * even == rows.size() && title_lines <= 1 && shape.dialect.delimiter != ' ');
+}
+
+}  // namespace
+
+std::optional<SeriesShape> sniff_series(std::string_view text, bool whole, const ReadOptions& options) {
+  if (is_json_text(text) || text.starts_with('<')) return std::nullopt;
+  SeriesShape shape;
+  shape.dialect.newline = newline_of(text);
+  char delimiter = delimiter_named(options.delimiter);
+  Sample lines = sample_lines(text, whole, shape.dialect.newline.back(), delimiter);
+  if (lines.empty()) return std::nullopt;
+  if (delimiter == 0) delimiter = find_delimiter(lines, options, shape.doubt);
+  shape.dialect.delimiter = delimiter;
+  for (SampleLine& line : lines) split_cells(line.text, delimiter, line.cells);
+  shape.width = usual_width(lines);
+
+  std::size_t first = find_first_row(lines, shape.width);
+  if (first == 0 && options.header == "yes") first = 1;
+  if (first >= lines.size()) return std::nullopt;
+  const auto rows = std::span(lines).subspan(first);
+  if (options.delimiter.empty() && !is_regular(rows, first, shape)) return std::nullopt;
+  if (options.header == "no" && first == 1 && lines.front().cells.size() == shape.width) first = 0;
+  if (options.header != "no") find_names(lines, first, shape);
+  shape.head_bytes = lines[first].offset;
+  shape.first_line = lines[first].number;
+  shape.dialect.decimal = options.decimal.empty() ? find_decimal(rows, shape) : options.decimal == "comma" ? ',' : '.';
+  return shape;
+}
+
+}  // namespace sigmill

@@ -1,0 +1,24 @@
+// Finds a series' dialect and header in its first lines.
+#pragma once
+
+#include <optional>
+
+#include "io/series/series.h"
+
+namespace sigmill {
+
+inline constexpr std::size_t kSeriesSniffBytes = std::size_t{256} << 10;
+
+struct SeriesShape {
+  SeriesDialect dialect;
+  std::size_t head_bytes = 0;
+  std::uint64_t first_line = 1;
+  std::size_t width = 1;
+  std::vector<std::string> names;
+  std::string doubt;  ///< If the text can be read in two ways: why, and the option that settles it.
+};
+
+/// Nothing unless the text is columns of numbers. `whole` says that the file ends with it.
+std::optional<SeriesShape> sniff_series(std::string_view text, bool whole, const ReadOptions& options);
+
+}  // namespace sigmill

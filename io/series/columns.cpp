@@ -167,6 +167,7 @@ std::optional<TimeColumn> choose_default_columns(SeriesText& series, const std::
 
 std::size_t find_column(const SeriesText& series, const std::string& wanted) {
   std::vector<std::string> names;
+  names.reserve(series.names.size());
   for (std::size_t column = 0; column < series.names.size(); ++column) names.push_back(column_name(series, column));
   if (std::ranges::count(names, wanted) > 1) fail("several columns are named '{}'; give --columns a number", wanted);
   auto found = std::ranges::find(names, wanted);

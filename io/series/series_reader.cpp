@@ -60,8 +60,12 @@ std::string series_format(const SeriesText& series) {
 
 class SeriesReader final : public Reader {
  public:
-  SeriesReader(std::shared_ptr<SeriesText> series, Executor executor)
-      : series_(std::move(series)), executor_(std::move(executor)), cursor_(*series_), left_(series_->rows) {}
+  SeriesReader(std::shared_ptr<SeriesText> series, const ReadOptions& options)
+      : series_(std::move(series)),
+        executor_(options.executor),
+        notify_(options.notify),
+        cursor_(*series_),
+        left_(series_->rows) {}
 
   std::optional<Header> next_item() override {
     if (std::exchange(begun_, true)) return std::nullopt;
@@ -103,10 +107,24 @@ class SeriesReader final : public Reader {
     for (const std::string& fault : faults) {
       if (!fault.empty()) throw Error(fault);
     }
+    if (left_ == 0) mention_totals(rows.back());
     return array;
   }
 
  private:
+  /// Spreadsheets often end in such a row, which would pass for one huge sample.
+  void mention_totals(const TextRow& row) const {
+    RawCells cells;
+    split_cells(row.text, series_->dialect.delimiter, cells);
+    if (cells.empty()) return;
+    const std::string label = lower_case(std::string(name_in(cells.front())));
+    for (const std::string_view word : {"total", "grand total", "sum", "average"}) {
+      if (!label.starts_with(word) || label.size() > word.size() + 2) continue;
+      notify_(fmt::format("line {} looks like a row of totals, and was read as data; remove it if that is what it is",
+                          row.line));
+    }
+  }
+
   void parse(const TextRow& row, RawCells& cells, double* out) const {
     const SeriesDialect& dialect = series_->dialect;
     split_cells(row.text, dialect.delimiter, cells);
@@ -136,6 +154,7 @@ class SeriesReader final : public Reader {
 
   std::shared_ptr<SeriesText> series_;
   Executor executor_;
+  Notify notify_;
   RowCursor cursor_;
   std::int64_t left_;
   bool begun_ = false;
@@ -161,7 +180,7 @@ std::unique_ptr<Reader> open_series(InputFile file, const ReadOptions& options) 
   series->names = std::move(shape->names);
   series->width = shape->width;
   survey_columns(*series, options);
-  return std::make_unique<SeriesReader>(std::move(series), options.executor);
+  return std::make_unique<SeriesReader>(std::move(series), options);
 }
 
 }  // namespace sigmill

@@ -87,5 +87,11 @@ TEST_F(SeriesCommand, AMissingOrHugeValueChangesOnlyItsOwnWindows) {
             "70000\n");
 }
 
+TEST_F(SeriesCommand, ARowOfTotalsGetsANotice) {
+  folder.write("sums.csv", "day,sales\nMon,1\nTue,2\nWed,3\nTotal,6\n");
+  EXPECT_THAT(run("sigmill mean --size 3 sums.csv -o out.csv").err,
+              ::testing::HasSubstr("line 5 looks like a row of totals"));
+}
+
 }  // namespace
 }  // namespace sigmill::test

@@ -90,8 +90,10 @@ template <class T>
 std::vector<double> welch_spectrum(std::span<const T> signal, std::size_t size, const WelchOptions& options) {
   constexpr std::size_t kBlockSamples = std::size_t{1} << 17;  // Of all channels: a block is copied to part them.
   const std::size_t channels = options.channels;
-  if (channels == 0 || signal.size() % channels != 0) throw Error("the signal must hold as many samples for each channel");
-  if (size == 0 || signal.size() / channels < size) throw Error("a segment must have from 1 sample to all of the signal's");
+  if (channels == 0 || signal.size() % channels != 0)
+    throw Error("the signal must hold as many samples for each channel");
+  if (size == 0 || signal.size() / channels < size)
+    throw Error("a segment must have from 1 sample to all of the signal's");
   if (!std::isfinite(options.rate) || options.rate <= 0) throw Error("the rate must be above 0");
   const Segments segments{size, options.hop > 0 ? options.hop : size - size / 2, options.taper, options.detrend};
   const Welch<T> welch(segments);

@@ -55,7 +55,8 @@ class SpectrogramWriter final : public Writer {
       return pending.span().subspan(used - count, count);
     };
     for (std::size_t start = 0; start < tile_.size(); start += tile_frames_) {
-      for (std::uint64_t tile = 0; tile < spilled_; ++tile) read_back(tile * tile_.size() + start, room_for(tile_frames_));
+      for (std::uint64_t tile = 0; tile < spilled_; ++tile)
+        read_back(tile * tile_.size() + start, room_for(tile_frames_));
       std::copy_n(&tile_[start], filled_, room_for(filled_).begin());
     }
     file_.write(std::as_bytes(pending.span().first(used)));

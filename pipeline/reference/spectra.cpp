@@ -223,7 +223,8 @@ Answer spectrogram(const Request& request) {
   const std::size_t channels = request.samples.channels();
   const std::vector<BandWeights> bands = spectrogram_bands(request, size);
   const std::vector<double> window = window_weights(request.text("window"), size);
-  expect_memory(request, static_cast<double>(frames * bands.size() * (channels + 1) + request.samples.rows()) * sizeof(double));
+  expect_memory(request,
+                static_cast<double>(frames * bands.size() * (channels + 1) + request.samples.rows()) * sizeof(double));
 
   Answer answer{.method = "each frame's transform in double precision",
                 .decibels_per_decade = request.has("decibels") ? 10.0 : 0.0,

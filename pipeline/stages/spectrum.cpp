@@ -181,7 +181,7 @@ Stage spectrum_stage() {
                    .min = 0,
                    .max = 0.999},
                   taper_option(),
-{.name = "detrend",
+                  {.name = "detrend",
                    .type = OptionType::choice,
                    .help = "constant takes each segment's mean away first",
                    .fallback = "constant",

@@ -109,6 +109,7 @@ std::vector<Piece> SeedPlan::pieces_of(const Probe& probe, const Shape& shape) c
   const std::size_t count = divide_up(probe.max_mismatches + 1, shape.mismatches + 1);
   if (count > kMaxPieces || count * shape.length > size) return {};
   std::vector<Piece> pieces;
+  pieces.reserve(count);
   for (std::size_t i = 0; i < count; ++i) {
     pieces.push_back({plainest_offset(probe, i * size / count, (i + 1) * size / count, shape.length),
                       std::min(shape.mismatches, probe.max_mismatches - i * (shape.mismatches + 1))});

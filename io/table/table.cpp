@@ -36,8 +36,7 @@ struct Texts {
 
   /// The cells of at least one row, end to end.
   std::string_view joined(std::size_t begin, std::size_t end) const {
-    const std::string_view last = (*strings)[end - 1];
-    return {(*strings)[begin].data(), last.data() + last.size()};
+    return {(*strings)[begin].begin(), (*strings)[end - 1].end()};
   }
 };
 

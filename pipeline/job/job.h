@@ -65,6 +65,7 @@ struct Job {
 };
 
 inline constexpr std::size_t kMaxStages = 1024;
+inline constexpr std::size_t kMaxShards = 1'000'000;
 
 /// Throws UsageError with the file, line and column.
 Job read_job_file(const std::filesystem::path& path);

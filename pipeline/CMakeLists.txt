@@ -8,12 +8,14 @@ pkg_check_modules(fftw REQUIRED IMPORTED_TARGET GLOBAL fftw3 fftw3f fftw3l)
 
 sigmill_library(graph PUBLIC sigmill_data PRIVATE TBB::tbb)
 sigmill_library(stages PUBLIC sigmill_graph PRIVATE sigmill_filters sigmill_formats)
-sigmill_library(job PUBLIC sigmill_stages sigmill_formats PRIVATE tomlplusplus::tomlplusplus)
+sigmill_library(job PUBLIC sigmill_stages sigmill_formats
+                    PRIVATE tomlplusplus::tomlplusplus nlohmann_json::nlohmann_json PkgConfig::isal)
 sigmill_library(exchange PUBLIC sigmill_data)
 sigmill_library(compare PUBLIC sigmill_job sigmill_exchange PRIVATE nlohmann_json::nlohmann_json)
 sigmill_library(cli PUBLIC sigmill_compare PRIVATE CLI11::CLI11)
-target_compile_definitions(sigmill_cli PRIVATE SIGMILL_VERSION="${PROJECT_VERSION}")
-target_compile_definitions(sigmill_exchange PRIVATE SIGMILL_VERSION="${PROJECT_VERSION}")
+foreach(folder job exchange cli)
+  target_compile_definitions(sigmill_${folder} PRIVATE SIGMILL_VERSION="${PROJECT_VERSION}")
+endforeach()
 
 add_executable(sigmill main.cpp)
 target_link_libraries(sigmill PRIVATE sigmill_cli)

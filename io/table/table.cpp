@@ -177,7 +177,7 @@ class TableWriter final : public Writer {
   void write(const Chunk& chunk) override {
     const std::string text = format_.rows(chunk, layout_, next_row_, {}, executor_);
     if (text.empty()) return;
-    file_.write(std::string_view(text).substr(std::exchange(has_rows_, true) ? 0 : format_.separator_bytes()));
+    file_.write(std::string_view(text).substr(std::exchange(has_rows_, true) ? 0 : format_.separator().size()));
     next_row_ += length_of(chunk);
   }
 

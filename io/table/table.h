@@ -22,7 +22,7 @@ std::vector<Column> table_columns(const Layout& layout);
 Table table_of(const Array& array, const Layout& layout, std::int64_t first_row);
 
 /// A file is head(), then the rows, then tail(). Every row's text opens with a separator (a comma in JSON, nothing in
-/// the others), so fragments of rows can be concatenated freely; only the file's first separator_bytes() are dropped.
+/// the others), so fragments of rows can be concatenated freely; only the file's first separator() is dropped.
 class TableFormat {
  public:
   /// `format` is "tsv", "csv", "json", "jsonl", "bed" or "gtf". The last two have no head and no constants, and throw
@@ -33,7 +33,7 @@ class TableFormat {
 
   std::string head() const;
   std::string_view tail() const;
-  std::size_t separator_bytes() const { return style_ == TableStyle::json ? 1 : 0; }
+  std::string_view separator() const { return style_ == TableStyle::json ? "," : ""; }
 
   /// The values of columns that follow the chunk's own and are the same in each row, such as `page` and `file`.
   using Constant = std::variant<std::int64_t, std::string>;

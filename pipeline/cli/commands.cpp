@@ -1,6 +1,5 @@
 #include "pipeline/cli/commands.h"
 
-#include <chrono>
 #include <cstdio>
 
 #include "filters/core/simd.h"
@@ -13,21 +12,6 @@
 
 namespace sigmill {
 namespace {
-
-ExitStatus job_command(const std::string& first, Arguments& arguments) {
-  const Job job = parse_job(first, arguments);
-  if (arguments.wants_help || arguments.wants_version) return kSuccess;
-  prepare_process();
-  const Log log = console_log(job.settings);
-  const auto start = std::chrono::steady_clock::now();
-  const Summary summary = run_job(job, log);
-  const std::chrono::duration<double> took = std::chrono::steady_clock::now() - start;
-  if (summary.many && summary.done + summary.failed + summary.skipped > 1) {
-    log(Severity::notice, fmt::format("{} done, {} failed, {} skipped, in {:.2f} s", summary.done, summary.failed,
-                                      summary.skipped, took.count()));
-  }
-  return summary.failed > 0 ? kFailure : kSuccess;
-}
 
 ExitStatus help_command(Arguments& arguments);
 

@@ -16,6 +16,9 @@ int run_command(const std::vector<std::string>& arguments);
 /// `first` is a stage's name or "run", and the rest of the line completes the job.
 Job parse_job(const std::string& first, Arguments& arguments);
 
+/// Runs that job.
+ExitStatus job_command(const std::string& first, Arguments& arguments);
+
 ExitStatus check_command(Arguments& arguments);
 ExitStatus compare_command(Arguments& arguments);
 std::vector<Option> compare_options();

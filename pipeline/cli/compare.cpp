@@ -40,12 +40,6 @@ std::string describe_finding(const Finding& finding) {
   return text;
 }
 
-/// In `--report *.wav`, a forgotten name would otherwise cost the first input.
-void expect_replaceable(const std::string& report) {
-  if (std::error_code ignored; report.ends_with(".json") || !std::filesystem::is_regular_file(report, ignored)) return;
-  throw UsageError(fmt::format("--report {} would replace a file that is no report; end its name in .json", report));
-}
-
 void print_totals(const Comparison& comparison) {
   const std::size_t passed = std::ranges::count_if(comparison.findings, &Finding::passed);
   if (comparison.findings.size() + comparison.errors.size() + comparison.skipped < 2) return;
@@ -77,7 +71,10 @@ ExitStatus compare_command(Arguments& arguments) {
   if (!first) throw UsageError("a stage is needed: sigmill compare STAGE [options] INPUT..., or compare run JOB.toml");
   if (settings.has("output")) throw UsageError("compare writes no output; leave out -o, or use --report FILE.json");
   const std::string path = settings.has("report") ? settings.text("report") : "";
-  if (path != "-") expect_replaceable(path);
+  expect_report_name(path);
+  for (const std::string_view name : {"dry-run", "resume", "fail-fast", "shard", "merge-shards"}) {
+    if (settings.has(name)) throw UsageError(fmt::format("--{} is for runs that write; leave it out of compare", name));
+  }
 
   prepare_process();
   const bool prints = path != "-";
@@ -86,17 +83,13 @@ ExitStatus compare_command(Arguments& arguments) {
     if (prints && !(quiet && finding.passed())) print_result(describe_finding(finding));
   });
   if (prints && !quiet) print_totals(comparison);
-  try {
-    if (!path.empty()) {
+  if (!path.empty()) {
+    about_file(path, [&] {
       StagedFile report(path, false);
       report.file().write(comparison_report(comparison, version_line()));
       report.seal();
       report.commit();
-    }
-  } catch (const ClosedPipe&) {
-    throw;
-  } catch (const Error& error) {
-    fail("{}: {}", path, error.what());
+    });
   }
   return comparison.passed() ? kSuccess : kFailure;
 }

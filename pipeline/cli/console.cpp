@@ -42,11 +42,12 @@ void print_message(Severity severity, std::string_view line) {
   std::fputs(text.c_str(), stderr);
 }
 
+Severity least_severity(const Settings& run) {
+  return run.flag("quiet") ? Severity::error : run.flag("verbose") ? Severity::detail : Severity::notice;
+}
+
 Log console_log(const Settings& run) {
-  const Severity least = run.flag("quiet")     ? Severity::error
-                         : run.flag("verbose") ? Severity::detail
-                                               : Severity::notice;
-  return [least](Severity severity, const std::string& line) {
+  return [least = least_severity(run)](Severity severity, const std::string& line) {
     if (severity <= least) print_message(severity, line);
   };
 }

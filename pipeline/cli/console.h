@@ -14,7 +14,8 @@ void print_result(std::string_view text);
 /// "sigmill: error: ..." and the like.
 void print_message(Severity severity, std::string_view line);
 
-/// Prints what -q and -v ask for.
+/// What -q and -v ask for, and a log that prints just that.
+Severity least_severity(const Settings& run);
 Log console_log(const Settings& run);
 
 /// Spells out control characters and bytes that are not UTF-8, so that a file's name cannot steer the terminal.

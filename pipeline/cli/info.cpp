@@ -58,12 +58,15 @@ std::string describe_file(const std::string& path, const ReadOptions& options) {
 }  // namespace
 
 ExitStatus info_command(Arguments& arguments) {
-  std::vector<Located> named;
-  for (std::string& word : arguments.words()) named.push_back({std::move(word)});
+  Job job;
+  for (std::string& word : arguments.words()) job.inputs.push_back({std::move(word)});
+  job.settings = arguments.run;
   if (arguments.wants_help) return kSuccess;
-  if (named.empty()) print_result(describe_program(arguments.run));
-
-  const InputList inputs = list_inputs(named);
+  if (job.inputs.empty() && !job.settings.has("files-from")) {
+    print_result(describe_program(arguments.run));
+    return kSuccess;
+  }
+  const InputList inputs = list_inputs(job);
   std::size_t failures = inputs.failures.size();
   for (const std::string& failure : inputs.failures) print_message(Severity::error, failure);
   const ReadOptions options = read_options_of(arguments.run);

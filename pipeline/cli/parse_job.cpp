@@ -38,7 +38,11 @@ Job parse_run(Arguments& arguments) {
     throw UsageError("a job file is needed: sigmill run JOB.toml [INPUT...]");
   }
   Job job = read_job_file(words.front());
-  if (words.size() > 1) job.inputs.clear();
+  if (words.size() > 1 || arguments.run.has("files-from")) {
+    job.inputs.clear();
+    job.settings.unset("files-from");
+    job.listed_base.clear();
+  }
   for (std::size_t i = 1; i < words.size(); ++i) job.inputs.push_back({words[i]});
   return job;
 }

@@ -1,8 +1,10 @@
 #include "pipeline/cli/process.h"
 
 #include <malloc.h>
+#include <poll.h>
 #include <unistd.h>
 
+#include <atomic>
 #include <csignal>
 #include <thread>
 
@@ -10,6 +12,14 @@
 #include "pipeline/job/staged_file.h"
 
 namespace sigmill {
+
+namespace {
+
+std::atomic<bool> offers_resume = false;
+
+}  // namespace
+
+void offer_resume_on_interrupt() { offers_resume = true; }
 
 void prepare_process() {
 #ifdef __GLIBC__
@@ -35,6 +45,13 @@ void prepare_process() {
     int signal = 0;
     ::sigwait(&stops, &signal);
     abandon_staged_files();
+    if (offers_resume) {
+      // Not through stdio, whose lock a stopped thread may hold, and not at all to a pipe that is full.
+      const std::string_view text = "\nsigmill: interrupted; the same command with --resume goes on from here\n";
+      const std::string_view line = text.substr(::isatty(STDERR_FILENO) != 0 ? 0 : 1);
+      pollfd errors{.fd = STDERR_FILENO, .events = POLLOUT};
+      if (::poll(&errors, 1, 0) == 1) std::ignore = ::write(STDERR_FILENO, line.data(), line.size());
+    }
     ::_exit(kInterrupted);
   }).detach();
 }

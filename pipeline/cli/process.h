@@ -6,6 +6,9 @@ namespace sigmill {
 /// Sets up memory allocation and signals for a run. Call it before any thread starts.
 void prepare_process();
 
+/// From now on, Ctrl-C and SIGTERM say how the run can go on.
+void offer_resume_on_interrupt();
+
 /// Ends the process as a closed pipe ends other programs: by SIGPIPE, without a word.
 [[noreturn]] void end_on_closed_pipe();
 

@@ -58,7 +58,7 @@ class JobComparer {
       : job_(job), bounds_(bounds), log_(log), found_(found), checked_(check_stages(job)) {}
 
   Comparison run() {
-    const InputList inputs = list_inputs(job_.inputs);
+    const InputList inputs = list_inputs(job_);
     comparison_.skipped = inputs.skipped;
     for (const std::string& failure : inputs.failures) report_error(failure);
     for (const InputEntry& input : inputs.entries) try_input(input);
@@ -161,8 +161,6 @@ bool Comparison::passed() const { return errors.empty() && std::ranges::all_of(f
 
 Comparison compare_job(const Job& job, const Settings& bounds, const Log& log,
                        const std::function<void(const Finding&)>& found) {
-  if (job.inputs.empty()) throw UsageError("there is no input; name a file, a folder, a glob or - for standard input");
-  if (std::ranges::count(job.inputs, "-", &Located::text) > 1) throw UsageError("standard input can be read only once");
   return JobComparer(job, bounds, log, found).run();
 }
 

@@ -58,9 +58,7 @@ CheckedJob check_job(const Job& job) {
     const bool feeds = std::ranges::find(job.stages, From(index), &JobStage::from) != job.stages.end();
     if (feeds && !stage.output) continue;
     as_usage(stage.where(), [&] {
-      Settings writing(output_options());
-      writing.override_with(job.settings);
-      writing.override_with(stage.writing);
+      Settings writing = writing_of(job, index);
       apply_format_flags(stage.settings, writing);
       const Output output(index, stage.output, writing, checked.gives[index]);
       for (const Output& other : checked.outputs) {

@@ -1,109 +1,107 @@
 #include "pipeline/job/claims.h"
 
-#include <sys/stat.h>
-#include <unistd.h>
-
-#include <unordered_set>
+#include <algorithm>
 
 #include "io/data/text.h"
 
 namespace sigmill {
+namespace {
+
+/// Stands for the input, where a file belongs to the whole run.
+constexpr std::uint32_t kWholeRun = UINT32_MAX;
+
+}  // namespace
 
 namespace fs = std::filesystem;
 
-Claims::Claims(const Job& job, const CheckedJob& checked, InputList& inputs,
-               const std::function<bool(const InputEntry&)>& usable)
-    : outputs_(checked.outputs), inputs_(inputs) {
-  drop_own_outputs();
-  try {
-    claim_forecasts(job);
-  } catch (const Error&) {
-    // Only now is it worth opening every file: the clash may be between a.tif and the a.txt beside it.
-    inputs_.skipped += std::erase_if(inputs_.entries, [&](const auto& entry) { return entry.found && !usable(entry); });
-    as_usage("", [&] { claim_forecasts(job); });
-  }
-}
-
-std::optional<Claims::FileId> Claims::identify(const fs::path& path) {
-  struct stat status{};
-  const int result = path == "-" ? ::fstat(STDIN_FILENO, &status) : ::stat(path.c_str(), &status);
-  if (result != 0 || !S_ISREG(status.st_mode)) return std::nullopt;
-  return FileId{status.st_dev, status.st_ino};
-}
-
-/// One spelling for each file, whether it exists or not.
-std::string Claims::resolve(const fs::path& path) {
-  std::error_code error;
-  if (fs::is_symlink(path, error)) {
-    const fs::path real = fs::weakly_canonical(path.parent_path() / fs::read_symlink(path, error), error);
-    if (!error) return fs::absolute(real, error);
-  }
-  const auto [folder, is_new] = real_folders_.try_emplace(path.parent_path());
-  if (is_new) folder->second = fs::weakly_canonical(fs::absolute(path.parent_path() / ".", error), error) / "";
-  return folder->second + path.filename().string();
-}
-
-void Claims::drop_own_outputs() {
-  if (std::ranges::none_of(inputs_.entries, &InputEntry::found)) return;
-  std::unordered_set<std::string> written;
-  std::vector<std::string> folders;
-  for (const Output& output : outputs_) {
-    if (!output.is_single()) folders.push_back(resolve(output.fixed_folder() / ""));
-    for (std::size_t index = 0; index < inputs_.entries.size(); ++index) {
-      const InputEntry& input = inputs_.entries[index];
-      const fs::path path = output.path_for(input, index, nullptr);
-      if (!identify(path)) continue;
-      // A file that would replace itself is a clash. A shared table is the exception: it was never an input.
-      if (output.can_be_shared() || (!output.is_single() && resolve(path) != resolve(input.path)))
-        written.insert(resolve(path));
+void Claims::claim_forecasts(const std::vector<std::string>& also_read, const std::vector<fs::path>& run_files) {
+  const std::size_t count = inputs_.entries.size();
+  also_read_ = also_read;
+  read_.clear();
+  absent_.clear();
+  forecasts_.clear();
+  unforeseen_.clear();
+  read_.reserve(count + also_read.size());
+  for (std::size_t index = 0; index < count + also_read.size(); ++index) {
+    const std::string& path = index < count ? inputs_.entries[index].path : also_read[index - count];
+    if (const std::optional<FileId> id = identify_file(path)) {
+      read_.emplace_back(*id, index);
+    } else if (std::error_code ignored; path != "-" && !fs::exists(path, ignored)) {
+      absent_.insert(names_.through_links(path));
     }
   }
-  inputs_.skipped += std::erase_if(inputs_.entries, [&](const InputEntry& input) {
-    if (!input.found) return false;
-    const std::string real = resolve(input.path);
-    const std::string root = resolve(input.path.substr(0, input.relative_from));
-    const bool below_output = std::ranges::any_of(
-        folders, [&](const std::string& folder) { return real.starts_with(folder) && !root.starts_with(folder); });
-    return below_output || written.contains(real);
-  });
-}
+  std::ranges::sort(read_);
 
-void Claims::claim_forecasts(const Job& job) {
-  protected_.clear();
-  owners_.clear();
-  const auto protect = [&](const std::string& path) {
-    if (const auto id = identify(path)) protected_.emplace(*id, path);
+  const auto note_folder = [&](const std::string& real) {
+    if (real != "-") folders_.insert(real.substr(0, real.rfind('/') + 1));
   };
-  for (const InputEntry& input : inputs_.entries) protect(input.path);
-  for (const JobStage& stage : job.stages) {
-    for (const Option& option : stage.settings.options()) {
-      const bool names_file = option.type == OptionType::path || option.type == OptionType::matrix;
-      if (names_file && stage.settings.has(option.name)) protect(stage.settings.text(option.name));
+  for (std::uint32_t output = 0; output < outputs_.size(); ++output) {
+    if (inputs_.many && outputs_[output].can_be_shared()) continue;
+    forecasts_.reserve(forecasts_.size() + count);
+    for (std::uint32_t input = 0; input < count; ++input) {
+      const fs::path path = forecast_of({input, output});
+      if (path == "/dev/null") continue;
+      const std::string real = real_name_unless_read(path);
+      note_folder(real);
+      forecasts_.emplace_back(std::hash<std::string>()(real), Owner{input, output});
     }
   }
-  for (std::size_t index = 0; index < outputs_.size(); ++index) {
-    const Output& output = outputs_[index];
-    for (std::size_t input = 0; input < inputs_.entries.size() && (input == 0 || !output.can_be_shared()); ++input) {
-      claim(output.path_for(inputs_.entries[input], input, nullptr), input, index);
-    }
+  std::ranges::sort(forecasts_);
+  for (std::size_t i = 1; i < forecasts_.size(); ++i) {
+    if (forecasts_[i].first != forecasts_[i - 1].first) continue;
+    const fs::path path = forecast_of(forecasts_[i].second);
+    expect_free(path, real_name_unless_read(path), forecasts_[i].second);
+  }
+  for (std::uint32_t index = 0; index < run_files.size(); ++index) {
+    if (run_files[index] == "/dev/null") continue;
+    const std::string real = real_name_unless_read(run_files[index]);
+    note_folder(real);
+    expect_free(run_files[index], real, {kWholeRun, index});
   }
 }
 
 void Claims::claim(const fs::path& path, std::size_t input, std::size_t output) {
+  const Owner owner{static_cast<std::uint32_t>(input), static_cast<std::uint32_t>(output)};
+  if (path == "/dev/null" || path == forecast_of(owner)) return;
   const std::scoped_lock lock(mutex_);
-  if (path == "/dev/null") return;
-  if (const auto id = path == "-" ? std::nullopt : identify(path); id && protected_.contains(*id)) {
-    const std::string& read = protected_[*id];
-    fail("the output {} is also an input{}; write to another name", path.string(),
-         read == path ? "" : " (" + read + ")");
+  expect_free(path, real_name_unless_read(path), owner);
+}
+
+fs::path Claims::forecast_of(Owner owner) const {
+  return outputs_[owner.output].path_for(inputs_.entries[owner.input], owner.input, nullptr);
+}
+
+std::string Claims::real_name_unless_read(const fs::path& path) {
+  if (path == "-") return "-";
+  std::string real = names_.through_links(path);
+  std::string read = absent_.contains(real) && inputs_.many ? path.string() : "";
+  if (const std::optional<FileId> id = identify_file(path)) {
+    const auto found = std::ranges::lower_bound(read_, std::pair(*id, std::size_t{0}));
+    if (const std::size_t count = inputs_.entries.size(); found != read_.end() && found->first == *id) {
+      read = found->second < count ? inputs_.entries[found->second].path : also_read_[found->second - count];
+    }
   }
-  const Owner owner = owners_.try_emplace(path == "-" ? "-" : resolve(path), Owner{input, output}).first->second;
+  if (read.empty()) return real;
+  fail("the output {} is also an input{}; write to another name", path.string(), read == path ? "" : " (" + read + ")");
+}
+
+void Claims::expect_free(const fs::path& path, const std::string& real, Owner owner) {
+  const std::size_t hash = std::hash<std::string>()(real);
+  for (const Forecast& other : std::ranges::equal_range(forecasts_, hash, {}, &Forecast::first)) {
+    if (real_name_unless_read(forecast_of(other.second)) == real) expect_same_owner(path, other.second, owner);
+  }
+  expect_same_owner(path, unforeseen_.try_emplace(real, owner).first->second, owner);
+}
+
+void Claims::expect_same_owner(const fs::path& path, Owner first, Owner second) const {
+  if (first == second) return;
   const std::string name = path == "-" ? "standard output" : path.string();
-  if (owner.input != input) {
-    fail("{} and {} would both be written to {}; use a folder (-o out/) or a template (-o 'out/{{index}}.{{ext}}')",
-         inputs_.entries[owner.input].path, inputs_.entries[input].path, name);
+  if (first.input == second.input || first.input == kWholeRun || second.input == kWholeRun) {
+    fail("two outputs would be written to {}; give each its own name", name);
   }
-  if (owner.output != output) fail("two stages would write {}; give each its own output", name);
+  const auto [earlier, later] = std::minmax(first.input, second.input);
+  fail("{} and {} would both be written to {}; use a folder (-o out/) or a template (-o 'out/{{index}}.{{ext}}')",
+       inputs_.entries[earlier].path, inputs_.entries[later].path, name);
 }
 
 }  // namespace sigmill

@@ -7,6 +7,7 @@
 #include <span>
 
 #include "io/data/text.h"
+#include "pipeline/job/name_list.h"
 
 namespace sigmill {
 namespace {
@@ -14,6 +15,13 @@ namespace {
 namespace fs = std::filesystem;
 
 bool has_wildcard(const std::string& text) { return text.find_first_of("*?[") != std::string::npos; }
+
+void add_entry(InputList& list, InputEntry entry) {
+  if (list.entries.size() == kMaxInputs) {
+    throw UsageError(fmt::format("the limit is {} input files; run them in several batches", kMaxInputs));
+  }
+  list.entries.push_back(std::move(entry));
+}
 
 /// Walks one folder or glob. A folder is the glob `**`.
 class Scan {
@@ -40,11 +48,23 @@ class Scan {
     return next;
   }
 
+  /// Not a link that leads back up, and no link twice: folders that all link to each other have countless paths.
+  bool is_worth_following(const fs::path& link, const fs::path& real) {
+    const auto lies_below = [top = (real / "").string()](const fs::path& folder) {
+      return (folder / "").string().starts_with(top);
+    };
+    return std::ranges::none_of(ancestors_, lies_below) &&
+           followed_.insert(ancestors_.back() / link.parent_path().filename()).second;
+  }
+
   void walk(const std::string& folder, const States& states) {
     const fs::path where = folder.empty() ? "." : folder;
     std::error_code error;
     const fs::path real = fs::canonical(where, error);
-    if (std::ranges::find(ancestors_, real) != ancestors_.end()) return;  // A link that leads back up.
+    if (!error && !ancestors_.empty() && fs::is_symlink(where.parent_path(), error) &&
+        !is_worth_following(where, real)) {
+      return;
+    }
 
     std::vector<std::pair<std::string, fs::file_type>> entries;
     for (fs::directory_iterator entry(where, error); !error && entry != fs::end(entry); entry.increment(error)) {
@@ -64,8 +84,7 @@ class Scan {
       if (type == fs::file_type::directory) {
         if (!next.empty() && *next.begin() < parts_.size()) walk(folder + name + "/", next);
       } else if (next.contains(parts_.size()) && type == fs::file_type::regular) {
-        if (list_.entries.size() == kMaxInputs) throw UsageError(fmt::format("the limit is {} inputs", kMaxInputs));
-        list_.entries.push_back({folder + name, root_.size(), true});
+        add_entry(list_, {folder + name, root_.size(), true});
       } else if (after(states, name.starts_with('.') ? "x" + name : name).contains(parts_.size())) {
         ++list_.skipped;
       }
@@ -77,6 +96,7 @@ class Scan {
   std::vector<std::string> parts_;
   std::string root_;
   std::vector<fs::path> ancestors_;
+  std::set<fs::path> followed_;
 };
 
 void scan_glob(InputList& list, const Located& glob) {
@@ -92,26 +112,54 @@ void scan_glob(InputList& list, const Located& glob) {
   Scan(list, root, std::move(parts)).run();
 }
 
+/// A file, or all that a folder holds. Where there is neither, the name may be a glob.
+void add_named(InputList& list, const Located& input, bool may_be_glob) {
+  const fs::path path = input.path();
+  std::error_code ignored;
+  const fs::file_status status = path == "-" ? fs::file_status(fs::file_type::fifo) : fs::status(path, ignored);
+  const bool glob = may_be_glob && !fs::exists(status) && has_wildcard(input.text);
+  if (!glob && !fs::is_directory(status)) {
+    return add_entry(list, {path, path.native().size() - path.filename().native().size()});
+  }
+  list.many = true;
+  const std::size_t before = list.entries.size() + list.failures.size();
+  glob ? scan_glob(list, input) : Scan(list, path, {"**"}).run();
+  if (list.entries.size() + list.failures.size() == before) {
+    list.failures.push_back(path.string() + (glob ? ": no file matches this" : ": this folder holds no files"));
+  }
+}
+
+/// As for rsync, the folders after a `/./` in a listed name are kept in the outputs.
+void add_listed(InputList& list, const std::string& name, const fs::path& base) {
+  const std::size_t before = list.entries.size();
+  add_named(list, {name == "-" ? "./-" : name, base}, false);
+  if (list.entries.size() != before + 1 || list.entries.back().found) return;
+  InputEntry& entry = list.entries.back();
+  const std::size_t mark = entry.path.rfind("/./");
+  if (mark == std::string::npos || name.find("/./") == std::string::npos) return;
+  if (entry.path.find("/../", mark) == std::string::npos)
+    entry.relative_from = entry.path.find_first_not_of('/', mark + 3);
+}
+
 }  // namespace
 
-InputList list_inputs(const std::vector<Located>& inputs) {
-  InputList list{.many = inputs.size() > 1};
-  for (const Located& input : inputs) {
-    const fs::path path = input.path();
-    std::error_code ignored;
-    const fs::file_status status = path == "-" ? fs::file_status(fs::file_type::fifo) : fs::status(path, ignored);
-    const bool glob = !fs::exists(status) && has_wildcard(input.text);
-    if (!glob && !fs::is_directory(status)) {
-      list.entries.push_back({path, path.native().size() - path.filename().native().size()});
-      continue;
-    }
-    list.many = true;
-    const std::size_t before = list.entries.size() + list.failures.size();
-    glob ? scan_glob(list, input) : Scan(list, path, {"**"}).run();
-    if (list.entries.size() + list.failures.size() == before) {
-      list.failures.push_back(path.string() + (glob ? ": no file matches this" : ": this folder holds no files"));
+InputList list_inputs(const Job& job) {
+  const std::string names = job.settings.has("files-from") ? job.settings.text("files-from") : "";
+  if (job.inputs.empty() && names.empty()) {
+    throw UsageError("there is no input; name a file, a folder, a glob or - for standard input");
+  }
+  if (std::ranges::count(job.inputs, "-", &Located::text) + (names == "-" ? 1 : 0) > 1) {
+    throw UsageError("standard input can be read only once");
+  }
+  InputList list{.many = job.inputs.size() > 1 || !names.empty()};
+  for (const Located& input : job.inputs) add_named(list, input, true);
+  if (!names.empty()) {
+    const auto add = [&](const std::string& name) { add_listed(list, name, job.listed_base); };
+    if (as_usage("--files-from " + names, [&] { return read_name_list(names, add); }) == 0) {
+      list.failures.push_back(input_name(names) + ": this list names no files");
     }
   }
+  list.entries.shrink_to_fit();
   return list;
 }
 

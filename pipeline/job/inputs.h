@@ -26,7 +26,11 @@ struct InputList {
 
 inline constexpr std::size_t kMaxInputs = 10'000'000;
 
-/// Folders are searched recursively and in sorted order. In a glob, `**` stands for any number of folders.
-InputList list_inputs(const std::vector<Located>& inputs);
+/// The job's inputs, and then those of --files-from. Folders are searched recursively and in sorted order. In a glob,
+/// `**` stands for any number of folders. Throws UsageError.
+InputList list_inputs(const Job& job);
+
+/// How messages name an input.
+inline std::string input_name(const std::string& path) { return path == "-" ? "standard input" : path; }
 
 }  // namespace sigmill

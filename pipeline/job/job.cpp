@@ -5,14 +5,18 @@
 #include <fstream>
 
 #include "io/data/text.h"
+#include "pipeline/job/shard.h"
 #include "pipeline/stages/spelling.h"
 
 namespace sigmill {
 namespace {
 
-/// The machine's memory, or the least that a control group around this process allows.
+/// The machine's memory, or the least that Slurm or a control group around this process allows.
 std::uint64_t allowed_memory() {
   auto allowed = static_cast<std::uint64_t>(::sysconf(_SC_PHYS_PAGES)) * ::sysconf(_SC_PAGESIZE);
+  if (const char* mebibytes = std::getenv("SLURM_MEM_PER_NODE")) {
+    if (const std::uint64_t limit = std::strtoull(mebibytes, nullptr, 10) << 20) allowed = std::min(allowed, limit);
+  }
   std::ifstream groups("/proc/self/cgroup");
   for (std::string line; std::getline(groups, line);) {
     const bool unified = line.starts_with("0::");
@@ -120,6 +124,13 @@ const Stage& expect_stage(const std::string& name) {
   if (const Stage* stage = find_stage(name)) return *stage;
   const std::string hint = did_you_mean(name, names_of(all_stages()));
   fail("there is no stage '{}'{}", name, hint.empty() ? "; 'sigmill help' lists them" : hint);
+}
+
+Settings writing_of(const Job& job, std::size_t stage) {
+  Settings writing(output_options());
+  writing.override_with(job.settings);
+  writing.override_with(job.stages[stage].writing);
+  return writing;
 }
 
 Resources resources_of(const Settings& settings) {

@@ -59,19 +59,23 @@ struct JobStage {
 };
 
 struct Job {
+  std::filesystem::path file;  ///< Empty for a command line.
   std::vector<Located> inputs;
+  std::filesystem::path listed_base;  ///< What the names in --files-from are relative to.
   Settings settings{run_options()};
   std::vector<JobStage> stages;
 };
 
 inline constexpr std::size_t kMaxStages = 1024;
-inline constexpr std::size_t kMaxShards = 1'000'000;
 
 /// Throws UsageError with the file, line and column.
 Job read_job_file(const std::filesystem::path& path);
 
 /// The stage of that name, or an Error that suggests one.
 const Stage& expect_stage(const std::string& name);
+
+/// How a stage's output is written: the job's output options, with the stage's own laid over them.
+Settings writing_of(const Job& job, std::size_t stage);
 
 /// What the run options mean to the engine and to readers.
 Resources resources_of(const Settings& settings);

@@ -91,7 +91,10 @@ std::string read_text(const std::filesystem::path& path) {
 
 class JobFileReader {
  public:
-  explicit JobFileReader(const std::filesystem::path& path) : file_(path), folder_(path.parent_path()) {}
+  explicit JobFileReader(const std::filesystem::path& path) : file_(path), folder_(path.parent_path()) {
+    job_.file = path;
+    job_.listed_base = folder_;
+  }
 
   Job read() {
     const std::string text = as_usage(file_, [&] { return read_text(file_); });

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "io/data/text.h"
+#include "pipeline/job/staged_file.h"
 #include "pipeline/stages/spelling.h"
 
 namespace sigmill {
@@ -82,6 +83,7 @@ Output::Output(std::size_t stage, const std::optional<Located>& target, const Se
     }
     form_ = Form::pattern;
     names_pages_ = names_pages_ || field == "page";
+    names_index_ = names_index_ || field == "index";
     return "";
   });
   std::error_code ignored;
@@ -121,6 +123,8 @@ void Output::check_format(const Format& format, const std::vector<Kind>& kinds) 
 }
 
 std::string Output::describe() const { return target_.text == "-" ? "standard output" : target_.path().string(); }
+
+bool Output::is_stream() const { return is_single() && sigmill::is_stream(target_.path()); }
 
 bool Output::can_be_shared() const {
   return is_single() && fixed_format() != nullptr && holds(*fixed_format(), Kind::table);
@@ -164,10 +168,15 @@ fs::path Output::path_for(const InputEntry& input, std::size_t index, const Form
   if (format != nullptr && find_format(extension) != format) extension = format->extensions.front();
   const std::string page_text = fmt::format("{:0{}}", page + 1, std::max<std::size_t>(3, std::to_string(pages).size()));
 
+  // A file called "...png" must not lead out of the output's folder, nor "..png" with the help of a dot beside it.
+  std::string stem = name.stem();
+  if (stem == "." || stem == "..") stem.assign(stem.size(), '_');
+  if (name.has_extension() || format != nullptr ? extension.empty() : target_.text.starts_with("{ext}"))
+    extension = "_";
+
   const auto value_of = [&](std::string_view field) -> std::string {
     if (field == "dir") return name.has_parent_path() ? name.parent_path().string() : ".";
-    // A file called "...png" must not lead out of the output's folder.
-    if (field == "stem") return name.stem() == ".." ? "__" : name.stem().string();
+    if (field == "stem") return stem;
     if (field == "ext") return extension;
     return field == "index" ? std::to_string(index + 1) : page_text;
   };

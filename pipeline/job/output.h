@@ -21,10 +21,16 @@ class Output {
   bool is_single() const { return form_ == Form::single; }
   /// It is single and a table, so it can take the rows of many inputs.
   bool can_be_shared() const;
+  /// It is standard output, a pipe or a device.
+  bool is_stream() const;
   bool names_pages() const { return names_pages_; }
+  bool names_index() const { return names_index_; }
 
   /// The folder that holds all of its files.
   std::filesystem::path fixed_folder() const;
+
+  /// Null unless it is the same for every input.
+  const Format* fixed_format() const;
 
   /// Throws WrongKind if the format cannot hold this kind.
   const Format& format_for(const Header& header) const;
@@ -36,7 +42,6 @@ class Output {
  private:
   enum class Form { single, folder, pattern };
 
-  const Format* fixed_format() const;  // Null unless it is the same for every input.
   void choose_format(const Settings& writing);
   void check_format(const Format& format, const std::vector<Kind>& kinds) const;
 
@@ -46,6 +51,7 @@ class Output {
   std::vector<Kind> kinds_;
   Form form_ = Form::single;
   bool names_pages_ = false;
+  bool names_index_ = false;
   const Format* format_ = nullptr;
   WriteOptions options_;
 };

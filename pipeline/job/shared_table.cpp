@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "io/data/text.h"
+#include "pipeline/job/file_stamp.h"
 #include "pipeline/stages/spelling.h"
 
 namespace sigmill {
@@ -20,13 +21,16 @@ class FragmentWriter : public Writer {
     row_ = 0;
     std::vector<Column> columns = table_columns(layout_);
     columns.push_back({"file", ColumnType::text});
-    fragment_.format.emplace(format.name, std::move(columns));
+    if (format_ && columns != fragment_.columns) fail("page {} has other columns than the first", header.page + 1);
+    fragment_.columns = columns;
+    format_.emplace(format.name, std::move(columns));
   }
 
   void write(const Chunk& chunk) override {
-    fragment_.rest += fragment_.format->rows(chunk, layout_, row_, {file_}, executor_);
+    const std::string rows = format_->rows(chunk, layout_, row_, {file_}, executor_);
     row_ += length_of(chunk);
-    if (fragment_.rest.size() >= kChunkBytes) table_.park(fragment_);
+    if (rows.empty()) return;
+    table_.extend(fragment_, std::string_view(rows).substr(fragment_.size == 0 ? format_->separator().size() : 0));
   }
 
   void end() override {}
@@ -38,6 +42,7 @@ class FragmentWriter : public Writer {
   SharedTable::Fragment& fragment_;
   std::string file_;
   Executor executor_;
+  std::optional<TableFormat> format_;
   Layout layout_;
   std::int64_t row_ = 0;
 };
@@ -48,38 +53,35 @@ std::unique_ptr<Writer> SharedTable::make_writer(Fragment& fragment, std::string
   return std::make_unique<FragmentWriter>(*this, output_, fragment, std::move(file), executor);
 }
 
+void SharedTable::extend(Fragment& fragment, std::string_view rows) {
+  fragment.size += rows.size();
+  fragment.checksum = checksum_of(rows, fragment.checksum);
+  fragment.rest += rows;
+  if (fragment.rest.size() >= kChunkBytes) park(fragment);
+}
+
 void SharedTable::park(Fragment& fragment) {
   if (fragment.rest.empty()) return;
-  const std::scoped_lock lock(scratch_mutex_);
-  if (!scratch_) scratch_.emplace(make_scratch_file(), true);
-  fragment.parked.emplace_back(scratch_->size(), fragment.rest.size());
-  scratch_->write(std::exchange(fragment.rest, {}));
+  fragment.parked.push_back(store_.add(fragment.rest));
+  std::string().swap(fragment.rest);
 }
 
 void SharedTable::expect_fits(const Fragment& fragment) const {
-  if (!format_ || format_->columns() == fragment.format->columns()) return;
+  if (!format_ || format_->columns() == fragment.columns) return;
   fail("its columns ({}) differ from those of the inputs before it ({}); give each input its own table with -o FOLDER/",
-       fmt::join(names_of(fragment.format->columns()), " "), fmt::join(names_of(format_->columns()), " "));
+       fmt::join(names_of(fragment.columns), " "), fmt::join(names_of(format_->columns()), " "));
 }
 
-void SharedTable::append(const Fragment& fragment) {
+void SharedTable::append(Fragment& fragment) {
   if (!staged_) {
-    format_ = fragment.format;
+    format_.emplace(output_.fixed_format()->name, fragment.columns);
     staged_.emplace(path_, false).file().write(format_->head());
   }
-  std::string rows;
-  for (const auto& [offset, size] : fragment.parked) {
-    rows.resize(size);
-    if (scratch_->read_at(offset, std::as_writable_bytes(std::span(rows))) != size)
-      fail("a scratch file was cut short");
-    write(rows);
-  }
-  write(fragment.rest);
-}
-
-void SharedTable::write(std::string_view rows) {
-  if (rows.empty()) return;
-  staged_->file().write(rows.substr(std::exchange(has_rows_, true) ? 0 : format_->separator_bytes()));
+  OutputFile& file = staged_->file();
+  if (fragment.size > 0 && std::exchange(has_rows_, true)) file.write(format_->separator());
+  fragment.offset = file.size();
+  for (const RowStore::Piece& piece : fragment.parked) file.write(store_.read(piece));
+  file.write(fragment.rest);
 }
 
 void SharedTable::commit() {

@@ -1,48 +1,54 @@
 // One table for many inputs. Each input's rows are collected apart, and join the table in input order if it succeeds.
 #pragma once
 
-#include <mutex>
-
 #include "io/table/table.h"
 #include "pipeline/job/output.h"
+#include "pipeline/job/row_store.h"
 #include "pipeline/job/staged_file.h"
 
 namespace sigmill {
 
 class SharedTable {
  public:
-  /// One input's rows as text: first the pieces that wait in the table's scratch file, then the rest.
+  /// One input's rows as text, without the first one's separator: the pieces that wait in the store, then the rest.
   struct Fragment {
-    std::optional<TableFormat> format;
-    std::vector<std::pair<std::uint64_t, std::size_t>> parked;
+    std::vector<Column> columns;
+    std::vector<RowStore::Piece> parked;
     std::string rest;
+    std::uint64_t size = 0;
+    std::uint64_t checksum = 0;
+    std::optional<std::uint64_t> offset;  ///< In the table, once appended.
   };
 
-  SharedTable(const Output& output, std::filesystem::path path) : output_(output), path_(std::move(path)) {}
+  SharedTable(const Output& output, std::filesystem::path path, RowStore& store)
+      : output_(output), path_(std::move(path)), store_(store) {}
+
+  std::string describe() const { return path_ == "-" ? "standard output" : path_.string(); }
+  const std::filesystem::path& path() const { return path_; }
 
   /// Fills `fragment`, with `file` in the last column. Several such writers may work at once.
   std::unique_ptr<Writer> make_writer(Fragment& fragment, std::string file, const Executor& executor);
 
-  /// Moves a fragment's text out of memory, for one that must wait for its turn.
+  /// Adds text to a fragment, and parks it when it grows large.
+  void extend(Fragment& fragment, std::string_view rows);
+
+  /// Moves a fragment's text out of memory.
   void park(Fragment& fragment);
 
   /// Throws Error if the fragment has other columns than those before it.
   void expect_fits(const Fragment& fragment) const;
-  void append(const Fragment& fragment);
+  void append(Fragment& fragment);
 
   /// Puts the table in place, unless nothing was appended.
   void commit();
 
  private:
-  void write(std::string_view rows);
-
   const Output& output_;
   std::filesystem::path path_;
+  RowStore& store_;
   std::optional<TableFormat> format_;
   std::optional<StagedFile> staged_;
   bool has_rows_ = false;
-  std::mutex scratch_mutex_;
-  std::optional<OutputFile> scratch_;
 };
 
 }  // namespace sigmill

@@ -6,16 +6,22 @@
 
 #include <atomic>
 #include <cerrno>
+#include <chrono>
+#include <csignal>
 #include <mutex>
 #include <set>
 #include <shared_mutex>
 
 #include "io/data/text.h"
+#include "pipeline/job/file_stamp.h"
+#include "pipeline/job/real_names.h"
 
 namespace sigmill {
 namespace {
 
 namespace fs = std::filesystem;
+
+constexpr std::string_view kTemporaryPrefix = ".sigmill-";
 
 /// The temporary files that exist. Signals concern the whole process, so this list must too.
 struct Temporaries {
@@ -34,7 +40,7 @@ Descriptor create_temporary(const fs::path& folder, fs::path& created) {
   Temporaries& all = temporaries();
   const std::shared_lock lock(all.creating);
   for (bool made_folder = false;;) {
-    const fs::path path = folder / fmt::format(".sigmill-{}-{}.tmp", ::getpid(), all.serial++);
+    const fs::path path = folder / fmt::format("{}{}-{}.tmp", kTemporaryPrefix, writer_name(), all.serial++);
     const int number = ::open(path.c_str(), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
     if (number >= 0) {
       const std::scoped_lock list_lock(all.listing);
@@ -56,14 +62,20 @@ void forget_temporary(const fs::path& path) {
   temporaries().paths.erase(path);
 }
 
-fs::path follow_links(fs::path path) {
-  constexpr int kMostLinks = 40;
-  std::error_code error;
-  for (int links = 0; fs::is_symlink(path, error); ++links) {
-    if (links == kMostLinks) fail("cannot create it: its links form a loop");
-    path = path.parent_path() / fs::read_symlink(path, error);
-  }
-  return path;
+/// Processes with the same answer can see each other's ids.
+const std::string& process_space() {
+  static const std::string space = [] {
+    std::error_code ignored;
+    const std::string name = fs::read_symlink("/proc/self/ns/pid", ignored);
+    return fmt::format("{:08x}", static_cast<std::uint32_t>(checksum_of(name, boot_identity())));
+  }();
+  return space;
+}
+
+bool has_ended_here(const std::string& writer) {
+  if (!writer.starts_with(process_space() + "-")) return false;
+  const auto process = static_cast<pid_t>(std::strtol(&writer[process_space().size() + 1], nullptr, 10));
+  return process > 0 && ::kill(process, 0) != 0 && errno == ESRCH;
 }
 
 }  // namespace
@@ -105,6 +117,35 @@ void StagedFile::commit() {
   const std::shared_lock lock(temporaries().creating);
   if (::rename(temporary_.c_str(), target_.c_str()) != 0) fail_with_errno("put it in place");
   forget_temporary(std::exchange(temporary_, {}));
+}
+
+bool is_stream(const fs::path& path) {
+  std::error_code ignored;
+  return path == "-" || path == "/dev/stdout" || fs::is_other(path, ignored);
+}
+
+const std::string& writer_name() {
+  static const std::string name =
+      fmt::format("{}-{}-{:x}", process_space(), ::getpid(),
+                  static_cast<std::uint32_t>(std::chrono::system_clock::now().time_since_epoch().count()));
+  return name;
+}
+
+void sweep_temporaries(const std::set<std::string>& folders, const std::set<std::string>& dead_writers) {
+  // Else one run for each file, into one large folder, would take quadratic time.
+  constexpr std::size_t kGlance = 256;
+  for (const std::string& folder : folders) {
+    std::size_t left = dead_writers.empty() ? kGlance : SIZE_MAX;
+    std::error_code error;
+    for (fs::directory_iterator entry(folder, error); !error && entry != fs::end(entry) && left-- > 0;
+         entry.increment(error)) {
+      const std::string name = entry->path().filename();
+      if (!name.starts_with(kTemporaryPrefix) || !name.ends_with(".tmp")) continue;
+      const std::string writer =
+          name.substr(0, std::max(name.rfind('-'), kTemporaryPrefix.size())).substr(kTemporaryPrefix.size());
+      if (dead_writers.contains(writer) || has_ended_here(writer)) ::unlink(entry->path().c_str());
+    }
+  }
 }
 
 void abandon_staged_files() {

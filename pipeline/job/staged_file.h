@@ -3,9 +3,10 @@
 
 #include <filesystem>
 #include <optional>
-#include <span>
+#include <set>
 
 #include "io/data/file.h"
+#include "io/data/text.h"
 
 namespace sigmill {
 
@@ -33,6 +34,28 @@ class StagedFile {
   std::optional<OutputFile> file_;
   std::optional<OutputFile> stream_;  // Where a scratch file is bound for.
 };
+
+/// Standard output, a pipe or a device.
+bool is_stream(const std::filesystem::path& path);
+
+/// Runs `work`, and starts what it throws with the file's name.
+template <class Work>
+void about_file(const std::string& name, Work work) {
+  try {
+    work();
+  } catch (const ClosedPipe&) {
+    throw;
+  } catch (const Error& error) {
+    fail("{}: {}", name, error.what());
+  }
+}
+
+/// What this process has in the names of its temporary files, and no other on any machine.
+const std::string& writer_name();
+
+/// Removes what killed runs left in these folders: the temporary files of `dead_writers`, and of processes that have
+/// ended on this machine. With no dead writers known, it only glances at a large folder.
+void sweep_temporaries(const std::set<std::string>& folders, const std::set<std::string>& dead_writers = {});
 
 /// For a process that is about to end on a signal: removes every uncommitted file, and blocks all that would make or
 /// commit another.

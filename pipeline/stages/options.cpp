@@ -102,6 +102,11 @@ std::string Settings::text(std::string_view name) const {
   return std::string(first_name(declared.choices[find_choice(declared, values.back()).value()]));
 }
 
+bool Settings::names_file(std::string_view name) const {
+  const OptionType type = option(name).type;
+  return has(name) && (type == OptionType::path || (type == OptionType::matrix && !is_matrix_literal(text(name))));
+}
+
 bool Settings::flag(std::string_view name) const { return !texts(name).empty() && text(name) == "true"; }
 
 std::int64_t Settings::integer(std::string_view name) const {

@@ -68,6 +68,8 @@ class Settings {
   /// Checks a value against its option and stores it. Throws Error with the cause, but not the option's name.
   void set(std::string_view name, const std::string& value);
 
+  void unset(std::string_view name) { values_.erase(std::string(name)); }
+
   /// Takes over every value that `other` was given for an option of this table.
   void override_with(const Settings& other);
 
@@ -76,6 +78,9 @@ class Settings {
 
   /// Whether the user gave it.
   bool has(std::string_view name) const { return values_.contains(name); }
+
+  /// Whether it was given, and its value is the name of a file to read.
+  bool names_file(std::string_view name) const;
 
   bool flag(std::string_view name) const;
   std::int64_t integer(std::string_view name) const;  ///< Also for bytes.

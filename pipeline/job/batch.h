@@ -1,0 +1,46 @@
+// A job with its inputs listed and the names of its outputs checked. Nothing has been written yet.
+#pragma once
+
+#include "pipeline/job/checked_job.h"
+#include "pipeline/job/claims.h"
+#include "pipeline/job/journal_place.h"
+
+namespace sigmill {
+
+class Batch {
+ public:
+  /// Throws UsageError.
+  explicit Batch(const Job& given);
+
+  /// The inputs that this run works on, which are all of them unless it is a shard.
+  Range part() const { return shard.value_or(Shard{}).part_of(inputs.entries.size()); }
+
+  /// Where a shared table goes: that of `shard`, or else the whole one.
+  std::filesystem::path table_path(std::size_t table, const std::optional<Shard>& of) const;
+
+  /// A run over several inputs that writes files keeps a journal, and so does every shard.
+  bool keeps_journal() const { return journal && (inputs.entries.size() > 1 || shard || merged_shards > 0); }
+
+  const Job& job;
+  const CheckedJob checked;
+  const ReadOptions read_options;
+  const std::optional<Shard> shard;
+  const std::size_t merged_shards;                    ///< --merge-shards, or 0.
+  const std::optional<std::filesystem::path> report;  ///< Without a shard's mark.
+  const std::optional<JournalPlace> journal;          ///< Nothing if no output is a file.
+  InputList inputs;
+  std::vector<std::size_t> tables;  ///< The outputs that all inputs share.
+  Claims claims{checked.outputs, inputs};
+
+ private:
+  bool is_usable(const InputEntry& input) const;
+};
+
+/// Throws UsageError unless the job can run as shards, on other machines, and be merged.
+void check_shardable(const Job& job);
+
+/// Throws UsageError if a report of this name would replace a file that is none, as a forgotten name in
+/// `--report *.wav` would.
+void expect_report_name(const std::string& path);
+
+}  // namespace sigmill

@@ -1,0 +1,20 @@
+// Takes one input of a batch through the engine, and commits its files if it succeeds.
+#pragma once
+
+#include <deque>
+
+#include "pipeline/job/batch.h"
+#include "pipeline/job/input_result.h"
+
+namespace sigmill {
+
+/// Takes the result, and an error that ends the whole run, if there is one. It must not throw.
+using TakeResult = std::function<void(InputResult result, const std::exception_ptr& fatal)>;
+
+std::unique_ptr<Passage> make_file_passage(Batch& batch, std::size_t index, std::deque<SharedTable>& tables,
+                                           TakeResult take);
+
+/// Whether this error means that a file is no input for the job, so that a scan skips it.
+bool is_unsuitable(const std::exception_ptr& error);
+
+}  // namespace sigmill

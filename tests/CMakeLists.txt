@@ -36,7 +36,7 @@ sigmill_test(io/formats)
 
 sigmill_test(pipeline/graph)
 sigmill_test(pipeline/stages sigmill_spectrum sigmill_formats sigmill_opencv)
-sigmill_test(pipeline/cli)
+sigmill_test(pipeline/cli nlohmann_json::nlohmann_json)
 add_dependencies(cli_test sigmill)
 
 # Each tests/bench/NAME_bench.cpp is a program of its own, built by the target `benchmarks`.

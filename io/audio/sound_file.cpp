@@ -13,6 +13,7 @@ namespace {
   if (cause.starts_with("Error : ")) cause.remove_prefix(8);
   if (cause.ends_with('.')) cause.remove_suffix(1);
   if (writing) fail("the audio cannot be encoded ({}); write it as WAV", cause);
+  if (cause.starts_with("Too many channels")) fail("it has more channels than the limit of {}", kMaxChannels);
   fail("the audio is damaged or in an unknown encoding ({}); copy it again, or convert it to WAV", cause);
 }
 

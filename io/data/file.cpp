@@ -16,6 +16,8 @@
 namespace sigmill {
 namespace {
 
+constexpr std::string_view kScratchPrefix = "sigmill-";
+
 /// Calls `transfer(done)` until `count` bytes have moved or it reports the end.
 template <class Transfer>
 std::size_t transfer_all(std::size_t count, std::string_view action, Transfer transfer) {
@@ -47,6 +49,29 @@ Descriptor open_path(const std::filesystem::path& path, int flags, std::string_v
   return Descriptor(number);
 }
 
+std::string scratch_folder() {
+  const char* chosen = std::getenv("TMPDIR");
+  return chosen != nullptr && *chosen != '\0' ? chosen : "/tmp";
+}
+
+/// Whether make_scratch_file made it. Only a failure asks, so that it can name the disk that is full.
+bool is_scratch(const Descriptor& file) {
+  struct stat status{};
+  if (::fstat(file.number(), &status) != 0 || status.st_nlink != 0) return false;
+  std::error_code unknown;
+  const auto path = std::filesystem::read_symlink(fmt::format("/proc/self/fd/{}", file.number()), unknown);
+  return path.filename().string().starts_with(kScratchPrefix);
+}
+
+[[noreturn]] void fail_to_write(const Descriptor& file) {
+  const int cause = errno;
+  const std::string action =
+      is_scratch(file) ? fmt::format("write a scratch file in {} (TMPDIR names another folder)", scratch_folder())
+                       : "write it";
+  errno = cause;
+  fail_with_errno(action);
+}
+
 }  // namespace
 
 void fail_with_errno(std::string_view action) {
@@ -70,9 +95,8 @@ void Descriptor::close() {
 }
 
 Descriptor make_scratch_file() {
-  const char* chosen = std::getenv("TMPDIR");
-  const std::string folder = chosen != nullptr && *chosen != '\0' ? chosen : "/tmp";
-  std::string name = folder + "/sigmill-XXXXXX";
+  const std::string folder = scratch_folder();
+  std::string name = fmt::format("{}/{}XXXXXX", folder, kScratchPrefix);
   const int number = ::mkostemp(name.data(), O_CLOEXEC);
   if (number < 0) fail_with_errno(fmt::format("make a scratch file in {} (TMPDIR names another folder)", folder));
   ::unlink(name.c_str());
@@ -130,8 +154,11 @@ void OutputFile::write_at(std::uint64_t offset, std::span<const std::byte> bytes
   if (!seekable_ && offset != size_) fail("this format cannot be written to a pipe; name a file with -o");
   const std::size_t written = transfer_all(bytes.size(), "write it", [&](std::size_t done) {
     const std::span rest = bytes.subspan(done);
-    return seekable_ ? ::pwrite(descriptor_.number(), rest.data(), rest.size(), static_cast<off_t>(offset + done))
-                     : ::write(descriptor_.number(), rest.data(), rest.size());
+    const ssize_t moved =
+        seekable_ ? ::pwrite(descriptor_.number(), rest.data(), rest.size(), static_cast<off_t>(offset + done))
+                  : ::write(descriptor_.number(), rest.data(), rest.size());
+    if (moved < 0 && errno != EINTR) fail_to_write(descriptor_);
+    return moved;
   });
   if (written != bytes.size()) fail("cannot write it: the device takes no more");
   size_ = std::max(size_, offset + written);

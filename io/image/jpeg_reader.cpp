@@ -16,6 +16,9 @@ namespace {
 /// Some cameras pad a scan with a few bytes. More than these mean that the decoder lost its way and ended early.
 constexpr int kMaxScanPaddingBytes = 16;
 
+/// Each scan is a pass over the whole image, and may take only a few bytes of the file. Encoders write about ten.
+constexpr int kMaxJpegScans = 500;
+
 class JpegReader final : public Reader {
  public:
   JpegReader(InputFile file, ReadOptions options) : file_(std::move(file)), options_(std::move(options)) {
@@ -119,6 +122,9 @@ class JpegReader final : public Reader {
   static void on_message(j_common_ptr codec, int level) {
     const auto& self = *static_cast<JpegReader*>(codec->client_data);
     const int code = codec->err->msg_code;
+    if (code == JTRC_SOS && self.jpeg_.input_scan_number >= kMaxJpegScans) {
+      fail("the JPEG has more scans than the limit of {}; save it again", kMaxJpegScans);
+    }
     const bool is_trace = level >= 0;
     if (is_trace || code == JWRN_JFIF_MAJOR || code == JWRN_BOGUS_ICC || code == JWRN_NOT_SEQUENTIAL) return;
     if (code == JWRN_EXTRANEOUS_DATA && !self.decoding_) return;

@@ -14,20 +14,43 @@ namespace {
 
 constexpr std::string_view kPngXmpKey = "XML:com.adobe.xmp";
 constexpr std::string_view kPngDescriptionKey = "Description";
-constexpr std::size_t kMaxInflatedChunkBytes = std::size_t{64} << 20;
+constexpr std::size_t kMaxPngMetadataBytes = std::size_t{64} << 20;
 constexpr double kInchesPerMetre = 1 / 0.0254;
 
-/// Empty if it is damaged or absurdly large.
-std::string inflate_chunk(std::string_view packed) {
-  for (std::size_t room = 8 * packed.size() + 1024;; room *= 4) {
-    std::string bytes(std::min(room, kMaxInflatedChunkBytes), '\0');
-    uLongf size = bytes.size();
-    const int status = uncompress(reinterpret_cast<Bytef*>(bytes.data()), &size,
-                                  reinterpret_cast<const Bytef*>(packed.data()), packed.size());
-    if (status == Z_OK) return bytes.substr(0, size);
-    if (status != Z_BUF_ERROR || room >= kMaxInflatedChunkBytes) return "";
+/// Unpacks the metadata of one file. All of its chunks share one allowance, so that many bombs cost no more than one.
+class ChunkInflater {
+ public:
+  /// Empty if it is damaged or past the allowance.
+  std::string operator()(std::string_view packed) {
+    z_stream stream{};
+    if (inflateInit(&stream) != Z_OK) throw std::bad_alloc();
+    const std::unique_ptr<z_stream, int (*)(z_stream*)> owner(&stream, inflateEnd);
+    stream.next_in = reinterpret_cast<Bytef*>(const_cast<char*>(packed.data()));
+    stream.avail_in = uInt(packed.size());
+    std::string bytes;
+    for (int status = Z_OK; status != Z_STREAM_END;) {
+      const std::size_t held = bytes.size();
+      bytes.resize(held + kReadBufferBytes);
+      stream.next_out = reinterpret_cast<Bytef*>(&bytes[held]);
+      stream.avail_out = kReadBufferBytes;
+      status = inflate(&stream, Z_NO_FLUSH);
+      bytes.resize(stream.total_out);
+      if (!admit(bytes.size() - held) || (status != Z_OK && status != Z_STREAM_END)) return "";
+    }
+    return bytes;
   }
-}
+
+  /// Counts bytes against the allowance, and tells whether they lie within it.
+  bool admit(std::uint64_t bytes) {
+    spent_ += bytes;
+    return !exhausted();
+  }
+
+  bool exhausted() const { return spent_ > kMaxPngMetadataBytes; }
+
+ private:
+  std::uint64_t spent_ = 0;
+};
 
 std::string deflate_chunk(std::string_view bytes) {
   uLongf size = compressBound(bytes.size());
@@ -45,7 +68,7 @@ std::string_view after_field(std::string_view bytes, std::size_t skip = 0) {
   return end == std::string_view::npos ? "" : bytes.substr(std::min(end + 1 + skip, bytes.size()));
 }
 
-std::string text_of_chunk(std::string_view name, std::string_view bytes) {
+std::string text_of_chunk(std::string_view name, std::string_view bytes, ChunkInflater& inflate_chunk) {
   if (name == "tEXt") return std::string(after_field(bytes));
   if (name == "zTXt") return inflate_chunk(after_field(bytes, 1));
   const std::string_view text = after_field(after_field(after_field(bytes, 2)));  // Past two flags and two names.
@@ -78,7 +101,14 @@ std::string resolution_chunk(const Resolution& resolution) {
   return png_chunk("pHYs", big_endian_bytes(std::uint32_t(x)) + big_endian_bytes(std::uint32_t(y)) + char(has_unit));
 }
 
-void adopt_png_chunk(ImageMetadata& metadata, const std::string& name, const std::string& bytes) {
+bool is_metadata_chunk(std::string_view name) {
+  constexpr std::string_view kKept[] = {"tEXt", "zTXt", "iTXt", "iCCP", "pHYs", "eXIf",
+                                        "gAMA", "cHRM", "sRGB", "cICP", "oFFs", "sCAL"};
+  return std::ranges::count(kKept, name) != 0;
+}
+
+void adopt_png_chunk(ImageMetadata& metadata, const std::string& name, const std::string& bytes,
+                     ChunkInflater& inflate_chunk) {
   const bool is_text = name == "tEXt" || name == "zTXt" || name == "iTXt";
   const std::string_view key = std::string_view(bytes).substr(0, bytes.find('\0'));
   if (name == "iCCP") {
@@ -88,18 +118,17 @@ void adopt_png_chunk(ImageMetadata& metadata, const std::string& name, const std
   } else if (name == "eXIf") {
     adopt_exif(metadata, std::string_view(bytes).substr(key == "Exif" && bytes.size() > 6 ? 6 : 0));
   } else if (is_text && key == kPngXmpKey) {
-    metadata.xmp = text_of_chunk(name, bytes);
+    metadata.xmp = text_of_chunk(name, bytes, inflate_chunk);
   } else if (name == "iTXt" && key == kPngDescriptionKey) {
-    metadata.description = text_of_chunk(name, bytes);
+    metadata.description = text_of_chunk(name, bytes, inflate_chunk);
   } else if (is_text && key == kPngDescriptionKey) {
     metadata.description.clear();
-    for (const char letter : text_of_chunk(name, bytes)) {  // From Latin-1 to UTF-8.
+    for (const char letter : text_of_chunk(name, bytes, inflate_chunk)) {  // From Latin-1 to UTF-8.
       const auto code = static_cast<unsigned char>(letter);
       if (code >= 0x80) metadata.description += char(0xc0 | code >> 6);
       metadata.description += code >= 0x80 ? char(code & 0xbf) : letter;
     }
-  } else if (is_text || name == "gAMA" || name == "cHRM" || name == "sRGB" || name == "cICP" || name == "oFFs" ||
-             name == "sCAL") {
+  } else {
     metadata.png_chunks.push_back({name, bytes});
   }
 }
@@ -116,6 +145,7 @@ std::string png_chunk(std::string_view name, std::string_view bytes) {
 
 ImageMetadata read_png_metadata(const InputFile& file, const Notify& notify) {
   ImageMetadata metadata;
+  ChunkInflater inflater;
   for (std::uint64_t offset = kPngSignature.size();;) {
     const std::string start = read_text_at(file, offset, 8);
     if (start.size() < 8) break;
@@ -123,7 +153,14 @@ ImageMetadata read_png_metadata(const InputFile& file, const Notify& notify) {
     const std::string name = start.substr(4);
     if (name == "IEND" || offset + size + 12 > *file.size()) break;
     if (name == "acTL") notify("this PNG is animated, and only its still image is read");
-    if (name != "IDAT" && name != "fdAT") adopt_png_chunk(metadata, name, read_text_at(file, offset + 8, size));
+    if (is_metadata_chunk(name) && inflater.admit(size + sizeof(PngChunk))) {
+      adopt_png_chunk(metadata, name, read_text_at(file, offset + 8, size), inflater);
+    }
+    if (inflater.exhausted()) {
+      notify(fmt::format("its metadata passes the limit of {}, so that from byte {} on is left out",
+                         describe_bytes(kMaxPngMetadataBytes), offset));
+      break;
+    }
     offset += size + 12;
   }
   return metadata;

@@ -1,5 +1,6 @@
 #include <cctype>
 #include <charconv>
+#include <cmath>
 #include <cstring>
 
 #include "io/image/bytes.h"
@@ -50,6 +51,42 @@ std::string_view other_format_of(std::string_view head) {
   return netpbm && head[1] >= '1' && head[1] <= '6' ? "pnm" : "";
 }
 
+/// OpenJPEG allocates about this much for each tile, and for each channel of one, while it reads the header.
+constexpr double kJp2TileBytes = 8 << 10;
+constexpr double kJp2TileChannelBytes = 1 << 10;
+
+/// What the tiles in a JPEG 2000's SIZ marker (ITU-T T.800, A.5.1) will take. A tile needs bytes of the file too.
+double jp2_tile_bytes(const OutputFile& file) {
+  constexpr std::size_t kSizeMarkerBytes = 42;
+  constexpr double kFewestBytesOfATile = 14;
+  const auto text_at = [&](std::uint64_t offset) {
+    std::string bytes(kSizeMarkerBytes, '\0');
+    file.read_at(offset, std::as_writable_bytes(std::span(bytes)));
+    return bytes;
+  };
+  std::uint64_t offset = 0;
+  std::string box = text_at(offset);
+  while (!box.starts_with("\xff\x4f\xff\x51")) {
+    const bool wide = load_big_endian(box.data()) == 1;
+    const bool holds_code = box.substr(4, 4) == "jp2c";
+    const std::uint32_t step = holds_code ? (wide ? 16 : 8) : load_big_endian(&box[wide ? 12 : 0]);
+    if (step < 8) return 0;
+    box = text_at(offset += step);
+  }
+  const auto field = [&](std::size_t at) { return double(load_big_endian(&box[at])); };
+  const auto tiles_along = [&](std::size_t axis) {
+    return std::ceil(std::max(field(8 + axis) - field(32 + axis), 0.0) / std::max(field(24 + axis), 1.0));
+  };
+  const double tiles = tiles_along(0) * tiles_along(4);
+  if (tiles * kFewestBytesOfATile > double(file.size())) {
+    fail("the header claims {:.0f} tiles, which {} cannot hold: the file is cut short or damaged; copy it again", tiles,
+         describe_bytes(double(file.size())));
+  }
+  const std::uint32_t channels = load_big_endian(&box[38]) & 0xffff;
+  if (channels > kMaxChannels) fail("the image has {} channels, and the limit is {}", channels, kMaxChannels);
+  return tiles * (kJp2TileBytes + channels * kJp2TileChannelBytes);
+}
+
 class OtherImageReader : public Reader {
  public:
   OtherImageReader(InputFile file, ReadOptions options)
@@ -64,6 +101,11 @@ class OtherImageReader : public Reader {
 
   std::optional<Header> next_item() override {
     if (layout_) return std::nullopt;
+    const double tile_bytes = format_ == "jp2" && copy_ ? jp2_tile_bytes(*copy_) : 0;
+    if (tile_bytes > double(options_.max_bytes)) {
+      fail("its tiles take {}, and the memory limit is {}; raise --max-memory", describe_bytes(tile_bytes),
+           describe_bytes(double(options_.max_bytes)));
+    }
     const ModulePixels shape = decode(true);
     Header header =
         image_header(std::string(format_), shape.width, shape.height, shape.channels, 8 * int(shape.sample_bytes));
@@ -77,7 +119,8 @@ class OtherImageReader : public Reader {
     layout.premultiplied = layout.alpha && format_ == "exr";
     // OpenJPEG holds every sample in 32 bits as well.
     const double samples = double(layout.row_samples()) * double(shape.height);
-    claim_reader_bytes(header, samples * double(shape.sample_bytes + (format_ == "jp2" ? 4 : 0)), "all", options_);
+    claim_reader_bytes(header, tile_bytes + samples * double(shape.sample_bytes + (format_ == "jp2" ? 4 : 0)), "all",
+                       options_);
     layout_ = layout;
     return header;
   }

@@ -30,6 +30,11 @@ std::size_t quoted_row_end(std::string_view text, char delimiter, char line_end)
   return kNowhere;
 }
 
+void check_row_bytes(std::size_t bytes, std::uint64_t line) {
+  if (bytes <= kMaxLineBytes) return;
+  fail("line {}: a row passes the limit of {}; check its quotes", line, describe_bytes(kMaxLineBytes));
+}
+
 }  // namespace
 
 void split_cells(std::string_view row, char delimiter, RawCells& cells) {
@@ -69,11 +74,9 @@ std::span<const TextRow> RowCursor::next(std::size_t most) {
 
 void RowCursor::refill() {
   const std::size_t left = text_.size() - used_;
-  if (left > kMaxLineBytes) {
-    fail("line {}: a row passes the limit of {}; check its quotes", line_, describe_bytes(kMaxLineBytes));
-  }
+  check_row_bytes(left - std::min<std::size_t>(left, 1), line_);  // The last byte may be half of a CRLF.
   offset_ += std::exchange(used_, 0);
-  const std::size_t wanted = std::max(kRowBlockBytes, 2 * left);
+  const std::size_t wanted = std::clamp(2 * left, kRowBlockBytes, kMaxLineBytes + 2);
   text_.resize(std::min<std::uint64_t>(wanted, series_.file.size().value_or(0) - offset_));
   text_.resize(series_.file.read_at(offset_, std::as_writable_bytes(std::span(text_))));
   ended_ = text_.size() < wanted;
@@ -97,6 +100,7 @@ void RowCursor::index_rows() {
     line_ += 1 + (quoted ? std::ranges::count(row, line_end) : 0);
     used_ += end + 1;
     while (row.ends_with('\r')) row.remove_suffix(1);
+    check_row_bytes(row.size(), line);
     if (is_row(row)) rows_.push_back({row, line});
   }
 }

@@ -10,6 +10,7 @@
 #include "io/series/series.h"
 #include "io/series/sniff.h"
 #include "io/series/values.h"
+#include "io/table/json_rows.h"
 #include "io/table/text_input.h"
 
 namespace sigmill {
@@ -20,10 +21,35 @@ TextEncoding encoding_of(std::string_view start) {
   return start.starts_with("\xFE\xFF") ? TextEncoding::utf16_big : TextEncoding::bytes;
 }
 
+/// Enough for a header and some rows, however long they are.
+std::size_t bytes_to_sniff(InputFile& file) {
+  constexpr std::size_t kFewestLines = 3;
+  const std::string_view start = file.peek(kSeriesSniffBytes);
+  if (is_json_text(start) || start.starts_with('<')) return kSeriesSniffBytes;
+  const char line_end = start.find('\n') == start.npos && start.find('\r') != start.npos ? '\r' : '\n';
+  std::size_t wanted = kSeriesSniffBytes;
+  for (std::size_t begin = 0, line = 1; line <= kFewestLines;) {
+    const std::string_view text = file.peek(wanted);
+    const std::size_t end = std::min(text.find(line_end, begin), text.size());
+    if (end - begin > kMaxLineBytes + (text.substr(0, end).ends_with('\r') ? 1 : 0)) {
+      fail("line {} passes the limit of {}; check that this is a table", line, describe_bytes(kMaxLineBytes));
+    }
+    if (text.size() < wanted) break;
+    if (end == text.size()) {
+      wanted = std::min(4 * wanted, begin + kMaxLineBytes + kSeriesSniffBytes);
+    } else {
+      begin = end + 1;
+      ++line;
+    }
+  }
+  return wanted;
+}
+
 /// From the same bytes for the detector and the reader, so that they agree. UTF-16 loses its mark.
 std::optional<SeriesShape> shape_of(InputFile& file, const ReadOptions& options) {
-  const std::string_view start = file.peek(kSeriesSniffBytes);
-  const bool whole = start.size() < kSeriesSniffBytes;
+  const std::size_t wanted = bytes_to_sniff(file);
+  const std::string_view start = file.peek(wanted);
+  const bool whole = start.size() < wanted;
   const TextEncoding encoding = encoding_of(start);
   if (encoding == TextEncoding::bytes) return sniff_series(start, whole, options);
   const std::size_t low = encoding == TextEncoding::utf16_big ? 1 : 0;

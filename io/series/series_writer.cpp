@@ -1,8 +1,10 @@
 // Writes a filtered series: each row of the input is read again, and only its filtered cells are replaced.
 #include <algorithm>
+#include <atomic>
 #include <cmath>
 
 #include "io/data/text.h"
+#include "io/series/formulas.h"
 #include "io/series/rows.h"
 #include "io/series/series.h"
 #include "io/series/values.h"
@@ -34,13 +36,26 @@ bool keeps_dialect(std::string_view format, const Header& header) {
   return format == "tsv" ? delimiter == '\t' : delimiter == ',' || delimiter == ';';
 }
 
+/// What stands between a cell's quotes, or nothing if they are missing or do not enclose all of it.
+std::optional<std::string> within_quotes(std::string_view cell) {
+  if (cell.size() < 2 || !cell.starts_with('"') || !cell.ends_with('"')) return std::nullopt;
+  std::string text;
+  for (std::size_t at = 1; at + 1 < cell.size(); ++at) {
+    text += cell[at];
+    if (cell[at] == '"' && (cell[++at] != '"' || at + 1 == cell.size())) return std::nullopt;
+  }
+  return text;
+}
+
 /// Joins the rows of one signal with those of its input.
 class Rejoiner {
  public:
-  Rejoiner(std::string_view format, const Header& header, OutputFile& file, Executor executor)
+  Rejoiner(std::string_view format, const Header& header, OutputFile& file, const WriteOptions& options)
       : series_(header.series),
         file_(file),
-        executor_(std::move(executor)),
+        executor_(options.executor),
+        notify_(options.notify),
+        disarms_(format == "csv"),
         as_typed_(keeps_dialect(format, header)),
         dialect_(as_typed_ ? series_->dialect : SeriesDialect{.delimiter = format == "tsv" ? '\t' : ','}),
         cursor_(*series_),
@@ -85,13 +100,18 @@ class Rejoiner {
 
   void put_head() {
     if (is_utf16()) put("\xEF\xBB\xBF");
-    if (as_typed_) return put(series_->head);
-    std::string text;
-    for (std::size_t column = 0; column < series_->names.size(); ++column) {
+    std::string text = as_typed_ ? series_->head : "";
+    for (std::size_t column = 0; !as_typed_ && column < series_->names.size(); ++column) {
       append_cell(text, series_->names[column]);
       text += column + 1 < series_->names.size() ? dialect_.delimiter : '\n';
     }
+    if (disarms_ && disarm_formulas(text, dialect_.delimiter, CellRole::name)) mention_formulas();
     put(text);
+  }
+
+  void mention_formulas() {
+    if (std::exchange(mentioned_formulas_, true)) return;
+    notify_("a ' was put before cells that a spreadsheet would run as formulas; --format txt keeps them as typed");
   }
 
   /// `rows` is empty outside the input.
@@ -99,6 +119,7 @@ class Rejoiner {
   void put_rows(std::span<const TextRow> rows, std::size_t count, const T* values) {
     const std::size_t step = divide_up(kSeriesCellsPerTask, series_->width);
     parts_.resize(divide_up(count, step));
+    std::atomic<bool> disarmed = false;
     executor_.for_each(parts_.size(), [&](std::size_t part) {
       RawCells cells;
       std::string text = std::move(parts_[part]);  // Neighbours in parts_ share a cache line.
@@ -106,8 +127,10 @@ class Rejoiner {
       for (std::size_t row = part * step; row < std::min(count, (part + 1) * step); ++row) {
         append_row(text, rows.empty() ? "" : rows[row].text, cells, values + row * series_->filtered.size());
       }
+      if (disarms_ && disarm_formulas(text, dialect_.delimiter, CellRole::data)) disarmed = true;
       parts_[part] = std::move(text);
     });
+    if (disarmed) mention_formulas();
     for (const std::string& part : parts_) put(part);
   }
 
@@ -136,7 +159,19 @@ class Rejoiner {
   }
 
   void append_cell(std::string& text, std::string_view cell) const {
-    if (as_typed_ || cell.starts_with('"') || cell.find(dialect_.delimiter) == cell.npos) {
+    if (as_typed_ || is_plain(cell)) {
+      text += cell;
+      return;
+    }
+    const std::optional<std::string> inner = within_quotes(cell);
+    if (std::ranges::any_of(cell, [](unsigned char byte) { return byte < ' ' || byte == 0x7F; })) {
+      const std::string_view content = inner ? *inner : cell;
+      std::string spelled(text_room(content), '\0');
+      text.append(spelled.data(),
+                  put_cell(spelled.data(), content, dialect_.delimiter == ',' ? TableStyle::csv : TableStyle::tsv));
+      return;
+    }
+    if (inner || (!cell.starts_with('"') && cell.find(dialect_.delimiter) == cell.npos)) {
       text += cell;
       return;
     }
@@ -165,6 +200,9 @@ class Rejoiner {
   std::shared_ptr<const SeriesText> series_;
   OutputFile& file_;
   Executor executor_;
+  Notify notify_;
+  bool disarms_;
+  bool mentioned_formulas_ = false;
   bool as_typed_;
   SeriesDialect dialect_;
   RowCursor cursor_;
@@ -182,7 +220,7 @@ class SeriesWriter final : public Writer {
     if (header.series && layout.kind == Kind::signal) {
       const bool real = layout.type == SampleType::f64 || layout.type == SampleType::f32;
       if (real && layout.channels == header.series->filtered.size()) {
-        rejoiner_.emplace(format_, header, file_, options_.executor);
+        rejoiner_.emplace(format_, header, file_, options_);
         return;
       }
       options_.notify("the result does not fit the input's columns, so it is written without the other cells");

@@ -40,6 +40,11 @@ bool is_control(std::string_view character) {
   return character.size() == 1 ? last < ' ' || last == 0x7F : character.front() == '\xC2' && last < 0xA0;
 }
 
+char* put_hex(char* out, std::string_view bytes) {
+  for (const unsigned char byte : bytes) out = fmt::format_to(out, "\\x{:02x}", byte);
+  return out;
+}
+
 /// Backslash escapes, which TSV and JSON share but for their numeric form.
 char* put_escaped(char* out, std::string_view text, bool json) {
   constexpr std::string_view kNamed = "\t\n\r\\\"";
@@ -58,34 +63,39 @@ char* put_escaped(char* out, std::string_view text, bool json) {
     } else if (json) {
       out = fmt::format_to(out, "\\u{:04x}", length == 0 ? 0xFFFD : static_cast<unsigned char>(character.back()));
     } else {
-      for (const unsigned char byte : character) out = fmt::format_to(out, "\\x{:02x}", byte);
+      out = put_hex(out, character);
     }
   }
   return out;
 }
 
-/// Whether a spreadsheet would evaluate this. A sign before nothing but digits is a strand or a number.
+/// RFC 4180. Semicolons and tabs are quoted too, since spreadsheets in many countries split cells there. What a
+/// terminal would act on, or a reader of UTF-8 stop at, is spelled in hex.
+char* put_csv(char* out, std::string_view text) {
+  const bool plain = is_plain(text);
+  const bool quoted = !plain && text.find_first_of(",;\t\"\r\n") != text.npos;
+  if (quoted) *out++ = '"';
+  if (is_formula(text)) *out++ = '\'';
+  if (plain) return put_raw(out, text);
+  while (!text.empty()) {
+    const std::size_t length = utf8_length(text);
+    const std::string_view character = text.substr(0, std::max<std::size_t>(length, 1));
+    text.remove_prefix(character.size());
+    if (character == "\"") *out++ = '"';
+    const bool is_layout = character == "\t" || character == "\r" || character == "\n";
+    out = is_layout || (length != 0 && !is_control(character)) ? put_raw(out, character) : put_hex(out, character);
+  }
+  if (quoted) *out++ = '"';
+  return out;
+}
+
+}  // namespace
+
 bool is_formula(std::string_view text) {
   while (!text.empty() && static_cast<unsigned char>(text.front()) <= ' ') text.remove_prefix(1);
   if (text.starts_with('=') || text.starts_with('@')) return true;
   return (text.starts_with('+') || text.starts_with('-')) && text.find_first_not_of("0123456789.", 1) != text.npos;
 }
-
-/// RFC 4180. Semicolons and tabs are quoted too, since spreadsheets in many countries split cells there.
-char* put_csv(char* out, std::string_view text) {
-  const bool quoted = !is_plain(text) && text.find_first_of(",;\t\"\r\n") != text.npos;
-  if (quoted) *out++ = '"';
-  if (is_formula(text)) *out++ = '\'';
-  if (!quoted) return put_raw(out, text);
-  for (const char byte : text) {
-    if (byte == '"') *out++ = '"';
-    *out++ = byte;
-  }
-  *out++ = '"';
-  return out;
-}
-
-}  // namespace
 
 // It has no early exit, so that it vectorises.
 bool is_plain(std::string_view text) {

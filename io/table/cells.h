@@ -29,6 +29,9 @@ char* put_cell(char* out, double value, TableStyle style);
 /// Whether no style needs to change a byte of `text`.
 bool is_plain(std::string_view text);
 
+/// Whether a spreadsheet would evaluate this. A sign before nothing but digits is a strand or a number.
+bool is_formula(std::string_view text);
+
 /// Any bytes, quoted or escaped so that they stay one cell of plain text.
 char* put_cell(char* out, std::string_view text, TableStyle style);
 

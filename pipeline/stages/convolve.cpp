@@ -112,7 +112,7 @@ Plan bind_convolve(const Settings& settings, const Matrix& matrix, const Layout&
 Binder configure_convolve(const Settings& settings) {
   const std::string source = settings.text("kernel");
   try {
-    const auto matrix = std::make_shared<const Matrix>(read_matrix(source, kMaxTaps));
+    const auto matrix = std::make_shared<const Matrix>(read_matrix(source, kMaxTaps, settings.memory_bytes));
     // A typed kernel that cannot be normalised is a fault of the command line, and not of each input.
     if (matrix->literal) kernels_of(*matrix, Kind::image, settings);
     return [settings, matrix](const Layout& input) { return bind_convolve(settings, *matrix, input); };

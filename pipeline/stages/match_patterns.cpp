@@ -6,6 +6,7 @@
 #include "io/data/text.h"
 #include "io/sequence/letters.h"
 #include "io/sequence/source.h"
+#include "pipeline/stages/lines.h"
 
 namespace sigmill {
 namespace {
@@ -15,25 +16,18 @@ std::string_view without_outer_blanks(std::string_view text) {
   return text.substr(0, text.find_last_not_of(" \t") + 1);
 }
 
-std::string read_pattern_text(const std::string& path) {
-  const std::unique_ptr<Source> source = open_source(InputFile(path));
-  std::string text;
-  std::size_t size = 0;
-  while (size == text.size()) {
-    text.resize(size + kChunkBytes);
-    size += source->read(std::span(text).subspan(size));
-  }
-  text.resize(size);
-  return text;
-}
+/// The longest pattern as typed, with room for its sets and blanks.
+constexpr std::size_t kMaxPatternBytes = match::kMaxPatternLength + kMaxLineBytes;
 
 class PatternGatherer {
  public:
-  explicit PatternGatherer(match::Query& query) : query_(query) {}
+  PatternGatherer(match::Query& query, std::uint64_t memory_bytes) : query_(query), memory_bytes_(memory_bytes) {}
 
   /// `line` is the pattern's place in its file, or 0.
   void add(std::string_view name, std::string_view pattern, std::size_t line) {
     try {
+      held_bytes_ += kBytesOfAPattern + name.size() + pattern.size() + kBytesOfASymbol * expanded_length(pattern);
+      expect_memory(0);
       query_.add(pattern);
     } catch (const Error& error) {
       constexpr std::size_t kShown = 40;
@@ -47,19 +41,44 @@ class PatternGatherer {
 
   /// Lines before the first FASTA header are patterns of their own. It is not read as a sequence file, which would
   /// lose the digits of repeats.
-  void add_file(std::string_view text) {
-    if (text.starts_with(kUtf8Mark)) text.remove_prefix(kUtf8Mark.size());
-    for (std::size_t number = 1; !text.empty(); ++number) {
-      const auto size = static_cast<std::size_t>(std::ranges::find_if(text, is_line_break) - text.begin());
-      take_line(text.substr(0, size), number);
-      text.remove_prefix(std::min(text.size(), size + (text.substr(size).starts_with("\r\n") ? 2 : 1)));
-    }
+  void add_file(const std::string& path) {
+    const std::unique_ptr<Source> source = open_source(InputFile(path));
+    for_each_line([&](std::span<char> piece) { return source->read(piece); },
+                  [&](std::string_view line, std::size_t number) { check_line(line, number); },
+                  [&](std::string_view line, std::size_t number) { take_line(line, number); });
     close_record();
   }
 
   PatternLabels take_labels() { return std::move(labels_); }
 
  private:
+  static constexpr std::size_t kBytesOfAPattern = 4 * sizeof(std::size_t);   // Where its strands and labels end.
+  static constexpr std::size_t kBytesOfASymbol = 2 * sizeof(match::Symbol);  // On both strands.
+
+  std::size_t expanded_length(std::string_view pattern) const {
+    if (pattern.find('{') == std::string_view::npos) return pattern.size();
+    const match::Rules& rules = query_.rules();
+    return match::parse_pattern(pattern, rules.alphabet, rules.ignore_case, [](const auto&, std::size_t) {});
+  }
+
+  void expect_memory(std::size_t more_bytes) const {
+    if (held_bytes_ + more_bytes <= memory_bytes_) return;
+    fail("the patterns need more memory than the limit of {}; raise --max-memory",
+         describe_bytes(double(memory_bytes_)));
+  }
+
+  /// `line` may be only the start of one.
+  void check_line(std::string_view line, std::size_t number) const {
+    if (line.starts_with('>')) {
+      if (line.size() > kMaxLineBytes)
+        fail("line {}: the name passes the limit of {}", number, describe_bytes(kMaxLineBytes));
+    } else if (pattern_.size() + line.size() > kMaxPatternBytes) {
+      fail("line {}: the pattern passes the limit of 2^28 symbols, or {} as typed", number,
+           describe_bytes(kMaxPatternBytes));
+    }
+    expect_memory(kBytesOfASymbol * (pattern_.size() + line.size()));
+  }
+
   void take_line(std::string_view line, std::size_t number) {
     const bool verbatim = query_.rules().alphabet == match::Alphabet::text;
     if (!verbatim) line = without_outer_blanks(line);
@@ -81,6 +100,8 @@ class PatternGatherer {
   }
 
   match::Query& query_;
+  std::uint64_t memory_bytes_;
+  std::uint64_t held_bytes_ = 0;
   PatternLabels labels_;
   std::size_t header_line_ = 0;  // Of the FASTA record that is open.
   std::string name_;
@@ -90,7 +111,7 @@ class PatternGatherer {
 }  // namespace
 
 PatternLabels gather_patterns(const Settings& settings, match::Query& query) {
-  PatternGatherer gatherer(query);
+  PatternGatherer gatherer(query, settings.memory_bytes);
   if (settings.has("pattern")) {
     for (const std::string& list : settings.texts("pattern")) {
       for (const std::string_view pattern : match::split_patterns(list)) gatherer.add(pattern, pattern, 0);
@@ -100,7 +121,7 @@ PatternLabels gather_patterns(const Settings& settings, match::Query& query) {
     const std::string path = settings.text("pattern-file");
     const std::size_t before = query.patterns();
     try {
-      gatherer.add_file(read_pattern_text(path));
+      gatherer.add_file(path);
     } catch (const Error& error) {
       fail("{}: {}", path, error.what());
     }

@@ -8,6 +8,8 @@
 
 #include "io/data/text.h"
 #include "io/formats/formats.h"
+#include "io/other_images/other_images.h"
+#include "pipeline/stages/lines.h"
 #include "pipeline/stages/options.h"
 
 namespace sigmill {
@@ -71,39 +73,49 @@ bool has_decimal_comma(std::string_view line) {
   return line.starts_with("0,") && line.size() > 3 && line.find_first_not_of("0123456789", 2) == std::string_view::npos;
 }
 
-Matrix parse_matrix(std::string_view text, bool literal) {
-  if (text.starts_with("\xEF\xBB\xBF")) text.remove_prefix(3);
-  Matrix matrix{.literal = literal};
-  const std::string_view place = literal ? "row" : "line";
-  for (std::size_t line = 1; !text.empty(); ++line) {
-    const std::string_view row = take_until(text, literal ? ";" : "\r\n");
-    if (!literal && has_decimal_comma(row)) {
-      fail("line {}: '{}' may be one number or two; write a decimal point, or put a space after the comma", line,
-           row.substr(0, 40));
-    }
-    const std::vector<std::string_view> cells = cells_of(row);
-    const bool heading = !literal && matrix.values.empty() && std::ranges::all_of(cells, is_name);
-    if (cells.empty() || heading) continue;
-    if (matrix.values.empty()) matrix.width = cells.size();
-    for (const std::string_view cell : cells) {
-      const std::optional<double> value = parse_cell(cell);
-      if (!value) {
-        fail("{} {}: '{}' is not a number; write numbers like -0.25, between commas or spaces", place, line,
-             cell.substr(0, 40));
-      }
-      matrix.values.push_back(*value);
-    }
-    if (cells.size() != matrix.width) {
-      fail("{} {} has {} and the first has {}; make the rows equally long", place, line,
-           counted(cells.size(), "number"), matrix.width);
-    }
+void add_matrix_row(Matrix& matrix, std::string_view row, std::size_t line) {
+  const std::string_view place = matrix.literal ? "row" : "line";
+  if (!matrix.literal && has_decimal_comma(row)) {
+    fail("line {}: '{}' may be one number or two; write a decimal point, or put a space after the comma", line,
+         row.substr(0, 40));
   }
+  const std::vector<std::string_view> cells = cells_of(row);
+  const bool heading = !matrix.literal && matrix.values.empty() && std::ranges::all_of(cells, is_name);
+  if (cells.empty() || heading) return;
+  if (matrix.values.empty()) matrix.width = cells.size();
+  for (const std::string_view cell : cells) {
+    const std::optional<double> value = parse_cell(cell);
+    if (!value) {
+      fail("{} {}: '{}' is not a number; write numbers like -0.25, between commas or spaces", place, line,
+           cell.substr(0, 40));
+    }
+    matrix.values.push_back(*value);
+  }
+  if (cells.size() != matrix.width) {
+    fail("{} {} has {} and the first has {}; make the rows equally long", place, line, counted(cells.size(), "number"),
+         matrix.width);
+  }
+}
+
+Matrix parse_literal_matrix(std::string_view text) {
+  Matrix matrix{.literal = true};
+  for (std::size_t row = 1; !text.empty(); ++row) add_matrix_row(matrix, take_until(text, ";"), row);
   return matrix;
 }
 
-void check_matrix_size(std::size_t values, std::size_t limit) {
-  if (values > limit) fail("it has more than the limit of {} values; give a smaller one", limit);
-}
+struct MatrixLimits {
+  std::size_t values;
+  std::uint64_t memory_bytes;
+
+  void check(double count, std::size_t channels) const {
+    if (count > double(values)) fail("it has more than the limit of {} values; give a smaller one", values);
+    // A value is held as read, as a tap, and once more while a vector grows.
+    const double bytes = count * double(channels) * 3 * sizeof(double);
+    if (bytes <= double(memory_bytes)) return;
+    fail("it needs at least {} of memory, and the limit is {}; raise --max-memory", describe_bytes(bytes),
+         describe_bytes(double(memory_bytes)));
+  }
+};
 
 /// Keeps only the channels that tell something about a picture.
 void drop_idle_channels(Matrix& matrix, std::optional<std::size_t> alpha) {
@@ -119,14 +131,14 @@ void drop_idle_channels(Matrix& matrix, std::optional<std::size_t> alpha) {
   for (std::size_t i = 0; i < colour.size(); i += grey ? channels : 1) matrix.values.push_back(colour[i]);
 }
 
-Matrix decode_matrix(InputFile file, std::size_t limit) {
-  const std::unique_ptr<Reader> reader = open_reader(std::move(file), {});
+Matrix decode_matrix(InputFile file, const MatrixLimits& limits) {
+  const std::unique_ptr<Reader> reader = open_reader(std::move(file), {.max_bytes = limits.memory_bytes});
   const std::optional<Header> header = reader->next_item();
   if (!header) return {};
   const Layout& layout = header->layout;
   if (!is_array(layout.kind)) fail("it holds a {}; give a sound, a picture or numbers", name_of(layout.kind));
   if (header->pages > 1) fail("it has {} pages; give a file with one", header->pages);
-  check_matrix_size(layout.length.value_or(0) * layout.width, limit);
+  limits.check(double(layout.length.value_or(0)) * double(layout.width), layout.channels);
 
   Matrix matrix{.width = layout.width, .channels = layout.channels};
   if (layout.axis.unit == "s") matrix.rate = layout.axis.rate();
@@ -136,34 +148,40 @@ Matrix decode_matrix(InputFile file, std::size_t limit) {
       const std::span<const T> samples = array.samples<T>();
       matrix.values.insert(matrix.values.end(), samples.begin(), samples.end());
     });
-    check_matrix_size(matrix.values.size() / matrix.channels, limit);
+    limits.check(double(matrix.height() * matrix.width), matrix.channels);
   }
   if (layout.kind == Kind::image) drop_idle_channels(matrix, layout.alpha);
   return matrix;
 }
 
-Matrix read_matrix_file(const std::string& path, std::size_t limit) {
+Matrix read_matrix_file(const std::string& path, const MatrixLimits& limits) {
   InputFile file(path);
-  // Every binary format has a control character among its first bytes.
+  // Every binary format but PNM has a control character among its first bytes.
   const auto is_control = [](unsigned char byte) { return byte < '\t' || (byte > '\r' && byte < ' '); };
-  if (std::ranges::any_of(file.peek(1024), is_control)) return decode_matrix(std::move(file), limit);
-  std::string text;
-  std::string piece(kChunkBytes, '\0');
-  while (true) {
-    const std::size_t count = file.read(std::as_writable_bytes(std::span(piece)));
-    if (count == 0) break;
-    text.append(piece, 0, count);
-  }
-  return parse_matrix(text, false);
+  if (std::ranges::any_of(file.peek(1024), is_control) || is_other_image(file))
+    return decode_matrix(std::move(file), limits);
+  Matrix matrix;
+  for_each_line([&](std::span<char> piece) { return file.read(std::as_writable_bytes(piece)); },
+                [](std::string_view line, std::size_t number) {
+                  if (line.size() <= kMaxLineBytes) return;
+                  fail("line {} passes the limit of {}; save the numbers as .npy", number,
+                       describe_bytes(kMaxLineBytes));
+                },
+                [&](std::string_view line, std::size_t number) {
+                  add_matrix_row(matrix, line, number);
+                  limits.check(double(matrix.values.size()), 1);
+                });
+  return matrix;
 }
 
 }  // namespace
 
-Matrix read_matrix(const std::string& text_or_path, std::size_t limit) {
+Matrix read_matrix(const std::string& text_or_path, std::size_t limit, std::uint64_t memory_bytes) {
+  const MatrixLimits limits{limit, memory_bytes};
   Matrix matrix =
-      is_matrix_literal(text_or_path) ? parse_matrix(text_or_path, true) : read_matrix_file(text_or_path, limit);
+      is_matrix_literal(text_or_path) ? parse_literal_matrix(text_or_path) : read_matrix_file(text_or_path, limits);
   if (matrix.values.empty()) fail("it holds no numbers; give at least one");
-  check_matrix_size(matrix.values.size() / matrix.channels, limit);
+  limits.check(double(matrix.height() * matrix.width), matrix.channels);
   const auto bad = std::ranges::find_if(matrix.values, [](double value) { return !std::isfinite(value); });
   if (bad != matrix.values.end()) {
     fail("value {} is {}; replace it by a finite number", bad - matrix.values.begin() + 1, *bad);

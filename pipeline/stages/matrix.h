@@ -1,6 +1,7 @@
 // Reads the value of a matrix option: numbers typed in place, a text file of numbers, a sound, a picture or an array.
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <vector>
@@ -19,7 +20,7 @@ struct Matrix {
 };
 
 /// A picture's alpha is left out, and a grey one that was saved as colour has one channel. Throws Error if there are
-/// no values, or more than `limit` in a channel.
-Matrix read_matrix(const std::string& text_or_path, std::size_t limit);
+/// no values, or more than `limit` in a channel, or more than `memory_bytes` can hold.
+Matrix read_matrix(const std::string& text_or_path, std::size_t limit, std::uint64_t memory_bytes = UINT64_MAX);
 
 }  // namespace sigmill

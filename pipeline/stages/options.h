@@ -103,6 +103,9 @@ class Settings {
 
   Precision precision = Precision::automatic;
 
+  /// --max-memory, for what a stage loads before any input: a kernel, patterns.
+  std::uint64_t memory_bytes = UINT64_MAX;
+
   /// Set for a stage with the flag `together`, which the runner then gives two rounds over the inputs.
   std::shared_ptr<Together> together;
 

@@ -30,6 +30,8 @@ using Sample = std::vector<SampleLine>;
 enum class Meaning { missing, number, moment, word };
 
 Meaning meaning_of(std::string_view cell) {
+  constexpr std::size_t kLongestValueBytes = 4096;  // A longer cell is not worth parsing many times over.
+  if (cell.size() > kLongestValueBytes) return Meaning::word;
   std::optional<double> value = value_in(cell, '.');
   if (!value) value = value_in(cell, ',');
   if (value) return std::isnan(*value) ? Meaning::missing : Meaning::number;
@@ -38,7 +40,9 @@ Meaning meaning_of(std::string_view cell) {
 
 bool is_number_cell(std::string_view cell) { return meaning_of(cell) == Meaning::number; }
 bool is_word_cell(std::string_view cell) { return meaning_of(cell) == Meaning::word; }
-bool has_digit(std::string_view text) { return text.find_first_of("0123456789") != text.npos; }
+bool has_digit(std::string_view text) {
+  return std::ranges::any_of(text, [](char symbol) { return symbol >= '0' && symbol <= '9'; });
+}
 
 std::string newline_of(std::string_view text) {
   const std::size_t at = text.find('\n');

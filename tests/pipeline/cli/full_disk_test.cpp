@@ -69,5 +69,12 @@ TEST_F(FullDisk, AFullOrMissingTemporaryFolderIsNamed) {
   }
 }
 
+TEST_F(FullDisk, SoIsOneThatASpoolNeeds) {
+  output_of("sigmill -q trim --start -8000000 notes.wav -o long.wav");
+  const std::string command = "normalize long.wav --max-memory 12M -j 1 -o out.wav";
+  expect_refusal(capped(100'000, command), 1, "cannot write a scratch file in tmp");
+  expect_refusal("TMPDIR=gone sigmill -q " + command, 1, "cannot make a scratch file in gone");
+}
+
 }  // namespace
 }  // namespace sigmill::test

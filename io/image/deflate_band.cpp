@@ -3,11 +3,12 @@
 #include <libdeflate.h>
 #include <zlib.h>
 
+#include <algorithm>
 #include <memory>
 
 #include "filters/core/buffer.h"
 #include "io/data/text.h"
-#include "io/image/deflate_runs.h"
+#include "io/image/deflate_quick.h"
 
 namespace sigmill {
 namespace {
@@ -15,11 +16,21 @@ namespace {
 /// libdeflate's lowest level that stays within a few percent of zlib's default on photographs and on drawings.
 constexpr int kDefaultDeflateLevel = 5;
 
-/// The sample is a little longer than deflate's window, so that it can show the furthest repeats.
-constexpr std::size_t kDeflateSampleBytes = std::size_t{40} << 10;
+/// A smaller band goes to libdeflate untried: its sample would say little.
+constexpr std::size_t kLeastSampledBandBytes = std::size_t{32} << 10;
+constexpr std::size_t kBandBytesPerSampleByte = 16;
+constexpr std::size_t kDeflateSamplePieces = 4;
 
-/// Matches pay if runs alone make the sample this much larger.
-constexpr double kWorthwhileGain = 1.04;
+/// The full search pays if the quick one makes the sample this much larger, not counting its plainer code table.
+constexpr double kWorthwhileGain = 1.1;
+constexpr double kPlainTableBytes = 64;
+
+/// On a sample that shrinks this much the full search is faster, and so a smaller gain is worth it.
+constexpr double kSmoothRatio = 5;
+constexpr double kWorthwhileSmoothGain = 1.02;
+
+/// A band that shrinks this much is a drawing, whatever its sample showed, and gets the full search.
+constexpr std::size_t kDrawingRatio = 10;
 
 /// libdeflate makes only whole streams. This finds the last block, clears its "final" bit and adds an empty stored
 /// block, which ends on a byte: the method of zlib's gzjoin.
@@ -58,13 +69,25 @@ std::string deflate_matches(std::span<const std::uint8_t> bytes, int level, bool
   return packed;
 }
 
+/// It does where a sample has many short repeats, as from few colours or from channels that are alike.
+bool full_search_pays(std::span<const std::uint8_t> bytes) {
+  const std::size_t part = bytes.size() / kDeflateSamplePieces;
+  const std::size_t piece = part / kBandBytesPerSampleByte;
+  Buffer<std::uint8_t> sample(piece * kDeflateSamplePieces);
+  for (std::size_t index = 0; index < kDeflateSamplePieces; ++index) {
+    std::copy_n(&bytes[index * part + part / 2], piece, &sample[index * piece]);
+  }
+  const double searched = double(deflate_matches(sample, kDefaultDeflateLevel, true).size());
+  const double gain = searched * kSmoothRatio < double(sample.size()) ? kWorthwhileSmoothGain : kWorthwhileGain;
+  return double(deflate_quick(sample, true).size()) > gain * searched + kPlainTableBytes;
+}
+
 }  // namespace
 
 std::string deflate_band(std::span<const std::uint8_t> bytes, std::optional<int> level, bool last) {
-  if (!level && bytes.size() > 2 * kDeflateSampleBytes) {
-    const std::span sample = bytes.subspan((bytes.size() - kDeflateSampleBytes) / 2, kDeflateSampleBytes);
-    const double with_matches = double(deflate_matches(sample, kDefaultDeflateLevel, true).size());
-    if (double(deflate_runs(sample, true).size()) < kWorthwhileGain * with_matches) return deflate_runs(bytes, last);
+  if (!level && bytes.size() >= kLeastSampledBandBytes && !full_search_pays(bytes)) {
+    std::string packed = deflate_quick(bytes, last);
+    if (packed.size() * kDrawingRatio > bytes.size()) return packed;
   }
   return deflate_matches(bytes, level.value_or(kDefaultDeflateLevel), last);
 }

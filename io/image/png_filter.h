@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <span>
 
 namespace sigmill {
 
@@ -11,8 +12,9 @@ namespace sigmill {
 void filter_png_row(const std::uint8_t* row, const std::uint8_t* above, std::size_t size, std::size_t pixel_bytes,
                     std::uint8_t* out);
 
-/// The reverse, with no zeros needed before the rows. Returns whether the filter's number is known.
-bool unfilter_png_row(const std::uint8_t* in, const std::uint8_t* above, std::size_t size, std::size_t pixel_bytes,
-                      std::uint8_t* row);
+/// The reverse, for many rows, with no zeros needed before them. It stops at an unknown filter's number, and returns
+/// how many rows it made.
+std::size_t unfilter_png_rows(std::span<const std::uint8_t> filtered, const std::uint8_t* above, std::size_t size,
+                              std::size_t pixel_bytes, std::uint8_t* rows);
 
 }  // namespace sigmill

@@ -79,15 +79,10 @@ void PngRows::read(Array& rows) {
     rows_read_ = first_row + std::min((filtered.size() - state_.avail_out) / (size + 1), rows.rows() - 1);
     throw;
   }
-  auto* row = reinterpret_cast<std::uint8_t*>(rows.bytes().data());
-  const std::uint8_t* above = row_above_.data();
-  for (std::size_t y = 0; y < rows.rows(); ++y, ++rows_read_) {
-    if (!unfilter_png_row(&filtered[y * (size + 1)], above, size, size / rows.width(), row)) {
-      fail_damaged_png("an unknown filter");
-    }
-    above = std::exchange(row, row + size);
-  }
-  std::copy_n(above, size, row_above_.begin());
+  auto* pixels = reinterpret_cast<std::uint8_t*>(rows.bytes().data());
+  rows_read_ += unfilter_png_rows(filtered, row_above_.data(), size, size / rows.width(), pixels);
+  if (rows_read_ < first_row + rows.rows()) fail_damaged_png("an unknown filter");
+  std::copy_n(pixels + (rows.rows() - 1) * size, size, row_above_.begin());
   if (rows.type() == SampleType::u16) {
     for (std::uint16_t& sample : rows.samples<std::uint16_t>()) sample = __builtin_bswap16(sample);
   }

@@ -1,5 +1,5 @@
-// Each block gets a Huffman code of its own, from a count of its bytes and runs. The format is RFC 1951's.
-#include "io/image/deflate_runs.h"
+// Each block gets a Huffman code of its own, from a count of its bytes and repeats. The format is RFC 1951's.
+#include "io/image/deflate_quick.h"
 
 #include <algorithm>
 #include <array>
@@ -7,6 +7,7 @@
 
 #include "filters/core/buffer.h"
 #include "io/image/bytes.h"
+#include "io/image/repeat_finder.h"
 
 namespace sigmill {
 namespace {
@@ -19,7 +20,7 @@ constexpr int kMaxCodeBits = 14;
 
 constexpr std::size_t kLiteralSymbols = 286;
 constexpr std::size_t kEndOfBlock = 256;
-constexpr std::size_t kMaxRun = 258;
+constexpr std::size_t kDistanceSymbols = 30;
 
 struct Code {
   std::uint32_t bits = 0;  ///< In the order of writing.
@@ -94,91 +95,89 @@ struct BitWriter {
   void align() { put({0, -held % 8}); }
 };
 
-/// Repeats of the byte before `start`.
-struct Run {
-  std::size_t start;
-  std::size_t length;
-
-  std::uint32_t extra_bits() const { return length == kMaxRun ? 0 : std::max(int(std::bit_width(length - 3)) - 3, 0); }
-  std::size_t symbol() const {
-    return length == kMaxRun ? 285 : 257 + 4 * extra_bits() + ((length - 3) >> extra_bits());
-  }
-  Code extra() const { return {std::uint32_t(length - 3) & ((1U << extra_bits()) - 1), extra_bits()}; }
+/// Lengths and distances are written as a symbol for their range, and then their place in it.
+struct RangeCode {
+  std::size_t symbol;
+  Code extra;
 };
 
-/// It looks a word at a time, and so misses runs too short to matter. An empty run marks the end.
-std::vector<Run> find_runs(std::span<const std::uint8_t> bytes) {
-  std::vector<Run> runs;
-  const auto repeats = [&](std::size_t at) {
-    return load_unaligned<std::uint64_t>(&bytes[at]) == load_unaligned<std::uint64_t>(&bytes[at - 1]);
-  };
-  for (std::size_t at = 1, covered = 1; at + 8 <= bytes.size();) {
-    if (!repeats(at)) {
-      at += 8;
-      continue;
-    }
-    std::size_t start = at;
-    while (start > covered && bytes[start - 2] == bytes[at]) --start;
-    const std::size_t limit = std::min(start + kMaxRun, bytes.size());
-    while (at + 8 <= limit && repeats(at)) at += 8;
-    while (at < limit && bytes[at] == bytes[start]) ++at;
-    runs.push_back({start, at - start});
-    covered = at;
-  }
-  runs.push_back({bytes.size(), 0});
-  return runs;
+/// Each doubling of `value` is split into 2^`split_bits` ranges.
+RangeCode range_code(std::uint32_t value, int split_bits) {
+  const std::uint32_t extra_bits = std::max(int(std::bit_width(value)) - split_bits - 1, 0);
+  return {(extra_bits << split_bits) + (value >> extra_bits), {value & ((1U << extra_bits) - 1), extra_bits}};
 }
 
-std::vector<std::uint32_t> count_symbols(std::span<const std::uint8_t> bytes, std::span<const Run> runs) {
+RangeCode length_code(const Repeat& repeat) {
+  if (repeat.length == kMaxRepeatBytes) return {kLiteralSymbols - 1, {}};
+  const RangeCode code = range_code(repeat.length - 3, 2);
+  return {kEndOfBlock + 1 + code.symbol, code.extra};
+}
+
+RangeCode distance_code(const Repeat& repeat) { return range_code(repeat.distance - 1, 1); }
+
+struct SymbolCounts {
+  std::vector<std::uint32_t> literals = std::vector<std::uint32_t>(kLiteralSymbols);
+  std::vector<std::uint32_t> distances = std::vector<std::uint32_t>(kDistanceSymbols);
+};
+
+SymbolCounts count_symbols(const std::uint8_t* bytes, std::size_t at, std::span<const Repeat> repeats) {
   std::uint32_t tallies[4][256] = {};  // Neighbours are often equal, and would wait for each other in a single one.
-  std::vector<std::uint32_t> counts(kLiteralSymbols);
-  std::size_t at = 0;
-  for (const Run& run : runs) {
-    for (; at + 4 <= run.start; at += 4) {
+  SymbolCounts counts;
+  // Every code needs two symbols.
+  counts.literals[0] = counts.literals[kEndOfBlock] = counts.distances[0] = counts.distances[1] = 1;
+  for (const Repeat& repeat : repeats) {
+    for (; at + 4 <= repeat.start; at += 4) {
       for (std::size_t lane = 0; lane < 4; ++lane) ++tallies[lane][bytes[at + lane]];
     }
-    for (; at < run.start; ++at) ++tallies[0][bytes[at]];
-    ++counts[run.length > 0 ? run.symbol() : kEndOfBlock];
-    at += run.length;
+    for (; at < repeat.start; ++at) ++tallies[0][bytes[at]];
+    if (repeat.length == 0) break;
+    ++counts.literals[length_code(repeat).symbol];
+    ++counts.distances[distance_code(repeat).symbol];
+    at += repeat.length;
   }
   for (const auto& tally : tallies) {
-    for (std::size_t byte = 0; byte < 256; ++byte) counts[byte] += tally[byte];
+    for (std::size_t byte = 0; byte < 256; ++byte) counts.literals[byte] += tally[byte];
   }
   return counts;
 }
 
-void write_code_table(std::vector<Code> codes, BitWriter& out) {
+void write_code_table(std::vector<Code> codes, std::span<const Code> distances, BitWriter& out) {
   constexpr std::size_t kOrder[] = {16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15};
-  codes.insert(codes.end(), 2, {0, 1});  // Two distances make a complete code; only the first is used.
+  codes.insert(codes.end(), distances.begin(), distances.end());
   std::vector<std::uint32_t> counts(std::size(kOrder));
   for (const Code& code : codes) ++counts[code.length];
   const std::vector<Code> length_codes = huffman_code(counts, 7);
   out.put({kLiteralSymbols - 257, 5});
-  out.put({2 - 1, 5});
+  out.put({kDistanceSymbols - 1, 5});
   out.put({std::size(kOrder) - 4, 4});
   for (const std::size_t length : kOrder) out.put({length_codes[length].length, 3});
   for (const Code& code : codes) out.put(length_codes[code.length]);
 }
 
-BitWriter write_huffman_block(std::span<const std::uint8_t> bytes, BitWriter start) {
-  const std::vector<Run> runs = find_runs(bytes);
-  const std::vector<Code> table = huffman_code(count_symbols(bytes, runs), kMaxCodeBits);
+/// The block runs from `at` to the last of `repeats`, which is empty.
+BitWriter write_huffman_block(const std::uint8_t* bytes, std::size_t at, std::span<const Repeat> repeats,
+                              BitWriter start) {
+  const SymbolCounts counts = count_symbols(bytes, at, repeats);
+  const std::vector<Code> table = huffman_code(counts.literals, kMaxCodeBits);
+  const std::vector<Code> distances = huffman_code(counts.distances, kMaxCodeBits);
   start.put({0b100, 3});  // Not final, with its own code.
-  write_code_table(table, start);
+  write_code_table(table, distances, start);
   BitWriter out = start;  // These copies stay in registers.
   const Code* codes = table.data();
-  std::size_t at = 0;
-  for (const Run run : runs) {
-    for (; at + 4 <= run.start; at += 4) {
+  for (const Repeat repeat : repeats) {
+    for (; at + 4 <= repeat.start; at += 4) {
       for (std::size_t lane = 0; lane < 4; ++lane) out.add(codes[bytes[at + lane]]);
       out.flush();
     }
-    for (; at < run.start; ++at) out.put(codes[bytes[at]]);
-    if (run.length == 0) break;
-    out.add(codes[run.symbol()]);
-    out.add(run.extra());
-    out.put({0, 1});  // Distance 1.
-    at += run.length;
+    for (; at < repeat.start; ++at) out.put(codes[bytes[at]]);
+    if (repeat.length == 0) break;
+    const RangeCode length = length_code(repeat);
+    const RangeCode distance = distance_code(repeat);
+    out.add(codes[length.symbol]);
+    out.add(length.extra);
+    out.add(distances[distance.symbol]);
+    out.put(distance.extra);
+    at += repeat.length;
   }
   out.put(codes[kEndOfBlock]);
   return out;
@@ -186,12 +185,13 @@ BitWriter write_huffman_block(std::span<const std::uint8_t> bytes, BitWriter sta
 
 }  // namespace
 
-std::string deflate_runs(std::span<const std::uint8_t> bytes, bool last) {
+std::string deflate_quick(std::span<const std::uint8_t> bytes, bool last) {
   constexpr std::size_t kMaxTableBytes = 512;
   Buffer<char> packed(2 * bytes.size() + kMaxTableBytes * (bytes.size() / kHuffmanBlockBytes + 1));
   BitWriter out{packed.data()};
+  RepeatFinder finder(bytes);
   for (std::size_t at = 0; at < bytes.size(); at += kHuffmanBlockBytes) {
-    out = write_huffman_block(bytes.subspan(at, std::min(kHuffmanBlockBytes, bytes.size() - at)), out);
+    out = write_huffman_block(bytes.data(), at, finder.find(at, std::min(at + kHuffmanBlockBytes, bytes.size())), out);
   }
   out.put({last ? 1U : 0U, 3});  // An empty stored block, which ends on a byte.
   out.align();

@@ -21,8 +21,9 @@ best_time() {
 
 # row WORK PEER TARGET OUR_SECONDS PEER_SECONDS. The ratio is the peer's time over ours.
 row() {
-  awk -v work="$1" -v peer="$2" -v target="$3" -v ours="$4" -v theirs="$5" 'BEGIN {
-    printf "| %s | %s | %.4g ms | %.4g ms | %.2f | %s%s |\n", work, peer, ours * 1000, theirs * 1000, theirs / ours,
+  awk -v work="$1" -v peer="$2" -v target="$3" -v ours="$4" -v theirs="$5" '
+    function shown(seconds) { return seconds < 9 ? sprintf("%.4g ms", seconds * 1000) : sprintf("%.1f s", seconds) }
+    BEGIN { printf "| %s | %s | %s | %s | %.2f | %s%s |\n", work, peer, shown(ours), shown(theirs), theirs / ours,
       target, (theirs / ours < target ? ", missed" : "") }'
 }
 

@@ -42,6 +42,7 @@ CheckedJob check_stages(const Job& job) {
                                   : kinds_given(*stage.stage, readable, "a file"));
       Settings settings = stage.settings;
       settings.precision = job.settings.choice<Precision>("precision");
+      settings.memory_bytes = resources_of(job.settings).memory_bytes;
       if (settings.find("together") != nullptr && settings.flag("together")) {
         settings.together = checked.together[checked.graph.stages.size()] = std::make_shared<Together>();
       }

@@ -116,7 +116,8 @@ TEST_F(Resume, ATornOrDamagedJournalCostsOnlyItsOwnLines) {
     expect_resumed("1 done, 3 done before");
     expect_resumed("0 done, 4 done before");
   }
-  folder.write(name, std::string(journal).replace(journal.find("01.wav"), 40, 40, '\0'));
+  output_of(job_in("out") + " -j 1");
+  folder.write(name, read(name).replace(read(name).find("01.wav"), 40, 40, '\0'));
   expect_resumed("1 done, 3 done before");
   folder.write(name, "");
   expect_resumed("4 done, 0 failed");

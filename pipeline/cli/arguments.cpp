@@ -13,14 +13,16 @@ namespace {
 bool looks_like_option(const std::string& word) { return word.size() > 1 && word.starts_with('-'); }
 
 /// CLI11 finds the options and their words; the table parses the values, as it does for job files.
-void declare(CLI::App& app, Settings& settings, const std::string& prefix) {
+void declare(CLI::App& app, Settings& settings, const std::string& prefix, std::vector<LineWord>& taken) {
   for (const Option& option : settings.options()) {
     const std::string name = fmt::format("--{}", option.name);
     const std::string names = option.letter != 0 ? fmt::format("-{},{}", option.letter, name) : name;
-    const auto store = [&settings, &option, where = prefix + name](const CLI::results_t& values) {
-      as_usage(where, [&] {
-        for (const std::string& value : values) settings.set(option.name, value);
-      });
+    const auto store = [&settings, &option, &taken, name, where = prefix + name](const CLI::results_t& values) {
+      for (const std::string& value : values) {
+        as_usage(where, [&] { settings.set(option.name, value); });
+        const bool bare = option.type == OptionType::flag && value == "true";
+        taken.push_back({std::string(option.name), bare ? name : fmt::format("{}={}", name, value)});
+      }
       return true;
     };
     CLI::Option* declared = option.type == OptionType::flag ? app.add_flag(names) : app.add_option(names, store);
@@ -34,6 +36,7 @@ void declare(CLI::App& app, Settings& settings, const std::string& prefix) {
   const std::string typed = word.substr(0, word.find('='));
   std::vector<std::string_view> names = own != nullptr ? names_of(own->options()) : std::vector<std::string_view>();
   std::ranges::copy(names_of(run.options()), std::back_inserter(names));
+  std::ranges::copy(names_of(line_options()), std::back_inserter(names));
   std::string hint = did_you_mean(typed.substr(std::min(typed.find_first_not_of('-'), typed.size())), names, "--");
   if (hint.empty()) hint = fmt::format("; 'sigmill help{}{}' lists them", owner.empty() ? "" : " ", owner);
   throw UsageError(owner.empty() ? fmt::format("unknown option {}{}", typed, hint)
@@ -42,13 +45,46 @@ void declare(CLI::App& app, Settings& settings, const std::string& prefix) {
 
 }  // namespace
 
+const std::vector<Option>& line_options() {
+  static const std::vector<Option> options = {
+      {.name = "set",
+       .type = OptionType::texts,
+       .help = "STAGE.KEY=VALUE: change an option or the output of the stage with that name; repeatable"},
+      {.name = "print-job", .help = "Print this line as a job file, and run nothing"},
+  };
+  return options;
+}
+
+void Arguments::add_run_options(const std::vector<Option>& options) {
+  std::vector<Option> all = run.options();
+  std::ranges::copy_if(options, std::back_inserter(all),
+                       [&](const Option& option) { return run.find(option.name) == nullptr; });
+  Settings wider(std::move(all));
+  wider.override_with(run);
+  run = std::move(wider);
+}
+
+void Arguments::refuse_line_options(std::string_view command) {
+  jobless_command_ = command;
+  check_line_options();
+}
+
+void Arguments::check_line_options() const {
+  for (const Option& option : line_options()) {
+    if (jobless_command_.empty() || !line.has(option.name)) continue;
+    throw UsageError(
+        fmt::format("--{} is for stages and job files, and {} takes neither", option.name, jobless_command_));
+  }
+}
+
 void Arguments::take_options(Settings* own, std::string_view owner) {
   CLI::App app;
   app.prefix_command()->set_help_flag();
   app.add_flag_callback("-h,--help", [this] { wants_help = true; });
   app.add_flag_callback("--version", [this] { wants_version = true; });
-  declare(app, run, "");
-  if (own != nullptr) declare(app, *own, fmt::format("{} ", owner));
+  declare(app, run, "", taken_);
+  declare(app, line, "", taken_);
+  if (own != nullptr) declare(app, *own, fmt::format("{} ", owner), taken_);
   try {
     app.parse(std::vector(rest_.rbegin(), rest_.rend()));
   } catch (const CLI::ArgumentMismatch& error) {
@@ -57,11 +93,13 @@ void Arguments::take_options(Settings* own, std::string_view owner) {
   } catch (const CLI::Error& error) {
     throw UsageError(error.what());
   }
+  check_line_options();
   const std::vector<std::string> remaining = app.remaining();
   rest_.assign(remaining.begin(), remaining.end());
   if (rest_.empty() || !looks_like_option(rest_.front())) return;
   if (rest_.front() != "--") refuse_option(rest_.front(), run, own, owner);
   rest_.pop_front();
+  taken_.push_back({"", "--"});
   past_options_ = true;
 }
 
@@ -70,6 +108,7 @@ std::optional<std::string> Arguments::next_word(Settings* own, std::string_view 
   if (rest_.empty()) return std::nullopt;
   std::string word = std::move(rest_.front());
   rest_.pop_front();
+  taken_.push_back({"", word});
   return word;
 }
 

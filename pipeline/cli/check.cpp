@@ -45,7 +45,7 @@ std::string draw_branches(const Job& job, const CheckedJob& checked, From from, 
 
 ExitStatus check_command(Arguments& arguments) {
   const Job job = parse_job("run", arguments);
-  if (arguments.wants_help) return kSuccess;
+  if (arguments.only_parses()) return kSuccess;
   const CheckedJob checked = check_job(job);
   std::string inputs;
   for (const Located& input : job.inputs) inputs += " " + printable(input.path().string());

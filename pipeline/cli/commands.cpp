@@ -7,6 +7,7 @@
 #include "io/data/text.h"
 #include "pipeline/cli/console.h"
 #include "pipeline/cli/help.h"
+#include "pipeline/cli/job_schema.h"
 #include "pipeline/cli/process.h"
 #include "pipeline/stages/spelling.h"
 
@@ -18,6 +19,7 @@ ExitStatus help_command(Arguments& arguments);
 struct Command {
   std::string_view name;
   ExitStatus (*run)(Arguments&);
+  bool takes_job = true;
 };
 
 const std::vector<Command>& all_commands() {
@@ -25,9 +27,10 @@ const std::vector<Command>& all_commands() {
       {"run", [](Arguments& arguments) { return job_command("run", arguments); }},
       {"check", check_command},
       {"compare", compare_command},
-      {"info", info_command},
-      {"diff", diff_command},
-      {"help", help_command},
+      {"submit", submit_command},
+      {"info", info_command, false},
+      {"diff", diff_command, false},
+      {"help", help_command, false},
   };
   return commands;
 }
@@ -47,6 +50,7 @@ const Command* find_command(const std::string& word) {
 
 std::string help_on(const std::string& word) {
   if (word == "compare") return compare_help(compare_options());
+  if (word == "submit") return submit_help(submit_options());
   if (word == "diff") return diff_help(diff_options());
   return find_command(word) == nullptr ? stage_help(*find_stage(word)) : general_help();
 }
@@ -54,8 +58,16 @@ std::string help_on(const std::string& word) {
 ExitStatus help_command(Arguments& arguments) {
   const std::vector<std::string> words = arguments.words();
   arguments.wants_help = false;
-  const bool markdown = arguments.run.has("format") && arguments.run.text("format") == "markdown";
-  print_result(markdown ? stage_reference() : help_on(words.empty() ? "help" : words.front()));
+  const std::string format = arguments.run.has("format") ? arguments.run.text("format") : "text";
+  if (format == "markdown") {
+    print_result(stage_reference());
+  } else if (format == "schema") {
+    print_result(job_schema());
+  } else if (format == "text") {
+    print_result(help_on(words.empty() ? "help" : words.front()));
+  } else {
+    throw UsageError(fmt::format("help has no format '{}'; it offers text, markdown and schema", format));
+  }
   return kSuccess;
 }
 
@@ -65,6 +77,7 @@ ExitStatus dispatch(Arguments arguments) {
   if (word) {
     as_usage("", simd_level);
     const Command* command = find_command(*word);
+    if (command != nullptr && !command->takes_job) arguments.refuse_line_options(*word);
     status = command != nullptr ? command->run(arguments) : job_command(*word, arguments);
   } else if (!arguments.wants_help && !arguments.wants_version) {
     std::fputs(general_help().c_str(), stderr);
@@ -72,6 +85,7 @@ ExitStatus dispatch(Arguments arguments) {
   }
   if (arguments.wants_help) print_result(help_on(word.value_or("help")));
   if (arguments.wants_version) print_result(version_line() + "\n");
+  if (!arguments.job_text.empty()) print_result(arguments.job_text);
   return status;
 }
 

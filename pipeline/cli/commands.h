@@ -22,6 +22,8 @@ ExitStatus job_command(const std::string& first, Arguments& arguments);
 ExitStatus check_command(Arguments& arguments);
 ExitStatus compare_command(Arguments& arguments);
 std::vector<Option> compare_options();
+ExitStatus submit_command(Arguments& arguments);
+std::vector<Option> submit_options();
 ExitStatus info_command(Arguments& arguments);
 ExitStatus diff_command(Arguments& arguments);
 std::vector<Option> diff_options();

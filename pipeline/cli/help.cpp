@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <sstream>
 
-#include "pipeline/job/job.h"
+#include "pipeline/cli/arguments.h"
 
 namespace sigmill {
 namespace {
@@ -21,8 +21,10 @@ Usage:
   sigmill run JOB.toml [INPUT...]     run a job file
   sigmill check JOB.toml              validate it, and show its graph
   sigmill compare STAGE ... INPUT...  a stage beside FFTW or OpenCV; also: compare run JOB.toml
+  sigmill submit --tasks N run ...    the same run as a Slurm job array
   sigmill info [FILE...]              what a file holds; with no FILE, the SIMD level and library versions
   sigmill diff A B                    two files, value by value
+  sigmill help --format schema        a JSON Schema of job files, for editors
   sigmill help [STAGE]  |  --version
 
 An INPUT is a file, a folder, a quoted glob or - for standard input.
@@ -63,15 +65,6 @@ std::string synopsis_of(const Option& option) {
     case OptionType::matrix: return text + " FILE|NUMBERS";
     default: return text + " TEXT";
   }
-}
-
-std::string meaning_of(const Option& option) {
-  std::string text(option.help);
-  if (!option.unit.empty()) text += fmt::format(", in {}", option.unit);
-  // A bound that only keeps a number above zero is no news.
-  const bool bounded = option.max < 1e9 || (option.min >= 1 && option.type == OptionType::integer);
-  if (bounded) text += fmt::format(" ({})", describe_range(option));
-  return text;
 }
 
 std::string default_of(const Option& option) { return std::string(option.required ? "required" : option.fallback); }
@@ -119,10 +112,20 @@ std::string facts_of(const Stage& stage) {
 
 }  // namespace
 
+std::string meaning_of(const Option& option) {
+  std::string text(option.help);
+  if (!option.unit.empty()) text += fmt::format(", in {}", option.unit);
+  // A bound that only keeps a number above zero is no news.
+  const bool bounded = option.max < 1e9 || (option.min >= 1 && option.type == OptionType::integer);
+  if (bounded) text += fmt::format(" ({})", describe_range(option));
+  return text;
+}
+
 std::string general_help() {
   std::string text = std::string(kUsage) + "\nStages ('sigmill help STAGE' gives the options):\n";
   for (const Stage& stage : all_stages()) text += wrap(fmt::format("  {}", stage.name), stage.summary, 15);
-  return text + "\nOptions that go anywhere on the line:\n" + list_options(run_options());
+  return text + "\nOptions that go anywhere on the line:\n" + list_options(run_options()) +
+         list_options(line_options());
 }
 
 std::string diff_help(const std::vector<Option>& options) {
@@ -153,6 +156,20 @@ std::string compare_help(const std::vector<Option>& options) {
       wrap("", kDetails, 0), list_options(options));
 }
 
+std::string submit_help(const std::vector<Option>& options) {
+  constexpr std::string_view kDetails =
+      "Checks the job, and hands it to sbatch: an array whose task I runs this line with --shard I/N, and a step after "
+      "it that runs the line with --merge-shards N. -j N asks for N CPUs a task; without it, a task uses those that it "
+      "is given. --resume passes to the tasks. --dry-run prints the calls and scripts, and submits nothing. All nodes "
+      "must see this program and these files at the same paths.";
+  return fmt::format(
+      "sigmill submit: Run a batch as a Slurm job array\n\n"
+      "  sigmill submit --tasks N [options] run JOB.toml [INPUT...]\n"
+      "  sigmill submit --tasks N [options] STAGE [options] [then STAGE [options]]... INPUT... -o OUTPUT\n\n"
+      "{}\nOptions:\n{}",
+      wrap("", kDetails, 0), list_options(options));
+}
+
 std::string stage_reference() {
   std::string text =
       "# Stages\n\n<!-- Made from the stage table by ./dev docs. Edit pipeline/stages/, not this page. -->\n\n"
@@ -166,7 +183,8 @@ std::string stage_reference() {
                         wrap("", markdown_text(facts_of(stage)), 0, kMarkdownWidth), stage.example,
                         tabulate_options(stage.options));
   }
-  return text + "\n## Options for every stage\n" + tabulate_options(run_options());
+  return text + "\n## Options for every stage\n" + tabulate_options(run_options()) +
+         "\n## Options for the command line only\n" + tabulate_options(line_options());
 }
 
 }  // namespace sigmill

@@ -11,6 +11,10 @@ std::string general_help();
 std::string diff_help(const std::vector<Option>& options);
 std::string stage_help(const Stage& stage);
 std::string compare_help(const std::vector<Option>& options);
+std::string submit_help(const std::vector<Option>& options);
+
+/// An option's help, with its unit and range.
+std::string meaning_of(const Option& option);
 
 /// The text of docs/stages.md.
 std::string stage_reference();

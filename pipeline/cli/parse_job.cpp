@@ -1,8 +1,13 @@
 // Makes a job from a command line: a chain of stages, or a job file with the line's options laid over it.
+#include <fmt/format.h>
+
 #include <algorithm>
+#include <map>
 
 #include "io/data/text.h"
 #include "pipeline/cli/commands.h"
+#include "pipeline/cli/job_text.h"
+#include "pipeline/stages/spelling.h"
 
 namespace sigmill {
 namespace {
@@ -34,7 +39,7 @@ Job parse_chain(const std::string& first, Arguments& arguments) {
 Job parse_run(Arguments& arguments) {
   const std::vector<std::string> words = arguments.words();
   if (words.empty()) {
-    if (arguments.wants_help) return {};
+    if (arguments.wants_help || arguments.wants_version) return {};
     throw UsageError("a job file is needed: sigmill run JOB.toml [INPUT...]");
   }
   Job job = read_job_file(words.front());
@@ -47,6 +52,57 @@ Job parse_run(Arguments& arguments) {
   return job;
 }
 
+/// "; did you mean ...", or else all the names.
+std::string nearest_or_all(std::string_view typed, const std::vector<std::string_view>& names) {
+  const std::string nearest = did_you_mean(typed, names);
+  return nearest.empty() ? fmt::format("; choose from {}", fmt::join(names, ", ")) : nearest;
+}
+
+std::size_t index_of_stage(const Job& job, std::string_view name) {
+  const std::vector<std::string_view> names = names_of(job.stages);
+  const auto count = std::ranges::count(names, name);
+  if (count > 1) fail("{} stages are called '{}'; in a job file, tell them apart with name = \"...\"", count, name);
+  if (count == 0) fail("no stage is called '{}'{}", name, nearest_or_all(name, names));
+  return std::ranges::find(names, name) - names.begin();
+}
+
+void assign(JobStage& stage, std::string_view key, const std::string& value) {
+  if (key == "output") {
+    if (value.empty()) fail("the value is empty");
+    stage.output = {value};
+  } else if (stage.settings.find(key) != nullptr) {
+    stage.settings.set(key, value);
+  } else if (stage.writing.find(key) != nullptr) {
+    stage.writing.set(key, value);
+  } else {
+    std::vector<std::string_view> keys = names_of(stage.settings.options());
+    keys.emplace_back("output");
+    std::ranges::copy(names_of(output_options()), std::back_inserter(keys));
+    fail("{} has no option '{}'{}", stage.name, key, nearest_or_all(key, keys));
+  }
+}
+
+/// Applies each STAGE.KEY=VALUE. They are gathered apart from the job, so that together they replace a list.
+void apply_assignments(const std::vector<std::string>& assignments, Job& job) {
+  std::map<std::size_t, JobStage> changes;
+  for (const std::string& assignment : assignments) {
+    as_usage("--set " + assignment, [&] {
+      const std::size_t equals = assignment.find('=', assignment.find('.'));
+      if (equals == std::string::npos) fail("write STAGE.KEY=VALUE, as in --set median.size=5");
+      const std::size_t dot = assignment.rfind('.', equals);
+      const std::size_t index = index_of_stage(job, assignment.substr(0, dot));
+      JobStage& change = changes.try_emplace(index, *job.stages[index].stage).first->second;
+      assign(change, assignment.substr(dot + 1, equals - dot - 1), assignment.substr(equals + 1));
+    });
+  }
+  for (const auto& [index, change] : changes) {
+    JobStage& stage = job.stages[index];
+    stage.settings.override_with(change.settings);
+    stage.writing.override_with(change.writing);
+    if (change.output) stage.output = change.output;
+  }
+}
+
 /// No content marks a file as plain text, so asking for that alphabet has to say it.
 bool searches_text(const JobStage& stage) {
   return stage.settings.has("alphabet") && stage.settings.text("alphabet") == "text";
@@ -56,10 +112,13 @@ bool searches_text(const JobStage& stage) {
 
 Job parse_job(const std::string& first, Arguments& arguments) {
   Job job = first == "run" ? parse_run(arguments) : parse_chain(first, arguments);
+  if (arguments.wants_help || arguments.wants_version) return job;
   job.settings.override_with(arguments.run);
-  if (!job.settings.has("as") && std::ranges::any_of(job.stages, searches_text)) job.settings.set("as", "sequence");
   for (JobStage& stage : job.stages) stage.writing.override_with(arguments.run);
-  if (arguments.run.has("output") && !job.stages.empty()) job.stages.back().output = {arguments.run.text("output")};
+  if (arguments.run.has("output")) job.stages.back().output = {arguments.run.text("output")};
+  apply_assignments(arguments.line.texts("set"), job);
+  if (!job.settings.has("as") && std::ranges::any_of(job.stages, searches_text)) job.settings.set("as", "sequence");
+  if (arguments.wants_job()) arguments.job_text = as_usage("--print-job", [&] { return job_as_toml(job); });
   return job;
 }
 

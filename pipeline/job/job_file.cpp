@@ -205,6 +205,8 @@ class JobFileReader {
       default:
         if (value.is_number()) return settings.set(key, number_of(value));
         if (value.is_array()) {
+          if (type == OptionType::choice || type == OptionType::bytes)
+            fail("one value is needed here, and this is a list");
           const bool sides = type == OptionType::size || type == OptionType::extent;
           return settings.set(key, numbers_of(*value.as_array(), sides ? 'x' : ','));
         }

@@ -117,6 +117,10 @@ nlohmann::ordered_json typed_value(const Option& option, const std::string& text
 }
 
 std::string job_as_toml(const Job& job) {
+  if (job.settings.has("files-from") && !job.listed_base.empty() && job.listed_base != ".") {
+    fail("the names in {} are relative to '{}'; print the job from within that folder", job.settings.text("files-from"),
+         job.listed_base.string());
+  }
   std::string text = toml_inputs(job.inputs) + toml_options(job.settings);
   for (std::size_t index = 0; index < job.stages.size(); ++index) {
     if (!text.empty()) text += '\n';

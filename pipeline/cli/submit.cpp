@@ -17,6 +17,20 @@ namespace {
 
 namespace fs = std::filesystem;
 
+/// A log's name, as a pattern of sbatch and as bash spells the same.
+struct LogName {
+  std::string_view pattern;
+  std::string_view in_script;
+};
+constexpr LogName kTaskLog = {"%A_%a.log", "${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID.log"};
+constexpr LogName kMergeLog = {"%j-merge.log", "$SLURM_JOB_ID-merge.log"};
+
+std::string with_doubled(char special, const std::string& text) {
+  std::string doubled;
+  for (const char symbol : text) doubled.append(symbol == special ? 2 : 1, symbol);
+  return doubled;
+}
+
 /// Everything that the two calls of sbatch are made from.
 class Submission {
  public:
@@ -36,19 +50,19 @@ class Submission {
   const fs::path& logs() const { return logs_; }
 
   SbatchCall array() const {
-    std::vector<std::string> arguments = {"--job-name=sigmill", "--output=%A_%a.log"};
+    std::vector<std::string> arguments = {"--job-name=sigmill"};
     if (threads_) arguments.push_back(fmt::format("--cpus-per-task={}", *threads_));
     // Where Slurm does not confine a task, the program would count all of the node's cores as its own.
     const std::string_view threads = threads_ ? "" : R"( --threads="${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}")";
     const std::string command = fmt::format(R"({} --shard="$SLURM_ARRAY_TASK_ID/{}"{} {})", shell_words({program_}),
                                             tasks_, threads, line_without({"dry-run"}));
-    return call(std::move(arguments), fmt::format("--array=1-{}", tasks_), command);
+    return call(std::move(arguments), fmt::format("--array=1-{}", tasks_), kTaskLog, command);
   }
 
   SbatchCall merge(const std::string& array_id) const {
-    std::vector<std::string> arguments = {"--job-name=sigmill-merge", "--output=%j-merge.log"};
+    std::vector<std::string> arguments = {"--job-name=sigmill-merge"};
     if (own_.flag("wait")) arguments.emplace_back("--wait");
-    return call(std::move(arguments), "--dependency=afterany:" + array_id, merge_command());
+    return call(std::move(arguments), "--dependency=afterany:" + array_id, kMergeLog, merge_command());
   }
 
   std::string merge_command() const {
@@ -65,16 +79,24 @@ class Submission {
   }
 
   /// Of two like arguments sbatch obeys the later, so the user's come after our defaults and before `essential`.
-  SbatchCall call(std::vector<std::string> arguments, const std::string& essential, const std::string& command) const {
-    // In --output, % and \ mean something, so the logs' folder is named by --chdir, and the script leaves it.
-    arguments.push_back("--chdir=" + logs_.string());
+  SbatchCall call(std::vector<std::string> arguments, const std::string& essential, const LogName& log,
+                  const std::string& command) const {
+    std::string script = "#!/usr/bin/env bash\n";
+    const std::string folder = logs_ / "";
+    if (folder.find('\\') == std::string::npos) {
+      arguments.push_back(fmt::format("--output={}{}", with_doubled('%', folder), log.pattern));
+    } else {
+      // A backslash turns off all of Slurm's patterns, so it gets one file for its own messages.
+      arguments.insert(arguments.end(), {"--output=" + with_doubled('\\', folder) + "slurm.log", "--open-mode=append"});
+      script += fmt::format("exec &>{}\"{}\"\n", shell_words({folder}), log.in_script);
+    }
+    script += fmt::format("cd {} || exit 1\nexec {}\n", shell_words({fs::current_path()}), command);
     for (const std::string_view name : {"partition", "time", "mem", "account"}) {
       if (own_.has(name)) arguments.push_back(fmt::format("--{}={}", name, own_.text(name)));
     }
     std::ranges::copy(own_.texts("sbatch"), std::back_inserter(arguments));
     arguments.insert(arguments.end(), {"--ntasks=1", "--parsable", essential});
-    return {std::move(arguments),
-            fmt::format("#!/usr/bin/env bash\ncd {} || exit 1\nexec {}\n", shell_words({fs::current_path()}), command)};
+    return {std::move(arguments), script};
   }
 
   const Settings& own_;
@@ -92,24 +114,10 @@ void check_sbatch_argument(const std::string& argument) {
         argument));
   }
   const std::string name = argument.substr(0, argument.starts_with("--") ? argument.find('=') : 2);
-  for (const std::string_view ours : {"--array", "-a", "--wait", "-W", "--wrap", "--chdir", "-D"}) {
+  for (const std::string_view ours : {"--array", "-a", "--wait", "-W", "--wrap"}) {
     if (name != ours) continue;
-    throw UsageError(
-        fmt::format("--sbatch {}: submit decides that itself; see its --tasks, --wait and --logs", argument));
+    throw UsageError(fmt::format("--sbatch {}: submit decides that itself; see its --tasks and --wait", argument));
   }
-}
-
-/// Each task reads the job file again, on another machine.
-void check_job_file_lasts(const std::vector<LineWord>& line) {
-  std::vector<std::string> words;
-  for (const LineWord& word : line) {
-    if (word.option.empty() && word.text != "--") words.push_back(word.text);
-  }
-  if (words.size() < 3 || words[1] != "run") return;
-  const std::string& file = words[2];
-  const bool stream = file == "-" || file == "/dev/stdin" || file.starts_with("/dev/fd/") || file.starts_with("/proc/");
-  if (std::error_code ignored; !stream && fs::is_regular_file(file, ignored)) return;
-  throw UsageError(fmt::format("{}: every task reads the job file, so it cannot be a pipe; save it as a file", file));
 }
 
 /// Logs that appear among the inputs would give each task another list to take its part of.
@@ -213,7 +221,6 @@ ExitStatus submit_command(Arguments& arguments) {
     if (job.settings.has(name)) throw UsageError(fmt::format("submit adds --{} itself; leave it out", name));
   }
   std::ranges::for_each(arguments.run.texts("sbatch"), check_sbatch_argument);
-  check_job_file_lasts(arguments.taken());
   check_shardable(job);
   const Submission submission(arguments, job);
   check_logs_are_no_inputs(submission.logs(), job.inputs);

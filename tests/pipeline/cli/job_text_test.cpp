@@ -106,6 +106,8 @@ TEST_F(JobText, WhatAJobFileCannotSayIsRefused) {
   expect_refusal(R"(sigmill mean --size 3 a.png -o $'\xed\xa0\x80.png' --print-job)", 2, "is not UTF-8");
   output_of("mkdir '[a]' && sed 's/hills/*/' picture.toml >'[a]/picture.toml'");
   expect_refusal("sigmill run '[a]/picture.toml' --print-job", 2, "print the job from within that folder");
+  folder.write("sub/job.toml", "files-from = 'list'\n[[stage]]\nuse = 'fft'\n");
+  expect_refusal("sigmill run sub/job.toml --print-job", 2, "the names in sub/list are relative to 'sub'");
 }
 
 TEST_F(JobText, TheSchemaIsCurrent) {

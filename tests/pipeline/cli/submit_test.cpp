@@ -18,19 +18,22 @@ cat >"$here/$id.script"
 for argument; do
   case $argument in
     --array=1-*) tasks=${argument#*1-} ;;
-    --chdir=*) cd "${argument#*=}" || exit 1 ;;
+    --output=*) log=${argument#*=} ;;
     --wait) waits=1 ;;
   esac
 done
 printf 'Welcome to the cluster\n%s;name\n' "$id"
-if [[ $tasks ]]; then
-  for ((task = tasks; task > 0; --task)); do
-    SLURM_CPUS_ON_NODE=2 SLURM_ARRAY_TASK_ID=$task bash "$here/$id.script" &>"${id}_$task.log"
-  done
-else
-  bash "$here/$id.script" &>"$id-merge.log"
-fi
-exit $((waits ? $? : 0))
+cd /
+export SLURM_JOB_ID=$id SLURM_ARRAY_JOB_ID=$id SLURM_CPUS_ON_NODE=2
+logs=${log%/*}
+if [[ $logs == *\\* ]]; then logs=${logs//\\\\/\\}; else logs=${logs//%%/%}; fi
+name=${log##*/}
+name=${name/\%[Aj]/$id}
+for ((task = ${tasks:-1}; task > 0; --task)); do
+  SLURM_ARRAY_TASK_ID=$task bash "$here/$id.script" &>>"$logs/${name/\%a/$task}"
+  status=$?
+done
+exit $((waits ? status : 0))
 )";
 
 class Submit : public ShellTest {
@@ -65,12 +68,12 @@ TEST_F(Submit, AnArrayAndItsMergeGiveWhatOneRunGives) {
 }
 
 TEST_F(Submit, OnlyWaitReturnsTheStatusOfTheMerge) {
-  const std::string line = "sigmill submit --tasks 2 --logs logs match -p GAATTC in hills.png -o all.tsv";
+  const std::string line = "sigmill submit --tasks 2 --logs 100%j match -p GAATTC in hills.png -o all.tsv";
   EXPECT_EQ(run(on_cluster(line)).status, 0);
   const Outcome outcome = run(on_cluster(line + " --wait"));
   EXPECT_EQ(outcome.status, 1) << outcome;
   EXPECT_THAT(outcome.err, HasSubstr("job 4 ended with status 1"));
-  EXPECT_THAT(read("logs/3_2.log"), HasSubstr("hills.png"));
+  EXPECT_THAT(read("100%j/3_2.log"), HasSubstr("hills.png"));
 }
 
 TEST_F(Submit, NamesStayText) {
@@ -80,7 +83,7 @@ TEST_F(Submit, NamesStayText) {
       sigmill mean --size 3 ../hills.png -o local.png && cmp -- local.png "$odd.d/$odd.png")"));
   EXPECT_EQ(output_of("find . -name hit"), "");
   for (const char* name : {"1.script", "2.script"}) {
-    EXPECT_THAT(kept(name), ::testing::MatchesRegex("#![ -~]*\ncd [ -~]*\nexec [ -~]*\n"));
+    EXPECT_THAT(kept(name), ::testing::MatchesRegex("#![ -~]*\nexec &>[ -~]*\ncd [ -~]*\nexec [ -~]*\n"));
   }
 }
 
@@ -104,7 +107,7 @@ TEST_F(Submit, FaultsAreFoundBeforeAnythingIsSubmitted) {
   refused("--tasks 2 run sequence.toml in --merge-shards 2", "adds --merge-shards itself");
   refused("--tasks 2 --sbatch=--array=1-9 run sequence.toml in", "submit decides that itself");
   refused("--tasks 2 --sbatch=long run sequence.toml in", "would take this for its script");
-  refused("--tasks 2 run <(cat sequence.toml) in", "cannot be a pipe");
+  refused("--tasks 2 run <(cat sequence.toml) in", "cannot be read on other machines");
   refused("--tasks 2 --logs in/logs run sequence.toml in", "would be found as inputs");
   refused("--tasks 2 --logs in run sequence.toml 'in/*'", "would be found as inputs");
   refused("--tasks 2 match -p GAATTC in", "standard output");

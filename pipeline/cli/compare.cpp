@@ -67,7 +67,7 @@ ExitStatus compare_command(Arguments& arguments) {
 
   const std::optional<std::string> first = arguments.next_word();
   const Job job = first ? parse_job(*first, arguments) : Job();
-  if (arguments.wants_help || arguments.wants_version) return kSuccess;
+  if (arguments.only_parses()) return kSuccess;
   if (!first) throw UsageError("a stage is needed: sigmill compare STAGE [options] INPUT..., or compare run JOB.toml");
   if (settings.has("output")) throw UsageError("compare writes no output; leave out -o, or use --report FILE.json");
   const std::string path = settings.has("report") ? settings.text("report") : "";

@@ -54,7 +54,7 @@ Summary run_and_tell(const Job& job) {
 
 ExitStatus job_command(const std::string& first, Arguments& arguments) {
   const Job job = parse_job(first, arguments);
-  if (arguments.wants_help || arguments.wants_version) return kSuccess;
+  if (arguments.only_parses()) return kSuccess;
   prepare_process();
   const Summary summary = job.settings.flag("dry-run") ? rehearse_and_tell(job) : run_and_tell(job);
   return summary.failed > 0 ? kFailure : kSuccess;

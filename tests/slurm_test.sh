@@ -115,7 +115,7 @@ mv whole.wav 'in/take 4.wav'
 sigmill submit --tasks 4 -j 1 --logs "$state/50%j" --resume run job.toml --report out/report.json 2>"$state/submit.log" ||
   fail "the second run was not submitted"
 wait_until queue_is_empty
-[[ $(tail -n 1 "$state/jobs.txt") == *'Name=sigmill-merge JobState=COMPLETED'* ]] || fail "the second merge failed"
+[[ $(squeue --noheader --states COMPLETED --name sigmill-merge) ]] || fail "the second merge failed"
 grep -q 'done before' "$state/50%j"/*_1.log || fail "the first task's log does not tell what it kept"
 [[ $(identities) == "$before" ]] || fail "--resume did finished inputs again"
 diff --recursive --exclude '.*' --exclude report.json out "$state/local/out" || fail "the result is not that of a local run"

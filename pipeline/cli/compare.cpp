@@ -58,12 +58,8 @@ std::vector<Option> compare_options() {
 
 ExitStatus compare_command(Arguments& arguments) {
   // As run options, compare's own may stand anywhere in a chain.
-  std::vector<Option> options = run_options();
-  for (const Option& option : compare_options()) {
-    if (arguments.run.find(option.name) == nullptr) options.push_back(option);
-  }
-  Settings& settings = arguments.run;
-  settings.override_with(std::exchange(settings, Settings(options)));
+  arguments.add_run_options(compare_options());
+  const Settings& settings = arguments.run;
 
   const std::optional<std::string> first = arguments.next_word();
   const Job job = first ? parse_job(*first, arguments) : Job();

@@ -23,7 +23,7 @@ class Journal {
   /// Call it once the tables are in place.
   void finish();
 
-  /// For a run that did nothing: removes the journal, unless it holds the lines of other runs.
+  /// For a run with nothing to resume: removes the journal, unless it holds the lines of other runs.
   void withdraw();
 
  private:

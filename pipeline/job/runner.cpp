@@ -194,7 +194,10 @@ Summary Run::run() {
   run_graph(batch_.checked.graph, [this] { return next_passage(); }, resources_of(job.settings));
   if (fatal_) std::rethrow_exception(fatal_);
   finish();
-  if (summary_.done + summary_.recalled == 0 && journal_ && !batch_.shard) journal_->withdraw();
+  // Most of what a scan found may have turned out to be no input.
+  const bool needless = summary_.done + summary_.recalled == 0 ||
+                        summary_.done + summary_.recalled + summary_.failed + summary_.pending == 1;
+  if (needless && journal_ && !batch_.shard && batch_.merged_shards == 0) journal_->withdraw();
   summary_.expect_some_input(batch_);
   return summary_;
 }

@@ -30,7 +30,8 @@ Depth choose_audio_depth(AudioFormat format, const Layout& layout, const WriteOp
     return Depth::i24;  // Finer than any of them keeps, and rounding rids them of NaN and huge values.
   }
   if (options.quality) options.notify(fmt::format("--quality is ignored, as {} is lossless", name_of(format)));
-  const Depth depth = signed_depth(options.depth.value_or(layout.depth));
+  const Depth depth =
+      signed_depth(options.depth.value_or(format == AudioFormat::flac ? layout.depth : preferred_depth(layout)));
   if (format != AudioFormat::flac || bits_of(depth) <= 24) return depth;
   if (options.depth) fail("FLAC holds 8, 16 or 24 bits; choose one of them with --depth, or write WAV");
   options.notify(fmt::format("FLAC cannot hold {} samples, so they are rounded to 24 bits", name_of(layout.depth)));

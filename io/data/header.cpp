@@ -35,4 +35,12 @@ std::string describe(const Layout& layout) {
   return text;
 }
 
+void expect_same_shape(const std::string& name, const Layout& frame, const Layout& first) {
+  const auto shape = [](const Layout& of) {
+    return std::tie(of.kind, of.length, of.width, of.channels, of.type, of.depth);
+  };
+  if (shape(frame) == shape(first)) return;
+  fail("{}: frames must be alike, but this is ({}) and the first is ({})", name, describe(frame), describe(first));
+}
+
 }  // namespace sigmill

@@ -66,6 +66,7 @@ struct Layout {
   Depth depth = Depth::f32;           ///< In the file.
   bool audio = false;                 ///< Full scale is ±1 whatever the depth. Everything else keeps its own scale.
   bool computed = false;              ///< Arithmetic made the values, so they may lie between the depth's levels.
+  bool wants_float = false;  ///< They may lie outside its range too, so they are written as floats where that can be.
   Axis axis;
   Colour colour = Colour::grey;
   std::optional<std::size_t> alpha;        ///< The channel that is alpha.
@@ -82,6 +83,14 @@ struct Layout {
 
 /// For people: "signal, 48000 Hz, 2 channels, i16, 96000 frames".
 std::string describe(const Layout& layout);
+
+/// The depth to write where a format holds any.
+constexpr Depth preferred_depth(const Layout& layout) {
+  return !layout.wants_float ? layout.depth : layout.type == SampleType::f64 ? Depth::f64 : Depth::f32;
+}
+
+/// Throws Error, starting with `name`, unless a frame has the kind, size, channels and depth of the first.
+void expect_same_shape(const std::string& name, const Layout& frame, const Layout& first);
 
 struct AudioMetadata;  // io/audio/metadata.h
 struct SeriesText;     // io/series/series.h

@@ -108,6 +108,8 @@ void PixelConverter::choose_depth(const FormatLimits& limits) {
       fail("{} cannot hold {}-bit {}; use --depth {}", limits.name, bits_of(depth),
            is_float(depth) ? "floats" : "samples", choices);
     }
+  } else if (limits.anything && source_.wants_float) {
+    depth = preferred_depth(source_);
   } else if (!fits()) {
     depth = limits.anything ? Depth::i32 : std::min(limits.bits, bits_of(depth)) == 8 ? Depth::u8 : Depth::u16;
   }

@@ -166,6 +166,11 @@ class TableWriter final : public Writer {
     layout_ = header.layout;
     next_row_ = 0;
     std::vector<Column> columns = table_columns(layout_);
+    constants_.clear();
+    if (header.pages > 1) {
+      columns.push_back(page_column());
+      constants_.emplace_back(header.page + 1);
+    }
     if (!has_head_) {
       format_ = TableFormat(name_, std::move(columns));
       write_head();
@@ -175,7 +180,7 @@ class TableWriter final : public Writer {
   }
 
   void write(const Chunk& chunk) override {
-    const std::string text = format_.rows(chunk, layout_, next_row_, {}, executor_);
+    const std::string text = format_.rows(chunk, layout_, next_row_, constants_, executor_);
     if (text.empty()) return;
     file_.write(std::string_view(text).substr(std::exchange(has_rows_, true) ? 0 : format_.separator().size()));
     next_row_ += length_of(chunk);
@@ -199,6 +204,7 @@ class TableWriter final : public Writer {
   OutputFile& file_;
   Executor executor_;
   Layout layout_;
+  std::vector<TableFormat::Constant> constants_;
   std::int64_t next_row_ = 0;
   bool has_head_ = false;
   bool has_rows_ = false;

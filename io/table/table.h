@@ -18,6 +18,9 @@ namespace sigmill {
 /// for each channel, or two if it is complex. Other kinds are an Error.
 std::vector<Column> table_columns(const Layout& layout);
 
+/// Tells the pages of a file apart, from 1.
+inline Column page_column() { return {"page", ColumnType::integer}; }
+
 /// The rows of a signal or a spectrum from `first_row` on, in the order of table_columns.
 Table table_of(const Array& array, const Layout& layout, std::int64_t first_row);
 

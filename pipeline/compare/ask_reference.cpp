@@ -157,6 +157,7 @@ Answer ask_reference(const std::filesystem::path& program, std::string_view stag
   for (const Option& option : settings.options()) {
     if (!settings.texts(option.name).empty()) add_option(option, settings, request);
   }
+  if (!input.frame_ends.empty()) request.numbers["frames"] = {static_cast<double>(input.frame_ends.size())};
   add_data(input, request);
   return exchange_with(program, std::move(request));
 }

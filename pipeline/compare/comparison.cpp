@@ -62,6 +62,7 @@ class JobComparer {
     comparison_.skipped = inputs.skipped;
     for (const std::string& failure : inputs.failures) report_error(failure);
     for (const InputEntry& input : inputs.entries) try_input(input);
+    if (comparison_.errors.empty()) compare_gathered(true);
     if (comparison_.findings.empty() && comparison_.errors.empty()) {
       fail("found nothing to compare among {}; -v tells why", counted(comparison_.skipped, "file"));
     }
@@ -76,6 +77,7 @@ class JobComparer {
 
   void try_input(const InputEntry& input) {
     current_ = {.input = input_name(input.path)};
+    std::erase_if(frames_, [&](const auto& left_over) { return !job_.stages[left_over.first].joins_files(); });
     const auto give_up = [&](bool unsuitable) {
       const std::string where = current_.input + (current_.stage.empty() ? ": " : ": " + current_.stage + ": ");
       const std::string cause = message_of(std::current_exception());
@@ -111,6 +113,7 @@ class JobComparer {
       compare_branches(std::nullopt, hold_item(*reader, *header, options.max_bytes), options.max_bytes);
       current_.stage.clear();
     }
+    compare_gathered(false);
   }
 
   void compare_branches(From from, const HeldItem& input, std::uint64_t max_bytes) {
@@ -118,14 +121,36 @@ class JobComparer {
     for (std::size_t index = 0; index < job_.stages.size(); ++index) {
       if (job_.stages[index].from != from) continue;
       current_.stage = job_.stages[index].name;
-      const StageRun ours = run_stage(checked_.graph.stages[index].binder, input, left);
-      if (job_.stages[index].stage->reference.empty()) {
-        log_(Severity::notice, fmt::format("{}: {}: it has no reference", current_.input, current_.stage));
+      if (job_.stages[index].joins_pages()) {
+        checked_.graph.stages[index].binder(input.layout);
+        frames_[index].add_frame(input, max_bytes);
       } else {
-        compare_stage(job_.stages[index], input, ours, left - std::min(left, input.bytes + ours.result.bytes));
+        compare_from(index, input, left);
       }
-      compare_branches(index, ours.result, left);
     }
+  }
+
+  /// The stages that have been gathering frames, either over files or over pages.
+  void compare_gathered(bool over_files) {
+    current_.page.reset();
+    for (std::size_t index = 0; index < job_.stages.size(); ++index) {
+      if (!frames_.contains(index) || (job_.stages[index].joins_files() && !over_files)) continue;
+      const HeldItem frames = std::move(frames_.extract(index).mapped());
+      if (over_files) current_.input = counted(frames.frame_ends.size(), "frame");
+      current_.stage = job_.stages[index].name;
+      const std::uint64_t max_bytes = resources_of(job_.settings).memory_bytes;
+      compare_from(index, frames, max_bytes - std::min(max_bytes, frames.bytes));
+    }
+  }
+
+  void compare_from(std::size_t index, const HeldItem& input, std::uint64_t left) {
+    const StageRun ours = run_stage(checked_.graph.stages[index].binder, input, left);
+    if (job_.stages[index].stage->reference.empty()) {
+      log_(Severity::notice, fmt::format("{}: {}: it has no reference", current_.input, current_.stage));
+    } else {
+      compare_stage(job_.stages[index], input, ours, left - std::min(left, input.bytes + ours.result.bytes));
+    }
+    compare_branches(index, ours.result, left);
   }
 
   void compare_stage(const JobStage& stage, const HeldItem& input, const StageRun& ours, std::uint64_t max_bytes) {
@@ -151,7 +176,8 @@ class JobComparer {
   const std::function<void(const Finding&)>& found_;
   CheckedJob checked_;
   std::filesystem::path program_ = find_reference_program();
-  Finding current_;  // The input, page and stage at hand.
+  Finding current_;                         // The input, page and stage at hand.
+  std::map<std::size_t, HeldItem> frames_;  // By the stage that joins them.
   Comparison comparison_;
 };
 

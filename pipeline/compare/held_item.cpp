@@ -51,20 +51,24 @@ class TrialReader : public Reader {
   explicit TrialReader(Trial& trial) : trial_(trial) {}
 
   std::optional<Header> next_item() override {
-    if (std::exchange(started_, true)) return std::nullopt;
-    return Header{trial_.input.layout};
+    const std::vector<std::size_t>& ends = trial_.input.frame_ends;
+    if (begun_ == std::max<std::size_t>(ends.size(), 1)) return std::nullopt;
+    end_ = ends.empty() ? trial_.input.chunks.size() : ends[begun_];
+    ++begun_;
+    return Header{trial_.input.frame_layout()};
   }
 
   std::optional<Chunk> read() override {
     std::optional<Chunk> chunk;
-    if (next_ == trial_.input.chunks.size()) return chunk;
+    if (next_ == end_) return chunk;
     trial_.copying_seconds += seconds_taken([&] { chunk = duplicate_chunk(*trial_.input.chunks[next_++]); });
     return chunk;
   }
 
  private:
   Trial& trial_;
-  bool started_ = false;
+  std::size_t begun_ = 0;
+  std::size_t end_ = 0;
   std::size_t next_ = 0;
 };
 
@@ -112,6 +116,24 @@ void HeldItem::add(Chunk chunk, std::uint64_t max_bytes) {
   expect_to_fit(layout, static_cast<double>(bytes), max_bytes);
   if (is_array(layout.kind)) layout.length = layout.length.value_or(0) + length_of(chunk);
   chunks.push_back(std::make_shared<const Chunk>(std::move(chunk)));
+}
+
+void HeldItem::add_frame(const HeldItem& frame, std::uint64_t max_bytes) {
+  if (frame_ends.empty()) {
+    *this = frame;
+  } else {
+    expect_same_shape(fmt::format("frame {}", frame_ends.size() + 1), frame.layout, frame_layout());
+    expect_to_fit(layout, static_cast<double>(bytes += frame.bytes), max_bytes);
+    *layout.length += *frame.layout.length;
+    chunks.insert(chunks.end(), frame.chunks.begin(), frame.chunks.end());
+  }
+  frame_ends.push_back(chunks.size());
+}
+
+Layout HeldItem::frame_layout() const {
+  Layout frame = layout;
+  if (!frame_ends.empty()) *frame.length /= std::ssize(frame_ends);
+  return frame;
 }
 
 HeldItem hold_item(Reader& reader, const Header& header, std::uint64_t max_bytes) {

@@ -28,6 +28,8 @@ struct Map {
   std::function<Chunk(const Window&, const Executor&)> run;
 };
 
+class Spool;  // pipeline/graph/spool.h
+
 /// Where a Fold or a Whole puts its results. They leave in the order in which they were given.
 class Emitter {
  public:
@@ -46,6 +48,9 @@ class Emitter {
   /// Throws Error if `bytes` is past the memory budget, for a need that the plan could not know.
   virtual void expect_memory(double bytes) const = 0;
 
+  /// For a Fold whose results must wait for the end.
+  virtual std::shared_ptr<Spool> make_spool(const Layout& layout) = 0;
+
   virtual void notice(const std::string& text) = 0;
 
   /// What -v shows after the plan's method, where the data decided how the work was done.
@@ -62,8 +67,6 @@ class Fold {
   virtual void finish(Emitter& out) = 0;
 };
 using MakeFold = std::function<std::unique_ptr<Fold>()>;
-
-class Spool;  // pipeline/graph/spool.h
 
 /// Sees finished arrays in the shape of the stage's input, which wait in memory, or on disk if they are too large for
 /// the budget.

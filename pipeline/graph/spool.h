@@ -19,6 +19,10 @@ class Spool {
   Spool(const Spool&) = delete;
   Spool& operator=(const Spool&) = delete;
 
+  /// An empty spool with the same scratch file, since there may be more items than descriptors. Append to one of them
+  /// at a time.
+  std::shared_ptr<Spool> sibling(Layout layout) const;
+
   /// Its length is known.
   const Layout& layout() const { return layout_; }
 
@@ -28,7 +32,7 @@ class Spool {
   template <class T>
   void read(std::int64_t first, std::span<T> to) const {
     while (!to.empty()) {
-      const PlacedChunk placed = chunk_at(first);
+      const PlacedChunk placed = chunk_at(first, divide_up(to.size(), layout_.row_samples()));
       const Array& array = std::get<Array>(*placed.chunk);
       const std::size_t skipped = first - placed.begin;
       const std::size_t count = std::min(to.size(), (array.rows() - skipped) * array.row_samples());
@@ -49,13 +53,13 @@ class Spool {
     std::size_t rows = 0;
   };
 
-  PlacedChunk chunk_at(std::int64_t row) const;
+  PlacedChunk chunk_at(std::int64_t row, std::size_t wanted_rows) const;
 
   Layout layout_;
   Budget& budget_;
   std::uint64_t held_bytes_ = 0;
   std::vector<Entry> entries_;
-  std::optional<OutputFile> disk_;
+  std::shared_ptr<std::optional<OutputFile>> disk_ = std::make_shared<std::optional<OutputFile>>();
 };
 
 }  // namespace sigmill

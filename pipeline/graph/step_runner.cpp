@@ -27,6 +27,7 @@ void StepRunner::begin_item(const Begin& begin) {
     plan_ = begin.plan;
     held_ = begin;
   }
+  page_ = begin.header->pages > 1 ? "page " + std::to_string(begin.header->page + 1) + ": " : "";
   if (index_ >= plan_->plan().steps.size()) return;
   const Step& step = plan_->plan().steps[index_];
   if (const auto* map = std::get_if<Map>(&step)) {
@@ -34,8 +35,12 @@ void StepRunner::begin_item(const Begin& begin) {
   } else if (const auto* make = std::get_if<MakeFold>(&step)) {
     fold_ = (*make)();
   } else {
-    spools_.push_back(std::make_shared<Spool>(begin.plan->input(), context_.budget));
+    spools_.push_back(spools_.empty() ? make_spool(begin.plan->input()) : spools_.back()->sibling(begin.plan->input()));
   }
+}
+
+std::shared_ptr<Spool> StepRunner::make_spool(const Layout& layout) {
+  return std::make_shared<Spool>(layout, context_.budget);
 }
 
 void StepRunner::end_item() {
@@ -44,6 +49,7 @@ void StepRunner::end_item() {
     if (whole()->all_items) {
       Header single = *held_->header;
       single.pages = 1;
+      page_.clear();
       held_->header = std::make_shared<const Header>(std::move(single));
     }
     whole()->run(spools_, *this);

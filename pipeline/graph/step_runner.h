@@ -59,7 +59,8 @@ class StepRunner : private Emitter {
   void defer(Task task, std::uint64_t bytes) override;
   void relayout(const Layout& layout) override;
   void expect_memory(double bytes) const override { context_.budget.expect(bytes); }
-  void notice(const std::string& text) override { context_.notify(text); }
+  std::shared_ptr<Spool> make_spool(const Layout& layout) override;
+  void notice(const std::string& text) override { context_.notify(page_ + text); }
   void detail(const std::string& text) override { context_.detail(text); }
   const Executor& executor() const override { return context_.executor; }
 
@@ -67,6 +68,7 @@ class StepRunner : private Emitter {
   const StepContext& context_;
   std::shared_ptr<const BoundPlan> plan_;
   std::optional<Begin> held_;  // Kept back until the first result, so that relayout can change it.
+  std::string page_;           // How notices start.
   std::unique_ptr<Fold> fold_;
   std::vector<std::shared_ptr<Spool>> spools_;
   std::deque<Slot> slots_;

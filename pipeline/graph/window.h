@@ -45,6 +45,9 @@ class Window {
   /// The part of input() that is data and not border.
   Range present() const;
 
+  /// For a Map whose outputs lie on its inputs: the same window, with input() cut to output().
+  Window without_margins() const { return {output_, output_, known_, border_, chunks_}; }
+
   /// All of input(), border included, in one piece. T is the array's own type, or float or double to convert it.
   template <class T>
   Buffer<T> frames() const;

@@ -22,7 +22,7 @@ void Claims::claim_forecasts(const std::vector<std::string>& also_read, const st
   forecasts_.clear();
   unforeseen_.clear();
   read_.reserve(count + also_read.size());
-  for (std::size_t index = 0; index < count + also_read.size(); ++index) {
+  for (std::size_t index = inputs_.joined ? count : 0; index < count + also_read.size(); ++index) {
     const std::string& path = index < count ? inputs_.entries[index].path : also_read[index - count];
     if (const std::optional<FileId> id = identify_file(path)) {
       read_.emplace_back(*id, index);

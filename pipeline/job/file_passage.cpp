@@ -39,7 +39,7 @@ class FilePassage : public Passage {
     ReadOptions options = batch_.read_options;
     options.executor = executor;
     options.notify = [this](const std::string& text) { say(Severity::notice, {}, text); };
-    return open_reader(InputFile(input_.path), options);
+    return batch_.open_input(index_, options);
   }
 
   std::unique_ptr<Writer> open_output(std::size_t index, const Executor& executor) override {
@@ -103,10 +103,11 @@ class FilePassage : public Passage {
 
   /// Pages repeat their notices and methods, and each is told once.
   void say(Severity severity, Place place, const std::string& text) {
-    std::string line = input_name(input_.path);
+    std::string line = batch_.name_of_input(index_);
     if (place.part == Place::Part::stage) line += ": " + batch_.job.stages[place.index].name;
     if (place.part == Place::Part::output) line += " -> " + written_[place.index].current;
-    const std::pair entry(severity, line + ": " + text);
+    const bool names_itself = place.part == Place::Part::input && !batch_.frames.empty();
+    const std::pair entry(severity, names_itself ? text : line + ": " + text);
     const std::scoped_lock lock(mutex_);
     if (std::ranges::find(result_.lines, entry) == result_.lines.end()) result_.lines.push_back(entry);
   }

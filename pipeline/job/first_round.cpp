@@ -1,6 +1,6 @@
 #include "pipeline/job/first_round.h"
 
-#include "pipeline/job/runner.h"
+#include "pipeline/job/staged_file.h"
 #include "pipeline/stages/together.h"
 
 namespace sigmill {
@@ -16,12 +16,12 @@ class DiscardingWriter : public Writer {
 
 class SilentPassage : public Passage {
  public:
-  SilentPassage(const std::string& path, const ReadOptions& options) : path_(path), options_(options) {}
+  SilentPassage(const Batch& batch, std::size_t index) : batch_(batch), index_(index) {}
 
   std::unique_ptr<Reader> open_input(const Executor& executor) override {
-    ReadOptions options = options_;
+    ReadOptions options = batch_.read_options;
     options.executor = executor;
-    return open_reader(InputFile(path_), options);
+    return batch_.open_input(index_, options);
   }
   std::unique_ptr<Writer> open_output(std::size_t /*output*/, const Executor& /*executor*/) override {
     return std::make_unique<DiscardingWriter>();
@@ -31,8 +31,8 @@ class SilentPassage : public Passage {
   void done(const std::optional<Failure>& /*failure*/) override {}
 
  private:
-  const std::string& path_;
-  const ReadOptions& options_;
+  const Batch& batch_;
+  std::size_t index_;
 };
 
 /// The chain from the input to one stage.
@@ -48,21 +48,19 @@ Graph chain_to(const Graph& graph, std::size_t last) {
 
 }  // namespace
 
-void measure_together(const Job& job, const CheckedJob& checked, const InputList& inputs) {
-  const ReadOptions options = read_options_of(job.settings);
-  for (const auto& [stage, together] : checked.together) {
-    for (const InputEntry& input : inputs.entries) {
-      std::error_code ignored;
-      if (input.path != "-" && !std::filesystem::is_other(input.path, ignored)) continue;
+void measure_together(const Batch& batch) {
+  for (const auto& [stage, together] : batch.checked.together) {
+    for (const InputEntry& input : batch.frames.empty() ? batch.inputs.entries : batch.frames) {
+      if (!is_stream(input.path)) continue;
       throw UsageError(input_name(input.path) + ": --together reads each input twice; save this one as a file first");
     }
     together->round = Together::Round::measuring;
-    auto input = inputs.entries.begin();
+    std::size_t started = 0;
     const auto next = [&]() -> std::unique_ptr<Passage> {
-      if (input == inputs.entries.end()) return nullptr;
-      return std::make_unique<SilentPassage>(input++->path, options);
+      if (started == batch.inputs.entries.size()) return nullptr;
+      return std::make_unique<SilentPassage>(batch, started++);
     };
-    run_graph(chain_to(checked.graph, stage), next, resources_of(job.settings));
+    run_graph(chain_to(batch.checked.graph, stage), next, resources_of(batch.job.settings));
     together->round = Together::Round::applying;
   }
 }

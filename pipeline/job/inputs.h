@@ -20,6 +20,7 @@ struct InputEntry {
 struct InputList {
   std::vector<InputEntry> entries;
   bool many = false;                  ///< Several were named, or a folder or a glob, however many files that gave.
+  bool joined = false;                ///< Its one entry is no file, but stands for many.
   std::size_t skipped = 0;            ///< Hidden files, and those that are not regular.
   std::vector<std::string> failures;  ///< Folders that cannot be read, and globs that match nothing.
 };

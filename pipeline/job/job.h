@@ -54,6 +54,10 @@ struct JobStage {
   Settings writing{output_options()};
   std::string origin;  ///< "job.toml:7:1", or empty on the command line.
 
+  /// It makes one item of all pages, or even of all inputs.
+  bool joins_pages() const { return settings.find("over") != nullptr; }
+  bool joins_files() const { return joins_pages() && settings.text("over") == "files"; }
+
   /// How a message about this stage starts.
   std::string where() const { return origin.empty() ? name : origin + ": " + name; }
 };

@@ -46,6 +46,7 @@ StartLine describe_start(const Batch& batch) {
     text += fmt::format("[{} {}]\n{}", output.stage(), name, spell_given(writing_of(job, output.stage())));
   }
   for (const auto& [stage, together] : batch.checked.together) text += fmt::format("{} {:a}\n", stage, together->gain);
+  if (batch.paged) text += "paged\n";
 
   StartLine start{.writer = writer_name(), .job = checksum_of(text)};
   for (const InputEntry& input : batch.inputs.entries) {

@@ -23,6 +23,17 @@ std::vector<std::string> names_before_paging(const std::string& real) {
   return names;
 }
 
+/// A CSV under a shared table's name may be the user's own data. Ours have `file` as their last column.
+bool is_foreign_series(const std::filesystem::path& path) try {
+  const Format* format = find_format(path.has_extension() ? path.extension().native().substr(1) : "");
+  if (format == nullptr || (format->name != "csv" && format->name != "tsv" && format->name != "txt")) return false;
+  InputFile file(path);
+  const std::string_view head = file.peek(kChunkBytes);
+  return !head.empty() && !head.substr(0, head.find_first_of("\r\n")).ends_with("file");
+} catch (const Error&) {
+  return false;
+}
+
 }  // namespace
 
 void drop_own_outputs(InputList& inputs, const std::vector<Output>& outputs,
@@ -45,7 +56,8 @@ void drop_own_outputs(InputList& inputs, const std::vector<Output>& outputs,
     if (!input.found) return false;
     const std::string real = names.of(input.path);
     const auto marked = real.find("-of-") != std::string::npos ? Shard::of_name(real) : std::nullopt;
-    if (run_names.contains(real) || (marked && run_names.contains(marked->second))) return true;
+    if (run_names.contains(real)) return !is_foreign_series(real) || (ran_before && ran_before());
+    if (marked && run_names.contains(marked->second)) return true;
     const std::string root = names.of(input.path.substr(0, input.relative_from));
     mingled = mingled || std::ranges::any_of(folders, is_below(root));
     return std::ranges::any_of(folders,

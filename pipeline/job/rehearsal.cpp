@@ -15,8 +15,8 @@ std::vector<std::string> rehearse_input(Batch& batch, std::size_t index, std::st
   std::optional<Header> header;
   std::vector<Layout> layouts;
   // Reading a pipe's header would use it up.
-  if (!is_stream(input.path)) {
-    header = open_reader(InputFile(input.path), batch.read_options)->next_item();
+  if (std::ranges::none_of(batch.files_read(index), is_stream, &InputEntry::path)) {
+    header = batch.open_input(index, batch.read_options)->next_item();
     if (!header) throw Error("it holds no data");
     for (const Graph::Node& node : batch.checked.graph.stages) {
       stage = batch.job.stages[layouts.size()].name + ": ";
@@ -33,6 +33,7 @@ std::vector<std::string> rehearse_input(Batch& batch, std::size_t index, std::st
       path = batch.table_path(table, batch.shard);
     } else if (header) {
       header->layout = layouts[output.stage()];
+      if (std::ranges::any_of(batch.job.stages, &JobStage::joins_pages)) header->pages = 1;
       Format format = output.format_for(*header);
       const std::int64_t pages = has_segments(header->layout) ? 2 : header->pages;
       format.pages = format.pages && !has_segments(header->layout);
@@ -52,7 +53,7 @@ Summary rehearse_job(const Job& job, const Log& log,
   Batch batch(job);
   std::optional<PastRuns> past;
   if (batch.keeps_journal() && (job.settings.flag("resume") || batch.merged_shards > 0)) {
-    measure_together(job, batch.checked, batch.inputs);
+    measure_together(batch);
     past.emplace(batch, describe_start(batch));
     if (batch.merged_shards > 0) past->expect_all_shards();
   }
@@ -61,7 +62,7 @@ Summary rehearse_job(const Job& job, const Log& log,
   std::deque<SharedTable> no_tables;
   for (std::int64_t index = batch.part().begin; index < batch.part().end; ++index) {
     const InputEntry& input = batch.inputs.entries[index];
-    const std::string name = input_name(input.path);
+    const std::string name = batch.name_of_input(index);
     InputResult result = (past ? past->recall(index, no_tables) : std::nullopt).value_or(InputResult{});
     std::vector<std::string> outputs;
     std::string stage;

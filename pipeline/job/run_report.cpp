@@ -94,6 +94,7 @@ RunReport::RunReport(const Batch& batch)
 void RunReport::add(std::size_t index, const InputResult& result) {
   ReportJson entry = {{"index", index + 1}};
   put_name(entry, "input", batch_.inputs.entries[index].path);
+  for (const InputEntry& frame : batch_.frames) put_name(entry["frames"].emplace_back(), "path", frame.path);
   entry["outcome"] = name_of(result.state);
   entry["resumed"] = result.recalled && batch_.merged_shards == 0;
   entry["seconds"] = in_microseconds(result.seconds);

@@ -23,7 +23,8 @@ class Run {
         started_(batch_.part().begin),
         published_(started_) {
     for (std::size_t table = 0; table < batch_.tables.size(); ++table) {
-      tables_.emplace_back(batch_.checked.outputs[batch_.tables[table]], batch_.table_path(table, batch_.shard), rows_);
+      tables_.emplace_back(batch_.checked.outputs[batch_.tables[table]], batch_.table_path(table, batch_.shard), rows_,
+                           batch_.paged);
     }
   }
 
@@ -180,7 +181,7 @@ void Run::finish() {
 Summary Run::run() {
   const Job& job = batch_.job;
   summary_ = Summary::before(batch_);
-  measure_together(job, batch_.checked, batch_.inputs);
+  measure_together(batch_);
   if (batch_.keeps_journal()) {
     open_journal();
   } else {

@@ -20,6 +20,11 @@ class FragmentWriter : public Writer {
     layout_ = header.layout;
     row_ = 0;
     std::vector<Column> columns = table_columns(layout_);
+    constants_ = {file_};
+    if (table_.has_page_column() || header.pages > 1) {
+      columns.push_back(page_column());
+      constants_.insert(constants_.begin(), header.page + 1);
+    }
     columns.push_back({"file", ColumnType::text});
     if (format_ && columns != fragment_.columns) fail("page {} has other columns than the first", header.page + 1);
     fragment_.columns = columns;
@@ -27,7 +32,7 @@ class FragmentWriter : public Writer {
   }
 
   void write(const Chunk& chunk) override {
-    const std::string rows = format_->rows(chunk, layout_, row_, {file_}, executor_);
+    const std::string rows = format_->rows(chunk, layout_, row_, constants_, executor_);
     row_ += length_of(chunk);
     if (rows.empty()) return;
     table_.extend(fragment_, std::string_view(rows).substr(fragment_.size == 0 ? format_->separator().size() : 0));
@@ -43,6 +48,7 @@ class FragmentWriter : public Writer {
   std::string file_;
   Executor executor_;
   std::optional<TableFormat> format_;
+  std::vector<TableFormat::Constant> constants_;
   Layout layout_;
   std::int64_t row_ = 0;
 };

@@ -20,11 +20,11 @@ class SharedTable {
     std::optional<std::uint64_t> offset;  ///< In the table, once appended.
   };
 
-  SharedTable(const Output& output, std::filesystem::path path, RowStore& store)
-      : output_(output), path_(std::move(path)), store_(store) {}
+  SharedTable(const Output& output, std::filesystem::path path, RowStore& store, bool page_column)
+      : output_(output), path_(std::move(path)), store_(store), page_column_(page_column) {}
 
   std::string describe() const { return path_ == "-" ? "standard output" : path_.string(); }
-  const std::filesystem::path& path() const { return path_; }
+  bool has_page_column() const { return page_column_; }
 
   /// Fills `fragment`, with `file` in the last column. Several such writers may work at once.
   std::unique_ptr<Writer> make_writer(Fragment& fragment, std::string file, const Executor& executor);
@@ -46,6 +46,7 @@ class SharedTable {
   const Output& output_;
   std::filesystem::path path_;
   RowStore& store_;
+  bool page_column_;
   std::optional<TableFormat> format_;
   std::optional<StagedFile> staged_;
   bool has_rows_ = false;

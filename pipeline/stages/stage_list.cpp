@@ -10,6 +10,10 @@
   STAGE(highpass)             \
   STAGE(bandpass)             \
   STAGE(bandstop)             \
+  STAGE(despike)              \
+  STAGE(background)           \
+  STAGE(sharpen)              \
+  STAGE(stack)                \
   STAGE(gain)                 \
   STAGE(normalize)            \
   STAGE(trim)                 \

@@ -1,0 +1,87 @@
+// Combines frames into one image, a band of rows from all of them at a time.
+#include "filters/rank/frame_median.h"
+#include "io/data/text.h"
+#include "pipeline/graph/spool.h"
+#include "pipeline/stages/common.h"
+
+namespace sigmill {
+namespace {
+
+using Frames = std::vector<std::shared_ptr<Spool>>;
+
+/// From each frame at once: enough for a disk to read well, and few enough for a cache to hold.
+constexpr std::size_t kBandBytesPerFrame = std::size_t{16} << 10;
+
+template <class T, class Out>
+Array stack_rows(const Frames& frames, bool median, Range rows, std::int64_t band) {
+  const Layout& layout = frames.front()->layout();
+  Array result(sample_type_of<Out>(), rows.size(), layout.width, layout.channels);
+  Buffer<T> samples(frames.size() * band * layout.row_samples());
+  for (std::int64_t row = rows.begin; row < rows.end; row += band) {
+    const std::size_t count = std::min(band, rows.end - row) * layout.row_samples();
+    for (std::size_t i = 0; i < frames.size(); ++i) frames[i]->read(row, samples.span().subspan(i * count, count));
+    (median ? median_of_frames<T, Out>
+            : mean_of_frames<T, Out>)(samples.span().first(frames.size() * count),
+                                      result.samples<Out>().subspan((row - rows.begin) * layout.row_samples(), count));
+  }
+  return result;
+}
+
+void stack_frames(bool median, SampleType type, const Frames& items, Emitter& out) {
+  const auto frames = std::make_shared<const Frames>(items);
+  const Layout& layout = items.front()->layout();
+  for (std::size_t i = 1; i < items.size(); ++i)
+    expect_same_shape(fmt::format("page {}", i + 1), items[i]->layout(), layout);
+  const auto band = static_cast<std::int64_t>(divide_up(kBandBytesPerFrame, layout.row_bytes()));
+  const auto block = static_cast<std::int64_t>(round_up(block_rows(layout.row_samples() * size_of(type), 0), band));
+  const std::size_t bytes = items.size() * band * layout.row_bytes() + 2 * block * layout.row_samples() * size_of(type);
+  out.expect_memory(2.0 * static_cast<double>(bytes));  // Frames in memory may take half of the budget.
+  out.detail(counted(items.size(), "frame"));
+  for (std::int64_t row = 0; row < *layout.length; row += block) {
+    const auto task = [=, in = layout.type, rows = Range{row, std::min(row + block, *layout.length)}](const Executor&) {
+      return visit_real(in, [&]<class T>() {
+        return visit_float(type, [&]<class Out>() { return Chunk(stack_rows<T, Out>(*frames, median, rows, band)); });
+      });
+    };
+    out.defer(task, bytes);
+  }
+}
+
+Plan plan_stack(const Settings& settings, const Layout& input) {
+  if (is_complex(input.type)) fail("it takes real values, and these are complex");
+  Plan plan{.output = input, .bytes = 32 * kChunkBytes};
+  plan.output.type = settings.working_type(input);
+  plan.output.computed = true;
+  const bool median = settings.text("using") == "median";
+  plan.steps = {Whole{.all_items = true, .run = std::bind_front(stack_frames, median, plan.output.type)}};
+  return plan;
+}
+
+}  // namespace
+
+Stage stack_stage() {
+  return {.name = "stack",
+          .summary = "Combine frames into one image, by the median or mean of each pixel",
+          .details =
+              "Over files, every page of every input is a frame. The job then has one result, which is not written if "
+              "any frame fails; so all outputs must come after this stage, and the run cannot be sharded or resumed. "
+              "Over pages, each input gives its own result. Frames must agree in size, channels and depth. NaN is left "
+              "out, and an even count gives the mean of the two middles. Frames wait on disk past --max-memory.",
+          .example = "stack 'frames/*.tif' -o median.tif",
+          .takes = {Kind::image},
+          .reference = "numpy.nanmedian or nanmean, along the frames",
+          .tolerance = {.relative_single = 1e-7, .relative_double = 1e-14},
+          .options = {{.name = "using",
+                       .type = OptionType::choice,
+                       .help = "The median ignores what few frames show; the mean has less noise",
+                       .fallback = "median",
+                       .choices = {"median", "mean"}},
+                      {.name = "over",
+                       .type = OptionType::choice,
+                       .help = "Which frames make one image",
+                       .fallback = "files",
+                       .choices = {"files", "pages"}}},
+          .configure = [](const Settings& settings) -> Binder { return std::bind_front(plan_stack, settings); }};
+}
+
+}  // namespace sigmill

@@ -1,4 +1,6 @@
 // Makes the inputs in samples/ from formulas and a seeded generator: make_samples FOLDER.
+#include <fmt/core.h>
+
 #include <cmath>
 #include <cstdio>
 #include <numbers>
@@ -84,6 +86,43 @@ void make_hills(const fs::path& path) {
   });
 }
 
+/// Spots under light that falls off to one side, with noise and hot pixels.
+void make_cells(const fs::path& path, int spots) {
+  std::mt19937 random(spots);
+  write_array(path, {.kind = Kind::image, .length = 96, .width = 128, .depth = Depth::u8}, [&](int y, int x, int) {
+    double level = 30 + 0.7 * x + 6 * uniform(random);
+    for (int spot = 0; spot < spots; ++spot) {
+      const int row = spot / 4;
+      level +=
+          70 *
+          std::exp(-(std::pow(x - 18 - spot % 4 * 28 - row * 3, 2) + std::pow(y - 18 - row * 26 - spot % 3 * 4, 2)) /
+                   8);
+    }
+    return uniform(random) < 0.002 ? 255 : level;
+  });
+}
+
+/// A galaxy in noise, crossed by a satellite's trail in another place in each frame.
+void make_sky(const fs::path& path, int frame) {
+  std::mt19937 random(frame);
+  write_array(path, {.kind = Kind::image, .length = 48, .width = 64, .depth = Depth::u8}, [&](int y, int x, int) {
+    const double galaxy = 140 * std::exp(-std::hypot((x - 32) / 12.0, (y - 24) / 5.0));
+    return y == x / 4 + 6 * frame ? 255 : 20 + galaxy + 24 * uniform(random);
+  });
+}
+
+/// A day's temperature every five minutes, with noise, three spikes and a gap.
+void make_sensor_log(const fs::path& path) {
+  std::mt19937 random(5);
+  std::string text = "time,temperature\n";
+  for (int row = 0; row < 288; ++row) {
+    const double degrees = 18 - 5 * std::cos(kTurn * row / 288) + 0.4 * (uniform(random) - 0.5);
+    const std::string cell = row == 150 ? "" : row % 97 == 40 ? "85.00" : fmt::format("{:.2f}", degrees);
+    text += fmt::format("2024-06-01T{:02}:{:02}:00,{}\n", row / 12, row % 12 * 5, cell);
+  }
+  OutputFile(path).write(text);
+}
+
 /// Random bases with EcoRI and BglI sites planted at 1001, 2501 and 4001.
 void make_plasmid(const fs::path& path) {
   std::mt19937 random(4);
@@ -102,6 +141,10 @@ int main(int argc, char** argv) try {
   const std::filesystem::path folder = argc > 1 ? argv[1] : ".";
   sigmill::make_notes(folder / "notes.wav");
   sigmill::make_room(folder / "room.wav");
+  sigmill::make_cells(folder / "cells-1.png", 12);
+  sigmill::make_cells(folder / "cells-2.png", 7);
+  for (int frame = 1; frame <= 5; ++frame) sigmill::make_sky(folder / fmt::format("sky-{}.png", frame), frame);
+  sigmill::make_sensor_log(folder / "sensor.csv");
   sigmill::make_hills(folder / "hills.png");
   sigmill::make_plasmid(folder / "plasmid.fa");
 } catch (const std::exception& error) {

@@ -1,5 +1,6 @@
 #include "tests/support/shell.h"
 
+#include <fmt/core.h>
 #include <sys/wait.h>
 
 #include <algorithm>
@@ -46,6 +47,13 @@ void ShellTest::expect_refusal(const std::string& line, int status, const std::s
   EXPECT_THAT(outcome.err, ::testing::HasSubstr(words));
   EXPECT_EQ(std::ranges::count(outcome.err, '\n'), 1) << outcome;
   EXPECT_EQ(listing(), before);
+}
+
+void ShellTest::write_npy(const std::string& name, std::string_view type, std::string_view shape,
+                          std::span<const std::byte> data) const {
+  const std::string header = fmt::format("{{'descr': '{}', 'fortran_order': False, 'shape': {}, }}", type, shape);
+  folder.write(name, std::string("\x93NUMPY\x01\x00\x76\x00", 10) + fmt::format("{:117}\n", header) +
+                         std::string(reinterpret_cast<const char*>(data.data()), data.size()));
 }
 
 std::vector<std::string> ShellTest::listing(const std::string& below) const {

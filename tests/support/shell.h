@@ -2,6 +2,7 @@
 #pragma once
 
 #include <ostream>
+#include <span>
 
 #include "tests/support/testing.h"
 
@@ -31,6 +32,10 @@ class ShellTest : public ::testing::Test {
 
   /// The line must end with this status and one error that holds `words`, and leave the folder's listing as it was.
   void expect_refusal(const std::string& line, int status, const std::string& words) const;
+
+  /// `type` and `shape` are as NumPy spells them: "<f4" and "(2, 3)".
+  void write_npy(const std::string& name, std::string_view type, std::string_view shape,
+                 std::span<const std::byte> data) const;
 
   std::string read(const std::string& name) const { return read_file(folder / name); }
 

@@ -1,8 +1,8 @@
 // Batches as users run them: lists of inputs, rehearsals, reports, clashes and names that are awkward.
 #include <nlohmann/json.hpp>
 
-#include "pipeline/cli/progress.h"
 #include "batch_fixture.h"
+#include "pipeline/cli/progress.h"
 
 namespace sigmill::test {
 namespace {
@@ -102,6 +102,7 @@ TEST_F(Batches, AReportHoldsTheJobVersionsAndEachOutcome) {
 
 TEST_F(Batches, AnOutputThatIsAnInputIsRefusedThroughAnyLink) {
   make_sounds(2);
+  folder.write("logs/a.csv", "level\n1\n2\n");
   output_of("mkdir soft hard twice; ln -s ../in/01.wav soft/00.wav; ln in/01.wav hard/00.wav; ln -s in alias");
   output_of("ln -s a twice/00.wav; ln -s b twice/01.wav; ln -s c twice/a; ln -s c twice/b");
   for (const std::string output : {"in/", "alias/", "soft/", "hard/", "in/../in/{stem}.wav"}) {
@@ -109,6 +110,7 @@ TEST_F(Batches, AnOutputThatIsAnInputIsRefusedThroughAnyLink) {
   }
   expect_refusal("sigmill convert in -o twice/", 2, "would both be written");
   expect_refusal("sigmill convert in -o 'out/{page}.wav'", 2, "would both be written");
+  expect_refusal("sigmill spectrum logs -o logs/a.csv", 2, "also an input");
   expect_refusal("sigmill convolve --kernel room.wav notes.wav -o room.wav", 2, "also an input");
   expect_refusal("cd in; ls ../plasmid.fa | sigmill match -p A --files-from - -o ../plasmid.fa --format tsv", 2,
                  "also an input");

@@ -17,9 +17,7 @@ class Compare : public ShellTest {
  protected:
   template <class T>
   void write_array(const std::string& name, const char* type, const char* shape, const std::vector<T>& values) const {
-    const std::string header = fmt::format("{{'descr': '{}', 'fortran_order': False, 'shape': {}, }}", type, shape);
-    folder.write(name, std::string("\x93NUMPY\x01\x00\x76\x00", 10) + fmt::format("{:117}\n", header) +
-                           std::string(reinterpret_cast<const char*>(values.data()), values.size() * sizeof(T)));
+    write_npy(name, type, shape, std::as_bytes(std::span(values)));
   }
 
   /// Each line must pass, against the reference that `words` tell of.

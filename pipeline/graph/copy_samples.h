@@ -18,7 +18,7 @@ void copy_samples(const Array& from, std::size_t first, std::span<T> to) {
                         [&]<class From>() { convert_samples(from.samples<From>().subspan(offset, to.size()), to); });
     }
   }
-  std::ranges::copy(from.samples<T>().subspan(offset, to.size()), to.begin());
+  std::copy_n(from.samples<T>().data() + offset, to.size(), to.data());  // g++ 12 makes a loop of ranges::copy here.
 }
 
 }  // namespace sigmill

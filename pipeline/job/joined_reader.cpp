@@ -1,5 +1,7 @@
 #include "pipeline/job/joined_reader.h"
 
+#include <sys/mman.h>
+
 #include <deque>
 
 #include "io/formats/formats.h"
@@ -12,6 +14,23 @@ namespace {
 constexpr std::size_t kMostFilesAhead = 16;
 constexpr std::uint64_t kBudgetPerByteAhead = 8;
 constexpr std::uint64_t kMostBytesAhead = std::uint64_t{1} << 30;
+
+/// Frames are kept, so each needs memory that was never touched. In small pages that costs more than all else.
+Array read_whole(Reader& reader, const Layout& layout) {
+  constexpr std::size_t kPageBytes = 4096;
+  Array whole(layout.type, layout.length.value_or(0), layout.width, layout.channels);
+  std::span<std::byte> rest = whole.bytes();
+  const std::size_t into_page = reinterpret_cast<std::uintptr_t>(rest.data()) % kPageBytes;
+  if (rest.size() >= 16 * kChunkBytes) ::madvise(rest.data() - into_page, rest.size() + into_page, MADV_HUGEPAGE);
+  while (const std::optional<Chunk> chunk = reader.read()) {
+    const std::span<const std::byte> bytes = std::get<Array>(*chunk).bytes();
+    if (bytes.size() > rest.size()) throw Error("internal fault: more rows came than were due");
+    std::copy(bytes.begin(), bytes.end(), rest.begin());
+    rest = rest.subspan(bytes.size());
+  }
+  if (!rest.empty()) throw Error("internal fault: fewer rows came than were due");
+  return whole;
+}
 
 class JoinedReader final : public Reader {
  public:
@@ -35,7 +54,7 @@ class JoinedReader final : public Reader {
     header->page = pages_++;
     header->pages = std::max(pages_, std::ssize(files_));
     header->reader_bytes *= std::max<std::size_t>(files_ahead(header->reader_bytes), 1);
-    header->reader_bytes += files_ahead(0) * frame_bytes();
+    header->reader_bytes += 3 * files_ahead(0) / 2 * frame_bytes();  // Some wait on the edges.
     return header;
   }
 
@@ -43,18 +62,15 @@ class JoinedReader final : public Reader {
     OpenFile& file = open_.front();
     std::optional<Chunk> chunk;
     if (file.reader) about_file(file.name, [&] { chunk = file.reader->read(); });
-    if (file.chunks.empty()) return chunk;
-    chunk = std::move(file.chunks.front());
-    file.chunks.pop_front();
-    return chunk;
+    return file.reader ? std::move(chunk) : std::exchange(file.whole, std::nullopt);
   }
 
  private:
   struct OpenFile {
     std::string name;
-    std::unique_ptr<Reader> reader;  // Null once all of it is in `chunks`.
+    std::unique_ptr<Reader> reader;  // Null once all of it is in `whole`.
     std::optional<Header> first;
-    std::deque<Chunk> chunks;
+    std::optional<Chunk> whole;
     std::exception_ptr error;
   };
 
@@ -73,16 +89,17 @@ class JoinedReader final : public Reader {
     file.first = file.reader->next_item();
     if (!file.first) throw Error("it holds no data");
     const Layout& layout = file.first->layout;
-    if (!decode || file.first->pages > 1 || layout.length != shape_.length || layout.row_bytes() != shape_.row_bytes())
+    if (!decode || file.first->pages > 1 || layout.kind != shape_.kind || layout.length != shape_.length ||
+        layout.row_bytes() != shape_.row_bytes())
       return;
     if (files_ahead(file.first->reader_bytes) < open_.size()) return;
-    while (std::optional<Chunk> chunk = file.reader->read()) file.chunks.push_back(std::move(*chunk));
+    file.whole = read_whole(*file.reader, layout);
     file.reader.reset();
   }
 
   /// The first file comes alone, since it tells the size of a frame.
   void open_ahead() {
-    const std::size_t ahead = pages_ == 0 ? 0 : files_ahead(0);
+    const std::size_t ahead = shape_.kind != Kind::image ? 0 : files_ahead(0);
     open_.resize(std::min(std::max<std::size_t>(ahead, 1), files_.size() - opened_));
     options_.executor.for_each(open_.size(), [&](std::size_t index) {
       OpenFile& file = open_[index];

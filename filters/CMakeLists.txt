@@ -15,9 +15,11 @@ target_include_directories(sigmill_core PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT
 sigmill_library(fft PUBLIC sigmill_core PRIVATE sigmill_highway)
 sigmill_library(convolution PUBLIC sigmill_fft PRIVATE sigmill_highway)
 sigmill_library(rank PUBLIC sigmill_core PRIVATE sigmill_highway)
+sigmill_library(measure PUBLIC sigmill_rank)
 sigmill_library(spectrum PUBLIC sigmill_fft PRIVATE sigmill_highway)
 sigmill_library(match PUBLIC sigmill_fft PRIVATE sigmill_highway)
 
 add_library(sigmill_filters INTERFACE)
 target_link_libraries(sigmill_filters INTERFACE sigmill_convolution sigmill_rank sigmill_spectrum sigmill_match)
+target_link_libraries(sigmill_filters INTERFACE sigmill_measure)
 add_library(sigmill::filters ALIAS sigmill_filters)

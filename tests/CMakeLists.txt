@@ -23,6 +23,7 @@ sigmill_test(filters/core)
 sigmill_test(filters/fft PkgConfig::fftw)
 sigmill_test(filters/convolution sigmill_opencv)
 sigmill_test(filters/rank sigmill_opencv)
+sigmill_test(filters/measure)
 sigmill_test(filters/spectrum)
 sigmill_test(filters/match)
 

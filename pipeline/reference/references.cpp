@@ -41,6 +41,8 @@ constexpr Entry kReferences[] = {
     {"fft", fft},
     {"spectrum", spectrum},
     {"spectrogram", spectrogram},
+    {"peaks", peaks},
+    {"stats", stats},
     {"match", match},
     {"gain", gain},
     {"normalize", normalize},

@@ -21,6 +21,8 @@ Answer median(const Request& request);
 Answer fft(const Request& request);
 Answer spectrum(const Request& request);
 Answer spectrogram(const Request& request);
+Answer peaks(const Request& request);
+Answer stats(const Request& request);
 Answer match(const Request& request);
 
 /// The whole program. --serve answers one request from standard input, and --list names the stages that it knows.

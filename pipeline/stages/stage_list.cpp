@@ -21,6 +21,8 @@
   STAGE(fft)                  \
   STAGE(spectrum)             \
   STAGE(spectrogram)          \
+  STAGE(peaks)                \
+  STAGE(stats)                \
   STAGE(match)
 
 namespace sigmill {

@@ -1,0 +1,131 @@
+#include "filters/measure/spacing.h"
+
+#include <algorithm>
+#include <array>
+#include <numeric>
+
+namespace sigmill {
+namespace {
+
+/// Peaks sorted into squares so small that any two in one are too near. Only a square's highest surviving peak has to
+/// look at the squares around it, so each peak is looked at a bounded number of times.
+class PeakGrid {
+ public:
+  using Square = std::array<std::int64_t, 3>;  // Channel, down, across.
+
+  PeakGrid(std::vector<Peak>& peaks, std::int64_t distance)
+      : peaks_(peaks), distance_(distance), side_(std::max<std::int64_t>(distance * 7 / 10, 1)) {
+    std::vector<std::pair<Square, Peak>> placed;
+    placed.reserve(peaks.size());
+    for (const Peak& peak : peaks) placed.emplace_back(square_of(peak), peak);
+    std::ranges::sort(placed, {}, &std::pair<Square, Peak>::first);
+    for (std::size_t i = 0; i < peaks.size(); ++i) {
+      squares_.push_back(placed[i].first);
+      peaks[i] = placed[i].second;
+    }
+  }
+
+  /// A number that the peaks of one square share.
+  std::size_t square_number(std::size_t index) const { return first_from(squares_[index]); }
+
+  /// The peaks that are too near this one, and itself.
+  void list_near(std::size_t index, std::vector<std::size_t>& near) const {
+    near.clear();
+    const auto [channel, down, across] = squares_[index];
+    const std::int64_t reach = (distance_ + side_ - 2) / side_;
+    for (std::int64_t row = down - reach; row <= down + reach; ++row) {
+      const Square last{channel, row, across + reach};
+      for (std::size_t i = first_from({channel, row, across - reach}); i < squares_.size() && squares_[i] <= last;
+           ++i) {
+        if (squared_distance(peaks_[i], peaks_[index]) < squared_length(distance_)) near.push_back(i);
+      }
+    }
+  }
+
+ private:
+  Square square_of(const Peak& peak) const {
+    return {static_cast<std::int64_t>(peak.channel), peak.y / side_, peak.x / side_};
+  }
+  std::size_t first_from(const Square& square) const {
+    return std::ranges::lower_bound(squares_, square) - squares_.begin();
+  }
+
+  const std::vector<Peak>& peaks_;
+  std::int64_t distance_;
+  std::int64_t side_;
+  std::vector<Square> squares_;
+};
+
+/// Divide and conquer (Shamos and Hoey 1975). The peaks come sorted by y, and leave sorted by x.
+void narrow_closest(std::span<Peak> peaks, std::span<Peak> scratch, PeakPair& best) {
+  if (peaks.size() < 2) return;
+  const std::span<Peak> upper = peaks.first(peaks.size() / 2);
+  const std::span<Peak> lower = peaks.subspan(upper.size());
+  const std::int64_t cut = lower.front().y;
+  narrow_closest(upper, scratch, best);
+  narrow_closest(lower, scratch, best);
+  std::ranges::merge(upper, lower, scratch.begin(), {}, &Peak::x, &Peak::x);
+  std::ranges::copy(scratch.first(peaks.size()), peaks.begin());
+
+  // A pair across the cut lies in a strip along it, in which only a few peaks fit beside each other.
+  const auto in_reach = [&](std::int64_t gap) {
+    return squared_length(gap) <= squared_distance(best.first, best.second);
+  };
+  std::size_t strip = 0;
+  for (const Peak& peak : peaks) {
+    if (!in_reach(peak.y - cut)) continue;
+    for (std::size_t i = strip; i-- > 0 && in_reach(peak.x - scratch[i].x);) {
+      const auto [first, second] = std::minmax(peak, scratch[i], kEarlierPeak);
+      if (is_closer({first, second}, best)) best = {first, second};
+    }
+    scratch[strip++] = peak;
+  }
+}
+
+}  // namespace
+
+void thin_peaks(std::vector<Peak>& waiting, std::int64_t distance, std::int64_t frontier, std::vector<Peak>& kept) {
+  const PeakGrid grid(waiting, distance);
+  std::vector<std::size_t> order(waiting.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::sort(order, kHigherPeak, [&](std::size_t index) -> const Peak& { return waiting[index]; });
+
+  enum class Fate : std::uint8_t { unseen, open, settled };
+  std::vector<Fate> fates(waiting.size(), Fate::unseen);
+  std::vector<bool> square_is_open(waiting.size());
+  std::vector<std::size_t> near;
+  std::vector<Peak> open;
+  for (const std::size_t index : order) {
+    if (fates[index] == Fate::settled) continue;
+    const std::size_t square = grid.square_number(index);
+    if (!square_is_open[square] && waiting[index].y + distance <= frontier) {
+      grid.list_near(index, near);
+      if (std::ranges::none_of(near, [&](std::size_t other) { return fates[other] == Fate::open; })) {
+        for (const std::size_t other : near) fates[other] = Fate::settled;
+        kept.push_back(waiting[index]);
+        continue;
+      }
+    }
+    fates[index] = Fate::open;
+    square_is_open[square] = true;
+    open.push_back(waiting[index]);
+  }
+  waiting = std::move(open);
+}
+
+bool is_closer(const PeakPair& a, const PeakPair& b) {
+  const long double gap = squared_distance(a.first, a.second) - squared_distance(b.first, b.second);
+  if (gap != 0) return gap < 0;
+  return a.first != b.first ? kEarlierPeak(a.first, b.first) : kEarlierPeak(a.second, b.second);
+}
+
+std::optional<PeakPair> closest_pair(std::span<const Peak> peaks) {
+  if (peaks.size() < 2) return std::nullopt;
+  PeakPair best{peaks[0], peaks[1]};
+  std::vector<Peak> sorted(peaks.begin(), peaks.end());
+  std::vector<Peak> scratch(peaks.size());
+  narrow_closest(sorted, scratch, best);
+  return best;
+}
+
+}  // namespace sigmill

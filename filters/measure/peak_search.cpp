@@ -18,6 +18,17 @@ void keep_highest(std::vector<Peak>& peaks, std::size_t each_channel) {
   peaks.resize(count);
 }
 
+/// Spares the sorting of peaks below all that keep_highest has left of their channel, once that is a full list.
+void drop_outclassed(std::vector<Peak>& peaks, std::span<const Peak> highest, std::size_t each_channel,
+                     std::size_t channels) {
+  std::vector<double> floors(channels, -std::numeric_limits<double>::infinity());
+  std::vector<std::size_t> counts(channels);
+  for (const Peak& peak : highest) {
+    if (++counts[peak.channel] == each_channel) floors[peak.channel] = peak.value;
+  }
+  std::erase_if(peaks, [&](const Peak& peak) { return peak.value < floors[peak.channel]; });
+}
+
 void move_peaks(std::vector<Peak>& from, std::vector<Peak>& to) {
   to.insert(to.end(), from.begin(), from.end());
   from.clear();
@@ -56,6 +67,7 @@ std::vector<Peak> PeakSearch::settle(std::int64_t frontier) {
   }
   std::vector<Peak> ready;
   if (rules_.top) {
+    drop_outclassed(kept_, highest_, *rules_.top, rules_.channels);
     move_peaks(kept_, highest_);
     keep_highest(highest_, *rules_.top);
   } else {

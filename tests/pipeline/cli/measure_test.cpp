@@ -80,6 +80,20 @@ TEST_F(Measure, StatsDoNotDependOnThreadsOrMemory) {
   }
 }
 
+TEST_F(Measure, AlphaIsSkipped) {
+  write_rough("rgba.npy", 30, 40, 5);
+  output_of("LC_ALL=C sed -i '1s/(30, 40), }   /(30, 10, 4), }/' rgba.npy");
+  for (const std::string stage : {"stats", "peaks --count"}) {
+    EXPECT_EQ(output_of("sigmill " + stage + " rgba.npy | cut -f1"), "channel\n1\n2\n3\n");
+    expect_agrees(stage + " rgba.npy");
+  }
+}
+
+TEST_F(Measure, MorePeaksThanCanBeHeldAreRefused) {
+  write_rough("long.npy", 600000, 1, 1e6);
+  expect_refusal("sigmill peaks --as signal --top 999999 --max-memory 16M long.npy -o a.tsv", 1, "raise --max-memory");
+}
+
 TEST_F(Measure, InputsWithOtherChannelsShareATable) {
   write_rough("grey.npy", 9, 9, 5);
   folder.write("two.csv", "a,b\n1,2\n3,4\n1,2\n");

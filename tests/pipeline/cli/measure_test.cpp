@@ -83,9 +83,10 @@ TEST_F(Measure, StatsDoNotDependOnThreadsOrMemory) {
 TEST_F(Measure, AlphaIsSkipped) {
   write_rough("rgba.npy", 30, 40, 5);
   output_of("LC_ALL=C sed -i '1s/(30, 40), }   /(30, 10, 4), }/' rgba.npy");
+  output_of("sigmill convert rgba.npy --depth 8 -o rgba.png");
   for (const std::string stage : {"stats", "peaks --count"}) {
-    EXPECT_EQ(output_of("sigmill " + stage + " rgba.npy | cut -f1"), "channel\n1\n2\n3\n");
-    expect_agrees(stage + " rgba.npy");
+    EXPECT_EQ(output_of("sigmill " + stage + " rgba.png | cut -f1"), "channel\n1\n2\n3\n");
+    expect_agrees(stage + " rgba.png");
   }
 }
 

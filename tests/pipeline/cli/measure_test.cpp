@@ -12,13 +12,17 @@ using ::testing::HasSubstr;
 
 class Measure : public ShellTest {
  protected:
+  static std::string npy_head(const char* type, const std::string& shape) {
+    const std::string head = fmt::format("{{'descr': '{}', 'fortran_order': False, 'shape': ({}), }}", type, shape);
+    return fmt::format("\x93NUMPY\x01{0}\x76{0}{1:117}\n", '\0', head);
+  }
+
   /// Noise on few levels, so with ties and plateaus, and a NaN here and there.
   void write_rough(const std::string& name, std::size_t rows, std::size_t columns, float levels) const {
     std::vector<float> values = random_values<float>(rows * columns, rows);
     for (float& value : values) value = std::round(value * value * value * levels);
     for (std::size_t i = 50; i < values.size(); i += 997) values[i] = NAN;
-    std::string file = fmt::format("{{'descr': '<f4', 'fortran_order': False, 'shape': ({}, {}), }}", rows, columns);
-    file = fmt::format("\x93NUMPY\x01{0}\x76{0}{1:117}\n", '\0', file);
+    std::string file = npy_head("<f4", fmt::format("{}, {}", rows, columns));
     folder.write(name, file.append(reinterpret_cast<const char*>(values.data()), values.size() * sizeof(float)));
   }
 
@@ -81,12 +85,11 @@ TEST_F(Measure, StatsDoNotDependOnThreadsOrMemory) {
 }
 
 TEST_F(Measure, AlphaIsSkipped) {
-  write_rough("rgba.npy", 30, 40, 5);
-  output_of("LC_ALL=C sed -i '1s/(30, 40), }   /(30, 10, 4), }/' rgba.npy");
-  output_of("sigmill convert rgba.npy --depth 8 -o rgba.png");
+  const std::vector<char> pixels = random_values<char>(30 * 10 * 4, 1);
+  folder.write("rgba.npy", npy_head("|u1", "30, 10, 4").append(pixels.begin(), pixels.end()));
   for (const std::string stage : {"stats", "peaks --count"}) {
-    EXPECT_EQ(output_of("sigmill " + stage + " rgba.png | cut -f1"), "channel\n1\n2\n3\n");
-    expect_agrees(stage + " rgba.png");
+    EXPECT_EQ(output_of("sigmill " + stage + " rgba.npy | cut -f1"), "channel\n1\n2\n3\n");
+    expect_agrees(stage + " rgba.npy");
   }
 }
 

@@ -14,6 +14,7 @@ target_include_directories(sigmill_core PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT
 
 sigmill_library(fft PUBLIC sigmill_core PRIVATE sigmill_highway)
 sigmill_library(convolution PUBLIC sigmill_fft PRIVATE sigmill_highway)
+sigmill_library(correlation PUBLIC sigmill_convolution PRIVATE sigmill_highway)
 sigmill_library(rank PUBLIC sigmill_core PRIVATE sigmill_highway)
 sigmill_library(measure PUBLIC sigmill_rank)
 sigmill_library(spectrum PUBLIC sigmill_fft PRIVATE sigmill_highway)
@@ -22,4 +23,5 @@ sigmill_library(match PUBLIC sigmill_fft PRIVATE sigmill_highway)
 add_library(sigmill_filters INTERFACE)
 target_link_libraries(sigmill_filters INTERFACE sigmill_convolution sigmill_rank sigmill_spectrum sigmill_match)
 target_link_libraries(sigmill_filters INTERFACE sigmill_measure)
+target_link_libraries(sigmill_filters INTERFACE sigmill_correlation)
 add_library(sigmill::filters ALIAS sigmill_filters)

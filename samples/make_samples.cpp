@@ -123,6 +123,26 @@ void make_sensor_log(const fs::path& path) {
   OutputFile(path).write(text);
 }
 
+/// A bird's call, a noisy dawn in which it sounds three times, and a camera's quiet take of that from 1.25 s on.
+void make_calls(const fs::path& folder) {
+  const auto call = [](double time) {
+    if (time < 0 || time >= 0.2) return 0.0;
+    return std::pow(std::sin(kTurn * time / 0.4), 2) * std::sin(kTurn * time * (1500 + 6000 * time));
+  };
+  std::mt19937 random(5);
+  std::vector<double> dawn(3 * kRate);
+  for (std::size_t frame = 0; frame < dawn.size(); ++frame) {
+    const double time = static_cast<double>(frame) / kRate;
+    dawn[frame] =
+        0.3 * (uniform(random) - 0.5) + 0.1 * call(time - 0.4) + 0.3 * call(time - 1.5) + 0.06 * call(time - 2.35);
+  }
+  const auto heard = [&](double time) { return dawn[std::lround(time * kRate)]; };
+  write_sound(folder / "call.wav", 0.2, [&](double time) { return 0.8 * call(time); });
+  write_sound(folder / "dawn.wav", 3, heard);
+  write_sound(folder / "camera.wav", 1,
+              [&](double time) { return 0.2 * heard(time + 1.25) + 0.05 * (uniform(random) - 0.5); });
+}
+
 /// Random bases with EcoRI and BglI sites planted at 1001, 2501 and 4001.
 void make_plasmid(const fs::path& path) {
   std::mt19937 random(4);
@@ -145,6 +165,7 @@ int main(int argc, char** argv) try {
   sigmill::make_cells(folder / "cells-2.png", 7);
   for (int frame = 1; frame <= 5; ++frame) sigmill::make_sky(folder / fmt::format("sky-{}.png", frame), frame);
   sigmill::make_sensor_log(folder / "sensor.csv");
+  sigmill::make_calls(folder);
   sigmill::make_hills(folder / "hills.png");
   sigmill::make_plasmid(folder / "plasmid.fa");
 } catch (const std::exception& error) {

@@ -13,6 +13,7 @@ namespace sigmill {
 namespace {
 
 Allowance published_allowance(const Tolerance& tolerance, const Settings& settings, const Layout& input) {
+  if (tolerance.absolute > 0) return {.absolute = tolerance.absolute};
   if (tolerance.levels > 0 && input.kind == Kind::image && !is_float(input.depth))
     return {.absolute = tolerance.levels};
   const bool single = settings.working_type(input) == SampleType::f32;

@@ -50,6 +50,32 @@ std::string OpenCvCall::name() const {
 
 std::string opencv_version() { return "OpenCV " + cv::getVersionString(); }
 
+std::optional<double> time_match_template(const std::vector<Plane>& image, const std::vector<Plane>& patch,
+                                          SampleType type) {
+  if (image.size() > 4 || image[0].height == 1) return std::nullopt;
+  const auto merged = [&](const std::vector<Plane>& planes) {
+    std::vector<cv::Mat> channels(planes.size());
+    for (std::size_t k = 0; k < planes.size(); ++k) {
+      const cv::Mat plane = cv::Mat(planes[k].values).reshape(1, static_cast<int>(planes[k].height));
+      plane.convertTo(channels[k], type == SampleType::u8 ? CV_8U : CV_32F);
+    }
+    cv::Mat all;
+    cv::merge(channels, all);
+    return all;
+  };
+  cv::setNumThreads(0);
+  const cv::Mat in = merged(image);
+  const cv::Mat wanted = merged(patch);
+  cv::Mat scores;
+  return best_seconds([&] {
+    return seconds_taken([&] {
+      cv::matchTemplate(in, wanted, scores, cv::TM_CCOEFF_NORMED);
+      cv::Point best;
+      cv::minMaxLoc(scores, nullptr, nullptr, nullptr, &best);
+    });
+  });
+}
+
 Plane run_opencv(const OpenCvCall& call, const Frame& frame, const Plane& padded, SampleType type, double& seconds) {
   cv::Mat in = cv::Mat(padded.values).reshape(1, static_cast<int>(padded.height));
   if (type != SampleType::f64) in.convertTo(in, opencv_depth(type));

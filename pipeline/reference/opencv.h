@@ -19,6 +19,11 @@ struct OpenCvCall {
 
 std::string opencv_version();
 
+/// The seconds that cv::matchTemplate and cv::minMaxLoc take, on 8 bits if `type` is that and else on floats. Nothing
+/// for a signal, or for more channels than OpenCV takes.
+std::optional<double> time_match_template(const std::vector<Plane>& image, const std::vector<Plane>& patch,
+                                          SampleType type);
+
 /// The frame's outputs, with the padded plane converted to `type` for the call. Adds the call's time to `seconds`.
 Plane run_opencv(const OpenCvCall& call, const Frame& frame, const Plane& padded, SampleType type, double& seconds);
 

@@ -28,6 +28,7 @@ constexpr Entry kReferences[] = {
     {"mean", mean},
     {"gaussian", gaussian},
     {"median", median},
+    {"find", find},
     {"convolve", convolve},
     {"lowpass", band_filter},
     {"highpass", band_filter},

@@ -18,6 +18,7 @@ Answer gain(const Request& request);
 Answer normalize(const Request& request);
 Answer trim(const Request& request);
 Answer median(const Request& request);
+Answer find(const Request& request);
 Answer fft(const Request& request);
 Answer spectrum(const Request& request);
 Answer spectrogram(const Request& request);

@@ -9,6 +9,7 @@
 #include "io/data/text.h"
 #include "io/formats/formats.h"
 #include "io/other_images/other_images.h"
+#include "io/series/series.h"
 #include "pipeline/stages/lines.h"
 #include "pipeline/stages/options.h"
 
@@ -174,12 +175,16 @@ Matrix read_matrix_file(const std::string& path, const MatrixLimits& limits) {
   return matrix;
 }
 
-}  // namespace
+/// A pipe never is, because it could not be read again after the look.
+bool is_series_with_header(const std::string& path) {
+  if (std::error_code ignored; !std::filesystem::is_regular_file(path, ignored)) return false;
+  InputFile file(path);
+  if (is_other_image(file) || !is_series(file, {})) return false;
+  const std::optional<Header> header = open_reader(std::move(file), {})->next_item();
+  return header && header->series && !header->series->names.empty();
+}
 
-Matrix read_matrix(const std::string& text_or_path, std::size_t limit, std::uint64_t memory_bytes) {
-  const MatrixLimits limits{limit, memory_bytes};
-  Matrix matrix =
-      is_matrix_literal(text_or_path) ? parse_literal_matrix(text_or_path) : read_matrix_file(text_or_path, limits);
+Matrix checked_matrix(Matrix matrix, const MatrixLimits& limits) {
   if (matrix.values.empty()) fail("it holds no numbers; give at least one");
   limits.check(double(matrix.height() * matrix.width), matrix.channels);
   const auto bad = std::ranges::find_if(matrix.values, [](double value) { return !std::isfinite(value); });
@@ -187,6 +192,23 @@ Matrix read_matrix(const std::string& text_or_path, std::size_t limit, std::uint
     fail("value {} is {}; replace it by a finite number", bad - matrix.values.begin() + 1, *bad);
   }
   return matrix;
+}
+
+}  // namespace
+
+Matrix read_matrix(const std::string& text_or_path, std::size_t limit, std::uint64_t memory_bytes) {
+  const MatrixLimits limits{limit, memory_bytes};
+  return checked_matrix(
+      is_matrix_literal(text_or_path) ? parse_literal_matrix(text_or_path) : read_matrix_file(text_or_path, limits),
+      limits);
+}
+
+Matrix read_excerpt(const std::string& text_or_path, std::size_t limit, std::uint64_t memory_bytes) {
+  if (is_matrix_literal(text_or_path) || !is_series_with_header(text_or_path)) {
+    return read_matrix(text_or_path, limit, memory_bytes);
+  }
+  const MatrixLimits limits{limit, memory_bytes};
+  return checked_matrix(decode_matrix(InputFile(text_or_path), limits), limits);
 }
 
 }  // namespace sigmill

@@ -23,4 +23,7 @@ struct Matrix {
 /// no values, or more than `limit` in a channel, or more than `memory_bytes` can hold.
 Matrix read_matrix(const std::string& text_or_path, std::size_t limit, std::uint64_t memory_bytes = UINT64_MAX);
 
+/// The same for a piece of an input. A series with a header is read as inputs are, so its time column is no channel.
+Matrix read_excerpt(const std::string& text_or_path, std::size_t limit, std::uint64_t memory_bytes = UINT64_MAX);
+
 }  // namespace sigmill

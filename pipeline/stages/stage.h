@@ -16,6 +16,7 @@ struct Tolerance {
   double levels = 0;           ///< Integer images: the largest difference.
   double relative_single = 0;  ///< Everything else: the relative L2 difference, by the precision that was used.
   double relative_double = 0;
+  double absolute = 0;  ///< If set, it alone counts: the largest difference, for a table of places and scores.
 };
 
 struct Stage {

@@ -23,6 +23,7 @@
   STAGE(spectrogram)          \
   STAGE(peaks)                \
   STAGE(stats)                \
+  STAGE(find)                 \
   STAGE(match)
 
 namespace sigmill {

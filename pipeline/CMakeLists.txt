@@ -7,7 +7,7 @@ find_package(nlohmann_json REQUIRED GLOBAL)
 pkg_check_modules(fftw REQUIRED IMPORTED_TARGET GLOBAL fftw3 fftw3f fftw3l)
 
 sigmill_library(graph PUBLIC sigmill_data PRIVATE TBB::tbb)
-sigmill_library(stages PUBLIC sigmill_graph PRIVATE sigmill_filters sigmill_formats)
+sigmill_library(stages PUBLIC sigmill_graph PRIVATE sigmill_filters sigmill_formats sigmill_series)
 sigmill_library(job PUBLIC sigmill_stages sigmill_formats
                     PRIVATE tomlplusplus::tomlplusplus nlohmann_json::nlohmann_json PkgConfig::isal)
 sigmill_library(exchange PUBLIC sigmill_data)

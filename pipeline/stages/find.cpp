@@ -84,7 +84,9 @@ Plan bind_find(const Settings& settings, const std::shared_ptr<FindTemplate>& wa
       .bytes = design.scratch_bytes() + copied + block * rules.width * sizeof(Score),
       .run = [scorer, input](const Window& window,
                              const Executor& executor) { return score_block(**scorer, input, window, executor); }};
-  Layout output{.kind = Kind::table, .columns = {{"sample", integer}, {"time", real}, {"score", real}}};
+  Layout output;
+  output.kind = Kind::table;
+  output.columns = {{"sample", integer}, {"time", real}, {"score", real}};
   if (image) output.columns = {{"x", integer}, {"y", integer}, {"score", real}};
   return {.output = output,
           .steps = {score, MakeFold([rules, input] { return std::make_unique<PickTemplateHits>(rules, input); })},

@@ -130,11 +130,13 @@ Plane score_windows(const std::vector<Plane>& input, const std::vector<Plane>& w
   std::vector<WindowSums> windows(scores.values.size());
   long double energy = 0;
   for (std::size_t k = 0; k < input.size(); ++k) energy += add_plane(input[k], wanted[k], scores.width, windows);
+  // The definition is the surer, and the smaller the template the more windows can afford it.
+  const double trusted = std::clamp(1e-4 / static_cast<double>(wanted[0].values.size()), 1e-10, 1e-6);
   for (std::size_t i = 0; i < windows.size(); ++i) {
     WindowSums window = windows[i];
     scores.values[i] = window.missing ? std::nan("") : 0;
     if (window.missing || !window.varies) continue;
-    if (window.spread < 1e-10 * energy || energy > 1e250 || energy < 1e-250) {
+    if (window.spread < trusted * energy || energy > 1e250 || energy < 1e-250) {
       window = {};
       for (std::size_t k = 0; k < input.size(); ++k) {
         visit_deviations(input[k], i % scores.width, i / scores.width, wanted[k], [&](std::size_t at, auto value) {

@@ -13,10 +13,12 @@ using ::testing::HasSubstr;
 class FindCommand : public ShellTest {
  protected:
   /// `shape` is as in "(20, 30)".
-  void write_npy(const std::string& name, const std::string& shape, const std::vector<double>& values) const {
-    const std::string header = fmt::format("{{'descr': '<f8', 'fortran_order': False, 'shape': {}, }}", shape);
+  template <class T = double>
+  void write_npy(const std::string& name, const std::string& shape, const std::vector<T>& values) const {
+    const std::string header =
+        fmt::format("{{'descr': '{}', 'fortran_order': False, 'shape': {}, }}", sizeof(T) == 1 ? "|u1" : "<f8", shape);
     folder.write(name, std::string("\x93NUMPY\x01\x00\x76\x00", 10) + fmt::format("{:117}\n", header) +
-                           std::string(reinterpret_cast<const char*>(values.data()), values.size() * sizeof(double)));
+                           std::string(reinterpret_cast<const char*>(values.data()), values.size() * sizeof(T)));
   }
   void write_npy(const std::string& name, const std::vector<double>& values) const {
     write_npy(name, fmt::format("({},)", values.size()), values);
@@ -128,17 +130,17 @@ TEST_F(FindCommand, TheSideWithMoreChannelsIsMixedDownAndAlphaIsIgnored) {
   EXPECT_EQ(hits("--template part.wav dawn.wav"), "777;");
   EXPECT_EQ(hits("--template call.wav stereo.wav"), "24000;");
 
-  const std::vector<double> pixels = random_values<double>(20 * 30 * 4, 5);
+  const std::vector<std::uint8_t> pixels = random_values<std::uint8_t>(20 * 30 * 4, 5);
   std::vector<double> grey;
   for (std::size_t i = 0; i < 25; ++i) {
-    const double* pixel = &pixels[((7 + i / 5) * 30 + 11 + i % 5) * 4];
+    const std::uint8_t* pixel = &pixels[((7 + i / 5) * 30 + 11 + i % 5) * 4];
     grey.push_back(0.299 * pixel[0] + 0.587 * pixel[1] + 0.114 * pixel[2]);
   }
   write_npy("clear.npy", "(20, 30, 4)", pixels);
   write_npy("grey.npy", "(5, 5)", grey);
-  output_of("sigmill gain --by 100 clear.npy -o a.npy && sigmill convert a.npy -o clear.tif");
-  EXPECT_EQ(hits("--template grey.npy clear.tif", "1-3"), "11 7 1;");
-  for (const char* pair : {"part.wav dawn.wav", "call.wav stereo.wav", "grey.npy clear.tif"}) {
+  output_of("sigmill convert clear.npy -o clear.png");
+  EXPECT_EQ(hits("--template grey.npy clear.png", "1-3"), "11 7 1;");
+  for (const char* pair : {"part.wav dawn.wav", "call.wav stereo.wav", "grey.npy clear.png"}) {
     expect_reference_agrees(fmt::format("--top 4 --template {}", pair));
   }
 }

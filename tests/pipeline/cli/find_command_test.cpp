@@ -14,14 +14,11 @@ class FindCommand : public ShellTest {
  protected:
   /// `shape` is as in "(20, 30)".
   template <class T = double>
-  void write_npy(const std::string& name, const std::string& shape, const std::vector<T>& values) const {
-    const std::string header =
-        fmt::format("{{'descr': '{}', 'fortran_order': False, 'shape': {}, }}", sizeof(T) == 1 ? "|u1" : "<f8", shape);
-    folder.write(name, std::string("\x93NUMPY\x01\x00\x76\x00", 10) + fmt::format("{:117}\n", header) +
-                           std::string(reinterpret_cast<const char*>(values.data()), values.size() * sizeof(T)));
+  void write_values(const std::string& name, const std::string& shape, const std::vector<T>& values) const {
+    write_npy(name, sizeof(T) == 1 ? "|u1" : "<f8", shape, std::as_bytes(std::span(values)));
   }
-  void write_npy(const std::string& name, const std::vector<double>& values) const {
-    write_npy(name, fmt::format("({},)", values.size()), values);
+  void write_values(const std::string& name, const std::vector<double>& values) const {
+    write_values(name, fmt::format("({},)", values.size()), values);
   }
 
   /// A file's samples as the reader gives them.
@@ -52,7 +49,7 @@ class FindCommand : public ShellTest {
     for (std::size_t i = 0; i < length; ++i) {
       excerpt[i] = 0.01 * (all[start + i] + excerpt[i] * std::sqrt(3 * squares / double(length)));
     }
-    write_npy("excerpt.npy", excerpt);
+    write_values("excerpt.npy", excerpt);
     EXPECT_EQ(hits(fmt::format("--template excerpt.npy '{}'", path)), fmt::format("{};", start));
     expect_reference_agrees(fmt::format("--template excerpt.npy --top 5 '{}'", path));
   }
@@ -64,7 +61,7 @@ class FindCommand : public ShellTest {
     for (std::size_t y = top; y < top + 30; ++y) {
       for (std::size_t i = 0; i < 40 * 3; ++i) patch.push_back(std::round(9 + all.at((y * width + left) * 3 + i) / 5));
     }
-    write_npy("patch.npy", "(30, 40, 3)", patch);
+    write_values("patch.npy", "(30, 40, 3)", patch);
     EXPECT_EQ(hits(fmt::format("--template patch.npy '{}'", path), "1,2"), fmt::format("{} {};", left, top));
     expect_reference_agrees(fmt::format("--template patch.npy --top 5 '{}'", path));
   }
@@ -103,10 +100,10 @@ TEST_F(FindCommand, EqualsTheReferenceAcrossBlocksWithGapsTiesAndPlateaus) {
   for (std::size_t i = 25'000; i < 80'000; ++i) values[i] = 1000 + wanted[i % 120];
   std::fill(values.begin() + 90'000, values.begin() + 120'000, 0.1);
   for (std::size_t i = 7; i < values.size(); i += 9973) values[i] = std::nan("");
-  write_npy("signal.npy", values);
-  write_npy("sound.npy", wanted);
-  write_npy("image.npy", "(625, 240)", values);
-  write_npy("patch.npy", "(10, 12)", wanted);
+  write_values("signal.npy", values);
+  write_values("sound.npy", wanted);
+  write_values("image.npy", "(625, 240)", values);
+  write_values("patch.npy", "(10, 12)", wanted);
   for (const std::string line : {"--template sound.npy signal.npy", "--template patch.npy image.npy"}) {
     for (const char* options : {" --top 7", " --min-score -1", " --min-score 0.2 --distance 3 --method direct"}) {
       expect_reference_agrees(line + options);
@@ -117,8 +114,8 @@ TEST_F(FindCommand, EqualsTheReferenceAcrossBlocksWithGapsTiesAndPlateaus) {
 
 TEST_F(FindCommand, TakesATemplateLongerThanAChunk) {
   const std::vector<double> values = random_values<double>(300'000, 4);
-  write_npy("long.npy", values);
-  write_npy("most.npy", {values.begin() + 54'321, values.begin() + 254'321});
+  write_values("long.npy", values);
+  write_values("most.npy", {values.begin() + 54'321, values.begin() + 254'321});
   EXPECT_EQ(hits("--template most.npy long.npy", "1,3"), "54321 1;");
   EXPECT_EQ(hits("--template long.npy long.npy", "1,3"), "0 1;");
 }
@@ -136,8 +133,8 @@ TEST_F(FindCommand, TheSideWithMoreChannelsIsMixedDownAndAlphaIsIgnored) {
     const std::uint8_t* pixel = &pixels[((7 + i / 5) * 30 + 11 + i % 5) * 4];
     grey.push_back(0.299 * pixel[0] + 0.587 * pixel[1] + 0.114 * pixel[2]);
   }
-  write_npy("clear.npy", "(20, 30, 4)", pixels);
-  write_npy("grey.npy", "(5, 5)", grey);
+  write_values("clear.npy", "(20, 30, 4)", pixels);
+  write_values("grey.npy", "(5, 5)", grey);
   output_of("sigmill convert clear.npy -o clear.png");
   EXPECT_EQ(hits("--template grey.npy clear.png", "1-3"), "11 7 1;");
   for (const char* pair : {"part.wav dawn.wav", "call.wav stereo.wav", "grey.npy clear.png"}) {
@@ -161,7 +158,7 @@ TEST_F(FindCommand, RefusesATemplateThatCannotBeMeant) {
   expect_refusal("sigmill find --template dawn.wav call.wav", 1, "48000 frames and the input only 3200");
   expect_refusal("sigmill find --template call.wav hills.png", 1, "give a picture");
   expect_refusal("sigmill find --template 1,2,1 two.csv", 1, "--columns");
-  write_npy("small.npy", "(2, 2)", {1, 2, 3, 4});
+  write_values("small.npy", "(2, 2)", {1, 2, 3, 4});
   expect_refusal("sigmill find --template hills.png small.npy", 1, "320x200 template does not fit in the 2x2 image");
 }
 

@@ -154,6 +154,37 @@ void make_plasmid(const fs::path& path) {
   OutputFile(path).write(text);
 }
 
+/// Two small genomes, primers that bind to them, and a tandem repeat.
+void make_dna_recipes(const fs::path& folder) {
+  std::mt19937 random(5);
+  const auto draw = [&](std::size_t count, std::string_view from) {
+    std::string bases(count, ' ');
+    for (char& base : bases) base = from[random() % from.size()];
+    return bases;
+  };
+  const auto save = [&](const std::string& name, const std::string& bases) {
+    std::string text = ">" + name + " random bases with planted features\n";
+    for (std::size_t start = 0; start < bases.size(); start += 100) text += bases.substr(start, 100) + "\n";
+    OutputFile(folder / (name + ".fa")).write(text);
+  };
+  // A leading strand is rich in G. The terminus is at 4,000 and the origin at 14,000.
+  std::string first = draw(4000, "AACCGGGTT");
+  first += draw(10'000, "AACCCGGTT");
+  first += draw(6000, "AACCGGGTT");
+  save("genome-a", first.replace(2000, 20, "AGAGTTTGATCCTGGCTCAG").replace(3480, 19, "AAGTCGTAACAAGGTAACC"));
+  // One primer binds with a mismatch, and the other not at all, for its mismatch is at the 3' end.
+  save("genome-b",
+       draw(3000, "ACGT").replace(500, 20, "AGAGTCTGATCATGGCTCAG").replace(1980, 19, "CAGTCGTAACAAGGTAACC"));
+  OutputFile(folder / "primers.fa").write(">27F\nAGAGTTTGATCMTGGCTCAG\n>1492R\nGGTTACCTTGTTACGACTT\n");
+
+  // Thirty copies of 171 bases, a tenth of them drawn again.
+  const std::string unit = draw(171, "ACGT");
+  std::string repeat;
+  while (repeat.size() < 30 * unit.size())
+    repeat += random() % 10 == 0 ? "ACGT"[random() % 4] : unit[repeat.size() % unit.size()];
+  save("satellite", repeat);
+}
+
 }  // namespace
 }  // namespace sigmill
 
@@ -168,6 +199,7 @@ int main(int argc, char** argv) try {
   sigmill::make_calls(folder);
   sigmill::make_hills(folder / "hills.png");
   sigmill::make_plasmid(folder / "plasmid.fa");
+  sigmill::make_dna_recipes(folder);
 } catch (const std::exception& error) {
   std::fprintf(stderr, "make_samples: %s\n", error.what());
   return 1;

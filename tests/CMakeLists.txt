@@ -27,6 +27,7 @@ sigmill_test(filters/rank sigmill_opencv)
 sigmill_test(filters/measure)
 sigmill_test(filters/spectrum)
 sigmill_test(filters/match)
+sigmill_test(filters/composition)
 
 sigmill_test(io/audio PkgConfig::sndfile)
 sigmill_test(io/image sigmill_opencv ${OPENCV_imgcodecs} PNG::PNG JPEG::JPEG TIFF::TIFF)

@@ -4,9 +4,13 @@
 #include <cstddef>
 #include <cstdint>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace sigmill {
+
+/// The unit of the axis of a sequence's spectrum. It starts at the first bin above 0, and is shown as periods.
+inline constexpr std::string_view kPerBase = "1/base";
 
 struct Display {
   std::string quantity;   ///< For an axis or a colour bar: "Power density".
@@ -22,6 +26,10 @@ struct Display {
   std::size_t plot_width = 2000;  ///< The picture's pixels.
   std::int64_t segment_rows = 0;  ///< Above 0, each run of this many frames is written as a page of its own.
   bool audio = false;             ///< The input was audio, so the colour bar is in dBFS.
+
+  // Tables of windows: seqID, start, end, then values. The axis's span is the step from one window to the next.
+  std::string track;                ///< The column that bedGraph carries.
+  std::vector<std::string> panels;  ///< What a plot calls each column of values.
 };
 
 }  // namespace sigmill

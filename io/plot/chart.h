@@ -12,13 +12,13 @@ namespace sigmill {
 class Chart {
  public:
   virtual ~Chart() = default;
-  virtual void take(const Array& rows) = 0;
+  virtual void take(const Chunk& chunk) = 0;
 
   /// 8-bit RGB. It is called once.
   virtual Array draw(const std::string& title) = 0;
 };
 
-/// For a signal or a spectrum.
+/// For a signal, a spectrum or a table of windows. Another table is an Error.
 std::unique_ptr<Chart> make_line_chart(const Layout& layout);
 std::unique_ptr<Chart> make_spectrogram_chart(const Layout& layout);
 

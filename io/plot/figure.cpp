@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "io/data/companion.h"
+#include "io/data/display.h"
 #include "io/data/text.h"
 
 namespace sigmill {
@@ -111,6 +112,7 @@ std::string with_unit(const std::string& quantity, const std::string& unit) {
 
 std::string axis_name(const Layout& layout) {
   const std::string& unit = layout.axis.unit;
+  if (unit == kPerBase) return "Period (bases)";
   if (layout.kind == Kind::spectrum) return with_unit("Frequency", unit.empty() ? "cycles per sample" : unit);
   return unit.empty() ? "Sample" : with_unit(unit == "Hz" ? "Frequency" : "Time", unit);
 }
@@ -120,6 +122,7 @@ std::string channel_label(const Layout& layout, std::size_t channel) {
 }
 
 std::vector<Tick> row_ticks(const Axis& axis, std::int64_t first, std::int64_t last, int width) {
+  if (axis.unit == kPerBase) return period_ticks(axis.at(first), axis.at(last));
   const bool indices = axis.unit.empty() && axis.rate() == 1;
   return round_ticks(axis.at(first), axis.at(last), std::max(width / kTickSpacing, 2), indices ? 1 : 0);
 }

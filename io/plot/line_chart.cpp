@@ -1,4 +1,4 @@
-// Signals and spectra as lines. Where a column of pixels covers several rows, the line spans their extremes.
+// Signals, spectra and windows as lines. Where a column of pixels covers several rows, the line spans their extremes.
 #include <cmath>
 #include <complex>
 
@@ -7,6 +7,7 @@
 #include "io/plot/chart.h"
 #include "io/plot/figure.h"
 #include "io/plot/pool.h"
+#include "io/plot/record_marks.h"
 
 namespace sigmill {
 namespace {
@@ -41,7 +42,9 @@ class LineChart : public Chart {
     if (display_.quantity.empty()) display_.quantity = is_spectrum() ? "Level" : layout.audio ? "Amplitude" : "Value";
   }
 
-  void take(const Array& rows) override {
+  void take(const Chunk& chunk) override {
+    if (is_windows()) return take_windows(std::get<Table>(chunk));
+    const auto& rows = std::get<Array>(chunk);
     if (rows.type() == SampleType::c64) return pool(rows.samples<std::complex<float>>());
     if (rows.type() == SampleType::c128) return pool(rows.samples<std::complex<double>>());
     visit_real(rows.type(), [&]<class T>() { pool(rows.samples<T>()); });
@@ -49,37 +52,61 @@ class LineChart : public Chart {
 
   Array draw(const std::string& title) override {
     collect_traces();
-    const Extremes range = value_range();
     // Waveforms would hide each other.
-    const bool apart = layout_.audio && !is_spectrum() && layout_.channels <= kMostLinePanels;
+    const bool apart = is_windows() || (layout_.audio && !is_spectrum() && layout_.channels <= kMostLinePanels);
     const int panels = apart ? static_cast<int>(layout_.channels) : 1;
     const int height = std::max((kLinesHeight + kPanelGap) / panels - kPanelGap, kLowestLinePanel);
     const int all = panels * (height + kPanelGap) - kPanelGap;
     Figure figure(kChartWidth, kTopMargin + all + kBottomMargin, title);
 
-    const std::vector<Tick> up = round_ticks(range.low, range.high, std::max(height / 60, 4));
+    const auto range_of = [&](int index) {
+      return value_range(is_windows() ? std::span(traces_).subspan(index, 1) : std::span(traces_));
+    };
+    const auto ticks_of = [&](Extremes range) { return round_ticks(range.low, range.high, std::max(height / 60, 4)); };
     int widest = 0;
-    for (const Tick& tick : up) widest = std::max(widest, figure.measure(tick.label));
+    for (int index = 0; index < panels; ++index) {
+      for (const Tick& tick : ticks_of(range_of(index))) widest = std::max(widest, figure.measure(tick.label));
+    }
     const int left = std::max(kLeftMargin, widest + 60);
     Panel panel{left, kTopMargin, kLeftMargin + kLineColumns - left, height};
-    const std::vector<Tick> across =
-        row_ticks(layout_.axis, 0, std::max<std::int64_t>(pool_.rows() - 1, 0), panel.width);
+    const int tick_room = is_windows() ? panel.width * 2 / 3 : panel.width;  // Positions have up to nine digits.
+    const std::vector<Tick> across = row_ticks(layout_.axis, 0, std::max<std::int64_t>(pool_.rows() - 1, 0), tick_room);
+    const std::string across_name = is_windows() ? records_.axis_name() : axis_name(layout_);
     for (int index = 0; index < panels; ++index, panel.top += height + kPanelGap) {
       const std::size_t end = apart ? index + 1 : layout_.channels;
+      const Extremes range = range_of(index);
+      const std::vector<Tick> up = ticks_of(range);
       figure.grid(panel, across, up);
       for (std::size_t channel = index; channel < end; ++channel) draw_trace(figure, panel, channel, range);
       figure.frame(panel);
       figure.vertical_axis(panel, up, Figure::Side::left);
-      figure.horizontal_axis(panel, across, index + 1 == panels ? axis_name(layout_) : "");
-      if (layout_.channels > 1 || !layout_.channel_names.empty()) draw_legend(figure, panel, index, end);
+      figure.horizontal_axis(panel, across, index + 1 == panels ? across_name : "");
+      if (is_windows()) {
+        records_.draw(figure, panel, index == 0);
+        figure.upward_text(display_.panels[index], {28, panel.y(0.5)});
+      } else if (layout_.channels > 1 || !layout_.channel_names.empty()) {
+        draw_legend(figure, panel, index, end);
+      }
       if (!has_values_) figure.text("No values", {panel.x(0.5), panel.y(0.55)}, Figure::Anchor::middle);
     }
-    figure.upward_text(value_name(), {28, kTopMargin + all / 2.0});
+    if (!is_windows()) figure.upward_text(value_name(), {28, kTopMargin + all / 2.0});
     return figure.take();
   }
 
  private:
   bool is_spectrum() const { return layout_.kind == Kind::spectrum; }
+  bool is_windows() const { return layout_.kind == Kind::table; }
+
+  void take_windows(const Table& table) {
+    records_.take(table);
+    const std::size_t channels = layout_.channels;
+    std::vector<double> samples(table.rows() * channels);
+    for (std::size_t channel = 0; channel < channels; ++channel) {
+      const auto& values = std::get<std::vector<double>>(table.columns[table.columns.size() - channels + channel]);
+      for (std::size_t row = 0; row < values.size(); ++row) samples[row * channels + channel] = values[row];
+    }
+    pool<double>(samples);
+  }
 
   /// A channel's two lanes are its highest value and its negated lowest.
   template <class T>
@@ -125,9 +152,9 @@ class LineChart : public Chart {
     }
   }
 
-  Extremes value_range() const {
+  Extremes value_range(std::span<const std::vector<Extremes>> traces) const {
     Extremes range{HUGE_VAL, -HUGE_VAL};
-    for (const std::vector<Extremes>& trace : traces_) {
+    for (const std::vector<Extremes>& trace : traces) {
       for (const Extremes& point : trace) {
         for (const double value : {point.low, point.high}) {
           if (std::abs(value) <= kLargestValue) range = {std::min(range.low, value), std::max(range.high, value)};
@@ -199,11 +226,20 @@ class LineChart : public Chart {
   Display display_;
   PeakPool<double> pool_;
   std::vector<std::vector<Extremes>> traces_;
+  RecordMarks records_;
   bool has_values_ = false;
 };
 
 }  // namespace
 
-std::unique_ptr<Chart> make_line_chart(const Layout& layout) { return std::make_unique<LineChart>(layout); }
+std::unique_ptr<Chart> make_line_chart(const Layout& layout) {
+  if (layout.kind != Kind::table) return std::make_unique<LineChart>(layout);
+  if (!layout.display || layout.display->panels.empty()) {
+    fail("of tables, only the windows of gc can be plotted; use tsv, csv, json or jsonl");
+  }
+  Layout windows = layout;
+  windows.channels = layout.display->panels.size();
+  return std::make_unique<LineChart>(windows);
+}
 
 }  // namespace sigmill

@@ -15,12 +15,12 @@ class PlottingWriter : public Writer {
     const Layout& layout = header.layout;
     if (layout.kind == Kind::image) return png_->begin(header);
     chart_ = layout.kind == Kind::spectrogram ? make_spectrogram_chart(layout) : make_line_chart(layout);
-    if (layout.kind == Kind::signal) return;
+    if (layout.kind == Kind::signal || layout.kind == Kind::table) return;
     const std::string subject = layout.kind == Kind::spectrum ? "Spectrum" : "Spectrogram";
     title_ = title_.empty() ? subject : subject + " of " + title_;
   }
 
-  void write(const Chunk& chunk) override { chart_ ? chart_->take(std::get<Array>(chunk)) : png_->write(chunk); }
+  void write(const Chunk& chunk) override { chart_ ? chart_->take(chunk) : png_->write(chunk); }
 
   void end() override {
     if (chart_) {

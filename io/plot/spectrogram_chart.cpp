@@ -39,7 +39,8 @@ class SpectrogramChart : public Chart {
     }
   }
 
-  void take(const Array& rows) override {
+  void take(const Chunk& chunk) override {
+    const auto& rows = std::get<Array>(chunk);
     visit_float(rows.type(), [&]<class T>() {
       const std::size_t count = frame_.size();
       float* const peaks = frame_.data();

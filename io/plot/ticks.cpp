@@ -50,6 +50,16 @@ std::vector<Tick> round_ticks(double low, double high, int intervals, double fin
   return ticks;
 }
 
+std::vector<Tick> period_ticks(double low, double high) {
+  if (!(high > low)) return {{0.5, fmt::format("{:g}", 1 / low)}};
+  std::vector<Tick> ticks;
+  for (const double period : {100.0, 20.0, 10.0, 7.0, 5.0, 4.0, 3.0, 2.5, 2.0}) {
+    const double place = (1 / period - low) / (high - low);
+    if (place > -kSlack && place < 1 + kSlack) ticks.push_back({place, fmt::format("{:g}", period)});
+  }
+  return ticks;
+}
+
 std::vector<Tick> band_ticks(std::span<const double> bands, int intervals) {
   const double low = bands.front();
   const double high = bands.back();

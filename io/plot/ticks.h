@@ -16,6 +16,9 @@ struct Tick {
 /// `finest`. An empty range has one tick, in its middle.
 std::vector<Tick> round_ticks(double low, double high, int intervals, double finest = 0);
 
+/// For an axis of frequencies from `low` to `high`, labelled with their periods.
+std::vector<Tick> period_ticks(double low, double high);
+
 /// For bands of equal height whose rising middle frequencies may be spaced unevenly, as mel bands are.
 std::vector<Tick> band_ticks(std::span<const double> bands, int intervals);
 

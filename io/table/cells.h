@@ -7,15 +7,17 @@
 
 namespace sigmill {
 
-enum class TableStyle { tsv, csv, json, jsonl, bed, gtf };
+enum class TableStyle { tsv, csv, json, jsonl, bed, gtf, bedgraph };
 
 constexpr std::string_view name_of(TableStyle style) {
-  constexpr std::string_view kNames[] = {"tsv", "csv", "json", "jsonl", "bed", "gtf"};
+  constexpr std::string_view kNames[] = {"tsv", "csv", "json", "jsonl", "bed", "gtf", "bedgraph"};
   return kNames[static_cast<int>(style)];
 }
 
 constexpr bool is_json(TableStyle style) { return style == TableStyle::json || style == TableStyle::jsonl; }
-constexpr bool is_feature_style(TableStyle style) { return style == TableStyle::bed || style == TableStyle::gtf; }
+constexpr bool is_feature_style(TableStyle style) {
+  return style == TableStyle::bed || style == TableStyle::gtf || style == TableStyle::bedgraph;
+}
 
 /// The room that a number needs, and that a text needs when every byte becomes `\u001f`, in quotes.
 inline constexpr std::size_t kNumberRoom = 32;

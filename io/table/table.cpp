@@ -4,7 +4,9 @@
 #include <cmath>
 #include <cstring>
 
+#include "io/data/display.h"
 #include "io/data/text.h"
+#include "io/table/bedgraph.h"
 #include "io/table/features.h"
 
 namespace sigmill {
@@ -30,6 +32,13 @@ struct Positions {
   T operator[](std::size_t row) const { return static_cast<T>(axis->at(first_row + static_cast<std::int64_t>(row))); }
 };
 
+/// The axis of a sequence's spectrum.
+struct Periods {
+  double size;
+  std::int64_t first_row;
+  double operator[](std::size_t row) const { return size / static_cast<double>(first_row + row + 1); }
+};
+
 struct Texts {
   const Strings* strings;
   std::string_view operator[](std::size_t row) const { return (*strings)[row]; }
@@ -42,10 +51,10 @@ struct Texts {
 
 /// One column of a chunk, where it lies.
 using ColumnView = std::variant<Strided<std::int64_t>, Strided<double>, Strided<float>, Strided<std::uint8_t>,
-                                Strided<std::uint16_t>, Positions<std::int64_t>, Positions<double>, Texts>;
+                                Strided<std::uint16_t>, Positions<std::int64_t>, Positions<double>, Periods, Texts>;
 
 Column axis_column(const Layout& layout) {
-  if (layout.kind == Kind::spectrum) return {"frequency", ColumnType::real};
+  if (layout.kind == Kind::spectrum) return {layout.axis.unit == kPerBase ? "period" : "frequency", ColumnType::real};
   if (layout.axis.unit == "s") return {"time", ColumnType::real};
   const bool whole = layout.axis.span == layout.axis.steps && std::trunc(layout.axis.origin) == layout.axis.origin;
   return {"sample", whole ? ColumnType::integer : ColumnType::real};
@@ -53,7 +62,9 @@ Column axis_column(const Layout& layout) {
 
 std::vector<ColumnView> views_of(const Array& array, const Layout& layout, std::int64_t first_row) {
   std::vector<ColumnView> views;
-  if (axis_column(layout).type == ColumnType::integer) {
+  if (layout.axis.unit == kPerBase) {
+    views.emplace_back(Periods{layout.axis.steps, first_row});
+  } else if (axis_column(layout).type == ColumnType::integer) {
     views.emplace_back(Positions<std::int64_t>{&layout.axis, first_row});
   } else {
     views.emplace_back(Positions<double>{&layout.axis, first_row});
@@ -88,8 +99,8 @@ std::vector<ColumnView> views_of(const Table& table) {
 
 TableStyle style_named(std::string_view format) {
   if (format == "txt") return TableStyle::tsv;
-  for (const TableStyle style :
-       {TableStyle::tsv, TableStyle::csv, TableStyle::json, TableStyle::jsonl, TableStyle::bed, TableStyle::gtf}) {
+  for (const TableStyle style : {TableStyle::tsv, TableStyle::csv, TableStyle::json, TableStyle::jsonl, TableStyle::bed,
+                                 TableStyle::gtf, TableStyle::bedgraph}) {
     if (name_of(style) == format) return style;
   }
   fail("a table cannot be written as {}; choose tsv, csv, json or jsonl", format);
@@ -246,7 +257,9 @@ Table table_of(const Array& array, const Layout& layout, std::int64_t first_row)
 
 TableFormat::TableFormat(std::string_view format, std::vector<Column> columns)
     : style_(style_named(format)), columns_(std::move(columns)) {
-  if (is_feature_style(style_) && !columns_.empty()) expect_features(columns_, style_);
+  if (is_feature_style(style_) && !columns_.empty()) {
+    style_ == TableStyle::bedgraph ? expect_windows(columns_) : expect_features(columns_, style_);
+  }
   const std::string_view between = style_ == TableStyle::tsv ? "\t" : ",";
   const std::string_view opening = style_ == TableStyle::json ? ",\n{" : is_json(style_) ? "{" : "";
   for (const Column& column : columns_) {
@@ -271,6 +284,7 @@ std::string TableFormat::rows(const Chunk& chunk, const Layout& layout, std::int
                               const std::vector<Constant>& constants, const Executor& executor) const {
   const auto count = static_cast<std::size_t>(length_of(chunk));
   if (count == 0) return {};
+  if (style_ == TableStyle::bedgraph) return spell_bedgraph(std::get<Table>(chunk), layout);
   if (is_feature_style(style_)) return spell_features(std::get<Table>(chunk), columns_, style_);
   const auto* array = std::get_if<Array>(&chunk);
   const auto views = array != nullptr ? views_of(*array, layout, first_row) : views_of(std::get<Table>(chunk));

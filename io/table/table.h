@@ -1,4 +1,5 @@
-// Tables as text: TSV, CSV, JSON, JSON Lines, BED and GTF, as whole files or as pieces that are made apart and joined.
+// Tables as text: TSV, CSV, JSON, JSON Lines, BED, GTF and bedGraph, as whole files or as pieces that are made apart
+// and joined.
 #pragma once
 
 #include <cstdint>
@@ -14,8 +15,8 @@
 
 namespace sigmill {
 
-/// A table's own columns. A signal or a spectrum gives its axis (`time`, `sample` or `frequency`), then one column
-/// for each channel, or two if it is complex. Other kinds are an Error.
+/// A table's own columns. A signal or a spectrum gives its axis (`time`, `sample`, `frequency` or `period`), then one
+/// column for each channel, or two if it is complex. Other kinds are an Error.
 std::vector<Column> table_columns(const Layout& layout);
 
 /// Tells the pages of a file apart, from 1.
@@ -28,8 +29,8 @@ Table table_of(const Array& array, const Layout& layout, std::int64_t first_row)
 /// the others), so fragments of rows can be concatenated freely; only the file's first separator() is dropped.
 class TableFormat {
  public:
-  /// `format` is "tsv", "csv", "json", "jsonl", "bed" or "gtf". The last two have no head and no constants, and throw
-  /// Error for columns that are not those of hits.
+  /// `format` is "tsv", "csv", "json", "jsonl", "bed", "gtf" or "bedgraph". The last three have no head and no
+  /// constants, and throw Error for columns that are not those of hits or windows.
   TableFormat(std::string_view format, std::vector<Column> columns);
 
   const std::vector<Column>& columns() const { return columns_; }

@@ -127,7 +127,8 @@ std::string Output::describe() const { return target_.text == "-" ? "standard ou
 bool Output::is_stream() const { return is_single() && sigmill::is_stream(target_.path()); }
 
 bool Output::can_be_shared() const {
-  return is_single() && fixed_format() != nullptr && holds(*fixed_format(), Kind::table);
+  const Format* format = fixed_format();  // A picture shows the table of one input.
+  return is_single() && format != nullptr && holds(*format, Kind::table) && !holds(*format, Kind::image);
 }
 
 fs::path Output::fixed_folder() const {

@@ -44,6 +44,8 @@ constexpr Entry kReferences[] = {
     {"spectrogram", spectrogram},
     {"peaks", peaks},
     {"stats", stats},
+    {"period", period},
+    {"gc", gc},
     {"match", match},
     {"gain", gain},
     {"normalize", normalize},

@@ -24,6 +24,8 @@ Answer spectrum(const Request& request);
 Answer spectrogram(const Request& request);
 Answer peaks(const Request& request);
 Answer stats(const Request& request);
+Answer period(const Request& request);
+Answer gc(const Request& request);
 Answer match(const Request& request);
 
 /// The whole program. --serve answers one request from standard input, and --list names the stages that it knows.

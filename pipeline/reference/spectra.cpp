@@ -4,6 +4,7 @@
 
 #include "pipeline/reference/fftw.h"
 #include "pipeline/reference/plane.h"
+#include "pipeline/reference/records.h"
 #include "pipeline/reference/references.h"
 
 namespace sigmill::reference {
@@ -156,6 +157,60 @@ Answer welch_spectrum(const Request& request) {
   return answer;
 }
 
+/// The four indicators' power in each bin but the first, summed over all records' segments, over their summed gain.
+template <class T>
+std::vector<double> base_power(const Request& request) {
+  const std::size_t size = request.count("size");
+  const std::size_t hop = size - static_cast<std::size_t>(static_cast<double>(size) * request.number("overlap") + 1e-6);
+  Fourier<T> fourier(size, 1, true);
+  std::vector<double> power(size / 2);
+  long double gain = 0;
+  for (const std::string_view record : records_of(request)) {
+    const std::size_t length = std::min(size, record.size());
+    const std::vector<double> window = window_weights(request.text("window"), length);
+    long double sum = 0;
+    long double energy = 0;
+    for (const double weight : window) {
+      sum += weight;
+      energy += weight * weight;
+    }
+    std::string bases(record);
+    std::ranges::transform(bases, bases.begin(), base_of);
+    for (std::size_t start = 0; length > 0 && start + length <= bases.size(); start += hop) {
+      gain += request.text("scale") == "density" ? energy : sum * sum;
+      const std::string_view segment = std::string_view(bases).substr(start, length);
+      for (const char base : {'A', 'C', 'G', 'T'}) {
+        const auto found = request.text("detrend") == "constant" ? std::ranges::count(segment, base) : 0;
+        const double offset = static_cast<double>(found) / static_cast<double>(length);
+        std::ranges::fill(fourier.reals, T{0});
+        for (std::size_t i = 0; i < length; ++i) {
+          fourier.reals[i] = static_cast<T>((static_cast<double>(segment[i] == base) - offset) * window[i]);
+        }
+        fourier.forward();
+        for (std::size_t k = 1; k <= power.size(); ++k) power[k - 1] += std::norm(fourier.bins[k]);
+      }
+    }
+  }
+  for (double& value : power) value /= static_cast<double>(gain);
+  return power;
+}
+
+Answer sequence_spectrum(const Request& request) {
+  const std::size_t size = request.count("size");
+  const bool amplitude = request.text("scale") == "amplitude";
+  Answer answer{.method = "Welch's method on each base's indicator, in double precision",
+                .samples = Array(SampleType::f64, size / 2, 1, 1)};
+  if (request.has("decibels")) answer.decibels_per_decade = amplitude ? 20 : 10;
+  std::vector<double> power;
+  time_fftw(request, answer, [&]<class T>() { power = base_power<T>(request); });
+  for (std::size_t k = 1; k <= power.size(); ++k) {
+    const double value = (2 * k == size ? 1 : 2) * (amplitude ? std::sqrt(power[k - 1]) : power[k - 1]);
+    answer.samples.samples<double>()[k - 1] =
+        request.has("decibels") ? answer.decibels_per_decade * std::log10(value) : value;
+  }
+  return answer;
+}
+
 /// A column of a spectrogram: the bins that it sums, each with its weight.
 using BandWeights = std::vector<std::pair<std::size_t, double>>;
 
@@ -258,6 +313,7 @@ Answer fft(const Request& request) {
 }
 
 Answer spectrum(const Request& request) {
+  if (request.layout.kind == Kind::sequence) return sequence_spectrum(request);
   return request.is_image() ? image_spectrum(request) : welch_spectrum(request);
 }
 

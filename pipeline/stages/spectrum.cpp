@@ -12,6 +12,7 @@
 #include "pipeline/stages/common.h"
 #include "pipeline/stages/fft.h"
 #include "pipeline/stages/spectrum.h"
+#include "pipeline/stages/spectrum_of_bases.h"
 
 namespace sigmill {
 namespace {
@@ -137,6 +138,9 @@ Plan plan_spectrum(const Settings& settings, const Layout& input) {
   if (input.kind == Kind::image) return plan_image_spectrum(settings, input);
   expect_real_signal(input);
   std::int64_t size = settings.size("size", input).height;
+  if (input.kind == Kind::sequence) {
+    return plan_base_spectrum(settings, input, welch_segments(settings, size), spectrum_display(settings, input));
+  }
   if (input.length) size = std::clamp<std::int64_t>(*input.length, 1, size);
   const Segments segments = welch_segments(settings, size);
   const SampleType type = settings.working_type(input);
@@ -157,15 +161,19 @@ Plan plan_spectrum(const Settings& settings, const Layout& input) {
 Stage spectrum_stage() {
   return {
       .name = "spectrum",
-      .summary = "Measure how much of each frequency a signal or an image holds",
+      .summary = "Measure how much of each frequency a signal, an image or DNA holds",
       .details =
           "Cuts the signal into overlapping segments, tapers each with a window, and averages their power (Welch's "
           "method). Longer segments tell closer frequencies apart; shorter ones give a smoother result. The columns "
           "are the frequency, in Hz or else in cycles per sample, and one for each channel. Segments that hold a NaN "
           "or an infinity are skipped and counted. An image takes no options, and gives a picture of log(1 + "
-          "magnitude) of its 2-D transform, for each channel but alpha, with frequency 0 in the middle.",
+          "magnitude) of its 2-D transform, for each channel but alpha, with frequency 0 in the middle. A sequence "
+          "gives the columns `period`, in bases, and `power`: the sum of the spectra of the four bases' 0/1 "
+          "indicators, "
+          "without frequency 0. No segment spans two records. A record shorter than a segment is tapered over its own "
+          "length, padded with zeros, and weighs in by its length.",
       .example = "spectrum --size 8192 --decibels hum.wav -o hum.csv",
-      .takes = {Kind::signal, Kind::image},
+      .takes = {Kind::signal, Kind::image, Kind::sequence},
       .gives = [](Kind kind) { return kind == Kind::image ? kind : Kind::spectrum; },
       .reference = "scipy.signal.welch; numpy.fft.fft2 for an image",
       .tolerance = {.relative_single = 1e-5, .relative_double = 1e-12},

@@ -24,6 +24,8 @@
   STAGE(peaks)                \
   STAGE(stats)                \
   STAGE(find)                 \
+  STAGE(period)               \
+  STAGE(gc)                   \
   STAGE(match)
 
 namespace sigmill {

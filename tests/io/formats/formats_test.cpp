@@ -41,7 +41,7 @@ TEST(Formats, EveryNameAndExtensionFindsItsOwnFormat) {
 
 TEST(Formats, WhatIsWrittenIsKnownByItsContentInAFileOrAPipe) {
   for (const Format& format : all_formats()) {
-    if (format.holds.empty() || std::ranges::count(format.holds, Kind::table) != 0) continue;
+    if (format.holds.empty() || format.holds.front() == Kind::table) continue;
     const std::string bytes = sample_file(format);
     for (const Via via : {Via::file, Via::pipe}) EXPECT_EQ(format_read(bytes, ReadAs::content, via), format.name);
   }

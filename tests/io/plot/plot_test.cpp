@@ -23,7 +23,7 @@ Array plot(const Layout& layout, const std::vector<float>& values, std::size_t c
   for (std::size_t row = 0; row < rows; row += chunk_rows) {
     Array chunk(SampleType::f32, std::min(chunk_rows, rows - row), layout.width, layout.channels);
     std::copy_n(&values[row * layout.row_samples()], chunk.samples<float>().size(), chunk.samples<float>().begin());
-    chart->take(chunk);
+    chart->take(std::move(chunk));
   }
   return chart->draw("Title");
 }

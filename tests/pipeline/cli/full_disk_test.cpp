@@ -17,6 +17,7 @@ class FullDisk : public ShellTest {
   }
 
   static std::string command_for(const Format& format) {
+    if (format.name == "bedgraph") return "gc --size 10 plasmid.fa";
     if (format.holds.front() == Kind::table) return "match -p GAC plasmid.fa";
     return format.holds.front() == Kind::image ? "convert hills.png" : "convert short.wav";
   }

@@ -4,6 +4,7 @@
 #include <numeric>
 #include <sstream>
 
+#include "io/data/display.h"
 #include "io/data/text.h"
 #include "pipeline/reference/plane.h"
 #include "pipeline/reference/references.h"
@@ -120,6 +121,7 @@ std::vector<Summit> chosen_summits(const Request& request, const Plane& plane, s
 void add_summit_place(const Layout& layout, const Summit& summit, const std::string& suffix, Measured& row) {
   if (layout.kind != Kind::spectrum) row.add((layout.kind == Kind::image ? "x" : "sample") + suffix, summit.x);
   if (layout.kind == Kind::image) return row.add("y" + suffix, summit.y);
+  if (layout.axis.unit == kPerBase) return row.add("period" + suffix, 1 / layout.axis.at(summit.x));
   row.add((layout.kind == Kind::signal ? "time" : "frequency") + suffix, layout.axis.at(summit.x));
 }
 
@@ -139,7 +141,11 @@ Measured pair_row(const Layout& layout, const Summit& first, const Summit& secon
   add_summit_place(layout, second, "2", row);
   row.add("value2", second.value);
   const double gap = std::sqrt(first.squared_gap(second));
-  row.add("distance", layout.kind == Kind::spectrum ? gap * layout.axis.span / layout.axis.steps : gap);
+  if (layout.axis.unit == kPerBase) {
+    row.add("distance", std::abs(1 / layout.axis.at(first.x) - 1 / layout.axis.at(second.x)));
+  } else {
+    row.add("distance", layout.kind == Kind::spectrum ? gap * layout.axis.span / layout.axis.steps : gap);
+  }
   return row;
 }
 

@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "filters/measure/peak_search.h"
+#include "io/data/display.h"
 #include "io/data/text.h"
 #include "pipeline/graph/copy_samples.h"
 #include "pipeline/stages/channel_rows.h"
@@ -12,12 +13,12 @@ namespace {
 
 enum class PeakReport { list, count, closest };
 
-std::vector<Column> peak_columns(Kind kind, PeakReport report) {
+std::vector<Column> peak_columns(const Layout& input, PeakReport report) {
   using enum ColumnType;
   if (report == PeakReport::count) return {{"channel", text}, {"count", integer}};
   std::vector<Column> place = {{"sample", integer}, {"time", real}};
-  if (kind == Kind::image) place = {{"x", integer}, {"y", integer}};
-  if (kind == Kind::spectrum) place = {{"frequency", real}};
+  if (input.kind == Kind::image) place = {{"x", integer}, {"y", integer}};
+  if (input.kind == Kind::spectrum) place = {{input.axis.unit == kPerBase ? "period" : "frequency", real}};
   if (report == PeakReport::list) {
     place.insert(place.end(), {{"channel", text}, {"value", real}});
     return place;
@@ -53,7 +54,7 @@ class PeakFold : public Fold {
     if (report_ == PeakReport::closest) std::ranges::sort(last, kEarlierPeak);
     pass_on(last, out);
     if (report_ == PeakReport::list) return;
-    RowFiller rows(peak_columns(input_.kind, report_));
+    RowFiller rows(peak_columns(input_, report_));
     for (std::size_t channel = 0; channel < input_.channels; ++channel) {
       if (report_ == PeakReport::count && channel != input_.alpha)
         rows.add(channel_label(input_, channel), counts_[channel]);
@@ -67,7 +68,7 @@ class PeakFold : public Fold {
  private:
   void pass_on(const std::vector<Peak>& peaks, Emitter& out) {
     if (peaks.empty()) return;
-    RowFiller rows(peak_columns(input_.kind, report_));
+    RowFiller rows(peak_columns(input_, report_));
     for (const Peak& peak : peaks) {
       ++counts_[peak.channel];
       if (report_ == PeakReport::closest) closest_[peak.channel].add(peak);
@@ -78,10 +79,14 @@ class PeakFold : public Fold {
     if (report_ == PeakReport::list) out.emit(rows.take());
   }
 
+  double place_of(const Peak& peak) const {
+    return input_.axis.unit == kPerBase ? 1 / input_.axis.at(peak.y) : input_.axis.at(peak.y);
+  }
+
   void add_place(const Peak& peak, RowFiller& rows) const {
     if (input_.kind == Kind::image) return rows.add(peak.x, peak.y);
     if (input_.kind == Kind::signal) rows.add(peak.y);
-    rows.add(input_.axis.at(peak.y));
+    rows.add(place_of(peak));
   }
 
   void add_pair(const PeakPair& pair, RowFiller& rows) const {
@@ -90,6 +95,7 @@ class PeakFold : public Fold {
       add_place(peak, rows);
       rows.add(peak.value);
     }
+    if (input_.axis.unit == kPerBase) return rows.add(std::abs(place_of(pair.first) - place_of(pair.second)));
     const double distance = std::sqrt(static_cast<double>(squared_distance(pair.first, pair.second)));
     rows.add(input_.kind == Kind::spectrum ? distance * input_.axis.span / input_.axis.steps : distance);
   }
@@ -113,7 +119,7 @@ Plan plan_peaks(const Settings& settings, PeakReport report, const Layout& input
     rules.distance = sides.height;
   }
   const std::size_t batches = report == PeakReport::closest ? input.channels + 1 : 1;
-  return {.output = {.kind = Kind::table, .columns = peak_columns(input.kind, report)},
+  return {.output = {.kind = Kind::table, .columns = peak_columns(input, report)},
           .steps = {MakeFold([=] { return std::make_unique<PeakFold>(input, rules, report); })},
           .method = "one pass",
           .bytes = input.row_samples() * kMaximaBytesPerColumn + batches * 2 * kPeakBatch * sizeof(Peak) +

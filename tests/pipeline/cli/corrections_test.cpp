@@ -126,6 +126,12 @@ TEST_F(Corrections, TablesOfPagesSayWhichPage) {
             "page file\n1 in/a.png\n1 in/b.tif\n2 in/b.tif\n");
 }
 
+TEST_F(Corrections, PeaksOfASequencesSpectrumArePeriods) {
+  output_of("(echo '>a'; printf 'AACCGGTT%.0s' $(seq 500)) > repeat.fa");
+  EXPECT_EQ(output_of("sigmill spectrum --size 64 then peaks --top 1 repeat.fa | cut -f1"), "period\n8\n");
+  expect_passes({"spectrum --size 64 then peaks --closest plasmid.fa"});
+}
+
 TEST_F(Corrections, TheRecipeForMicroscopeImagesCountsEverySpot) {
   output_of("sigmill run spots.toml");
   EXPECT_EQ(output_of("cut -d, -f2- out/spot-counts.csv"), "count,file\n12,cells-1.png\n7,cells-2.png\n");

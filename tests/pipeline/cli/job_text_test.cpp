@@ -80,7 +80,7 @@ TEST_F(JobText, EveryStagesExampleSurvivesPrinting) {
     std::string line = example.substr(0, input);
     if (const std::size_t kernel = line.find("hall.wav"); kernel != std::string::npos) line.replace(kernel, 4, "room");
     const std::string named = example.substr(input, output - input);
-    const bool picture = named.ends_with(".png") || named.ends_with(".tif");
+    const bool picture = named.ends_with(".png") || named.find(".tif") != std::string::npos;
     line += picture ? " hills.png" : named.find(".fa") != std::string::npos ? " plasmid.fa" : " album/a.flac";
     if (output != std::string::npos) line += " -o made/" + example.substr(output + 4);
     expect_round_trip(line);

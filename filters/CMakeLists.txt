@@ -20,7 +20,9 @@ sigmill_library(measure PUBLIC sigmill_rank)
 sigmill_library(spectrum PUBLIC sigmill_fft PRIVATE sigmill_highway)
 sigmill_library(match PUBLIC sigmill_fft PRIVATE sigmill_highway)
 sigmill_library(composition PUBLIC sigmill_spectrum PRIVATE sigmill_highway)
+sigmill_library(exact PUBLIC sigmill_fft PRIVATE sigmill_highway)
 
 add_library(sigmill_filters INTERFACE)
-target_link_libraries(sigmill_filters INTERFACE sigmill_correlation sigmill_measure sigmill_composition sigmill_match)
+target_link_libraries(sigmill_filters INTERFACE sigmill_correlation sigmill_measure sigmill_composition sigmill_match
+                                                sigmill_exact)
 add_library(sigmill::filters ALIAS sigmill_filters)

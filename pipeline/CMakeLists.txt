@@ -12,7 +12,7 @@ sigmill_library(job PUBLIC sigmill_stages sigmill_formats
                     PRIVATE tomlplusplus::tomlplusplus nlohmann_json::nlohmann_json PkgConfig::isal)
 sigmill_library(exchange PUBLIC sigmill_data)
 sigmill_library(compare PUBLIC sigmill_job sigmill_exchange PRIVATE nlohmann_json::nlohmann_json)
-sigmill_library(cli PUBLIC sigmill_compare PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
+sigmill_library(cli PUBLIC sigmill_compare sigmill_exact PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
 foreach(folder job exchange cli)
   target_compile_definitions(sigmill_${folder} PRIVATE SIGMILL_VERSION="${PROJECT_VERSION}")
 endforeach()

@@ -2,6 +2,7 @@
 
 find_package(GTest REQUIRED)
 find_package(benchmark REQUIRED)
+pkg_check_modules(gmp REQUIRED IMPORTED_TARGET gmpxx)
 include(GoogleTest)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
 
@@ -27,6 +28,7 @@ sigmill_test(filters/rank sigmill_opencv)
 sigmill_test(filters/measure)
 sigmill_test(filters/spectrum)
 sigmill_test(filters/match)
+sigmill_test(filters/exact PkgConfig::gmp)
 sigmill_test(filters/composition)
 
 sigmill_test(io/audio PkgConfig::sndfile)
@@ -52,6 +54,7 @@ foreach(source ${benchmarks})
                                         sigmill_opencv)
   add_dependencies(benchmarks ${name})
 endforeach()
+target_link_libraries(exact_bench PRIVATE PkgConfig::gmp)
 target_link_libraries(rank_bench PRIVATE ${OPENCV_imgcodecs})
 add_executable(generate_bases EXCLUDE_FROM_ALL bench/generate_bases.cpp)
 add_dependencies(benchmarks generate_bases)

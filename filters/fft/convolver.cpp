@@ -26,10 +26,10 @@ auto Convolver<T>::spectrum(std::span<const T> re, std::span<const T> im) const 
 }
 
 template <class T>
-void Convolver<T>::convolve(T* re, T* im, const Spectrum& kernel, const Executor& executor) const {
+void Convolver<T>::convolve(T* re, T* im, Split<const T> kernel, const Executor& executor) const {
   const Split<T> x{re, im};
   const auto leaves = [&](std::size_t offset, std::size_t count) {
-    cascade_->kernels().square_leaf.convolve(x + offset, count, cascade_->square_twiddles(), kernel.split() + offset);
+    cascade_->kernels().square_leaf.convolve(x + offset, count, cascade_->square_twiddles(), kernel + offset);
   };
   cascade_->walk(x, leaves, executor);
 }

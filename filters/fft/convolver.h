@@ -42,7 +42,12 @@ class Convolver {
   Spectrum spectrum(std::span<const T> re, std::span<const T> im = {}) const;
 
   /// x[i] becomes the sum over k of kernel[k] · x[(i − k) mod size].
-  void convolve(T* re, T* im, const Spectrum& kernel, const Executor& executor = {}) const;
+  void convolve(T* re, T* im, const Spectrum& kernel, const Executor& executor = {}) const {
+    convolve(re, im, kernel.split(), executor);
+  }
+
+  /// The same for a kernel that has been through forward(), which leaves a factor of size() in the result.
+  void convolve(T* re, T* im, Split<const T> kernel, const Executor& executor = {}) const;
 
   /// The transform, in an order of its own.
   void forward(T* re, T* im) const;

@@ -10,7 +10,9 @@
 namespace sigmill {
 namespace {
 
-bool looks_like_option(const std::string& word) { return word.size() > 1 && word.starts_with('-'); }
+bool looks_like_option(const std::string& word) {
+  return word.size() > 1 && word.starts_with('-') && (word[1] < '0' || word[1] > '9');
+}
 
 /// CLI11 finds the options and their words; the table parses the values, as it does for job files.
 void declare(CLI::App& app, Settings& settings, const std::string& prefix, std::vector<LineWord>& taken) {

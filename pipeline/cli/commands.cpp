@@ -30,6 +30,8 @@ const std::vector<Command>& all_commands() {
       {"submit", submit_command},
       {"info", info_command, false},
       {"diff", diff_command, false},
+      {"multiply", [](Arguments& arguments) { return exact_command("multiply", arguments); }, false},
+      {"power", [](Arguments& arguments) { return exact_command("power", arguments); }, false},
       {"help", help_command, false},
   };
   return commands;
@@ -52,6 +54,7 @@ std::string help_on(const std::string& word) {
   if (word == "compare") return compare_help(compare_options());
   if (word == "submit") return submit_help(submit_options());
   if (word == "diff") return diff_help(diff_options());
+  if (word == "multiply" || word == "power") return exact_help(exact_options());
   return find_command(word) == nullptr ? stage_help(*find_stage(word)) : general_help();
 }
 

@@ -28,6 +28,10 @@ ExitStatus info_command(Arguments& arguments);
 ExitStatus diff_command(Arguments& arguments);
 std::vector<Option> diff_options();
 
+/// `command` is "multiply" or "power".
+ExitStatus exact_command(const std::string& command, Arguments& arguments);
+std::vector<Option> exact_options();
+
 std::string version_line();
 
 }  // namespace sigmill

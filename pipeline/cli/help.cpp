@@ -24,6 +24,7 @@ Usage:
   sigmill submit --tasks N run ...    the same run as a Slurm job array
   sigmill info [FILE...]              what a file holds; with no FILE, the SIMD level and library versions
   sigmill diff A B                    two files, value by value
+  sigmill multiply A B  |  power A N  exact integers, polynomials and matrices
   sigmill help --format schema        a JSON Schema of job files, for editors
   sigmill help [STAGE]  |  --version
 
@@ -135,6 +136,18 @@ std::string diff_help(const std::vector<Option>& options) {
       "tolerance, and else 1.";
   return fmt::format("sigmill diff A B: Compare two files, value by value\n\n{}\nOptions:\n{}", wrap("", kDetails, 0),
                      list_options(options));
+}
+
+std::string exact_help(const std::vector<Option>& options) {
+  constexpr std::string_view kDetails =
+      "An operand is an integer of any size (-12, 0x1f), a polynomial as its coefficients, lowest first (1,2,3), or a "
+      "matrix ('1,1;1,0'). @FILE reads one from a file, where line breaks may part the rows, and @- from standard "
+      "input. The result has the same form, and goes to standard output or to -o. One past --max-memory is refused.";
+  return fmt::format(
+      "sigmill multiply A B, sigmill power A N: Exact products and powers\n\n{}\nExamples:\n  sigmill multiply 1,2 "
+      "1,3,2\n"
+      "  sigmill power '1,1;1,0' 100\n\nOptions:\n{}",
+      wrap("", kDetails, 0), list_options(options));
 }
 
 std::string stage_help(const Stage& stage) {

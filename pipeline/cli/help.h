@@ -9,6 +9,7 @@ namespace sigmill {
 
 std::string general_help();
 std::string diff_help(const std::vector<Option>& options);
+std::string exact_help(const std::vector<Option>& options);
 std::string stage_help(const Stage& stage);
 std::string compare_help(const std::vector<Option>& options);
 std::string submit_help(const std::vector<Option>& options);

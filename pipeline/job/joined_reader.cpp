@@ -1,9 +1,8 @@
 #include "pipeline/job/joined_reader.h"
 
-#include <sys/mman.h>
-
 #include <deque>
 
+#include "filters/core/huge_pages.h"
 #include "io/formats/formats.h"
 #include "pipeline/job/staged_file.h"
 
@@ -15,13 +14,11 @@ constexpr std::size_t kMostFilesAhead = 16;
 constexpr std::uint64_t kBudgetPerByteAhead = 8;
 constexpr std::uint64_t kMostBytesAhead = std::uint64_t{1} << 30;
 
-/// Frames are kept, so each needs memory that was never touched. In small pages that costs more than all else.
+/// Frames are kept, so each needs memory that was never touched.
 Array read_whole(Reader& reader, const Layout& layout) {
-  constexpr std::size_t kPageBytes = 4096;
   Array whole(layout.type, layout.length.value_or(0), layout.width, layout.channels);
   std::span<std::byte> rest = whole.bytes();
-  const std::size_t into_page = reinterpret_cast<std::uintptr_t>(rest.data()) % kPageBytes;
-  if (rest.size() >= 16 * kChunkBytes) ::madvise(rest.data() - into_page, rest.size() + into_page, MADV_HUGEPAGE);
+  prefer_huge_pages(rest);
   while (const std::optional<Chunk> chunk = reader.read()) {
     const std::span<const std::byte> bytes = std::get<Array>(*chunk).bytes();
     if (bytes.size() > rest.size()) throw Error("internal fault: more rows came than were due");

@@ -44,6 +44,10 @@ sigmill_test(pipeline/stages sigmill_spectrum sigmill_formats sigmill_opencv)
 sigmill_test(pipeline/cli nlohmann_json::nlohmann_json)
 add_dependencies(cli_test sigmill)
 
+add_library(sigmill_compatibility ALIAS sigmill_cli)
+sigmill_test(compatibility sigmill::filters nlohmann_json::nlohmann_json)
+add_dependencies(compatibility_test sigmill)
+
 # Each tests/bench/NAME_bench.cpp is a program of its own, built by the target `benchmarks`.
 add_custom_target(benchmarks)
 file(GLOB benchmarks CONFIGURE_DEPENDS bench/*_bench.cpp)

@@ -73,7 +73,7 @@ void filter_and_round(const LinearFilter& filter, RowView<In> in, ImageView<Out>
 
 }  // namespace
 
-template <class T>
+template <std::floating_point T>
 struct Convolution<T>::Plan {
   Plan(const FilterDesign& design, Kernel kernel, const ConvolutionOptions& chosen)
       : options(chosen),
@@ -87,7 +87,7 @@ struct Convolution<T>::Plan {
   LinearFilter filter;
 };
 
-template <class T>
+template <std::floating_point T>
 Convolution<T>::Convolution(std::span<const T> kernel, const ConvolutionOptions& options) {
   check_kernel_size(kernel.size(), 1);
   Kernel flipped = matrix_kernel(flipped_taps<T>({kernel.data(), kernel.size(), 1}), kernel.size());
@@ -96,7 +96,7 @@ Convolution<T>::Convolution(std::span<const T> kernel, const ConvolutionOptions&
   plan_ = std::make_shared<const Plan>(design, std::move(flipped), options);
 }
 
-template <class T>
+template <std::floating_point T>
 std::size_t Convolution<T>::output_size(std::size_t input_size) const {
   const std::size_t taps = plan_->taps;
   if (input_size == 0) return 0;
@@ -104,7 +104,7 @@ std::size_t Convolution<T>::output_size(std::size_t input_size) const {
   return plan_->options.mode == ConvolutionMode::full ? input_size + taps - 1 : input_size;
 }
 
-template <class T>
+template <std::floating_point T>
 void Convolution<T>::apply(std::span<const T> in, std::span<T> out, const Executor& executor) const {
   if (out.size() != output_size(in.size())) {
     throw Error("the output holds " + std::to_string(out.size()) + " samples and needs " +

@@ -6,11 +6,6 @@
 
 namespace sigmill {
 
-Integer::Integer(std::int64_t value) : negative_(value < 0) {
-  const auto bits = static_cast<std::uint64_t>(value);
-  if (value != 0) limbs_.push_back(negative_ ? 0 - bits : bits);
-}
-
 Integer Integer::from_limbs(std::vector<std::uint64_t> limbs, bool negative) {
   Integer number;
   number.limbs_ = std::move(limbs);

@@ -1,6 +1,7 @@
 #include "filters/fft/columns.h"
 
 #include <algorithm>
+#include <bit>
 
 namespace sigmill::fft {
 namespace {
@@ -10,6 +11,9 @@ namespace {
 constexpr std::size_t kFarBytes = std::size_t{1} << 20;
 constexpr std::size_t kGroupRowBytes = 256;
 constexpr std::size_t kGroupBytes = std::size_t{1} << 20;
+
+/// Short strips go in wider groups still, within half of that.
+constexpr std::size_t kWidestGroupRowBytes = 1024;
 
 /// Its rows lie on different pages, where the CPU does not foresee them, so they are asked for this many butterflies
 /// ahead.
@@ -50,7 +54,9 @@ Columns<T>::Columns(const Route<T>& route, std::size_t width)
   constexpr std::size_t kLine = kAlignment / sizeof(T);
   pitch_ = (divide_up(height_ * 2 * lanes, kLine) | 1) * kLine;
   const std::size_t point_bytes = 2 * lanes * sizeof(T);
-  group_ = far_ ? std::min(kGroupRowBytes / point_bytes, kGroupBytes / (height_ * point_bytes)) : 1;
+  const std::size_t cached_row_bytes = kGroupBytes / height_;
+  const std::size_t row_bytes = std::clamp(std::bit_floor(cached_row_bytes / 2), kGroupRowBytes, kWidestGroupRowBytes);
+  group_ = far_ ? std::min(row_bytes, cached_row_bytes) / point_bytes : 1;
   // Strips that overlap must be read before either is written.
   group_ = std::min(std::max<std::size_t>(group_, width % lanes == 0 ? 1 : 2), strips());
 }

@@ -70,7 +70,11 @@ class FourStep : public ComplexLine<T> {
       tabulate_turns(roots, lanes, column, lanes, table);
       const Split<T> moves{table + 2 * lanes, table + 2 * lanes + 1};
       for (std::size_t group = 0; group * lanes < height_; ++group) {
-        moves.set(2 * group, roots[start_of_group(group, lanes, height_) * column[0]]);
+        // The table is symmetric, as far as its strips and groups are whole.
+        const bool known = group < strip && (strip + 1) * lanes <= std::min(height_, second.points);
+        const T* twin = &strip_turns_[known ? group * strip_values_ + 2 * lanes + 2 * strip : 0];
+        moves.set(2 * group,
+                  known ? std::complex(twin[0], twin[1]) : roots[start_of_group(group, lanes, height_) * column[0]]);
       }
     }
   }

@@ -8,6 +8,7 @@
 
 #include "filters/fft/any_columns.h"
 #include "filters/fft/real_line.h"
+#include "filters/fft/transform_bytes.h"
 
 namespace sigmill {
 
@@ -53,6 +54,25 @@ std::size_t count_frames(std::span<const In> in, std::size_t in_frame, std::span
   return frames;
 }
 
+template <class T>
+struct Rows {
+  const T* data;
+  std::size_t stride;
+};
+
+// A transform jumps about in its row, which the CPU cannot foresee, so rows that are not in the cache are asked for in
+// order beforehand. Chosen with fft_bench.
+constexpr std::size_t kFetchedFromBytes = std::size_t{2} << 20;
+constexpr std::size_t kLongestFetchedRowBytes = std::size_t{64} << 10;
+
+template <class T>
+void fetch_rows(Rows<T> in, Rows<T> out, std::size_t row) {
+  for (std::size_t at = 0; at < std::min(in.stride, out.stride); at += kAlignment / sizeof(T)) {
+    __builtin_prefetch(in.data + row * in.stride + at, 0, 2);
+    __builtin_prefetch(out.data + row * out.stride + at, 0, 2);
+  }
+}
+
 /// What complex and real plans share. A Line transforms a row.
 template <class T, class Line>
 struct Shape {
@@ -68,15 +88,20 @@ struct Shape {
 
   /// Calls `body(row, work)`. A few long rows are each shared among threads, and many rows are shared out whole.
   template <class Body>
-  void for_each_row(std::size_t rows, Workplace<T> work, const Body& body) const {
+  void for_each_row(std::size_t rows, Rows<T> in, Rows<T> out, Workplace<T> work, const Body& body) const {
     constexpr std::size_t kManyRows = 16;
     if (rows < kManyRows) {
       for (std::size_t row = 0; row < rows; ++row) body(row, work);
       return;
     }
-    share_out(rows, rows * bins * 2 * sizeof(T), line_values, work, [&](std::size_t from, std::size_t to, T* scratch) {
+    const std::size_t row_bytes = bins * 2 * sizeof(T);
+    const bool fetches = rows * row_bytes >= kFetchedFromBytes && row_bytes <= kLongestFetchedRowBytes;
+    share_out(rows, rows * row_bytes, line_values, work, [&](std::size_t from, std::size_t to, T* scratch) {
       const Executor serial;
-      for (std::size_t row = from; row < to; ++row) body(row, Workplace<T>{scratch, serial});
+      for (std::size_t row = from; row < to; ++row) {
+        if (fetches && row + 1 < to) fetch_rows(in, out, row + 1);
+        body(row, Workplace<T>{scratch, serial});
+      }
     });
   }
 
@@ -100,7 +125,9 @@ struct Shape {
 template <class T>
 std::size_t column_bytes(std::size_t height) {
   constexpr std::size_t kWidestStrips = 32;
-  return height == 1 ? 0 : ComplexLine<T>::memory_bytes(height) + kWidestStrips * height * sizeof(std::complex<T>);
+  const std::size_t strips =
+      std::max(kWidestStrips * height * sizeof(std::complex<T>), std::min<std::size_t>(1024 * height, 512 << 10));
+  return height == 1 ? 0 : ComplexLine<T>::memory_bytes(height) + strips;
 }
 
 template <class T>
@@ -116,7 +143,7 @@ const T* parts_of(std::span<const std::complex<T>> numbers) {
 }  // namespace
 }  // namespace fft
 
-template <class T>
+template <std::floating_point T>
 struct Fft<T>::Plan {
   void run(std::span<const Complex> in, std::span<Complex> out, fft::Twist<T> twist, FftScratch& scratch,
            const Executor& executor) const {
@@ -126,63 +153,58 @@ struct Fft<T>::Plan {
     const T* from = fft::parts_of(in);
     T* to = fft::parts_of(out);
     if (in.size() == shape.width) return shape.line->run(from, to, twist, work);
-    shape.for_each_row(frames * shape.height, work, [&](std::size_t row, fft::Workplace<T> own) {
-      shape.line->run(from + 2 * row * shape.width, to + 2 * row * shape.width, twist, own);
-    });
+    shape.for_each_row(frames * shape.height, {from, 2 * shape.width}, {to, 2 * shape.width}, work,
+                       [&](std::size_t row, fft::Workplace<T> own) {
+                         shape.line->run(from + 2 * row * shape.width, to + 2 * row * shape.width, twist, own);
+                       });
     shape.run_columns(to, to, frames, {twist.sign}, work);
   }
 
   fft::Shape<T, std::unique_ptr<const fft::ComplexLine<T>>> shape;
 };
 
-template <class T>
+template <std::floating_point T>
 Fft<T>::Fft(std::size_t width, std::size_t height)
     : plan_(new Plan{{fft::ComplexLine<T>::make(fft::checked_width(width, height)), width, width, height}}) {}
 
-template <class T>
+template <std::floating_point T>
 std::size_t Fft<T>::size() const {
   return plan_->shape.width * plan_->shape.height;
 }
 
-template <class T>
+template <std::floating_point T>
 void Fft<T>::forward(std::span<const Complex> in, std::span<Complex> out, FftScratch& scratch,
                      const Executor& executor) const {
   plan_->run(in, out, {}, scratch, executor);
 }
 
-template <class T>
+template <std::floating_point T>
 void Fft<T>::inverse(std::span<const Complex> in, std::span<Complex> out, FftScratch& scratch,
                      const Executor& executor) const {
   plan_->run(in, out, {.sign = -1, .scale = plan_->shape.inverse_scale()}, scratch, executor);
 }
 
-template <class T>
-std::size_t Fft<T>::memory_bytes(std::size_t width, std::size_t height) {
-  const std::size_t rows = fft::ComplexLine<T>::memory_bytes(fft::checked_width(width, height));
-  return rows + fft::column_bytes<T>(height);
-}
-
-template <class T>
+template <std::floating_point T>
 struct RealFft<T>::Plan {
   fft::Shape<T, std::unique_ptr<const fft::RealLine<T>>> shape;
 };
 
-template <class T>
+template <std::floating_point T>
 RealFft<T>::RealFft(std::size_t width, std::size_t height)
     : plan_(new Plan{
           {std::make_unique<fft::RealLine<T>>(fft::checked_width(width, height)), width, width / 2 + 1, height}}) {}
 
-template <class T>
+template <std::floating_point T>
 std::size_t RealFft<T>::size() const {
   return plan_->shape.width * plan_->shape.height;
 }
 
-template <class T>
+template <std::floating_point T>
 std::size_t RealFft<T>::bins() const {
   return plan_->shape.bins * plan_->shape.height;
 }
 
-template <class T>
+template <std::floating_point T>
 void RealFft<T>::forward(std::span<const T> in, std::span<Complex> out, FftScratch& scratch,
                          const Executor& executor) const {
   const auto& shape = plan_->shape;
@@ -196,13 +218,14 @@ void RealFft<T>::forward(std::span<const T> in, std::span<Complex> out, FftScrat
   const std::size_t stride = in_place ? 2 * shape.bins : shape.width;
   for (std::size_t row = rows; in_place && row-- > 1;)
     std::memmove(to + row * stride, to + row * shape.width, shape.width * sizeof(T));
-  shape.for_each_row(rows, work, [&](std::size_t row, fft::Workplace<T> own) {
-    shape.line->forward(in.data() + row * stride, to + 2 * row * shape.bins, own);
-  });
+  shape.for_each_row(rows, {in.data(), stride}, {to, 2 * shape.bins}, work,
+                     [&](std::size_t row, fft::Workplace<T> own) {
+                       shape.line->forward(in.data() + row * stride, to + 2 * row * shape.bins, own);
+                     });
   shape.run_columns(to, to, frames, {}, work);
 }
 
-template <class T>
+template <std::floating_point T>
 void RealFft<T>::inverse(std::span<const Complex> in, std::span<T> out, FftScratch& scratch,
                          const Executor& executor) const {
   const auto& shape = plan_->shape;
@@ -217,18 +240,21 @@ void RealFft<T>::inverse(std::span<const Complex> in, std::span<T> out, FftScrat
     from = halfway;
   }
   const std::size_t stride = in_place ? 2 * shape.bins : shape.width;
-  shape.for_each_row(rows, work, [&](std::size_t row, fft::Workplace<T> own) {
-    shape.line->inverse(from + 2 * row * shape.bins, out.data() + row * stride, shape.inverse_scale(), own);
-  });
+  shape.for_each_row(
+      rows, {from, 2 * shape.bins}, {out.data(), stride}, work, [&](std::size_t row, fft::Workplace<T> own) {
+        shape.line->inverse(from + 2 * row * shape.bins, out.data() + row * stride, shape.inverse_scale(), own);
+      });
   for (std::size_t row = 1; in_place && row < rows; ++row) {
     std::memmove(out.data() + row * shape.width, out.data() + row * stride, shape.width * sizeof(T));
   }
 }
 
 template <class T>
-std::size_t RealFft<T>::memory_bytes(std::size_t width, std::size_t height) {
-  const std::size_t rows = fft::RealLine<T>::memory_bytes(fft::checked_width(width, height));
-  return rows + fft::column_bytes<T>(height) + (height == 1 ? 0 : (width / 2 + 1) * height * sizeof(Complex));
+std::size_t fft::transform_bytes(std::size_t width, std::size_t height, bool real) {
+  width = checked_width(width, height);
+  if (!real) return ComplexLine<T>::memory_bytes(width) + column_bytes<T>(height);
+  const std::size_t halfway = height == 1 ? 0 : (width / 2 + 1) * height * sizeof(std::complex<T>);
+  return RealLine<T>::memory_bytes(width) + column_bytes<T>(height) + halfway;
 }
 
 std::size_t next_fast_size(std::size_t at_least) {
@@ -237,6 +263,8 @@ std::size_t next_fast_size(std::size_t at_least) {
                             [](std::size_t size) { return fft::plan_transform<float>(size).cost; });
 }
 
+template std::size_t fft::transform_bytes<float>(std::size_t, std::size_t, bool);
+template std::size_t fft::transform_bytes<double>(std::size_t, std::size_t, bool);
 template class Fft<float>;
 template class Fft<double>;
 template class RealFft<float>;

@@ -33,11 +33,18 @@ template <class T>
 UnitRoots<T>::UnitRoots(std::size_t order) : fine_bits_(std::bit_width(order) / 2) {
   const Wide step = -2 * std::numbers::pi_v<Wide> / static_cast<Wide>(order);
   const auto root = [&](std::size_t power) { return std::polar(Wide{1}, step * static_cast<Wide>(power)); };
+  // Sines are slow, so a long table is itself made of products, which cost a few of Wide's spare bits.
+  const auto tabulate_roots = [&](std::size_t count, std::size_t apart) {
+    constexpr std::size_t kRun = 32;
+    std::vector<std::complex<Wide>> table(count);
+    for (std::size_t i = 0; i < count; ++i) {
+      table[i] = i < kRun || i % kRun == 0 ? root(i * apart) : product(table[i - i % kRun], table[i % kRun]);
+    }
+    return table;
+  };
   const std::size_t fine_count = std::size_t{1} << fine_bits_;
-  fine_.reserve(fine_count);
-  coarse_.reserve(divide_up(order, fine_count));
-  for (std::size_t power = 0; power < fine_count; ++power) fine_.push_back(root(power));
-  for (std::size_t power = 0; power < order; power += fine_count) coarse_.push_back(root(power));
+  fine_ = tabulate_roots(fine_count, 1);
+  coarse_ = tabulate_roots(divide_up(order, fine_count), fine_count);
 }
 
 template <class T>

@@ -12,8 +12,8 @@
 
 namespace sigmill::fft {
 
-/// The powers of ω = exp(−2πi / order), as good as T can hold them. Each is one product, in higher precision, of two
-/// roots that come straight from their angles, so only 2√order sines are taken and no error builds up.
+/// The powers of ω = exp(−2πi / order), as good as T can hold them. Each is a product, in higher precision, of at most
+/// four roots that come straight from their angles, so few sines are taken and no error builds up.
 template <class T>
 class UnitRoots {
  public:
@@ -21,14 +21,16 @@ class UnitRoots {
 
   /// ω^power, for a power below the order.
   std::complex<T> operator[](std::size_t power) const {
-    const auto& a = coarse_[power >> fine_bits_];
-    const auto& b = fine_[power & (fine_.size() - 1)];
-    return {static_cast<T>(a.real() * b.real() - a.imag() * b.imag()),
-            static_cast<T>(a.real() * b.imag() + a.imag() * b.real())};
+    return static_cast<std::complex<T>>(product(coarse_[power >> fine_bits_], fine_[power & (fine_.size() - 1)]));
   }
 
  private:
   using Wide = std::conditional_t<std::is_same_v<T, float>, double, long double>;
+
+  /// Without the care for infinities that std::complex takes.
+  static std::complex<Wide> product(const std::complex<Wide>& a, const std::complex<Wide>& b) {
+    return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
+  }
 
   std::size_t fine_bits_;
   std::vector<std::complex<Wide>> coarse_;

@@ -73,7 +73,7 @@ std::size_t MelBands::empty_bands() const {
   return std::ranges::count_if(plan_->bands, [](const Triangle& band) { return band.weights.empty(); });
 }
 
-template <class T>
+template <std::floating_point T>
 void MelBands::apply(std::span<const T> power, std::span<T> out, std::size_t channels) const {
   const std::size_t row = plan_->bins * channels;
   if (row == 0 || power.size() % row != 0 || out.size() != power.size() / plan_->bins * plan_->bands.size()) {

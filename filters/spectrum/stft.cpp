@@ -17,7 +17,7 @@ constexpr std::size_t kStftTaskSamples = std::size_t{1} << 18;
 
 }  // namespace
 
-template <class T>
+template <std::floating_point T>
 struct Stft<T>::Plan {
   RealFft<T> fft;
   std::vector<T> weights;
@@ -81,7 +81,7 @@ struct Stft<T>::Plan {
   }
 };
 
-template <class T>
+template <std::floating_point T>
 Stft<T>::Stft(std::size_t size, const StftOptions& options) {
   if (options.channels == 0) throw Error("a signal needs at least one channel");
   RealFft<T> fft(size);
@@ -93,17 +93,17 @@ Stft<T>::Stft(std::size_t size, const StftOptions& options) {
                                             .channels = options.channels});
 }
 
-template <class T>
+template <std::floating_point T>
 std::size_t Stft<T>::bins() const {
   return plan_->fft.bins();
 }
 
-template <class T>
+template <std::floating_point T>
 std::size_t Stft<T>::frames(std::size_t length) const {
   return plan_->frames(length);
 }
 
-template <class T>
+template <std::floating_point T>
 void Stft<T>::transform(std::span<const T> signal, std::span<std::complex<T>> out, const Executor& executor) const {
   const std::size_t channels = plan_->channels;
   const std::size_t count = bins();
@@ -114,7 +114,7 @@ void Stft<T>::transform(std::span<const T> signal, std::span<std::complex<T>> ou
   });
 }
 
-template <class T>
+template <std::floating_point T>
 void Stft<T>::power(std::span<const T> signal, std::span<T> out, const Executor& executor) const {
   plan_->run(signal, out, executor, [this](std::span<const std::complex<T>> spectra, std::span<T> row) {
     interleave_power(spectra, plan_->channels, row);

@@ -86,7 +86,7 @@ std::size_t Welch<T>::add_channel(std::span<const T> samples, std::span<double> 
   return skipped;
 }
 
-template <class T>
+template <std::floating_point T>
 std::vector<double> welch_spectrum(std::span<const T> signal, std::size_t size, const WelchOptions& options) {
   constexpr std::size_t kBlockSamples = std::size_t{1} << 17;  // Of all channels: a block is copied to part them.
   const std::size_t channels = options.channels;

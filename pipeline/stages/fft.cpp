@@ -7,6 +7,7 @@
 #include <cmath>
 #include <deque>
 
+#include "filters/fft/transform_bytes.h"
 #include "io/data/text.h"
 #include "pipeline/stages/common.h"
 
@@ -38,8 +39,7 @@ PlaneShape plane_shape(const Layout& input, std::int64_t length) {
 template <class T>
 std::uint64_t fourier_bytes(const PlaneShape& shape, std::size_t channels) {
   return channels * shape.stored_width() * shape.height * sizeof(std::complex<T>) +
-         (shape.real ? RealFft<T>::memory_bytes(shape.width, shape.height)
-                     : Fft<T>::memory_bytes(shape.width, shape.height));
+         fft::transform_bytes<T>(shape.width, shape.height, shape.real);
 }
 
 template <class T>

@@ -115,6 +115,7 @@ TEST(ExactIntegers, NumeralsEqualGmpsBothWays) {
     ASSERT_TRUE(Integer::parse(number.hexadecimal()) == number);
   }
   EXPECT_EQ(Integer::parse("-000"), 0);
+  EXPECT_EQ(Integer(UINT64_MAX), all_ones(64));
   EXPECT_EQ(Integer::parse("+0XfF").hexadecimal(), "0xff");
   EXPECT_THAT(error_of([] { Integer::parse("-12a"); }), HasSubstr("character 4"));
   EXPECT_THAT(error_of([] { Integer::parse("0x"); }), HasSubstr("character 3"));

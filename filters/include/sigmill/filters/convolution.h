@@ -10,6 +10,7 @@
 
 #include <sigmill/filters/core.h>
 
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
@@ -35,7 +36,7 @@ struct ConvolutionOptions {
 
 /// Convolves signals of one channel and any length with one kernel. T is float or double. A NaN spreads over just the
 /// windows that hold it.
-template <class T>
+template <std::floating_point T>
 class Convolution {
  public:
   /// From 1 to 2^28 finite taps.

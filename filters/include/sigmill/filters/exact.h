@@ -6,6 +6,7 @@
 #include <sigmill/filters/core.h>
 
 #include <complex>
+#include <concepts>
 #include <cstdint>
 #include <span>
 #include <string>
@@ -16,7 +17,14 @@ namespace sigmill {
 
 class Integer {
  public:
-  Integer(std::int64_t value = 0);
+  Integer() = default;
+
+  template <std::integral T>
+    requires(sizeof(T) <= sizeof(std::uint64_t))
+  Integer(T value) : negative_(value != 0 && value < T{1}) {
+    const auto bits = static_cast<std::uint64_t>(value + 0);
+    if (value != 0) limbs_.push_back(negative_ ? 0 - bits : bits);
+  }
 
   /// The magnitude in base 2^64, lowest first.
   static Integer from_limbs(std::vector<std::uint64_t> limbs, bool negative = false);

@@ -11,6 +11,7 @@
 #include <sigmill/filters/core.h>
 
 #include <complex>
+#include <concepts>
 #include <cstddef>
 #include <memory>
 #include <span>
@@ -28,7 +29,7 @@ class FftScratch {
 
 /// Complex transforms. `in` and `out` hold the same number of whole frames, each of size() values. They may be the same
 /// memory, but must not overlap otherwise. Large transforms, and large batches, hand their parts to the executor.
-template <class T>
+template <std::floating_point T>
 class Fft {
  public:
   using Complex = std::complex<T>;
@@ -54,9 +55,6 @@ class Fft {
   void inverse(std::span<const Complex> in, std::span<Complex> out, FftScratch& scratch,
                const Executor& executor = {}) const;
 
-  /// About the most memory that such a plan and one call to it take, beside `in` and `out`. It allocates none of that.
-  static std::size_t memory_bytes(std::size_t width, std::size_t height = 1);
-
  private:
   struct Plan;
   std::shared_ptr<const Plan> plan_;
@@ -65,7 +63,7 @@ class Fft {
 /// Between frames of size() real numbers and frames of their bins() frequencies, as numpy.fft.rfft and rfft2 give
 /// them: a row of width w has the w / 2 + 1 frequencies from 0 up, and the others are conjugates of these.
 /// For a transform in place, `in` and `out` start at the same address. They must not overlap otherwise.
-template <class T>
+template <std::floating_point T>
 class RealFft {
  public:
   using Complex = std::complex<T>;
@@ -89,8 +87,6 @@ class RealFft {
     inverse(in, out, scratch, executor);
   }
   void inverse(std::span<const Complex> in, std::span<T> out, FftScratch& scratch, const Executor& executor = {}) const;
-
-  static std::size_t memory_bytes(std::size_t width, std::size_t height = 1);
 
  private:
   struct Plan;

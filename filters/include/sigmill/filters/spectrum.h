@@ -12,6 +12,7 @@
 #include <sigmill/filters/core.h>
 
 #include <complex>
+#include <concepts>
 #include <cstddef>
 #include <memory>
 #include <span>
@@ -41,7 +42,7 @@ struct WelchOptions {
 
 /// The mean spectrum of segments of `size` samples, in size / 2 + 1 bins, as scipy.signal.welch gives it. The signal
 /// must hold a segment. Segments with a NaN or an infinity are skipped, and a channel that has no other is NaN.
-template <class T>
+template <std::floating_point T>
 std::vector<double> welch_spectrum(std::span<const T> signal, std::size_t size, const WelchOptions& options = {});
 
 struct StftOptions {
@@ -52,7 +53,7 @@ struct StftOptions {
 };
 
 /// The short-time Fourier transform, unscaled, as librosa.stft gives it.
-template <class T>
+template <std::floating_point T>
 class Stft {
  public:
   /// Frames of `size` samples.
@@ -87,7 +88,7 @@ class MelBands {
   std::size_t empty_bands() const;
 
   /// From frames × bins × channels to frames × bands × channels.
-  template <class T>
+  template <std::floating_point T>
   void apply(std::span<const T> power, std::span<T> out, std::size_t channels = 1) const;
 
  private:

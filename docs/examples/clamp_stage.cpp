@@ -1,0 +1,46 @@
+// A whole stage: it holds every value between two bounds.
+#include "io/data/text.h"
+#include "pipeline/stages/common.h"
+
+namespace sigmill {
+namespace {
+
+/// Runs once, before any input is read. What it throws is a fault of the command line.
+Binder configure_clamp(const Settings& settings) {
+  const double low = settings.number("low");
+  const double high = settings.number("high");
+  if (low > high) fail("--low {} is above --high {}; exchange them", low, high);
+
+  // Runs once for each shape of input. What it throws fails only that input.
+  return [=](const Layout& input) {
+    if (is_complex(input.type)) fail("it takes real values, and these are complex");
+    Layout output = input;
+    output.type = SampleType::f64;
+    output.computed = true;
+
+    // Runs for each block, on any thread.
+    const auto run = [=](const Window& window, const Executor& /*executor*/) -> Chunk {
+      Array rows(output.type, window.output().size(), output.width, output.channels);
+      std::ranges::transform(window.frames<double>(), rows.samples<double>().begin(),
+                             [=](double value) { return std::clamp(value, low, high); });
+      return rows;
+    };
+    const std::int64_t block = block_rows(output.row_bytes(), 0);
+    return Plan{.output = output, .steps = {Map{.block = block, .bytes = 2 * block * output.row_bytes(), .run = run}}};
+  };
+}
+
+}  // namespace
+
+Stage clamp_stage() {
+  return {.name = "clamp",
+          .summary = "Hold every value between two bounds",
+          .details = "NaN stays as it is.",
+          .example = "clamp --low -0.5 --high 0.5 take.wav -o held.wav",
+          .takes = {Kind::signal, Kind::image},
+          .options = {{.name = "low", .type = OptionType::number, .help = "The least value", .fallback = "0"},
+                      {.name = "high", .type = OptionType::number, .help = "The greatest value", .fallback = "1"}},
+          .configure = configure_clamp};
+}
+
+}  // namespace sigmill

@@ -173,6 +173,7 @@ class AudioReader final : public Reader {
     } else if (sf_command(sound_.handle(), SFC_GET_CHANNEL_MAP_INFO, map.data(), map_bytes) == SF_FALSE) {
       map.clear();
     }
+    metadata->marks = std::move(survey_.marks);
     metadata->speakers = mask_of(map);
     metadata->ambisonic = sf_command(sound_.handle(), SFC_WAVEX_GET_AMBISONIC, nullptr, 0) == SF_AMBISONIC_B_FORMAT;
     order_ = ChannelOrder(map);

@@ -2,12 +2,14 @@
 // values in a round trip and wraps loud ones, so encoders only ever see values that fit.
 #include <fmt/format.h>
 
+#include <fmt/ranges.h>
 #include <algorithm>
 #include <bit>
 #include <cmath>
 
 #include "filters/core/convert.h"
 #include "io/audio/encoder.h"
+#include "io/audio/wav_marks.h"
 #include "io/data/clipping.h"
 #include "io/data/dither.h"
 #include "io/data/text.h"
@@ -82,6 +84,7 @@ class AudioWriter final : public Writer {
                       .quality = is_lossy(format_) ? options_.quality : std::nullopt};
     if (header.audio) encoding.metadata = *header.audio;
     if (std::cmp_not_equal(std::popcount(encoding.metadata.speakers), layout.channels)) encoding.metadata.speakers = 0;
+    fit_marks(encoding, layout);
     depth_ = encoding.depth;
     if (!layout.audio && !is_float(layout.depth)) {
       // The levels of an integer array span its type, as they would in a WAV of that depth.
@@ -119,6 +122,15 @@ class AudioWriter final : public Writer {
   }
 
  private:
+  void fit_marks(Encoding& encoding, const Layout& layout) const {
+    std::vector<WavChunk>& marks = encoding.metadata.marks;
+    marks = move_wav_marks(std::move(marks), std::llround(layout.axis.origin * encoding.rate), layout.length);
+    if (layout.computed) forget_loudness(marks);
+    const auto has_cues = [](const WavChunk& chunk) { return chunk.id == "cue " && chunk.content.size() > 4; };
+    if (format_ == AudioFormat::wav || std::ranges::none_of(marks, has_cues)) return;
+    options_.notify(fmt::format("{} is written without the cue points; WAV would keep them", name_of(format_)));
+  }
+
   template <class T>
   void encode(std::span<const T> values) {
     if (is_float(depth_) && carrier_bytes(depth_) == sizeof(T)) return encoder_->write(std::as_bytes(values));

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <map>
 #include <string>
+#include <vector>
 
 namespace sigmill {
 
@@ -20,11 +21,17 @@ enum class AudioTag {
   genre = 16,
 };
 
+struct WavChunk {
+  std::string id;
+  std::string content;
+};
+
 struct AudioMetadata {
   std::map<AudioTag, std::string> tags;
   /// WAV's channel mask: a bit for each channel's speaker, or 0. In memory, channels are in the order of their bits.
   std::uint32_t speakers = 0;
-  bool ambisonic = false;  ///< The channels are B-format, and feed no speakers directly.
+  bool ambisonic = false;       ///< The channels are B-format, and feed no speakers directly.
+  std::vector<WavChunk> marks;  ///< What only WAV holds: io/audio/wav_marks.h.
 };
 
 }  // namespace sigmill

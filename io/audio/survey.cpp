@@ -5,6 +5,7 @@
 
 #include "filters/core/buffer.h"
 #include "io/audio/audio.h"
+#include "io/audio/wav_marks.h"
 #include "io/data/text.h"
 
 namespace sigmill {
@@ -91,6 +92,23 @@ bool names_plain_samples(std::string_view format, bool big_endian) {
   return tag == 1 || tag == 3;
 }
 
+/// Adds the marks among a WAV's chunks from `offset` to `end`. Damage harms no sample, so it only ends the search.
+void gather_marks(InputFile& file, std::uint64_t offset, std::uint64_t end, std::vector<WavChunk>& marks) {
+  constexpr std::uint64_t kMostBytes = 1 << 20;
+  constexpr int kMostChunks = 64;
+  for (int count = 0; count < kMostChunks && offset + 12 <= end; ++count) {
+    const std::string head = bytes_at(file, offset, 12);
+    if (head.size() < 12) return;
+    const std::uint64_t size = number_in(head.substr(4, 4), false);
+    if (offset + 8 + size > end) return;
+    const std::string id = head.substr(0, 4);
+    const bool wanted =
+        is_wav_mark(id, head.substr(8)) && size <= kMostBytes && std::ranges::count(marks, id, &WavChunk::id) == 0;
+    if (wanted) marks.push_back({id, bytes_at(file, offset + 8, size)});
+    offset += 8 + round_up(size, 2);
+  }
+}
+
 Survey survey_chunks(InputFile& file, const Framing& framing) {
   const std::size_t header_bytes = framing.id_bytes + framing.size_bytes;
   std::uint64_t offset = framing.first_chunk;
@@ -118,6 +136,10 @@ Survey survey_chunks(InputFile& file, const Framing& framing) {
   if (!bytes && file.size()) bytes = *file.size() - offset;
 
   Survey survey{.shown_bytes = file.size().value_or(offset)};
+  if (framing.is_wave() && !framing.big_endian) {
+    gather_marks(file, framing.first_chunk, offset - header_bytes, survey.marks);
+    if (size_holds) gather_marks(file, offset + round_up(size, 2), file.size().value_or(0), survey.marks);
+  }
   if (plain) {
     survey.plain = {offset, bytes, framing.big_endian};
     if (!size_holds) survey.shown_bytes = offset;  // Or samples would be parsed as further chunks.

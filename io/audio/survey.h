@@ -6,6 +6,7 @@
 #include <optional>
 #include <string>
 
+#include "io/audio/metadata.h"
 #include "io/data/file.h"
 
 namespace sigmill {
@@ -23,6 +24,7 @@ struct Survey {
   std::string patch;         ///< What it is to see at patch_offset.
   bool length_known = true;  ///< Whether its count of frames is to be believed.
   std::optional<PlainSamples> plain;
+  std::vector<WavChunk> marks;  ///< Of a pipe, only those before its samples.
 };
 
 /// It consumes nothing, and makes the file seekable unless its samples are `plain`.

@@ -56,12 +56,25 @@ std::string tags_chunk(const AudioMetadata& metadata) {
   return content.empty() ? content : riff_chunk("LIST", "INFO" + content);
 }
 
+/// Only bext goes `ahead` of the samples: libsndfile never reaches those behind a few thousand cue points.
+std::string mark_chunks(const AudioMetadata& metadata, bool ahead) {
+  std::string chunks;
+  for (const auto& [id, content] : metadata.marks) {
+    if ((id == "bext") != ahead) continue;
+    // Not every reader of RF64 knows of the byte that pads an odd chunk, so here it is part of the content.
+    chunks += riff_chunk(id, content + std::string(content.size() % 2, id == "iXML" ? ' ' : '\0'));
+  }
+  return chunks;
+}
+
 class WavEncoder final : public Encoder {
  public:
   WavEncoder(OutputFile& file, Encoding encoding) : file_(file), encoding_(std::move(encoding)) {
     if (encoding_.frames) promised_bytes_ = *encoding_.frames * frame_bytes();
     // Where the size may pass 4 GiB, a JUNK chunk keeps the place that RF64 would need.
-    has_room_for_ds64_ = promised_bytes_ ? header(0).size() + *promised_bytes_ >= kOpenSize : file_.seekable();
+    has_room_for_ds64_ = promised_bytes_
+                             ? header(0).size() + *promised_bytes_ + trailer(promised_bytes_).size() >= kOpenSize
+                             : file_.seekable();
     file_.write(header(promised_bytes_));
   }
 
@@ -75,6 +88,7 @@ class WavEncoder final : public Encoder {
   void finish() override {
     // A reader of a stream with no length would take the padding for a sample.
     if (written_bytes_ % 2 != 0 && (promised_bytes_ || file_.seekable())) file_.write(std::string(1, '\0'));
+    if (promised_bytes_ || file_.seekable()) file_.write(trailer(written_bytes_));
     if (promised_bytes_ == written_bytes_ || (!promised_bytes_ && !file_.seekable())) return;
     const std::string text = header(written_bytes_);
     file_.write_at(0, std::as_bytes(std::span(text)));
@@ -96,6 +110,11 @@ class WavEncoder final : public Encoder {
     return {out, count * size};
   }
 
+  /// Where the samples' size is 0 or open, readers would take it for samples.
+  std::string trailer(std::optional<std::uint64_t> data_bytes) const {
+    return data_bytes > 0U ? mark_chunks(encoding_.metadata, false) : "";
+  }
+
   /// All that stands before the samples. Its length does not depend on `data_bytes`.
   std::string header(std::optional<std::uint64_t> data_bytes) const {
     constexpr std::size_t kDs64Bytes = 28;
@@ -106,8 +125,9 @@ class WavEncoder final : public Encoder {
       chunks += riff_chunk("fact", little_endian(std::min(frames, kOpenSize), 4));
     }
     chunks += tags_chunk(encoding_.metadata);
-    const std::uint64_t riff_bytes =
-        4 + (has_room_for_ds64_ ? 8 + kDs64Bytes : 0) + chunks.size() + 8 + round_up(bytes, 2);
+    chunks += mark_chunks(encoding_.metadata, true);
+    const std::uint64_t riff_bytes = 4 + (has_room_for_ds64_ ? 8 + kDs64Bytes : 0) + chunks.size() + 8 +
+                                     round_up(bytes, 2) + trailer(data_bytes).size();
     const bool rf64 = riff_bytes >= kOpenSize;
     if (rf64 && !has_room_for_ds64_) fail("internal fault: the audio is longer than its header said");
     if (has_room_for_ds64_) {

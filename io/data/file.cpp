@@ -4,6 +4,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <poll.h>
 #include <algorithm>
 #include <cerrno>
 #include <cstdlib>
@@ -31,9 +32,16 @@ std::size_t transfer_all(std::size_t count, std::string_view action, Transfer tr
   return done;
 }
 
+/// Some parents hand down pipes that do not block. This waits for one after EAGAIN, and has the call made again.
+ssize_t waiting_if_busy(ssize_t moved, const Descriptor& file, short event) {
+  pollfd wanted{.fd = file.number(), .events = event};
+  if (moved < 0 && errno == EAGAIN && ::poll(&wanted, 1, -1) >= 0) errno = EINTR;
+  return moved;
+}
+
 std::size_t read_next(const Descriptor& file, std::span<std::byte> bytes) {
   return transfer_all(bytes.size(), "read it", [&](std::size_t done) {
-    return ::read(file.number(), bytes.data() + done, bytes.size() - done);
+    return waiting_if_busy(::read(file.number(), bytes.data() + done, bytes.size() - done), file, POLLIN);
   });
 }
 
@@ -104,7 +112,9 @@ Descriptor make_scratch_file() {
 }
 
 InputFile::InputFile(const std::filesystem::path& path)
-    : InputFile(path == "-" ? Descriptor(::dup(STDIN_FILENO)) : open_path(path, O_RDONLY, "open it"), path) {}
+    : InputFile(
+          path == "-" ? Descriptor(::fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)) : open_path(path, O_RDONLY, "open it"),
+          path) {}
 
 InputFile::InputFile(Descriptor descriptor, std::filesystem::path path)
     : descriptor_(std::move(descriptor)), path_(std::move(path)) {
@@ -138,7 +148,7 @@ std::size_t InputFile::read_at(std::uint64_t offset, std::span<std::byte> bytes)
 void InputFile::make_seekable() {
   if (size_) return;
   Descriptor scratch = make_scratch_file();
-  OutputFile copy(Descriptor(::dup(scratch.number())), false);
+  OutputFile copy(Descriptor(::fcntl(scratch.number(), F_DUPFD_CLOEXEC, 0)), false);
   Buffer<std::byte> bytes(kChunkBytes);
   while (const std::size_t count = read(bytes)) copy.write(bytes.span().first(count));
   if (::lseek(scratch.number(), 0, SEEK_SET) != 0) fail_with_errno("rewind a scratch file");
@@ -156,7 +166,7 @@ void OutputFile::write_at(std::uint64_t offset, std::span<const std::byte> bytes
     const std::span rest = bytes.subspan(done);
     const ssize_t moved =
         seekable_ ? ::pwrite(descriptor_.number(), rest.data(), rest.size(), static_cast<off_t>(offset + done))
-                  : ::write(descriptor_.number(), rest.data(), rest.size());
+                  : waiting_if_busy(::write(descriptor_.number(), rest.data(), rest.size()), descriptor_, POLLOUT);
     if (moved < 0 && errno != EINTR) fail_to_write(descriptor_);
     return moved;
   });

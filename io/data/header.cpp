@@ -35,6 +35,18 @@ std::string describe(const Layout& layout) {
   return text;
 }
 
+void number_channels(Layout& layout) {
+  for (std::size_t number = 1; number <= layout.channels; ++number)
+    layout.channel_names.push_back(std::to_string(number));
+}
+
+bool has_channel_names(const Layout& layout) {
+  for (std::size_t channel = 0; channel < layout.channel_names.size(); ++channel) {
+    if (layout.channel_names[channel] != std::to_string(channel + 1)) return true;
+  }
+  return false;
+}
+
 void expect_same_shape(const std::string& name, const Layout& frame, const Layout& first) {
   const auto shape = [](const Layout& of) {
     return std::tie(of.kind, of.length, of.width, of.channels, of.type, of.depth);

@@ -84,6 +84,12 @@ struct Layout {
 /// For people: "signal, 48000 Hz, 2 channels, i16, 96000 frames".
 std::string describe(const Layout& layout);
 
+/// Columns without names go by their numbers, from 1. That tells them from a sound, whose channels have no names.
+void number_channels(Layout& layout);
+
+/// Whether its channels have names other than those numbers.
+bool has_channel_names(const Layout& layout);
+
 /// The depth to write where a format holds any.
 constexpr Depth preferred_depth(const Layout& layout) {
   return !layout.wants_float ? layout.depth : layout.type == SampleType::f64 ? Depth::f64 : Depth::f32;

@@ -1,7 +1,7 @@
 // Small pieces of wording that messages share.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sigmill/filters/core.h>
 
 #include <cstdint>

@@ -20,20 +20,23 @@ namespace {
 
 template <AudioFormat kFormat>
 Format audio_format(const std::vector<std::string_view>& extensions) {
-  return {.name = name_of(kFormat),
-          .extensions = extensions,
-          .holds = {Kind::signal},
-          .needs_seeking = needs_seeking(kFormat),
-          .make_writer = [](OutputFile& file, const WriteOptions& options) {
-            return make_audio_writer(kFormat, file, options);
-          }};
+  return {
+      .name = name_of(kFormat),
+      .extensions = extensions,
+      .holds = {Kind::signal},
+      .needs_seeking = needs_seeking(kFormat),
+      .depths = kFormat == AudioFormat::flac ? std::vector{Depth::u8, Depth::u16, Depth::i24} : std::vector<Depth>(),
+      .make_writer = [](OutputFile& file, const WriteOptions& options) {
+        return make_audio_writer(kFormat, file, options);
+      }};
 }
 
 template <OtherImage kFormat>
-Format other_image_format(const std::vector<std::string_view>& extensions) {
+Format other_image_format(const std::vector<std::string_view>& extensions, const std::vector<Depth>& depths) {
   return {.name = extensions.front(),
           .extensions = extensions,
           .holds = {Kind::image},
+          .depths = depths,
           .make_writer = [](OutputFile& file, const WriteOptions& options) {
             return make_other_image_writer(kFormat, file, options);
           }};
@@ -116,20 +119,26 @@ const std::vector<Format>& all_formats() {
        .extensions = {"png"},
        .holds = {Kind::image, Kind::signal, Kind::spectrum, Kind::spectrogram, Kind::table},
        .compressions = {"none", "deflate", "zip", "0", "1", "2", "3", "4", "5", "6", "7", "8", "9", "10", "11", "12"},
+       .depths = {Depth::u8, Depth::u16},
        .make_writer = make_plotting_png_writer},
-      {.name = "jpeg", .extensions = {"jpg", "jpeg"}, .holds = {Kind::image}, .make_writer = make_jpeg_writer},
+      {.name = "jpeg",
+       .extensions = {"jpg", "jpeg"},
+       .holds = {Kind::image},
+       .depths = {Depth::u8},
+       .make_writer = make_jpeg_writer},
       {.name = "tiff",
        .extensions = {"tif", "tiff"},
        .holds = {Kind::image},
        .pages = true,
        .needs_seeking = true,
        .compressions = {"none", "deflate", "zip", "lzw", "zstd", "lzma", "packbits", "jpeg"},
+       .depths = {Depth::u8, Depth::u16, Depth::i32, Depth::f32, Depth::f64},
        .make_writer = make_tiff_writer},
-      other_image_format<OtherImage::bmp>({"bmp", "dib"}),
-      other_image_format<OtherImage::webp>({"webp"}),
-      other_image_format<OtherImage::pnm>({"pnm", "pgm", "ppm"}),
-      other_image_format<OtherImage::jp2>({"jp2"}),
-      other_image_format<OtherImage::exr>({"exr"}),
+      other_image_format<OtherImage::bmp>({"bmp", "dib"}, {Depth::u8}),
+      other_image_format<OtherImage::webp>({"webp"}, {Depth::u8}),
+      other_image_format<OtherImage::pnm>({"pnm", "pgm", "ppm"}, {Depth::u8, Depth::u16}),
+      other_image_format<OtherImage::jp2>({"jp2"}, {Depth::u8, Depth::u16}),
+      other_image_format<OtherImage::exr>({"exr"}, {Depth::f32}),
       {.name = "npy",
        .extensions = {"npy"},
        .holds = {Kind::signal, Kind::image, Kind::spectrum, Kind::spectrogram},

@@ -6,6 +6,8 @@ namespace sigmill {
 
 void PageWriter::begin(const Header& header) {
   source_ = header;
+  if (options_.quality && !limits_.lossy)
+    options_.notify(fmt::format("--quality is ignored, as this {} is lossless", limits_.name));
   converter_.emplace(header, limits_, options_);
   if (header.layout.length && !converter_->needs_range()) return start_rows(*header.layout.length);
   spool_.emplace(make_scratch_file(), true);

@@ -8,7 +8,7 @@
 namespace sigmill {
 
 /// For JPEG files, and for JPEG inside TIFF.
-inline constexpr FormatLimits kJpegLimits{.name = "JPEG", .bits = 8, .cmyk = true};
+inline constexpr FormatLimits kJpegLimits{.name = "JPEG", .bits = 8, .cmyk = true, .lossy = true};
 inline constexpr int kDefaultJpegQuality = 95;
 
 /// Strips and bands are compressed this many at a time.

@@ -156,7 +156,9 @@ void PixelConverter::choose_no_data(const FormatLimits& limits) {
                                     : *no_data == std::rint(*no_data) && *no_data >= lowest_of(depth) &&
                                           *no_data <= highest_of(depth);
   if (!limits.anything || !fits) no_data.reset();
-  if (limits.anything && !fits && is_float(depth)) no_data = NAN;
+  // Floats have no next level to step to, and arithmetic may well give 0, or what was an integer's last level.
+  const bool may_collide = source_.computed && (no_data == 0.0 || depth != source_.depth);
+  if (limits.anything && is_float(depth) && (!fits || may_collide)) no_data = NAN;
 }
 
 void PixelConverter::use_range(const ValueRange& range, bool& keep_units) {

@@ -14,6 +14,7 @@ struct FormatLimits {
   bool alpha = false;  ///< Straight alpha, after grey or RGB.
   bool cmyk = false;
   bool anything = false;  ///< Every depth, any channels, premultiplied alpha and a no-data value.
+  bool lossy = false;     ///< It takes --quality.
 };
 
 /// The finite extremes of a page.

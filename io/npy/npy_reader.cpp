@@ -155,6 +155,7 @@ class NpyReader final : public Reader {
     std::tie(layout_.depth, layout_.type) = types_of(preamble_);
     if (layout_.kind == Kind::signal) {
       if (options_.rate) layout_.axis = {.steps = *options_.rate, .unit = "s"};
+      if (preamble_.shape.size() == 2) number_channels(layout_);
       return;
     }
     if (layout_.channels == 3 || layout_.channels == 4) layout_.colour = Colour::rgb;

@@ -47,6 +47,7 @@ class NpyWriter final : public Writer {
   void begin(const Header& header) override {
     const Layout& layout = header.layout;
     if (!is_array(layout.kind)) fail("a {} cannot be written as .npy; choose another format", name_of(layout.kind));
+    if (options_.quality) options_.notify("--quality is ignored, as npy is lossless");
     if (layout.kind == Kind::spectrogram) {
       if (pages_++ > 0) fail("a .npy holds one spectrogram; put {{page}} in the output's name");
       spectrogram_ = make_npy_spectrogram_writer(file_, layout, options_);

@@ -20,9 +20,9 @@ struct OtherFormat {
 
 /// In the order of OtherImage. OpenCV always asks JPEG 2000 for five halvings.
 constexpr OtherFormat kOtherFormats[] = {{{.name = "BMP"}, ".bmp"},
-                                         {{.name = "WebP", .alpha = true}, ".webp", 1, 16383},
+                                         {{.name = "WebP", .alpha = true, .lossy = true}, ".webp", 1, 16383},
                                          {{.name = "PNM", .bits = 16}, ".pnm"},
-                                         {{.name = "JPEG 2000", .bits = 16, .alpha = true}, ".jp2", 32},
+                                         {{.name = "JPEG 2000", .bits = 16, .alpha = true, .lossy = true}, ".jp2", 32},
                                          {{.name = "EXR", .anything = true}, ".exr"}};
 
 /// The formats count bytes in 32 bits, and OpenCV in signed ones.

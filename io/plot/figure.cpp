@@ -118,7 +118,8 @@ std::string axis_name(const Layout& layout) {
 }
 
 std::string channel_label(const Layout& layout, std::size_t channel) {
-  return channel < layout.channel_names.size() ? layout.channel_names[channel] : fmt::format("Channel {}", channel + 1);
+  return channel < layout.channel_names.size() && has_channel_names(layout) ? layout.channel_names[channel]
+                                                                            : fmt::format("Channel {}", channel + 1);
 }
 
 std::vector<Tick> row_ticks(const Axis& axis, std::int64_t first, std::int64_t last, int width) {

@@ -84,7 +84,7 @@ class LineChart : public Chart {
       if (is_windows()) {
         records_.draw(figure, panel, index == 0);
         figure.upward_text(display_.panels[index], {28, panel.y(0.5)});
-      } else if (layout_.channels > 1 || !layout_.channel_names.empty()) {
+      } else if (layout_.channels > 1 || has_channel_names(layout_)) {
         draw_legend(figure, panel, index, end);
       }
       if (!has_values_) figure.text("No values", {panel.x(0.5), panel.y(0.55)}, Figure::Anchor::middle);

@@ -52,7 +52,7 @@ void split_cells(std::string_view row, char delimiter, RawCells& cells) {
 }
 
 bool is_comment(std::string_view line) {
-  if (!line.starts_with('#')) return false;
+  if (!line.starts_with('#')) return line.starts_with("```") || line.starts_with("~~~");
   constexpr std::string_view kFaults[] = {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"};
   return std::ranges::none_of(kFaults, [&](std::string_view fault) { return line.starts_with(fault); });
 }

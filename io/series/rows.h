@@ -18,7 +18,8 @@ inline constexpr std::size_t kSeriesCellsPerTask = 8192;
 /// Cells keep their quotes. With a space for a delimiter they have no padding.
 void split_cells(std::string_view row, char delimiter, RawCells& cells);
 
-/// A line that starts with #, but not with a spreadsheet's #N/A or #DIV/0!.
+/// A line that starts with #, but not with a spreadsheet's #N/A or #DIV/0!. Or the fence that came with a table
+/// which was copied from Markdown.
 bool is_comment(std::string_view line);
 
 /// Whether there is nothing but blanks, quotes and delimiters.

@@ -1,6 +1,7 @@
 // Parses the filtered columns of a series into doubles, a block of rows at a time and in parallel.
 #include <unistd.h>
 
+#include <fcntl.h>
 #include <algorithm>
 #include <cmath>
 
@@ -65,7 +66,7 @@ std::optional<SeriesShape> shape_of(InputFile& file, const ReadOptions& options)
 
 InputFile spool_as_utf8(InputFile file) {
   Descriptor scratch = make_scratch_file();
-  OutputFile spool(Descriptor(::dup(scratch.number())), true);
+  OutputFile spool(Descriptor(::fcntl(scratch.number(), F_DUPFD_CLOEXEC, 0)), true);
   std::filesystem::path path = file.path();
   TextInput input(std::move(file));
   do {
@@ -102,7 +103,10 @@ class SeriesReader final : public Reader {
     layout.type = SampleType::f64;
     layout.depth = Depth::f64;
     layout.axis = series_->axis;
-    if (series_->names.empty()) return header;
+    if (series_->names.empty()) {
+      number_channels(layout);
+      return header;
+    }
     for (const std::size_t column : series_->filtered) {
       const std::string name = column_name(*series_, column);
       layout.channel_names.push_back(name.empty() ? fmt::format("column {}", column + 1) : name);
@@ -133,16 +137,22 @@ class SeriesReader final : public Reader {
     for (const std::string& fault : faults) {
       if (!fault.empty()) throw Error(fault);
     }
-    if (left_ == 0) mention_totals(rows.back());
+    if (left_ == 0) mention_odd_end(rows.back());
     return array;
   }
 
  private:
-  /// Spreadsheets often end in such a row, which would pass for one huge sample.
-  void mention_totals(const TextRow& row) const {
+  /// Exports often end in a row of totals or a footer, which would pass for a sample.
+  void mention_odd_end(const TextRow& row) const {
     RawCells cells;
     split_cells(row.text, series_->dialect.delimiter, cells);
     if (cells.empty()) return;
+    if (cells.size() <= series_->filtered.back()) {
+      notify_(
+          fmt::format("line {}, the last, has only {} of {} cells, and the rest were read as missing; check whether it "
+                      "is a footer or cut short",
+                      row.line, cells.size(), series_->width));
+    }
     const std::string label = lower_case(std::string(name_in(cells.front())));
     for (const std::string_view word : {"total", "grand total", "sum", "average"}) {
       if (!label.starts_with(word) || label.size() > word.size() + 2) continue;

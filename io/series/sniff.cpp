@@ -72,7 +72,7 @@ Sample sample_lines(std::string_view text, bool whole, char line_end, char& deli
     std::string_view line = text.substr(at, end - at);
     while (line.ends_with('\r')) line.remove_suffix(1);
     if (is_comment(line)) {
-      comment = line.substr(1);
+      comment = line.starts_with('#') ? line.substr(1) : "";
     } else if (line.size() == 5 && line.starts_with("sep=")) {
       if (delimiter == 0) delimiter = line.back();
     } else if (line.find_first_not_of(" \t,;\x1A") != line.npos) {

@@ -231,7 +231,7 @@ std::vector<Column> table_columns(const Layout& layout) {
   std::vector<Column> columns{axis_column(layout)};
   for (std::size_t channel = 0; channel < layout.channels; ++channel) {
     std::string name = layout.channels == 1 ? "value" : fmt::format("channel{}", channel + 1);
-    if (channel < layout.channel_names.size()) name = layout.channel_names[channel];
+    if (channel < layout.channel_names.size() && has_channel_names(layout)) name = layout.channel_names[channel];
     if (is_complex(layout.type)) {
       columns.push_back({name + "_real", ColumnType::real});
       columns.push_back({name + "_imag", ColumnType::real});

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 #include "io/data/text.h"
 #include "io/formats/formats.h"
@@ -38,7 +39,7 @@ Difference measure_against(const HeldItem& ours, Answer& answer, bool undo_decib
     layout.width = answer.samples.width();
     layout.channels = answer.samples.channels();
   }
-  DifferenceMeter meter;
+  DifferenceMeter meter(/*by_row=*/true);
   meter.begin(ours.layout, layout);
   const auto add = [&](DifferenceMeter::Side side, ChunkPtr chunk) {
     if (undo_decibels) {
@@ -159,8 +160,13 @@ class JobComparer {
     settings.precision = job_.settings.choice<Precision>("precision");
     Answer answer = ask_reference(program_, stage.stage->name, settings, input, max_bytes);
     // The published tolerances are for powers: in decibels, rounding noise in an empty bin would outweigh every peak.
+    const bool logarithms = stage.stage->tolerance.image_logarithms && input.layout.kind == Kind::image;
+    if (logarithms) answer.decibels_per_decade = std::numbers::ln10;
     const bool undo_decibels = answer.decibels_per_decade != 0 && !bounds_.has("tolerance") && !bounds_.has("relative");
-    if (undo_decibels) answer.method += "; both sides' decibels are undone to compare them";
+    if (undo_decibels) {
+      answer.method +=
+          fmt::format("; both sides' {} are undone to compare them", logarithms ? "logarithms" : "decibels");
+    }
 
     Finding finding = current_;
     finding.ours = {"", ours.method, "the stage and its planning", ours.seconds};

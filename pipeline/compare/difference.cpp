@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "io/data/text.h"
 #include "io/table/table_reader.h"
@@ -42,6 +43,11 @@ double gap_between(Complex a, Complex b) {
 
 long double finite_square(double value) { return std::isfinite(value) ? static_cast<long double>(value) * value : 0; }
 long double finite_square(Complex value) { return finite_square(value.real()) + finite_square(value.imag()); }
+
+double relative_norm(long double gap_squares, long double reference_squares) {
+  if (gap_squares == 0) return 0;
+  return reference_squares > 0 ? double(std::sqrt(gap_squares / reference_squares)) : kInfinity;
+}
 
 /// With the fewest digits that tell the value from its neighbours in its own type.
 std::string spell(Complex value, SampleType type) {
@@ -145,9 +151,7 @@ void DifferenceMeter::differ_in_shape(const std::string& how) {
 
 Difference DifferenceMeter::result() const {
   Difference difference = total_;
-  if (gap_squares_ > 0) {
-    difference.relative = reference_squares_ > 0 ? double(std::sqrt(gap_squares_ / reference_squares_)) : kInfinity;
-  }
+  difference.relative = std::max(total_.relative, relative_norm(gap_squares_, reference_squares_));
   return difference;
 }
 
@@ -224,15 +228,20 @@ void DifferenceMeter::compare_tables(const Table& a, const Table& b, std::size_t
       const std::optional<double> x = number_at(a.columns[column], row_a);
       const std::optional<double> y = number_at(b.columns[column], row_b);
       double gap = 0;
+      const bool exact = by_row_ && !std::holds_alternative<std::vector<double>>(a.columns[column]);
       if (x && y) {
-        reference_squares_ += finite_square(*y);
+        if (!exact) reference_squares_ += finite_square(*y);
         gap = gap_between(*x, *y);
         if (gap == 0 && std::abs(*x) >= kFirstInexactInteger && are_different_integers(text_a(), text_b())) gap = 1;
       } else if (text_a() != text_b()) {
         gap = kInfinity;
       }
       if (gap > 0 && count(gap)) total_.worst = {place_of(row_ + std::int64_t(row), column), text_a(), text_b()};
+      if (gap > 0 && exact) total_.relative = kInfinity;
     }
+    if (!by_row_) continue;
+    total_.relative =
+        std::max(total_.relative, relative_norm(std::exchange(gap_squares_, 0), std::exchange(reference_squares_, 0)));
   }
   total_.values += rows * a.columns.size();
 }

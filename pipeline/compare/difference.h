@@ -56,6 +56,10 @@ class DifferenceMeter {
  public:
   enum Side { first, second };
 
+  /// With `by_row`, a table's relative difference is that of its worst row's reals, and infinite if a count or a place
+  /// differs. Else a large count, or one loud channel, would hide an error in all the rest.
+  explicit DifferenceMeter(bool by_row = false) : by_row_(by_row) {}
+
   /// `page`, from 0, is for files that have several.
   void begin(const Layout& first_layout, const Layout& second_layout, std::optional<std::int64_t> page = {});
   void add(Side side, ChunkPtr chunk);
@@ -90,8 +94,10 @@ class DifferenceMeter {
   void compare_arrays(const Array& a, const Array& b, std::size_t rows);
   void compare_tables(const Table& a, const Table& b, std::size_t rows);
   bool count(double gap);
+
   std::string place_of(std::int64_t row, std::size_t index) const;
 
+  bool by_row_;
   std::array<Stream, 2> streams_;
   std::string page_;
   bool comparable_ = false;

@@ -1,5 +1,6 @@
 #include "pipeline/job/checked_job.h"
 
+#include <fmt/ranges.h>
 #include <algorithm>
 
 #include "io/data/text.h"
@@ -28,6 +29,17 @@ void apply_format_flags(const Settings& stage, Settings& writing) {
     }
     writing.set("format", std::string(option.name));
   }
+}
+
+/// A format that holds no spectrum, or that draws, takes only the tables that were made for it.
+void expect_table_fits(const JobStage& stage, const Format& format) {
+  const auto holds = [&](Kind kind) { return std::ranges::count(format.holds, kind) > 0; };
+  if (holds(Kind::spectrum) && !holds(Kind::image)) return;
+  std::vector<std::string_view> names = {"tsv", "csv", "json", "jsonl"};
+  const bool counts = stage.settings.find("count") != nullptr && stage.settings.flag("count");
+  if (!counts) std::ranges::copy(stage.stage->table_formats, std::back_inserter(names));
+  if (std::ranges::count(names, format.name) > 0) return;
+  fail("its table cannot be written as {}; use one of {}", format.name, fmt::join(names, ", "));
 }
 
 }  // namespace
@@ -62,6 +74,7 @@ CheckedJob check_job(const Job& job) {
       Settings writing = writing_of(job, index);
       apply_format_flags(stage.settings, writing);
       const Output output(index, stage.output, writing, checked.gives[index]);
+      if (checked.gives[index] == std::vector{Kind::table}) expect_table_fits(stage, *output.fixed_format());
       for (const Output& other : checked.outputs) {
         if (output.is_single() && other.describe() == output.describe()) {
           fail("{} writes to {} too; give each its own output", job.stages[other.stage()].name, output.describe());

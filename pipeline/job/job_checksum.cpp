@@ -45,7 +45,9 @@ StartLine describe_start(const Batch& batch) {
     const std::string name = output.is_stream() ? "" : batch.journal->relative(output.describe());
     text += fmt::format("[{} {}]\n{}", output.stage(), name, spell_given(writing_of(job, output.stage())));
   }
-  for (const auto& [stage, together] : batch.checked.together) text += fmt::format("{} {:a}\n", stage, together->gain);
+  for (const auto& [stage, together] : batch.checked.together) {
+    text += fmt::format("{} {:a} {:a}\n", stage, together->gains[0], together->gains[1]);
+  }
   if (batch.paged) text += "paged\n";
 
   StartLine start{.writer = writer_name(), .job = checksum_of(text)};

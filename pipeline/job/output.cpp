@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <fmt/ranges.h>
 #include <algorithm>
 
 #include "io/data/text.h"
@@ -51,6 +52,14 @@ std::vector<std::string_view> formats_for(const std::vector<Kind>& kinds) {
     if (std::ranges::any_of(kinds, [&](Kind kind) { return holds(format, kind); })) names.push_back(format.name);
   }
   return names;
+}
+
+void expect_depth(const Format& format, Depth depth) {
+  if (format.depths.empty() || std::ranges::count(format.depths, depth) > 0) return;
+  const auto spell = [](Depth one) { return name_of(one).substr(is_float(one) ? 0 : 1); };
+  std::vector<std::string_view> names(format.depths.size());
+  std::ranges::transform(format.depths, names.begin(), spell);
+  fail("{} cannot hold --depth {}; use {}, or another format", format.name, spell(depth), fmt::join(names, " or "));
 }
 
 WriteOptions write_options_of(const Settings& writing) {
@@ -116,6 +125,7 @@ void Output::check_format(const Format& format, const std::vector<Kind>& kinds) 
     throw WrongKind(fmt::format("{} cannot be written as {}; use one of {}", describe_kinds(kinds), format.name,
                                 fmt::join(formats_for(kinds), ", ")));
   }
+  if (options_.depth) expect_depth(format, *options_.depth);
   const std::vector<std::string_view>& offered = format.compressions;
   if (options_.compression.empty() || std::ranges::find(offered, options_.compression) != offered.end()) return;
   if (offered.empty()) fail("{} offers no choice of --compression", format.name);

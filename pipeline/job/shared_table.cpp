@@ -1,6 +1,7 @@
 #include "pipeline/job/shared_table.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "io/data/text.h"
 #include "pipeline/job/file_stamp.h"

@@ -6,6 +6,7 @@
 
 #include <atomic>
 #include <cerrno>
+#include <charconv>
 #include <chrono>
 #include <csignal>
 #include <mutex>
@@ -72,6 +73,19 @@ const std::string& process_space() {
   return space;
 }
 
+/// The descriptor that a name such as /dev/stdout stands for. Where a shell has tied it to a file, as with >>, that
+/// file must be written to and not replaced.
+std::optional<int> descriptor_named(std::string_view path) {
+  if (path == "-" || path == "/dev/stdout") return STDOUT_FILENO;
+  if (path == "/dev/stderr") return STDERR_FILENO;
+  if (!path.starts_with("/dev/fd/") && !path.starts_with("/proc/self/fd/")) return std::nullopt;
+  const std::string_view digits = path.substr(path.find("/fd/") + 4);
+  int number = -1;
+  if (std::from_chars(digits.data(), digits.data() + digits.size(), number).ptr != digits.data() + digits.size())
+    return std::nullopt;
+  return ::fcntl(number, F_GETFD) == 0 ? number : -1;  // Our own files close on exec, and an inherited one cannot.
+}
+
 bool has_ended_here(const std::string& writer) {
   if (!writer.starts_with(process_space() + "-")) return false;
   const auto process = static_cast<pid_t>(std::strtol(&writer[process_space().size() + 1], nullptr, 10));
@@ -81,11 +95,12 @@ bool has_ended_here(const std::string& writer) {
 }  // namespace
 
 StagedFile::StagedFile(const fs::path& path, bool needs_seeking) : path_(path) {
-  const bool standard = path == "-" || path == "/dev/stdout";
+  const std::optional<int> standard = descriptor_named(path.native());
   struct stat status{};
   const bool exists = !standard && ::stat(path.c_str(), &status) == 0;
   if (standard || (exists && !S_ISREG(status.st_mode))) {
-    Descriptor descriptor(standard ? ::dup(STDOUT_FILENO) : ::open(path.c_str(), O_WRONLY | O_CLOEXEC));
+    Descriptor descriptor(standard ? ::fcntl(*standard, F_DUPFD_CLOEXEC, 0)
+                                   : ::open(path.c_str(), O_WRONLY | O_CLOEXEC));
     if (descriptor.number() < 0) fail_with_errno("open it");
     (needs_seeking ? stream_ : file_).emplace(std::move(descriptor), false);
     if (needs_seeking) file_.emplace(make_scratch_file(), true);
@@ -121,7 +136,7 @@ void StagedFile::commit() {
 
 bool is_stream(const fs::path& path) {
   std::error_code ignored;
-  return path == "-" || path == "/dev/stdout" || fs::is_other(path, ignored);
+  return descriptor_named(path.native()) || fs::is_other(path, ignored);
 }
 
 const std::string& writer_name() {

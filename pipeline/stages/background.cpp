@@ -1,4 +1,5 @@
 // Takes away a background: one that a smoothing stage estimates, or one that was recorded.
+#include <algorithm>
 #include "io/data/text.h"
 #include "pipeline/stages/common.h"
 #include "pipeline/stages/fir.h"
@@ -17,6 +18,14 @@ Plan plan_estimate(const Settings& settings, const Layout& input) {
   return plan_inner("gaussian", settings, input, {{"sigma", fmt::format("{}{}", across, sigma(size.height))}});
 }
 
+/// White is 255 in one and 65535 in the other, so their difference would mean nothing.
+void expect_same_white(std::string_view option, const Matrix* frame, const Layout& input) {
+  if (frame == nullptr || input.kind != Kind::image) return;
+  if (std::min(frame->depth, input.depth) != Depth::u8 || std::max(frame->depth, input.depth) != Depth::u16) return;
+  fail("--{} has {} bits, and this image has {}; convert it with --depth {}", option, bits_of(frame->depth),
+       bits_of(input.depth), bits_of(input.depth));
+}
+
 Binder configure_background(const Settings& settings) {
   const bool recorded = settings.has("flat") || settings.has("dark");
   const bool estimated = settings.has("size") || settings.has("sigma");
@@ -32,6 +41,8 @@ Binder configure_background(const Settings& settings) {
   };
   return [=, frames = Calibration{frame("flat"), frame("dark")}](const Layout& input) {
     if (is_complex(input.type)) fail("it takes real values, and these are complex");
+    expect_same_white("dark", frames.dark.get(), input);
+    if (frames.dark || !settings.flag("divide")) expect_same_white("flat", frames.flat.get(), input);
     Plan plan = recorded ? plan_calibrated_background(frames, input) : plan_estimate(settings, input);
     take_background(plan, frames.dark, settings.flag("divide"), settings.working_type(input));
     return plan;

@@ -86,7 +86,7 @@ Plan bind_convolve(const Settings& settings, const Matrix& matrix, const Layout&
     fail("the kernel is sampled at {} Hz and the input at {} Hz; resample one of them to the other's rate",
          *matrix.rate, input.axis.rate());
   }
-  // A sound keeps its tail. Named columns and pixels keep their places.
+  // A sound keeps its tail. Columns and pixels keep their places.
   const bool keeps_tail = input.kind == Kind::signal && (input.audio || input.channel_names.empty());
   const ConvolveMode usual_mode = keeps_tail ? ConvolveMode::full : ConvolveMode::same;
   const ConvolveMode mode = settings.has("mode") ? settings.choice<ConvolveMode>("mode") : usual_mode;
@@ -145,7 +145,7 @@ Stage convolve_stage() {
                   {.name = "no-flip", .help = "Correlate: lay the kernel on the data as it is written"},
                   {.name = "mode",
                    .type = OptionType::choice,
-                   .help = "The part of the result to keep; by default full for signals and same for images",
+                   .help = "The part of the result to keep; by default full for audio and a 1-D .npy, and else same",
                    .choices = {"full", "same", "valid", "causal"}},
                   border_option("", "What lies past the edges; by default zero for signals and mirror for images"),
                   method_option()},

@@ -140,6 +140,7 @@ Stage gc_stage() {
       .example = "gc --size 1000 --cumulative genome.fa.gz -o skew.png",
       .takes = {Kind::sequence},
       .gives = [](Kind) { return Kind::table; },
+      .table_formats = {"bedgraph", "png"},
       .reference = "(G + C) / (A + C + G + T), and (G - C) / (G + C)",
       .options = {{.name = "size",
                    .type = OptionType::integer,

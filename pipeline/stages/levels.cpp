@@ -88,10 +88,11 @@ void normalize(const std::shared_ptr<Spool>& spool, double target, Together* tog
   using Round = Together::Round;
   const Round round = together != nullptr ? together->round : Round::alone;
   const std::int64_t block = block_rows(output.row_bytes(), 0);
-  double factor = round == Round::applying ? together->gain : target / peak_of<T>(*spool, block);
+  const std::size_t group = output.kind == Kind::image ? 1 : 0;
+  double factor = round == Round::applying ? together->gains[group] : target / peak_of<T>(*spool, block);
   if (round == Round::measuring) {
     const std::scoped_lock lock(together->mutex);
-    together->gain = std::min(together->gain, factor);
+    together->gains[group] = std::min(together->gains[group], factor);
   }
   if (!std::isfinite(factor)) {
     out.notice("every value is zero or missing, so nothing was changed");
@@ -148,21 +149,23 @@ Stage gain_stage() {
 }
 
 Stage normalize_stage() {
-  return {.name = "normalize",
-          .summary = "Scale so that the largest magnitude reaches a level",
-          .details =
-              "All channels get the same gain. Alpha, NaN and infinities are not counted. Decibels are relative to "
-              "full scale, which is white for an image of integers and else 1. The data waits in memory, or on disk "
-              "past --max-memory. With --together every input is read twice, so none may be a pipe.",
-          .example = "normalize --peak -3dB --together 'album/*.flac' -o level/",
-          .takes = {Kind::signal, Kind::image},
-          .reference = "each value times the level, over the largest magnitude",
-          .tolerance = {.relative_single = 2e-7, .relative_double = 1e-15},
-          .options = {{.name = "peak",
-                       .type = OptionType::text,
-                       .help = "A value, or decibels; by default -1dB, and full scale for images"},
-                      {.name = "together", .help = "One gain for all inputs and pages, which keeps their balance"}},
-          .configure = configure_normalize};
+  return {
+      .name = "normalize",
+      .summary = "Scale so that the largest magnitude reaches a level",
+      .details =
+          "All channels get the same gain. Alpha, NaN and infinities are not counted. Decibels are relative to "
+          "full scale, which is white for an image of integers and else 1. The data waits in memory, or on disk "
+          "past --max-memory. With --together every input is read twice, so none may be a pipe.",
+      .example = "normalize --peak -3dB --together 'album/*.flac' -o level/",
+      .takes = {Kind::signal, Kind::image},
+      .reference = "each value times the level, over the largest magnitude",
+      .tolerance = {.relative_single = 2e-7, .relative_double = 1e-15},
+      .options = {{.name = "peak",
+                   .type = OptionType::text,
+                   .help = "A value, or decibels; by default -1dB, and full scale for images"},
+                  {.name = "together",
+                   .help = "One gain for all signals, and one for all images and pages, which keeps their balance"}},
+      .configure = configure_normalize};
 }
 
 }  // namespace sigmill

@@ -309,6 +309,7 @@ Stage match_stage() {
       .example = "match -p 'GGC*GAG*C*GC' genome.fa.gz",
       .takes = {Kind::sequence},
       .gives = [](Kind) { return Kind::table; },
+      .table_formats = {"bed", "gtf"},
       .reference = "seqkit locate -i -d; EMBOSS fuzznuc -complement",
       .options = {{.name = "pattern", .letter = 'p', .type = OptionType::texts, .help = "A pattern, or several as A,B"},
                   {.name = "pattern-file",

@@ -142,6 +142,7 @@ Matrix decode_matrix(InputFile file, const MatrixLimits& limits) {
   limits.check(double(layout.length.value_or(0)) * double(layout.width), layout.channels);
 
   Matrix matrix{.width = layout.width, .channels = layout.channels};
+  matrix.depth = layout.depth;
   if (layout.axis.unit == "s") matrix.rate = layout.axis.rate();
   while (const std::optional<Chunk> chunk = reader->read()) {
     const auto& array = std::get<Array>(*chunk);

@@ -5,6 +5,7 @@
 #include <optional>
 #include <string>
 #include <vector>
+#include "io/data/header.h"
 
 namespace sigmill {
 
@@ -14,6 +15,7 @@ struct Matrix {
   std::size_t width = 1;
   std::size_t channels = 1;
   std::optional<double> rate;  ///< In Hz, if the file has one.
+  Depth depth = Depth::f64;    ///< In its file.
   bool literal = false;        ///< It was typed in place.
 
   std::size_t height() const { return values.size() / (width * channels); }

@@ -2,10 +2,12 @@
 
 #include <fmt/format.h>
 
+#include <fmt/ranges.h>
 #include <algorithm>
 #include <cmath>
 
 #include "io/data/text.h"
+#include "pipeline/stages/frequency.h"
 #include "pipeline/stages/spelling.h"
 #include "pipeline/stages/values.h"
 
@@ -35,6 +37,10 @@ void check(const Option& option, const std::string& value) {
     case OptionType::bytes: return check_range(option, static_cast<double>(parse_bytes(value)), value);
     case OptionType::size:
     case OptionType::extent: {
+      if (option.takes_frequency && has_frequency_unit(value)) {
+        if (parse_frequency(value) == 0) fail("{} is out of range; it must be above 0", value);
+        return;
+      }
       const Sides sides = parse_sides(value, option.type == OptionType::size);
       if (sides.seconds) return;
       for (const double side : {sides.width, sides.height}) check_range(option, side, value);
@@ -121,6 +127,12 @@ std::size_t Settings::choice_index(std::string_view name) const {
 
 Extent<double> Settings::extent(std::string_view name, const Layout& layout) const {
   const std::string value = text(name);
+  if (has_frequency_unit(value)) {
+    if (layout.axis.unit != "Hz")
+      fail("--{} {} is a frequency, and only the spectrum of a signal with a rate is measured in Hz", name, value);
+    constexpr double kSlack = 1e-12;  // So that a whole number of bins is not rounded up.
+    return {1, std::clamp(std::ceil(parse_frequency(value) * layout.axis.rate() * (1 - kSlack)), 1.0, kLargestSide)};
+  }
   const Sides sides = parse_sides(value, false);
   if (layout.kind == Kind::image) {
     if (sides.seconds) fail("--{} {} is a time, and an image is measured in pixels", name, value);

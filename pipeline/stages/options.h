@@ -37,6 +37,7 @@ struct Option {
   std::string_view fallback;  ///< The default, as a user would type it. Empty if it has none or the data decides.
   bool required = false;
   std::string_view unit;
+  bool takes_frequency = false;                           ///< A size that may be given in Hz, for a spectrum.
   double min = -std::numeric_limits<double>::infinity();  ///< Both ends are allowed. Sizes are always above 0.
   double max = std::numeric_limits<double>::infinity();
   /// For a choice. "mirror=reflect101" also accepts the second name for the first.

@@ -153,8 +153,10 @@ Stage peaks_stage() {
       .options = {{.name = "height", .type = OptionType::number, .help = "The lowest value that a peak may have"},
                   {.name = "distance",
                    .type = OptionType::size,
-                   .help = "From the highest down, each peak removes those nearer than this in a straight line",
-                   .unit = "samples, pixels or bins"},
+                   .help = "From the highest down, each peak removes those nearer than this in a straight line: 30, "
+                           "200ms, or on a spectrum 50Hz",
+                   .unit = "samples, pixels or bins",
+                   .takes_frequency = true},
                   {.name = "top", .type = OptionType::integer, .help = "Keep each channel's highest few", .min = 1},
                   {.name = "count", .help = "Give only the number of peaks, a row for each channel"},
                   {.name = "closest",

@@ -113,7 +113,7 @@ Stage period_stage() {
       .takes = {Kind::signal, Kind::sequence},
       .gives = [](Kind) { return Kind::table; },
       .reference = "the peaks of the autocorrelation",
-      .tolerance = {.relative_single = 1e-9, .relative_double = 1e-9},
+      .tolerance = {.absolute = 1.5e-9},  // One step of the ninth decimal.
       .options =
           {{.name = "max-lag",
             .type = OptionType::size,

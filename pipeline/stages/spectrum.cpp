@@ -176,7 +176,7 @@ Stage spectrum_stage() {
       .takes = {Kind::signal, Kind::image, Kind::sequence},
       .gives = [](Kind kind) { return kind == Kind::image ? kind : Kind::spectrum; },
       .reference = "scipy.signal.welch; numpy.fft.fft2 for an image",
-      .tolerance = {.relative_single = 1e-5, .relative_double = 1e-12},
+      .tolerance = {.relative_single = 1e-5, .relative_double = 1e-12, .image_logarithms = true},
       .options = {{.name = "size",
                    .type = OptionType::size,
                    .help = "The length of a segment; shorter data is one segment",

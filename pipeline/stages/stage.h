@@ -17,6 +17,7 @@ struct Tolerance {
   double relative_single = 0;  ///< Everything else: the relative L2 difference, by the precision that was used.
   double relative_double = 0;
   double absolute = 0;  ///< If set, it alone counts: the largest difference, for a table of places and scores.
+  bool image_logarithms = false;  ///< Its images are natural logarithms, and the bounds are for what they stand for.
 };
 
 struct Stage {
@@ -27,7 +28,8 @@ struct Stage {
   std::vector<Kind> takes;
   /// The kind that it makes of one that it takes.
   Kind (*gives)(Kind) = [](Kind kind) { return kind; };
-  std::string_view reference;  ///< What its result equals.
+  std::vector<std::string_view> table_formats;  ///< Those that hold its table, and not every table.
+  std::string_view reference;                   ///< What its result equals.
   Tolerance tolerance;
   std::vector<Option> options;
 

@@ -59,6 +59,12 @@ std::int64_t parse_bytes(std::string_view text) {
   fail("'{}' is not an amount of memory such as 500M or 4G", text);
 }
 
+bool has_frequency_unit(std::string_view text) {
+  if (!take_number(text)) return false;
+  const std::string unit = unit_of(text);
+  return unit == "hz" || unit == "khz" || unit == "k";
+}
+
 Sides parse_sides(std::string_view text, bool whole) {
   constexpr std::pair<std::string_view, double> kTimes[] = {{"us", 1e-6}, {"µs", 1e-6}, {"ms", 1e-3}, {"s", 1},
                                                             {"min", 60},  {"h", 3600},  {"d", 86400}};

@@ -24,6 +24,9 @@ struct Sides {
 };
 Sides parse_sides(std::string_view text, bool whole);
 
+/// Whether a value is spelled as 50Hz or 4k.
+bool has_frequency_unit(std::string_view text);
+
 /// "mirror" of "mirror=reflect101".
 constexpr std::string_view first_name(std::string_view names) { return names.substr(0, names.find('=')); }
 

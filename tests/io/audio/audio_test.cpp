@@ -15,6 +15,7 @@ namespace {
 using ::testing::ContainsRegex;
 using ::testing::DoubleNear;
 using ::testing::ElementsAre;
+using ::testing::EndsWith;
 using ::testing::HasSubstr;
 using ::testing::Pointwise;
 using enum AudioFormat;
@@ -331,6 +332,45 @@ TEST(Audio, RealFilesReadAsLibsndfileReadsThemAndTheCutOneIsReported) {
     }
   }
   EXPECT_GE(count, 15);
+}
+
+std::string words_of(const std::vector<std::uint32_t>& words) {
+  return {reinterpret_cast<const char*>(words.data()), words.size() * sizeof(std::uint32_t)};
+}
+
+TEST(Audio, MarksMoveWithTheSoundAndThoseCutOffGo) {
+  const auto cue = [](std::uint32_t id, std::uint32_t frame) {
+    return words_of({id, frame}) + "data" + words_of({0, 0, frame});
+  };
+  const auto label = [](std::uint32_t id) { return "labl" + words_of({8, id}) + std::string("hit\0", 4); };
+  const auto loop = [](std::uint32_t from) {
+    return words_of({0, 0, 0, 60, 0, 0, 0, 1, 0, 1, 0, from, from + 50, 0, 0});
+  };
+  const auto bext = [](std::uint32_t time) {
+    return std::string(338, 'x') + words_of({time, 0}) + std::string(256, '\0');
+  };
+  const auto chunk = [](const char* id, const std::string& content) {
+    return id + words_of({static_cast<std::uint32_t>(content.size())}) + content;
+  };
+  const std::string wave = encoded(wav, noise(999)) +
+                           chunk("cue ", words_of({3}) + cue(1, 10) + cue(2, 300) + cue(3, 900)) +
+                           chunk("LIST", "adtl" + label(1) + label(2)) + chunk("smpl", loop(200)) +
+                           chunk("iXML", "<a/>") + chunk("bext", bext(5000));
+  const ScratchFolder folder;
+  const Header header = header_of(folder.write("in.wav", wave));
+  EXPECT_THAT(encoded(wav, noise(999), {}, Via::file, header),
+              EndsWith(wave.substr(wave.rfind("cue "), wave.rfind("bext") - wave.rfind("cue "))));
+
+  Item part = noise(500);
+  part.layout.length = 500;
+  part.layout.axis.origin = 100.0 / kRate;
+  const std::string moved = encoded(wav, part, {}, Via::file, header);
+  EXPECT_THAT(moved, HasSubstr(chunk("bext", bext(5100)) + "data"));
+  EXPECT_EQ(moved.substr(4, 4), words_of({static_cast<std::uint32_t>(moved.size() - 8)}));
+  EXPECT_THAT(moved, EndsWith(chunk("cue ", words_of({1}) + cue(2, 200)) + chunk("LIST", "adtl" + label(2)) +
+                              chunk("smpl", loop(100))));
+  EXPECT_EQ(library_values(folder.write("out.wav", moved)), part.values());
+  EXPECT_EQ(decoded(moved, Via::pipe).values(), part.values());
 }
 
 }  // namespace

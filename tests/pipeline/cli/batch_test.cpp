@@ -182,5 +182,20 @@ TEST_F(Batches, RunsOverOtherInputsShareAFolderAndItsJournal) {
   EXPECT_EQ(output_of(line + " --resume 2>&1 | grep -c ' 0 done, 2 done before'"), "6\n");
 }
 
+TEST_F(Batches, ADescriptorIsAppendedToAndNotReplaced) {
+  folder.write("log", "kept\n");
+  output_of("sigmill stats hills.png -o /dev/fd/3 3>>log && sigmill stats hills.png -o /dev/stderr 2>>log");
+  const std::string table = output_of("sigmill stats hills.png");
+  EXPECT_EQ(read("log"), "kept\n" + table + table);
+  expect_refusal("sigmill stats hills.png -o /dev/fd/3 3>&-", 1, "cannot open it");
+}
+
+TEST_F(Batches, PipesThatDoNotBlockAreWaitedFor) {
+  // The flag that dd sets stays on the pipe.
+  EXPECT_EQ(output_of("(sleep 0.2; cat dawn.wav) | (dd iflag=nonblock oflag=nonblock count=0 status=none; "
+                      "sigmill convert - -o -) | (sleep 0.4; cksum)"),
+            output_of("sigmill convert dawn.wav -o - | cksum"));
+}
+
 }  // namespace
 }  // namespace sigmill::test

@@ -1,8 +1,9 @@
 // sigmill compare: every stage passes against its reference, and a result that is wrong does not.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 
+#include "pipeline/compare/difference.h"
 #include "pipeline/stages/stage.h"
 #include "tests/support/shell.h"
 
@@ -158,6 +159,29 @@ TEST_F(Compare, MistakesGetOneClearError) {
   expect_refusal("sigmill compare mean --size 1500 hills.png --max-memory 100M", 1, "raise --max-memory");
   output_of("mkdir alone && cp $(command -v sigmill) alone/");
   expect_refusal("alone/sigmill compare convert hills.png", 1, "needs sigmill-reference");
+}
+
+TEST_F(Compare, TheEmptyBinsOfADrawnImageDoNotFailItsSpectrum) {
+  std::vector<std::uint8_t> stripes(std::size_t{90} * 210);
+  for (std::size_t i = 0; i < stripes.size(); ++i) stripes[i] = (i % 210 + i / 210) % 30 < 15 ? 255 : 0;
+  write_array("stripes.npy", "|u1", "(90, 210)", stripes);
+  expect_passes("logarithms are undone", {"spectrum stripes.npy", "spectrum --precision double stripes.npy"});
+}
+
+TEST_F(Compare, NeitherACountNorALoudChannelHidesAnError) {
+  const auto relative = [](std::int64_t count, double quiet) {
+    const Layout layout{.kind = Kind::table, .columns = {{"count", ColumnType::integer}, {"mean", ColumnType::real}}};
+    DifferenceMeter meter(/*by_row=*/true);
+    meter.begin(layout, layout);
+    meter.add(DifferenceMeter::first,
+              std::make_shared<const Chunk>(Table{{std::vector<std::int64_t>{9000, count}, std::vector{1e20, quiet}}}));
+    meter.add(DifferenceMeter::second,
+              std::make_shared<const Chunk>(Table{{std::vector<std::int64_t>{9000, 9000}, std::vector{1e20, 2.0}}}));
+    return meter.result().relative;
+  };
+  EXPECT_EQ(relative(9000, 2), 0);
+  EXPECT_EQ(relative(9000, 3), 0.5);
+  EXPECT_EQ(relative(9001, 2), INFINITY);
 }
 
 }  // namespace

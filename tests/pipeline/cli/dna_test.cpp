@@ -1,5 +1,5 @@
 // gc, period and the spectrum of a sequence as commands, and the recipes that use them.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "tests/support/shell.h"
 
@@ -52,7 +52,7 @@ TEST_F(Dna, BedGraphCarriesOneColumnAndLeavesOutRowsWithoutAValue) {
   EXPECT_EQ(output_of("sigmill gc --size 4 --bedgraph --track skew s.fa"), "a\t0\t4\t0.5\na\t12\t14\t0\nb\t0\t3\t-1\n");
   EXPECT_EQ(output_of("sigmill gc --size 4 --bedgraph --cumulative s.fa"),
             "a\t0\t4\t0.5\na\t4\t8\t0.5\na\t8\t12\t0.5\na\t12\t14\t0.5\nb\t0\t3\t-1\n");
-  expect_refusal("sigmill match -p A s.fa -o hits.bg", 1, "windows of gc");
+  expect_refusal("sigmill match -p A s.fa -o hits.bg", 2, "cannot be written as bedgraph");
 }
 
 TEST_F(Dna, WindowsAndSpectraArePlottedForOneInputAndOtherTablesAreNot) {
@@ -60,7 +60,10 @@ TEST_F(Dna, WindowsAndSpectraArePlottedForOneInputAndOtherTablesAreNot) {
     EXPECT_THAT(output_of(fmt::format("sigmill {} -o plot.png && sigmill info plot.png", line)), HasSubstr("1600"));
   }
   expect_refusal("sigmill gc s.fa plasmid.fa -o both.png", 2, "both.png");
-  expect_refusal("sigmill match -p A s.fa -o hits.png", 1, "only the windows of gc");
+  for (const std::string line :
+       {"match -p A -o a.png", "match -p A -o a.bg", "match -p A --count -o a.bed", "gc -o a.gtf", "period -o a.png"}) {
+    expect_refusal("sigmill " + line + " s.fa", 2, "its table cannot be written as");
+  }
 }
 
 TEST_F(Dna, GcEqualsItsReference) {

@@ -1,5 +1,5 @@
 // sigmill find as users run it: places, order, channels, refusals, its reference and its recipes.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

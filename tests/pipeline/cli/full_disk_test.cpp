@@ -1,5 +1,5 @@
 // A disk that fills up, under the output or under the temporary folder: one error, and nothing left behind.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "io/formats/formats.h"
 #include "tests/support/shell.h"

@@ -68,5 +68,37 @@ TEST_F(ImageCommand, AnOutlierStaysInsideItsWindowsOnEveryMethod) {
   }
 }
 
+TEST_F(ImageCommand, AFloatResultOfZeroIsNotTakenForNoData) {
+  for (const Depth depth : {Depth::u16, Depth::f32}) {
+    save("in.tif", depth, {NAN}, 0);
+    EXPECT_EQ(output_of("sigmill background --size 3 in.tif -o out.tif && sigmill stats out.tif | cut -f2,9"),
+              "count\tmissing\n4095\t1\n");
+  }
+}
+
+TEST_F(ImageCommand, AQualityThatDoesNothingIsTold) {
+  for (const std::string output : {"a.png", "a.tif", "a.bmp", "a.npy"}) {
+    EXPECT_THAT(run("sigmill convert --quality 50 hills.png -o " + output).err,
+                testing::HasSubstr("--quality is ignored"));
+  }
+  for (const std::string output : {"a.jpg", "a.webp", "a.tif --compression jpeg"}) {
+    EXPECT_EQ(run("sigmill convert --quality 50 hills.png -o " + output).err, "") << output;
+  }
+}
+
+TEST_F(ImageCommand, ADepthThatTheFormatLacksIsAFaultOfTheLine) {
+  for (const std::string rest : {"f32 -o a.png", "16 -o a.jpg", "24 -o a.tif", "16 -o a.webp", "32 -o a.flac"}) {
+    expect_refusal("sigmill convert hills.png --depth " + rest, 2, "cannot hold --depth");
+  }
+}
+
+TEST_F(ImageCommand, AFrameOfAnotherDepthIsNotSubtracted) {
+  output_of("sigmill convert hills.png --depth 16 -o deep.png && sigmill convert hills.png --depth f32 -o real.tif");
+  expect_refusal("sigmill background --dark deep.png hills.png -o a.tif", 1, "--dark has 16 bits");
+  expect_refusal("sigmill background --flat hills.png deep.png -o a.tif", 1, "--flat has 8 bits");
+  output_of("sigmill background --flat deep.png --divide hills.png -o a.tif");
+  output_of("sigmill background --dark real.tif hills.png -o a.tif");
+}
+
 }  // namespace
 }  // namespace sigmill::test

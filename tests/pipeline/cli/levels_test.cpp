@@ -98,5 +98,11 @@ TEST_F(Levels, EachStageEqualsItsReference) {
   output_of("sigmill compare gain --by 0.3 then normalize --peak -6dB hills.png");
 }
 
+TEST_F(Levels, ACoverPictureDoesNotSetTheLevelOfItsAlbum) {
+  output_of("sigmill gain --by 0.1 notes.wav -o album/ && cp hills.png album/");
+  output_of("sigmill normalize --together album -o level/ && sigmill normalize album/notes.wav -o alone.wav");
+  output_of("cmp alone.wav level/notes.wav");
+}
+
 }  // namespace
 }  // namespace sigmill::test

@@ -1,5 +1,5 @@
 // Each limit holds, exactly; and headers that lie and files that unpack to far more than their size take little memory.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>

@@ -1,5 +1,5 @@
 // peaks and stats on the command line, and beside their references.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 
@@ -104,6 +104,18 @@ TEST_F(Measure, InputsWithOtherChannelsShareATable) {
   EXPECT_EQ(output_of("sigmill stats room.wav two.csv | tail -2 | cut -f1"), "a\nb\n");
   EXPECT_EQ(output_of("sigmill peaks room.wav two.csv | tail -2 | cut -f3"), "a\nb\n");
   EXPECT_EQ(output_of("sigmill stats hills.png grey.npy | tail -1 | cut -f1,2"), "1\t80\n");
+}
+
+TEST_F(Measure, PeaksOfASpectrumAreSpacedInHertz) {
+  const auto peaks = [&](const std::string& distance) {  // The bins are 10 Hz apart.
+    return output_of("sigmill spectrum --size 1600 then peaks notes.wav --distance " + distance);
+  };
+  EXPECT_EQ(peaks("200Hz"), peaks("20"));
+  EXPECT_EQ(peaks("0.021kHz"), peaks("3"));
+  EXPECT_NE(peaks("200Hz"), peaks("200"));
+  expect_refusal("sigmill peaks --distance 50Hz notes.wav", 1, "is a frequency");
+  expect_refusal("sigmill peaks --distance 0Hz notes.wav", 2, "above 0");
+  expect_refusal("sigmill mean --size 50Hz notes.wav -o a.wav", 2, "not a size");
 }
 
 }  // namespace

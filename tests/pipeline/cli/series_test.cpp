@@ -93,5 +93,19 @@ TEST_F(SeriesCommand, ARowOfTotalsGetsANotice) {
               ::testing::HasSubstr("line 5 looks like a row of totals"));
 }
 
+TEST_F(SeriesCommand, AMarkdownFenceIsNoRowAndAFooterIsTold) {
+  EXPECT_THAT(described("```csv\ntime,v\n0,5\n1,7\n2,6\n```\n"), HasSubstr("1 Hz, 1 channel, f64, 3 frames"));
+  EXPECT_EQ(doubled("```\n5\n3\n```\n", "--format tsv"), "10\n6\n");
+  folder.write("in.csv", "time,v\n0,5\n1,7\n2,6\n(3 rows)\n");
+  EXPECT_THAT(run("sigmill stats in.csv").err, HasSubstr("line 5, the last, has only 1 of 2 cells"));
+}
+
+TEST_F(SeriesCommand, ColumnsWithoutAHeaderKeepTheirPlacesInAConvolution) {
+  folder.write("in.txt", "4\n1\n8\n");
+  EXPECT_EQ(output_of("sigmill convolve --kernel 1,2,1 in.txt -o -"), "9\n14\n17\n");
+  EXPECT_EQ(output_of("sigmill spectrum in.txt | sed -n 1p"), "frequency\tvalue\n");
+  output_of("sigmill compare convolve --kernel 1,2,1 then stats in.txt");
+}
+
 }  // namespace
 }  // namespace sigmill::test

@@ -28,13 +28,6 @@ HWY_INLINE V alternate_blocks(V a, V b, std::index_sequence<kLane...> /*lanes*/)
   return V{__builtin_shufflevector(a.raw, b.raw, (kLane / kBlock * 2 + kParity) * kBlock + kLane % kBlock...)};
 }
 
-/// The lanes of the lower (kHalf 0) or upper halves of `a` and `b`, in turn. InterleaveLower stays within blocks.
-template <std::size_t kHalf, class V, std::size_t... kLane>
-HWY_INLINE V zip_halves(V a, V b, std::index_sequence<kLane...> /*lanes*/) {
-  constexpr std::size_t kLanes = sizeof...(kLane);
-  return V{__builtin_shufflevector(a.raw, b.raw, kLane % 2 * kLanes + kHalf * kLanes / 2 + kLane / 2 ...)};
-}
-
 /// `rows` points to Lanes(d) vectors. Lane j of row i changes places with lane i of row j.
 template <class D>
 HWY_INLINE void transpose([[maybe_unused]] D d, [[maybe_unused]] hn::Vec<D>* rows) {

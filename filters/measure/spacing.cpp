@@ -74,8 +74,8 @@ void narrow_closest(std::span<Peak> peaks, std::span<Peak> scratch, PeakPair& be
   std::size_t strip = 0;
   for (const Peak& peak : peaks) {
     if (!in_reach(peak.y - cut)) continue;
-    for (std::size_t i = strip; i-- > 0 && in_reach(peak.x - scratch[i].x);) {
-      const auto [first, second] = std::minmax(peak, scratch[i], kEarlierPeak);
+    for (std::size_t i = strip; i > 0 && in_reach(peak.x - scratch[i - 1].x); --i) {
+      const auto [first, second] = std::minmax(peak, scratch[i - 1], kEarlierPeak);
       if (is_closer({first, second}, best)) best = {first, second};
     }
     scratch[strip++] = peak;

@@ -1,9 +1,9 @@
 #include "io/formats/formats.h"
 
 #include <algorithm>
-#include <cctype>
 
 #include "io/audio/audio.h"
+#include "io/data/characters.h"
 #include "io/data/text.h"
 #include "io/image/image.h"
 #include "io/image/upright.h"
@@ -163,8 +163,7 @@ const std::vector<Format>& all_formats() {
 }
 
 const Format* find_format(std::string_view name_or_extension) {
-  std::string word(name_or_extension);
-  for (char& letter : word) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  const std::string word = lower_case(name_or_extension);
   for (const Format& format : all_formats()) {
     if (format.name == word || std::ranges::count(format.extensions, word) != 0) return &format;
   }

@@ -31,8 +31,4 @@ inline std::string little_endian_bytes(std::uint64_t value, std::size_t size) {
   return {reinterpret_cast<const char*>(&value), size};
 }
 
-inline std::string_view as_text(std::span<const std::byte> bytes) {
-  return {reinterpret_cast<const char*>(bytes.data()), bytes.size()};
-}
-
 }  // namespace sigmill

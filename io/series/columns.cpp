@@ -7,6 +7,7 @@
 #include <array>
 #include <cmath>
 
+#include "io/data/characters.h"
 #include "io/data/text.h"
 #include "io/series/rows.h"
 #include "io/series/values.h"

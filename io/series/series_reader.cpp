@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "io/data/characters.h"
 #include "io/data/text.h"
 #include "io/series/columns.h"
 #include "io/series/rows.h"

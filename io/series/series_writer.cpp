@@ -42,7 +42,9 @@ std::optional<std::string> within_quotes(std::string_view cell) {
   std::string text;
   for (std::size_t at = 1; at + 1 < cell.size(); ++at) {
     text += cell[at];
-    if (cell[at] == '"' && (cell[++at] != '"' || at + 1 == cell.size())) return std::nullopt;
+    if (cell[at] != '"') continue;
+    ++at;
+    if (cell[at] != '"' || at + 1 == cell.size()) return std::nullopt;
   }
   return text;
 }

@@ -8,6 +8,8 @@
 
 #include "io/table/text_input.h"
 
+#include "io/data/characters.h"
+
 namespace sigmill {
 namespace {
 
@@ -152,12 +154,6 @@ std::string name_in(std::string_view cell) {
     }
   }
   return name;
-}
-
-std::string lower_case(std::string_view text) {
-  std::string lower(text);
-  for (char& letter : lower) letter = letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter | 0x20) : letter;
-  return lower;
 }
 
 std::optional<double> value_in(std::string_view cell, char decimal) {

@@ -13,8 +13,6 @@ std::string_view bare_cell(std::string_view cell);
 /// A column's name in UTF-8, whether it was typed in that or in Latin-1.
 std::string name_in(std::string_view cell);
 
-std::string lower_case(std::string_view text);
-
 /// NaN for a missing value, and nothing for a word. Thousands may be grouped.
 std::optional<double> value_in(std::string_view cell, char decimal);
 

@@ -6,6 +6,8 @@
 #include <charconv>
 #include <cmath>
 
+#include "io/data/characters.h"
+
 namespace sigmill {
 namespace {
 
@@ -17,27 +19,6 @@ char* put_real(char* out, T value, TableStyle style) {
   if (is_json(style)) return put_raw(out, "null");
   if (std::isnan(value)) return put_raw(out, "NaN");
   return put_raw(out, value > 0 ? "Inf" : "-Inf");
-}
-
-/// The bytes in the first character of `text`, or 0 if that is not well-formed UTF-8 (Unicode, table 3-7).
-std::size_t utf8_length(std::string_view text) {
-  const auto lead = static_cast<unsigned char>(text[0]);
-  if (lead < 0x80) return 1;
-  const std::size_t length = 2 + std::size_t{lead >= 0xE0} + std::size_t{lead >= 0xF0};
-  if (lead < 0xC2 || lead > 0xF4 || text.size() < length) return 0;
-  for (std::size_t index = 1; index < length; ++index) {
-    if ((text[index] & 0xC0) != 0x80) return 0;
-  }
-  const auto second = static_cast<unsigned char>(text[1]);
-  const bool overlong = (lead == 0xE0 && second < 0xA0) || (lead == 0xF0 && second < 0x90);
-  const bool no_character = (lead == 0xED && second > 0x9F) || (lead == 0xF4 && second > 0x8F);
-  return overlong || no_character ? 0 : length;
-}
-
-/// Whether a terminal would act on this UTF-8 character.
-bool is_control(std::string_view character) {
-  const auto last = static_cast<unsigned char>(character.back());
-  return character.size() == 1 ? last < ' ' || last == 0x7F : character.front() == '\xC2' && last < 0xA0;
 }
 
 char* put_hex(char* out, std::string_view bytes) {

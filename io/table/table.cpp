@@ -242,19 +242,6 @@ std::vector<Column> table_columns(const Layout& layout) {
   return columns;
 }
 
-Table table_of(const Array& array, const Layout& layout, std::int64_t first_row) {
-  Table table;
-  const auto add = [&]<class View>(const View& view) {
-    if constexpr (!std::is_same_v<View, Texts>) {
-      std::vector<std::conditional_t<std::is_integral_v<decltype(view[0])>, std::int64_t, double>> cells(array.rows());
-      for (std::size_t row = 0; row < cells.size(); ++row) cells[row] = view[row];
-      table.columns.emplace_back(std::move(cells));
-    }
-  };
-  for (const ColumnView& view : views_of(array, layout, first_row)) std::visit(add, view);
-  return table;
-}
-
 TableFormat::TableFormat(std::string_view format, std::vector<Column> columns)
     : style_(style_named(format)), columns_(std::move(columns)) {
   if (is_feature_style(style_) && !columns_.empty()) {

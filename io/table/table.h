@@ -22,9 +22,6 @@ std::vector<Column> table_columns(const Layout& layout);
 /// Tells the pages of a file apart, from 1.
 inline Column page_column() { return {"page", ColumnType::integer}; }
 
-/// The rows of a signal or a spectrum from `first_row` on, in the order of table_columns.
-Table table_of(const Array& array, const Layout& layout, std::int64_t first_row);
-
 /// A file is head(), then the rows, then tail(). Every row's text opens with a separator (a comma in JSON, nothing in
 /// the others), so fragments of rows can be concatenated freely; only the file's first separator() is dropped.
 class TableFormat {
@@ -43,7 +40,7 @@ class TableFormat {
   using Constant = std::variant<std::int64_t, std::string>;
 
   /// The rows of a Table, or of an Array whose first row is row `first_row` of the item that `layout` describes.
-  /// Unlike table_of, this spells a float32 with the digits that a float32 needs.
+  /// A float32 is spelled with the digits that a float32 needs.
   std::string rows(const Chunk& chunk, const Layout& layout, std::int64_t first_row,
                    const std::vector<Constant>& constants = {}, const Executor& executor = {}) const;
 

@@ -1,33 +1,18 @@
 #include "pipeline/cli/console.h"
 
-#include <bit>
 #include <cstdio>
 
+#include "io/data/characters.h"
 #include "io/data/text.h"
 #include "pipeline/job/staged_file.h"
 
 namespace sigmill {
-namespace {
-
-/// The bytes of the printable character that `text` starts with, or 0.
-std::size_t printable_bytes(std::string_view text) {
-  const auto byte = [&](std::size_t i) { return static_cast<unsigned char>(text[i]); };
-  if (byte(0) < 0x80) return byte(0) >= 0x20 && byte(0) != 0x7f ? 1 : 0;
-  const std::size_t count = std::countl_one(byte(0));
-  if (byte(0) < 0xc2 || byte(0) > 0xf4 || count > text.size()) return 0;
-  for (std::size_t i = 1; i < count; ++i) {
-    if ((byte(i) & 0xc0) != 0x80) return 0;
-  }
-  const bool control = byte(0) == 0xc2 && byte(1) < 0xa0;
-  return control ? 0 : count;
-}
-
-}  // namespace
 
 std::string printable(std::string_view text) {
   std::string safe;
   while (!text.empty()) {
-    const std::size_t count = printable_bytes(text);
+    const std::size_t length = utf8_length(text);
+    const std::size_t count = length > 0 && !is_control(text.substr(0, length)) ? length : 0;
     safe += count > 0 ? text.substr(0, count) : fmt::format("\\x{:02x}", static_cast<unsigned char>(text.front()));
     text.remove_prefix(std::max<std::size_t>(count, 1));
   }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cctype>
 
+#include "io/data/characters.h"
 #include "io/data/text.h"
 
 namespace sigmill {
@@ -13,8 +14,7 @@ class OperandParser {
   OperandParser(std::string_view text, std::uint64_t max_bytes) : text_(text), max_bytes_(max_bytes) {}
 
   IntegerMatrix parse() {
-    if (text_.starts_with("\xff\xfe") || text_.starts_with("\xfe\xff")) fail("it is UTF-16; save it as UTF-8");
-    if (text_.starts_with("\xef\xbb\xbf")) text_.remove_prefix(3);
+    text_ = without_byte_order_mark(text_);
     for (skip(kBlanks); at_ < text_.size();) {
       read_row();
       const std::size_t end = at_;
@@ -95,8 +95,7 @@ class OperandParser {
         std::isdigit(static_cast<unsigned char>(text_[at])) != 0) {
       fail_at(at, "spaces do not part numbers; put ',' between them, or close the gap");
     }
-    std::size_t size = 1;
-    while (size < 4 && at + size < text_.size() && (text_[at + size] & 0xc0) == 0x80) ++size;
+    const std::size_t size = std::max<std::size_t>(utf8_length(text_.substr(at)), 1);
     const std::string symbol = text_[at] == '\0' ? "\\x00" : std::string(text_.substr(at, size));
     fail_at(at, fmt::format("'{}' is no part of a whole number such as -12 or 0x1f", symbol));
   }

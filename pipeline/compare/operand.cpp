@@ -5,6 +5,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "io/data/characters.h"
 #include "io/data/text.h"
 #include "io/formats/formats.h"
 #include "io/npy/npy.h"
@@ -19,7 +20,7 @@ namespace {
 bool names_an_axis(std::string name) {
   constexpr std::string_view kAxes[] = {"",      "t",     "f", "time", "sample",    "frame", "index",
                                         "freqs", "times", "n", "freq", "frequency", "bin",   "hz"};
-  for (char& letter : name) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  name = lower_case(name);
   return std::ranges::count(kAxes, name.substr(0, name.find_first_of(" _(["))) != 0;
 }
 

@@ -5,6 +5,7 @@
 #include <fmt/ranges.h>
 #include <algorithm>
 
+#include "io/data/characters.h"
 #include "io/data/file.h"
 #include "io/data/text.h"
 #include "pipeline/job/job.h"
@@ -85,9 +86,7 @@ std::string read_text(const std::filesystem::path& path) {
   while (wanted <= kMaxLineBytes && file.peek(wanted).size() == wanted) wanted *= 4;
   const std::string_view text = file.peek(std::min(wanted, kMaxLineBytes + 1));
   if (text.size() > kMaxLineBytes) fail("it is larger than a job file's limit of {}", describe_bytes(kMaxLineBytes));
-  if (text.starts_with("\xff\xfe") || text.starts_with("\xfe\xff"))
-    fail("it is UTF-16; save it as UTF-8, as TOML asks");
-  return std::string(text);
+  return std::string(without_byte_order_mark(text));
 }
 
 class JobFileReader {

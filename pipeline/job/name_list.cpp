@@ -2,6 +2,7 @@
 
 #include <climits>
 
+#include "io/data/characters.h"
 #include "io/data/chunk.h"
 #include "io/data/file.h"
 #include "io/data/text.h"
@@ -10,7 +11,7 @@ namespace sigmill {
 namespace {
 
 /// Editors and Windows' "Copy as path" add spaces and quotes, but a file may have them too.
-std::string tidied_name(std::string line) {
+std::string tidied_name(const std::string& line) {
   const std::size_t begin = line.find_first_not_of(" \t");
   if (begin == std::string::npos) return "";
   std::string_view name = std::string_view(line).substr(begin, line.find_last_not_of(" \t") + 1 - begin);
@@ -24,14 +25,13 @@ std::string tidied_name(std::string line) {
 std::size_t read_name_list(const std::string& path, const std::function<void(const std::string&)>& take) {
   InputFile file(path);
   const std::string_view head = file.peek(kChunkBytes);
-  if (head.starts_with("\xff\xfe") || head.starts_with("\xfe\xff")) fail("it is UTF-16; save it as UTF-8");
+  std::size_t skipped = head.size() - without_byte_order_mark(head).size();
   const bool by_lines = head.find('\0') == std::string_view::npos;
-  std::size_t skipped = head.starts_with("\xef\xbb\xbf") ? 3 : 0;
 
   std::size_t count = 0;
   std::string name;
   const auto end_name = [&] {
-    if (by_lines) name = tidied_name(std::move(name));
+    if (by_lines) name = tidied_name(name);
     if (!name.empty()) take(name);
     count += name.empty() ? 0 : 1;
     name.clear();
@@ -41,7 +41,9 @@ std::size_t read_name_list(const std::string& path, const std::function<void(con
     for (const char byte : piece.span().first(size).subspan(std::exchange(skipped, 0))) {
       if (byte == '\0' || (by_lines && (byte == '\n' || byte == '\r'))) {
         end_name();
-      } else if ((name += byte).size() >= PATH_MAX) {
+      } else if (name.size() + 1 < PATH_MAX) {
+        name += byte;
+      } else {
         fail("name {} is longer than a path can be ({} bytes); is this a list of files?", count + 1, PATH_MAX);
       }
     }

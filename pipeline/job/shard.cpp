@@ -11,8 +11,8 @@ namespace {
 std::optional<Shard> shard_in(std::string_view text, std::string_view between) {
   const auto whole = [](std::string_view digits) {
     std::size_t number = 0;
-    const char* end = digits.data() + digits.size();
-    return std::from_chars(digits.data(), end, number).ptr == end ? number : 0;
+    const char* end = std::from_chars(digits.data(), digits.data() + digits.size(), number).ptr;
+    return end == digits.data() + digits.size() ? number : 0;
   };
   const std::size_t at = text.find(between);
   if (at == std::string_view::npos) return std::nullopt;

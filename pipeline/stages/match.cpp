@@ -1,54 +1,14 @@
-// The match stage. A Map searches blocks of the records, laid end to end, and keeps its hits compact. A Fold then
-// counts them, or has them spelled out in slices, so memory stays bounded even when every position is a hit. Between
-// the two, a block that had too many hits to keep is searched again, part by part.
+// The match stage. A Map searches blocks of the records, laid end to end, and keeps its hits compact. A block that had
+// too many hits to keep is searched again, part by part, before they become rows.
 #include <algorithm>
-#include <optional>
 
-#include "filters/match/matcher.h"
 #include "io/data/text.h"
 #include "pipeline/stages/common.h"
 #include "pipeline/stages/match_circular.h"
-#include "pipeline/stages/match_patterns.h"
+#include "pipeline/stages/match_rows.h"
 
 namespace sigmill {
 namespace {
-
-bool wants_features(const Settings& settings) { return settings.flag("bed") || settings.flag("gtf"); }
-
-/// All that the options decide.
-struct Search {
-  Search(const Settings& settings, match::Query query)
-      : labels(gather_patterns(settings, query)),
-        matcher(std::move(query), settings.choice<match::Method>("method")),
-        circular(settings.flag("circular")),
-        counts(settings.flag("count")),
-        shows_matched(!counts && !settings.flag("hide-matched") && !wants_features(settings)) {}
-
-  /// How far a hit can reach past its start.
-  std::int64_t overlap() const { return static_cast<std::int64_t>(matcher.query().longest()) - 1; }
-
-  PatternLabels labels;
-  match::Matcher matcher;
-  bool circular;
-  bool counts;
-  bool shows_matched;
-};
-using SearchPtr = std::shared_ptr<const Search>;
-
-/// The hits of one block, and what it takes to spell them out.
-struct HitBlock {
-  std::int64_t origin = 0;
-  std::vector<match::Hit> hits;
-  std::vector<std::int64_t> record_starts;  // Of the records that have hits.
-  Strings record_names;
-  std::size_t widest_name = 0;
-  Buffer<char> symbols;
-
-  match::EngineUse use;
-  std::vector<Range> left_over;  // Later places of the block, with hits for which there was no room.
-  std::optional<Window> window;  // If any are left over.
-};
-using HitBlockPtr = std::shared_ptr<const HitBlock>;
 
 /// Drops the hits that leave their record, and notes the records of the others.
 void confine_to_records(const Search& search, const std::vector<RecordView>& records, HitBlock& block) {
@@ -116,10 +76,6 @@ Chunk search_left_over(const Search& search, const Window& window, Range places)
   return pack_block(search, window, std::move(symbols), std::move(block));
 }
 
-const HitBlockPtr& hit_block_in(const ChunkPtr& chunk) {
-  return std::any_cast<const HitBlockPtr&>(std::get<Partial>(*chunk).value);
-}
-
 /// Follows each block with what was left over of it, and tells -v which engines did the work.
 class HitCollector : public Fold {
  public:
@@ -147,102 +103,6 @@ class HitCollector : public Fold {
   match::EngineUse use_;
 };
 
-std::vector<Column> hit_columns(const Search& search) {
-  if (search.counts) return {{"patternName"}, {"count", ColumnType::integer}};
-  std::vector<Column> columns = {{"seqID"},
-                                 {"patternName"},
-                                 {"pattern"},
-                                 {"strand"},
-                                 {"start", ColumnType::integer},
-                                 {"end", ColumnType::integer}};
-  if (search.shows_matched) columns.push_back({"matched"});
-  columns.push_back({"mismatches", ColumnType::integer});
-  return columns;
-}
-
-/// The text under a hit, read along its strand. That of the reverse strand is kept in `scratch`.
-std::string_view matched_text(const HitBlock& block, const match::Hit& hit, const match::Probe& probe,
-                              std::string& scratch) {
-  const std::string_view text(&block.symbols[hit.start], probe.symbols.size());
-  if (!probe.reverse) return text;
-  scratch.resize(text.size());
-  std::transform(text.rbegin(), text.rend(), scratch.begin(), [](char code) { return match::complement(code); });
-  return scratch;
-}
-
-/// In the order of hit_columns.
-Table spell_hits(const Search& search, const HitBlock& block, std::span<const match::Hit> hits) {
-  Strings records, names, patterns, strands, matched;
-  std::vector<std::int64_t> starts, ends, mismatches;
-  for (auto* column : {&starts, &ends, &mismatches}) column->reserve(hits.size());
-  std::string scratch;
-  for (const match::Hit& hit : hits) {
-    const match::Probe probe = search.matcher.query().probe(hit.probe);
-    const std::int64_t start = block.origin + hit.start;
-    const auto record = std::ranges::upper_bound(block.record_starts, start) - 1;
-    records.push_back(block.record_names[record - block.record_starts.begin()]);
-    names.push_back(search.labels.names[probe.pattern]);
-    patterns.push_back(search.labels.patterns[probe.pattern]);
-    strands.push_back(probe.reverse ? "-" : "+");
-    starts.push_back(start - *record + 1);
-    ends.push_back(start - *record + std::ssize(probe.symbols));
-    if (search.shows_matched) matched.push_back(matched_text(block, hit, probe, scratch));
-    mismatches.push_back(hit.mismatches);
-  }
-  Table table;
-  for (Strings* column : {&records, &names, &patterns, &strands}) table.columns.emplace_back(std::move(*column));
-  table.columns.emplace_back(std::move(starts));
-  table.columns.emplace_back(std::move(ends));
-  if (search.shows_matched) table.columns.emplace_back(std::move(matched));
-  table.columns.emplace_back(std::move(mismatches));
-  return table;
-}
-
-class HitLister : public Fold {
- public:
-  explicit HitLister(SearchPtr search) : search_(std::move(search)) {}
-
-  void take(const ChunkPtr& chunk, Emitter& out) override {
-    constexpr std::size_t kFixedRowBytes = 8 * sizeof(std::int64_t);
-    const HitBlockPtr& block = hit_block_in(chunk);
-    const std::size_t row_bytes = kFixedRowBytes + block->widest_name + search_->labels.widest +
-                                  (search_->shows_matched ? search_->matcher.query().longest() : 0);
-    const std::size_t rows = divide_up(kChunkBytes, row_bytes);
-    for (std::span<const match::Hit> rest = block->hits; !rest.empty();) {
-      const std::span slice = rest.first(std::min(rows, rest.size()));
-      rest = rest.subspan(slice.size());
-      out.defer([search = search_, block, slice](const Executor&) { return spell_hits(*search, *block, slice); },
-                2 * slice.size() * row_bytes);
-    }
-  }
-
-  void finish(Emitter&) override {}
-
- private:
-  SearchPtr search_;
-};
-
-class HitCounter : public Fold {
- public:
-  explicit HitCounter(SearchPtr search) : search_(std::move(search)), counts_(search_->labels.names.size()) {}
-
-  void take(const ChunkPtr& chunk, Emitter&) override {
-    for (const match::Hit& hit : hit_block_in(chunk)->hits)
-      ++counts_[search_->matcher.query().probe(hit.probe).pattern];
-  }
-
-  void finish(Emitter& out) override {
-    Table table;
-    table.columns.emplace_back(search_->labels.names);
-    table.columns.emplace_back(std::move(counts_));
-    out.emit(std::move(table));
-  }
-
- private:
-  SearchPtr search_;
-  std::vector<std::int64_t> counts_;
-};
-
 Plan plan_search(const SearchPtr& search) {
   const match::Estimate& estimate = search->matcher.estimate();
   Plan plan{.output = {.kind = Kind::table, .columns = hit_columns(*search)},
@@ -259,10 +119,7 @@ Plan plan_search(const SearchPtr& search) {
           .run = [search](const Window& window, const Executor&) { return search_block(*search, window); }});
 
   plan.steps.emplace_back(MakeFold([search] { return std::make_unique<HitCollector>(search); }));
-  plan.steps.emplace_back(MakeFold([search]() -> std::unique_ptr<Fold> {
-    if (search->counts) return std::make_unique<HitCounter>(search);
-    return std::make_unique<HitLister>(search);
-  }));
+  plan.steps.emplace_back(tabulate_hits(search));
   return plan;
 }
 

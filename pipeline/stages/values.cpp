@@ -1,11 +1,11 @@
 #include "pipeline/stages/values.h"
 
 #include <algorithm>
-#include <cctype>
 #include <charconv>
 #include <cmath>
 #include <optional>
 
+#include "io/data/characters.h"
 #include "io/data/text.h"
 
 namespace sigmill {
@@ -21,11 +21,7 @@ std::optional<double> take_number(std::string_view& text) {
   return number;
 }
 
-std::string unit_of(std::string_view rest) {
-  std::string unit(rest.substr(rest.starts_with(' ') ? 1 : 0));
-  std::ranges::transform(unit, unit.begin(), [](unsigned char letter) { return std::tolower(letter); });
-  return unit;
-}
+std::string unit_of(std::string_view rest) { return lower_case(rest.substr(rest.starts_with(' ') ? 1 : 0)); }
 
 }  // namespace
 

@@ -38,7 +38,7 @@ class BatchTest : public ShellTest {
 
   std::map<std::string, std::string> contents(const std::string& below) const {
     std::map<std::string, std::string> files;
-    for (const std::string& name : visible(below)) files[name] = read(below + "/" + name);
+    for (const std::string& name : visible(below)) files[name] = read(std::filesystem::path(below) / name);
     return files;
   }
 

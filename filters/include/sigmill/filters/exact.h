@@ -22,7 +22,7 @@ class Integer {
   template <std::integral T>
     requires(sizeof(T) <= sizeof(std::uint64_t))
   Integer(T value) : negative_(value != 0 && value < T{1}) {
-    const auto bits = static_cast<std::uint64_t>(value + 0);
+    const auto bits = static_cast<std::uint64_t>(+value);
     if (value != 0) limbs_.push_back(negative_ ? 0 - bits : bits);
   }
 

@@ -36,8 +36,9 @@ HWY_INLINE void transpose([[maybe_unused]] D d, [[maybe_unused]] hn::Vec<D>* row
   constexpr std::size_t kBlock = HWY_MIN(kLanes, 16 / sizeof(hn::TFromD<D>));
   hn::Vec<D> next[kLanes];
   if constexpr (kBlock > 1) {
+    constexpr std::size_t kRounds = hwy::CeilLog2(kBlock);
     SIGMILL_UNROLL
-    for (std::size_t round = 0; round < hwy::CeilLog2(kBlock); ++round) {
+    for (std::size_t round = 0; round < kRounds; ++round) {
       SIGMILL_UNROLL
       for (std::size_t row = 0; row < kLanes; row += 2) {
         const std::size_t from = row - row % kBlock / 2;
@@ -50,8 +51,9 @@ HWY_INLINE void transpose([[maybe_unused]] D d, [[maybe_unused]] hn::Vec<D>* row
   }
   if constexpr (kLanes > kBlock) {
     constexpr std::make_index_sequence<kLanes> kAllLanes;
+    constexpr std::size_t kRounds = hwy::CeilLog2(kLanes / kBlock);
     SIGMILL_UNROLL
-    for (std::size_t round = 0; round < hwy::CeilLog2(kLanes / kBlock); ++round) {
+    for (std::size_t round = 0; round < kRounds; ++round) {
       SIGMILL_UNROLL
       for (std::size_t row = 0; row < kLanes / 2; ++row) {
         const std::size_t from = 2 * row - row % kBlock;

@@ -1,5 +1,7 @@
 // Every algorithm against the definition and against OpenCV, on ordinary data.
+#ifndef SIGMILL_WITHOUT_OPENCV
 #include <opencv2/imgproc.hpp>
+#endif
 
 #include "reference.h"
 
@@ -61,6 +63,7 @@ TEST(LinearFilter, SignalsFollowTheDefinitionAroundEveryBlockEdge) {
   expect_definition(random_picture<float>(2300, 1, 2, 0), box_kernel(1025, 1), {.signal = true});
 }
 
+#ifndef SIGMILL_WITHOUT_OPENCV
 TEST(LinearFilter, AgreesWithOpenCvInFloatingPoint) {
   Picture<float> in = random_picture<float>(150, 70, 3, 5);
   const cv::Mat image(70, 150, CV_32FC3, in.samples.data());
@@ -79,6 +82,7 @@ TEST(LinearFilter, AgreesWithOpenCvInFloatingPoint) {
   cv::filter2D(image, theirs, -1, cv::Mat(7, 4, CV_64F, general.taps.data()));
   expect_like(general, theirs);
 }
+#endif
 
 TEST(LinearFilter, GivesTheSameBytesOnAnyNumberOfThreads) {
   const Picture<float> in = random_picture<float>(2500, 150, 1, 6);

@@ -1,7 +1,9 @@
 #include "filters/correlation/scorer.h"
 
 #include <cmath>
+#ifndef SIGMILL_WITHOUT_OPENCV
 #include <opencv2/imgproc.hpp>
+#endif
 
 #include "tests/support/testing.h"
 
@@ -132,6 +134,7 @@ TEST(Scorer, TakesDoublesWhoseSquaresOverflowOrVanish) {
   }
 }
 
+#ifndef SIGMILL_WITHOUT_OPENCV
 TEST(Scorer, EqualsMatchTemplate) {
   for (const int channels : {1, 3}) {
     const Scene scene(90, 70, channels, 16, 11);
@@ -144,6 +147,7 @@ TEST(Scorer, EqualsMatchTemplate) {
     for (std::size_t i = 0; i < scores.size(); ++i) ASSERT_NEAR(scores[i] * 1e-9, expected.ptr<float>()[i], 1e-5);
   }
 }
+#endif
 
 TEST(SearchDesign, RecordingsOfSimilarLengthsShareOne) {
   SearchDesign first{.width = 48'000, .mix = {{0}}};

@@ -14,11 +14,11 @@
 
 namespace sigmill::test {
 
-/// Sanitizers slow the sweeps tenfold, and find the same faults in a sample of them.
-#ifdef SIGMILL_SANITIZED
-inline constexpr bool kSanitized = true;
+/// Sanitizers and emulators slow the sweeps tenfold or more, and find the same faults in a sample of them.
+#if defined(SIGMILL_SANITIZED) || defined(SIGMILL_EMULATED)
+inline constexpr bool kSlowed = true;
 #else
-inline constexpr bool kSanitized = false;
+inline constexpr bool kSlowed = false;
 #endif
 
 /// SIGMILL_EXHAUSTIVE widens the sweeps, which then take a minute.

@@ -1,6 +1,8 @@
 #include "filters/rank/rank_filter.h"
 
+#ifndef SIGMILL_WITHOUT_OPENCV
 #include <opencv2/imgproc.hpp>
+#endif
 
 #include "filters/rank/running_rank.h"
 #include "rank_oracle.h"
@@ -98,6 +100,7 @@ TEST(RankFilter, TilesJoinWithoutSeams) {
   expect_filter_equals_sort<float>({values.data(), 2100, 1}, {.width = 2060, .trailing = true}, Border::zero, true);
 }
 
+#ifndef SIGMILL_WITHOUT_OPENCV
 TEST(RankFilter, EqualsOpenCvOnAnyExecutor) {
   constexpr int kWidth = 300;
   constexpr int kHeight = 70;
@@ -122,6 +125,7 @@ TEST(RankFilter, EqualsOpenCvOnAnyExecutor) {
   }
   for (const int size : {7, 15, 31}) expect_equal.operator()<std::uint8_t>(size, 1);
 }
+#endif
 
 TEST(RankFilter, MemoryDoesNotGrowWithAreaTimesWidth) {
   const RankFilter<float> filter({101, 101});

@@ -32,6 +32,8 @@ std::vector<Option> diff_options();
 ExitStatus exact_command(const std::string& command, Arguments& arguments);
 std::vector<Option> exact_options();
 
+ExitStatus help_command(Arguments& arguments);
+
 std::string version_line();
 
 }  // namespace sigmill

@@ -1,7 +1,14 @@
 # Compiler settings, and the function that turns a folder into a walled library.
 
-add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Wno-missing-field-initializers
-                    -fno-math-errno $<$<BOOL:${SIGMILL_WERROR}>:-Werror>)
+if(PROJECT_IS_TOP_LEVEL)
+  add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion
+                      -Wno-missing-field-initializers)
+else()
+  # The outer project's flags reach our sources. Its warnings are not about them, and fast maths would break the
+  # handling of NaN and the exact products.
+  add_compile_options(-w -fno-fast-math)
+endif()
+add_compile_options(-fno-math-errno $<$<BOOL:${SIGMILL_WERROR}>:-Werror>)
 # g++ 12 reports overlapping copies in plain std::string concatenation (GCC bug 105329).
 add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
 # clang 19 reports a deprecated call inside the std::stable_sort of libstdc++ 12.

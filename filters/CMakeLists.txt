@@ -8,6 +8,15 @@ target_include_directories(sigmill_highway SYSTEM INTERFACE ${HWY_INCLUDE_DIR})
 set(SIGMILL_HWY_TARGETS "HWY_AVX3|HWY_AVX2|HWY_SSE4|HWY_NEON|HWY_SCALAR" CACHE STRING "Highway targets to compile")
 target_compile_definitions(sigmill_highway INTERFACE HWY_COMPILE_ALL_ATTAINABLE HWY_BROKEN_EMU128=1
                            HWY_IS_DEBUG_BUILD=0 "HWY_DISABLED_TARGETS=~(${SIGMILL_HWY_TARGETS})")
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
+  # Highway's NEON code is declared for CPUs with AES, and g++ cannot inline it into implicit constructors that are
+  # not. No kernel uses those instructions, so the code runs on every CPU.
+  target_compile_options(sigmill_highway INTERFACE -march=armv8-a+crypto)
+endif()
+
+# The library may end up in a shared object. Hidden symbols keep its code as fast as that of a program.
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 
 sigmill_library(core PRIVATE sigmill_highway)
 target_include_directories(sigmill_core PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
@@ -22,7 +31,18 @@ sigmill_library(match PUBLIC sigmill_fft PRIVATE sigmill_highway)
 sigmill_library(composition PUBLIC sigmill_spectrum PRIVATE sigmill_highway)
 sigmill_library(exact PUBLIC sigmill_fft PRIVATE sigmill_highway)
 
+# All of the folders with their inner headers, for the pipeline.
 add_library(sigmill_filters INTERFACE)
 target_link_libraries(sigmill_filters INTERFACE sigmill_correlation sigmill_measure sigmill_composition sigmill_match
                                                 sigmill_exact)
-add_library(sigmill::filters ALIAS sigmill_filters)
+
+# libsigmill.a, for everyone else: the same objects in one archive, behind the public headers alone.
+add_library(sigmill_public STATIC)
+foreach(folder core fft convolution correlation rank measure spectrum match composition exact)
+  target_sources(sigmill_public PRIVATE $<TARGET_OBJECTS:sigmill_${folder}>)
+endforeach()
+set_target_properties(sigmill_public PROPERTIES OUTPUT_NAME sigmill EXPORT_NAME filters LINKER_LANGUAGE CXX)
+target_compile_features(sigmill_public PUBLIC cxx_std_20)
+target_include_directories(sigmill_public PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
+target_link_options(sigmill_public INTERFACE -pthread)
+add_library(sigmill::filters ALIAS sigmill_public)

@@ -21,6 +21,8 @@ target_include_directories(sigmill_opencv SYSTEM INTERFACE ${OPENCV_INCLUDE_DIR}
 target_link_libraries(sigmill_opencv INTERFACE ${OPENCV_core} ${OPENCV_imgproc})
 
 sigmill_library(data PUBLIC sigmill_core fmt::fmt)
+file(RELATIVE_PATH companions ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBEXECDIR}/sigmill)
+target_compile_definitions(sigmill_data PRIVATE SIGMILL_COMPANIONS_FROM_BIN="${companions}")
 sigmill_library(audio PUBLIC sigmill_data PRIVATE PkgConfig::sndfile)
 sigmill_library(image PUBLIC sigmill_data PRIVATE PNG::PNG JPEG::JPEG TIFF::TIFF PkgConfig::isal PkgConfig::deflate)
 sigmill_library(other_images PUBLIC sigmill_image PRIVATE ${CMAKE_DL_LIBS})

@@ -26,10 +26,12 @@ add_executable(sigmill-reference reference_main.cpp)
 target_link_libraries(sigmill-reference PRIVATE sigmill_reference)
 add_dependencies(sigmill sigmill-reference)
 
-# These touch no samples, and deeper optimisation would only slow the build.
-target_compile_options(sigmill_job PRIVATE -O1)
-target_compile_options(sigmill_cli PRIVATE -O1)
-target_compile_options(sigmill_exchange PRIVATE -O1)
+if(NOT CMAKE_BUILD_TYPE STREQUAL Debug)
+  # These touch no samples, and deeper optimisation would only slow the build.
+  target_compile_options(sigmill_job PRIVATE -O1)
+  target_compile_options(sigmill_cli PRIVATE -O1)
+  target_compile_options(sigmill_exchange PRIVATE -O1)
 
-# The loops around FFTW's calls are timed, so they are vectorised.
-target_compile_options(sigmill_reference PRIVATE -O2 -ftree-vectorize)
+  # The loops around FFTW's calls are timed, so they are vectorised.
+  target_compile_options(sigmill_reference PRIVATE -O2 -ftree-vectorize)
+endif()

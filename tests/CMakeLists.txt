@@ -1,14 +1,27 @@
 # One test program for each folder that mirrors a library: tests/filters/fft becomes build/tests/fft_test.
 
 find_package(GTest REQUIRED)
-find_package(benchmark REQUIRED)
 pkg_check_modules(gmp REQUIRED IMPORTED_TARGET gmpxx)
 include(GoogleTest)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
 
-sigmill_library(support PUBLIC sigmill_graph GTest::gmock PRIVATE benchmark::benchmark)
-set_source_files_properties(support/shell.cpp PROPERTIES COMPILE_DEFINITIONS
-  "SIGMILL_SOURCE_FOLDER=\"${PROJECT_SOURCE_DIR}\";SIGMILL_BIN_FOLDER=\"${PROJECT_BINARY_DIR}/bin\"")
+if(SIGMILL_PROGRAM)
+  find_package(benchmark REQUIRED)
+  sigmill_library(support PUBLIC sigmill_graph GTest::gmock PRIVATE benchmark::benchmark)
+  set_source_files_properties(support/shell.cpp PROPERTIES COMPILE_DEFINITIONS
+    "SIGMILL_SOURCE_FOLDER=\"${PROJECT_SOURCE_DIR}\";SIGMILL_BIN_FOLDER=\"${PROJECT_BINARY_DIR}/bin\"")
+else()
+  # The filters alone are judged by FFTW, GMP and their definitions; the few tests against OpenCV are left out.
+  pkg_check_modules(fftw REQUIRED IMPORTED_TARGET fftw3 fftw3f fftw3l)
+  sigmill_library(support PUBLIC sigmill_core GTest::gmock)
+  set_target_properties(sigmill_support PROPERTIES SOURCES support/testing.cpp)
+  add_library(sigmill_opencv INTERFACE)
+  target_compile_definitions(sigmill_opencv INTERFACE SIGMILL_WITHOUT_OPENCV)
+endif()
+
+if(CMAKE_CROSSCOMPILING_EMULATOR)
+  add_compile_definitions(SIGMILL_EMULATED)
+endif()
 
 function(sigmill_test folder)
   get_filename_component(name ${folder} NAME)
@@ -30,6 +43,9 @@ sigmill_test(filters/spectrum)
 sigmill_test(filters/match)
 sigmill_test(filters/exact PkgConfig::gmp)
 sigmill_test(filters/composition)
+if(NOT SIGMILL_PROGRAM)
+  return()
+endif()
 
 sigmill_test(io/audio PkgConfig::sndfile)
 sigmill_test(io/image sigmill_opencv ${OPENCV_imgcodecs} PNG::PNG JPEG::JPEG TIFF::TIFF)

@@ -7,7 +7,7 @@ namespace sigmill {
 std::filesystem::path find_companion(std::string_view name, std::string_view needs) {
   std::error_code ignored;
   const std::filesystem::path folder = std::filesystem::read_symlink("/proc/self/exe", ignored).parent_path();
-  const std::filesystem::path installed = folder.parent_path() / "libexec/sigmill";
+  const std::filesystem::path installed = (folder / SIGMILL_COMPANIONS_FROM_BIN).lexically_normal();
   for (const std::filesystem::path& place : {folder, installed, folder.parent_path() / "bin"}) {
     if (std::filesystem::exists(place / name, ignored)) return place / name;
   }

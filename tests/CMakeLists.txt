@@ -46,6 +46,7 @@ sigmill_test(filters/composition)
 if(NOT SIGMILL_PROGRAM)
   return()
 endif()
+sigmill_test(filters)
 
 sigmill_test(io/audio PkgConfig::sndfile)
 sigmill_test(io/image sigmill_opencv ${OPENCV_imgcodecs} PNG::PNG JPEG::JPEG TIFF::TIFF)
@@ -86,3 +87,5 @@ foreach(name generate_photos opencv_loop)
   target_link_libraries(${name} PRIVATE fmt::fmt sigmill_opencv ${OPENCV_imgcodecs})
   add_dependencies(benchmarks ${name})
 endforeach()
+
+add_subdirectory(fuzz)

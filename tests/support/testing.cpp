@@ -1,6 +1,5 @@
 #include "tests/support/testing.h"
 
-#include <atomic>
 #include <cstdlib>
 #include <fstream>
 #include <future>
@@ -10,11 +9,11 @@ namespace sigmill::test {
 
 Executor thread_executor(int threads) {
   return Executor([threads](std::size_t count, const Executor::Body& body) {
-    std::atomic<std::size_t> next = 0;
+    // Each thread has its indices from the start. A shared counter would order them, and hide races from TSan.
     std::vector<std::future<void>> workers(threads);
-    for (auto& worker : workers) {
-      worker = std::async(std::launch::async, [&] {
-        for (std::size_t index = next++; index < count; index = next++) body(index);
+    for (int first = 0; first < threads; ++first) {
+      workers[first] = std::async(std::launch::async, [&, first] {
+        for (std::size_t index = first; index < count; index += threads) body(index);
       });
     }
     for (auto& worker : workers) worker.get();

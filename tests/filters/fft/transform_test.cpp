@@ -115,7 +115,7 @@ TYPED_TEST(Transforms, OfLargeSmoothAndPrimeLengthsDoSoOnSeveralThreads) {
   for (const std::size_t size : {4096, 20014, 44100}) check_real<TypeParam>({size});
 }
 
-TYPED_TEST(Transforms, InTwoDimensionsDoSoAroundEveryVectorEdge) {
+TYPED_TEST(Transforms, InTwoDimensionsDoSoAroundEveryVectorEdgeAndOnThreads) {
   for (const std::size_t width : {1, 2, 3, 4, 7, 8, 9, 15, 16, 17, 31, 33, 67}) {
     for (const std::size_t height : {2, 11, 16, 60, 67}) {
       check_complex<TypeParam>({width, height});

@@ -213,7 +213,7 @@ TEST(Matcher, CrowdedHitsComeInBoundedBatches) {
   }
 }
 
-TEST(PatternMatcher, FindsVisitsAndCountsAcrossBlocks) {
+TEST(PatternMatcher, FindsVisitsAndCountsAcrossBlocksAndThreads) {
   std::string text(600'000, 'C');
   std::vector<Match> expected;
   for (const std::size_t start : {0, 262'140, 524'288, 599'994}) {

@@ -1,0 +1,171 @@
+#!/usr/bin/env bash
+# seeds.sh TARGET FOLDER: makes the inputs that a fuzz target starts from, out of samples/ and a few lines of text.
+set -euo pipefail
+samples=$(realpath "$(dirname "${BASH_SOURCE[0]}")/../../samples")
+folder=$(realpath "$2")
+work=$(mktemp -d "$folder/work-XXXXXX")
+trap 'rm -rf "$work"' EXIT
+cd "$work"
+
+# Prints a number as two bytes, the low one first.
+two_bytes() { printf '%b' "$(printf '\\x%02x\\x%02x' $(($1 % 256)) $(($1 / 256)))"; }
+
+# keep CHOICES...: makes a seed of each file in the working folder for each number, which stands for a target's choices.
+keep() {
+  local file choices
+  for file in *; do
+    for choices; do cat <(two_bytes "$choices") "$file" >"$folder/$choices-$file"; done
+  done
+  rm -- *
+}
+
+sequence() {
+  head -c 300 "$samples/plasmid.fa" >plasmid
+  printf ';note\r\n>a one\r\nACGT-N*\r\n\r\n>empty\r\n>b\r\n1 acgu ry\r\n' >fasta
+  printf '@r1 x\nACGT\n+\n@III\n@r2\nAC\nGT\n+r2\nII\n+I\n' >fastq
+  printf 'LOCUS       A1  12 bp  DNA circular\nVERSION     A1.2\nFEATURES\nORIGIN\n        1 acgtacgtac gt\n//\n' >genbank
+  printf 'LOCUS       A2  9 bp\nCONTIG      join(A1:1..9)\n//\n' | cat genbank - >contig
+  printf 'ID   X1; SV 1; linear; DNA; 12 BP.\nXX\nAC   X1;\nSQ   Sequence 12 BP;\n     acgtacgtac gt   12\n//\n' >embl
+  printf 'MKVLAAGIVGLLLAQWERTYIPASDF\nHGKLCVNM\n' >residues
+  printf 'Any text,\r\nof two lines.\n' >text
+  printf 'track name=x\nchr1\t0\t9\t1.5\n' >bedgraph
+  iconv -t UTF-16 fasta >utf16
+  local tool
+  for tool in gzip zstd xz bzip2; do cat <($tool -c fastq) <($tool -c fastq) >"$tool"; done
+  zstd -c --no-check genbank >unchecked
+  local text
+  for text in fasta /dev/null; do
+    gzip -c <"$text" | tail -c +11 >block
+    printf '\x1f\x8b\x08\x04\0\0\0\0\0\xff\x06\0BC\x02\0'
+    two_bytes $(($(wc -c <block) + 17))
+    cat block
+  done >bgzf
+  keep 0 3 8
+}
+
+pattern() {
+  printf 'GGC*GAG*C*GC,GAATTC,A{30}' >list
+  printf '[AG]N{20}[^T]?ry' >sets
+  printf '[a-z]{2}\\[x\\,' >escapes
+  printf '>a b\r\nACGT\r\nN{3}AA\r\n; note\n>\nAAAAAAAAAAAAAAAAAAAAAAAA\n' >fasta
+  printf '# sites\nGAATTC\n\n ACGTNACGT\n' >lines
+  cp "$samples/primers.fa" .
+  iconv -t UTF-16 lines >utf16
+  gzip -k lines
+  keep 0 1 2 4 5 49 3457 13873
+}
+
+csv() {
+  head -n 8 "$samples/sensor.csv" >sensor
+  printf '\xef\xbb\xbfsep=;\r\nDate;a;b\r\n01.02.2024;1,5;"x;""y"\r\n02.02.2024;NA;\r\nTotal;1.000,5;z\r\n' >europe
+  printf '# note\ntime\ta\tb\n00:00:01.5\t1e3\t-inf\n00:00:02.5\t#N/A\t+.5\n' >tabbed
+  printf 't,a,b\n2024-01-01T00:00:00Z,"1,234.5","two\nlines"\n2024-01-01T01:00:00+01:00,2,=A1\n' >quotes
+  printf ' 1  2.5 3\n 2 -1  nan\n' >blanks
+  printf '1\r2\r\r3\r' >column
+  printf '1,2,1;2,4,2' >literal
+  printf '[\n{"a": 1, "b": "x\\u00e9\\ud83d\\ude00\\n"},\n{"a": null, "b": true}\n]\n' >json
+  printf '{"a":1.5e3,"b":"x"}\n{"a":-2,"b":""}\n' >jsonl
+  iconv -t UTF-16 tabbed >utf16
+  keep 0 1 2 4 6 10 16
+}
+
+npy() {
+  local type shape dict order=False
+  for type in '|u1' '|b1' '>i2' '<f2' '<f4' '>u8' '<c8'; do
+    for shape in '' '6,' '2, 3' '2, 1, 3' '2, 1, 2, 2'; do
+      [[ $order == True ]] && order=False || order=True
+      dict="{'descr': '$type', 'fortran_order': $order, 'shape': ($shape), }"
+      # The room after the dict lets a number grow.
+      cat <(printf '\x93NUMPY\x01\0') <(two_bytes 118) <(printf '%-117s\n' "$dict") <(head -c 200 "$samples/call.wav") \
+        >"${type:1}-${#shape}"
+    done
+  done
+  keep 0 5 7
+}
+
+audio() {
+  local name
+  sox "$samples/call.wav" short.wav trim 0 40s
+  convert_with() { ffmpeg -nostdin -v error -i short.wav -metadata title=é "$@"; }
+  for name in aiff aifc 8svx au caf w64 voc sph paf ircam mat4 mat5 pvf htk avr wve xi sds; do
+    sox -V1 short.wav "sox.$name"
+  done
+  sox short.wav -B rifx.wav
+  sox short.wav -b 24 -c 6 surround.wav
+  for name in floating-point u-law ima-adpcm ms-adpcm gsm-full-rate; do sox -V1 short.wav -e "$name" "$name.wav"; done
+  for name in wav aiff caf w64 au mp3 mp2 opus; do convert_with -ar 48000 -f "$name" - >"piped.$name"; done
+  convert_with -rf64 always -write_bext 1 rf64.wav
+  convert_with -metadata_header_padding 0 tagged.flac
+  convert_with -c:a alac alac.caf
+  convert_with tagged.mp3
+  convert_with tagged.ogg
+  keep 0 1
+}
+
+job() {
+  cp "$samples"/*.toml .
+  local name=0 stage
+  while read -r stage; do
+    name=$((name + 1))
+    printf 'output = "out/{dir}/{stem}-{index}.{ext}"\n[[stage]]\nuse = %b\n' "$stage" >"stage-$name"
+  done <<'STAGES'
+"mean"\nsize = "20ms"\nalign = "trailing"
+"gaussian"\nsigma = [2, 0.5]\nsize = "5x9"\nborder = "zero"
+"median"\nsize = 5\npercentile = 10\nshape = "disk"
+"convolve"\nkernel = [[1, 2], [3, 4]]\nmode = "valid"\nmethod = "fft"
+"convolve"\nkernel = "1,2,1"\nnormalize-kernel = true
+"bandpass"\ncutoff = "300,1kHz"\ntransition = 100\nattenuation = 60
+"lowpass"\ncutoff = 1000\ntaps = 31
+"gain"\nby = "-6dB"\ndepth = 24\ndither = true
+"trim"\nstart = "-0.5s"\nlength = 100
+"spectrum"\nsize = 64\noverlap = 0.5\nwindow = "hann"
+"spectrogram"\nsize = 64\nhop = 16\nmel = 8\nfreq = [100, 2000]\nrange = "-80,0"\nsegment = "1s"
+"sharpen"\nsigma = 1\namount = 2\nformat = "tiff"\ncompression = "lzw"
+"background"\nflat = "flat.tif"\ndivide = true
+"stats"\npercentiles = [5, 95]
+"peaks"\ndistance = "5ms"\ntop = 3
+"find"\ntemplate = "1,2;3,5"\nmin-score = 0.5
+"gc"\nsize = 100\nstep = 10
+"period"\nmax-lag = 100
+"match"\npattern = ["AN{3}", 'G[AC]']\nmax-mismatch = 1\nbed = true
+"fft"\ninverse = true
+STAGES
+  printf 'shard = "1/2"\nmax-memory = "2GiB"\nrate = 1e3\ncolumns = ["a"]\nstage = [{use = """stats"""}] # x\n' >options
+  keep 0
+  printf '\xef\xbb\xbfa.wav\r\n "b c.wav" \n\n' >lines
+  printf 'a.wav\0b\nc.wav\0' >print0
+  keep 1
+}
+
+# Its target writes the seeds, since they must be true journals.
+journal() { :; }
+
+exact() {
+  printf -- '-12345678901234567890123456789012345678901234567890' >integer
+  printf '1,-2,\n+3,0x1F' >polynomial
+  printf '\xef\xbb\xbf"1"\t2\r\n3\t4\\\r\n5\r\n' >table
+  printf '1, 2; 3, -0XFFFFFFFFFFFFFFFFF' >matrix
+  seq -s '' 1500 >long
+  keep 0 1
+}
+
+image() {
+  local options
+  vips crop "$samples/hills.png" colour.png 0 0 9 5
+  vips crop "$samples/cells-1.png" grey.png 0 0 9 6
+  vips bandjoin_const colour.png alpha.png 100
+  vips cast grey.png 'float.tif[compression=deflate,predictor=float]' float
+  vips colourspace colour.png 'cmyk.jpg[strip]' cmyk
+  for options in 'interlaced.png[interlace]' 'palette.png[palette,bitdepth=4]' 'plain.png[compression=0,filter=all]' \
+    'exif.jpg[optimize_coding]' 'progressive.jpg[interlace]' 'plain.tif' 'big.tif[bigtiff,compression=lzw]' \
+    'tiles.tif[tile,tile-width=16,tile-height=16,compression=packbits]' 'jpeg.tif[compression=jpeg]'; do
+    vips copy colour.png "$options"
+  done
+  vips copy alpha.png alpha.tif
+  vips copy grey.png 'pages.tif[page-height=2]'
+  vips copy grey.png 'bits.tif[bitdepth=1]'
+  ffmpeg -nostdin -v error -i colour.png -pix_fmt pal8 palette.tif -pix_fmt yuv420p ycbcr.tif
+  keep 0 1 3 9 11
+}
+
+"$1"

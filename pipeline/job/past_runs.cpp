@@ -27,6 +27,13 @@ bool read_pieces(const std::filesystem::path& path, const std::vector<RowStore::
   return true;
 }
 
+/// Whether a run could have left this for an input that it failed or skipped. Else its line is damaged.
+bool is_sound_failure(const InputResult& result, const Batch& batch) {
+  const auto has_output = [&](const InputResult::Written& file) { return file.output < batch.checked.outputs.size(); };
+  return result.state != InputState::pending && result.fragments.empty() &&
+         std::ranges::all_of(result.files, has_output);
+}
+
 }  // namespace
 
 PastRuns::PastRuns(const Batch& batch, StartLine now) : batch_(batch), now_(std::move(now)) {
@@ -158,7 +165,10 @@ std::optional<InputResult> PastRuns::recall(std::size_t index, std::deque<Shared
     const bool latest = std::exchange(last_source, entry.source) != entry.source;
     line->result.recalled = true;
     if (line->result.state != InputState::done) {
-      if (latest && source.shard && batch_.merged_shards > 0) verdict = std::move(line->result);
+      if (latest && source.shard && batch_.merged_shards > 0 && is_sound_failure(line->result, batch_)) {
+        verdict = std::move(line->result);
+        for (InputResult::Written& file : verdict->files) file.path = batch_.journal->restore(file.path);
+      }
     } else if ((batch_.tables.empty() || line->listed == input.path) && files_stand(*line, index) &&
                fetch_rows(*line, source, tables)) {
       return std::move(line->result);

@@ -216,6 +216,26 @@ TEST_F(Shards, AFailureShowsInTheMergeAndIsAllThatAResumeRedoes) {
   expect_undisturbed("out");
 }
 
+TEST_F(Shards, AMergeBelievesNoFailureThatNoRunCouldHaveRecorded) {
+  make_sounds(2);
+  run_shards(1);
+  const std::string name = output_of("printf %s out/.*.journal");
+  const std::string journal = read(name);
+  const std::string failed = "s/outcome.:.done/outcome\":\"failed/;";
+  const std::string no_rows = "s/\"rows\":.*,\"messages/\"rows\":[],\"messages/;";
+  for (const std::string& edit :
+       {failed, failed + no_rows + "s/output\":0/output\":99999/", failed + no_rows + "s/failed/pending/"}) {
+    folder.write(name, journal);
+    const Outcome merged = run(fmt::format("sed -i '{}' {}; {} --merge-shards 1", edit, name, line()));
+    EXPECT_EQ(merged.status, 1) << edit;
+    EXPECT_THAT(merged.err, HasSubstr("shard 1/1 is incomplete")) << edit;
+  }
+  // A failure may come after some of its files were put in place.
+  folder.write(name, journal);
+  run(fmt::format("sed -i '{}' {}; {} --merge-shards 1", failed + no_rows, name, line()));
+  EXPECT_EQ(nlohmann::json::parse(read("out/report.json"))["inputs"][0]["outputs"][0]["path"], "out/00.wav");
+}
+
 TEST_F(Shards, AMergeNamesWhatIsMissing) {
   make_sounds(6);
   const std::string merge = line() + " --merge-shards 3";

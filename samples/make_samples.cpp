@@ -1,5 +1,5 @@
 // Makes the inputs in samples/ from formulas and a seeded generator: make_samples FOLDER.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <cstdio>

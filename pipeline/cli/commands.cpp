@@ -1,6 +1,7 @@
 #include "pipeline/cli/commands.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cstdio>
 

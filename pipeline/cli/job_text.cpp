@@ -1,6 +1,7 @@
 #include "pipeline/cli/job_text.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <charconv>
 #include <cmath>

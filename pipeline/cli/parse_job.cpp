@@ -1,5 +1,6 @@
 // Makes a job from a command line: a chain of stages, or a job file with the line's options laid over it.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <map>

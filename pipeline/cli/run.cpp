@@ -1,5 +1,6 @@
 // sigmill STAGE and sigmill run: runs a job, or rehearses it, and tells how it went.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "pipeline/cli/commands.h"
 #include "pipeline/cli/console.h"

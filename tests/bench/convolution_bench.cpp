@@ -1,6 +1,6 @@
 // Linear filters on one thread: images against OpenCV, and the FFT against our direct sums near their crossover.
 // Both sides take and give pixels of one depth, under windows of one size.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sigmill/filters/convolution.h>
 
 #include <cmath>

@@ -1,6 +1,6 @@
 // Finding a 64x64 patch in 2,048x2,048 pixels on one thread, against cv::matchTemplate and cv::minMaxLoc. Our time
 // includes planning and the template's transform, as OpenCV's does.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <memory>
 #include <opencv2/imgproc.hpp>

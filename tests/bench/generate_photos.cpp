@@ -1,7 +1,7 @@
 // Fills a folder with distinct PNGs: views of a photograph, each shifted, turned and scaled, with a sensor's noise.
 //
 //   generate_photos PHOTO FOLDER COUNT SIDE CHANNELS
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <filesystem>
 #include <opencv2/imgcodecs.hpp>

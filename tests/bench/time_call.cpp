@@ -3,7 +3,7 @@
 //   time_call running SIZE FILE   our running median of a file of bare doubles
 //   time_call opencv SIZE FILE    cv::medianBlur of a square file of bare bytes
 //   time_call gaussian SIGMA FILE cv::GaussianBlur of a square file of bare floats
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sigmill/filters/median.h>
 
 #include <chrono>

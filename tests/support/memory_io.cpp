@@ -1,6 +1,6 @@
 #include "tests/support/memory_io.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <mutex>
 

@@ -10,6 +10,7 @@
 #include "io/audio/sound_file.h"
 #include "io/audio/speakers.h"
 #include "io/audio/survey.h"
+#include "io/data/characters.h"
 #include "io/data/text.h"
 
 namespace sigmill {
@@ -52,17 +53,15 @@ AudioFormat nearest_format(int format) {
 
 /// Tags come as they are stored, which in ID3v1 and in many a WAV is Latin-1.
 std::string as_utf8(std::string_view text) {
-  bool is_utf8 = true;
-  int owed = 0;  // Continuation bytes.
+  std::string_view rest = text;
+  while (!rest.empty() && utf8_length(rest) > 0) rest.remove_prefix(utf8_length(rest));
+  if (rest.empty()) return std::string(text);
   std::string widened;
   for (const unsigned char byte : text) {
-    const int ones = std::countl_one(byte);
-    is_utf8 = is_utf8 && (ones == 1) == (owed > 0);
-    owed = ones > 1 ? ones - 1 : owed - ones;
-    if (ones > 0) widened += static_cast<char>(0xC0 | byte >> 6);
-    widened += static_cast<char>(ones > 0 ? byte & 0xBF : byte);
+    if (byte >= 0x80) widened += static_cast<char>(0xC0 | byte >> 6);
+    widened += static_cast<char>(byte >= 0x80 ? byte & 0xBF : byte);
   }
-  return is_utf8 && owed == 0 ? std::string(text) : widened;
+  return widened;
 }
 
 /// Little-endian integers as fractions of full scale. One byte past the end of `stored` must be readable.
@@ -119,6 +118,7 @@ class AudioReader final : public Reader {
     const Layout& layout = header_.layout;
     auto wanted = static_cast<std::int64_t>(kChunkBytes / layout.row_bytes());
     if (layout.length) wanted = std::min(wanted, *layout.length - next_frame_);
+    if (wanted == 0 && header_.format == "flac") refuse_second_flac();
     if (wanted == 0) return std::nullopt;
     Array array(layout.type, wanted, 1, layout.channels);
     survey_.plain ? read_plain(*survey_.plain, array) : decode(array);
@@ -135,6 +135,21 @@ class AudioReader final : public Reader {
   std::size_t sample_bytes() const { return bits_of(header_.layout.depth) / 8; }
   std::size_t frame_bytes() const { return sample_bytes() * header_.layout.channels; }
 
+  /// libsndfile stops at the first stream's length. A second one starts near where its decoder has read to.
+  void refuse_second_flac() {
+    constexpr std::uint64_t kReach = 128 << 10;
+    constexpr std::string_view kInfoLength("\0\0\x22", 3);
+    const std::uint64_t start = read_to_ - std::min(read_to_, kReach);
+    const std::string near = bytes_at(file_, start, 2 * kReach);
+    for (std::size_t at = near.find("fLaC"); at != std::string::npos && at + 8 <= near.size();
+         at = near.find("fLaC", at + 1)) {
+      const bool opens_stream = (near[at + 4] & 0x7F) == 0 && near.compare(at + 5, 3, kInfoLength) == 0;
+      if (opens_stream && start + at > id3_tag_bytes(bytes_at(file_, 0, 10))) {
+        fail("byte {}: a second FLAC stream starts; split the file there", start + at);
+      }
+    }
+  }
+
   Medium shown_medium() {
     return {.size = survey_.shown_bytes,
             .read = [this](std::uint64_t offset, std::span<std::byte> bytes) { return read_shown(offset, bytes); }};
@@ -150,6 +165,7 @@ class AudioReader final : public Reader {
       return bytes.size();
     }
     const std::size_t count = file_.read_at(offset, bytes);
+    read_to_ = offset + count;
     for (std::size_t index = 0; index < survey_.patch.size(); ++index) {
       const std::uint64_t place = survey_.patch_offset + index;
       if (place >= offset && place < offset + count)
@@ -209,6 +225,7 @@ class AudioReader final : public Reader {
   }
 
   InputFile file_;
+  std::uint64_t read_to_ = 0;
   Survey survey_;
   SoundFile sound_;
   Header header_;

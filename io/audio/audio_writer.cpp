@@ -85,6 +85,14 @@ class AudioWriter final : public Writer {
     if (header.audio) encoding.metadata = *header.audio;
     if (std::cmp_not_equal(std::popcount(encoding.metadata.speakers), layout.channels)) encoding.metadata.speakers = 0;
     fit_marks(encoding, layout);
+    // Past a few kilobytes, libsndfile writes headers for these that no program can read.
+    constexpr std::size_t kLongestTagBytes = 4000;
+    const auto too_long = [](const auto& tag) { return tag.second.size() > kLongestTagBytes; };
+    if ((format_ == AudioFormat::aiff || format_ == AudioFormat::opus) &&
+        std::erase_if(encoding.metadata.tags, too_long) > 0) {
+      options_.notify(
+          fmt::format("tags of over {} bytes were left out; WAV or FLAC would keep them", kLongestTagBytes));
+    }
     depth_ = encoding.depth;
     if (!layout.audio && !is_float(layout.depth)) {
       // The levels of an integer array span its type, as they would in a WAV of that depth.

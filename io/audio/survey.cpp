@@ -205,21 +205,26 @@ std::size_t mpeg_frame_bytes(std::string_view header) {
   return static_cast<std::size_t>(slots + field(9, 1)) * slot_bytes;
 }
 
-std::size_t id3_tag_bytes(std::string_view header) {
-  if (header.starts_with("TAG")) return 128;
-  if (!header.starts_with("ID3") || header.size() < 10 || header[3] < 2 || header[3] > 4) return 0;
-  std::size_t bytes = 0;
-  for (const char seven_bits : header.substr(6, 4)) bytes = bytes << 7 | (seven_bits & 0x7F);
-  return bytes + ((header[5] & 0x10) != 0 ? 20 : 10);
+/// One header is too weak a mark: the byte order mark of UTF-16 passes for one.
+bool opens_mpeg_frames(InputFile& file, std::uint64_t offset) {
+  const std::string header = bytes_at(file, offset, 4);
+  const std::size_t bytes = mpeg_frame_bytes(header);
+  const std::string next = bytes_at(file, offset + bytes, 4);
+  return bytes != 0 && mpeg_frame_bytes(next) != 0 && next[1] == header[1];
 }
 
 bool is_mpeg(InputFile& file) {
   const std::string header = bytes_at(file, 0, 10);
-  if (header.starts_with("ID3")) return id3_tag_bytes(header) != 0;
-  // One header is too weak a mark: the byte order mark of UTF-16 passes for one.
-  const std::size_t bytes = mpeg_frame_bytes(header);
-  const std::string next = bytes_at(file, bytes, 4);
-  return bytes != 0 && mpeg_frame_bytes(next) != 0 && next[1] == header[1];
+  return header.starts_with("ID3") ? id3_tag_bytes(header) != 0 : opens_mpeg_frames(file, 0);
+}
+
+/// The decoder skips up to this much of what is no frame without an error, and all that follows comes too early.
+void refuse_mpeg_gap(InputFile& file, std::uint64_t offset) {
+  constexpr std::uint64_t kSkippedBytes = 1024;
+  if (bytes_at(file, offset, 8) == "APETAGEX") return;
+  for (std::uint64_t next = offset + 1; next <= offset + kSkippedBytes; ++next) {
+    if (opens_mpeg_frames(file, next)) fail("byte {}: the MPEG stream is damaged; copy it again", offset);
+  }
 }
 
 Survey survey_mpeg(InputFile& file, std::uint64_t size) {
@@ -227,9 +232,16 @@ Survey survey_mpeg(InputFile& file, std::uint64_t size) {
   std::uint64_t frames = 0;
   std::optional<std::uint64_t> promised;  // By the Xing header in the first frame.
   std::uint64_t xing_offset = 0;
+  std::optional<int> kind;  // Version, layer, rate, and whether it is mono. The decoder stops where that changes.
   while (offset < size) {
     const std::string header = bytes_at(file, offset, 52);
     const std::size_t frame_bytes = mpeg_frame_bytes(header);
+    if (frame_bytes != 0) {
+      const int own = (header[1] & 0x1E) << 8 | (header[2] & 0x0C) | ((header[3] & 0xC0) == 0xC0 ? 1 : 0);
+      if (kind.value_or(own) != own)
+        fail("byte {}: the sample rate or the channels change; split the file there", offset);
+      kind = own;
+    }
     if (frame_bytes != 0 && frames++ == 0) {
       const std::size_t place = std::min(header.find("Xing"), header.find("Info"));
       if (place <= 40 && header.size() >= place + 12 && (header[place + 7] & 1) != 0) {
@@ -240,6 +252,7 @@ Survey survey_mpeg(InputFile& file, std::uint64_t size) {
     // Tags are often followed by padding that they do not count.
     const std::size_t padding = std::min(header.find_first_not_of('\0'), header.size());
     const std::size_t step = std::max({frame_bytes, id3_tag_bytes(header), padding});
+    if (step == 0 && frames > 0) refuse_mpeg_gap(file, offset);
     if (step == 0) break;
     offset += step;
   }
@@ -258,6 +271,14 @@ Survey survey_mpeg(InputFile& file, std::uint64_t size) {
 }
 
 }  // namespace
+
+std::size_t id3_tag_bytes(std::string_view header) {
+  if (header.starts_with("TAG")) return 128;
+  if (!header.starts_with("ID3") || header.size() < 10 || header[3] < 2 || header[3] > 4) return 0;
+  std::size_t bytes = 0;
+  for (const char seven_bits : header.substr(6, 4)) bytes = bytes << 7 | (seven_bits & 0x7F);
+  return bytes + ((header[5] & 0x10) != 0 ? 20 : 10);
+}
 
 std::string bytes_at(InputFile& file, std::uint64_t offset, std::size_t count) {
   if (offset + count > kMaxPeekedBytes) file.make_seekable();

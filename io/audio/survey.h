@@ -33,6 +33,9 @@ Survey survey_audio(InputFile& file);
 /// Up to `count` bytes from `offset`, of a pipe too. It consumes nothing.
 std::string bytes_at(InputFile& file, std::uint64_t offset, std::size_t count);
 
+/// The size of the ID3 tag that `header` opens, or 0.
+std::size_t id3_tag_bytes(std::string_view header);
+
 /// An Ogg page opens with this many bytes, the last of which counts the segment lengths that follow (RFC 3533).
 inline constexpr std::size_t kOggHeaderBytes = 27;
 inline constexpr std::size_t kOggChecksumOffset = 22;

@@ -96,7 +96,10 @@ Colour choose_colour(const TiffHandle& handle, TiffPage& page, const Notify& not
     default: return Colour::grey;
   }
   char reason[1024] = "";
-  if (TIFFRGBAImageOK(handle.get(), reason) == 0) fail("its colours cannot be read ({}); save it as RGB", reason);
+  TIFFRGBAImage trial;
+  if (TIFFRGBAImageBegin(&trial, handle.get(), 1, reason) == 0)
+    fail("its colours cannot be read ({}); save it as RGB", reason);
+  TIFFRGBAImageEnd(&trial);
   page.route = TiffPage::Route::rendered;
   page.planes = 1;
   samples = {.channels = 3};

@@ -240,6 +240,14 @@ class TiffReader final : public Reader {
 
     std::unique_ptr<TiffHandle> handle = borrow_handle();
     if (page_.jpeg_to_rgb) TIFFSetField(handle->get(), TIFFTAG_JPEGCOLORMODE, JPEGCOLORMODE_RGB);
+    // A last strip may be padded. libtiff accepts libdeflate's complaint of too little room, but its output is then
+    // undefined.
+    if (const int codec = handle->field<std::uint16_t>(TIFFTAG_COMPRESSION);
+        codec == COMPRESSION_ADOBE_DEFLATE || codec == COMPRESSION_DEFLATE) {
+      const bool short_strip = !page_.tiled && count < page_.block_height;
+      TIFFSetField(handle->get(), TIFFTAG_DEFLATE_SUBCODEC,
+                   short_strip ? DEFLATE_SUBCODEC_ZLIB : DEFLATE_SUBCODEC_LIBDEFLATE);
+    }
     const auto decode = page_.tiled ? TIFFReadEncodedTile : TIFFReadEncodedStrip;
     const bool complete = page_.route == TiffPage::Route::rendered
                               ? render_block(handle->get(), row, column, count, bytes)

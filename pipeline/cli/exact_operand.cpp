@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cctype>
+#include <optional>
 
 #include "io/data/characters.h"
 #include "io/data/text.h"

@@ -4,6 +4,7 @@
 
 #include <charconv>
 #include <nlohmann/json.hpp>
+#include <utility>
 
 namespace sigmill {
 namespace {
@@ -36,6 +37,15 @@ std::uint64_t from_hexadecimal(std::string_view digits) {
 
 std::uint64_t checksum_in(const LineJson& value) { return from_hexadecimal(value.get<std::string>()); }
 
+/// The library would cast any number, whether it fits or not.
+template <class T>
+T whole_in(const LineJson& value) {
+  const bool fits = value.is_number_unsigned() ? std::in_range<T>(value.get<std::uint64_t>())
+                                               : value.is_number_integer() && std::is_signed_v<T>;
+  if (!fits) throw Error("no whole number in range");
+  return value.get<T>();
+}
+
 std::string bytes_in(const LineJson& value) {
   const std::string text = value;
   std::string bytes;
@@ -67,7 +77,8 @@ std::string spell_stamp(const std::optional<FileStamp>& stamp) {
 
 std::optional<FileStamp> stamp_in(const LineJson& value) {
   if (value.is_null()) return std::nullopt;
-  FileStamp stamp{value.at(0).get<std::uint64_t>(), value.at(1).get<std::int64_t>(), value.at(2).get<std::int64_t>()};
+  FileStamp stamp{whole_in<std::uint64_t>(value.at(0)), whole_in<std::int64_t>(value.at(1)),
+                  whole_in<std::int64_t>(value.at(2))};
   if (!value.at(3).is_null()) stamp.checksum = checksum_in(value.at(3));
   return stamp;
 }
@@ -78,7 +89,7 @@ InputLine input_line_in(const LineJson& json) {
                  .boot = checksum_in(json.at("boot")),
                  .listed = bytes_in(json.at("listed")),
                  .below = bytes_in(json.at("below")),
-                 .index = json.at("index").get<std::size_t>() - 1};
+                 .index = whole_in<std::size_t>(json.at("index")) - 1};
   InputResult& result = line.result;
   result.state = named_in<InputState>(json.at("outcome"), kInputStateNames);
   result.seconds = json.at("seconds").get<double>();
@@ -88,16 +99,16 @@ InputLine input_line_in(const LineJson& json) {
   }
   for (const LineJson& file : json.at("files")) {
     result.files.push_back(
-        {bytes_in(file.at("path")), file.at("output").get<std::size_t>(), stamp_in(file.at("stamp"))});
+        {bytes_in(file.at("path")), whole_in<std::size_t>(file.at("output")), stamp_in(file.at("stamp"))});
   }
   for (const LineJson& rows : json.at("rows")) {
     line.columns.push_back(checksum_in(rows.at("columns")));
     SharedTable::Fragment& fragment = result.fragments.emplace_back();
-    fragment.size = rows.at("size").get<std::uint64_t>();
+    fragment.size = whole_in<std::uint64_t>(rows.at("size"));
     fragment.checksum = checksum_in(rows.at("checksum"));
-    if (!rows.at("offset").is_null()) fragment.offset = rows.at("offset").get<std::uint64_t>();
+    if (!rows.at("offset").is_null()) fragment.offset = whole_in<std::uint64_t>(rows.at("offset"));
     for (const LineJson& piece : rows.at("parked")) {
-      fragment.parked.push_back({piece.at(0).get<std::uint64_t>(), piece.at(1).get<std::uint64_t>()});
+      fragment.parked.push_back({whole_in<std::uint64_t>(piece.at(0)), whole_in<std::uint64_t>(piece.at(1))});
     }
   }
   return line;
@@ -152,7 +163,7 @@ JournalLine parse_journal_line(std::string_view text) try {
   if (json.contains("input")) return input_line_in(json);
   if (json.contains("end")) return EndLine{json.at("end")};
   if (json.contains("journal")) {
-    const auto version = json.at("version").get<std::int64_t>();
+    const auto version = whole_in<std::int64_t>(json.at("version"));
     if (version != kJournalVersion)
       return StartLine{.version = static_cast<int>(std::clamp<std::int64_t>(version, 0, 999))};
     return StartLine{kJournalVersion, json.at("writer"), checksum_in(json.at("job")), checksum_in(json.at("list"))};

@@ -25,7 +25,7 @@ namespace {
 /// Two threads call `use(plan, executor)` on a plan from `make` that no call has yet prepared. Returns whether the
 /// kernel handed work to its executor, which it does only for data that is large enough.
 template <class Make, class Use>
-bool share(Make make, Use use) {
+bool share(const Make& make, const Use& use) {
   std::atomic<bool> parallel = false;
   const Executor executor([&](std::size_t count, const Executor::Body& body) {
     parallel.store(true, std::memory_order_relaxed);
@@ -60,7 +60,7 @@ std::string bases_to_share(std::size_t count) {
 }
 
 template <class In, class Out = In, class Make>
-bool share_image_filter(std::size_t width, std::size_t height, Make make) {
+bool share_image_filter(std::size_t width, std::size_t height, const Make& make) {
   const std::vector<In> in = uneven_noise<In>(width * height);
   return share(make, [&](const auto& plan, const Executor& executor) {
     std::vector<Out> out(in.size());

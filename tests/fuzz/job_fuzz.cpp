@@ -39,6 +39,7 @@ void confine(Job& job) {
 
 void bind(const CheckedJob& checked, const Layout& input) {
   std::vector<Layout> given;
+  given.reserve(checked.graph.stages.size());
   for (const auto& [from, binder] : checked.graph.stages) given.push_back(binder(from ? given[*from] : input).output);
   for (const Output& output : checked.outputs) {
     const Format& format = output.format_for({.layout = given[output.stage()]});

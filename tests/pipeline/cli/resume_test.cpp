@@ -119,6 +119,10 @@ TEST_F(Resume, ATornOrDamagedJournalCostsOnlyItsOwnLines) {
   output_of(job_in("out") + " -j 1");
   folder.write(name, read(name).replace(read(name).find("01.wav"), 40, 40, '\0'));
   expect_resumed("1 done, 3 done before");
+  for (const std::string number : {"1e300", "-1", "1.5", "18446744073709551616"}) {
+    output_of(fmt::format("{} -j 1; sed -i 's/index\":1,/index\":{},/' {}", job_in("out"), number, name));
+    expect_resumed("1 done, 3 done before");
+  }
   folder.write(name, "");
   expect_resumed("4 done, 0 failed");
   folder.write(name, "{\"journal\":\"sigmill\",\"version\":99}\n");

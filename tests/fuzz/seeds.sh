@@ -99,7 +99,13 @@ audio() {
   convert_with -c:a alac alac.caf
   convert_with tagged.mp3
   convert_with tagged.ogg
-  keep 0 1
+  {
+    cat short.wav
+    printf 'cue \x1c\0\0\0\1\0\0\0name\2\0\0\0data\0\0\0\0\0\0\0\0\2\0\0\0'
+    printf 'LIST\x12\0\0\0adtllabl\6\0\0\0namex\0iXML\4\0\0\0<a/>smpl\x3c\0\0\0%28s\1\0\0\0' ''
+    head -c 28 /dev/zero
+  } >marked.wav
+  keep 0 1 2
 }
 
 job() {

@@ -47,7 +47,7 @@ TEST_F(Resume, AKillAtAnyPointLeavesOnlyWholeFiles) {
 TEST_F(Resume, AnInterruptLeavesNoTemporaryFileAndTellsHowToGoOn) {
   make_sounds(4);
   for (const std::string signal : {"INT", "TERM"}) {
-    const Outcome outcome = run("set -m; rm -rf out slow; mkfifo slow; " + job_in("out") +
+    const Outcome outcome = run("rm -rf out slow; mkfifo slow; env --default-signal=INT " + job_in("out") +
                                 " -j 1 in slow & exec 3>slow; kill -" + signal + " $!; wait $!");
     EXPECT_EQ(outcome.status, 130) << outcome;
     EXPECT_THAT(outcome.err, HasSubstr("--resume"));

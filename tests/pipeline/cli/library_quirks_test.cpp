@@ -36,9 +36,11 @@ TEST_F(LibraryQuirks, APaddedLastStripOfADeflatedTiffIsRead) {
 
 TEST_F(LibraryQuirks, OddTagsLeaveAReadableFile) {
   write_tagged("overlong.wav", "\xc1\xaa\xcd\xa8!");
-  write_tagged("long.wav", std::string(9001, 'a'));
   output_of("sigmill convert overlong.wav -o a.flac && sigmill diff a.flac notes.wav");
-  EXPECT_THAT(run("sigmill convert long.wav -o a.aiff").err, ::testing::HasSubstr("left out"));
+  // A block of 9,012 bytes after the stream's first, with one comment of 9,000.
+  const std::string comments = "\4\0\x23\x34\0\0\0\0\1\0\0\0\x28\x23\0\0ALBUM="s + std::string(8994, 'a');
+  folder.write("long.flac", read("a.flac").insert(42, comments));
+  EXPECT_THAT(run("sigmill convert long.flac -o a.aiff").err, ::testing::HasSubstr("left out"));
   output_of("sigmill diff a.aiff notes.wav");
 }
 

@@ -30,7 +30,7 @@ TEST_F(MatchCommand, OnlyHitsAreWrittenAsFeaturesAndInOneFormat) {
   expect_refusal("sigmill match -p ACGA --bed --gtf s.fa", 2, "choose one");
   expect_refusal("sigmill match -p ACGA --bed --format csv s.fa", 2, "choose one");
   expect_refusal("sigmill match -p ACGA --bed --count s.fa", 2, "--count");
-  expect_refusal("sigmill match -p ACGA --count s.fa -o hits.gtf", 1, "no column seqID");
+  expect_refusal("sigmill match -p ACGA --count s.fa -o hits.gtf", 2, "cannot be written as gtf");
   expect_refusal("sigmill spectrum notes.wav -o spectrum.bed", 2, "cannot be written as bed");
 }
 

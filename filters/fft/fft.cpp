@@ -6,6 +6,7 @@
 #include <cstring>
 #include <string>
 
+#include "filters/core/stream_copy.h"
 #include "filters/fft/any_columns.h"
 #include "filters/fft/real_line.h"
 #include "filters/fft/transform_bytes.h"
@@ -56,8 +57,10 @@ std::size_t count_frames(std::span<const In> in, std::size_t in_frame, std::span
 
 template <class T>
 struct Rows {
-  const T* data;
+  T* data;
   std::size_t stride;
+
+  T* operator[](std::size_t row) const { return data + row * stride; }
 };
 
 // A transform jumps about in its row, which the CPU cannot foresee, so rows that are not in the cache are asked for in
@@ -65,11 +68,14 @@ struct Rows {
 constexpr std::size_t kFetchedFromBytes = std::size_t{2} << 20;
 constexpr std::size_t kLongestFetchedRowBytes = std::size_t{64} << 10;
 
+/// From here on, each row is made in the cache and then streamed to its place.
+constexpr std::size_t kStreamedFromBytes = std::size_t{32} << 20;
+
 template <class T>
-void fetch_rows(Rows<T> in, Rows<T> out, std::size_t row) {
-  for (std::size_t at = 0; at < std::min(in.stride, out.stride); at += kAlignment / sizeof(T)) {
-    __builtin_prefetch(in.data + row * in.stride + at, 0, 2);
-    __builtin_prefetch(out.data + row * out.stride + at, 0, 2);
+void fetch_row(const T* first, const T* second, std::size_t values) {
+  for (std::size_t at = 0; at < values; at += kAlignment / sizeof(T)) {
+    __builtin_prefetch(first + at, 0, 2);
+    __builtin_prefetch(second + at, 0, 2);
   }
 }
 
@@ -86,22 +92,28 @@ struct Shape {
     return {FftScratchAccess::reserve<T>(scratch, scratch_values + more), executor};
   }
 
-  /// Calls `body(row, work)`. A few long rows are each shared among threads, and many rows are shared out whole.
+  /// Calls `body(from, to, work)` on each row. A few long rows are each shared among threads, and many rows are shared
+  /// out whole.
   template <class Body>
-  void for_each_row(std::size_t rows, Rows<T> in, Rows<T> out, Workplace<T> work, const Body& body) const {
+  void for_each_row(std::size_t rows, Rows<const T> in, Rows<T> out, Workplace<T> work, const Body& body) const {
     constexpr std::size_t kManyRows = 16;
     if (rows < kManyRows) {
-      for (std::size_t row = 0; row < rows; ++row) body(row, work);
+      for (std::size_t row = 0; row < rows; ++row) body(in[row], out[row], work);
       return;
     }
     const std::size_t row_bytes = bins * 2 * sizeof(T);
     const bool fetches = rows * row_bytes >= kFetchedFromBytes && row_bytes <= kLongestFetchedRowBytes;
+    const bool streams = fetches && rows * row_bytes >= kStreamedFromBytes && in.data != out.data;
     share_out(rows, rows * row_bytes, line_values, work, [&](std::size_t from, std::size_t to, T* scratch) {
       const Executor serial;
+      Buffer<T> cached = streams ? Buffer<T>(out.stride) : Buffer<T>();
       for (std::size_t row = from; row < to; ++row) {
-        if (fetches && row + 1 < to) fetch_rows(in, out, row + 1);
-        body(row, Workplace<T>{scratch, serial});
+        if (fetches && row + 1 < to)
+          fetch_row(in[row + 1], streams ? in[row + 1] : out[row + 1], std::min(in.stride, out.stride));
+        body(in[row], streams ? cached.data() : out[row], Workplace<T>{scratch, serial});
+        if (streams) stream_copy(std::as_bytes(cached.span()), reinterpret_cast<std::byte*>(out[row]));
       }
+      if (streams) finish_streaming();
     });
   }
 
@@ -153,10 +165,9 @@ struct Fft<T>::Plan {
     const T* from = fft::parts_of(in);
     T* to = fft::parts_of(out);
     if (in.size() == shape.width) return shape.line->run(from, to, twist, work);
-    shape.for_each_row(frames * shape.height, {from, 2 * shape.width}, {to, 2 * shape.width}, work,
-                       [&](std::size_t row, fft::Workplace<T> own) {
-                         shape.line->run(from + 2 * row * shape.width, to + 2 * row * shape.width, twist, own);
-                       });
+    shape.for_each_row(
+        frames * shape.height, {from, 2 * shape.width}, {to, 2 * shape.width}, work,
+        [&](const T* row, T* result, fft::Workplace<T> own) { shape.line->run(row, result, twist, own); });
     shape.run_columns(to, to, frames, {twist.sign}, work);
   }
 
@@ -219,9 +230,7 @@ void RealFft<T>::forward(std::span<const T> in, std::span<Complex> out, FftScrat
   for (std::size_t row = rows; in_place && row-- > 1;)
     std::memmove(to + row * stride, to + row * shape.width, shape.width * sizeof(T));
   shape.for_each_row(rows, {in.data(), stride}, {to, 2 * shape.bins}, work,
-                     [&](std::size_t row, fft::Workplace<T> own) {
-                       shape.line->forward(in.data() + row * stride, to + 2 * row * shape.bins, own);
-                     });
+                     [&](const T* row, T* result, fft::Workplace<T> own) { shape.line->forward(row, result, own); });
   shape.run_columns(to, to, frames, {}, work);
 }
 
@@ -240,10 +249,10 @@ void RealFft<T>::inverse(std::span<const Complex> in, std::span<T> out, FftScrat
     from = halfway;
   }
   const std::size_t stride = in_place ? 2 * shape.bins : shape.width;
-  shape.for_each_row(
-      rows, {from, 2 * shape.bins}, {out.data(), stride}, work, [&](std::size_t row, fft::Workplace<T> own) {
-        shape.line->inverse(from + 2 * row * shape.bins, out.data() + row * stride, shape.inverse_scale(), own);
-      });
+  shape.for_each_row(rows, {from, 2 * shape.bins}, {out.data(), stride}, work,
+                     [&](const T* row, T* result, fft::Workplace<T> own) {
+                       shape.line->inverse(row, result, shape.inverse_scale(), own);
+                     });
   for (std::size_t row = 1; in_place && row < rows; ++row) {
     std::memmove(out.data() + row * shape.width, out.data() + row * stride, shape.width * sizeof(T));
   }

@@ -117,7 +117,7 @@ std::string axis_name(const Layout& layout) {
   return unit.empty() ? "Sample" : with_unit(unit == "Hz" ? "Frequency" : "Time", unit);
 }
 
-std::string channel_label(const Layout& layout, std::size_t channel) {
+std::string channel_caption(const Layout& layout, std::size_t channel) {
   return channel < layout.channel_names.size() && has_channel_names(layout) ? layout.channel_names[channel]
                                                                             : fmt::format("Channel {}", channel + 1);
 }

@@ -68,7 +68,7 @@ std::string with_unit(const std::string& quantity, const std::string& unit);
 
 /// What the rows of a signal, a spectrum or a spectrogram run along.
 std::string axis_name(const Layout& layout);
-std::string channel_label(const Layout& layout, std::size_t channel);
+std::string channel_caption(const Layout& layout, std::size_t channel);
 
 /// As many ticks as have room along a panel's width, for rows `first` to `last`.
 std::vector<Tick> row_ticks(const Axis& axis, std::int64_t first, std::int64_t last, int width);

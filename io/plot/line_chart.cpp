@@ -211,7 +211,7 @@ class LineChart : public Chart {
     const int y = panel.top - 17;
     int x = panel.left;
     for (std::size_t channel = first; channel < end; ++channel) {
-      const std::string label = channel_label(layout_, channel);
+      const std::string label = channel_caption(layout_, channel);
       const int width = kSwatch + 8 + figure.measure(label);
       if (channel > first && x + width > panel.right() - (channel + 1 < end ? kRoomForTheRest : 0)) {
         return figure.text(fmt::format("and {} more", end - channel), {1.0 * x, 1.0 * y}, Figure::Anchor::start);

@@ -75,7 +75,7 @@ class SpectrogramChart : public Chart {
       figure.vertical_axis(area, up, Figure::Side::left);
       figure.horizontal_axis(area, across, channel + 1 == layout_.channels ? axis_name(layout_) : "");
       if (layout_.channels > 1 || has_channel_names(layout_)) {
-        figure.text(channel_label(layout_, channel), {area.x(0), area.top - 15.0}, Figure::Anchor::start);
+        figure.text(channel_caption(layout_, channel), {area.x(0), area.top - 15.0}, Figure::Anchor::start);
       }
       if (pool_.rows() == 0) figure.text("No values", {area.x(0.5), area.y(0.5)}, Figure::Anchor::middle);
     }

@@ -99,8 +99,7 @@ using TransformTypes = testing::Types<float, double>;
 TYPED_TEST_SUITE(Transforms, TransformTypes, );
 
 TYPED_TEST(Transforms, ErrAtMostTwiceAsMuchAsFftwAtEveryLengthTo2048) {
-  for (std::size_t size = 1; size <= 2048; size += test::kSlowed ? 1 + size / 50 : 1)
-    check_complex<TypeParam>({size});
+  for (std::size_t size = 1; size <= 2048; size += test::kSlowed ? 1 + size / 50 : 1) check_complex<TypeParam>({size});
 }
 
 TYPED_TEST(Transforms, OfRealDataDoSoToo) {

@@ -19,11 +19,11 @@ if(SIGMILL_SANITIZE)
   add_compile_definitions(SIGMILL_SANITIZED)
 endif()
 
-# Lists the sources under the given folders. Highway kernels (*_simd.cpp) include themselves once per instruction
-# set, so they stay out of unity builds.
-function(sigmill_sources result)
+# Lists the sources in the given folders; `glob` is GLOB or GLOB_RECURSE. Highway kernels (*_simd.cpp) include
+# themselves once per instruction set, so they stay out of unity builds.
+function(sigmill_sources result glob)
   list(TRANSFORM ARGN APPEND /*.cpp OUTPUT_VARIABLE patterns)
-  file(GLOB sources CONFIGURE_DEPENDS ${patterns})
+  file(${glob} sources CONFIGURE_DEPENDS ${patterns})
   set(kernels ${sources})
   list(FILTER kernels INCLUDE REGEX "_simd\\.cpp$")
   set_source_files_properties(${kernels} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON)
@@ -40,13 +40,15 @@ endfunction()
 # "filters/fft/plan.h" can be included only by what links sigmill_fft: an include across a wall does not compile.
 function(sigmill_library folder)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "PUBLIC;PRIVATE")
-  set(target sigmill_${folder})
+  get_filename_component(name ${folder} NAME)
+  set(target sigmill_${name})
   file(RELATIVE_PATH room ${PROJECT_SOURCE_DIR} ${CMAKE_CURRENT_SOURCE_DIR})
-  set(door ${PROJECT_BINARY_DIR}/doors/${folder})
-  file(MAKE_DIRECTORY ${door}/${room})
+  set(door ${PROJECT_BINARY_DIR}/doors/${name})
+  get_filename_component(parent ${door}/${room}/${folder} DIRECTORY)
+  file(MAKE_DIRECTORY ${parent})
   file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${folder} ${door}/${room}/${folder} SYMBOLIC)
 
-  sigmill_sources(sources ${CMAKE_CURRENT_SOURCE_DIR}/${folder})
+  sigmill_sources(sources GLOB_RECURSE ${CMAKE_CURRENT_SOURCE_DIR}/${folder})
   add_library(${target} STATIC ${sources})
   set_property(GLOBAL APPEND PROPERTY SIGMILL_LIBRARY_FILES $<TARGET_FILE:${target}>)
   target_compile_features(${target} PUBLIC cxx_std_20)

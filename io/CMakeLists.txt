@@ -36,14 +36,14 @@ sigmill_library(formats PRIVATE sigmill_plot sigmill_series
                         PUBLIC sigmill_audio sigmill_image sigmill_other_images sigmill_npy sigmill_sequence sigmill_table)
 
 # Loaded at run time. It sees the header of other_images, and links nothing of ours.
-add_library(sigmill-opencv MODULE opencv/codecs.cpp)
+add_library(sigmill-opencv MODULE plugins/opencv/codecs.cpp)
 target_include_directories(sigmill-opencv PRIVATE ${PROJECT_BINARY_DIR}/doors/other_images)
 target_link_libraries(sigmill-opencv PRIVATE sigmill_opencv ${OPENCV_imgcodecs})
 set_target_properties(sigmill-opencv PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
 add_dependencies(sigmill_formats sigmill-opencv)
 
 # The same for plots, which need none of the codecs.
-add_library(sigmill-draw MODULE draw/draw.cpp)
+add_library(sigmill-draw MODULE plugins/draw/draw.cpp)
 target_include_directories(sigmill-draw PRIVATE ${PROJECT_BINARY_DIR}/doors/plot)
 target_link_libraries(sigmill-draw PRIVATE sigmill_opencv)
 set_target_properties(sigmill-draw PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})

@@ -25,7 +25,7 @@ endif()
 
 function(sigmill_test folder)
   get_filename_component(name ${folder} NAME)
-  sigmill_sources(sources ${CMAKE_CURRENT_SOURCE_DIR}/${folder})
+  sigmill_sources(sources GLOB ${CMAKE_CURRENT_SOURCE_DIR}/${folder})
   add_executable(${name}_test ${sources})
   # Tests are mostly macros, which the optimiser is slow on; the code under test keeps its own level.
   target_compile_options(${name}_test PRIVATE -O1)

@@ -5,7 +5,7 @@
 #include <CLI/Formatter.hpp>
 
 #include "io/data/text.h"
-#include "pipeline/stages/spelling.h"
+#include "pipeline/options/spelling.h"
 
 namespace sigmill {
 namespace {

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "pipeline/job/job.h"
+#include "pipeline/job/spec/job.h"
 
 namespace sigmill {
 

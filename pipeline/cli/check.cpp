@@ -2,7 +2,7 @@
 #include "io/data/text.h"
 #include "pipeline/cli/commands.h"
 #include "pipeline/cli/console.h"
-#include "pipeline/job/checked_job.h"
+#include "pipeline/job/spec/checked_job.h"
 
 namespace sigmill {
 namespace {

@@ -15,8 +15,8 @@
 #include "pipeline/cli/job_schema.h"
 #include "pipeline/cli/man_page.h"
 #include "pipeline/cli/process.h"
-#include "pipeline/job/faults.h"
-#include "pipeline/stages/spelling.h"
+#include "pipeline/job/run/faults.h"
+#include "pipeline/options/spelling.h"
 
 namespace sigmill {
 namespace {

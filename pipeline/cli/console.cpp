@@ -4,7 +4,7 @@
 
 #include "io/data/characters.h"
 #include "io/data/text.h"
-#include "pipeline/job/staged_file.h"
+#include "pipeline/job/outputs/staged_file.h"
 
 namespace sigmill {
 

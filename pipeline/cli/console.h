@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-#include "pipeline/job/runner.h"
+#include "pipeline/job/run/runner.h"
 
 namespace sigmill {
 

@@ -2,7 +2,7 @@
 #include "io/data/text.h"
 #include "pipeline/cli/commands.h"
 #include "pipeline/cli/console.h"
-#include "pipeline/compare/file_diff.h"
+#include "pipeline/verify/compare/file_diff.h"
 
 namespace sigmill {
 namespace {

@@ -5,9 +5,9 @@
 #include "pipeline/cli/commands.h"
 #include "pipeline/cli/exact_operand.h"
 #include "pipeline/cli/process.h"
-#include "pipeline/job/faults.h"
-#include "pipeline/job/real_names.h"
-#include "pipeline/job/staged_file.h"
+#include "pipeline/job/run/faults.h"
+#include "pipeline/job/inputs/real_names.h"
+#include "pipeline/job/outputs/staged_file.h"
 
 namespace sigmill {
 namespace {

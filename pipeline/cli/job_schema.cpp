@@ -7,8 +7,8 @@
 
 #include "pipeline/cli/help.h"
 #include "pipeline/cli/job_text.h"
-#include "pipeline/stages/spelling.h"
-#include "pipeline/stages/values.h"
+#include "pipeline/options/spelling.h"
+#include "pipeline/options/values.h"
 
 namespace sigmill {
 namespace {

@@ -8,7 +8,7 @@
 #include <nlohmann/json.hpp>
 
 #include "io/data/text.h"
-#include "pipeline/stages/values.h"
+#include "pipeline/options/values.h"
 
 namespace sigmill {
 namespace {

@@ -4,7 +4,7 @@
 #include <nlohmann/json_fwd.hpp>
 #include <string>
 
-#include "pipeline/job/job.h"
+#include "pipeline/job/spec/job.h"
 
 namespace sigmill {
 

@@ -8,7 +8,7 @@
 #include "io/data/text.h"
 #include "pipeline/cli/commands.h"
 #include "pipeline/cli/job_text.h"
-#include "pipeline/stages/spelling.h"
+#include "pipeline/options/spelling.h"
 
 namespace sigmill {
 namespace {

@@ -11,7 +11,7 @@
 #include <thread>
 
 #include "pipeline/cli/commands.h"
-#include "pipeline/job/staged_file.h"
+#include "pipeline/job/outputs/staged_file.h"
 
 namespace sigmill {
 

@@ -3,7 +3,7 @@
 
 #include <chrono>
 
-#include "pipeline/job/runner.h"
+#include "pipeline/job/run/runner.h"
 
 namespace sigmill {
 

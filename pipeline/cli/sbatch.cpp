@@ -12,7 +12,7 @@
 
 #include "io/data/file.h"
 #include "io/data/text.h"
-#include "pipeline/compare/child_process.h"
+#include "pipeline/verify/compare/child_process.h"
 
 namespace sigmill {
 namespace {

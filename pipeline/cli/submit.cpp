@@ -10,7 +10,7 @@
 #include "pipeline/cli/commands.h"
 #include "pipeline/cli/console.h"
 #include "pipeline/cli/sbatch.h"
-#include "pipeline/job/batch.h"
+#include "pipeline/job/run/batch.h"
 
 namespace sigmill {
 namespace {

@@ -10,7 +10,7 @@
 #include "io/series/series.h"
 #include "pipeline/stages/lines.h"
 #include "pipeline/stages/matrix_text.h"
-#include "pipeline/stages/options.h"
+#include "pipeline/options/options.h"
 
 namespace sigmill {
 namespace {

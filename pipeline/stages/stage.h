@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "pipeline/graph/shapes.h"
-#include "pipeline/stages/options.h"
+#include "pipeline/options/options.h"
 
 namespace sigmill {
 

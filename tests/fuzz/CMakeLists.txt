@@ -22,7 +22,7 @@ sigmill_fuzzer(raster sigmill_other_images)
 
 # The fuzzer steers by these folders. In the kernels its counters would only cost time.
 if(SIGMILL_FUZZ)
-  foreach(folder data audio image other_images npy sequence series table match stages job cli)
+  foreach(folder data audio image other_images npy sequence series table match options stages job cli)
     target_compile_options(sigmill_${folder} PRIVATE -fsanitize=fuzzer-no-link)
   endforeach()
 endif()

@@ -6,7 +6,7 @@
 #include "io/series/series.h"
 #include "io/table/table_reader.h"
 #include "pipeline/stages/matrix.h"
-#include "pipeline/stages/options.h"
+#include "pipeline/options/options.h"
 
 namespace sigmill::fuzz {
 namespace {

@@ -7,8 +7,8 @@
 #include <sstream>
 
 #include "harness.h"
-#include "pipeline/job/journal_lines.h"
-#include "pipeline/job/runner.h"
+#include "pipeline/job/journal/journal_lines.h"
+#include "pipeline/job/run/runner.h"
 
 namespace sigmill::fuzz {
 namespace {

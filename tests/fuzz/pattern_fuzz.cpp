@@ -3,7 +3,7 @@
 
 #include "filters/match/matcher.h"
 #include "harness.h"
-#include "pipeline/stages/match_patterns.h"
+#include "pipeline/stages/sequence/match_patterns.h"
 
 namespace sigmill::fuzz {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <cmath>
 
-#include "pipeline/compare/difference.h"
+#include "pipeline/verify/compare/difference.h"
 #include "pipeline/stages/stage.h"
 #include "tests/support/shell.h"
 

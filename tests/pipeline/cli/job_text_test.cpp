@@ -1,5 +1,5 @@
 // --set, --print-job and the schema: the ways between a command line and a job file.
-#include "pipeline/job/job.h"
+#include "pipeline/job/spec/job.h"
 #include "tests/support/shell.h"
 
 namespace sigmill::test {

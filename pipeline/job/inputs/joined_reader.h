@@ -1,0 +1,12 @@
+// Reads many files as the pages of one, for a stage that works over files.
+#pragma once
+
+#include "io/data/stream.h"
+#include "pipeline/job/inputs/inputs.h"
+
+namespace sigmill {
+
+/// Errors name the file. Every page must have the shape of the first. `files` must outlive the reader.
+std::unique_ptr<Reader> open_joined(const std::vector<InputEntry>& files, const ReadOptions& options);
+
+}  // namespace sigmill

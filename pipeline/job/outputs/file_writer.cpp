@@ -1,0 +1,59 @@
+#include "pipeline/job/outputs/file_writer.h"
+
+#include "io/data/text.h"
+#include "pipeline/job/outputs/segment_writer.h"
+
+namespace sigmill {
+
+std::filesystem::path FileWriter::page_path(const Header& header, const Format& format) {
+  auto path = task_.output.path_for(task_.input, task_.input_index, &format, header.page, header.pages);
+  file_a_page_ = task_.output.names_pages() || !format.pages;
+  if (file_a_page_ && header.pages > 1 && path == "-") {
+    fail("{} holds one page, and there are {}; name a file with -o, or use --format tiff", format.name, header.pages);
+  }
+  if (header.pages > 1 && header.page == 0 && !format.pages && !task_.output.names_pages()) {
+    written_.current = path;
+    options_.notify(fmt::format("{} holds one page, so the {} pages go to numbered files", format.name, header.pages));
+  }
+  return path;
+}
+
+/// Segments are always numbered, so that a name does not depend on the format or on the recording's length.
+std::filesystem::path FileWriter::segment_path(const Header& header, Format format) {
+  format.pages = false;
+  file_a_page_ = true;
+  auto path = task_.output.path_for(task_.input, task_.input_index, &format, header.page,
+                                    std::max<std::int64_t>(header.pages, 2));
+  if (path == "-") fail("--segment makes a file of each segment; name them with -o");
+  return path;
+}
+
+void FileWriter::begin(const Header& header) {
+  if (!writer_) {
+    const Format& format = task_.output.format_for(header);
+    const auto path = has_segments(header.layout) ? segment_path(header, format) : page_path(header, format);
+    if (path != "-") written_.current = path;
+    claims_.claim(path, task_.input_index, task_.output_index);
+    writer_ = format.make_writer(written_.files.emplace_back(path, format.needs_seeking).file(), options_);
+  }
+  Header item = header;
+  if (file_a_page_) {
+    item.page = 0;
+    item.pages = 1;
+  }
+  writer_->begin(item);
+}
+
+void FileWriter::end() {
+  writer_->end();
+  if (file_a_page_) finish();
+}
+
+void FileWriter::finish() {
+  if (!writer_) return;
+  writer_->finish();
+  writer_.reset();
+  written_.files.back().seal();
+}
+
+}  // namespace sigmill

@@ -1,0 +1,207 @@
+#include "pipeline/job/outputs/output.h"
+
+#include <fmt/format.h>
+
+#include <fmt/ranges.h>
+#include <algorithm>
+
+#include "io/data/text.h"
+#include "pipeline/job/run/faults.h"
+#include "pipeline/job/outputs/staged_file.h"
+#include "pipeline/options/spelling.h"
+
+namespace sigmill {
+namespace {
+
+namespace fs = std::filesystem;
+
+const std::vector<std::string_view>& field_names() {
+  static const std::vector<std::string_view> names = {"dir", "stem", "ext", "index", "page"};
+  return names;
+}
+
+/// Replaces each {field}; `{{` and `}}` are plain braces.
+std::string fill_template(std::string_view text, const std::function<std::string(std::string_view)>& value_of) {
+  std::string filled;
+  while (!text.empty()) {
+    const std::size_t close = text.find('}');
+    if (text.starts_with("{{") || text.starts_with("}}")) {
+      filled += text.front();
+      text.remove_prefix(2);
+    } else if (text.starts_with('{') && close != std::string_view::npos) {
+      filled += value_of(text.substr(1, close - 1));
+      text.remove_prefix(close + 1);
+    } else {
+      filled += text.front();
+      text.remove_prefix(1);
+    }
+  }
+  return filled;
+}
+
+std::string extension_of(const fs::path& path) {
+  return path.has_extension() ? path.extension().string().substr(1) : "";
+}
+
+bool is_tabular(Kind kind) { return kind == Kind::table || kind == Kind::spectrum; }
+
+bool holds(const Format& format, Kind kind) { return std::ranges::find(format.holds, kind) != format.holds.end(); }
+
+std::vector<std::string_view> formats_for(const std::vector<Kind>& kinds) {
+  std::vector<std::string_view> names;
+  for (const Format& format : all_formats()) {
+    if (std::ranges::any_of(kinds, [&](Kind kind) { return holds(format, kind); })) names.push_back(format.name);
+  }
+  return names;
+}
+
+void expect_depth(const Format& format, Depth depth) {
+  if (format.depths.empty() || std::ranges::count(format.depths, depth) > 0) return;
+  const auto spell = [](Depth one) { return name_of(one).substr(is_float(one) ? 0 : 1); };
+  std::vector<std::string_view> names(format.depths.size());
+  std::ranges::transform(format.depths, names.begin(), spell);
+  fail("{} cannot hold --depth {}; use {}, or another format", format.name, spell(depth), fmt::join(names, " or "));
+}
+
+WriteOptions write_options_of(const Settings& writing) {
+  constexpr Depth kDepths[] = {Depth::u8, Depth::u16, Depth::i24, Depth::i32, Depth::f32, Depth::f64};
+  WriteOptions options;
+  if (writing.has("depth")) options.depth = kDepths[writing.choice<std::size_t>("depth")];
+  if (writing.has("quality")) options.quality = static_cast<int>(writing.integer("quality"));
+  if (writing.has("compression")) options.compression = writing.text("compression");
+  options.dither = writing.flag("dither");
+  options.clip_is_error = writing.text("clip") == "error";
+  return options;
+}
+
+}  // namespace
+
+Output::Output(std::size_t stage, const std::optional<Located>& target, const Settings& writing,
+               std::vector<Kind> kinds)
+    : stage_(stage),
+      target_(target.value_or(Located{"-"})),
+      implied_(!target && !writing.has("format")),
+      kinds_(std::move(kinds)),
+      options_(write_options_of(writing)) {
+  if (implied_ && std::ranges::none_of(kinds_, is_tabular)) {
+    fail("its result has nowhere to go; name an output (-o FILE, or output = \"FILE\" in a job file)");
+  }
+  if (target_.text.empty()) fail("the output's name is empty");
+  fill_template(target_.text, [&](std::string_view field) {
+    if (std::ranges::find(field_names(), field) == field_names().end()) {
+      fail("an output has no field {{{}}}; the fields are {{{}}}", field, fmt::join(field_names(), "}, {"));
+    }
+    form_ = Form::pattern;
+    names_pages_ = names_pages_ || field == "page";
+    names_index_ = names_index_ || field == "index";
+    return "";
+  });
+  std::error_code ignored;
+  if (target_.text.ends_with('/') || (target_.text != "-" && fs::is_directory(target_.path(), ignored))) {
+    target_.text = (fs::path(target_.text) / "").string();
+    form_ = Form::folder;
+  }
+  choose_format(writing);
+}
+
+void Output::choose_format(const Settings& writing) {
+  const std::string extension = form_ == Form::folder ? "{ext}" : extension_of(target_.text);
+  std::error_code ignored;
+  const bool device = target_.text == "-" || fs::is_other(target_.path(), ignored) || target_.text.starts_with("/dev/");
+  const std::string name = writing.has("format") ? writing.text("format") : extension;
+  format_ = find_format(name);
+  if (format_ != nullptr) return check_format(*format_, kinds_);
+  if (!writing.has("format") && (device || extension == "{ext}")) return;
+
+  const std::vector<std::string_view> names = formats_for(kinds_);
+  const std::string offer = fmt::format("{} can be written as {}", describe_kinds(kinds_), fmt::join(names, ", "));
+  if (name.empty())
+    fail("'{}' has no extension; add one or --format, or end a folder with / ({})", target_.text, offer);
+  const std::string nearest = did_you_mean(name, names);
+  fail("there is no output format '{}'{}", name, nearest.empty() ? "; " + offer : nearest);
+}
+
+void Output::check_format(const Format& format, const std::vector<Kind>& kinds) const {
+  if (std::ranges::none_of(kinds, [&](Kind kind) { return holds(format, kind); })) {
+    throw WrongKind(fmt::format("{} cannot be written as {}; use one of {}", describe_kinds(kinds), format.name,
+                                fmt::join(formats_for(kinds), ", ")));
+  }
+  if (options_.depth) expect_depth(format, *options_.depth);
+  const std::vector<std::string_view>& offered = format.compressions;
+  if (options_.compression.empty() || std::ranges::find(offered, options_.compression) != offered.end()) return;
+  if (offered.empty()) fail("{} offers no choice of --compression", format.name);
+  fail("{} has no compression '{}'; it offers {}", format.name, options_.compression, fmt::join(offered, ", "));
+}
+
+std::string Output::describe() const { return output_name(target_.path()); }
+
+bool Output::is_stream() const { return is_single() && sigmill::is_stream(target_.path()); }
+
+bool Output::can_be_shared() const {
+  const Format* format = fixed_format();  // A picture shows the table of one input.
+  return is_single() && format != nullptr && holds(*format, Kind::table) && !holds(*format, Kind::image);
+}
+
+fs::path Output::fixed_folder() const {
+  return (target_.base / target_.text.substr(0, target_.text.find('{'))).parent_path();
+}
+
+const Format* Output::fixed_format() const {
+  if (format_ != nullptr) return format_;
+  if (kinds_ == std::vector{Kind::spectrogram}) return find_format("png");
+  return implied_ || std::ranges::all_of(kinds_, is_tabular) ? find_format("tsv") : nullptr;
+}
+
+const Format& Output::format_for(const Header& header) const {
+  const Kind kind = header.layout.kind;
+  if (implied_ && !is_tabular(kind)) {
+    throw WrongKind(fmt::format("the result is {}; name an output for it with -o", describe_kinds({kind})));
+  }
+  const Format* format = format_;
+  if (format == nullptr && kind == Kind::spectrogram) format = find_format("png");
+  if (format == nullptr) format = find_format(is_tabular(kind) ? "tsv" : header.format);
+  if (format_ == nullptr &&
+      (format == nullptr || !holds(*format, kind) || (is_complex(header.layout.type) && !is_tabular(kind)))) {
+    format = find_format(is_complex(header.layout.type) ? "npy" : kind == Kind::image ? "tiff" : "wav");
+  }
+  check_format(*format, {kind});
+  return *format;
+}
+
+fs::path Output::path_for(const InputEntry& input, std::size_t index, const Format* format, std::int64_t page,
+                          std::int64_t pages) const {
+  if (target_.text == "-") return "-";
+  fs::path name = input.path == "-" ? "stdin" : input.relative();
+  for (const std::string_view archive : {".gz", ".bgz", ".zst", ".xz", ".bz2"}) {
+    if (name.extension() == archive) name.replace_extension();
+  }
+  if (format == nullptr) format = fixed_format();
+  std::string extension = extension_of(name);
+  if (format != nullptr && find_format(extension) != format) extension = format->extensions.front();
+  const std::string page_text = fmt::format("{:0{}}", page + 1, std::max<std::size_t>(3, std::to_string(pages).size()));
+
+  // A file called "...png" must not lead out of the output's folder, nor "..png" with the help of a dot beside it.
+  std::string stem = name.stem();
+  if (stem == "." || stem == "..") stem.assign(stem.size(), '_');
+  if (name.has_extension() || format != nullptr ? extension.empty() : target_.text.starts_with("{ext}"))
+    extension = "_";
+
+  const auto value_of = [&](std::string_view field) -> std::string {
+    if (field == "dir") return name.has_parent_path() ? name.parent_path().string() : ".";
+    if (field == "stem") return stem;
+    if (field == "ext") return extension;
+    return field == "index" ? std::to_string(index + 1) : page_text;
+  };
+  const std::string layout = target_.text.find("{dir}") == std::string::npos ? "{dir}/{stem}.{ext}" : "{stem}.{ext}";
+  fs::path path;
+  for (const fs::path& part :
+       target_.base / fill_template(target_.text + (form_ == Form::folder ? layout : ""), value_of)) {
+    if (part != ".") path /= part;
+  }
+  if (pages > 1 && !names_pages_ && format != nullptr && !format->pages) {
+    path.replace_filename(path.stem().string() + "-" + page_text + path.extension().string());
+  }
+  return path == "-" ? "./-" : path;
+}
+
+}  // namespace sigmill

@@ -1,0 +1,60 @@
+// One output of a job: where each input's result goes, and in which format.
+#pragma once
+
+#include "io/formats/formats.h"
+#include "pipeline/job/inputs/inputs.h"
+
+namespace sigmill {
+
+class Output {
+ public:
+  /// `kinds` is all that the stage may give. Throws Error if no input could be written as asked.
+  Output(std::size_t stage, const std::optional<Located>& target, const Settings& writing, std::vector<Kind> kinds);
+
+  std::size_t stage() const { return stage_; }
+  const WriteOptions& options() const { return options_; }
+
+  /// As the user wrote it.
+  std::string describe() const;
+
+  /// All inputs would go to the same file, or to standard output.
+  bool is_single() const { return form_ == Form::single; }
+  bool is_standard_output() const { return target_.text == "-"; }
+  /// It is single and a table, so it can take the rows of many inputs.
+  bool can_be_shared() const;
+  /// It is standard output, a pipe or a device.
+  bool is_stream() const;
+  bool names_pages() const { return names_pages_; }
+  bool names_index() const { return names_index_; }
+
+  /// The folder that holds all of its files.
+  std::filesystem::path fixed_folder() const;
+
+  /// Null unless it is the same for every input.
+  const Format* fixed_format() const;
+
+  /// Throws WrongKind if the format cannot hold this kind.
+  const Format& format_for(const Header& header) const;
+
+  /// `index` and `page` are from 0. With no format, the name is a forecast from the input's extension.
+  std::filesystem::path path_for(const InputEntry& input, std::size_t index, const Format* format,
+                                 std::int64_t page = 0, std::int64_t pages = 1) const;
+
+ private:
+  enum class Form { single, folder, pattern };
+
+  void choose_format(const Settings& writing);
+  void check_format(const Format& format, const std::vector<Kind>& kinds) const;
+
+  std::size_t stage_;
+  Located target_;
+  bool implied_;  // The user named no output.
+  std::vector<Kind> kinds_;
+  Form form_ = Form::single;
+  bool names_pages_ = false;
+  bool names_index_ = false;
+  const Format* format_ = nullptr;
+  WriteOptions options_;
+};
+
+}  // namespace sigmill

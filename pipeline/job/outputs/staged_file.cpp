@@ -1,0 +1,173 @@
+#include "pipeline/job/outputs/staged_file.h"
+
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <atomic>
+#include <cerrno>
+#include <charconv>
+#include <chrono>
+#include <csignal>
+#include <mutex>
+#include <set>
+#include <shared_mutex>
+
+#include "io/data/text.h"
+#include "pipeline/job/journal/file_stamp.h"
+#include "pipeline/job/inputs/real_names.h"
+
+namespace sigmill {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::string_view kTemporaryPrefix = ".sigmill-";
+
+/// The temporary files that exist. Signals concern the whole process, so this list must too.
+struct Temporaries {
+  std::shared_mutex creating;  // Held shared while a file is made, so that none appears after the sweep.
+  std::mutex listing;
+  std::set<fs::path> paths;
+  std::atomic<std::uint64_t> serial = 0;
+};
+
+Temporaries& temporaries() {
+  static Temporaries all;
+  return all;
+}
+
+Descriptor create_temporary(const fs::path& folder, fs::path& created) {
+  Temporaries& all = temporaries();
+  const std::shared_lock lock(all.creating);
+  for (bool made_folder = false;;) {
+    const fs::path path = folder / fmt::format("{}{}-{}.tmp", kTemporaryPrefix, writer_name(), all.serial++);
+    const int number = ::open(path.c_str(), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    if (number >= 0) {
+      const std::scoped_lock list_lock(all.listing);
+      created = *all.paths.insert(path).first;
+      return Descriptor(number);
+    }
+    if (errno == ENOENT && !std::exchange(made_folder, true)) {
+      std::error_code error;
+      fs::create_directories(folder, error);
+      if (error) fail("cannot make the folder {}: {}", folder.string(), error.message());
+    } else if (errno != EEXIST) {
+      fail_with_errno("create it");
+    }
+  }
+}
+
+void forget_temporary(const fs::path& path) {
+  const std::scoped_lock lock(temporaries().listing);
+  temporaries().paths.erase(path);
+}
+
+/// Processes with the same answer can see each other's ids.
+const std::string& process_space() {
+  static const std::string space = [] {
+    std::error_code ignored;
+    const std::string name = fs::read_symlink("/proc/self/ns/pid", ignored);
+    return fmt::format("{:08x}", static_cast<std::uint32_t>(checksum_of(name, boot_identity())));
+  }();
+  return space;
+}
+
+/// The descriptor that a name such as /dev/stdout stands for. Where a shell has tied it to a file, as with >>, that
+/// file must be written to and not replaced.
+std::optional<int> descriptor_named(std::string_view path) {
+  if (path == "-" || path == "/dev/stdout") return STDOUT_FILENO;
+  if (path == "/dev/stderr") return STDERR_FILENO;
+  if (!path.starts_with("/dev/fd/") && !path.starts_with("/proc/self/fd/")) return std::nullopt;
+  const std::string_view digits = path.substr(path.find("/fd/") + 4);
+  int number = -1;
+  if (std::from_chars(digits.data(), digits.data() + digits.size(), number).ptr != digits.data() + digits.size())
+    return std::nullopt;
+  return ::fcntl(number, F_GETFD) == 0 ? number : -1;  // Our own files close on exec, and an inherited one cannot.
+}
+
+bool has_ended_here(const std::string& writer) {
+  if (!writer.starts_with(process_space() + "-")) return false;
+  const auto process = static_cast<pid_t>(std::strtol(&writer[process_space().size() + 1], nullptr, 10));
+  return process > 0 && ::kill(process, 0) != 0 && errno == ESRCH;
+}
+
+}  // namespace
+
+StagedFile::StagedFile(const fs::path& path, bool needs_seeking) : path_(path) {
+  const std::optional<int> standard = descriptor_named(path.native());
+  struct stat status{};
+  const bool exists = !standard && ::stat(path.c_str(), &status) == 0;
+  if (standard || (exists && !S_ISREG(status.st_mode))) {
+    Descriptor descriptor(standard ? ::fcntl(*standard, F_DUPFD_CLOEXEC, 0)
+                                   : ::open(path.c_str(), O_WRONLY | O_CLOEXEC));
+    if (descriptor.number() < 0) fail_with_errno("open it");
+    (needs_seeking ? stream_ : file_).emplace(std::move(descriptor), false);
+    if (needs_seeking) file_.emplace(make_scratch_file(), true);
+    return;
+  }
+  if (exists && ::access(path.c_str(), W_OK) != 0) fail_with_errno("replace it");
+  target_ = follow_links(path);
+  Descriptor descriptor = create_temporary(target_.parent_path(), temporary_);
+  if (exists) ::fchmod(descriptor.number(), status.st_mode & 0777);  // Some file systems have no modes.
+  file_.emplace(std::move(descriptor), true);
+}
+
+StagedFile::~StagedFile() {
+  if (temporary_.empty()) return;
+  ::unlink(temporary_.c_str());
+  forget_temporary(temporary_);
+}
+
+void StagedFile::seal() {
+  if (stream_) {
+    file_->copy_to(*stream_);
+    stream_->close();
+  }
+  file_->close();
+}
+
+void StagedFile::commit() {
+  if (temporary_.empty()) return;
+  const std::shared_lock lock(temporaries().creating);
+  if (::rename(temporary_.c_str(), target_.c_str()) != 0) fail_with_errno("put it in place");
+  forget_temporary(std::exchange(temporary_, {}));
+}
+
+bool is_stream(const fs::path& path) {
+  std::error_code ignored;
+  return descriptor_named(path.native()) || fs::is_other(path, ignored);
+}
+
+const std::string& writer_name() {
+  static const std::string name =
+      fmt::format("{}-{}-{:x}", process_space(), ::getpid(),
+                  static_cast<std::uint32_t>(std::chrono::system_clock::now().time_since_epoch().count()));
+  return name;
+}
+
+void sweep_temporaries(const std::set<std::string>& folders, const std::set<std::string>& dead_writers) {
+  // Else one run for each file, into one large folder, would take quadratic time.
+  constexpr std::size_t kGlance = 256;
+  for (const std::string& folder : folders) {
+    std::size_t left = dead_writers.empty() ? kGlance : SIZE_MAX;
+    std::error_code error;
+    for (fs::directory_iterator entry(folder, error); !error && entry != fs::end(entry) && left-- > 0;
+         entry.increment(error)) {
+      const std::string name = entry->path().filename();
+      if (!name.starts_with(kTemporaryPrefix) || !name.ends_with(".tmp")) continue;
+      const std::string writer =
+          name.substr(0, std::max(name.rfind('-'), kTemporaryPrefix.size())).substr(kTemporaryPrefix.size());
+      if (dead_writers.contains(writer) || has_ended_here(writer)) ::unlink(entry->path().c_str());
+    }
+  }
+}
+
+void abandon_staged_files() {
+  Temporaries& all = temporaries();
+  all.creating.lock();
+  all.listing.lock();
+  for (const fs::path& path : all.paths) ::unlink(path.c_str());
+}
+
+}  // namespace sigmill

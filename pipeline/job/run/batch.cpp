@@ -1,0 +1,185 @@
+#include "pipeline/job/run/batch.h"
+
+#include <algorithm>
+
+#include "io/data/text.h"
+#include "pipeline/job/run/faults.h"
+#include "pipeline/job/inputs/joined_reader.h"
+#include "pipeline/job/inputs/own_outputs.h"
+#include "pipeline/job/outputs/staged_file.h"
+
+namespace sigmill {
+namespace {
+
+std::optional<Shard> shard_of(const Settings& settings) {
+  if (!settings.has("shard")) return std::nullopt;
+  if (settings.has("merge-shards")) throw UsageError("--merge-shards stands in place of --shard; give one of them");
+  return as_usage("--shard", [&] { return Shard::parse(settings.text("shard")); });
+}
+
+std::optional<std::filesystem::path> report_of(const Settings& settings) {
+  if (!settings.has("report")) return std::nullopt;
+  expect_report_name(settings.text("report"));
+  return settings.text("report");
+}
+
+/// All that a job reads but its inputs.
+std::vector<std::string> side_files_of(const Job& job) {
+  std::vector<std::string> paths;
+  if (!job.file.empty()) paths.push_back(job.file);
+  if (job.settings.has("files-from")) paths.push_back(job.settings.text("files-from"));
+  for (const JobStage& stage : job.stages) {
+    for (const Option& option : stage.settings.options()) {
+      if (stage.settings.names_file(option.name)) paths.push_back(stage.settings.text(option.name));
+    }
+  }
+  return paths;
+}
+
+[[noreturn]] void refuse_to_shard(const JobStage& joining) {
+  throw UsageError(joining.where() + ": over files it needs all inputs at once, so it cannot run in shards");
+}
+
+void expect_mergeable(const Batch& batch) {
+  for (const Output& output : batch.checked.outputs) {
+    if (!output.is_stream() || output.describe() == "/dev/null") continue;
+    throw UsageError(fmt::format("what shards write to {} cannot be merged; name a file with -o", output.describe()));
+  }
+  if (!batch.journal) throw UsageError("this job writes no file, so its shards leave nothing to merge");
+}
+
+}  // namespace
+
+Batch::Batch(const Job& given)
+    : job(given),
+      checked(check_job(job)),
+      read_options(read_options_of(job.settings)),
+      shard(shard_of(job.settings)),
+      merged_shards(job.settings.has("merge-shards") ? job.settings.integer("merge-shards") : 0),
+      report(report_of(job.settings)),
+      journal(JournalPlace::of(checked.outputs)),
+      inputs(list_inputs(job)) {
+  if (merged_shards > 0) expect_mergeable(*this);
+  if (prints_results()) drop_standard_output(inputs);
+  if (const auto joining = std::ranges::find_if(job.stages, &JobStage::joins_files); joining != job.stages.end()) {
+    join_inputs(*joining);
+  }
+  std::vector<std::filesystem::path> run_files;
+  for (std::size_t index = 0; index < checked.outputs.size(); ++index) {
+    if (!inputs.many || !checked.outputs[index].can_be_shared()) continue;
+    tables.push_back(index);
+    run_files.push_back(table_path(tables.size() - 1, std::nullopt));
+  }
+  if (report) run_files.push_back(*report);
+  drop_own_outputs(inputs, checked.outputs, run_files, [&] { return journal && !journal->existing().empty(); });
+
+  for (std::size_t index = 0, count = run_files.size(); shard && index < count; ++index) {
+    if (!is_stream(run_files[index])) run_files.push_back(shard->mark(run_files[index]));
+  }
+  const auto takes_images = [](const JobStage& stage) {
+    return !stage.from && std::ranges::count(stage.stage->takes, Kind::image) > 0;
+  };
+  paged = !tables.empty() && std::ranges::any_of(job.stages, takes_images) &&
+          std::ranges::any_of(inputs.entries, std::bind_front(&Batch::has_pages, this));
+  std::vector<std::string> side_files = side_files_of(job);
+  for (const InputEntry& frame : frames) side_files.push_back(frame.path);
+  try {
+    claims.claim_forecasts(side_files, run_files);
+  } catch (const Error&) {
+    // Only now is it worth opening every file: the clash may be between a.tif and the a.txt beside it.
+    inputs.skipped +=
+        std::erase_if(inputs.entries, [&](const auto& entry) { return entry.found && !is_usable(entry); });
+    as_usage("", [&] { claims.claim_forecasts(side_files, run_files); });
+  }
+}
+
+void Batch::join_inputs(const JobStage& joining) {
+  if (shard || merged_shards > 0) refuse_to_shard(joining);
+  for (const Output& output : checked.outputs) {
+    From stage = output.stage();
+    while (stage && !job.stages[*stage].joins_files()) stage = job.stages[*stage].from;
+    if (stage) continue;
+    throw UsageError(
+        fmt::format("{}: it makes one result of all inputs, and {} is written for each; run them as two jobs",
+                    joining.where(), output.describe()));
+  }
+  if (!inputs.failures.empty()) throw Error(inputs.failures.front());
+  if (report) drop_own_outputs(inputs, {}, {*report}, {});
+  inputs.skipped +=
+      std::erase_if(inputs.entries, [&](const auto& entry) { return entry.found && !is_usable(entry, Kind::image); });
+  inputs.many = false;
+  if (inputs.entries.size() < 2) return;
+  frames = std::exchange(inputs.entries, {});
+  inputs.entries.push_back(
+      {std::string(joining.stage->name) + std::filesystem::path(frames[0].path).extension().string()});
+  inputs.joined = true;
+}
+
+bool Batch::prints_results() const {
+  return std::ranges::any_of(checked.outputs, &Output::is_standard_output) || report == "-";
+}
+
+std::string Batch::name_of_input(std::size_t index) const {
+  return frames.empty() ? input_name(inputs.entries[index].path) : counted(frames.size(), "file");
+}
+
+std::unique_ptr<Reader> Batch::open_input(std::size_t index, const ReadOptions& options) const {
+  return frames.empty() ? open_reader(InputFile(inputs.entries[index].path), options) : open_joined(frames, options);
+}
+
+/// Files whose names promise one page are not opened for this. One that has more then fails to fit the table.
+bool Batch::has_pages(const InputEntry& input) const try {
+  const Format* format = find_format(std::string_view(input.path).substr(input.path.rfind('.') + 1));
+  if (format != nullptr && (!format->pages || std::ranges::count(format->holds, Kind::image) == 0)) return false;
+  if (is_stream(input.path)) return false;
+  const std::optional<Header> header = open_reader(InputFile(input.path), read_options)->next_item();
+  return header && header->pages > 1;
+} catch (const Error&) {
+  return false;
+}
+
+std::filesystem::path Batch::table_path(std::size_t table, const std::optional<Shard>& of) const {
+  const std::filesystem::path path = checked.outputs[tables[table]].path_for({}, 0, nullptr);
+  return of ? of->mark(path) : path;
+}
+
+bool Batch::is_usable(const InputEntry& input, std::optional<Kind> kind) const {
+  try {
+    const std::optional<Header> header = open_reader(InputFile(input.path), read_options)->next_item();
+    if (header && kind && header->layout.kind != kind) return false;
+    return !header || std::ranges::all_of(job.stages, [&](const JobStage& stage) {
+      return stage.from || std::ranges::count(stage.stage->takes, header->layout.kind) > 0;
+    });
+  } catch (const UnknownFormat&) {
+    return false;
+  } catch (const Error&) {
+    return true;  // A damaged file is an input, and will fail as one.
+  }
+}
+
+void check_shardable(const Job& job) {
+  const auto expect_file = [](const std::string& path) {
+    if (!is_stream(path)) return;
+    throw UsageError(input_name(path) + " cannot be read on other machines; save it as a file first");
+  };
+  std::ranges::for_each(side_files_of(job), expect_file);
+  for (const JobStage& stage : job.stages) {
+    if (stage.joins_files()) refuse_to_shard(stage);
+  }
+  const Batch batch(job);
+  for (const InputEntry& input : batch.inputs.entries) {
+    if (!input.found) expect_file(input.path);
+  }
+  expect_mergeable(batch);
+  if (batch.report && is_stream(*batch.report)) throw UsageError("--report must name a file here");
+  if (!batch.inputs.failures.empty()) throw Error(batch.inputs.failures.front());
+}
+
+void expect_report_name(const std::string& path) {
+  if (std::error_code ignored; path == "-" || path.ends_with(".json") || !std::filesystem::exists(path, ignored))
+    return;
+  if (is_stream(path)) return;
+  throw UsageError(fmt::format("--report {} would replace a file that is no report; end its name in .json", path));
+}
+
+}  // namespace sigmill

@@ -1,0 +1,84 @@
+// --dry-run: all that a run would decide from its inputs' headers.
+#include "pipeline/job/run/faults.h"
+#include "pipeline/job/run/first_round.h"
+#include "pipeline/job/journal/job_checksum.h"
+#include "pipeline/job/journal/past_runs.h"
+#include "pipeline/job/run/runner.h"
+#include "pipeline/job/outputs/segment_writer.h"
+
+namespace sigmill {
+namespace {
+
+/// Of the first page. `stage` is left at the one that refused the input, if any did.
+std::vector<std::string> rehearse_input(Batch& batch, std::size_t index, std::string& stage) {
+  const InputEntry& input = batch.inputs.entries[index];
+  std::optional<Header> header;
+  std::vector<Layout> layouts;
+  // Reading a pipe's header would use it up.
+  if (std::ranges::none_of(batch.files_read(index), is_stream, &InputEntry::path)) {
+    header = batch.open_input(index, batch.read_options)->next_item();
+    if (!header) throw Error("it holds no data");
+    for (const Graph::Node& node : batch.checked.graph.stages) {
+      stage = batch.job.stages[layouts.size()].name + ": ";
+      layouts.push_back(node.binder(node.from ? layouts[*node.from] : header->layout).output);
+    }
+    stage.clear();
+  }
+  std::vector<std::string> names;
+  for (const Output& output : batch.checked.outputs) {
+    const std::size_t table = std::ranges::find(batch.tables, names.size()) - batch.tables.begin();
+    std::filesystem::path path = output.path_for(input, index, nullptr);
+    bool paged = false;
+    if (table < batch.tables.size()) {
+      path = batch.table_path(table, batch.shard);
+    } else if (header) {
+      header->layout = layouts[output.stage()];
+      if (std::ranges::any_of(batch.job.stages, &JobStage::joins_pages)) header->pages = 1;
+      Format format = output.format_for(*header);
+      const std::int64_t pages = has_segments(header->layout) ? 2 : header->pages;
+      format.pages = format.pages && !has_segments(header->layout);
+      path = output.path_for(input, index, &format, 0, pages);
+      paged = pages > 1 && (output.names_pages() || !format.pages);
+      batch.claims.claim(path, index, names.size());
+    }
+    names.push_back(output_name(path) + (paged ? " and so on" : ""));
+  }
+  return names;
+}
+
+}  // namespace
+
+Summary rehearse_job(const Job& job, const Log& log,
+                     const std::function<void(const std::string&, const std::vector<std::string>&)>& planned) {
+  Batch batch(job);
+  std::optional<PastRuns> past;
+  if (batch.keeps_journal() && (job.settings.flag("resume") || batch.merged_shards > 0)) {
+    measure_together(batch);
+    past.emplace(batch, describe_start(batch));
+    if (batch.merged_shards > 0) past->expect_all_shards();
+  }
+  for (const std::string& failure : batch.inputs.failures) log(Severity::error, failure);
+  Summary summary = Summary::before(batch);
+  std::deque<SharedTable> no_tables;
+  for (std::int64_t index = batch.part().begin; index < batch.part().end; ++index) {
+    const InputEntry& input = batch.inputs.entries[index];
+    const std::string name = batch.name_of_input(index);
+    InputResult result = (past ? past->recall(index, no_tables) : std::nullopt).value_or(InputResult{});
+    std::vector<std::string> outputs;
+    std::string stage;
+    try {
+      if (!result.recalled) outputs = rehearse_input(batch, index, stage);
+    } catch (const std::exception&) {
+      const bool skipped = input.found && is_unsuitable(std::current_exception());
+      result.state = skipped ? InputState::skipped : InputState::failed;
+      log(skipped ? Severity::detail : Severity::error,
+          fmt::format("{}: {}{}{}", name, stage, skipped ? "skipped: " : "", message_of(std::current_exception())));
+    }
+    if (result.state == InputState::done) planned(name, outputs);
+    summary.count(result);
+  }
+  summary.expect_some_input(batch);
+  return summary;
+}
+
+}  // namespace sigmill

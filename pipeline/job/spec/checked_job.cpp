@@ -1,0 +1,90 @@
+#include "pipeline/job/spec/checked_job.h"
+
+#include <fmt/ranges.h>
+#include <algorithm>
+
+#include "io/data/text.h"
+#include "pipeline/stages/together.h"
+
+namespace sigmill {
+namespace {
+
+std::vector<Kind> kinds_given(const Stage& stage, const std::vector<Kind>& offered, std::string_view source) {
+  std::vector<Kind> given;
+  for (const Kind kind : stage.takes) {
+    const bool taken = std::ranges::find(offered, kind) != offered.end();
+    if (taken && std::ranges::find(given, stage.gives(kind)) == given.end()) given.push_back(stage.gives(kind));
+  }
+  if (given.empty()) fail("it takes {}, and {} gives {}", describe_kinds(stage.takes), source, describe_kinds(offered));
+  return given;
+}
+
+/// A stage's flag with the name of a format, such as --bed, is short for --format.
+void apply_format_flags(const Settings& stage, Settings& writing) {
+  for (const Option& option : stage.options()) {
+    const Format* format = find_format(option.name);
+    if (format == nullptr || option.type != OptionType::flag || !stage.flag(option.name)) continue;
+    if (writing.has("format") && find_format(writing.text("format")) != format) {
+      fail("--{} and the format {} are both asked for; choose one", option.name, writing.text("format"));
+    }
+    writing.set("format", std::string(option.name));
+  }
+}
+
+/// A format that holds no spectrum, or that draws, takes only the tables that were made for it.
+void expect_table_fits(const JobStage& stage, const Format& format) {
+  const auto holds = [&](Kind kind) { return std::ranges::count(format.holds, kind) > 0; };
+  if (holds(Kind::spectrum) && !holds(Kind::image)) return;
+  std::vector<std::string_view> names = {"tsv", "csv", "json", "jsonl"};
+  const bool counts = stage.settings.find("count") != nullptr && stage.settings.flag("count");
+  if (!counts) std::ranges::copy(stage.stage->table_formats, std::back_inserter(names));
+  if (std::ranges::count(names, format.name) > 0) return;
+  fail("its table cannot be written as {}; use one of {}", format.name, fmt::join(names, ", "));
+}
+
+}  // namespace
+
+CheckedJob check_stages(const Job& job) {
+  const std::vector<Kind> readable = {Kind::signal, Kind::image, Kind::sequence};
+  CheckedJob checked;
+  for (const JobStage& stage : job.stages) {
+    as_usage(stage.where(), [&] {
+      checked.gives.push_back(stage.from
+                                  ? kinds_given(*stage.stage, checked.gives[*stage.from], job.stages[*stage.from].name)
+                                  : kinds_given(*stage.stage, readable, "a file"));
+      Settings settings = stage.settings;
+      settings.precision = job.settings.choice<Precision>("precision");
+      settings.memory_bytes = resources_of(job.settings).memory_bytes;
+      if (settings.find("together") != nullptr && settings.flag("together")) {
+        settings.together = checked.together[checked.graph.stages.size()] = std::make_shared<Together>();
+      }
+      checked.graph.stages.push_back({stage.from, configure_stage(*stage.stage, settings)});
+    });
+  }
+  return checked;
+}
+
+CheckedJob check_job(const Job& job) {
+  CheckedJob checked = check_stages(job);
+  for (std::size_t index = 0; index < job.stages.size(); ++index) {
+    const JobStage& stage = job.stages[index];
+    const bool feeds = std::ranges::find(job.stages, From(index), &JobStage::from) != job.stages.end();
+    if (feeds && !stage.output) continue;
+    as_usage(stage.where(), [&] {
+      Settings writing = writing_of(job, index);
+      apply_format_flags(stage.settings, writing);
+      const Output output(index, stage.output, writing, checked.gives[index]);
+      if (checked.gives[index] == std::vector{Kind::table}) expect_table_fits(stage, *output.fixed_format());
+      for (const Output& other : checked.outputs) {
+        if (output.is_single() && other.describe() == output.describe()) {
+          fail("{} writes to {} too; give each its own output", job.stages[other.stage()].name, output.describe());
+        }
+      }
+      checked.outputs.push_back(output);
+      checked.graph.outputs.emplace_back(index);
+    });
+  }
+  return checked;
+}
+
+}  // namespace sigmill

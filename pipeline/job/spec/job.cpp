@@ -1,0 +1,128 @@
+#include "pipeline/job/spec/job.h"
+
+#include "io/data/text.h"
+#include "pipeline/job/spec/allowed_memory.h"
+#include "pipeline/job/inputs/shard.h"
+#include "pipeline/options/spelling.h"
+
+namespace sigmill {
+const std::vector<Option>& output_options() {
+  static const std::vector<Option> options = {
+      {.name = "format", .type = OptionType::text, .help = "The output's format, in place of its extension"},
+      {.name = "depth",
+       .type = OptionType::choice,
+       .help = "Bits a sample, in place of the input's",
+       .choices = {"8", "16", "24", "32", "f32", "f64"}},
+      {.name = "quality", .type = OptionType::integer, .help = "For lossy formats", .min = 1, .max = 100},
+      {.name = "compression", .type = OptionType::text, .help = "For formats that offer several"},
+      {.name = "dither", .help = "Add triangular noise of one level before audio or an image is rounded"},
+      {.name = "clip",
+       .type = OptionType::choice,
+       .help = "What to do when values do not fit the output's depth",
+       .fallback = "warn",
+       .choices = {"warn", "error"}},
+  };
+  return options;
+}
+
+const std::vector<Option>& run_options() {
+  static const std::vector<Option> options = [] {
+    std::vector<Option> all = {
+        {.name = "output",
+         .letter = 'o',
+         .type = OptionType::text,
+         .help = "A file, -, a folder/, or a template with {dir} {stem} {ext} {index} {page}"},
+        {.name = "files-from",
+         .type = OptionType::path,
+         .help = "More inputs, one a line or ended by NUL; - is standard input"},
+        {.name = "dry-run", .help = "List what would be written, and write nothing"},
+        {.name = "resume", .help = "Keep what an earlier run finished, unless something has changed"},
+        {.name = "fail-fast", .help = "Start no further input once one has failed"},
+        {.name = "report",
+         .type = OptionType::path,
+         .help = "Write each input's outcome as JSON to this file, or to -"},
+        {.name = "shard", .type = OptionType::text, .help = "I/N: do part I, from 1, of N parts of the inputs"},
+        {.name = "merge-shards",
+         .type = OptionType::integer,
+         .help = "Join the shared tables and reports of this many shards",
+         .min = 1,
+         .max = kMaxShards},
+        {.name = "threads",
+         .letter = 'j',
+         .type = OptionType::integer,
+         .help = "Threads to use; by default, one for each core",
+         .min = 1,
+         .max = 1024},
+        {.name = "max-memory",
+         .type = OptionType::bytes,
+         .help = "For all files in flight; by default, half of what the machine allows"},
+        {.name = "precision",
+         .type = OptionType::choice,
+         .help = "auto is single for 8-bit, 16-bit and float32 data, and double for deeper",
+         .fallback = "auto",
+         .choices = {"auto", "single", "double"}},
+        {.name = "quiet", .letter = 'q', .help = "Print errors only"},
+        {.name = "verbose", .letter = 'v', .help = "Tell the method that each stage chose"},
+        {.name = "as",
+         .type = OptionType::choice,
+         .help = "Read inputs as this kind, where their content allows several",
+         .choices = {"signal", "image", "pages", "sequence"}},
+        {.name = "rate",
+         .type = OptionType::number,
+         .help = "The sample rate of signals whose file has none",
+         .unit = "Hz",
+         .min = 1e-15},
+        {.name = "columns",
+         .type = OptionType::texts,
+         .help = "The columns of a series to filter, by name or number; by default, numbers other than the time"},
+        {.name = "delimiter",
+         .type = OptionType::text,
+         .help = "Between the cells of a series: a character, comma, semicolon, tab, space or none"},
+        {.name = "decimal",
+         .type = OptionType::choice,
+         .help = "The decimal mark of a series",
+         .choices = {"point=.", "comma=,"}},
+        {.name = "header",
+         .type = OptionType::choice,
+         .help = "Whether a line of names heads a series",
+         .choices = {"yes", "no"}},
+    };
+    all.insert(all.end(), output_options().begin(), output_options().end());
+    return all;
+  }();
+  return options;
+}
+
+const Stage& expect_stage(const std::string& name) {
+  if (const Stage* stage = find_stage(name)) return *stage;
+  const std::string hint = did_you_mean(name, names_of(all_stages()));
+  fail("there is no stage '{}'{}", name, hint.empty() ? "; 'sigmill help' lists them" : hint);
+}
+
+Settings writing_of(const Job& job, std::size_t stage) {
+  Settings writing(output_options());
+  writing.override_with(job.settings);
+  writing.override_with(job.stages[stage].writing);
+  return writing;
+}
+
+Resources resources_of(const Settings& settings) {
+  return {
+      settings.has("threads") ? static_cast<std::size_t>(settings.integer("threads")) : available_threads(),
+      settings.has("max-memory") ? static_cast<std::uint64_t>(settings.integer("max-memory")) : allowed_memory() / 2};
+}
+
+ReadOptions read_options_of(const Settings& settings) {
+  constexpr ReadAs kReadAs[] = {ReadAs::signal, ReadAs::image, ReadAs::pages, ReadAs::sequence};
+  ReadOptions options;
+  if (settings.has("as")) options.as = kReadAs[settings.choice<std::size_t>("as")];
+  if (settings.has("rate")) options.rate = settings.number("rate");
+  if (settings.has("columns")) options.columns = settings.texts("columns");
+  if (settings.has("delimiter")) options.delimiter = settings.text("delimiter");
+  if (settings.has("decimal")) options.decimal = settings.text("decimal");
+  if (settings.has("header")) options.header = settings.text("header");
+  options.max_bytes = resources_of(settings).memory_bytes;
+  return options;
+}
+
+}  // namespace sigmill

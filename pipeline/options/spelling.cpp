@@ -1,0 +1,51 @@
+#include "pipeline/options/spelling.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cctype>
+#include <numeric>
+
+namespace sigmill {
+namespace {
+
+/// Insertions, deletions, changes and swaps of neighbours, with case ignored.
+std::size_t edit_distance(std::string_view a, std::string_view b) {
+  const auto same = [](unsigned char x, unsigned char y) { return std::tolower(x) == std::tolower(y); };
+  std::vector<std::size_t> older(b.size() + 1);
+  std::vector<std::size_t> old(b.size() + 1);
+  std::vector<std::size_t> row(b.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (std::size_t i = 1; i <= a.size(); ++i) {
+    older.swap(old);
+    old.swap(row);
+    row[0] = i;
+    for (std::size_t j = 1; j <= b.size(); ++j) {
+      row[j] = std::min({old[j] + 1, row[j - 1] + 1, old[j - 1] + (same(a[i - 1], b[j - 1]) ? 0 : 1)});
+      if (i > 1 && j > 1 && same(a[i - 1], b[j - 2]) && same(a[i - 2], b[j - 1])) {
+        row[j] = std::min(row[j], older[j - 2] + 1);
+      }
+    }
+  }
+  return row.back();
+}
+
+}  // namespace
+
+std::string did_you_mean(std::string_view typed, const std::vector<std::string_view>& names, std::string_view prefix) {
+  constexpr std::size_t kLongestName = 64;
+  if (typed.size() > kLongestName) return "";
+  std::string_view nearest;
+  std::size_t least = typed.size() / 3 + 2;
+  for (const std::string_view name : names) {
+    const bool begun = typed.size() >= 3 && name.starts_with(typed);
+    const std::size_t distance = std::min(edit_distance(typed, name), begun ? 2 : kLongestName);
+    if (distance < least && distance < std::max(typed.size(), name.size())) {
+      least = distance;
+      nearest = name;
+    }
+  }
+  return nearest.empty() ? "" : fmt::format("; did you mean '{}{}'?", prefix, nearest);
+}
+
+}  // namespace sigmill

@@ -1,0 +1,44 @@
+// The `gain` stage: a Map that multiplies.
+#include "pipeline/stages/common.h"
+#include "pipeline/stages/levels/levels.h"
+
+namespace sigmill {
+namespace {
+
+Plan plan_gain(double factor, const Layout& output) {
+  const std::int64_t block = block_rows(output.row_bytes(), 0);
+  const auto run = [=](const Window& window, const Executor&) {
+    Array out(output.type, window.output().size(), output.width, output.channels);
+    visit_float(output.type, [&]<class T>() {
+      std::ranges::copy(window.frames<T>(), out.samples<T>().begin());
+      scale_but_alpha(out.samples<T>(), factor, output);
+    });
+    return Chunk(std::move(out));
+  };
+  return {.output = output,
+          .steps = {Map{.block = block, .bytes = 2 * block * output.row_bytes(), .run = run}},
+          .method = fmt::format("times {:g}", factor)};
+}
+
+}  // namespace
+
+Stage gain_stage() {
+  return {.name = "gain",
+          .summary = "Multiply every value by a factor",
+          .details = "Alpha is left as it is. Nothing is clipped until the result is written.",
+          .example = "gain --by -6dB take.wav -o quiet.wav",
+          .takes = {Kind::signal, Kind::image},
+          .reference = "the product",
+          .tolerance = {.relative_single = 2e-7, .relative_double = 1e-15},
+          .options = {{.name = "by",
+                       .type = OptionType::text,
+                       .help = "A factor such as 0.5, or decibels such as -6dB",
+                       .required = true}},
+          .configure = [](const Settings& settings) -> Binder {
+            return [settings, factor = parse_level("by", settings.text("by")).factor](const Layout& input) {
+              return plan_gain(factor, scaled_layout(settings, input));
+            };
+          }};
+}
+
+}  // namespace sigmill

@@ -1,0 +1,138 @@
+#include "pipeline/stages/linear/fir.h"
+
+#include <cmath>
+#include <memory>
+#include <utility>
+
+#include "filters/convolution/linear_filter.h"
+#include "io/data/text.h"
+#include "pipeline/stages/common.h"
+
+namespace sigmill {
+namespace {
+
+/// Empty until the plan is prepared.
+using SharedFilter = std::shared_ptr<std::optional<LinearFilter>>;
+
+std::int64_t grown(std::int64_t length, std::int64_t growth) {
+  return length == 0 ? 0 : std::max<std::int64_t>(length + growth, 0);
+}
+
+Layout fir_output(const Fir& fir, const Layout& input, SampleType type) {
+  Layout output = input;
+  output.type = type;
+  output.computed = true;
+  const bool image = input.kind == Kind::image;
+  if (image) output.width = grown(static_cast<std::int64_t>(input.width), fir.across.growth);
+  if (input.length) output.length = grown(*input.length, image ? fir.down.growth : fir.across.growth);
+  if (fir.kernels == 1) return output;
+
+  if (input.channels != 1 && input.channels != fir.kernels) {
+    fail("the kernel has {} and the input has {}; give a kernel with one channel, or with one for each",
+         counted(fir.kernels, "channel"), input.channels);
+  }
+  if (input.alpha) fail("colour is weighted by alpha, so all channels need the same kernel; give one with one channel");
+  if (input.channels == 1) {
+    output.channels = fir.kernels;
+    output.channel_names.clear();
+    if (image && fir.kernels == 3) output.colour = Colour::rgb;
+  }
+  return output;
+}
+
+SumRules fir_rules(const Fir& fir, const Layout& input) {
+  SumRules rules{.nan = fir.nan, .trailing = fir.trailing};
+  const int bits = is_float(input.depth) ? 0 : bits_of(input.depth);
+  if (!input.computed) rules.integer_bits = bits;
+  if (input.audio) {
+    rules.error_scale = 1;
+  } else if (bits > 0) {
+    rules.error_scale = std::ldexp(1, std::min(bits, 16));  // Deeper integers seldom use their whole range.
+  }
+  return rules;
+}
+
+Chunk filter_signal(const LinearFilter& filter, const Window& window, Array out, bool trailing,
+                    const Executor& executor) {
+  const std::size_t absent = trailing ? window.present().begin - window.input().begin : 0;
+  visit_float(out.type(), [&]<class T>() { filter.apply<T>(window.frames<T>(), out.samples<T>(), absent, executor); });
+  return out;
+}
+
+Chunk filter_image(const LinearFilter& filter, const Window& window, Array out, SampleType type,
+                   const Executor& executor) {
+  visit_real(type, [&]<class In>() {
+    const PaddedRows<In> rows = window.rows<In>();
+    visit_float(out.type(), [&]<class T>() { filter.apply(rows.view(), out.view<T>(), executor); });
+  });
+  return out;
+}
+
+/// Blocks are whole tiles, so that none but the last has a transform partly empty.
+Map fir_map(const Fir& fir, const FilterDesign& design, const Layout& input, const Layout& output,
+            SharedFilter filter) {
+  const bool image = input.kind == Kind::image;
+  const Placement along = image ? fir.down : fir.across;
+  const auto margin = static_cast<std::int64_t>(image ? fir.shape.height : fir.shape.width) - 1;
+  const ImageSize tile = design.strategy().tile;
+  const auto block =
+      static_cast<std::int64_t>(round_up(block_rows(output.row_bytes(), 0), image ? tile.height : tile.width));
+  const std::int64_t rows = std::min(block, output.length.value_or(block));
+  const std::size_t input_row_bytes = image ? sizeof(void*) : output.row_bytes();
+  return {.block = block,
+          .before = along.before,
+          .after = margin - along.before,
+          .border = fir.border,
+          .length = [along](std::int64_t length) { return grown(length, along.growth); },
+          .bytes = rows * output.row_bytes() + (rows + margin) * input_row_bytes + design.tile_bytes(),
+          .run =
+              [filter = std::move(filter), output, image, type = input.type, trailing = fir.trailing](
+                  const Window& window, const Executor& executor) {
+                Array out(output.type, window.output().size(), output.width, output.channels);
+                return image ? filter_image(filter->value(), window, std::move(out), type, executor)
+                             : filter_signal(filter->value(), window, std::move(out), trailing, executor);
+              }};
+}
+
+}  // namespace
+
+Fir centred_mean(const Settings& settings, const Layout& layout, Extent<std::int64_t> size, KernelShape::Form form,
+                 std::function<Kernel(const KernelShape&)> make_kernel) {
+  if (layout.kind != Kind::image) std::swap(size.width, size.height);
+  const KernelShape shape{static_cast<std::size_t>(size.width), static_cast<std::size_t>(size.height), form};
+  return {.shape = shape,
+          .make_kernels = [shape, make = std::move(make_kernel)] { return std::vector{make(shape)}; },
+          .across = {size.width / 2},
+          .down = {size.height / 2},
+          .border = settings.choice<Border>("border"),
+          .nan = settings.choice<NanPolicy>("nan")};
+}
+
+Plan plan_fir(const Fir& fir, const Settings& settings, const Layout& input) {
+  expect_real(input);
+  if (std::max(fir.shape.width, fir.shape.height) > kMaxTaps) {
+    fail("the window is longer than the limit of {} taps; choose a smaller one", kMaxTaps);
+  }
+  const Layout output = fir_output(fir, input, settings.working_type(input));
+  FilterDesign design{.work = {.kernel = fir.shape,
+                               .channels = output.channels,
+                               .type = output.type,
+                               .method = settings.choice<LinearMethod>("method")},
+                      .kernels = fir.kernels,
+                      .rules = fir_rules(fir, input)};
+  if (input.kind == Kind::image) {
+    const std::int64_t height = std::max<std::int64_t>(output.length.value_or(kMaxImageSide), 1);
+    design.work.image = {output.width, static_cast<std::size_t>(height)};
+    design.border = fir.border;
+    design.left = fir.across.before;
+    if (!input.premultiplied) design.alpha = input.alpha;
+  }
+  const auto filter = std::make_shared<std::optional<LinearFilter>>();
+  return {.output = output,
+          .steps = {fir_map(fir, design, input, output, filter)},
+          .method = design.describe(),
+          .bytes = design.table_bytes(),
+          .prepare = [filter, design, make = fir.make_kernels] { filter->emplace(design, make()); }};
+}
+
+}  // namespace sigmill

@@ -1,0 +1,50 @@
+// The moving mean, or box blur.
+#include "io/data/text.h"
+#include "pipeline/stages/common.h"
+#include "pipeline/stages/linear/fir.h"
+
+namespace sigmill {
+namespace {
+
+Binder configure_mean(const Settings& settings) {
+  const bool trailing = settings.choice<Align>("align") == Align::trailing;
+  if (trailing && settings.has("border")) fail("--align trailing uses only the samples so far; leave out --border");
+  return [settings, trailing](const Layout& input) {
+    Fir fir = centred_mean(settings, input, settings.size("size", input), KernelShape::Form::box,
+                           [](const KernelShape& shape) { return box_kernel(shape.width, shape.height); });
+    if (trailing) {
+      if (input.kind == Kind::image) fail("--align trailing is for signals, and this is an image; leave it out");
+      fir.trailing = true;
+      fir.across.before = static_cast<std::int64_t>(fir.shape.width) - 1;
+      fir.border = Border::zero;
+    }
+    return plan_fir(fir, settings, input);
+  };
+}
+
+}  // namespace
+
+Stage mean_stage() {
+  return {.name = "mean",
+          .summary = "Replace each value by the mean of its window",
+          .details =
+              "The moving average of a signal, or the box blur of an image, at a cost that hardly grows with the size. "
+              "A window of even size reaches size/2 back. Integers are summed exactly and divided once, and colour is "
+              "weighted by alpha.",
+          .example = "mean --size 5 photo.png -o smooth.png",
+          .takes = {Kind::signal, Kind::image, Kind::spectrum},
+          .reference = "cv::blur",
+          .tolerance = kFirTolerance,
+          .options = {{.name = "size",
+                       .type = OptionType::size,
+                       .help = "The window: 5, 5x9 (width x height) or 20ms",
+                       .required = true,
+                       .max = kMaxTaps},
+                      align_option(),
+                      border_option("mirror"),
+                      nan_option(),
+                      method_option()},
+          .configure = configure_mean};
+}
+
+}  // namespace sigmill

@@ -1,0 +1,33 @@
+// The template of `find`, and how it meets an input: as a row or a picture, at which rate, in which channels.
+#pragma once
+
+#include <memory>
+#include <mutex>
+
+#include "filters/correlation/scorer.h"
+#include "pipeline/stages/matrix.h"
+#include "pipeline/options/options.h"
+
+namespace sigmill {
+
+/// One for a whole run. Threads can share it.
+class FindTemplate {
+ public:
+  /// Reads --template. Throws Error if it cannot be read or is constant.
+  explicit FindTemplate(const Settings& settings);
+
+  /// Throws Error if the two do not go together. It is quick, however large the template.
+  SearchDesign design_for(const Layout& input, LinearMethod method) const;
+
+  /// The last one is kept, because recordings of other lengths mostly have the same design.
+  std::shared_ptr<const TemplateScorer> scorer_for(const SearchDesign& design, Kind kind);
+
+ private:
+  std::size_t channels_for(Kind kind) const;
+
+  Matrix matrix_;
+  std::mutex mutex_;
+  std::shared_ptr<const TemplateScorer> latest_;
+};
+
+}  // namespace sigmill

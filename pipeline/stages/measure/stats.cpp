@@ -1,0 +1,116 @@
+// The `stats` stage: a Whole that lets filters/measure read the spool as often as it needs.
+#include "filters/measure/summary.h"
+#include "io/data/text.h"
+#include "pipeline/graph/spool.h"
+#include "pipeline/stages/measure/channel_rows.h"
+#include "pipeline/stages/common.h"
+#include "pipeline/options/lists.h"
+#include "pipeline/options/values.h"
+
+namespace sigmill {
+namespace {
+
+std::vector<double> parse_percentiles(const Settings& settings) try {
+  constexpr std::size_t kMost = 1001;
+  std::vector<double> percentiles;
+  if (!settings.has("percentiles")) return percentiles;
+  const std::string list = settings.text("percentiles");
+  for (const std::string_view word : split_list(list)) {
+    const double percentile = parse_number(word);
+    if (percentile < 0 || percentile > 100) fail("{} is out of range; it must be from 0 to 100", word);
+    if (std::ranges::count(percentiles, percentile) > 0) fail("{} is given twice", word);
+    if (percentiles.size() == kMost) fail("the limit is {} of them", kMost);
+    percentiles.push_back(percentile);
+  }
+  return percentiles;
+} catch (const Error& error) {
+  fail("--percentiles: {}", error.what());
+}
+
+/// They depend on the options alone, so that any inputs can share a table.
+std::vector<Column> stats_columns(const std::vector<double>& percentiles, bool trend) {
+  using enum ColumnType;
+  std::vector<Column> columns = {{"channel", text}, {"count", integer}, {"min", real},
+                                 {"max", real},     {"mean", real},     {"std", real},
+                                 {"rms", real},     {"median", real},   {"missing", integer}};
+  for (const double percentile : percentiles) columns.push_back({fmt::format("p{}", percentile), real});
+  columns.insert(columns.end(), {{"rise", real}, {"rise_from", integer}, {"rise_to", integer}});
+  if (trend) columns.push_back({"tau", real});
+  return columns;
+}
+
+/// A scratch file that is made when it is first written.
+ByteStore scratch_store(std::optional<OutputFile>& file) {
+  const auto write = [&file](std::uint64_t offset, std::span<const std::byte> bytes) {
+    try {
+      if (!file) file.emplace(make_scratch_file(), true);
+      file->write_at(offset, bytes);
+    } catch (const Error& error) {
+      fail("--trend sorts in a scratch file, which failed ({}); TMPDIR names another folder", error.what());
+    }
+  };
+  return {write, [&file](std::uint64_t offset, std::span<std::byte> bytes) {
+            if (file->read_at(offset, bytes) != bytes.size()) fail("a scratch file was cut short");
+          }};
+}
+
+Table stats_table(const SummaryRules& rules, bool trend, const Spool& spool, const Executor& executor) {
+  std::optional<OutputFile> scratch;
+  const auto summaries = visit_real(spool.layout().type, [&]<class T>() {
+    const auto read = [&](std::int64_t first, std::span<T> rows) { spool.read(first, rows); };
+    return summarize<T>(rules, *spool.layout().length, read, scratch_store(scratch), executor);
+  });
+  RowFiller rows(stats_columns(rules.percentiles, trend));
+  for (const ChannelSummary& of : summaries) {
+    rows.add(channel_label(spool.layout(), of.channel), of.count, of.min, of.max, of.mean, of.deviation, of.rms,
+             of.median, of.missing);
+    for (const double value : of.percentiles) rows.add(value);
+    rows.add(of.rise.size, of.rise.from, of.rise.to);
+    if (trend) rows.add(of.tau);
+  }
+  return rows.take();
+}
+
+Binder configure_stats(const Settings& settings) {
+  return [percentiles = parse_percentiles(settings), trend = settings.flag("trend")](const Layout& input) {
+    expect_real(input);
+    const bool signal = input.kind == Kind::signal;
+    const SummaryRules rules{input.width, input.channels, input.alpha, percentiles, signal, signal && trend};
+    const auto run = [rules, trend](const std::vector<std::shared_ptr<Spool>>& items, Emitter& out) {
+      out.emit(stats_table(rules, trend, *items.front(), out.executor()));
+    };
+    return Plan{.output = {.kind = Kind::table, .columns = stats_columns(percentiles, trend)},
+                .steps = {Whole{.run = run}},
+                .method = "two passes, and more while histograms narrow down the ranks",
+                .bytes = rules.bytes(size_of(input.type))};
+  };
+}
+
+}  // namespace
+
+Stage stats_stage() {
+  return {
+      .name = "stats",
+      .summary = "Measure the range, mean, spread and exact percentiles of each channel",
+      .details =
+          "Gives a row for each channel but alpha: channel (its name, or its number from 1), count, min, max, mean, "
+          "std, rms, median and missing. NaN counts only as missing; an infinity is a value. std divides by the count. "
+          "The median and percentiles interpolate linearly between the two nearest values. Then come rise, the most "
+          "that a value of a signal exceeds an earlier one, and the samples rise_from and rise_to, from 0. Of equal "
+          "rises the earliest wins. With fewer than two values, and for an image, they are NaN, -1 and -1, and tau is "
+          "NaN; so sounds, series and images can share a table. The data waits in memory, or on disk past "
+          "--max-memory. --trend sorts a long channel in a scratch file of twice its size.",
+      .example = "stats --percentiles 5,95 --trend prices.csv",
+      .takes = {Kind::signal, Kind::image},
+      .gives = [](Kind) { return Kind::table; },
+      .reference = "NumPy's nanmean, nanstd, nanmedian and nanpercentile; scipy.stats.kendalltau",
+      .tolerance = {.relative_single = 1e-14, .relative_double = 1e-14},
+      .options = {{.name = "percentiles",
+                   .type = OptionType::text,
+                   .help = "From 0 to 100, as in 5,99.9, which adds the columns p5 and p99.9"},
+                  {.name = "trend",
+                   .help = "Add tau, Kendall's tau-b against time: 1 if a signal only rises, -1 if it only falls"}},
+      .configure = configure_stats};
+}
+
+}  // namespace sigmill

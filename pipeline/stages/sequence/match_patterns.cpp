@@ -1,0 +1,146 @@
+#include "pipeline/stages/sequence/match_patterns.h"
+
+#include <algorithm>
+
+#include "filters/match/matcher.h"
+#include "filters/match/pattern.h"
+#include "io/data/text.h"
+#include "io/sequence/letters.h"
+#include "io/sequence/source.h"
+#include "pipeline/stages/lines.h"
+#include "pipeline/options/lists.h"
+
+namespace sigmill {
+namespace {
+
+/// The longest pattern as typed, with room for its sets and blanks.
+constexpr std::size_t kMaxPatternBytes = match::kMaxPatternLength + kMaxLineBytes;
+
+class PatternGatherer {
+ public:
+  PatternGatherer(match::Query& query, std::uint64_t memory_bytes) : query_(query), memory_bytes_(memory_bytes) {}
+
+  /// `line` is the pattern's place in its file, or 0.
+  void add(std::string_view name, std::string_view pattern, std::size_t line) {
+    try {
+      const std::size_t length = expanded_length(pattern);
+      held_bytes_ += kBytesOfAPattern + name.size() + pattern.size() + kBytesOfASymbol * length;
+      expect_memory(length > query_.longest() ? match::Matcher::least_bytes(query_, length) : 0);
+      query_.add(pattern);
+    } catch (const Error& error) {
+      constexpr std::size_t kShown = 40;
+      fail("{}pattern '{}{}': {}", line == 0 ? "" : fmt::format("line {}: ", line), name.substr(0, kShown),
+           name.size() > kShown ? "..." : "", error.what());
+    }
+    labels_.names.push_back(name);
+    labels_.patterns.push_back(pattern);
+    labels_.widest = std::max(labels_.widest, name.size() + pattern.size());
+  }
+
+  void add_file(const std::string& path) {
+    // Counting takes a fraction of the time and none of the memory of storing, but a pipe can be read only once.
+    if (std::error_code unknown; path != "-" && std::filesystem::is_regular_file(path, unknown)) {
+      std::size_t count = query_.patterns();
+      read_file(path, [&](std::string_view, std::string_view, std::size_t) { match::check_pattern_count(++count); });
+    }
+    read_file(path,
+              [&](std::string_view name, std::string_view pattern, std::size_t line) { add(name, pattern, line); });
+  }
+
+  PatternLabels take_labels() { return std::move(labels_); }
+
+ private:
+  static constexpr std::size_t kBytesOfAPattern = 4 * sizeof(std::size_t);   // Where its strands and labels end.
+  static constexpr std::size_t kBytesOfASymbol = 2 * sizeof(match::Symbol);  // On both strands.
+
+  std::size_t expanded_length(std::string_view pattern) const {
+    if (pattern.find('{') == std::string_view::npos) return pattern.size();
+    const match::Rules& rules = query_.rules();
+    return match::parse_pattern(pattern, rules.alphabet, rules.ignore_case, [](const auto&, std::size_t) {});
+  }
+
+  void expect_memory(std::size_t more_bytes) const {
+    if (held_bytes_ + more_bytes <= memory_bytes_) return;
+    fail("the patterns need more memory than the limit of {}; raise --max-memory",
+         describe_bytes(double(memory_bytes_)));
+  }
+
+  /// Calls `take` as `add` is called. Lines before the first FASTA header are patterns of their own. It is not read as
+  /// a sequence file, which would lose the digits of repeats.
+  template <class Take>
+  void read_file(const std::string& path, const Take& take) {
+    const std::unique_ptr<Source> source = open_source(InputFile(path));
+    for_each_line([&](std::span<char> piece) { return source->read(piece); },
+                  [&](std::string_view line, std::size_t number) { check_line(line, number); },
+                  [&](std::string_view line, std::size_t number) { take_line(line, number, take); });
+    close_record(take);
+  }
+
+  /// `line` may be only the start of one.
+  void check_line(std::string_view line, std::size_t number) const {
+    if (line.starts_with('>')) {
+      if (line.size() > kMaxLineBytes)
+        fail("line {}: the name passes the limit of {}", number, describe_bytes(kMaxLineBytes));
+    } else if (pattern_.size() + line.size() > kMaxPatternBytes) {
+      fail("line {}: the pattern passes the limit of 2^28 symbols, or {} as typed", number,
+           describe_bytes(kMaxPatternBytes));
+    }
+    expect_memory(kBytesOfASymbol * (pattern_.size() + line.size()));
+  }
+
+  template <class Take>
+  void take_line(std::string_view line, std::size_t number, const Take& take) {
+    const bool verbatim = query_.rules().alphabet == match::Alphabet::text;
+    if (!verbatim) line = without_outer_blanks(line);
+    if (line.empty() || (!verbatim && starts_comment(line.front()))) return;
+    if (line.front() == '>') {
+      close_record(take);
+      name_ = without_outer_blanks(line.substr(1));
+      header_line_ = number;
+    } else if (header_line_ != 0) {
+      pattern_ += line;
+    } else {
+      take(line, line, number);
+    }
+  }
+
+  template <class Take>
+  void close_record(const Take& take) {
+    if (header_line_ != 0) take(name_.empty() ? pattern_ : name_, pattern_, header_line_);
+    header_line_ = 0;
+    pattern_.clear();
+  }
+
+  match::Query& query_;
+  std::uint64_t memory_bytes_;
+  std::uint64_t held_bytes_ = 0;
+  PatternLabels labels_;
+  std::size_t header_line_ = 0;  // Of the FASTA record that is open.
+  std::string name_;
+  std::string pattern_;
+};
+
+}  // namespace
+
+PatternLabels gather_patterns(const Settings& settings, match::Query& query) {
+  PatternGatherer gatherer(query, settings.memory_bytes);
+  if (settings.has("pattern")) {
+    for (const std::string& list : settings.texts("pattern")) {
+      for (const std::string_view pattern : match::split_patterns(list)) gatherer.add(pattern, pattern, 0);
+    }
+  }
+  if (settings.has("pattern-file")) {
+    const std::string path = settings.text("pattern-file");
+    const std::size_t before = query.patterns();
+    try {
+      gatherer.add_file(path);
+    } catch (const Error& error) {
+      fail("{}: {}", path, error.what());
+    }
+    if (query.patterns() == before) fail("{}: it holds no pattern; give FASTA, or one pattern a line", path);
+  }
+  if (query.patterns() == 0) fail("there is nothing to find; give --pattern or --pattern-file");
+  return gatherer.take_labels();
+}
+
+}  // namespace sigmill

@@ -1,0 +1,144 @@
+#include "pipeline/verify/compare/ask_reference.h"
+
+#include <fcntl.h>
+#include <sys/wait.h>
+
+#include <algorithm>
+
+#include "io/data/companion.h"
+#include "io/data/file.h"
+#include "io/data/text.h"
+#include "io/sequence/source.h"
+#include "pipeline/verify/compare/child_process.h"
+#include "pipeline/stages/matrix.h"
+
+namespace sigmill {
+namespace {
+
+std::string text_of_file(const std::string& path) {
+  const std::unique_ptr<Source> source = open_source(InputFile(path));
+  std::string text;
+  std::string piece(kChunkBytes, 0);
+  while (const std::size_t size = source->read(piece)) text.append(piece, 0, size);
+  return text;
+}
+
+/// The stage has read its files once already, which leaves nothing in a pipe.
+void expect_rereadable(const Option& option, const std::string& path) {
+  if (std::error_code ignored; std::filesystem::is_regular_file(path, ignored)) return;
+  fail("--{} {}: compare reads it twice; save it as a file", option.name, path);
+}
+
+void add_option(const Option& option, const Settings& settings, Request& request) {
+  const std::string name(option.name);
+  const auto add_sides = [&](auto sides) {
+    if (!request.is_image()) std::swap(sides.width, sides.height);
+    request.numbers[name] = {static_cast<double>(sides.width), static_cast<double>(sides.height)};
+  };
+  switch (option.type) {
+    case OptionType::flag:
+      if (settings.flag(name)) request.texts[name] = {"true"};
+      break;
+    case OptionType::integer:
+    case OptionType::bytes: request.numbers[name] = {static_cast<double>(settings.integer(name))}; break;
+    case OptionType::number: request.numbers[name] = {settings.number(name)}; break;
+    case OptionType::size: add_sides(settings.size(name, request.layout)); break;
+    case OptionType::extent: add_sides(settings.extent(name, request.layout)); break;
+    case OptionType::choice:
+    case OptionType::text: request.texts[name] = {settings.text(name)}; break;
+    case OptionType::texts: request.texts[name] = settings.texts(name); break;
+    case OptionType::path:
+      expect_rereadable(option, settings.text(name));
+      request.texts[name] = {text_of_file(settings.text(name))};
+      break;
+    case OptionType::matrix: {
+      if (!is_matrix_literal(settings.text(name))) expect_rereadable(option, settings.text(name));
+      const auto read = name == "kernel" ? read_matrix : read_frame;
+      Matrix matrix = read(settings.text(name), request.max_bytes / sizeof(double), UINT64_MAX);
+      matrix.values.insert(matrix.values.begin(),
+                           {static_cast<double>(matrix.width), static_cast<double>(matrix.channels)});
+      request.numbers[name] = std::move(matrix.values);
+    }
+  }
+}
+
+void add_data(const HeldItem& input, Request& request) {
+  const Layout& layout = input.layout;
+  if (is_array(layout.kind)) {
+    request.samples = Array(layout.type, layout.length.value_or(0), layout.width, layout.channels);
+    auto next = request.samples.bytes().begin();
+    for (const ChunkPtr& chunk : input.chunks) next = std::ranges::copy(std::get<Array>(*chunk).bytes(), next).out;
+    return;
+  }
+  for (const ChunkPtr& chunk : input.chunks) {
+    const auto& sequence = std::get<Sequence>(*chunk);
+    for (std::size_t i = 0; i < sequence.starts.size(); ++i) {
+      if (sequence.starts[i] < std::ssize(request.symbols)) continue;  // It started in an earlier chunk.
+      request.record_starts.push_back(sequence.starts[i]);
+      request.record_names.push_back(sequence.names[i]);
+    }
+    request.symbols.append(sequence.symbols.data(), sequence.symbols.size());
+  }
+}
+
+struct CloseStream {
+  void operator()(std::FILE* stream) const { std::fclose(stream); }
+};
+
+using PipeStream = std::unique_ptr<std::FILE, CloseStream>;
+
+PipeStream stream_on(Descriptor end, const char* mode) {
+  PipeStream stream(::fdopen(::fcntl(end.number(), F_DUPFD_CLOEXEC, 0), mode));
+  if (!stream) fail_with_errno("open a pipe");
+  end.close();
+  return stream;
+}
+
+Answer exchange_with(const std::filesystem::path& program, Request request) {
+  Pipe requests;
+  Pipe answers;
+  PipeStream to = stream_on(std::move(requests.writing), "w");
+  PipeStream from = stream_on(std::move(answers.reading), "r");
+  const pid_t child = start_child({program.string(), "--serve"}, {requests.reading.number(), answers.writing.number()},
+                                  program.string() + " cannot be started; install sigmill again");
+  requests.reading.close();
+  answers.writing.close();
+  Answer answer;
+  try {
+    // The program reads all before it writes, so neither pipe can block the other.
+    transfer(to.get(), Direction::send, request);
+    to.reset();
+    request = {};
+    transfer(from.get(), Direction::receive, answer);
+  } catch (const std::exception& error) {
+    answer.error = error.what();
+  }
+  to.reset();
+  from.reset();
+  if (const int status = wait_for_child(child); WIFSIGNALED(status)) {
+    fail("{} was ended by signal {}; if memory ran out, compare a part of the file", program.string(),
+         WTERMSIG(status));
+  }
+  if (!answer.error.empty()) throw Error(answer.error);
+  return answer;
+}
+
+}  // namespace
+
+std::filesystem::path find_reference_program() { return find_companion("sigmill-reference", "compare"); }
+
+Answer ask_reference(const std::filesystem::path& program, std::string_view stage, const Settings& settings,
+                     const HeldItem& input, std::uint64_t max_bytes) {
+  Request request{.stage = std::string(stage),
+                  .layout = input.layout,
+                  .single = settings.working_type(input.layout) == SampleType::f32,
+                  .max_bytes = max_bytes};
+  for (const Option& option : settings.options()) {
+    if (!settings.texts(option.name).empty()) add_option(option, settings, request);
+  }
+  if (!input.frame_ends.empty()) request.numbers["frames"] = {static_cast<double>(input.frame_ends.size())};
+  add_data(input, request);
+  return exchange_with(program, std::move(request));
+}
+
+}  // namespace sigmill

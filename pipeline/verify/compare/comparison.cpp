@@ -1,0 +1,194 @@
+#include "pipeline/verify/compare/comparison.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "io/data/text.h"
+#include "io/formats/formats.h"
+#include "pipeline/verify/compare/ask_reference.h"
+#include "pipeline/job/spec/checked_job.h"
+#include "pipeline/job/run/faults.h"
+#include "pipeline/job/inputs/inputs.h"
+
+namespace sigmill {
+namespace {
+
+Allowance published_allowance(const Tolerance& tolerance, const Settings& settings, const Layout& input) {
+  if (tolerance.absolute > 0) return {.absolute = tolerance.absolute};
+  if (tolerance.levels > 0 && input.kind == Kind::image && !is_float(input.depth))
+    return {.absolute = tolerance.levels};
+  const bool single = settings.working_type(input) == SampleType::f32;
+  const double relative = single ? tolerance.relative_single : tolerance.relative_double;
+  return relative > 0 ? Allowance{.relative = relative} : Allowance{};
+}
+
+Array without_decibels(const Array& levels, double per_decade) {
+  Array values(SampleType::f64, levels.rows(), levels.width(), levels.channels());
+  visit_float(levels.type(), [&]<class T>() {
+    std::ranges::transform(levels.samples<T>(), values.samples<double>().begin(),
+                           [=](double level) { return std::pow(10, level / per_decade); });
+  });
+  return values;
+}
+
+Difference measure_against(const HeldItem& ours, Answer& answer, bool undo_decibels) {
+  Layout layout = ours.layout;
+  layout.columns = answer.columns;
+  if (answer.columns.empty()) {
+    layout.length = answer.samples.rows();
+    layout.width = answer.samples.width();
+    layout.channels = answer.samples.channels();
+  }
+  DifferenceMeter meter(/*by_row=*/true);
+  meter.begin(ours.layout, layout);
+  const auto add = [&](DifferenceMeter::Side side, ChunkPtr chunk) {
+    if (undo_decibels) {
+      chunk = std::make_shared<const Chunk>(without_decibels(std::get<Array>(*chunk), answer.decibels_per_decade));
+    }
+    meter.add(side, std::move(chunk));
+  };
+  add(DifferenceMeter::second, answer.columns.empty() ? std::make_shared<const Chunk>(std::move(answer.samples))
+                                                      : std::make_shared<const Chunk>(std::move(answer.table)));
+  for (const ChunkPtr& chunk : ours.chunks) add(DifferenceMeter::first, chunk);
+  meter.end();
+  return meter.result();
+}
+
+class JobComparer {
+ public:
+  JobComparer(const Job& job, const Settings& bounds, const Log& log, const std::function<void(const Finding&)>& found)
+      : job_(job), bounds_(bounds), log_(log), found_(found), checked_(check_stages(job)) {}
+
+  Comparison run() {
+    const InputList inputs = list_inputs(job_);
+    comparison_.skipped = inputs.skipped;
+    for (const std::string& failure : inputs.failures) report_error(failure);
+    for (const InputEntry& input : inputs.entries) try_input(input);
+    if (comparison_.errors.empty()) compare_gathered(true);
+    if (comparison_.findings.empty() && comparison_.errors.empty()) {
+      fail("found nothing to compare among {}; -v tells why", counted(comparison_.skipped, "file"));
+    }
+    return std::move(comparison_);
+  }
+
+ private:
+  void report_error(const std::string& message) {
+    log_(Severity::error, message);
+    comparison_.errors.push_back(message);
+  }
+
+  void try_input(const InputEntry& input) {
+    current_ = {.input = input_name(input.path)};
+    std::erase_if(frames_, [&](const auto& left_over) { return !job_.stages[left_over.first].joins_files(); });
+    try {
+      compare_input(input.path);
+    } catch (const ClosedPipe&) {
+      throw;
+    } catch (const std::exception&) {
+      const std::string where = current_.input + (current_.stage.empty() ? ": " : ": " + current_.stage + ": ");
+      const std::string cause = message_of(std::current_exception());
+      if (!input.found || !is_unsuitable(std::current_exception())) return report_error(where + cause);
+      ++comparison_.skipped;
+      log_(Severity::detail, where + "skipped: " + cause);
+    }
+  }
+
+  void compare_input(const std::string& path) {
+    ReadOptions options = read_options_of(job_.settings);
+    options.notify = [this](const std::string& text) { log_(Severity::notice, current_.input + ": " + text); };
+    const std::unique_ptr<Reader> reader = open_reader(InputFile(path), options);
+    while (const std::optional<Header> header = reader->next_item()) {
+      if (header->pages > 1) current_.page = header->page + 1;
+      // An input that a stage refuses is not worth reading.
+      for (std::size_t index = 0; index < job_.stages.size(); ++index) {
+        current_.stage = job_.stages[index].name;
+        if (!job_.stages[index].from) checked_.graph.stages[index].binder(header->layout);
+      }
+      current_.stage.clear();
+      compare_branches(std::nullopt, hold_item(*reader, *header, options.max_bytes), options.max_bytes);
+      current_.stage.clear();
+    }
+    compare_gathered(false);
+  }
+
+  void compare_branches(From from, const HeldItem& input, std::uint64_t max_bytes) {
+    const std::uint64_t left = max_bytes - std::min(max_bytes, input.bytes);
+    for (std::size_t index = 0; index < job_.stages.size(); ++index) {
+      if (job_.stages[index].from != from) continue;
+      current_.stage = job_.stages[index].name;
+      if (job_.stages[index].joins_pages()) {
+        checked_.graph.stages[index].binder(input.layout);
+        frames_[index].add_frame(input, max_bytes);
+      } else {
+        compare_from(index, input, left);
+      }
+    }
+  }
+
+  /// The stages that have been gathering frames, either over files or over pages.
+  void compare_gathered(bool over_files) {
+    current_.page.reset();
+    for (std::size_t index = 0; index < job_.stages.size(); ++index) {
+      if (!frames_.contains(index) || (job_.stages[index].joins_files() && !over_files)) continue;
+      const HeldItem frames = std::move(frames_.extract(index).mapped());
+      if (over_files) current_.input = counted(frames.frame_ends.size(), "frame");
+      current_.stage = job_.stages[index].name;
+      const std::uint64_t max_bytes = resources_of(job_.settings).memory_bytes;
+      compare_from(index, frames, max_bytes - std::min(max_bytes, frames.bytes));
+    }
+  }
+
+  void compare_from(std::size_t index, const HeldItem& input, std::uint64_t left) {
+    const StageRun ours = run_stage(checked_.graph.stages[index].binder, input, left);
+    if (job_.stages[index].stage->reference.empty()) {
+      log_(Severity::notice, fmt::format("{}: {}: it has no reference", current_.input, current_.stage));
+    } else {
+      compare_stage(job_.stages[index], input, ours, left - std::min(left, input.bytes + ours.result.bytes));
+    }
+    compare_branches(index, ours.result, left);
+  }
+
+  void compare_stage(const JobStage& stage, const HeldItem& input, const StageRun& ours, std::uint64_t max_bytes) {
+    Settings settings = stage.settings;
+    settings.precision = job_.settings.choice<Precision>("precision");
+    Answer answer = ask_reference(program_, stage.stage->name, settings, input, max_bytes);
+    // The published tolerances are for powers: in decibels, rounding noise in an empty bin would outweigh every peak.
+    const bool logarithms = stage.stage->tolerance.image_logarithms && input.layout.kind == Kind::image;
+    if (logarithms) answer.decibels_per_decade = std::numbers::ln10;
+    const bool undo_decibels = answer.decibels_per_decade != 0 && !bounds_.has("tolerance") && !bounds_.has("relative");
+    if (undo_decibels) {
+      answer.method +=
+          fmt::format("; both sides' {} are undone to compare them", logarithms ? "logarithms" : "decibels");
+    }
+
+    Finding finding = current_;
+    finding.ours = {"", ours.method, "the stage and its planning", ours.seconds};
+    finding.reference = {answer.name, answer.method, answer.timed, answer.seconds};
+    finding.allowance = Allowance::from(bounds_, published_allowance(stage.stage->tolerance, settings, input.layout));
+    finding.difference = measure_against(ours.result, answer, undo_decibels);
+    found_(finding);
+    comparison_.findings.push_back(std::move(finding));
+  }
+
+  const Job& job_;
+  const Settings& bounds_;
+  const Log& log_;
+  const std::function<void(const Finding&)>& found_;
+  CheckedJob checked_;
+  std::filesystem::path program_ = find_reference_program();
+  Finding current_;                         // The input, page and stage at hand.
+  std::map<std::size_t, HeldItem> frames_;  // By the stage that joins them.
+  Comparison comparison_;
+};
+
+}  // namespace
+
+bool Comparison::passed() const { return errors.empty() && std::ranges::all_of(findings, &Finding::passed); }
+
+Comparison compare_job(const Job& job, const Settings& bounds, const Log& log,
+                       const std::function<void(const Finding&)>& found) {
+  return JobComparer(job, bounds, log, found).run();
+}
+
+}  // namespace sigmill

@@ -1,0 +1,164 @@
+#include "pipeline/verify/compare/held_item.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "io/data/text.h"
+#include "pipeline/verify/protocol/protocol.h"
+
+namespace sigmill {
+namespace {
+
+/// An item is held here, in a request and in the reference program. Beside that, each side has a result.
+double bytes_to_compare(const Layout& layout, double bytes) {
+  constexpr double kCopies = 4;
+  constexpr double kResultBytes = 3 * sizeof(double);
+  const double samples = is_array(layout.kind) ? bytes / static_cast<double>(size_of(layout.type)) : 0;
+  return kCopies * bytes + kResultBytes * samples;
+}
+
+void expect_to_fit(const Layout& layout, double bytes, std::uint64_t max_bytes) {
+  const double needed = bytes_to_compare(layout, bytes);
+  if (needed <= static_cast<double>(max_bytes)) return;
+  fail("comparing it needs at least {} of memory, and the limit is {}; raise --max-memory, or compare a part of it",
+       describe_bytes(needed), describe_bytes(static_cast<double>(max_bytes)));
+}
+
+Chunk duplicate_chunk(const Chunk& chunk) {
+  if (const auto* array = std::get_if<Array>(&chunk)) {
+    Array copy(array->type(), array->rows(), array->width(), array->channels());
+    std::ranges::copy(array->bytes(), copy.bytes().begin());
+    return copy;
+  }
+  if (const auto* table = std::get_if<Table>(&chunk)) return *table;
+  const auto& sequence = std::get<Sequence>(chunk);
+  Buffer<char> symbols(sequence.symbols.size());
+  std::ranges::copy(sequence.symbols, symbols.begin());
+  return Sequence{std::move(symbols), sequence.starts, sequence.names};
+}
+
+/// One pass through the engine. Copying chunks in and out stands for reading and writing, so its time is set apart.
+struct Trial {
+  const HeldItem& input;
+  std::uint64_t max_bytes;
+  StageRun run;
+  double copying_seconds = 0;
+  std::optional<Failure> failure;
+};
+
+class TrialReader : public Reader {
+ public:
+  explicit TrialReader(Trial& trial) : trial_(trial) {}
+
+  std::optional<Header> next_item() override {
+    const std::vector<std::size_t>& ends = trial_.input.frame_ends;
+    if (begun_ == std::max<std::size_t>(ends.size(), 1)) return std::nullopt;
+    end_ = ends.empty() ? trial_.input.chunks.size() : ends[begun_];
+    ++begun_;
+    return Header{trial_.input.frame_layout()};
+  }
+
+  std::optional<Chunk> read() override {
+    std::optional<Chunk> chunk;
+    if (next_ == end_) return chunk;
+    trial_.copying_seconds += seconds_taken([&] { chunk = duplicate_chunk(*trial_.input.chunks[next_++]); });
+    return chunk;
+  }
+
+ private:
+  Trial& trial_;
+  std::size_t begun_ = 0;
+  std::size_t end_ = 0;
+  std::size_t next_ = 0;
+};
+
+class TrialWriter : public Writer {
+ public:
+  explicit TrialWriter(Trial& trial) : trial_(trial) {}
+
+  void begin(const Header& header) override {
+    Layout& layout = trial_.run.result.layout = header.layout;
+    if (!is_array(layout.kind)) return;
+    const auto rows = static_cast<double>(layout.length.value_or(0));
+    expect_to_fit(layout, rows * static_cast<double>(layout.row_bytes()), trial_.max_bytes);
+    layout.length = 0;
+  }
+  void write(const Chunk& chunk) override {
+    trial_.copying_seconds += seconds_taken([&] { trial_.run.result.add(duplicate_chunk(chunk), trial_.max_bytes); });
+  }
+  void end() override {}
+  void finish() override {}
+
+ private:
+  Trial& trial_;
+};
+
+class TrialPassage : public Passage {
+ public:
+  explicit TrialPassage(Trial& trial) : trial_(trial) {}
+
+  std::unique_ptr<Reader> open_input(const Executor&) override { return std::make_unique<TrialReader>(trial_); }
+  std::unique_ptr<Writer> open_output(std::size_t, const Executor&) override {
+    return std::make_unique<TrialWriter>(trial_);
+  }
+  void planned(std::size_t, const Layout&, const Plan& plan) override { trial_.run.method = plan.method; }
+  void notice(std::size_t, const std::string&) override {}
+  void done(const std::optional<Failure>& failure) override { trial_.failure = failure; }
+
+ private:
+  Trial& trial_;
+};
+
+}  // namespace
+
+void HeldItem::add(Chunk chunk, std::uint64_t max_bytes) {
+  bytes += bytes_of(chunk);
+  expect_to_fit(layout, static_cast<double>(bytes), max_bytes);
+  if (is_array(layout.kind)) layout.length = layout.length.value_or(0) + length_of(chunk);
+  chunks.push_back(std::make_shared<const Chunk>(std::move(chunk)));
+}
+
+void HeldItem::add_frame(const HeldItem& frame, std::uint64_t max_bytes) {
+  if (frame_ends.empty()) {
+    *this = frame;
+  } else {
+    expect_same_shape(fmt::format("frame {}", frame_ends.size() + 1), frame.layout, frame_layout());
+    expect_to_fit(layout, static_cast<double>(bytes += frame.bytes), max_bytes);
+    *layout.length += *frame.layout.length;
+    chunks.insert(chunks.end(), frame.chunks.begin(), frame.chunks.end());
+  }
+  frame_ends.push_back(chunks.size());
+}
+
+Layout HeldItem::frame_layout() const {
+  Layout frame = layout;
+  if (!frame_ends.empty()) *frame.length /= std::ssize(frame_ends);
+  return frame;
+}
+
+HeldItem hold_item(Reader& reader, const Header& header, std::uint64_t max_bytes) {
+  HeldItem item{header.layout};
+  const auto rows = static_cast<double>(item.layout.length.value_or(0));
+  expect_to_fit(item.layout, rows * static_cast<double>(item.layout.row_bytes()), max_bytes);
+  if (is_array(item.layout.kind)) item.layout.length = 0;
+  while (std::optional<Chunk> chunk = reader.read()) item.add(std::move(*chunk), max_bytes);
+  return item;
+}
+
+StageRun run_stage(const Binder& binder, const HeldItem& input, std::uint64_t max_bytes) {
+  const Graph graph{.stages = {{std::nullopt, binder}}, .outputs = {From(0)}};
+  StageRun last;
+  const double seconds = best_seconds([&] {
+    last = {};
+    Trial trial{input, max_bytes};
+    std::unique_ptr<Passage> passage = std::make_unique<TrialPassage>(trial);
+    const double all = seconds_taken([&] { run_graph(graph, [&] { return std::move(passage); }, {1, max_bytes}); });
+    if (trial.failure) std::rethrow_exception(trial.failure->error);
+    last = std::move(trial.run);
+    return all - trial.copying_seconds;
+  });
+  last.seconds = seconds;
+  return last;
+}
+
+}  // namespace sigmill

@@ -25,7 +25,7 @@ endif()
 if(SIGMILL_PROGRAM OR SIGMILL_INSTALL)
   include(GNUInstallDirs)
 endif()
-include(cmake/rooms.cmake)
+include(cmake/modules.cmake)
 
 add_subdirectory(filters)
 if(SIGMILL_PROGRAM)

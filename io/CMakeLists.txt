@@ -21,8 +21,8 @@ target_include_directories(sigmill_opencv SYSTEM INTERFACE ${OPENCV_INCLUDE_DIR}
 target_link_libraries(sigmill_opencv INTERFACE ${OPENCV_core} ${OPENCV_imgproc})
 
 sigmill_library(data PUBLIC sigmill_core fmt::fmt PRIVATE ${CMAKE_DL_LIBS})
-file(RELATIVE_PATH companions ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBEXECDIR}/sigmill)
-target_compile_definitions(sigmill_data PRIVATE SIGMILL_COMPANIONS_FROM_BIN="${companions}")
+file(RELATIVE_PATH plugins ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBEXECDIR}/sigmill)
+target_compile_definitions(sigmill_data PRIVATE SIGMILL_PLUGINS_FROM_BIN="${plugins}")
 sigmill_library(audio PUBLIC sigmill_data PRIVATE PkgConfig::sndfile)
 sigmill_library(image PUBLIC sigmill_data PRIVATE PNG::PNG JPEG::JPEG TIFF::TIFF PkgConfig::isal PkgConfig::deflate)
 sigmill_library(other_images PUBLIC sigmill_image)
@@ -37,14 +37,14 @@ sigmill_library(formats PRIVATE sigmill_plot sigmill_series
 
 # Loaded at run time. It sees the header of other_images, and links nothing of ours.
 add_library(sigmill-opencv MODULE plugins/opencv/codecs.cpp)
-target_include_directories(sigmill-opencv PRIVATE ${PROJECT_BINARY_DIR}/doors/other_images)
+target_include_directories(sigmill-opencv PRIVATE ${PROJECT_BINARY_DIR}/include_roots/other_images)
 target_link_libraries(sigmill-opencv PRIVATE sigmill_opencv ${OPENCV_imgcodecs})
 set_target_properties(sigmill-opencv PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
 add_dependencies(sigmill_formats sigmill-opencv)
 
 # The same for plots, which need none of the codecs.
 add_library(sigmill-draw MODULE plugins/draw/draw.cpp)
-target_include_directories(sigmill-draw PRIVATE ${PROJECT_BINARY_DIR}/doors/plot)
+target_include_directories(sigmill-draw PRIVATE ${PROJECT_BINARY_DIR}/include_roots/plot)
 target_link_libraries(sigmill-draw PRIVATE sigmill_opencv)
 set_target_properties(sigmill-draw PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
 add_dependencies(sigmill_plot sigmill-draw)

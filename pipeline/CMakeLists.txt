@@ -1,4 +1,4 @@
-# The only room that knows both filters/ and io/. Each folder links the one before it, never back.
+# The only module that knows both filters/ and io/. Each folder links the one before it, never back.
 
 find_package(TBB REQUIRED GLOBAL)
 find_package(tomlplusplus REQUIRED GLOBAL)

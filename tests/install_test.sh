@@ -19,7 +19,7 @@ passed() { echo "install_test: $1 works (after $SECONDS s)"; }
 
 quietly() { "$@" >"$scratch/log" 2>&1 || fail "$(cat "$scratch/log")"$'\n'"this failed: $*"; }
 
-# Runs the sample jobs and all that needs a companion with the program $1, and leaves the results in $2/out.
+# Runs the sample jobs and all that needs a plugin with the program $1, and leaves the results in $2/out.
 use_program() (
   local sigmill=$1 job
   mkdir "$2"
@@ -114,7 +114,7 @@ test_clone() {
   expect_consumer fetched/consumer
   local command
   command=$(ninja -C fetched -t commands consumer | grep -e ' -c .*/consumer\.dir/')
-  [[ $command != *' -'[WwfD]* && $command != */doors/* ]] || fail "our flags reach the consumer: $command"
+  [[ $command != *' -'[WwfD]* && $command != */include_roots/* ]] || fail "our flags reach the consumer: $command"
   [[ ! -e fetched/compile_commands.json ]] || fail "our settings reach the consumer's build"
   quietly cmake --install fetched --prefix "$scratch/theirs"
   [[ ! -e theirs ]] || fail "our files reach the consumer's install tree"

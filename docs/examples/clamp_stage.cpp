@@ -19,9 +19,9 @@ Binder configure_clamp(const Settings& settings) {
     output.computed = true;
 
     // Runs for each block, on any thread.
-    const auto run = [=](const Window& window, const Executor& /*executor*/) -> Chunk {
-      Array rows(output.type, window.output().size(), output.width, output.channels);
-      std::ranges::transform(window.frames<double>(), rows.samples<double>().begin(),
+    const auto run = [=](const InputBlock& in, const Executor& /*executor*/) -> Chunk {
+      Array rows(output.type, in.output().size(), output.width, output.channels);
+      std::ranges::transform(in.frames<double>(), rows.samples<double>().begin(),
                              [=](double value) { return std::clamp(value, low, high); });
       return rows;
     };
@@ -38,8 +38,8 @@ Stage clamp_stage() {
           .details = "NaN stays as it is.",
           .example = "clamp --low -0.5 --high 0.5 take.wav -o held.wav",
           .takes = {Kind::signal, Kind::image},
-          .options = {{.name = "low", .type = OptionType::number, .help = "The least value", .fallback = "0"},
-                      {.name = "high", .type = OptionType::number, .help = "The greatest value", .fallback = "1"}},
+          .options = {{.name = "low", .type = OptionType::number, .help = "The least value", .default_value = "0"},
+                      {.name = "high", .type = OptionType::number, .help = "The greatest value", .default_value = "1"}},
           .configure = configure_clamp};
 }
 

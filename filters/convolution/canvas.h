@@ -30,7 +30,7 @@ struct Canvas {
   }
 
   /// Writes a row: integers are rounded, ties to even, and clipped. Returns whether all the values were finite.
-  bool paint(std::size_t y, const float* values) const;
+  bool store_row(std::size_t y, const float* values) const;
 
   std::byte* data;
   SampleType type;  ///< u8, u16 or f32.

@@ -26,7 +26,7 @@ class Correlator {
   virtual bool apply_if_finite(const Patch& /*in*/, ImageView<T> /*out*/) const { return false; }
 
   /// As apply(), but straight onto a canvas. Returns false if the algorithm cannot, or if a sum was not finite.
-  virtual bool paint(const Patch& /*in*/, const Canvas& /*out*/) const { return false; }
+  virtual bool apply_and_store(const Patch& /*in*/, const Canvas& /*out*/) const { return false; }
 };
 
 template <class T>

@@ -109,8 +109,8 @@ void LinearFilter::apply_rounded(const Patch& in, const Canvas& out, const Execu
 template <class T>
 void LinearFilter::apply_by_channel(const Patch& in, std::size_t absent, ImageView<T> out) const {
   const RowOps<T>& ops = row_ops<T>();
-  Raster<T> channel_in(in.width, in.height(), 1);
-  Raster<T> channel_out(out.width, out.height, 1);
+  OwnedPatch<T> channel_in(in.width, in.height(), 1);
+  OwnedPatch<T> channel_out(out.width, out.height, 1);
   Buffer<T> scratch(design_.work.image ? in.row_samples() : 0);  // A signal's frames are read where they lie.
   for (std::size_t c = 0; c < out.channels; ++c) {
     for (std::size_t y = 0; c < in.channels && y < in.height(); ++y) {
@@ -127,10 +127,10 @@ void LinearFilter::apply_by_channel(const Patch& in, std::size_t absent, ImageVi
 template <class T>
 void LinearFilter::apply_to_stereo(const Patch& in, std::size_t absent, ImageView<T> out) const {
   const RowOps<T>& ops = row_ops<T>();
-  Raster<T> left(in.width, 1, 1);
-  Raster<T> right(in.width, 1, 1);
+  OwnedPatch<T> left(in.width, 1, 1);
+  OwnedPatch<T> right(in.width, 1, 1);
   ops.split_frames(in.row<T>(0, nullptr), left.samples().data(), right.samples().data(), in.width);
-  Raster<T> left_out(out.width, 1, 1);
+  OwnedPatch<T> left_out(out.width, 1, 1);
   const ImageView<T> right_out{left.samples().data(), out.width, 1, 1};  // The left input is spent by then.
   sums_.front().apply(left.patch(), absent, left_out.view());
   sums_.back().apply(right.patch(), absent, right_out);
@@ -152,14 +152,14 @@ void LinearFilter::apply_with_alpha(const Patch& in, std::size_t alpha, ImageVie
   }
 
   // In double precision, because the division magnifies errors where little is opaque.
-  Raster<double> weighted(in);
+  OwnedPatch<double> weighted(in);
   for (std::size_t i = 0; i < weighted.samples().size(); i += channels) {
     const std::span<double> pixel = weighted.samples().subspan(i, channels);
     const double opacity = pixel[alpha];
     for (double& value : pixel) value = opacity == 0 ? 0 : value * opacity;
     pixel[alpha] = opacity;
   }
-  Raster<double> result(out.width, out.height, channels);
+  OwnedPatch<double> result(out.width, out.height, channels);
   sums.apply(weighted.patch(), 0, result.view());
   const KernelShape& window = design_.work.kernel;
   for (std::size_t y = 0; y < out.height; ++y) {

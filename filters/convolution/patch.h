@@ -49,13 +49,13 @@ struct Patch {
 
 /// Pixels in memory of their own, for the steps between a patch and its result.
 template <class T>
-class Raster {
+class OwnedPatch {
  public:
-  Raster(std::size_t width, std::size_t height, std::size_t channels)
+  OwnedPatch(std::size_t width, std::size_t height, std::size_t channels)
       : samples_(width * height * channels), view_{samples_.data(), width, height, channels} {
     for (std::size_t y = 0; y < height; ++y) rows_.push_back(view_.row(y));
   }
-  explicit Raster(const Patch& patch) : Raster(patch.width, patch.height(), patch.channels) {
+  explicit OwnedPatch(const Patch& patch) : OwnedPatch(patch.width, patch.height(), patch.channels) {
     for (std::size_t y = 0; y < view_.height; ++y) patch.copy_row(y, view_.row(y));
   }
 

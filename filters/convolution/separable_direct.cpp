@@ -1,5 +1,5 @@
 // A separable kernel by its definition. Each row is filtered across on its way into a band of rows that stays in
-// cache, and each block of rows is then filtered down and painted.
+// cache, and each block of rows is then filtered down and stored.
 #include <algorithm>
 #include <numeric>
 
@@ -124,7 +124,7 @@ bool try_separable_sums(const Kernel& kernel, const Patch& in, const Canvas& out
     }
     slide_down(down, band[y - top], block[0], count);
     for (std::size_t r = 0; r < std::min(kBlockVectors, out.height - y); ++r) {
-      if (!out.paint(y + r, block[r])) return false;
+      if (!out.store_row(y + r, block[r])) return false;
     }
   }
   return true;

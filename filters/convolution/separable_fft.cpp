@@ -46,10 +46,10 @@ class SeparableFft final : public Correlator<T> {
     filter(in, count, [&](std::size_t y, const T* row) { std::copy_n(row, count, out.row(y)); });
   }
 
-  bool paint([[maybe_unused]] const Patch& in, [[maybe_unused]] const Canvas& out) const override {
+  bool apply_and_store([[maybe_unused]] const Patch& in, [[maybe_unused]] const Canvas& out) const override {
     bool finite = std::is_same_v<T, float>;
     if constexpr (std::is_same_v<T, float>) {
-      filter(in, out.row_samples(), [&](std::size_t y, const T* row) { finite = out.paint(y, row) && finite; });
+      filter(in, out.row_samples(), [&](std::size_t y, const T* row) { finite = out.store_row(y, row) && finite; });
     }
     return finite;
   }

@@ -56,8 +56,8 @@ struct ShortKernelRow {
   std::array<RowAhead, 2> ahead;
 };
 
-/// Makes both passes and paints row `y` in one loop, as Canvas::paint does, but integers must need no clipping. The row
-/// holds at least two vectors.
+/// Makes both passes and stores row `y` in one loop, as Canvas::store_row does, but integers must need no clipping. The
+/// row holds at least two vectors.
 bool filter_short_row(const ShortKernelRow& row, const Canvas& out, std::size_t y);
 
 }  // namespace sigmill

@@ -131,7 +131,7 @@ HWY_INLINE void store_level(SlideVector value, Out* out) {
 
 /// Bits that are set in a value less itself show that it is not finite. They are gathered in `strays`.
 template <class Out>
-HWY_INLINE void paint_vector(SlideVector value, Out* out, SlideVector& strays) {
+HWY_INLINE void store_vector(SlideVector value, Out* out, SlideVector& strays) {
   const SlideTag d;
   strays = hn::Or(strays, hn::Sub(value, value));
   if constexpr (std::is_same_v<Out, float>) {
@@ -143,12 +143,12 @@ HWY_INLINE void paint_vector(SlideVector value, Out* out, SlideVector& strays) {
 
 /// `count` is at least a vector.
 template <class Out>
-HWY_INLINE bool paint_vectors(SlideTag d, const float* values, Out* out, std::size_t count) {
+HWY_INLINE bool store_vectors(SlideTag d, const float* values, Out* out, std::size_t count) {
   auto strays = hn::Zero(d);
   const std::size_t last = count - hn::Lanes(d);
 #pragma GCC unroll 4
-  for (std::size_t i = 0; i < last; i += hn::Lanes(d)) paint_vector(hn::LoadU(d, values + i), out + i, strays);
-  paint_vector(hn::LoadU(d, values + last), out + last, strays);
+  for (std::size_t i = 0; i < last; i += hn::Lanes(d)) store_vector(hn::LoadU(d, values + i), out + i, strays);
+  store_vector(hn::LoadU(d, values + last), out + last, strays);
   return hn::AllTrue(d, hn::Eq(strays, hn::Zero(d)));
 }
 
@@ -193,7 +193,7 @@ HWY_INLINE bool short_row_loop(const ShortKernelRow row, std::size_t step, Out* 
       for (std::size_t k = 0; k + 1 < kSize; ++k) values[k] = hn::LoadU(d, row.window[k] + i);
       hn::StoreU(values[kSize - 1], d, row.window[kSize - 1] + i);
       if constexpr (std::is_same_v<Out, float>) {
-        paint_vector(folded_sum<kSize>(down, values), out + i, strays);
+        store_vector(folded_sum<kSize>(down, values), out + i, strays);
       } else {
         store_level(folded_sum<kSize>(down, values), out + i);
       }
@@ -216,15 +216,15 @@ bool short_row_of(const ShortKernelRow& row, const Canvas& out, std::size_t y) {
 }
 
 template <class Out>
-bool paint_samples(const float* values, std::byte* row, std::size_t count) {
+bool store_samples(const float* values, std::byte* row, std::size_t count) {
   constexpr std::size_t kLanes = hn::MaxLanes(SlideTag());
   Out* out = reinterpret_cast<Out*>(row);
-  if (count >= kLanes) return paint_vectors(SlideTag(), values, out, count);
+  if (count >= kLanes) return store_vectors(SlideTag(), values, out, count);
   float padded[kLanes] = {};
-  Out painted[kLanes];
+  Out stored[kLanes];
   std::copy_n(values, count, padded);
-  const bool finite = paint_vectors(SlideTag(), padded, painted, kLanes);
-  std::copy_n(painted, count, out);
+  const bool finite = store_vectors(SlideTag(), padded, stored, kLanes);
+  std::copy_n(stored, count, out);
   return finite;
 }
 
@@ -249,10 +249,10 @@ bool filter_short_row(const ShortKernelRow& row, const Canvas& out, std::size_t 
   return SIGMILL_DISPATCH(short_row_of<float>)(row, out, y);
 }
 
-bool Canvas::paint(std::size_t y, const float* values) const {
-  if (type == SampleType::u8) return SIGMILL_DISPATCH(paint_samples<std::uint8_t>)(values, row(y), row_samples());
-  if (type == SampleType::u16) return SIGMILL_DISPATCH(paint_samples<std::uint16_t>)(values, row(y), row_samples());
-  return SIGMILL_DISPATCH(paint_samples<float>)(values, row(y), row_samples());
+bool Canvas::store_row(std::size_t y, const float* values) const {
+  if (type == SampleType::u8) return SIGMILL_DISPATCH(store_samples<std::uint8_t>)(values, row(y), row_samples());
+  if (type == SampleType::u16) return SIGMILL_DISPATCH(store_samples<std::uint16_t>)(values, row(y), row_samples());
+  return SIGMILL_DISPATCH(store_samples<float>)(values, row(y), row_samples());
 }
 
 }  // namespace sigmill

@@ -49,7 +49,7 @@ void WindowSums::apply(const Patch& in, std::size_t absent, ImageView<T> out) co
   if (absent == 0 && sum_unsurveyed(in, out)) return;
   const double peak = in.peak();
   if (std::isfinite(peak) && absent == 0) return sum_finite(in, peak, out);
-  Raster<double> sums(out.width, out.height, out.channels);
+  OwnedPatch<double> sums(out.width, out.height, out.channels);
   sum_with_gaps(in, absent, sums);
   narrow(sums.view(), out);
 }
@@ -59,7 +59,7 @@ template <class T>
 bool WindowSums::sum_unsurveyed(const Patch& in, ImageView<T> out) const {
   if (strategy_.by_fft()) return false;
   if constexpr (std::is_same_v<T, double>) {
-    return correlator(twofold_, strategy_.algorithm).apply_if_finite(in, out);
+    return correlator(double_, strategy_.algorithm).apply_if_finite(in, out);
   } else if (strategy_.algorithm == Algorithm::sums && suits_integer_mean(in.type, kernel_.shape)) {
     integer_mean(in, kernel_.shape, out);
     return true;
@@ -71,10 +71,10 @@ bool WindowSums::sum_unsurveyed(const Patch& in, ImageView<T> out) const {
 void WindowSums::apply_rounded(const Patch& in, const Canvas& out) const {
   if (try_separable(in, out)) return;
   // Under weights that sum to 1, an FFT's error is far below a level, so that silence rounds to zero by itself.
-  if (rules_.nan && strategy_.by_fft() && correlator(single_, strategy_.algorithm).paint(in, out)) return;
-  Raster<float> sums(out.width, out.height, out.channels);
+  if (rules_.nan && strategy_.by_fft() && correlator(single_, strategy_.algorithm).apply_and_store(in, out)) return;
+  OwnedPatch<float> sums(out.width, out.height, out.channels);
   apply(in, 0, sums.view());
-  for (std::size_t y = 0; y < out.height; ++y) out.paint(y, sums.view().row(y));
+  for (std::size_t y = 0; y < out.height; ++y) out.store_row(y, sums.view().row(y));
 }
 
 bool WindowSums::try_separable(const Patch& in, const Canvas& out) const {
@@ -99,22 +99,22 @@ void WindowSums::sum_finite(const Patch& in, double peak, ImageView<T> out) cons
   }
   const auto in_double = [&](ImageView<double> sums) {
     const bool too_wide = range > kDoubleRange || peak > kLoudestDouble;
-    (too_wide ? plain() : correlator(twofold_, strategy_.algorithm)).apply(in, sums);
+    (too_wide ? plain() : correlator(double_, strategy_.algorithm)).apply(in, sums);
   };
   if constexpr (std::is_same_v<T, double>) {
     in_double(out);
   } else if (range <= kSingleRange && peak <= kLoudestSingle && single_precision_is_enough()) {
     correlator(single_, strategy_.algorithm).apply(in, out);
   } else {
-    Raster<double> sums(out.width, out.height, out.channels);
+    OwnedPatch<double> sums(out.width, out.height, out.channels);
     in_double(sums.view());
     narrow(sums.view(), out);
   }
   if (silence) change_where(windows_holding(in, kernel_.shape, Sought::nonzero), false, out, [](T) { return T{0}; });
 }
 
-void WindowSums::sum_with_gaps(const Patch& in, std::size_t absent, Raster<double>& out) const {
-  Raster<double> finite(in);
+void WindowSums::sum_with_gaps(const Patch& in, std::size_t absent, OwnedPatch<double>& out) const {
+  OwnedPatch<double> finite(in);
   bool has_nan = false;
   bool has_infinity = false;
   for (double& value : finite.samples()) {
@@ -133,11 +133,12 @@ void WindowSums::sum_with_gaps(const Patch& in, std::size_t absent, Raster<doubl
 }
 
 /// Divides each sum by the weight of the values that went into it (normalised convolution; Knutsson and Westin 1993).
-void WindowSums::average_present(const Patch& in, std::size_t absent, const Patch& finite, Raster<double>& out) const {
+void WindowSums::average_present(const Patch& in, std::size_t absent, const Patch& finite,
+                                 OwnedPatch<double>& out) const {
   const KernelShape& shape = kernel_.shape;
   const ImageView<double> sums = out.view();
   const std::size_t count = sums.width * sums.channels;
-  Raster<double> data(in);
+  OwnedPatch<double> data(in);
   for (std::size_t y = 0; y < in.height(); ++y) std::fill_n(data.view().row(y), absent * in.channels, kNan);
   const Buffer<std::uint8_t> partial = windows_holding(data.patch(), shape, Sought::nan);
   Buffer<std::uint8_t> wanted = windows_holding(data.patch(), shape, Sought::number);
@@ -150,8 +151,8 @@ void WindowSums::average_present(const Patch& in, std::size_t absent, const Patc
   }
 
   for (double& value : data.samples()) value = std::isnan(value) ? 0 : 1;
-  Raster<double> weights(sums.width, sums.height, sums.channels);
-  correlator(twofold_, strategy_.algorithm).apply(data.patch(), weights.view());
+  OwnedPatch<double> weights(sums.width, sums.height, sums.channels);
+  correlator(double_, strategy_.algorithm).apply(data.patch(), weights.view());
   const std::span<const double> weight = weights.samples();
   // Where only a Gaussian's far tail meets data, the division would magnify an FFT's error.
   for (std::size_t i = 0; strategy_.by_fft() && i < weight.size(); ++i) {
@@ -165,7 +166,7 @@ void WindowSums::average_present(const Patch& in, std::size_t absent, const Patc
   }
 }
 
-void WindowSums::restore_infinities(const Patch& in, Raster<double>& out) const {
+void WindowSums::restore_infinities(const Patch& in, OwnedPatch<double>& out) const {
   const KernelShape& shape = kernel_.shape;
   const ImageView<double> sums = out.view();
   if (rules_.nan) {

@@ -58,15 +58,15 @@ class WindowSums {
   bool sum_unsurveyed(const Patch& in, ImageView<T> out) const;
   template <class T>
   void sum_finite(const Patch& in, double peak, ImageView<T> out) const;
-  void sum_with_gaps(const Patch& in, std::size_t absent, Raster<double>& out) const;
-  void average_present(const Patch& in, std::size_t absent, const Patch& finite, Raster<double>& out) const;
-  void restore_infinities(const Patch& in, Raster<double>& out) const;
+  void sum_with_gaps(const Patch& in, std::size_t absent, OwnedPatch<double>& out) const;
+  void average_present(const Patch& in, std::size_t absent, const Patch& finite, OwnedPatch<double>& out) const;
+  void restore_infinities(const Patch& in, OwnedPatch<double>& out) const;
 
   Kernel kernel_;
   Strategy strategy_;
   SumRules rules_;
   mutable Lazy<float> single_;
-  mutable Lazy<double> twofold_;
+  mutable Lazy<double> double_;
   mutable Lazy<double> plain_;
 };
 

@@ -11,9 +11,9 @@ template <class T>
 class AnyColumns {
  public:
   AnyColumns(std::size_t height, std::size_t width) : height_(height), width_(width) {
-    const Route<T> route = plan_columns<T>(height, width);
-    if (route.cost != kImpossible) {
-      in_lanes_.emplace(route, width);
+    const Factorization<T> factorization = plan_columns<T>(height, width);
+    if (factorization.cost != kImpossible) {
+      in_lanes_.emplace(factorization, width);
     } else {
       line_ = ComplexLine<T>::make(height);
     }
@@ -24,7 +24,7 @@ class AnyColumns {
   }
 
   /// `out` may be `in`.
-  void run(const T* in, T* out, Twist<T> twist, Workplace<T> work) const {
+  void run(const T* in, T* out, Twist<T> twist, Workspace<T> work) const {
     if (in_lanes_) return in_lanes_->transform(in, twist.sign, twist, out, work);
     const std::size_t bytes = 2 * width_ * height_ * sizeof(T);
     share_out(divide_up(width_, kBand), bytes, scratch_values(), work,

@@ -22,14 +22,14 @@ auto Banded<T>::make(std::size_t width, std::size_t height) -> std::unique_ptr<c
   for (const std::size_t radix : {16, 8, 4}) {
     const std::size_t fewest = radix == 16 ? kFewestBands : 2;
     if (height % radix != 0 || height / radix < fewest || radix * row_bytes > kLargestBandBytes) continue;
-    const Route<T> rest = plan_columns<T>(height / radix, width);
+    const Factorization<T> rest = plan_columns<T>(height / radix, width);
     if (rest.cost != kImpossible) return std::make_unique<Banded>(rest, width, radix);
   }
   return nullptr;
 }
 
 template <class T>
-Banded<T>::Banded(const Route<T>& rest, std::size_t width, std::size_t radix)
+Banded<T>::Banded(const Factorization<T>& rest, std::size_t width, std::size_t radix)
     : width_(width),
       bands_(rest.points),
       pitch_(odd_lines<T>(2 * width)),
@@ -43,7 +43,7 @@ std::size_t Banded<T>::scratch_values(const ComplexLine<T>& line) const {
 }
 
 template <class T>
-void Banded<T>::run(const ComplexLine<T>& line, const T* in, T* out, Twist<T> twist, Workplace<T> work) const {
+void Banded<T>::run(const ComplexLine<T>& line, const T* in, T* out, Twist<T> twist, Workspace<T> work) const {
   const std::size_t radix = first_.radix;
   const std::size_t row = 2 * width_;
   const std::size_t bytes = bands_ * radix * row * sizeof(T);
@@ -51,8 +51,8 @@ void Banded<T>::run(const ComplexLine<T>& line, const T* in, T* out, Twist<T> tw
   share_out(bands_, bytes, scratch_values(line), work, [&](std::size_t from, std::size_t to, T* rows) {
     const Executor serial;
     for (std::size_t band = from; band < to; ++band) {
-      const T* turns = twiddles_.scalars.data() + 2 * band * (radix - 1);
-      first_.divide_rows(in + band * row, bands_ * row, width_, turns, twist.sign, rows, pitch_);
+      const T* twiddles = twiddles_.scalars.data() + 2 * band * (radix - 1);
+      first_.divide_rows(in + band * row, bands_ * row, width_, twiddles, twist.sign, rows, pitch_);
       for (std::size_t k = 0; k < radix; ++k) {
         T* cached = rows + k * pitch_;
         T* result = out + (band * radix + k) * row;

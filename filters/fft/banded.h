@@ -17,12 +17,12 @@ class Banded {
   /// Null for a matrix that is small, or whose shape does not suit.
   static std::unique_ptr<const Banded> make(std::size_t width, std::size_t height);
 
-  Banded(const Route<T>& rest, std::size_t width, std::size_t radix);
+  Banded(const Factorization<T>& rest, std::size_t width, std::size_t radix);
 
   std::size_t scratch_values(const ComplexLine<T>& line) const;
 
   /// `line` transforms a row. `in` and `out` lie apart.
-  void run(const ComplexLine<T>& line, const T* in, T* out, Twist<T> twist, Workplace<T> work) const;
+  void run(const ComplexLine<T>& line, const T* in, T* out, Twist<T> twist, Workspace<T> work) const;
 
  private:
   std::size_t width_;

@@ -12,13 +12,14 @@ constexpr std::size_t kCachedBytes = std::size_t{16} << 10;
 }  // namespace
 
 template <class T>
-Cascade<T>::Cascade(const Route<T>& route) : kernels_(*route.kernels), points_(route.points) {
+Cascade<T>::Cascade(const Factorization<T>& factorization)
+    : kernels_(*factorization.kernels), points_(factorization.points) {
   const std::size_t lanes = kernels_.lanes;
-  const bool in_lanes = route.layout != Layout::neighbours;
+  const bool in_lanes = factorization.layout != Layout::neighbours;
   values_ = in_lanes ? points_ * 2 * lanes : points_;
   cached_values_ = kCachedBytes / sizeof(T) / (in_lanes ? 1 : 2);
 
-  std::span<const std::size_t> radices = route.radices;
+  std::span<const std::size_t> radices = factorization.radices;
   std::size_t points = points_;
   if (in_lanes) {
     lane_leaf_ = &lane_kernels_of(kernels_, radices.back());
@@ -26,7 +27,7 @@ Cascade<T>::Cascade(const Route<T>& route) : kernels_(*route.kernels), points_(r
   } else {
     square_twiddles_ = Twiddles<T>(TwiddleForm::full, lanes * lanes, lanes, lanes);
   }
-  if (route.layout == Layout::columns) {
+  if (factorization.layout == Layout::columns) {
     points /= radices.front();
     radices = radices.subspan(1);
   }

@@ -22,8 +22,8 @@ enum class Walk { down, up, down_and_up };
 template <class T>
 class Cascade {
  public:
-  /// With Layout::columns, the route's first pass is left to the caller.
-  explicit Cascade(const Route<T>& route);
+  /// With Layout::columns, the factorization's first pass is left to the caller.
+  explicit Cascade(const Factorization<T>& factorization);
 
   const Kernels<T>& kernels() const { return kernels_; }
 

@@ -14,9 +14,9 @@ HWY_BEFORE_NAMESPACE();
 namespace sigmill::fft::HWY_NAMESPACE {
 
 /// The first pass down a strip of kRadix · `steps` rows, which lie `stride` values apart: `count` of its butterflies.
-/// With a single step there are no `turns`.
+/// With a single step there are no `twiddles`.
 template <class T, std::size_t kRadix>
-void load_and_divide(const T* in, std::size_t stride, std::size_t steps, std::size_t count, const T* turns, T sign,
+void load_and_divide(const T* in, std::size_t stride, std::size_t steps, std::size_t count, const T* twiddles, T sign,
                      T* x) {
   for (std::size_t step = 0; step < count; ++step, in += stride, x += kPoint<T>) {
     Complex<T> legs[kRadix];
@@ -24,14 +24,14 @@ void load_and_divide(const T* in, std::size_t stride, std::size_t steps, std::si
     for (std::size_t k = 0; k < kRadix; ++k) legs[k] = with_sign(load_interleaved(in + k * steps * stride), sign);
     butterfly(legs);
     if (steps == 1) return store_legs(legs, {x, x + kLanes<T>}, kPoint<T>);
-    store_twiddled<TwiddleForm::shared, T>(legs, turns, nullptr, step, {x, x + kLanes<T>}, steps * kPoint<T>);
+    store_twiddled<TwiddleForm::shared, T>(legs, twiddles, nullptr, step, {x, x + kLanes<T>}, steps * kPoint<T>);
   }
 }
 
 /// One butterfly of that pass for each of `width` columns, from rows that lie `stride` values apart into rows that lie
 /// `pitch` apart, all of them interleaved.
 template <class T, std::size_t kRadix>
-void divide_rows(const T* in, std::size_t stride, std::size_t width, const T* turns, T sign, T* out,
+void divide_rows(const T* in, std::size_t stride, std::size_t width, const T* twiddles, T sign, T* out,
                  std::size_t pitch) {
   for (std::size_t strip = 0; strip * kLanes<T> < width; ++strip) {
     const std::size_t at = 2 * start_of_group(strip, kLanes<T>, width);
@@ -41,7 +41,8 @@ void divide_rows(const T* in, std::size_t stride, std::size_t width, const T* tu
     butterfly(legs);
     SIGMILL_UNROLL
     for (std::size_t k = 0; k < kRadix; ++k)
-      store_interleaved(twiddled<TwiddleForm::shared, kRadix, T>(legs[k], k, turns, nullptr, 0), out + k * pitch + at);
+      store_interleaved(twiddled<TwiddleForm::shared, kRadix, T>(legs[k], k, twiddles, nullptr, 0),
+                        out + k * pitch + at);
   }
 }
 
@@ -71,25 +72,25 @@ struct Unscrambled {
 
 /// Turns a square of neighbouring frequencies: then columns[j] is for column j of the strip, and has its twiddles.
 template <class T, class Frequencies>
-HWY_INLINE void turn_square(const Frequencies& frequencies, const T* turns, Complex<T> (&columns)[kLanes<T>]) {
+HWY_INLINE void twiddle_square(const Frequencies& frequencies, const T* twiddles, Complex<T> (&columns)[kLanes<T>]) {
   Complex<T> rows[kLanes<T>];
   SIGMILL_UNROLL
   for (std::size_t lane = 0; lane < kLanes<T>; ++lane) rows[lane] = frequencies[point_in_lane<T>(lane, kLanes<T>)];
   transpose<T>(rows);
   SIGMILL_UNROLL
   for (std::size_t lane = 0; lane < kLanes<T>; ++lane) columns[point_in_lane<T>(lane, kLanes<T>)] = rows[lane];
-  twiddle<TwiddleForm::full, T>(columns, nullptr, turns, 0);
+  twiddle<TwiddleForm::full, T>(columns, nullptr, twiddles, 0);
 }
 
 /// Lane j of `x` holds the transform of points j, j + lanes, j + 2·lanes and so on. One pass of decimation in time,
 /// whose radix is the number of lanes, merges these into the transform of all the points.
 template <class T, bool kTwisted>
-void merge_lanes(const T* x, Places order, const T* turns, Twist<T> twist, T* out) {
+void merge_lanes(const T* x, Places order, const T* twiddles, Twist<T> twist, T* out) {
   const Complex<T> factors = exit_factors(twist);
-  for (std::size_t group = 0; group * kLanes<T> < order.size(); ++group, turns += (kLanes<T> - 1) * kPoint<T>) {
+  for (std::size_t group = 0; group * kLanes<T> < order.size(); ++group, twiddles += (kLanes<T> - 1) * kPoint<T>) {
     const std::size_t first = start_of_group(group, kLanes<T>, order.size());
     Complex<T> legs[kLanes<T>];
-    turn_square(Unscrambled<T>{x, &order[first]}, turns, legs);
+    twiddle_square(Unscrambled<T>{x, &order[first]}, twiddles, legs);
     butterfly(legs);
     T* to = out + 2 * first;
     SIGMILL_UNROLL
@@ -100,14 +101,14 @@ void merge_lanes(const T* x, Places order, const T* turns, Twist<T> twist, T* ou
 
 /// A whole transform of lanes × lanes points, which needs no buffer between its first pass and the merge.
 template <class T>
-void whole_square(const T* in, const T* turns, Twist<T> twist, T* out) {
+void whole_square(const T* in, const T* twiddles, Twist<T> twist, T* out) {
   const bool twisted = twist.sign != 1 || twist.scale != 1;
   Complex<T> rows[kLanes<T>];
   SIGMILL_UNROLL
   for (std::size_t k = 0; k < kLanes<T>; ++k) rows[k] = with_sign(load_interleaved(in + k * kPoint<T>), twist.sign);
   butterfly(rows);
   Complex<T> columns[kLanes<T>];
-  turn_square(rows, turns, columns);
+  twiddle_square(rows, twiddles, columns);
   butterfly(columns);
   const Complex<T> factors = exit_factors(twist);
   SIGMILL_UNROLL
@@ -115,17 +116,17 @@ void whole_square(const T* in, const T* turns, Twist<T> twist, T* out) {
     store_interleaved(twisted ? scaled(columns[k], factors) : columns[k], out + k * kPoint<T>);
 }
 
-/// Writes each column of a transformed strip as a row of `out`, times its own `turns` and those of the strip. The
+/// Writes each column of a transformed strip as a row of `out`, times its own `twiddles` and those of the strip. The
 /// latter are a vector for the first frequencies, and then one number to move that on to each group of frequencies.
 template <class T>
-void transpose_lanes(const T* x, Places order, const T* turns, const T* strip_turns, T* out) {
-  const Complex<T> first_turns = load(strip_turns, strip_turns + kLanes<T>);
-  const T* moves = strip_turns + kPoint<T>;
-  for (std::size_t group = 0; group * kLanes<T> < order.size(); ++group, turns += (kLanes<T> - 1) * kPoint<T>) {
+void transpose_lanes(const T* x, Places order, const T* twiddles, const T* strip_twiddles, T* out) {
+  const Complex<T> first_twiddles = load(strip_twiddles, strip_twiddles + kLanes<T>);
+  const T* moves = strip_twiddles + kPoint<T>;
+  for (std::size_t group = 0; group * kLanes<T> < order.size(); ++group, twiddles += (kLanes<T> - 1) * kPoint<T>) {
     const std::size_t first = start_of_group(group, kLanes<T>, order.size());
     Complex<T> rows[kLanes<T>];
-    turn_square(Unscrambled<T>{x, &order[first]}, turns, rows);
-    const Complex<T> shared = first_turns * broadcast(moves[2 * group], moves[2 * group + 1]);
+    twiddle_square(Unscrambled<T>{x, &order[first]}, twiddles, rows);
+    const Complex<T> shared = first_twiddles * broadcast(moves[2 * group], moves[2 * group + 1]);
     T* to = out + 2 * first;
     SIGMILL_UNROLL
     for (std::size_t k = 0; k < kLanes<T>; ++k) store_interleaved(rows[k] * shared, to + 2 * k * order.size());

@@ -34,20 +34,21 @@ std::vector<std::uint32_t> scrambled_order(std::size_t points, std::span<const s
 }  // namespace
 
 template <class T>
-Columns<T>::Columns(const Route<T>& route, std::size_t width)
-    : height_(route.points),
+Columns<T>::Columns(const Factorization<T>& factorization, std::size_t width)
+    : height_(factorization.points),
       width_(width),
       far_(height_ * width * 2 * sizeof(T) >= kFarBytes),
-      first_(lane_kernels_of(*route.kernels, route.radices.front())),
+      first_(lane_kernels_of(*factorization.kernels, factorization.radices.front())),
       steps_(height_ / first_.radix),
-      twiddles_(TwiddleForm::shared, height_, first_.radix, route.kernels->lanes),
-      cascade_(route),
-      order_(scrambled_order(height_, route.radices)),
-      first_rows_(height_ / route.radices.back()) {
+      twiddles_(TwiddleForm::shared, height_, first_.radix, factorization.kernels->lanes),
+      cascade_(factorization),
+      order_(scrambled_order(height_, factorization.radices)),
+      first_rows_(height_ / factorization.radices.back()) {
   const std::size_t lanes = kernels().lanes;
   for (std::size_t strip = 0; strip * lanes < width; ++strip)
     offsets_.push_back(2 * start_of_group(strip, lanes, width));
-  for (std::uint32_t row = 0; row < first_rows_.size(); ++row) first_rows_[order_[row] / route.radices.back()] = row;
+  for (std::uint32_t row = 0; row < first_rows_.size(); ++row)
+    first_rows_[order_[row] / factorization.radices.back()] = row;
   for (std::uint32_t& place : order_) place *= static_cast<std::uint32_t>(2 * lanes);
 
   pitch_ = odd_lines<T>(height_ * 2 * lanes);
@@ -74,9 +75,9 @@ void Columns<T>::load_group(const T* in, Offsets offsets, T sign, T* buffers) co
   const std::size_t at_once = far_ ? 1 : steps_;
   for (std::size_t step = 0; step < steps_; step += at_once) {
     if (far_ && step + kStepsAhead < steps_) prefetch_legs(in + (step + kStepsAhead) * stride, steps_, offsets);
-    const T* turns = twiddles_.scalars.data() + 2 * step * (first_.radix - 1);
+    const T* twiddles = twiddles_.scalars.data() + 2 * step * (first_.radix - 1);
     for (std::size_t strip = 0; strip < offsets.size(); ++strip) {
-      first_.load_and_divide(in + step * stride + offsets[strip], stride, steps_, at_once, turns, sign,
+      first_.load_and_divide(in + step * stride + offsets[strip], stride, steps_, at_once, twiddles, sign,
                              buffers + strip * pitch_ + step * cascade_.point_values());
     }
   }
@@ -100,7 +101,7 @@ void Columns<T>::store_group(const T* buffers, Offsets offsets, Twist<T> twist, 
 
 template <class T>
 template <class Body>
-void Columns<T>::for_each_group(const T* in, T sign, Workplace<T> work, const Body& body) const {
+void Columns<T>::for_each_group(const T* in, T sign, Workspace<T> work, const Body& body) const {
   // The first group is the short one, so that the last two strips stay together.
   const std::size_t groups = divide_up(strips(), group_);
   const std::size_t missing = groups * group_ - strips();
@@ -116,7 +117,7 @@ void Columns<T>::for_each_group(const T* in, T sign, Workplace<T> work, const Bo
 }
 
 template <class T>
-void Columns<T>::transform(const T* in, T sign, Twist<T> twist, T* out, Workplace<T> work) const {
+void Columns<T>::transform(const T* in, T sign, Twist<T> twist, T* out, Workspace<T> work) const {
   for_each_group(in, sign, work, [&](std::size_t, Offsets offsets, T* buffers) {
     for (std::size_t strip = 0; strip < offsets.size(); ++strip) {
       cascade_.template walk<Walk::down>(as_split(buffers + strip * pitch_, kernels().lanes),
@@ -127,7 +128,7 @@ void Columns<T>::transform(const T* in, T sign, Twist<T> twist, T* out, Workplac
 }
 
 template <class T>
-void Columns<T>::transform(const T* in, T sign, Workplace<T> work,
+void Columns<T>::transform(const T* in, T sign, Workspace<T> work,
                            const std::function<void(std::size_t, const T*)>& take) const {
   for_each_group(in, sign, work, [&](std::size_t first, Offsets offsets, T* buffers) {
     for (std::size_t strip = 0; strip < offsets.size(); ++strip) {

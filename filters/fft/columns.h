@@ -13,7 +13,7 @@ namespace sigmill::fft {
 
 /// What a call works with. `scratch` is aligned, and as large as the plan asks.
 template <class T>
-struct Workplace {
+struct Workspace {
   T* scratch;
   const Executor& executor;
 };
@@ -21,8 +21,8 @@ struct Workplace {
 template <class T>
 class Columns {
  public:
-  /// `width` is at least the route's lanes. If they do not divide it, the last strip overlaps the one before.
-  Columns(const Route<T>& route, std::size_t width);
+  /// `width` is at least the factorization's lanes. If they do not divide it, the last strip overlaps the one before.
+  Columns(const Factorization<T>& factorization, std::size_t width);
 
   const Kernels<T>& kernels() const { return cascade_.kernels(); }
   std::size_t scratch_values() const { return group_ * pitch_; }
@@ -30,10 +30,10 @@ class Columns {
   std::size_t first_column(std::size_t strip) const { return offsets_[strip] / 2; }
 
   /// Conjugates first if `sign` is negative. `out` may be `in`.
-  void transform(const T* in, T sign, Twist<T> twist, T* out, Workplace<T> work) const;
+  void transform(const T* in, T sign, Twist<T> twist, T* out, Workspace<T> work) const;
 
   /// Leaves each strip's transform in a lane buffer, and calls `take(strip, buffer)`. Frequency k is at order()[k].
-  void transform(const T* in, T sign, Workplace<T> work, const std::function<void(std::size_t, const T*)>& take) const;
+  void transform(const T* in, T sign, Workspace<T> work, const std::function<void(std::size_t, const T*)>& take) const;
   Places order() const { return order_; }
 
   /// The same for a matrix of one strip, without the calls.
@@ -50,7 +50,7 @@ class Columns {
   void prefetch_legs(const T* row, std::size_t apart, Offsets offsets) const;
 
   template <class Body>
-  void for_each_group(const T* in, T sign, Workplace<T> work, const Body& body) const;
+  void for_each_group(const T* in, T sign, Workspace<T> work, const Body& body) const;
 
   std::size_t height_;
   std::size_t width_;
@@ -68,7 +68,7 @@ class Columns {
 
 /// Calls `body(first, end, scratch)` on ranges that make up `count` pieces of `bytes` in all, in parallel if that pays.
 template <class T, class Body>
-void share_out(std::size_t count, std::size_t bytes, std::size_t scratch_values, Workplace<T> work, const Body& body) {
+void share_out(std::size_t count, std::size_t bytes, std::size_t scratch_values, Workspace<T> work, const Body& body) {
   constexpr std::size_t kMostTasks = 64;
   const std::size_t tasks = std::min({count, 4 * (bytes / kParallelBytes), kMostTasks});
   if (tasks <= 1) return body(0, count, work.scratch);

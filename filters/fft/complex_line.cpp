@@ -12,42 +12,42 @@ namespace sigmill::fft {
 namespace {
 
 template <class T>
-Buffer<T> turns_for(const UnitRoots<T>& roots, std::size_t height, std::span<const std::size_t> columns,
-                    std::size_t lanes) {
+Buffer<T> twiddles_for(const UnitRoots<T>& roots, std::size_t height, std::span<const std::size_t> columns,
+                       std::size_t lanes) {
   Buffer<T> table(round_up(height, lanes) * columns.size() * 2);
-  tabulate_turns(roots, height, columns, lanes, table.data());
+  tabulate_twiddles(roots, height, columns, lanes, table.data());
   return table;
 }
 
-/// The turns of a strip's columns but the first.
+/// The twiddles of a strip's columns but the first.
 template <class T>
-Buffer<T> turns_in_strip(const UnitRoots<T>& roots, std::size_t height, std::size_t lanes) {
+Buffer<T> twiddles_in_strip(const UnitRoots<T>& roots, std::size_t height, std::size_t lanes) {
   std::vector<std::size_t> columns(lanes - 1);
   std::iota(columns.begin(), columns.end(), 1);
-  return turns_for(roots, height, columns, lanes);
+  return twiddles_for(roots, height, columns, lanes);
 }
 
 /// The matrix is one vector wide, so that a row's transform is one butterfly, done in the pass that writes the result.
 template <class T>
 class Merged : public ComplexLine<T> {
  public:
-  Merged(std::size_t points, const Route<T>& route)
-      : columns_(route, route.kernels->lanes),
-        turns_(turns_in_strip(UnitRoots<T>(points), route.points, route.kernels->lanes)) {}
+  Merged(std::size_t points, const Factorization<T>& factorization)
+      : columns_(factorization, factorization.kernels->lanes),
+        lane_twiddles_(twiddles_in_strip(UnitRoots<T>(points), factorization.points, factorization.kernels->lanes)) {}
 
   std::size_t scratch_values() const override { return columns_.scratch_values(); }
 
-  void run(const T* in, T* out, Twist<T> twist, Workplace<T> work) const override {
+  void run(const T* in, T* out, Twist<T> twist, Workspace<T> work) const override {
     const Kernels<T>& kernels = columns_.kernels();
-    if (columns_.order().size() == kernels.lanes) return kernels.whole_square(in, turns_.data(), twist, out);
+    if (columns_.order().size() == kernels.lanes) return kernels.whole_square(in, lane_twiddles_.data(), twist, out);
     columns_.transform_strip(in, twist.sign, work.scratch);
     const auto merge = twist.sign == 1 && twist.scale == 1 ? kernels.merge_lanes : kernels.merge_and_twist;
-    merge(work.scratch, columns_.order(), turns_.data(), twist, out);
+    merge(work.scratch, columns_.order(), lane_twiddles_.data(), twist, out);
   }
 
  private:
   Columns<T> columns_;
-  Buffer<T> turns_;
+  Buffer<T> lane_twiddles_;
 };
 
 /// The matrix is about square (Bailey 1990). Columns are written as rows, so that the second transform runs down
@@ -55,25 +55,25 @@ class Merged : public ComplexLine<T> {
 template <class T>
 class FourStep : public ComplexLine<T> {
  public:
-  FourStep(const Route<T>& first, const Route<T>& second)
+  FourStep(const Factorization<T>& first, const Factorization<T>& second)
       : height_(first.points),
         values_(2 * first.points * second.points),
         first_(first, second.points),
         second_(second, first.points) {
     const std::size_t lanes = first.kernels->lanes;
     const UnitRoots<T> roots(values_ / 2);
-    turns_ = turns_in_strip(roots, height_, lanes);
+    lane_twiddles_ = twiddles_in_strip(roots, height_, lanes);
     strip_values_ = whole_lines<T>(2 * lanes + 2 * divide_up(height_, lanes));
-    strip_turns_ = Buffer<T>(first_.strips() * strip_values_);
+    strip_twiddles_ = Buffer<T>(first_.strips() * strip_values_);
     for (std::size_t strip = 0; strip < first_.strips(); ++strip) {
       const std::size_t column[] = {first_.first_column(strip)};
-      T* table = &strip_turns_[strip * strip_values_];
-      tabulate_turns(roots, lanes, column, lanes, table);
+      T* table = &strip_twiddles_[strip * strip_values_];
+      tabulate_twiddles(roots, lanes, column, lanes, table);
       const Split<T> moves{table + 2 * lanes, table + 2 * lanes + 1};
       for (std::size_t group = 0; group * lanes < height_; ++group) {
         // The table is symmetric, as far as its strips and groups are whole.
         const bool known = group < strip && (strip + 1) * lanes <= std::min(height_, second.points);
-        const T* twin = &strip_turns_[known ? group * strip_values_ + 2 * lanes + 2 * strip : 0];
+        const T* twin = &strip_twiddles_[known ? group * strip_values_ + 2 * lanes + 2 * strip : 0];
         moves.set(2 * group,
                   known ? std::complex(twin[0], twin[1]) : roots[start_of_group(group, lanes, height_) * column[0]]);
       }
@@ -82,10 +82,11 @@ class FourStep : public ComplexLine<T> {
 
   std::size_t scratch_values() const override { return buffer_values() + values_; }
 
-  void run(const T* in, T* out, Twist<T> twist, Workplace<T> work) const override {
+  void run(const T* in, T* out, Twist<T> twist, Workspace<T> work) const override {
     T* turned = in == out ? work.scratch + buffer_values() : out;
     first_.transform(in, twist.sign, work, [this, turned](std::size_t strip, const T* buffer) {
-      first_.kernels().transpose_lanes(buffer, first_.order(), turns_.data(), &strip_turns_[strip * strip_values_],
+      first_.kernels().transpose_lanes(buffer, first_.order(), lane_twiddles_.data(),
+                                       &strip_twiddles_[strip * strip_values_],
                                        turned + 2 * first_.first_column(strip) * height_);
     });
     second_.transform(turned, 1, twist, out, work);
@@ -100,8 +101,8 @@ class FourStep : public ComplexLine<T> {
   Columns<T> second_;
   // A full table would be as large as the data, so ω^(kj) is the product of the turn of the strip's first column and
   // that of the column's place in the strip.
-  Buffer<T> turns_;
-  Buffer<T> strip_turns_;
+  Buffer<T> lane_twiddles_;
+  Buffer<T> strip_twiddles_;
   std::size_t strip_values_;
 };
 
@@ -110,8 +111,8 @@ class FourStep : public ComplexLine<T> {
 template <class T>
 class Bluestein : public ComplexLine<T> {
  public:
-  Bluestein(std::size_t points, const Route<T>& route)
-      : kernels_(*route.kernels), convolver_(route.points), chirp_(points) {
+  Bluestein(std::size_t points, const Factorization<T>& factorization)
+      : kernels_(*factorization.kernels), convolver_(factorization.points), chirp_(points) {
     const std::size_t size = convolver_.size();
     SplitBuffer<T> kernel(size);
     kernel.zero();
@@ -128,7 +129,7 @@ class Bluestein : public ComplexLine<T> {
 
   std::size_t scratch_values() const override { return SplitBuffer<T>::values_for(convolver_.size()); }
 
-  void run(const T* in, T* out, Twist<T> twist, Workplace<T> work) const override {
+  void run(const T* in, T* out, Twist<T> twist, Workspace<T> work) const override {
     const Split<T> x = SplitBuffer<T>::place(work.scratch, convolver_.size());
     kernels_.split_product(in, chirp_.size(), twist.sign, chirp_.split(), x);
     for (T* part : {x.re, x.im}) std::fill(part + chirp_.size(), part + convolver_.size(), T{0});

@@ -21,7 +21,7 @@ class ComplexLine {
   virtual std::size_t scratch_values() const = 0;
 
   /// `out` may be `in`.
-  virtual void run(const T* in, T* out, Twist<T> twist, Workplace<T> work) const = 0;
+  virtual void run(const T* in, T* out, Twist<T> twist, Workspace<T> work) const = 0;
 };
 
 /// Rounds a number of values up to whole cache lines, so that what follows them in a scratch is aligned too.

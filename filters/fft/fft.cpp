@@ -89,14 +89,14 @@ struct Shape {
     scratch_values = std::max(line_values, columns ? columns->scratch_values() : 0);
   }
 
-  Workplace<T> workplace(FftScratch& scratch, const Executor& executor, std::size_t more = 0) const {
+  Workspace<T> workspace(FftScratch& scratch, const Executor& executor, std::size_t more = 0) const {
     return {FftScratchAccess::reserve<T>(scratch, scratch_values + more), executor};
   }
 
   /// Calls `body(from, to, work)` on each row. A few long rows are each shared among threads, and many rows are shared
   /// out whole.
   template <class Body>
-  void for_each_row(std::size_t rows, Rows<const T> in, Rows<T> out, Workplace<T> work, const Body& body) const {
+  void for_each_row(std::size_t rows, Rows<const T> in, Rows<T> out, Workspace<T> work, const Body& body) const {
     constexpr std::size_t kManyRows = 16;
     if (rows < kManyRows) {
       for (std::size_t row = 0; row < rows; ++row) body(in[row], out[row], work);
@@ -111,14 +111,14 @@ struct Shape {
       for (std::size_t row = from; row < to; ++row) {
         if (fetches && row + 1 < to)
           fetch_row(in[row + 1], streams ? in[row + 1] : out[row + 1], std::min(in.stride, out.stride));
-        body(in[row], streams ? cached.data() : out[row], Workplace<T>{scratch, serial});
+        body(in[row], streams ? cached.data() : out[row], Workspace<T>{scratch, serial});
         if (streams) stream_copy(std::as_bytes(cached.span()), reinterpret_cast<std::byte*>(out[row]));
       }
       if (streams) finish_streaming();
     });
   }
 
-  void run_columns(const T* in, T* out, std::size_t frames, Twist<T> twist, Workplace<T> work) const {
+  void run_columns(const T* in, T* out, std::size_t frames, Twist<T> twist, Workspace<T> work) const {
     for (std::size_t at = 0; columns && at < frames * 2 * bins * height; at += 2 * bins * height) {
       columns->run(in + at, out + at, twist, work);
     }
@@ -162,19 +162,19 @@ struct Fft<T>::Plan {
            const Executor& executor) const {
     const std::size_t size = shape.width * shape.height;
     const std::size_t frames = fft::count_frames(in, size, out, size);
-    const fft::Workplace<T> work = shape.workplace(scratch, executor);
+    const fft::Workspace<T> work = shape.workspace(scratch, executor);
     const T* from = fft::parts_of(in);
     T* to = fft::parts_of(out);
     if (in.size() == shape.width) return shape.line->run(from, to, twist, work);
     if (banded && from != to) {
-      const fft::Workplace<T> wider = shape.workplace(scratch, executor, banded->scratch_values(*shape.line));
+      const fft::Workspace<T> wider = shape.workspace(scratch, executor, banded->scratch_values(*shape.line));
       for (std::size_t at = 0; at < 2 * in.size(); at += 2 * size)
         banded->run(*shape.line, from + at, to + at, twist, wider);
       return;
     }
     shape.for_each_row(
         frames * shape.height, {from, 2 * shape.width}, {to, 2 * shape.width}, work,
-        [&](const T* row, T* result, fft::Workplace<T> own) { shape.line->run(row, result, twist, own); });
+        [&](const T* row, T* result, fft::Workspace<T> own) { shape.line->run(row, result, twist, own); });
     shape.run_columns(to, to, frames, {twist.sign}, work);
   }
 
@@ -230,7 +230,7 @@ void RealFft<T>::forward(std::span<const T> in, std::span<Complex> out, FftScrat
   const auto& shape = plan_->shape;
   const std::size_t frames = fft::count_frames(in, size(), out, bins());
   const std::size_t rows = frames * shape.height;
-  const fft::Workplace<T> work = shape.workplace(scratch, executor);
+  const fft::Workspace<T> work = shape.workspace(scratch, executor);
   T* to = fft::parts_of(out);
   if (rows == 1) return shape.line->forward(in.data(), to, work);
   // In place, each row first moves to where its bins will be.
@@ -239,7 +239,7 @@ void RealFft<T>::forward(std::span<const T> in, std::span<Complex> out, FftScrat
   for (std::size_t row = rows; in_place && row-- > 1;)
     std::memmove(to + row * stride, to + row * shape.width, shape.width * sizeof(T));
   shape.for_each_row(rows, {in.data(), stride}, {to, 2 * shape.bins}, work,
-                     [&](const T* row, T* result, fft::Workplace<T> own) { shape.line->forward(row, result, own); });
+                     [&](const T* row, T* result, fft::Workspace<T> own) { shape.line->forward(row, result, own); });
   shape.run_columns(to, to, frames, {}, work);
 }
 
@@ -251,7 +251,7 @@ void RealFft<T>::inverse(std::span<const Complex> in, std::span<T> out, FftScrat
   const std::size_t rows = frames * shape.height;
   const T* from = fft::parts_of(in);
   const bool in_place = from == out.data();
-  const fft::Workplace<T> work = shape.workplace(scratch, executor, shape.columns && !in_place ? 2 * in.size() : 0);
+  const fft::Workspace<T> work = shape.workspace(scratch, executor, shape.columns && !in_place ? 2 * in.size() : 0);
   if (shape.columns) {
     T* halfway = in_place ? out.data() : work.scratch + shape.scratch_values;
     shape.run_columns(from, halfway, frames, {.sign = -1}, work);
@@ -259,7 +259,7 @@ void RealFft<T>::inverse(std::span<const Complex> in, std::span<T> out, FftScrat
   }
   const std::size_t stride = in_place ? 2 * shape.bins : shape.width;
   shape.for_each_row(rows, {from, 2 * shape.bins}, {out.data(), stride}, work,
-                     [&](const T* row, T* result, fft::Workplace<T> own) {
+                     [&](const T* row, T* result, fft::Workspace<T> own) {
                        shape.line->inverse(row, result, shape.inverse_scale(), own);
                      });
   for (std::size_t row = 1; in_place && row < rows; ++row) {

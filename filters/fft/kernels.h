@@ -46,9 +46,9 @@ struct LaneKernels {
   std::size_t radix;
   void (*leaves)(Split<T> x, std::size_t count);
   void (*convolve_leaves)(Split<T> x, std::size_t count, Split<const T> spectrum);
-  void (*load_and_divide)(const T* in, std::size_t stride, std::size_t steps, std::size_t count, const T* turns, T sign,
-                          T* x);
-  void (*divide_rows)(const T* in, std::size_t stride, std::size_t width, const T* turns, T sign, T* out,
+  void (*load_and_divide)(const T* in, std::size_t stride, std::size_t steps, std::size_t count, const T* twiddles,
+                          T sign, T* x);
+  void (*divide_rows)(const T* in, std::size_t stride, std::size_t width, const T* twiddles, T sign, T* out,
                       std::size_t pitch);
   void (*store_leaves)(const T* x, Places first_rows, std::size_t stride, std::size_t leaves, Twist<T> twist, T* out);
 };
@@ -70,11 +70,11 @@ struct Kernels {
   SquareLeafKernels<T> square_leaf;
 
   // See columns-inl.h.
-  using Merge = void (*)(const T* x, Places order, const T* turns, Twist<T> twist, T* out);
+  using Merge = void (*)(const T* x, Places order, const T* twiddles, Twist<T> twist, T* out);
   Merge merge_lanes;  ///< Ignores the twist.
   Merge merge_and_twist;
-  void (*whole_square)(const T* in, const T* turns, Twist<T> twist, T* out);
-  void (*transpose_lanes)(const T* x, Places order, const T* turns, const T* strip_turns, T* out);
+  void (*whole_square)(const T* in, const T* twiddles, Twist<T> twist, T* out);
+  void (*transpose_lanes)(const T* x, Places order, const T* twiddles, const T* strip_twiddles, T* out);
 
   // See pointwise-inl.h.
   void (*untangle)(const T* in, std::size_t points, const T* twiddles, Twist<T> twist, T* out);

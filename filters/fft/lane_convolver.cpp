@@ -15,8 +15,8 @@ LaneConvolver<T>::LaneConvolver(std::size_t size)
 
 template <class T>
 double LaneConvolver<T>::cost(std::size_t size) {
-  const Route<T> route = plan_lane_convolver<T>(size);
-  return 2 * route.cost / static_cast<double>(route.kernels->lanes);
+  const Factorization<T> factorization = plan_lane_convolver<T>(size);
+  return 2 * factorization.cost / static_cast<double>(factorization.kernels->lanes);
 }
 
 template <class T>

@@ -49,8 +49,8 @@ void divide_by_prime(Split<T> x, std::size_t count, std::size_t length, const Tw
   Complex<T> sums[kLargestPrimeRadix / 2 + 1];
   Complex<T> differences[kLargestPrimeRadix / 2 + 1];
   for (std::size_t block = 0; block < count; block += length) {
-    const T* turns = twiddles.scalars.data();
-    for (std::size_t at = block; at < block + stride; at += kPoint<T>, turns += 2 * (radix - 1)) {
+    const T* scalars = twiddles.scalars.data();
+    for (std::size_t at = block; at < block + stride; at += kPoint<T>, scalars += 2 * (radix - 1)) {
       const auto leg = [&](std::size_t j) { return x + (at + j * stride); };
       const Complex<T> first = load(leg(0));
       Complex<T> total = first;
@@ -70,8 +70,8 @@ void divide_by_prime(Split<T> x, std::size_t count, std::size_t length, const Tw
         Complex<T> low;
         Complex<T> high;
         cross(cosines, sines, low, high);
-        store(low * broadcast(turns[2 * k - 2], turns[2 * k - 1]), leg(k));
-        store(high * broadcast(turns[2 * (radix - k) - 2], turns[2 * (radix - k) - 1]), leg(radix - k));
+        store(low * broadcast(scalars[2 * k - 2], scalars[2 * k - 1]), leg(k));
+        store(high * broadcast(scalars[2 * (radix - k) - 2], scalars[2 * (radix - k) - 1]), leg(radix - k));
       }
     }
   }

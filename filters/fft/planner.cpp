@@ -46,19 +46,20 @@ class Search {
   /// Operations for each point.
   double operations(std::size_t points) { return layout_ == Layout::columns ? start(points).cost : rest(points).cost; }
 
-  Route<T> route(std::size_t points) {
-    Route<T> route{&kernels_, layout_, points};
+  Factorization<T> factorization(std::size_t points) {
+    Factorization<T> factorization{&kernels_, layout_, points};
     const double cost = operations(points);
-    if (cost == kImpossible) return route;
+    if (cost == kImpossible) return factorization;
     for (Choice next = layout_ == Layout::columns ? start(points) : rest(points); next.radix != 0;
          next = rest(points)) {
-      route.radices.push_back(next.radix);
+      factorization.radices.push_back(next.radix);
       points /= next.radix;
       if (next.is_leaf) break;
     }
-    route.cost = nanoseconds(cost, layout_ == Layout::neighbours ? route.points / kernels_.lanes : route.points) +
-                 kCallNanoseconds * real(route.radices.size());
-    return route;
+    factorization.cost = nanoseconds(cost, layout_ == Layout::neighbours ? factorization.points / kernels_.lanes
+                                                                         : factorization.points) +
+                         kCallNanoseconds * real(factorization.radices.size());
+    return factorization;
   }
 
   static double nanoseconds(double operations, std::size_t vectors) {
@@ -81,7 +82,7 @@ class Search {
     return kLoadAndStore + butterfly_operations(radix) + kSpill * spilled / real(radix);
   }
 
-  static double turns(std::size_t radix) { return kProduct * real(radix - 1) / real(radix); }
+  static double twiddles(std::size_t radix) { return kProduct * real(radix - 1) / real(radix); }
   double transpose() const { return 2 * real(std::countr_zero(kernels_.lanes)); }
 
  private:
@@ -92,8 +93,8 @@ class Search {
   };
 
   double pass(std::size_t radix, std::size_t points) const {
-    if (layout_ != Layout::neighbours) return level(radix) + turns(radix) + traffic(points * kernels_.lanes);
-    return level(radix) + turns(radix) * (Twiddles<T>::fits_in_full(points) ? 1 : 2) + traffic(points);
+    if (layout_ != Layout::neighbours) return level(radix) + twiddles(radix) + traffic(points * kernels_.lanes);
+    return level(radix) + twiddles(radix) * (Twiddles<T>::fits_in_full(points) ? 1 : 2) + traffic(points);
   }
 
   void consider(Choice& best, std::size_t radix, std::size_t points) {
@@ -120,7 +121,7 @@ class Search {
     if (layout_ == Layout::neighbours) {
       if (points % (lanes * lanes) != 0) return best;
       if (points == lanes * lanes)
-        return {2 * level(lanes) - kLoadAndStore + turns(lanes) + transpose() + kProduct / 2};
+        return {2 * level(lanes) - kLoadAndStore + twiddles(lanes) + transpose() + kProduct / 2};
     } else if (std::ranges::count(kernels_.lane_kernels, points, &LaneKernels<T>::radix) > 0) {
       best = {points == 1 ? 0 : level(points), points, true};
     }
@@ -143,18 +144,18 @@ class Search {
 };
 
 template <class T>
-Route<T> expect_possible(Route<T> route, std::size_t points) {
-  if (route.cost != kImpossible) return route;
+Factorization<T> expect_possible(Factorization<T> factorization, std::size_t points) {
+  if (factorization.cost != kImpossible) return factorization;
   throw Error("a convolver's size must be from 1 to 2^31 with no prime factor above 7, not " + std::to_string(points));
 }
 
 bool is_plannable(std::size_t points) { return points >= 1 && points <= 4 * kMostPoints; }
 
 template <class T>
-Route<T> convolver_route(std::size_t points) {
+Factorization<T> convolver_factorization(std::size_t points) {
   for (const Kernels<T>* kernels : allowed_kernels<T>()) {
     const bool fits = is_plannable(points) && points % (kernels->lanes * kernels->lanes) == 0;
-    if (fits) return Search<T>(*kernels, Layout::neighbours).route(points);
+    if (fits) return Search<T>(*kernels, Layout::neighbours).factorization(points);
   }
   return {};
 }
@@ -166,11 +167,11 @@ void consider_merged(Search<T>& search, std::size_t points, Recipe<T>& best) {
   const std::size_t height = points / lanes;
   // Its table of twiddles is as large as the data, and its buffer is as well.
   if (points % lanes != 0 || height < lanes || points * 2 * sizeof(T) > kSecondLevelBytes) return;
-  Route<T> route = search.route(height);
+  Factorization<T> factorization = search.factorization(height);
   const double merge =
-      search.level(lanes) + search.turns(lanes) + search.transpose() + kInterleave + 2 * search.traffic(2 * points);
-  const double cost = route.cost + search.nanoseconds(merge, round_up(height, lanes));
-  if (cost < best.cost) best = {Recipe<T>::Method::merged, std::move(route), {}, cost};
+      search.level(lanes) + search.twiddles(lanes) + search.transpose() + kInterleave + 2 * search.traffic(2 * points);
+  const double cost = factorization.cost + search.nanoseconds(merge, round_up(height, lanes));
+  if (cost < best.cost) best = {Recipe<T>::Method::merged, std::move(factorization), {}, cost};
 }
 
 template <class T>
@@ -185,7 +186,8 @@ void consider_four_step(Search<T>& search, std::size_t points, Recipe<T>& best) 
                         search.nanoseconds(turn + search.traffic(2 * height * lanes), groups * lanes * strips) +
                         search.nanoseconds(search.operations(width) + search.traffic(width * lanes), width * groups) +
                         kCallNanoseconds * real(3 * (strips + groups) + 8);
-    if (cost < best.cost) best = {Recipe<T>::Method::four_step, search.route(height), search.route(width), cost};
+    if (cost < best.cost)
+      best = {Recipe<T>::Method::four_step, search.factorization(height), search.factorization(width), cost};
   };
   // Neither side may be so long that its strips leave the cache while the other could take more.
   constexpr std::size_t kMostLopsided = 64;
@@ -199,27 +201,28 @@ void consider_four_step(Search<T>& search, std::size_t points, Recipe<T>& best) 
 }  // namespace
 
 template <class T>
-Route<T> plan_convolver(std::size_t points) {
-  return expect_possible(convolver_route<T>(points), points);
+Factorization<T> plan_convolver(std::size_t points) {
+  return expect_possible(convolver_factorization<T>(points), points);
 }
 
 template <class T>
 double convolution_cost(std::size_t points) {
-  return 2 * convolver_route<T>(points).cost;
+  return 2 * convolver_factorization<T>(points).cost;
 }
 
 template <class T>
-Route<T> plan_lane_convolver(std::size_t points) {
+Factorization<T> plan_lane_convolver(std::size_t points) {
   Search<T> search(*allowed_kernels<T>().front(), Layout::lanes);
-  return expect_possible(is_plannable(points) ? search.route(points) : Route<T>{}, points);
+  return expect_possible(is_plannable(points) ? search.factorization(points) : Factorization<T>{}, points);
 }
 
 template <class T>
-Route<T> plan_columns(std::size_t height, std::size_t width) {
+Factorization<T> plan_columns(std::size_t height, std::size_t width) {
   // A lane buffer is addressed in 32 bits, and one this long would be slow in any case.
   constexpr std::size_t kTallest = std::size_t{1} << 20;
   for (const Kernels<T>* kernels : allowed_kernels<T>()) {
-    if (kernels->lanes <= width && height <= kTallest) return Search<T>(*kernels, Layout::columns).route(height);
+    if (kernels->lanes <= width && height <= kTallest)
+      return Search<T>(*kernels, Layout::columns).factorization(height);
   }
   return {};
 }
@@ -255,14 +258,14 @@ std::size_t cheapest_size(std::size_t least, std::size_t most, const std::functi
   return best;
 }
 
-template Route<float> plan_convolver(std::size_t);
-template Route<float> plan_lane_convolver(std::size_t);
-template Route<float> plan_columns(std::size_t, std::size_t);
+template Factorization<float> plan_convolver(std::size_t);
+template Factorization<float> plan_lane_convolver(std::size_t);
+template Factorization<float> plan_columns(std::size_t, std::size_t);
 template Recipe<float> plan_transform(std::size_t);
 template double convolution_cost<float>(std::size_t);
-template Route<double> plan_convolver(std::size_t);
-template Route<double> plan_lane_convolver(std::size_t);
-template Route<double> plan_columns(std::size_t, std::size_t);
+template Factorization<double> plan_convolver(std::size_t);
+template Factorization<double> plan_lane_convolver(std::size_t);
+template Factorization<double> plan_columns(std::size_t, std::size_t);
 template Recipe<double> plan_transform(std::size_t);
 template double convolution_cost<double>(std::size_t);
 

@@ -27,7 +27,7 @@ enum class Layout {
 
 /// A way through one length on one table of kernels.
 template <class T>
-struct Route {
+struct Factorization {
   const Kernels<T>* kernels = nullptr;
   Layout layout = Layout::lanes;
   std::size_t points = 0;
@@ -37,15 +37,15 @@ struct Route {
 
 /// For a convolution with one transform across the lanes. Throws Error for a length with a prime factor above 7.
 template <class T>
-Route<T> plan_convolver(std::size_t points);
+Factorization<T> plan_convolver(std::size_t points);
 
 /// The same for one in each lane of the widest vectors.
 template <class T>
-Route<T> plan_lane_convolver(std::size_t points);
+Factorization<T> plan_lane_convolver(std::size_t points);
 
 /// For the columns of a matrix. Its cost is kImpossible if the height has a prime factor that no pass takes.
 template <class T>
-Route<T> plan_columns(std::size_t height, std::size_t width);
+Factorization<T> plan_columns(std::size_t height, std::size_t width);
 
 /// How one ordered transform is done.
 template <class T>
@@ -53,8 +53,8 @@ struct Recipe {
   enum class Method { merged, four_step, bluestein };
 
   Method method = Method::merged;
-  Route<T> first;   ///< Down the columns, or Bluestein's convolution.
-  Route<T> second;  ///< The four-step method's second transform.
+  Factorization<T> first;   ///< Down the columns, or Bluestein's convolution.
+  Factorization<T> second;  ///< The four-step method's second transform.
   double cost = kImpossible;
 };
 

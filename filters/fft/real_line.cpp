@@ -28,7 +28,7 @@ std::size_t RealLine<T>::memory_bytes(std::size_t points) {
 }
 
 template <class T>
-void RealLine<T>::forward(const T* samples, T* bins, Workplace<T> work) const {
+void RealLine<T>::forward(const T* samples, T* bins, Workspace<T> work) const {
   if (is_odd()) {
     T* wide = work.scratch;
     for (std::size_t i = 0; i < points_; ++i) {
@@ -49,7 +49,7 @@ void RealLine<T>::forward(const T* samples, T* bins, Workplace<T> work) const {
 }
 
 template <class T>
-void RealLine<T>::inverse(const T* bins, T* samples, T scale, Workplace<T> work) const {
+void RealLine<T>::inverse(const T* bins, T* samples, T scale, Workspace<T> work) const {
   const Twist<T> twist{.sign = -1, .scale = scale};
   if (is_odd()) {
     T* wide = work.scratch;

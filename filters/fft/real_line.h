@@ -15,8 +15,8 @@ class RealLine {
   std::size_t scratch_values() const { return widened_values() + line_->scratch_values(); }
 
   /// Between the samples and the points / 2 + 1 interleaved bins, which may start at the same address.
-  void forward(const T* samples, T* bins, Workplace<T> work) const;
-  void inverse(const T* bins, T* samples, T scale, Workplace<T> work) const;
+  void forward(const T* samples, T* bins, Workspace<T> work) const;
+  void inverse(const T* bins, T* samples, T scale, Workspace<T> work) const;
 
  private:
   bool is_odd() const { return points_ % 2 == 1; }

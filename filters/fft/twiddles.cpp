@@ -73,8 +73,8 @@ Twiddles<T> Twiddles<T>::for_neighbours(std::size_t points, std::size_t radix, s
 }
 
 template <class T>
-void tabulate_turns(const UnitRoots<T>& roots, std::size_t count, std::span<const std::size_t> factors,
-                    std::size_t lanes, T* table) {
+void tabulate_twiddles(const UnitRoots<T>& roots, std::size_t count, std::span<const std::size_t> factors,
+                       std::size_t lanes, T* table) {
   for (std::size_t group = 0; group < divide_up(count, lanes); ++group) {
     const std::size_t first = start_of_group(group, lanes, count);
     for (const std::size_t factor : factors) {
@@ -88,8 +88,10 @@ void tabulate_turns(const UnitRoots<T>& roots, std::size_t count, std::span<cons
   }
 }
 
-template void tabulate_turns(const UnitRoots<float>&, std::size_t, std::span<const std::size_t>, std::size_t, float*);
-template void tabulate_turns(const UnitRoots<double>&, std::size_t, std::span<const std::size_t>, std::size_t, double*);
+template void tabulate_twiddles(const UnitRoots<float>&, std::size_t, std::span<const std::size_t>, std::size_t,
+                                float*);
+template void tabulate_twiddles(const UnitRoots<double>&, std::size_t, std::span<const std::size_t>, std::size_t,
+                                double*);
 template class UnitRoots<float>;
 template class UnitRoots<double>;
 template struct Twiddles<float>;

@@ -79,7 +79,7 @@ constexpr std::size_t start_of_group(std::size_t group, std::size_t lanes, std::
 
 /// ω^(k·f) for each k below `count` and each f in `factors`: a vector of k's at a time, and for each all the factors.
 template <class T>
-void tabulate_turns(const UnitRoots<T>& roots, std::size_t count, std::span<const std::size_t> factors,
-                    std::size_t lanes, T* table);
+void tabulate_twiddles(const UnitRoots<T>& roots, std::size_t count, std::span<const std::size_t> factors,
+                       std::size_t lanes, T* table);
 
 }  // namespace sigmill::fft

@@ -9,7 +9,7 @@
 namespace sigmill::rank {
 namespace {
 
-/// Counting beats a selection in each window while area² / lanes stays below this. Chosen with the median races of
+/// Counting beats a selection in each window while area² / lanes stays below this. Chosen with the median benchmarks of
 /// tests/bench/rank_bench.cpp.
 constexpr std::size_t kCountingBudget = 512;
 

@@ -10,7 +10,7 @@ namespace sigmill::rank {
 namespace {
 
 // A tile pays once for its margins, so it is several windows large. The least keeps its histograms in the second level
-// of cache, and the most bounds memory. Chosen with the median races of tests/bench/rank_bench.cpp.
+// of cache, and the most bounds memory. Chosen with the median benchmarks of tests/bench/rank_bench.cpp.
 constexpr std::size_t kWindowsPerHistogramTile = 4;
 constexpr TileSize kLeastHistogramTile = {512, 128};
 constexpr TileSize kMostHistogramTile = {4096, 1024};

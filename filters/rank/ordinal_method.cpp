@@ -9,7 +9,7 @@
 namespace sigmill::rank {
 namespace {
 
-// Chosen with the median races of tests/bench/rank_bench.cpp.
+// Chosen with the median benchmarks of tests/bench/rank_bench.cpp.
 constexpr std::size_t kOrdinalTileStep = 16;
 constexpr std::size_t kMaxByteWindow = 161;    // Up to here, a tile gains by shrinking to coordinates of one byte.
 constexpr std::size_t kMaxOrdinalTile = 1024;  // Bounds memory.

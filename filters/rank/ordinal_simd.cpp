@@ -303,7 +303,8 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace sigmill::rank {
 
-/// Rectangles with both sides this long go through bins. Chosen with the median races of tests/bench/rank_bench.cpp.
+/// Rectangles with both sides this long go through bins. Chosen with the median benchmarks of
+/// tests/bench/rank_bench.cpp.
 constexpr std::size_t kMinBinnedSide = 162;
 
 void pick_ordinals(const SlidingWindow& window, std::span<const Place> places, ImageView<std::uint32_t> picks) {

@@ -12,7 +12,7 @@
 namespace sigmill::rank {
 namespace {
 
-// Chosen with the median races of tests/bench/rank_bench.cpp.
+// Chosen with the median benchmarks of tests/bench/rank_bench.cpp.
 constexpr int kCountingBits = 16;
 constexpr std::size_t kCountersPerSample = 2;  // With more, clearing and summing them costs more than a second pass.
 constexpr int kMaxDigitBits = 11;

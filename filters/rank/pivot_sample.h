@@ -11,7 +11,7 @@ namespace sigmill::rank {
 
 class PivotSample {
  public:
-  // Chosen with the select races of tests/bench/rank_bench.cpp.
+  // Chosen with the select benchmarks of tests/bench/rank_bench.cpp.
   static constexpr std::size_t kSmallest = 8;
   static constexpr std::size_t kLargest = 16384;
   static constexpr std::size_t kValuesPerSample = 32;

@@ -20,7 +20,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace sigmill::rank::HWY_NAMESPACE {
 
-/// Up to this many keys are ranked by counting. Chosen with the select races of tests/bench/rank_bench.cpp.
+/// Up to this many keys are ranked by counting. Chosen with the select benchmarks of tests/bench/rank_bench.cpp.
 template <class K>
 constexpr std::size_t kFewKeys = std::max<std::size_t>(16, 3 * kLanes<K>);
 

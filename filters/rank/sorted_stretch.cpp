@@ -10,8 +10,8 @@
 namespace sigmill::rank {
 namespace {
 
-// A longer stretch sorts fewer samples twice, but thins the set and outgrows the caches. Chosen with the signal races
-// of tests/bench/rank_bench.cpp.
+// A longer stretch sorts fewer samples twice, but thins the set and outgrows the caches. Chosen with the signal
+// benchmarks of tests/bench/rank_bench.cpp.
 constexpr std::size_t kWindowsPerStretch = 4;
 constexpr std::size_t kShortestStretch = 256;
 constexpr std::size_t kLongStretch = std::size_t{1} << 20;

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "io/data/companion.h"
 #include "io/data/display.h"
+#include "io/data/plugin.h"
 #include "io/data/text.h"
 
 namespace sigmill {
@@ -18,7 +18,7 @@ constexpr int kTickSpacing = 110;
 constexpr std::size_t kLongestText = 200;
 
 const Pen& load_pen() {
-  static const void* const pen = start_module("sigmill-draw.so", "sigmill_start_pen", "a plot");
+  static const void* const pen = load_plugin("sigmill-draw.so", "sigmill_start_pen", "a plot");
   return *static_cast<const Pen*>(pen);
 }
 

@@ -103,7 +103,7 @@ const std::vector<Command>& all_commands() {
        .options = {{.name = "format",
                     .type = OptionType::choice,
                     .help = "What to print",
-                    .fallback = "text",
+                    .default_value = "text",
                     .choices = {"text", "markdown", "schema", "man", "bash", "zsh", "fish"}}},
        .run = help_command},
   };

@@ -6,9 +6,9 @@
 #include "pipeline/cli/commands.h"
 #include "pipeline/cli/console.h"
 #include "pipeline/cli/process.h"
-#include "pipeline/verify/compare/comparison.h"
-#include "pipeline/job/run/faults.h"
 #include "pipeline/job/outputs/staged_file.h"
+#include "pipeline/job/run/faults.h"
+#include "pipeline/verify/compare/comparison.h"
 
 namespace sigmill {
 namespace {

@@ -30,7 +30,7 @@ std::string describe_diff(const Difference& difference, const Allowance& allowan
 std::vector<Option> diff_options() {
   std::vector<Option> options = Allowance::options();
   options.push_back(
-      {.name = "scale", .type = OptionType::number, .help = "Multiply B's values first", .fallback = "1"});
+      {.name = "scale", .type = OptionType::number, .help = "Multiply B's values first", .default_value = "1"});
   return options;
 }
 

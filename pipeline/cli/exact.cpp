@@ -5,9 +5,9 @@
 #include "pipeline/cli/commands.h"
 #include "pipeline/cli/exact_operand.h"
 #include "pipeline/cli/process.h"
-#include "pipeline/job/run/faults.h"
 #include "pipeline/job/inputs/real_names.h"
 #include "pipeline/job/outputs/staged_file.h"
+#include "pipeline/job/run/faults.h"
 
 namespace sigmill {
 namespace {
@@ -114,7 +114,7 @@ std::vector<Option> exact_options() {
   return {{.name = "method",
            .type = OptionType::choice,
            .help = "auto picks by size; all give the same result",
-           .fallback = "auto",
+           .default_value = "auto",
            .choices = {"auto", "schoolbook", "karatsuba", "fft", "strassen"}},
           {.name = "hex", .help = "Print hexadecimal"}};
 }

@@ -31,7 +31,9 @@ std::string wrap(std::string start, std::string_view text, std::size_t indent, s
   return wrapped + line + "\n";
 }
 
-std::string default_of(const Option& option) { return std::string(option.required ? "required" : option.fallback); }
+std::string default_of(const Option& option) {
+  return std::string(option.required ? "required" : option.default_value);
+}
 
 std::string list_options(const std::vector<Option>& options) {
   std::string text;

@@ -4,8 +4,8 @@
 #include "io/formats/formats.h"
 #include "pipeline/cli/commands.h"
 #include "pipeline/cli/console.h"
-#include "pipeline/job/run/faults.h"
 #include "pipeline/job/inputs/inputs.h"
+#include "pipeline/job/run/faults.h"
 
 namespace sigmill {
 namespace {

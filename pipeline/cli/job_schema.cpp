@@ -67,7 +67,7 @@ Schema option_schema(const Option& option) {
   const auto bound = [](double number) { return typed_value({.type = OptionType::number}, fmt::format("{}", number)); };
   if (std::isfinite(option.min)) schema["minimum"] = bound(option.min);
   if (std::isfinite(option.max)) schema["maximum"] = bound(option.max);
-  if (!option.fallback.empty()) schema["default"] = typed_value(option, std::string(option.fallback));
+  if (!option.default_value.empty()) schema["default"] = typed_value(option, std::string(option.default_value));
   return schema;
 }
 

@@ -1,4 +1,4 @@
-// sigmill STAGE and sigmill run: runs a job, or rehearses it, and tells how it went.
+// sigmill STAGE and sigmill run: runs a job, or makes a dry run of it, and tells how it went.
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
@@ -21,9 +21,9 @@ std::string describe_counts(const Summary& summary, const Settings& run) {
   return summary.pending > 0 ? fmt::format("{}, {} not started", text, summary.pending) : text;
 }
 
-Summary rehearse_and_tell(const Job& job) {
+Summary dry_run_and_tell(const Job& job) {
   const Log log = console_log(job.settings);
-  const Summary summary = rehearse_job(job, log, [](const std::string& input, const std::vector<std::string>& outputs) {
+  const Summary summary = dry_run_job(job, log, [](const std::string& input, const std::vector<std::string>& outputs) {
     print_result(printable(outputs.empty() ? input + ": done before"
                                            : fmt::format("{} -> {}", input, fmt::join(outputs, ", "))) +
                  "\n");
@@ -57,7 +57,7 @@ ExitStatus job_command(const std::string& first, Arguments& arguments) {
   const Job job = parse_job(first, arguments);
   if (arguments.only_parses()) return kSuccess;
   prepare_process();
-  const Summary summary = job.settings.flag("dry-run") ? rehearse_and_tell(job) : run_and_tell(job);
+  const Summary summary = job.settings.flag("dry-run") ? dry_run_and_tell(job) : run_and_tell(job);
   return summary.failed > 0 ? kFailure : kSuccess;
 }
 

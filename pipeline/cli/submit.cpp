@@ -206,7 +206,7 @@ std::vector<Option> submit_options() {
       {.name = "sbatch",
        .type = OptionType::texts,
        .help = "Another option for sbatch, as in --sbatch=--qos=long; repeatable"},
-      {.name = "logs", .type = OptionType::text, .help = "The folder for the logs", .fallback = ".sigmill-logs"},
+      {.name = "logs", .type = OptionType::text, .help = "The folder for the logs", .default_value = ".sigmill-logs"},
       {.name = "wait", .help = "Wait for the merge, and end with its status"},
   };
 }

@@ -27,7 +27,7 @@ std::size_t available_threads() { return tbb::info::default_concurrency(); }
 
 std::string engine_library_version() { return std::string("oneTBB ") + TBB_runtime_version(); }
 
-void run_graph(const Graph& graph, const std::function<std::unique_ptr<Passage>()>& next, const Resources& resources) {
+void run_graph(const Graph& graph, const std::function<std::unique_ptr<InputRun>()>& next, const Resources& resources) {
   const tbb::global_control limit(tbb::global_control::max_allowed_parallelism, resources.threads);
   tbb::task_arena arena(static_cast<int>(resources.threads));
   arena.execute([&] {
@@ -36,14 +36,14 @@ void run_graph(const Graph& graph, const std::function<std::unique_ptr<Passage>(
                   .budget = Budget(resources.memory_bytes),
                   .executor = tbb_executor(resources.threads),
                   .next = next};
-    for (const Graph::Node& stage : graph.stages) shared.plans.emplace_back(stage.binder, resources.memory_bytes / 8);
+    for (const Graph::Stage& stage : graph.stages) shared.plans.emplace_back(stage.binder, resources.memory_bytes / 8);
 
     // One lane a thread: a reader is serial, so a batch of compressed files needs that many in flight.
     std::list<Lane> lanes;
     for (std::size_t i = 0; i < resources.threads; ++i) {
-      std::unique_ptr<Passage> passage = shared.take_next();
-      if (!passage) break;
-      lanes.emplace_back(shared).start(std::move(passage));
+      std::unique_ptr<InputRun> input_run = shared.take_next();
+      if (!input_run) break;
+      lanes.emplace_back(shared).start(std::move(input_run));
     }
     shared.flow.wait_for_all();
 

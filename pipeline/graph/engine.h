@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "io/data/stream.h"
-#include "pipeline/graph/shapes.h"
+#include "pipeline/graph/plan.h"
 
 namespace sigmill {
 
@@ -17,11 +17,11 @@ namespace sigmill {
 using From = std::optional<std::size_t>;
 
 struct Graph {
-  struct Node {
+  struct Stage {
     From from;  ///< An earlier stage.
     Binder binder;
   };
-  std::vector<Node> stages;
+  std::vector<Stage> stages;
   std::vector<From> outputs;
 };
 
@@ -38,9 +38,9 @@ struct Failure {
 };
 
 /// One input on its way through the graph. Calls for different places may come at the same time.
-class Passage {
+class InputRun {
  public:
-  virtual ~Passage() = default;
+  virtual ~InputRun() = default;
 
   virtual std::unique_ptr<Reader> open_input(const Executor& executor) = 0;
 
@@ -68,6 +68,6 @@ std::string engine_library_version();
 
 /// Takes inputs from `next` until it gives null, several at a time, and returns when all are done. `next` is never
 /// called from two threads at once. A failure ends only its own input.
-void run_graph(const Graph& graph, const std::function<std::unique_ptr<Passage>()>& next, const Resources& resources);
+void run_graph(const Graph& graph, const std::function<std::unique_ptr<InputRun>()>& next, const Resources& resources);
 
 }  // namespace sigmill

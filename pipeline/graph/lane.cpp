@@ -1,15 +1,15 @@
 #include "pipeline/graph/lane.h"
 
-#include "pipeline/graph/stations.h"
+#include "pipeline/graph/nodes.h"
 
 namespace sigmill {
 
 Lane::Lane(Shared& shared) : shared_(shared) {
-  const auto add = [&](std::unique_ptr<Station> station, From from) {
-    stations_.at(from ? *from + 1 : 0)->feed(*station);
-    stations_.push_back(std::move(station));
+  const auto add = [&](std::unique_ptr<Node> node, From from) {
+    nodes_.at(from ? *from + 1 : 0)->feed(*node);
+    nodes_.push_back(std::move(node));
   };
-  stations_.push_back(make_source(*this));
+  nodes_.push_back(make_source(*this));
   const Graph& graph = shared.graph;
   for (std::size_t i = 0; i < graph.stages.size(); ++i) add(make_stage(*this, i), graph.stages[i].from);
   for (std::size_t i = 0; i < graph.outputs.size(); ++i) add(make_sink(*this, i), graph.outputs[i]);
@@ -17,16 +17,16 @@ Lane::Lane(Shared& shared) : shared_(shared) {
 
 Lane::~Lane() = default;
 
-void Lane::start(std::unique_ptr<Passage> passage) {
-  passage_ = std::move(passage);
+void Lane::start(std::unique_ptr<InputRun> input_run) {
+  input_run_ = std::move(input_run);
   failure_.reset();
   failed_ = false;
-  unfinished_ = stations_.size();
-  stations_.front()->post(Open{});
+  unfinished_ = nodes_.size();
+  nodes_.front()->post(Open{});
 }
 
 void Lane::admit(const Header& header, std::function<void()> admitted) {
-  const std::vector<Graph::Node>& stages = shared_.graph.stages;
+  const std::vector<Graph::Stage>& stages = shared_.graph.stages;
   std::vector<std::shared_ptr<BoundPlan>> plans;
   const auto layout_from = [&](From from) -> const Layout& {
     return from ? plans[*from]->plan().output : header.layout;
@@ -36,7 +36,7 @@ void Lane::admit(const Header& header, std::function<void()> admitted) {
   }
   const auto need = [&](std::size_t calls) {
     double bytes = static_cast<double>(header.reader_bytes) + 2.0 * static_cast<double>(header.layout.row_bytes()) +
-                   static_cast<double>(kEdgeBytes * (stations_.size() - 1));
+                   static_cast<double>(kEdgeBytes * (nodes_.size() - 1));
     for (const auto& plan : plans) bytes += plan->bytes(calls);
     return bytes;
   };
@@ -52,12 +52,12 @@ void Lane::admit(const Header& header, std::function<void()> admitted) {
   shared_.budget.acquire(share_bytes_, std::move(admitted));
 }
 
-void Lane::station_finished() {
+void Lane::node_finished() {
   if (--unfinished_ > 0) return;
-  passage_->done(failure_);
-  passage_.reset();
+  input_run_->done(failure_);
+  input_run_.reset();
   shared_.budget.release(std::exchange(share_bytes_, 0));
-  if (std::unique_ptr<Passage> next = shared_.take_next()) start(std::move(next));
+  if (std::unique_ptr<InputRun> next = shared_.take_next()) start(std::move(next));
 }
 
 }  // namespace sigmill

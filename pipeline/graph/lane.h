@@ -1,4 +1,4 @@
-// A lane is one copy of the graph's stations. It carries one input at a time, and then fetches the next.
+// A lane is one copy of the graph's nodes. It carries one input at a time, and then fetches the next.
 #pragma once
 
 #include <oneapi/tbb/flow_graph.h>
@@ -19,31 +19,31 @@ struct Shared {
   std::size_t threads;
   Budget budget;
   Executor executor;
-  const std::function<std::unique_ptr<Passage>()>& next;
+  const std::function<std::unique_ptr<InputRun>()>& next;
   std::deque<PlanCache> plans;  ///< One for each stage.
   std::mutex next_mutex;
   tbb::flow::graph flow;
 
-  std::unique_ptr<Passage> take_next() {
+  std::unique_ptr<InputRun> take_next() {
     const std::scoped_lock lock(next_mutex);
     return next();
   }
 };
 
-class Station;
+class Node;
 
 class Lane {
  public:
   explicit Lane(Shared& shared);
   ~Lane();
 
-  void start(std::unique_ptr<Passage> passage);
-  bool busy() const { return passage_ != nullptr; }
+  void start(std::unique_ptr<InputRun> input_run);
+  bool busy() const { return input_run_ != nullptr; }
 
-  // The rest is for stations.
+  // The rest is for nodes.
 
   Shared& shared() { return shared_; }
-  Passage& passage() { return *passage_; }
+  InputRun& input_run() { return *input_run_; }
 
   /// Works out the input's share of the budget from its first header, and calls `admitted` once it has that, or has
   /// failed. As many calls run at once as the budget allows, down to one, before an input is refused.
@@ -64,13 +64,13 @@ class Lane {
   }
   bool failed() const { return failed_; }
 
-  /// Each station calls this when Finish has left it. The last call ends the input.
-  void station_finished();
+  /// Each node calls this when Finish has left it. The last call ends the input.
+  void node_finished();
 
  private:
   Shared& shared_;
-  std::vector<std::unique_ptr<Station>> stations_;  // The source, the stages, the sinks.
-  std::unique_ptr<Passage> passage_;
+  std::vector<std::unique_ptr<Node>> nodes_;  // The source, the stages, the sinks.
+  std::unique_ptr<InputRun> input_run_;
   std::size_t calls_ = 1;
   std::uint64_t share_bytes_ = 0;
   std::atomic<std::size_t> unfinished_ = 0;

@@ -8,7 +8,7 @@
 #include "io/data/header.h"
 #include "pipeline/graph/budget.h"
 #include "pipeline/graph/copy_samples.h"
-#include "pipeline/graph/window.h"
+#include "pipeline/graph/input_block.h"
 
 namespace sigmill {
 

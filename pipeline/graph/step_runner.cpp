@@ -1,6 +1,6 @@
 #include "pipeline/graph/step_runner.h"
 
-#include "pipeline/graph/cutter.h"
+#include "pipeline/graph/map_runner.h"
 #include "pipeline/graph/spool.h"
 
 namespace sigmill {
@@ -31,7 +31,7 @@ void StepRunner::begin_item(const Begin& begin) {
   if (index_ >= plan_->plan().steps.size()) return;
   const Step& step = plan_->plan().steps[index_];
   if (const auto* map = std::get_if<Map>(&step)) {
-    fold_ = std::make_unique<Cutter>(*map, plan_->input().kind);
+    fold_ = std::make_unique<MapRunner>(*map, plan_->input().kind);
   } else if (const auto* make = std::get_if<MakeFold>(&step)) {
     fold_ = (*make)();
   } else {

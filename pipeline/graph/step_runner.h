@@ -8,7 +8,7 @@
 #include "io/data/stream.h"
 #include "pipeline/graph/budget.h"
 #include "pipeline/graph/message.h"
-#include "pipeline/graph/shapes.h"
+#include "pipeline/graph/plan.h"
 
 namespace sigmill {
 

@@ -96,8 +96,8 @@ void Settings::override_with(const Settings& other) {
 
 std::vector<std::string> Settings::texts(std::string_view name) const {
   if (const auto found = values_.find(name); found != values_.end()) return found->second;
-  if (option(name).fallback.empty()) return {};
-  return {std::string(option(name).fallback)};
+  if (option(name).default_value.empty()) return {};
+  return {std::string(option(name).default_value)};
 }
 
 std::string Settings::text(std::string_view name) const {
@@ -161,7 +161,7 @@ Extent<std::int64_t> Settings::size(std::string_view name, const Layout& layout)
 }
 
 SampleType Settings::working_type(const Layout& layout) const {
-  if (precision != Precision::automatic) return precision == Precision::single ? SampleType::f32 : SampleType::f64;
+  if (precision != Precision::automatic) return precision == Precision::f32 ? SampleType::f32 : SampleType::f64;
   // Float's 24 bits carry 8- and 16-bit data through an FFT unharmed, but misround half of all 24-bit samples.
   const bool shallow = bits_of(layout.depth) <= 16 || layout.depth == Depth::f32;
   return shallow && layout.type != SampleType::f64 && layout.type != SampleType::c128 ? SampleType::f32

@@ -33,8 +33,8 @@ struct Option {
   std::string_view name;  ///< Without dashes.
   char letter = 0;        ///< Its short form, if any.
   OptionType type = OptionType::flag;
-  std::string_view help;      ///< One line, without a full stop.
-  std::string_view fallback;  ///< The default, as a user would type it. Empty if it has none or the data decides.
+  std::string_view help;           ///< One line, without a full stop.
+  std::string_view default_value;  ///< The default, as a user would type it. Empty if it has none or the data decides.
   bool required = false;
   std::string_view unit;
   bool takes_frequency = false;                           ///< A size that may be given in Hz, for a spectrum.
@@ -57,7 +57,7 @@ struct Extent {
   T height;
 };
 
-enum class Precision { automatic, single, twofold };
+enum class Precision { automatic, f32, f64 };
 
 struct Together;  // pipeline/stages/together.h
 

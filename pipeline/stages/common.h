@@ -8,12 +8,12 @@
 
 namespace sigmill {
 
-/// In the order of Border. An empty `fallback` leaves the default to the stage.
-inline Option border_option(std::string_view fallback, std::string_view help = "What lies past the edges") {
+/// In the order of Border. An empty `default_value` leaves the default to the stage.
+inline Option border_option(std::string_view default_value, std::string_view help = "What lies past the edges") {
   return {.name = "border",
           .type = OptionType::choice,
           .help = help,
-          .fallback = fallback,
+          .default_value = default_value,
           .choices = {"mirror=reflect101", "reflect", "nearest=replicate", "zero=constant"}};
 }
 
@@ -22,7 +22,7 @@ inline Option nan_option() {
   return {.name = "nan",
           .type = OptionType::choice,
           .help = "omit: windows skip NaN, which stays in place; fill: it is replaced too; propagate: it spreads",
-          .fallback = "omit",
+          .default_value = "omit",
           .choices = {"omit", "fill", "propagate"}};
 }
 
@@ -30,7 +30,7 @@ inline Option method_option() {
   return {.name = "method",
           .type = OptionType::choice,
           .help = "How to compute it; auto picks the cheapest",
-          .fallback = "auto",
+          .default_value = "auto",
           .choices = {"auto", "fft", "direct"}};
 }
 
@@ -40,7 +40,7 @@ inline Option align_option() {
   return {.name = "align",
           .type = OptionType::choice,
           .help = "trailing uses only the samples so far, also at the start of a signal",
-          .fallback = "center",
+          .default_value = "center",
           .choices = {"center=centre", "trailing"}};
 }
 

@@ -4,7 +4,7 @@
 #include <functional>
 #include <utility>
 
-#include "pipeline/graph/shapes.h"
+#include "pipeline/graph/plan.h"
 
 namespace sigmill {
 

@@ -8,9 +8,9 @@
 #include "io/formats/formats.h"
 #include "io/other_images/other_images.h"
 #include "io/series/series.h"
+#include "pipeline/options/options.h"
 #include "pipeline/stages/lines.h"
 #include "pipeline/stages/matrix_text.h"
-#include "pipeline/options/options.h"
 
 namespace sigmill {
 namespace {

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "pipeline/graph/shapes.h"
+#include "pipeline/graph/plan.h"
 #include "pipeline/options/options.h"
 
 namespace sigmill {

@@ -23,7 +23,7 @@ commands() {
   # afir's default partitions beat its larger ones.
   row '96,000 taps' "$ffmpeg_name afir" 4 "$ours" "$(RUNS=3 best_time "ffmpeg -nostdin -y -i take.wav -i hall.wav \
     -filter_complex_threads 2 -filter_complex afir=gtype=none theirs.wav")"
-  PEER_RUNS=2 race 'lowpass, 1,023 taps' "$sox_name sinc" 5 "sigmill $lowpass take.wav -o ours.wav" \
+  PEER_RUNS=2 versus 'lowpass, 1,023 taps' "$sox_name sinc" 5 "sigmill $lowpass take.wav -o ours.wav" \
     'sox -D take.wav theirs.wav sinc -n 1023 -4k'
 }
 

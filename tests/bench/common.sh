@@ -27,8 +27,8 @@ row() {
       target, (theirs / ours < target ? ", missed" : "") }'
 }
 
-# race WORK PEER TARGET OUR_COMMAND PEER_COMMAND
-race() {
+# versus WORK PEER TARGET OUR_COMMAND PEER_COMMAND
+versus() {
   local ours theirs
   ours=$(best_time "$4")
   theirs=$(RUNS=${PEER_RUNS:-${RUNS:-5}} best_time "$5")
@@ -47,7 +47,7 @@ python=${SIGMILL_PYTHON:-$root/build/scipy/bin/python}
 have_scipy() {
   [[ ! -x $python && -z ${SIGMILL_PYTHON:-} ]] || return 0
   if ! command -v micromamba >/dev/null; then
-    echo 'Skipping the races against SciPy: install micromamba, or set SIGMILL_PYTHON to a Python with SciPy 1.15 or later.' >&2
+    echo 'Skipping the benchmarks against SciPy: install micromamba, or set SIGMILL_PYTHON to a Python with SciPy 1.15 or later.' >&2
     return 1
   fi
   echo 'Installing SciPy from conda-forge into build/scipy.' >&2

@@ -6,7 +6,7 @@ source "$(dirname "$0")/common.sh"
 mapfile -t libraries < <(readelf -d "$(command -v sigmill)" | sed -n 's/.*(NEEDED).*\[\(.*\)\]/-l:\1/p')
 echo 'int main() {}' | g++ -x c++ - -o empty -Wl,--no-as-needed "${libraries[@]}"
 start_table
-RUNS=200 NO_SHELL=1 race '--version' 'an empty program with the same libraries' 0.5 'sigmill --version' ./empty
+RUNS=200 NO_SHELL=1 versus '--version' 'an empty program with the same libraries' 0.5 'sigmill --version' ./empty
 
 echo
 sox -R -n -r 48000 -c 2 -b 16 minute.wav synth 60 pinknoise sine 100-8000 vol 0.5

@@ -5,7 +5,7 @@
 
 #include "filters/exact/multiplier.h"
 #include "tests/support/gmp_integers.h"
-#include "tests/support/race.h"
+#include "tests/support/versus.h"
 
 namespace sigmill::test {
 namespace {
@@ -23,7 +23,7 @@ std::shared_ptr<std::array<Integer, 3>> two_operands(std::size_t bits) {
       std::array<Integer, 3>{random_integer(bits, random), random_integer(bits, random)});
 }
 
-Contestants product_race(std::size_t bits) {
+Contestants product_benchmark(std::size_t bits) {
   const auto ours = two_operands(bits);
   const auto theirs =
       std::make_shared<std::array<mpz_class, 3>>(std::array<mpz_class, 3>{to_gmp((*ours)[0]), to_gmp((*ours)[1])});
@@ -32,7 +32,7 @@ Contestants product_race(std::size_t bits) {
 }
 
 /// One method against the one below it. With `planned`, the FFT's plan is kept.
-Contestants crossover_race(std::size_t limbs, ProductMethod upper, ProductMethod lower, bool planned) {
+Contestants crossover_benchmark(std::size_t limbs, ProductMethod upper, ProductMethod lower, bool planned) {
   const auto numbers = two_operands(64 * limbs);
   const auto by = [&](ProductMethod method) {
     return repeated(64 * limbs, [=, kept = std::make_shared<exact::Multiplier>(method)] {
@@ -43,7 +43,7 @@ Contestants crossover_race(std::size_t limbs, ProductMethod upper, ProductMethod
   return {by(upper), by(lower)};
 }
 
-Contestants numeral_race(bool prints) {
+Contestants numeral_benchmark(bool prints) {
   const auto ours = two_operands(10'000'000);
   const auto theirs = std::make_shared<mpz_class>(to_gmp((*ours)[0]));
   const auto text = std::make_shared<std::string>(theirs->get_str());
@@ -51,7 +51,7 @@ Contestants numeral_race(bool prints) {
   return {[=] { (*ours)[2] = Integer::parse(*text); }, [=] { theirs->set_str(*text, 10); }};
 }
 
-Contestants matrix_race(ProductMethod method) {
+Contestants matrix_benchmark(ProductMethod method) {
   constexpr std::size_t kSide = 64;
   std::mt19937_64 random(1);
   const auto matrices = std::make_shared<std::array<IntegerMatrix, 3>>();
@@ -91,21 +91,22 @@ int main(int argc, char** argv) {
   using enum sigmill::ProductMethod;
   const std::string gmp = std::string("GMP ") + gmp_version;
   for (std::size_t bits = 100; bits <= 100'000'000; bits *= 10) {
-    add_race("multiply, " + std::to_string(bits) + " bits", gmp, bits >= 1'000'000 ? 2 : 0,
-             [=] { return product_race(bits); });
+    add_benchmark("multiply, " + std::to_string(bits) + " bits", gmp, bits >= 1'000'000 ? 2 : 0,
+                  [=] { return product_benchmark(bits); });
   }
-  add_race("print 10^7 bits", gmp, 0.5, [] { return numeral_race(true); });
-  add_race("parse 10^7 bits", gmp, 0, [] { return numeral_race(false); });
-  add_race("64 x 64 matrices, strassen", "our schoolbook", 1.4, [] { return matrix_race(strassen); });
-  add_race("64 x 64 matrices, auto", "our schoolbook", 1.4, [] { return matrix_race(automatic); });
+  add_benchmark("print 10^7 bits", gmp, 0.5, [] { return numeral_benchmark(true); });
+  add_benchmark("parse 10^7 bits", gmp, 0, [] { return numeral_benchmark(false); });
+  add_benchmark("64 x 64 matrices, strassen", "our schoolbook", 1.4, [] { return matrix_benchmark(strassen); });
+  add_benchmark("64 x 64 matrices, auto", "our schoolbook", 1.4, [] { return matrix_benchmark(automatic); });
   for (const std::size_t limbs : {32, 48, 64, 100, 150, 200, 300}) {
     const std::string size = ", " + std::to_string(limbs) + " limbs";
-    add_race("crossover: karatsuba" + size, "our schoolbook", 0,
-             [=] { return crossover_race(limbs, karatsuba, schoolbook, true); });
-    add_race("crossover: fft" + size, "our karatsuba", 0, [=] { return crossover_race(limbs, fft, karatsuba, true); });
-    add_race("crossover: fft and its plan" + size, "our karatsuba", 0,
-             [=] { return crossover_race(limbs, fft, karatsuba, false); });
+    add_benchmark("crossover: karatsuba" + size, "our schoolbook", 0,
+                  [=] { return crossover_benchmark(limbs, karatsuba, schoolbook, true); });
+    add_benchmark("crossover: fft" + size, "our karatsuba", 0,
+                  [=] { return crossover_benchmark(limbs, fft, karatsuba, true); });
+    add_benchmark("crossover: fft and its plan" + size, "our karatsuba", 0,
+                  [=] { return crossover_benchmark(limbs, fft, karatsuba, false); });
   }
   if (argc == 1 && !right_at_the_largest_size()) return 1;
-  return run_races(argc, argv);
+  return run_benchmarks(argc, argv);
 }

@@ -9,8 +9,8 @@
 #include <string>
 
 #include "filters/fft/convolver.h"
-#include "tests/support/race.h"
 #include "tests/support/random.h"
+#include "tests/support/versus.h"
 
 namespace sigmill::test {
 namespace {
@@ -79,11 +79,11 @@ std::span<std::complex<T>> as_complex(Buffer<T>& parts, std::size_t count) {
   return {reinterpret_cast<std::complex<T>*>(parts.data()), count};
 }
 
-/// The races in one precision.
+/// The benchmarks in one precision.
 template <class T>
-class Races {
+class Benchmarks {
  public:
-  explicit Races(const std::string& program) : wisdom_(program + "." + Fftw<T>::type + ".wisdom") {
+  explicit Benchmarks(const std::string& program) : wisdom_(program + "." + Fftw<T>::type + ".wisdom") {
     Fftw<T>::load_wisdom(wisdom_.c_str());
     // FFTW's planner takes minutes over the largest sizes, so every other power of two stands for them all.
     for (int bits = 8; bits <= 22; bits += 2)
@@ -108,7 +108,7 @@ class Races {
   static std::string power(int bits) { return "2^" + std::to_string(bits); }
 
   static void add(const std::string& work, const std::string& size, double target, std::function<Contestants()> setup) {
-    add_race("fft/" + work + "/" + Fftw<T>::type + "/" + size, Fftw<T>::version, target, std::move(setup));
+    add_benchmark("fft/" + work + "/" + Fftw<T>::type + "/" + size, Fftw<T>::version, target, std::move(setup));
   }
 
   /// A function that executes the plan, and owns it.
@@ -184,7 +184,7 @@ class Races {
 }  // namespace sigmill::test
 
 int main(int argc, char** argv) {
-  const sigmill::test::Races<float> single(argv[0]);
-  const sigmill::test::Races<double> twofold(argv[0]);
-  return sigmill::test::run_races(argc, argv);
+  const sigmill::test::Benchmarks<float> single(argv[0]);
+  const sigmill::test::Benchmarks<double> doubles(argv[0]);
+  return sigmill::test::run_benchmarks(argc, argv);
 }

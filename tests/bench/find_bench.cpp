@@ -7,8 +7,8 @@
 
 #include "filters/correlation/hit_picker.h"
 #include "filters/correlation/scorer.h"
-#include "tests/support/race.h"
 #include "tests/support/random.h"
+#include "tests/support/versus.h"
 
 namespace sigmill::test {
 namespace {
@@ -45,8 +45,8 @@ void find_patch(const cv::Mat& image, const cv::Mat& patch, SampleType type) {
 }
 
 template <class T>
-void race_find() {
-  add_race(fmt::format("find 64x64/{}", name_of(sample_type_of<T>())), "OpenCV", 3, [] {
+void bench_find() {
+  add_benchmark(fmt::format("find 64x64/{}", name_of(sample_type_of<T>())), "OpenCV", 3, [] {
     const cv::Mat image = cv::Mat(random_values<T>(kSide * kSide, 1), true).reshape(1, kSide);
     const cv::Mat patch = image(cv::Rect(kLeft, kTop, kPatch, kPatch)).clone();
     return Contestants{[=] { find_patch(image, patch, sample_type_of<T>()); },
@@ -65,7 +65,7 @@ void race_find() {
 int main(int argc, char** argv) {
   using namespace sigmill::test;
   cv::setNumThreads(1);
-  race_find<std::uint8_t>();
-  race_find<float>();
-  return run_races(argc, argv);
+  bench_find<std::uint8_t>();
+  bench_find<float>();
+  return run_benchmarks(argc, argv);
 }

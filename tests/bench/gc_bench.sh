@@ -23,7 +23,7 @@ expect_same_values() {
 }
 
 start_table
-race 'windows of 1,000' 'bedtools nuc' 10 'sigmill gc -j 2 --size 1000 x.fa >ours.tsv' \
+versus 'windows of 1,000' 'bedtools nuc' 10 'sigmill gc -j 2 --size 1000 x.fa >ours.tsv' \
   'bedtools nuc -fi x.fa -bed windows.bed >theirs.tsv'
 expect_same_values
 echo

@@ -17,7 +17,7 @@ against_vips() {
   for format_and_target in tif:3 png:1.5; do
     format=${format_and_target%:*}
     vips cast noisy.v "photo.$format" uchar
-    PEER_RUNS=2 race "4,096² RGB, σ 10, .$format to .$format, 2 threads" "$(vips --version) gaussblur" "${format_and_target#*:}" \
+    PEER_RUNS=2 versus "4,096² RGB, σ 10, .$format to .$format, 2 threads" "$(vips --version) gaussblur" "${format_and_target#*:}" \
       "sigmill gaussian --sigma 10 -j 2 photo.$format -o ours.$format" \
       "VIPS_CONCURRENCY=2 vips gaussblur photo.$format theirs.$format 10 --min-ampl 0.011"
   done

@@ -9,7 +9,7 @@
 #include "filters/match/matcher.h"
 #include "filters/match/planes.h"
 #include "tests/support/naive_match.h"
-#include "tests/support/race.h"
+#include "tests/support/versus.h"
 
 namespace sigmill::test {
 namespace {
@@ -133,21 +133,21 @@ Contestants auto_against(Method peer, const std::vector<std::string>& patterns, 
   return {search(Method::automatic), search(peer)};
 }
 
-void add_races(const std::string& program) {
-  add_race("match/FFT/10^6 symbols", fftw_version, 2, [=] { return against_fftw(program + ".double.wisdom"); });
-  add_race("match/auto/10^6 symbols", "our FFT", 0, [] {
+void add_benchmarks(const std::string& program) {
+  add_benchmark("match/FFT/10^6 symbols", fftw_version, 2, [=] { return against_fftw(program + ".double.wisdom"); });
+  add_benchmark("match/auto/10^6 symbols", "our FFT", 0, [] {
     const std::string text = random_bases(7 * kMillion, 1);
     return auto_against(Method::fft, {long_pattern_from(text)}, 0, text);
   });
   for (const std::size_t length : {kMillion / 1000, kMillion}) {
-    add_race("match/periodic/" + std::to_string(length) + " symbols", "our FFT", 1 / 1.5, [=] {
+    add_benchmark("match/periodic/" + std::to_string(length) + " symbols", "our FFT", 1 / 1.5, [=] {
       return auto_against(Method::fft, {std::string(length - 1, 'A') + 'C'}, 0, std::string(7 * kMillion, 'A'));
     });
   }
-  add_race("match/primer/3 mismatches", "our FFT", 0,
-           [] { return auto_against(Method::fft, {"GTGYCAGCMGCCGCGGTAA"}, 3, random_bases(kMillion, 1)); });
+  add_benchmark("match/primer/3 mismatches", "our FFT", 0,
+                [] { return auto_against(Method::fft, {"GTGYCAGCMGCCGCGGTAA"}, 3, random_bases(kMillion, 1)); });
   for (const std::size_t mismatches : {0, 3}) {
-    add_race("match/10000 guides/" + std::to_string(mismatches) + " mismatches", "our scan", 0, [=] {
+    add_benchmark("match/10000 guides/" + std::to_string(mismatches) + " mismatches", "our scan", 0, [=] {
       std::vector<std::string> guides(10'000);
       for (std::size_t i = 0; i < guides.size(); ++i) guides[i] = random_bases(20, 2 + i);
       return auto_against(Method::scan, guides, mismatches, random_bases(kMillion / 10, 1));
@@ -159,6 +159,6 @@ void add_races(const std::string& program) {
 }  // namespace sigmill::test
 
 int main(int argc, char** argv) {
-  sigmill::test::add_races(argv[0]);
-  return sigmill::test::run_races(argc, argv);
+  sigmill::test::add_benchmarks(argv[0]);
+  return sigmill::test::run_benchmarks(argc, argv);
 }

@@ -37,25 +37,25 @@ expect_same_hits() {
 }
 
 against_peers() {
-  race 'GGC\*GAG\*C\*GC' 'seqkit locate -d' 15 "$ours $motif x.fa >ours.tsv" "$seqkit -p GGCNGAGNCNGC x.fa >theirs.tsv"
+  versus 'GGC\*GAG\*C\*GC' 'seqkit locate -d' 15 "$ours $motif x.fa >ours.tsv" "$seqkit -p GGCNGAGNCNGC x.fa >theirs.tsv"
   expect_same_hits
-  race 'the same from gzip' 'seqkit locate -d' 3 "$ours $motif x.fa.gz >ours.tsv" \
+  versus 'the same from gzip' 'seqkit locate -d' 3 "$ours $motif x.fa.gz >ours.tsv" \
     "$seqkit -p GGCNGAGNCNGC x.fa.gz >theirs.tsv"
   expect_same_hits
-  race "$primer, 3 mismatches" 'fuzznuc -pmismatch 3 -complement' 40 "$ours -p $primer -m 3 x.fa >ours.tsv" \
+  versus "$primer, 3 mismatches" 'fuzznuc -pmismatch 3 -complement' 40 "$ours -p $primer -m 3 x.fa >ours.tsv" \
     "fuzznuc -auto -sequence x.fa -pattern $primer -pmismatch 3 -complement -rformat excel -outfile fuzznuc.tsv"
   diff <(tail -n +2 ours.tsv | cut -f 5,6 | sort) <(tail -n +2 fuzznuc.tsv | cut -f 2,3 | sort) >&2
-  race '10^6 symbols, a tenth wildcards' 'seqkit locate -d' 15 "$ours -f million.fa x.fa >ours.tsv" \
+  versus '10^6 symbols, a tenth wildcards' 'seqkit locate -d' 15 "$ours -f million.fa x.fa >ours.tsv" \
     "$seqkit -f million.fa x.fa >theirs.tsv"
   expect_same_hits
 }
 
 against_ourselves() {
-  RUNS=3 PEER_RUNS=3 race 'periodic text, 10^5 symbols' 'our --method fft' 0.667 "$ours -f flawless.fa periodic.fa" \
+  RUNS=3 PEER_RUNS=3 versus 'periodic text, 10^5 symbols' 'our --method fft' 0.667 "$ours -f flawless.fa periodic.fa" \
     "$ours --method fft -f flawless.fa periodic.fa"
-  PEER_RUNS=5 race '10,000 patterns of 20' 'one of them' 0.05 "$ours -f many.txt x.fa" \
+  PEER_RUNS=5 versus '10,000 patterns of 20' 'one of them' 0.05 "$ours -f many.txt x.fa" \
     "$ours -p $(head -1 many.txt) x.fa"
-  PEER_RUNS=5 race 'FASTQ reads of 150' 'the FASTA' 0.333 "$ours $motif reads.fq" "$ours $motif x.fa"
+  PEER_RUNS=5 versus 'FASTQ reads of 150' 'the FASTA' 0.333 "$ours $motif reads.fq" "$ours $motif x.fa"
 }
 
 memory() {

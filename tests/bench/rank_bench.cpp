@@ -6,9 +6,9 @@
 #include "filters/rank/rank_filter.h"
 #include "filters/rank/running_rank.h"
 #include "filters/rank/select.h"
-#include "tests/support/race.h"
 #include "tests/support/random.h"
 #include "tests/support/shell.h"
+#include "tests/support/versus.h"
 
 namespace sigmill::test {
 namespace {
@@ -16,7 +16,7 @@ namespace {
 /// Medians of many different inputs, so that no branch predictor learns one. std::nth_element reorders its input, so
 /// each turn must give it a fresh copy, as a caller who keeps the data would.
 template <class T>
-Contestants select_race(std::size_t count) {
+Contestants select_benchmark(std::size_t count) {
   const std::size_t inputs = divide_up(200'000, count);
   const auto values = std::make_shared<std::vector<T>>(random_values<T>(count * inputs, 1));
   const auto copy = std::make_shared<std::vector<T>>(count);
@@ -67,23 +67,23 @@ std::function<void()> opencv_median(int size) {
 
 /// `targets` pairs a size with its ratio. Above size 5, OpenCV takes only the 8-bit image.
 template <class T>
-void add_image_races(const std::string& type, std::initializer_list<std::pair<int, double>> targets) {
+void add_image_benchmarks(const std::string& type, std::initializer_list<std::pair<int, double>> targets) {
   for (const auto& row : targets) {
     const int size = row.first;
     const bool same_depth = size <= 5 || sizeof(T) == 1;
-    add_race("median/" + type + "/" + std::to_string(size), same_depth ? "cv::medianBlur" : "cv::medianBlur, 8-bit",
-             row.second, [=] {
-               return Contestants{our_median<T>(size),
-                                  same_depth ? opencv_median<T>(size) : opencv_median<std::uint8_t>(size)};
-             });
+    add_benchmark("median/" + type + "/" + std::to_string(size),
+                  same_depth ? "cv::medianBlur" : "cv::medianBlur, 8-bit", row.second, [=] {
+                    return Contestants{our_median<T>(size),
+                                       same_depth ? opencv_median<T>(size) : opencv_median<std::uint8_t>(size)};
+                  });
   }
-  add_race("median/" + type + ", large/513", "our size 101", 1.0 / 6,
-           [] { return Contestants{our_median<T>(513), our_median<T>(101)}; });
+  add_benchmark("median/" + type + ", large/513", "our size 101", 1.0 / 6,
+                [] { return Contestants{our_median<T>(513), our_median<T>(101)}; });
 }
 
-/// A second of 48 kHz stereo, against a window that is kept sorted in an array. rank_bench.sh races SciPy.
+/// A second of 48 kHz stereo, against a window that is kept sorted in an array. rank_bench.sh times SciPy.
 template <class T>
-Contestants signal_race(std::size_t size) {
+Contestants signal_benchmark(std::size_t size) {
   constexpr std::size_t kChannels = 2;
   const auto out = std::make_shared<std::vector<T>>(48'000 * kChannels);
   const auto in = std::make_shared<std::vector<T>>(random_values<T>(out->size() + size * kChannels, 3));
@@ -104,21 +104,22 @@ Contestants signal_race(std::size_t size) {
           }};
 }
 
-void add_rank_races() {
+void add_rank_benchmarks() {
   for (const std::size_t count : {5, 25, 49, 100, 1000, 10'000}) {
-    add_race("select/short/" + std::to_string(count), "std::nth_element", 0, [=] { return select_race<float>(count); });
+    add_benchmark("select/short/" + std::to_string(count), "std::nth_element", 0,
+                  [=] { return select_benchmark<float>(count); });
   }
-  add_race("select/10000000/f32", "std::nth_element", 8, [] { return select_race<float>(10'000'000); });
-  add_race("select/10000000/f64", "std::nth_element", 0, [] { return select_race<double>(10'000'000); });
+  add_benchmark("select/10000000/f32", "std::nth_element", 8, [] { return select_benchmark<float>(10'000'000); });
+  add_benchmark("select/10000000/f64", "std::nth_element", 0, [] { return select_benchmark<double>(10'000'000); });
   for (const std::size_t size : {5, 31, 101, 201, 301, 1001}) {
     const std::string name = std::to_string(size);
-    add_race("signal/u16/" + name, "a sorted array", 0, [=] { return signal_race<std::uint16_t>(size); });
-    add_race("signal/f32/" + name, "a sorted array", 0, [=] { return signal_race<float>(size); });
-    add_race("signal/f64/" + name, "a sorted array", 0, [=] { return signal_race<double>(size); });
+    add_benchmark("signal/u16/" + name, "a sorted array", 0, [=] { return signal_benchmark<std::uint16_t>(size); });
+    add_benchmark("signal/f32/" + name, "a sorted array", 0, [=] { return signal_benchmark<float>(size); });
+    add_benchmark("signal/f64/" + name, "a sorted array", 0, [=] { return signal_benchmark<double>(size); });
   }
-  add_image_races<std::uint8_t>("u8", {{3, 1.5}, {5, 3}, {7, 12}, {15, 3}, {31, 1.5}, {101, 1.5}});
-  add_image_races<std::uint16_t>("u16", {{3, 1.5}, {5, 3}, {7, 0.5}, {15, 0.5}, {31, 0.5}, {101, 0.5}});
-  add_image_races<float>("f32", {{3, 1.5}, {5, 3}, {7, 0.25}, {15, 0.25}, {31, 0.25}, {101, 0.25}});
+  add_image_benchmarks<std::uint8_t>("u8", {{3, 1.5}, {5, 3}, {7, 12}, {15, 3}, {31, 1.5}, {101, 1.5}});
+  add_image_benchmarks<std::uint16_t>("u16", {{3, 1.5}, {5, 3}, {7, 0.5}, {15, 0.5}, {31, 0.5}, {101, 0.5}});
+  add_image_benchmarks<float>("f32", {{3, 1.5}, {5, 3}, {7, 0.25}, {15, 0.25}, {31, 0.25}, {101, 0.25}});
 }
 
 }  // namespace
@@ -126,6 +127,6 @@ void add_rank_races() {
 
 int main(int argc, char** argv) {
   cv::setNumThreads(1);
-  sigmill::test::add_rank_races();
-  return sigmill::test::run_races(argc, argv);
+  sigmill::test::add_rank_benchmarks();
+  return sigmill::test::run_benchmarks(argc, argv);
 }

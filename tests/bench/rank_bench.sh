@@ -38,7 +38,7 @@ commands() {
   row '4,096² TIFF to .npy, float, size 31, 1 thread' 'cv::medianBlur alone, 8-bit' 0.222 \
     "$(RUNS=2 best_time 'sigmill median --size 31 -j 1 f32.tif -o out.npy')" "$("$time_call" opencv 31 photo.u8)"
   noisy_photo 2048
-  PEER_RUNS=1 race '2,048² TIFF to TIFF, 16-bit, size 15, 2 threads' "$(vips --version) rank" 40 \
+  PEER_RUNS=1 versus '2,048² TIFF to TIFF, 16-bit, size 15, 2 threads' "$(vips --version) rank" 40 \
     'sigmill median --size 15 -j 2 u16.tif -o ours.tif' 'VIPS_CONCURRENCY=2 vips rank u16.tif theirs.tif 15 15 112'
   sigmill diff ours.tif theirs.tif >/dev/null
 }

@@ -14,7 +14,7 @@ AWK
 
 mean=(sigmill mean -j 2 --size 30 --align trailing -o ours.csv)
 start_table
-RUNS=${RUNS:-3} PEER_RUNS=1 race "moving mean of $rows rows" "$(basename "$(realpath "$(command -v awk)")")" 2 \
+RUNS=${RUNS:-3} PEER_RUNS=1 versus "moving mean of $rows rows" "$(basename "$(realpath "$(command -v awk)")")" 2 \
   "${mean[*]} long.csv" "LC_ALL=C awk -F, -f mean.awk long.csv >theirs.csv"
 echo
 measure "$((rows / 10)) rows" "${mean[@]}" short.csv

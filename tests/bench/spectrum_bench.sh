@@ -5,7 +5,7 @@
 source "$(dirname "$0")/common.sh"
 
 spectrogram() {
-  PEER_RUNS=2 race 'spectrogram to PNG' "$(sox --version | awk '{ print $2, $3 }') spectrogram" 2.5 \
+  PEER_RUNS=2 versus 'spectrogram to PNG' "$(sox --version | awk '{ print $2, $3 }') spectrogram" 2.5 \
     'sigmill spectrogram -j 2 ten.wav -o ours.png' 'sox ten.wav -n spectrogram -o theirs.png'
 }
 

@@ -5,8 +5,8 @@
 #include "io/other_images/other_images.h"
 #include "io/series/series.h"
 #include "io/table/table_reader.h"
-#include "pipeline/stages/matrix.h"
 #include "pipeline/options/options.h"
+#include "pipeline/stages/matrix.h"
 
 namespace sigmill::fuzz {
 namespace {

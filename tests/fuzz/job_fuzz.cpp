@@ -3,9 +3,9 @@
 #include <algorithm>
 
 #include "harness.h"
-#include "pipeline/job/spec/checked_job.h"
 #include "pipeline/job/inputs/name_list.h"
 #include "pipeline/job/inputs/shard.h"
+#include "pipeline/job/spec/checked_job.h"
 
 namespace sigmill::fuzz {
 namespace {

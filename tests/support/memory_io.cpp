@@ -69,9 +69,9 @@ class MemoryWriter : public Writer {
   std::vector<Item> items_;
 };
 
-class MemoryPassage : public Passage {
+class MemoryRun : public InputRun {
  public:
-  MemoryPassage(const Input& input, Outcome& outcome) : input_(input), outcome_(outcome) {}
+  MemoryRun(const Input& input, Outcome& outcome) : input_(input), outcome_(outcome) {}
 
   std::unique_ptr<Reader> open_input(const Executor& /*executor*/) override {
     return std::make_unique<MemoryReader>(input_);
@@ -133,10 +133,10 @@ std::vector<Item> read_items(Reader& reader) {
 std::vector<Outcome> run_in_memory(const Graph& graph, const std::vector<Input>& inputs, const Resources& resources) {
   std::vector<Outcome> outcomes(inputs.size(), {.outputs = std::vector<std::vector<Item>>(graph.outputs.size())});
   std::size_t started = 0;
-  const auto next = [&]() -> std::unique_ptr<Passage> {
+  const auto next = [&]() -> std::unique_ptr<InputRun> {
     if (started == inputs.size()) return nullptr;
     ++started;
-    return std::make_unique<MemoryPassage>(inputs[started - 1], outcomes[started - 1]);
+    return std::make_unique<MemoryRun>(inputs[started - 1], outcomes[started - 1]);
   };
   run_graph(graph, next, resources);
   return outcomes;

@@ -1,4 +1,4 @@
-// What tests in every room share: SIMD levels, seeded data, scratch folders and the optional folder of real files.
+// What tests in every module share: SIMD levels, seeded data, scratch folders and the optional folder of real files.
 #pragma once
 
 #include <gmock/gmock.h>

@@ -8,8 +8,8 @@
 #include <span>
 
 #include "io/data/text.h"
-#include "pipeline/job/run/faults.h"
 #include "pipeline/job/inputs/name_list.h"
+#include "pipeline/job/run/faults.h"
 
 namespace sigmill {
 namespace {

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <set>
 
-#include "pipeline/job/journal/file_stamp.h"
 #include "pipeline/job/inputs/real_names.h"
 #include "pipeline/job/inputs/shard.h"
+#include "pipeline/job/journal/file_stamp.h"
 
 namespace sigmill {
 namespace {

@@ -4,7 +4,7 @@
 #include <filesystem>
 #include <string_view>
 
-#include "pipeline/graph/window.h"
+#include "pipeline/graph/input_block.h"
 
 namespace sigmill {
 

@@ -1,8 +1,8 @@
 // What tells, in a journal, one job from another and one list of inputs from another.
 #pragma once
 
-#include "pipeline/job/run/batch.h"
 #include "pipeline/job/journal/journal_lines.h"
+#include "pipeline/job/run/batch.h"
 
 namespace sigmill {
 

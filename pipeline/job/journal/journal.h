@@ -3,8 +3,8 @@
 
 #include <set>
 
-#include "pipeline/job/run/batch.h"
 #include "pipeline/job/journal/journal_lines.h"
+#include "pipeline/job/run/batch.h"
 
 namespace sigmill {
 

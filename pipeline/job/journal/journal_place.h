@@ -1,8 +1,8 @@
 // Where a job's journals lie, and how they name other files.
 #pragma once
 
-#include "pipeline/job/outputs/output.h"
 #include "pipeline/job/inputs/shard.h"
+#include "pipeline/job/outputs/output.h"
 
 namespace sigmill {
 

@@ -4,8 +4,8 @@
 #include <deque>
 #include <fstream>
 
-#include "pipeline/job/run/batch.h"
 #include "pipeline/job/journal/journal_lines.h"
+#include "pipeline/job/run/batch.h"
 
 namespace sigmill {
 

@@ -5,8 +5,8 @@
 #include <set>
 #include <unordered_map>
 
-#include "pipeline/job/outputs/output.h"
 #include "pipeline/job/inputs/real_names.h"
+#include "pipeline/job/outputs/output.h"
 
 namespace sigmill {
 

@@ -6,8 +6,8 @@
 #include <algorithm>
 
 #include "io/data/text.h"
-#include "pipeline/job/run/faults.h"
 #include "pipeline/job/outputs/staged_file.h"
+#include "pipeline/job/run/faults.h"
 #include "pipeline/options/spelling.h"
 
 namespace sigmill {

@@ -2,10 +2,10 @@
 #pragma once
 
 #include "io/table/table.h"
-#include "pipeline/job/run/faults.h"
 #include "pipeline/job/outputs/output.h"
 #include "pipeline/job/outputs/row_store.h"
 #include "pipeline/job/outputs/staged_file.h"
+#include "pipeline/job/run/faults.h"
 
 namespace sigmill {
 

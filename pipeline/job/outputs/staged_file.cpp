@@ -14,8 +14,8 @@
 #include <shared_mutex>
 
 #include "io/data/text.h"
-#include "pipeline/job/journal/file_stamp.h"
 #include "pipeline/job/inputs/real_names.h"
+#include "pipeline/job/journal/file_stamp.h"
 
 namespace sigmill {
 namespace {

@@ -3,10 +3,10 @@
 #include <algorithm>
 
 #include "io/data/text.h"
-#include "pipeline/job/run/faults.h"
 #include "pipeline/job/inputs/joined_reader.h"
 #include "pipeline/job/inputs/own_outputs.h"
 #include "pipeline/job/outputs/staged_file.h"
+#include "pipeline/job/run/faults.h"
 
 namespace sigmill {
 namespace {

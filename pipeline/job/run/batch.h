@@ -1,9 +1,9 @@
 // A job with its inputs listed and the names of its outputs checked. Nothing has been written yet.
 #pragma once
 
-#include "pipeline/job/spec/checked_job.h"
-#include "pipeline/job/outputs/claims.h"
 #include "pipeline/job/journal/journal_place.h"
+#include "pipeline/job/outputs/claims.h"
+#include "pipeline/job/spec/checked_job.h"
 
 namespace sigmill {
 

@@ -3,12 +3,12 @@
 #include <atomic>
 
 #include "io/data/text.h"
-#include "pipeline/job/run/faults.h"
-#include "pipeline/job/run/file_passage.h"
-#include "pipeline/job/run/first_round.h"
 #include "pipeline/job/journal/job_checksum.h"
 #include "pipeline/job/journal/journal.h"
 #include "pipeline/job/journal/past_runs.h"
+#include "pipeline/job/run/faults.h"
+#include "pipeline/job/run/file_run.h"
+#include "pipeline/job/run/measure_pass.h"
 #include "pipeline/job/run/run_report.h"
 
 namespace sigmill {
@@ -33,7 +33,7 @@ class Run {
 
  private:
   void open_journal();
-  std::unique_ptr<Passage> next_passage();
+  std::unique_ptr<InputRun> next_input_run();
   [[noreturn]] void fail_to_merge(std::size_t index) const;
   void collect(std::size_t index, InputResult result, const std::exception_ptr& fatal);
   void publish(std::size_t index, InputResult& result);
@@ -79,7 +79,7 @@ void Run::open_journal() {
   summary_.resumable = true;
 }
 
-std::unique_ptr<Passage> Run::next_passage() {
+std::unique_ptr<InputRun> Run::next_input_run() {
   while (!stopping_ && std::cmp_less(started_, batch_.part().end)) {
     const std::size_t index = started_++;
     const auto take = [this, index](InputResult result, const std::exception_ptr& fatal) {
@@ -88,7 +88,7 @@ std::unique_ptr<Passage> Run::next_passage() {
     try {
       std::optional<InputResult> result = past_ ? past_->recall(index, tables_) : std::nullopt;
       if (!result && batch_.merged_shards > 0) fail_to_merge(index);
-      if (!result) return make_file_passage(batch_, index, tables_, take);
+      if (!result) return make_file_run(batch_, index, tables_, take);
       for (const auto& file : result->files) batch_.claims.claim(file.path, index, file.output);
       take(std::move(*result), nullptr);
     } catch (...) {
@@ -193,7 +193,7 @@ Summary Run::run() {
   stopping_ = summary_.failed > 0 && job.settings.flag("fail-fast") && batch_.merged_shards == 0;
 
   watcher_.progress(summary_);
-  run_graph(batch_.checked.graph, [this] { return next_passage(); }, resources_of(job.settings));
+  run_graph(batch_.checked.graph, [this] { return next_input_run(); }, resources_of(job.settings));
   if (fatal_) std::rethrow_exception(fatal_);
   finish();
   // Most of what a scan found may have turned out to be no input.

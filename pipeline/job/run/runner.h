@@ -19,7 +19,7 @@ Summary run_job(const Job& job, const Watcher& watcher);
 
 /// --dry-run: reads only headers, and gives `planned` each input with the names that its outputs would have, or with
 /// none if --resume would keep them. Throws as run_job does.
-Summary rehearse_job(
+Summary dry_run_job(
     const Job& job, const Log& log,
     const std::function<void(const std::string& input, const std::vector<std::string>& outputs)>& planned);
 

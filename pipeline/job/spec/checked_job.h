@@ -1,8 +1,8 @@
 // A job that has passed every check that needs no input, in the form that the engine runs.
 #pragma once
 
-#include "pipeline/job/spec/job.h"
 #include "pipeline/job/outputs/output.h"
+#include "pipeline/job/spec/job.h"
 
 namespace sigmill {
 

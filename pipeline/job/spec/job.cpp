@@ -1,8 +1,8 @@
 #include "pipeline/job/spec/job.h"
 
 #include "io/data/text.h"
-#include "pipeline/job/spec/allowed_memory.h"
 #include "pipeline/job/inputs/shard.h"
+#include "pipeline/job/spec/allowed_memory.h"
 #include "pipeline/options/spelling.h"
 
 namespace sigmill {
@@ -19,7 +19,7 @@ const std::vector<Option>& output_options() {
       {.name = "clip",
        .type = OptionType::choice,
        .help = "What to do when values do not fit the output's depth",
-       .fallback = "warn",
+       .default_value = "warn",
        .choices = {"warn", "error"}},
   };
   return options;
@@ -59,7 +59,7 @@ const std::vector<Option>& run_options() {
         {.name = "precision",
          .type = OptionType::choice,
          .help = "auto is single for 8-bit, 16-bit and float32 data, and double for deeper",
-         .fallback = "auto",
+         .default_value = "auto",
          .choices = {"auto", "single", "double"}},
         {.name = "quiet", .letter = 'q', .help = "Print errors only"},
         {.name = "verbose", .letter = 'v', .help = "Tell the method that each stage chose"},

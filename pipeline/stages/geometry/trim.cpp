@@ -4,8 +4,8 @@
 #include <cstring>
 
 #include "io/data/text.h"
-#include "pipeline/stages/common.h"
 #include "pipeline/options/values.h"
+#include "pipeline/stages/common.h"
 
 namespace sigmill {
 namespace {
@@ -107,7 +107,7 @@ Stage trim_stage() {
       .options = {{.name = "start",
                    .type = OptionType::text,
                    .help = "In samples, or a time such as 1.5s; a negative one pads with zeros",
-                   .fallback = "0"},
+                   .default_value = "0"},
                   {.name = "length", .type = OptionType::size, .help = "By default, all the rest"}},
       .configure = [](const Settings& settings) -> Binder {
         return [settings, offset = parse_offset(settings.text("start"))](const Layout& input) {

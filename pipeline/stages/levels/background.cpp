@@ -3,8 +3,8 @@
 
 #include "io/data/text.h"
 #include "pipeline/stages/common.h"
-#include "pipeline/stages/levels/flatten.h"
-#include "pipeline/stages/on_top.h"
+#include "pipeline/stages/compose.h"
+#include "pipeline/stages/levels/flat_field.h"
 
 namespace sigmill {
 namespace {
@@ -79,7 +79,7 @@ Stage background_stage() {
                   {.name = "using",
                    .type = OptionType::choice,
                    .help = "How to estimate the background",
-                   .fallback = "median",
+                   .default_value = "median",
                    .choices = {"median", "gaussian"}},
                   {.name = "sigma", .type = OptionType::extent, .help = "For gaussian; by default (size − 1) / 6"},
                   border_option("", "What lies past the edges; by default as for that stage"),

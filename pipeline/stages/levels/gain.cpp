@@ -7,10 +7,10 @@ namespace {
 
 Plan plan_gain(double factor, const Layout& output) {
   const std::int64_t block = block_rows(output.row_bytes(), 0);
-  const auto run = [=](const Window& window, const Executor&) {
-    Array out(output.type, window.output().size(), output.width, output.channels);
+  const auto run = [=](const InputBlock& in, const Executor&) {
+    Array out(output.type, in.output().size(), output.width, output.channels);
     visit_float(output.type, [&]<class T>() {
-      std::ranges::copy(window.frames<T>(), out.samples<T>().begin());
+      std::ranges::copy(in.frames<T>(), out.samples<T>().begin());
       scale_but_alpha(out.samples<T>(), factor, output);
     });
     return Chunk(std::move(out));

@@ -2,9 +2,9 @@
 
 #include <cmath>
 
-#include "pipeline/stages/common.h"
 #include "pipeline/options/lists.h"
 #include "pipeline/options/values.h"
+#include "pipeline/stages/common.h"
 
 namespace sigmill {
 

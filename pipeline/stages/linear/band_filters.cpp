@@ -1,9 +1,9 @@
 // Lowpass, highpass, bandpass and bandstop: linear-phase filters that delay nothing.
 #include "filters/convolution/kaiser.h"
 #include "io/data/text.h"
+#include "pipeline/options/frequency.h"
 #include "pipeline/stages/common.h"
 #include "pipeline/stages/linear/fir.h"
-#include "pipeline/options/frequency.h"
 
 namespace sigmill {
 namespace {
@@ -113,7 +113,7 @@ Stage band_filter_stage(std::string_view name, std::string_view summary, std::st
                       {.name = "attenuation",
                        .type = OptionType::number,
                        .help = "How far the stop band lies below the pass band",
-                       .fallback = "120",
+                       .default_value = "120",
                        .unit = "dB",
                        .min = 8,
                        .max = 300},

@@ -52,17 +52,17 @@ SumRules fir_rules(const Fir& fir, const Layout& input) {
   return rules;
 }
 
-Chunk filter_signal(const LinearFilter& filter, const Window& window, Array out, bool trailing,
+Chunk filter_signal(const LinearFilter& filter, const InputBlock& in, Array out, bool trailing,
                     const Executor& executor) {
-  const std::size_t absent = trailing ? window.present().begin - window.input().begin : 0;
-  visit_float(out.type(), [&]<class T>() { filter.apply<T>(window.frames<T>(), out.samples<T>(), absent, executor); });
+  const std::size_t absent = trailing ? in.present().begin - in.input().begin : 0;
+  visit_float(out.type(), [&]<class T>() { filter.apply<T>(in.frames<T>(), out.samples<T>(), absent, executor); });
   return out;
 }
 
-Chunk filter_image(const LinearFilter& filter, const Window& window, Array out, SampleType type,
+Chunk filter_image(const LinearFilter& filter, const InputBlock& in, Array out, SampleType type,
                    const Executor& executor) {
   visit_real(type, [&]<class In>() {
-    const PaddedRows<In> rows = window.rows<In>();
+    const PaddedRows<In> rows = in.rows<In>();
     visit_float(out.type(), [&]<class T>() { filter.apply(rows.view(), out.view<T>(), executor); });
   });
   return out;
@@ -87,10 +87,10 @@ Map fir_map(const Fir& fir, const FilterDesign& design, const Layout& input, con
           .bytes = rows * output.row_bytes() + (rows + margin) * input_row_bytes + design.tile_bytes(),
           .run =
               [filter = std::move(filter), output, image, type = input.type, trailing = fir.trailing](
-                  const Window& window, const Executor& executor) {
-                Array out(output.type, window.output().size(), output.width, output.channels);
-                return image ? filter_image(filter->value(), window, std::move(out), type, executor)
-                             : filter_signal(filter->value(), window, std::move(out), trailing, executor);
+                  const InputBlock& in, const Executor& executor) {
+                Array out(output.type, in.output().size(), output.width, output.channels);
+                return image ? filter_image(filter->value(), in, std::move(out), type, executor)
+                             : filter_signal(filter->value(), in, std::move(out), trailing, executor);
               }};
 }
 

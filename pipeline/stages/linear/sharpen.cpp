@@ -2,16 +2,16 @@
 #include <cmath>
 
 #include "pipeline/stages/common.h"
+#include "pipeline/stages/compose.h"
 #include "pipeline/stages/linear/fir.h"
-#include "pipeline/stages/on_top.h"
 
 namespace sigmill {
 namespace {
 
 /// `rows` come as the blur. A missing value takes that, which is a number only with --nan fill.
 template <class T>
-void add_detail(const Window& window, double amount, std::optional<std::size_t> alpha, Array& rows) {
-  const Buffer<T> own = window.without_margins().frames<T>();
+void add_detail(const InputBlock& in, double amount, std::optional<std::size_t> alpha, Array& rows) {
+  const Buffer<T> own = in.without_margins().frames<T>();
   const std::span<T> samples = rows.samples<T>();
   for (std::size_t i = 0; i < samples.size(); ++i) {
     const double value = std::isnan(own[i]) ? samples[i] : own[i];
@@ -22,8 +22,8 @@ void add_detail(const Window& window, double amount, std::optional<std::size_t> 
 
 Plan plan_sharpen(const Settings& settings, const Layout& input) {
   Plan plan = plan_inner("gaussian", settings, input);
-  const auto sharpen = [amount = settings.number("amount"), alpha = input.alpha](const Window& window, Array rows) {
-    visit_float(rows.type(), [&]<class T>() { add_detail<T>(window, amount, alpha, rows); });
+  const auto sharpen = [amount = settings.number("amount"), alpha = input.alpha](const InputBlock& window, Array rows) {
+    visit_float(rows.type(), [&]<class T>() { add_detail<T>(in, amount, alpha, rows); });
     return Chunk(std::move(rows));
   };
   combine_with_input(plan, plan.output.row_bytes(), sharpen);
@@ -43,14 +43,15 @@ Stage sharpen_stage() {
       .takes = {Kind::image},
       .reference = "that arithmetic on cv::GaussianBlur, run in floating point",
       .tolerance = kFirTolerance,
-      .options = {{.name = "sigma",
-                   .type = OptionType::extent,
-                   .help = "The blur's standard deviation: 2, or 2x5 (across x down)",
-                   .fallback = "1"},
-                  {.name = "amount", .type = OptionType::number, .help = "How much to add", .fallback = "1", .min = 0},
-                  border_option("mirror"),
-                  nan_option(),
-                  method_option()},
+      .options =
+          {{.name = "sigma",
+            .type = OptionType::extent,
+            .help = "The blur's standard deviation: 2, or 2x5 (across x down)",
+            .default_value = "1"},
+           {.name = "amount", .type = OptionType::number, .help = "How much to add", .default_value = "1", .min = 0},
+           border_option("mirror"),
+           nan_option(),
+           method_option()},
       .configure = [](const Settings& settings) -> Binder { return std::bind_front(plan_sharpen, settings); }};
 }
 

@@ -11,16 +11,16 @@ namespace {
 
 using SharedScores = std::shared_ptr<Buffer<Score>>;
 
-Chunk score_block(const TemplateScorer& scorer, const Layout& input, const Window& window, const Executor& executor) {
+Chunk score_block(const TemplateScorer& scorer, const Layout& input, const InputBlock& in, const Executor& executor) {
   const bool image = input.kind == Kind::image;
-  const auto count = static_cast<std::size_t>(window.output().size());
-  const std::size_t width = image ? input.width : window.input().size();
+  const auto count = static_cast<std::size_t>(in.output().size());
+  const std::size_t width = image ? input.width : in.input().size();
   const std::size_t across = width - scorer.design().width + 1;
   const std::size_t down = image ? count : 1;
   const auto scores = std::make_shared<Buffer<Score>>(across * down);
   visit_real(input.type, [&]<class T>() {
-    const Buffer<T> frames = image ? Buffer<T>() : window.frames<T>();
-    const PaddedRows<T> padded = image ? window.rows<T>() : PaddedRows<T>{{frames.data()}};
+    const Buffer<T> frames = image ? Buffer<T>() : in.frames<T>();
+    const PaddedRows<T> padded = image ? in.rows<T>() : PaddedRows<T>{{frames.data()}};
     const std::vector<const void*> rows(padded.pointers.begin(), padded.pointers.end());
     scorer.score({rows, input.type, width, input.channels, Border::zero, 0, width}, {scores->data(), across, down},
                  executor);
@@ -82,8 +82,8 @@ Plan plan_find(const Settings& settings, const std::shared_ptr<FindTemplate>& wa
       .after = span - 1,
       .length = [span](std::int64_t length) { return std::max<std::int64_t>(length - span + 1, 0); },
       .bytes = design.scratch_bytes() + copied + block * rules.width * sizeof(Score),
-      .run = [scorer, input](const Window& window,
-                             const Executor& executor) { return score_block(**scorer, input, window, executor); }};
+      .run = [scorer, input](const InputBlock& in,
+                             const Executor& executor) { return score_block(**scorer, input, in, executor); }};
   Layout output;
   output.kind = Kind::table;
   output.columns = {{"sample", integer}, {"time", real}, {"score", real}};

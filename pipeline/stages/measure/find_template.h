@@ -5,8 +5,8 @@
 #include <mutex>
 
 #include "filters/correlation/scorer.h"
-#include "pipeline/stages/matrix.h"
 #include "pipeline/options/options.h"
+#include "pipeline/stages/matrix.h"
 
 namespace sigmill {
 

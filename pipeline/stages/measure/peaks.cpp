@@ -5,8 +5,8 @@
 #include "io/data/display.h"
 #include "io/data/text.h"
 #include "pipeline/graph/copy_samples.h"
-#include "pipeline/stages/measure/channel_rows.h"
 #include "pipeline/stages/common.h"
+#include "pipeline/stages/measure/channel_rows.h"
 
 namespace sigmill {
 namespace {

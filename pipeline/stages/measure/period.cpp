@@ -14,19 +14,19 @@ namespace {
 constexpr std::int64_t kDefaultSignalLag = 100'000;
 constexpr std::int64_t kDefaultSequenceLag = 10'000;
 
-std::vector<LagSums> sum_signal_lags(const Autocorrelator& correlator, const Window& window, std::size_t channels) {
-  const Buffer<double> frames = window.frames<double>();
-  const std::span<const double> present = frames.span().first(window.present().size() * channels);
+std::vector<LagSums> sum_signal_lags(const Autocorrelator& correlator, const InputBlock& in, std::size_t channels) {
+  const Buffer<double> frames = in.frames<double>();
+  const std::span<const double> present = frames.span().first(in.present().size() * channels);
   std::vector<LagSums> sums(channels);
-  for (std::size_t i = 0; i < channels; ++i) sums[i] = correlator.sum(present, channels, i, window.output().size());
+  for (std::size_t i = 0; i < channels; ++i) sums[i] = correlator.sum(present, channels, i, in.output().size());
   return sums;
 }
 
-std::vector<LagSums> sum_sequence_lags(const Autocorrelator& correlator, const Window& window) {
-  const Buffer<char> symbols = window.symbols();
-  const Range block = window.output();
+std::vector<LagSums> sum_sequence_lags(const Autocorrelator& correlator, const InputBlock& in) {
+  const Buffer<char> symbols = in.symbols();
+  const Range block = in.output();
   std::vector<BaseStretch> stretches;
-  for (const RecordView& record : window.records()) {
+  for (const RecordView& record : in.records()) {
     const std::int64_t first = std::max(record.begin, block.begin);
     if (first >= block.end) break;
     stretches.push_back({{&symbols[first - block.begin], Range{first, record.end}.size()},
@@ -81,14 +81,14 @@ Plan plan_period(const Settings& settings, const Layout& input) {
             .method = fmt::format("autocorrelation by FFT up to lag {}, double precision", longest),
             .bytes = Autocorrelator::memory_bytes(lags, 0) + 2 * sum_bytes,
             .prepare = [=] { correlator->emplace(lags); }};
-  plan.steps.emplace_back(Map{
-      .block = static_cast<std::int64_t>(block),
-      .after = longest + 1,
-      .bytes = Autocorrelator::memory_bytes(lags, planes) + sum_bytes + (block + lags) * channels * sizeof(double),
-      .run = [=](const Window& window, const Executor&) -> Chunk {
-        return Partial{dna ? sum_sequence_lags(**correlator, window) : sum_signal_lags(**correlator, window, channels),
-                       sum_bytes};
-      }});
+  plan.steps.emplace_back(
+      Map{.block = static_cast<std::int64_t>(block),
+          .after = longest + 1,
+          .bytes = Autocorrelator::memory_bytes(lags, planes) + sum_bytes + (block + lags) * channels * sizeof(double),
+          .run = [=](const InputBlock& in, const Executor&) -> Chunk {
+            return Partial{dna ? sum_sequence_lags(**correlator, in) : sum_signal_lags(**correlator, in, channels),
+                           sum_bytes};
+          }});
   plan.steps.emplace_back(MakeFold(
       [top = settings.integer("top"), axis = input.axis] { return std::make_unique<PeriodLister>(top, axis); }));
   return plan;
@@ -113,12 +113,15 @@ Stage period_stage() {
       .gives = [](Kind) { return Kind::table; },
       .reference = "the peaks of the autocorrelation",
       .tolerance = {.absolute = 1.5e-9},  // One step of the ninth decimal.
-      .options =
-          {{.name = "max-lag",
-            .type = OptionType::size,
-            .help = "The longest period to look for; by default 100000 samples or 10000 bases",
-            .unit = "samples"},
-           {.name = "top", .type = OptionType::integer, .help = "How many peaks to list", .fallback = "5", .min = 1}},
+      .options = {{.name = "max-lag",
+                   .type = OptionType::size,
+                   .help = "The longest period to look for; by default 100000 samples or 10000 bases",
+                   .unit = "samples"},
+                  {.name = "top",
+                   .type = OptionType::integer,
+                   .help = "How many peaks to list",
+                   .default_value = "5",
+                   .min = 1}},
       .configure = [](const Settings& settings) -> Binder {
         return [settings](const Layout& input) { return plan_period(settings, input); };
       },

@@ -2,10 +2,10 @@
 #include "filters/measure/summary.h"
 #include "io/data/text.h"
 #include "pipeline/graph/spool.h"
-#include "pipeline/stages/measure/channel_rows.h"
-#include "pipeline/stages/common.h"
 #include "pipeline/options/lists.h"
 #include "pipeline/options/values.h"
+#include "pipeline/stages/common.h"
+#include "pipeline/stages/measure/channel_rows.h"
 
 namespace sigmill {
 namespace {

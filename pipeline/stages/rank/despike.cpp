@@ -4,7 +4,7 @@
 #include "filters/rank/hampel.h"
 #include "io/data/text.h"
 #include "pipeline/stages/common.h"
-#include "pipeline/stages/on_top.h"
+#include "pipeline/stages/compose.h"
 
 namespace sigmill {
 namespace {
@@ -41,9 +41,9 @@ Plan plan_despike(const Settings& settings, const Layout& input) {
                       .kept_channel = input.alpha};
   Plan plan = plan_inner("median", settings, input);
   const std::size_t row_bytes = 4 * sizeof(double) * (input.width + filter.width - 1) * input.channels;
-  combine_with_input(plan, row_bytes, [filter](const Window& window, Array rows) {
-    const std::uint64_t spikes = visit_real(
-        rows.type(), [&]<class T>() { return replace_spikes<T>(filter, window.frames<T>(), rows.view<T>()); });
+  combine_with_input(plan, row_bytes, [filter](const InputBlock& in, Array rows) {
+    const std::uint64_t spikes =
+        visit_real(rows.type(), [&]<class T>() { return replace_spikes<T>(filter, in.frames<T>(), rows.view<T>()); });
     const std::size_t bytes = rows.bytes().size();
     return Partial{Despiked{std::make_shared<const Chunk>(std::move(rows)), spikes}, bytes};
   });
@@ -67,11 +67,11 @@ Stage despike_stage() {
           .options = {{.name = "size",
                        .type = OptionType::size,
                        .help = "The window: 7, 5x9 (width x height) or 20ms",
-                       .fallback = "7"},
+                       .default_value = "7"},
                       {.name = "threshold",
                        .type = OptionType::number,
                        .help = "How many standard deviations make a spike",
-                       .fallback = "5",
+                       .default_value = "5",
                        .min = 0,
                        .max = 1e9},
                       {.name = "min-deviation",

@@ -18,10 +18,10 @@ Map median_of_signal(const RunningRank<T>& filter, const Layout& input) {
       .before = before,
       .after = after,
       .bytes = (2 * block + before + after) * input.row_bytes() + filter.scratch_bytes(block, input.channels),
-      .run = [filter, type = input.type, channels = input.channels](const Window& window, const Executor& executor) {
-        const std::int64_t absent = filter.window().trailing ? window.present().begin - window.input().begin : 0;
-        Array out(type, window.output().size(), 1, channels);
-        filter.filter(window.frames<T>(), channels, absent, out.samples<T>(), executor);
+      .run = [filter, type = input.type, channels = input.channels](const InputBlock& in, const Executor& executor) {
+        const std::int64_t absent = filter.window().trailing ? in.present().begin - in.input().begin : 0;
+        Array out(type, in.output().size(), 1, channels);
+        filter.filter(in.frames<T>(), channels, absent, out.samples<T>(), executor);
         return Chunk(std::move(out));
       }};
 }
@@ -35,9 +35,9 @@ Map median_of_image(const RankFilter<T>& filter, const Layout& input, Border bor
           .before = static_cast<std::int64_t>(filter.window().above()),
           .after = static_cast<std::int64_t>(filter.window().below()),
           .bytes = (block + 1) * input.row_bytes() + row_pointers + filter.scratch_bytes(input.width, block),
-          .run = [filter, border, type = input.type](const Window& window, const Executor& executor) {
-            const PaddedRows<T> rows = window.rows<T>();
-            Array out(type, window.output().size(), rows.width, rows.channels);
+          .run = [filter, border, type = input.type](const InputBlock& in, const Executor& executor) {
+            const PaddedRows<T> rows = in.rows<T>();
+            Array out(type, in.output().size(), rows.width, rows.channels);
             filter.filter_image(rows.view(), border, out.view<T>(), executor);
             return Chunk(std::move(out));
           }};
@@ -91,19 +91,19 @@ Stage median_stage() {
                       {.name = "percentile",
                        .type = OptionType::number,
                        .help = "Which value to take: 0 is the smallest, 100 the largest",
-                       .fallback = "50",
+                       .default_value = "50",
                        .min = 0,
                        .max = 100},
                       {.name = "shape",
                        .type = OptionType::choice,
                        .help = "An image's window: the whole rectangle, or the disk or ellipse inside it",
-                       .fallback = "square",
+                       .default_value = "square",
                        .choices = {"square", "disk=disc"}},
                       align_option(),
                       {.name = "method",
                        .type = OptionType::choice,
                        .help = "select runs a linear-time selection in each window; auto picks the fastest way",
-                       .fallback = "auto",
+                       .default_value = "auto",
                        .choices = {"auto", "select"}},
                       border_option("nearest"),
                       nan_option()},

@@ -76,12 +76,12 @@ Stage stack_stage() {
           .options = {{.name = "using",
                        .type = OptionType::choice,
                        .help = "The median ignores what few frames show; the mean has less noise",
-                       .fallback = "median",
+                       .default_value = "median",
                        .choices = {"median", "mean"}},
                       {.name = "over",
                        .type = OptionType::choice,
                        .help = "Which frames make one image",
-                       .fallback = "files",
+                       .default_value = "files",
                        .choices = {"files", "pages"}}},
           .configure = [](const Settings& settings) -> Binder { return std::bind_front(plan_stack, settings); }};
 }

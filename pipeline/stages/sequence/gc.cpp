@@ -139,7 +139,7 @@ Stage gc_stage() {
       .options = {{.name = "size",
                    .type = OptionType::integer,
                    .help = "The length of a window",
-                   .fallback = "1000",
+                   .default_value = "1000",
                    .unit = "bases",
                    .min = 1},
                   {.name = "step",

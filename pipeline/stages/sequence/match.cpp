@@ -32,9 +32,9 @@ void confine_to_records(const Search& search, const std::vector<RecordView>& rec
   block.hits.resize(kept);
 }
 
-Chunk pack_block(const Search& search, const Window& window, Buffer<char> symbols, HitBlock block) {
-  block.origin = window.output().begin;
-  if (!block.hits.empty()) confine_to_records(search, window.records(), block);
+Chunk pack_block(const Search& search, const InputBlock& in, Buffer<char> symbols, HitBlock block) {
+  block.origin = in.output().begin;
+  if (!block.hits.empty()) confine_to_records(search, in.records(), block);
   if (!block.hits.empty() && search.shows_matched) block.symbols = std::move(symbols);
   const std::size_t bytes =
       block.hits.capacity() * sizeof(match::Hit) + block.record_names.bytes() + block.symbols.size();
@@ -56,24 +56,24 @@ void keep_or_leave_over(std::span<const match::Hit> hits, std::size_t room, HitB
   }
 }
 
-Chunk search_block(const Search& search, const Window& window) {
-  Buffer<char> symbols = window.symbols();
+Chunk search_block(const Search& search, const InputBlock& in) {
+  Buffer<char> symbols = in.symbols();
   HitBlock block;
   const auto take = [&](const match::HitBatch& batch) {
     keep_or_leave_over(batch.hits, search.matcher.estimate().stride, block);
   };
-  block.use = search.matcher.search({symbols.data(), window.present().size()}, window.output().size(), take);
-  if (!block.left_over.empty()) block.window = window;
-  return pack_block(search, window, std::move(symbols), std::move(block));
+  block.use = search.matcher.search({symbols.data(), in.present().size()}, in.output().size(), take);
+  if (!block.left_over.empty()) block.input = in;
+  return pack_block(search, in, std::move(symbols), std::move(block));
 }
 
-Chunk search_left_over(const Search& search, const Window& window, Range places) {
-  Buffer<char> symbols = window.symbols();
-  const std::string_view text(symbols.data(), window.present().size());
+Chunk search_left_over(const Search& search, const InputBlock& in, Range places) {
+  Buffer<char> symbols = in.symbols();
+  const std::string_view text(symbols.data(), in.present().size());
   HitBlock block;
   block.hits = search.matcher.find(text.substr(places.begin), places.size());
   for (match::Hit& hit : block.hits) hit.start += static_cast<std::uint32_t>(places.begin);
-  return pack_block(search, window, std::move(symbols), std::move(block));
+  return pack_block(search, in, std::move(symbols), std::move(block));
 }
 
 /// Follows each block with what was left over of it, and tells -v which engines did the work.
@@ -85,12 +85,11 @@ class HitCollector : public Fold {
     const HitBlock& block = *hit_block_in(chunk);
     use_ += block.use;
     if (!block.hits.empty()) out.pass(chunk);
-    if (!block.window) return;
-    const auto window = std::make_shared<const Window>(*block.window);
+    if (!block.input) return;
+    const auto in = std::make_shared<const InputBlock>(*block.input);
     for (const Range places : block.left_over) {
-      out.defer(
-          [search = search_, window, places](const Executor&) { return search_left_over(*search, *window, places); },
-          search_->matcher.estimate().call_bytes);
+      out.defer([search = search_, in, places](const Executor&) { return search_left_over(*search, *in, places); },
+                search_->matcher.estimate().call_bytes);
     }
   }
 
@@ -116,7 +115,7 @@ Plan plan_search(const SearchPtr& search) {
       Map{.block = static_cast<std::int64_t>(estimate.stride),
           .after = after,
           .bytes = estimate.call_bytes + estimate.stride + after,
-          .run = [search](const Window& window, const Executor&) { return search_block(*search, window); }});
+          .run = [search](const InputBlock& in, const Executor&) { return search_block(*search, in); }});
 
   plan.steps.emplace_back(MakeFold([search] { return std::make_unique<HitCollector>(search); }));
   plan.steps.emplace_back(tabulate_hits(search));
@@ -140,7 +139,7 @@ Binder configure_match(const Settings& settings) {
 }
 
 Option symbol_count_option(std::string_view name, char letter, std::string_view help) {
-  return {.name = name, .letter = letter, .type = OptionType::integer, .help = help, .fallback = "0", .min = 0};
+  return {.name = name, .letter = letter, .type = OptionType::integer, .help = help, .default_value = "0", .min = 0};
 }
 
 Option search_method_option() {
@@ -185,12 +184,12 @@ Stage match_stage() {
                   {.name = "alphabet",
                    .type = OptionType::choice,
                    .help = "What the symbols are; text is plain bytes",
-                   .fallback = "dna",
+                   .default_value = "dna",
                    .choices = {"dna=rna", "protein", "text"}},
                   {.name = "ambiguous-text",
                    .type = OptionType::choice,
                    .help = "A code such as N in the text matches if all its bases do (strict), or if any does",
-                   .fallback = "strict",
+                   .default_value = "strict",
                    .choices = {"strict", "any"}},
                   {.name = "ignore-case",
                    .letter = 'i',

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "filters/match/matcher.h"
-#include "pipeline/graph/shapes.h"
+#include "pipeline/graph/plan.h"
 #include "pipeline/stages/sequence/match_patterns.h"
 
 namespace sigmill {
@@ -41,8 +41,8 @@ struct HitBlock {
   Buffer<char> symbols;
 
   match::EngineUse use;
-  std::vector<Range> left_over;  // Later places of the block, with hits for which there was no room.
-  std::optional<Window> window;  // If any are left over.
+  std::vector<Range> left_over;     // Later places of the block, with hits for which there was no room.
+  std::optional<InputBlock> input;  // If any are left over.
 };
 using HitBlockPtr = std::shared_ptr<const HitBlock>;
 

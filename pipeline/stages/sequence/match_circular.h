@@ -2,7 +2,7 @@
 // an ordinary one.
 #pragma once
 
-#include "pipeline/graph/shapes.h"
+#include "pipeline/graph/plan.h"
 
 namespace sigmill {
 

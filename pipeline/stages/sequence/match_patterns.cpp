@@ -7,8 +7,8 @@
 #include "io/data/text.h"
 #include "io/sequence/letters.h"
 #include "io/sequence/source.h"
-#include "pipeline/stages/lines.h"
 #include "pipeline/options/lists.h"
+#include "pipeline/stages/lines.h"
 
 namespace sigmill {
 namespace {

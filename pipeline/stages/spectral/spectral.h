@@ -17,7 +17,7 @@ inline Option taper_option() {
   return {.name = "window",
           .type = OptionType::choice,
           .help = "The taper; flattop reads a sine's height best between two frequencies",
-          .fallback = "hann",
+          .default_value = "hann",
           .choices = {"hann=hanning", "hamming", "blackman", "blackman-harris=blackmanharris", "flattop", "bartlett",
                       "boxcar=rectangular"}};
 }

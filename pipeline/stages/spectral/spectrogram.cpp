@@ -7,12 +7,12 @@
 
 #include "filters/spectrum/taper.h"
 #include "io/data/display.h"
-#include "pipeline/stages/common.h"
-#include "pipeline/stages/end_check.h"
 #include "pipeline/options/frequency.h"
 #include "pipeline/options/lists.h"
-#include "pipeline/stages/spectral/spectral.h"
 #include "pipeline/options/values.h"
+#include "pipeline/stages/common.h"
+#include "pipeline/stages/end_check.h"
+#include "pipeline/stages/spectral/spectral.h"
 
 namespace sigmill {
 namespace {
@@ -145,9 +145,9 @@ void add_frame_power(Plan& plan, const Framing& framing, const SpectrogramBands&
           .hop = framing.hop,
           .length = [=](std::int64_t length) { return framing.frames(length); }};
   map.bytes = 4 * (map.block * frame_bytes + framing.size * channels * sizeof(T)) + plan.bytes;
-  map.run = [=, decibels = plan.output.display->decibels](const Window& window, const Executor& /*executor*/) -> Chunk {
-    const std::size_t frames = window.output().size();
-    const Buffer<T> signal = window.frames<T>();
+  map.run = [=, decibels = plan.output.display->decibels](const InputBlock& in, const Executor& /*executor*/) -> Chunk {
+    const std::size_t frames = in.output().size();
+    const Buffer<T> signal = in.frames<T>();
     Array rows(sample_type_of<T>(), frames, bands.centres.size(), channels);
     const bool all_bins = !bands.mel && rows.width() == framing.bins();
     Buffer<T> power(all_bins ? 0 : frames * framing.bins() * channels);
@@ -206,7 +206,7 @@ Stage spectrogram_stage() {
       .options = {{.name = "size",
                    .type = OptionType::size,
                    .help = "The length of a frame",
-                   .fallback = "2048",
+                   .default_value = "2048",
                    .unit = "samples",
                    .max = 1 << 22},
                   {.name = "hop",
@@ -230,14 +230,14 @@ Stage spectrogram_stage() {
                   {.name = "width",
                    .type = OptionType::integer,
                    .help = "The width of a plot",
-                   .fallback = "2000",
+                   .default_value = "2000",
                    .unit = "pixels",
                    .min = 400,
                    .max = 32000},
                   {.name = "range",
                    .type = OptionType::text,
                    .help = "The decibels at the two ends of a plot's colour bar",
-                   .fallback = "-120,0"}},
+                   .default_value = "-120,0"}},
       .configure = [](const Settings& settings) -> Binder {
         if (settings.has("freq")) frequency_limits(settings.text("freq"));
         decibel_limits(settings.text("range"));

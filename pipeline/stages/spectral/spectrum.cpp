@@ -67,9 +67,9 @@ void add_power_sums(Plan& plan, const Layout& input, const Segments& segments) {
     return std::max(static_cast<std::int64_t>(segments.count(length)), std::min<std::int64_t>(length, 1));
   };
   map.bytes = (map.block * segments.hop + segments.size) * 2 * channels * sizeof(T) + plan.bytes;
-  map.run = [=](const Window& window, const Executor& /*executor*/) -> Chunk {
-    const Buffer<T> frames = window.frames<T>();
-    const std::size_t length = window.present().size();
+  map.run = [=](const InputBlock& in, const Executor& /*executor*/) -> Chunk {
+    const Buffer<T> frames = in.frames<T>();
+    const std::size_t length = in.present().size();
     const std::span<const T> samples = frames.span().first(length * channels);
     // A stream that ends within its first segment is one segment itself.
     PowerSums sums = length < segments.size
@@ -173,24 +173,24 @@ Stage spectrum_stage() {
       .options = {{.name = "size",
                    .type = OptionType::size,
                    .help = "The length of a segment; shorter data is one segment",
-                   .fallback = "4096",
+                   .default_value = "4096",
                    .unit = "samples"},
                   {.name = "overlap",
                    .type = OptionType::number,
                    .help = "The fraction of a segment that it shares with the next",
-                   .fallback = "0.5",
+                   .default_value = "0.5",
                    .min = 0,
                    .max = 0.999},
                   taper_option(),
                   {.name = "detrend",
                    .type = OptionType::choice,
                    .help = "constant takes each segment's mean away first",
-                   .fallback = "constant",
+                   .default_value = "constant",
                    .choices = {"constant", "none"}},
                   {.name = "scale",
                    .type = OptionType::choice,
                    .help = "density: power per Hz; power: a sine's mean square; amplitude: a sine's height",
-                   .fallback = "density",
+                   .default_value = "density",
                    .choices = {"density", "power", "amplitude"}},
                   {.name = "decibels", .help = "Give 10 log10 of a power, or 20 log10 of an amplitude"}},
       .configure = [](const Settings& settings) -> Binder {

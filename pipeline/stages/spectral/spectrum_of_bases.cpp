@@ -13,10 +13,10 @@ namespace sigmill {
 namespace {
 
 /// Segments lie on a grid from each record's start. A record that holds none is one itself.
-std::vector<std::string_view> segments_in(const Window& window, const Buffer<char>& symbols, const Segments& segments) {
-  const Range block = window.output();
+std::vector<std::string_view> segments_in(const InputBlock& in, const Buffer<char>& symbols, const Segments& segments) {
+  const Range block = in.output();
   std::vector<std::string_view> texts;
-  for (const RecordView& record : window.records()) {
+  for (const RecordView& record : in.records()) {
     const std::size_t passed = std::max<std::int64_t>(block.begin - record.begin, 0);
     const auto size = std::min<std::int64_t>(segments.size, record.end - record.begin);
     for (std::int64_t start = record.begin + round_up(passed, segments.hop);
@@ -76,9 +76,9 @@ Plan plan_base_spectrum(const Settings& settings, const Layout& input, const Seg
   visit_float(type, [&]<class T>() {
     const auto spectrum = std::make_shared<std::optional<BaseSpectrum<T>>>();
     plan.prepare = [=] { spectrum->emplace(segments); };
-    map.run = [=](const Window& window, const Executor& /*executor*/) -> Chunk {
-      const Buffer<char> symbols = window.symbols();
-      return Partial{(*spectrum)->sum(segments_in(window, symbols, segments)), segments.size / 2 * sizeof(double)};
+    map.run = [=](const InputBlock& in, const Executor& /*executor*/) -> Chunk {
+      const Buffer<char> symbols = in.symbols();
+      return Partial{(*spectrum)->sum(segments_in(in, symbols, segments)), segments.size / 2 * sizeof(double)};
     };
   });
   plan.steps.emplace_back(std::move(map));

@@ -5,12 +5,12 @@
 
 #include <algorithm>
 
-#include "io/data/companion.h"
 #include "io/data/file.h"
+#include "io/data/plugin.h"
 #include "io/data/text.h"
 #include "io/sequence/source.h"
-#include "pipeline/verify/compare/child_process.h"
 #include "pipeline/stages/matrix.h"
+#include "pipeline/verify/compare/child_process.h"
 
 namespace sigmill {
 namespace {
@@ -125,7 +125,7 @@ Answer exchange_with(const std::filesystem::path& program, Request request) {
 
 }  // namespace
 
-std::filesystem::path find_reference_program() { return find_companion("sigmill-reference", "compare"); }
+std::filesystem::path find_reference_program() { return find_plugin("sigmill-reference", "compare"); }
 
 Answer ask_reference(const std::filesystem::path& program, std::string_view stage, const Settings& settings,
                      const HeldItem& input, std::uint64_t max_bytes) {

@@ -3,9 +3,9 @@
 
 #include <filesystem>
 
+#include "pipeline/options/options.h"
 #include "pipeline/verify/compare/held_item.h"
 #include "pipeline/verify/protocol/protocol.h"
-#include "pipeline/options/options.h"
 
 namespace sigmill {
 

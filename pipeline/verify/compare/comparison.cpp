@@ -6,10 +6,10 @@
 
 #include "io/data/text.h"
 #include "io/formats/formats.h"
-#include "pipeline/verify/compare/ask_reference.h"
-#include "pipeline/job/spec/checked_job.h"
-#include "pipeline/job/run/faults.h"
 #include "pipeline/job/inputs/inputs.h"
+#include "pipeline/job/run/faults.h"
+#include "pipeline/job/spec/checked_job.h"
+#include "pipeline/verify/compare/ask_reference.h"
 
 namespace sigmill {
 namespace {

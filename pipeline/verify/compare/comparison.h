@@ -2,8 +2,8 @@
 // chain is sigmill's own result, so a difference points at one stage.
 #pragma once
 
-#include "pipeline/verify/compare/difference.h"
 #include "pipeline/job/run/runner.h"
+#include "pipeline/verify/compare/difference.h"
 
 namespace sigmill {
 

@@ -38,7 +38,7 @@ struct Allowance {
   /// --tolerance and --relative.
   static std::vector<Option> options();
 
-  /// What the user gave for options(); if neither, `fallback`.
+  /// What the user gave for options(); if neither, `default_value`.
   static Allowance from(const Settings& settings, const Allowance& fallback);
 
   bool accepts(const Difference& difference) const;

@@ -93,9 +93,9 @@ class TrialWriter : public Writer {
   Trial& trial_;
 };
 
-class TrialPassage : public Passage {
+class TrialRun : public InputRun {
  public:
-  explicit TrialPassage(Trial& trial) : trial_(trial) {}
+  explicit TrialRun(Trial& trial) : trial_(trial) {}
 
   std::unique_ptr<Reader> open_input(const Executor&) override { return std::make_unique<TrialReader>(trial_); }
   std::unique_ptr<Writer> open_output(std::size_t, const Executor&) override {
@@ -151,8 +151,8 @@ StageRun run_stage(const Binder& binder, const HeldItem& input, std::uint64_t ma
   const double seconds = best_seconds([&] {
     last = {};
     Trial trial{input, max_bytes};
-    std::unique_ptr<Passage> passage = std::make_unique<TrialPassage>(trial);
-    const double all = seconds_taken([&] { run_graph(graph, [&] { return std::move(passage); }, {1, max_bytes}); });
+    std::unique_ptr<InputRun> input_run = std::make_unique<TrialRun>(trial);
+    const double all = seconds_taken([&] { run_graph(graph, [&] { return std::move(input_run); }, {1, max_bytes}); });
     if (trial.failure) std::rethrow_exception(trial.failure->error);
     last = std::move(trial.run);
     return all - trial.copying_seconds;

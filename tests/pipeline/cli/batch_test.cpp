@@ -1,4 +1,4 @@
-// Batches as users run them: lists of inputs, rehearsals, reports, clashes and names that are awkward.
+// Batches as users run them: lists of inputs, dry runs, reports, clashes and names that are awkward.
 #include <nlohmann/json.hpp>
 
 #include "batch_fixture.h"
@@ -54,7 +54,7 @@ TEST_F(Batches, AJobFilesListIsRelativeToIt) {
   EXPECT_THAT(listing("jobs/out"), ElementsAre("hills.png", "notes.wav"));
 }
 
-TEST_F(Batches, ARehearsalTellsWhatWouldHappenAndWritesNothing) {
+TEST_F(Batches, ADryRunTellsWhatWouldHappenAndWritesNothing) {
   output_of("mkdir in; cp hills.png plasmid.fa in; cp notes.wav in/sound.dat; head -c 20 hills.png > in/cut.png");
   const std::vector<std::string> before = listing();
   const Outcome outcome = run("sigmill mean --size 3 in -o out/ --dry-run --report r.json");

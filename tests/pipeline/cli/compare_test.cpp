@@ -3,8 +3,8 @@
 
 #include <cmath>
 
-#include "pipeline/verify/compare/difference.h"
 #include "pipeline/stages/stage.h"
+#include "pipeline/verify/compare/difference.h"
 #include "tests/support/shell.h"
 
 namespace sigmill::test {

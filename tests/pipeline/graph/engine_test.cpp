@@ -50,13 +50,13 @@ struct Weigher {
   }
 
   Map map() const {
-    const auto run = [*this](const Window& window, const Executor& executor) -> Chunk {
-      const Buffer<double> frames = window.frames<double>();
-      const PaddedRows<float> rows = window.rows<float>();
-      Array array(SampleType::f64, window.output().size(), 1, 1);
+    const auto run = [*this](const InputBlock& in, const Executor& executor) -> Chunk {
+      const Buffer<double> frames = in.frames<double>();
+      const PaddedRows<float> rows = in.rows<float>();
+      Array array(SampleType::f64, in.output().size(), 1, 1);
       executor.for_each(array.rows(), [&](std::size_t i) {
-        array.samples<double>()[i] = weigh(window.output().begin + std::int64_t(i), [&](std::int64_t at) {
-          return at % 2 == 0 ? frames[at - window.input().begin] : *rows.pointers[at - window.input().begin];
+        array.samples<double>()[i] = weigh(in.output().begin + std::int64_t(i), [&](std::int64_t at) {
+          return at % 2 == 0 ? frames[at - in.input().begin] : *rows.pointers[at - in.input().begin];
         });
       });
       return array;
@@ -147,9 +147,9 @@ TEST(Engine, ChunkedEqualsWholeOnRandomTreesAndAFailureEndsOnlyItsInput) {
 TEST(Engine, AWorkerThatThrowsNamesItsStageAndSparesTheNextInput) {
   const Weigher weigher{7, 20, 20, 1, 0, Border::mirror};
   Map faulty = weigher.map();
-  faulty.run = [run = faulty.run](const Window& window, const Executor& executor) {
+  faulty.run = [run = faulty.run](const InputBlock& in, const Executor& executor) {
     if (window.output().begin == 700) throw Error("block 100 failed");
-    return run(window, executor);
+    return run(in, executor);
   };
   const Graph graph{{{{}, chain_of({weigher})}, {0, stage_of(faulty)}, {{}, chain_of({})}}, {1, 2}};
   const Input good{{array_item(Values(600, 1), {}, 9)}};
@@ -234,11 +234,11 @@ TEST(Engine, FewerCallsRunAtOnceBeforeAnInputIsRefused) {
   std::atomic<bool> overlapped = false;
   Map heavy = Weigher{10, 0, 0, 1, 0, Border::zero}.map();
   heavy.bytes = 60 << 20;
-  heavy.run = [&, run = heavy.run](const Window& window, const Executor& executor) {
+  heavy.run = [&, run = heavy.run](const InputBlock& in, const Executor& executor) {
     if (++running > 1) overlapped = true;
     std::this_thread::sleep_for(std::chrono::microseconds(200));
     --running;
-    return run(window, executor);
+    return run(in, executor);
   };
   const Graph graph{{{{}, stage_of(heavy)}}, {0}};
   const std::vector<Input> inputs(10, {{array_item(Values(50, 1))}});
@@ -267,7 +267,7 @@ TEST(Engine, AStageThatLosesRowsIsCaught) {
   EXPECT_THAT(outcomes[0].error, HasSubstr("49 rows came, and 50 were due"));
 }
 
-TEST(Window, ListsTheRecordsThatItTouchesAcrossChunks) {
+TEST(InputBlock, ListsTheRecordsThatItTouchesAcrossChunks) {
   const auto piece = [](std::string_view symbols, const std::vector<std::pair<std::int64_t, std::string>>& records) {
     Sequence sequence{Buffer<char>(symbols.size())};
     std::ranges::copy(symbols, sequence.symbols.begin());
@@ -277,11 +277,11 @@ TEST(Window, ListsTheRecordsThatItTouchesAcrossChunks) {
     }
     return std::make_shared<const Chunk>(std::move(sequence));
   };
-  const Window window(
+  const InputBlock in(
       {}, {3, 12}, 10, Border::zero,
       {{0, piece("AACCG", {{0, "a"}, {2, "c"}, {4, "empty"}, {4, "g"}})}, {5, piece("GGTTT", {{4, "g"}, {7, "t"}})}});
   std::string seen;
-  for (const RecordView& record : window.records()) {
+  for (const RecordView& record : in.records()) {
     seen += std::string(record.name) + std::to_string(record.begin) + "-" + std::to_string(record.end) + " ";
   }
   EXPECT_EQ(seen, "c2-4 g4-7 t7-10 ");

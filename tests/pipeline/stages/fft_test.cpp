@@ -41,9 +41,9 @@ void expect_definition(const Item& item, const Phasors& values) {
   for (const bool inverse : {false, true}) {
     const Phasors expected = dft_by_definition(values, item.layout, inverse);
     const std::string options = inverse ? "inverse" : "";
-    const Item twofold = run_stage(*find_stage("fft"), options, item);
+    const Item doubles = run_stage(*find_stage("fft"), options, item);
     const Item single = run_stage(*find_stage("fft"), options + " precision=single", item);
-    EXPECT_LT(error_against(twofold.values<std::complex<double>>(), expected), 1e-14);
+    EXPECT_LT(error_against(doubles.values<std::complex<double>>(), expected), 1e-14);
     EXPECT_LT(error_against(single.values<std::complex<float>>(), expected), 1e-6);
   }
 }

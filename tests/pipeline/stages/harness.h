@@ -29,7 +29,7 @@ inline StageResult run_stage(const Stage& stage, const std::string& options, con
     const std::size_t equals = word.find('=');
     const std::string value = equals == std::string::npos ? "true" : word.substr(equals + 1);
     if (word.starts_with("precision=")) {
-      settings.precision = value == "single" ? Precision::single : Precision::twofold;
+      settings.precision = value == "single" ? Precision::f32 : Precision::f64;
     } else {
       settings.set(word.substr(0, equals), value);
     }

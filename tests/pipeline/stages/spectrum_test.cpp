@@ -188,13 +188,13 @@ TEST(SpectrumStage, FollowsWelchOnRealRecordings) {
     const Item input = test::read_item(test::data_folder() / "audio" / name);
     const std::vector<double> samples = input.values();
     const std::vector<double> single = spectrum("", input).values();
-    const std::vector<double> twofold = spectrum("precision=double", input).values();
-    EXPECT_LT(spectrum_error(single, twofold), 1e-6) << name;
+    const std::vector<double> doubles = spectrum("precision=double", input).values();
+    EXPECT_LT(spectrum_error(single, doubles), 1e-6) << name;
     const std::size_t channels = input.layout.channels;
     for (const std::size_t bin : {0, 1, 2, 19, 64, 117, 300, 777, 1501, 2047, 2048}) {
       const std::size_t channel = bin % channels;
       const double expected = density_at(samples, input.layout, channel, bin);
-      EXPECT_NEAR(twofold.at(bin * channels + channel) / expected, 1, 1e-8) << name << ", bin " << bin;
+      EXPECT_NEAR(doubles.at(bin * channels + channel) / expected, 1, 1e-8) << name << ", bin " << bin;
     }
   }
 }

@@ -11,6 +11,7 @@ Plan plan_inner(std::string_view name, const Settings& outer, const Layout& inpu
 
 /// The plan must be one Map whose outputs lie on its inputs. `combine` then gets each of its results with the window
 /// that it came from, and may hold `row_bytes` for each row of that window.
-void combine_with_input(Plan& plan, std::size_t row_bytes, std::function<Chunk(const Window&, Array result)> combine);
+void combine_with_input(Plan& plan, std::size_t row_bytes,
+                        std::function<Chunk(const InputBlock&, Array result)> combine);
 
 }  // namespace sigmill

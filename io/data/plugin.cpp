@@ -1,4 +1,4 @@
-#include "io/data/companion.h"
+#include "io/data/plugin.h"
 
 #include <dlfcn.h>
 
@@ -6,10 +6,10 @@
 
 namespace sigmill {
 
-std::filesystem::path find_companion(std::string_view name, std::string_view needs) {
+std::filesystem::path find_plugin(std::string_view name, std::string_view needs) {
   std::error_code ignored;
   const std::filesystem::path folder = std::filesystem::read_symlink("/proc/self/exe", ignored).parent_path();
-  const std::filesystem::path installed = (folder / SIGMILL_COMPANIONS_FROM_BIN).lexically_normal();
+  const std::filesystem::path installed = (folder / SIGMILL_PLUGINS_FROM_BIN).lexically_normal();
   for (const std::filesystem::path& place : {folder, installed, folder.parent_path() / "bin"}) {
     if (std::filesystem::exists(place / name, ignored)) return place / name;
   }
@@ -17,8 +17,8 @@ std::filesystem::path find_companion(std::string_view name, std::string_view nee
        installed.string());
 }
 
-const void* start_module(std::string_view name, const char* start, std::string_view needs) {
-  void* library = ::dlopen(find_companion(name, needs).c_str(), RTLD_LAZY);
+const void* load_plugin(std::string_view name, const char* start, std::string_view needs) {
+  void* library = ::dlopen(find_plugin(name, needs).c_str(), RTLD_LAZY);
   void* function = library == nullptr ? nullptr : ::dlsym(library, start);
   if (function == nullptr) fail("{} needs OpenCV, which cannot be loaded: {}", needs, ::dlerror());
   return reinterpret_cast<const void* (*)()>(function)();

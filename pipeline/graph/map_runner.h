@@ -3,14 +3,14 @@
 
 #include <deque>
 
-#include "pipeline/graph/shapes.h"
+#include "pipeline/graph/plan.h"
 
 namespace sigmill {
 
-class Cutter : public Fold {
+class MapRunner : public Fold {
  public:
   /// `map` must outlive the calls that this defers.
-  Cutter(const Map& map, Kind input) : map_(map), input_(input) {}
+  MapRunner(const Map& map, Kind input) : map_(map), input_(input) {}
 
   void take(const ChunkPtr& chunk, Emitter& out) override;
   void finish(Emitter& out) override;

@@ -1,12 +1,12 @@
-#include "pipeline/stages/levels/flatten.h"
+#include "pipeline/stages/levels/flat_field.h"
 
 #include <cmath>
 
 #include "io/data/text.h"
 #include "pipeline/graph/spool.h"
 #include "pipeline/stages/common.h"
+#include "pipeline/stages/compose.h"
 #include "pipeline/stages/end_check.h"
-#include "pipeline/stages/on_top.h"
 
 namespace sigmill {
 namespace {
@@ -52,13 +52,13 @@ struct Quotients {
 };
 
 template <class T>
-Chunk flatten_rows(const Window& window, const Array& estimate, const Matrix* dark, const Layout& layout, bool divide) {
+Chunk correct_rows(const InputBlock& in, const Array& estimate, const Matrix* dark, const Layout& layout, bool divide) {
   Array rows(layout.type, estimate.rows(), layout.width, layout.channels);
   const std::span<T> out = rows.samples<T>();
   Buffer<double> background(out.size());
   copy_samples(estimate, 0, background.span());
-  const Buffer<double> own = window.without_margins().frames<double>();
-  const Buffer<double> offset = frame_rows(dark, layout, window.output());
+  const Buffer<double> own = in.without_margins().frames<double>();
+  const Buffer<double> offset = frame_rows(dark, layout, in.output());
   Quotients quotients{.sums = std::vector<double>(layout.channels), .counts = std::vector<double>(layout.channels)};
   for (std::size_t channel = 0; channel < layout.channels; ++channel) {
     for (std::size_t i = channel; i < out.size(); i += layout.channels) {
@@ -136,10 +136,10 @@ Plan plan_calibrated_background(const Calibration& frames, const Layout& input) 
   if (frames.dark) expect_frame_fits("dark", *frames.dark, input);
   const std::size_t row_bytes = input.row_samples() * sizeof(double);
   const auto length = static_cast<std::int64_t>((frames.flat ? frames.flat : frames.dark)->height());
-  const auto run = [=](const Window& window, const Executor&) {
-    Array rows(SampleType::f64, window.output().size(), input.width, input.channels);
-    std::ranges::transform(frame_rows(frames.flat.get(), input, window.output()),
-                           frame_rows(frames.flat ? frames.dark.get() : nullptr, input, window.output()),
+  const auto run = [=](const InputBlock& in, const Executor&) {
+    Array rows(SampleType::f64, in.output().size(), input.width, input.channels);
+    std::ranges::transform(frame_rows(frames.flat.get(), input, in.output()),
+                           frame_rows(frames.flat ? frames.dark.get() : nullptr, input, in.output()),
                            rows.samples<double>().begin(), std::minus());
     return Chunk(std::move(rows));
   };
@@ -154,9 +154,9 @@ void take_background(Plan& plan, const std::shared_ptr<const Matrix>& dark, bool
   layout.type = type;
   layout.computed = layout.wants_float = true;
   combine_with_input(
-      plan, 4 * layout.row_samples() * sizeof(double), [=](const Window& window, const Array& background) {
+      plan, 4 * layout.row_samples() * sizeof(double), [=](const InputBlock& in, const Array& background) {
         return visit_float(type,
-                           [&]<class T>() { return flatten_rows<T>(window, background, dark.get(), layout, divide); });
+                           [&]<class T>() { return correct_rows<T>(in, background, dark.get(), layout, divide); });
       });
   if (divide) plan.steps.insert(plan.steps.begin() + 1, MakeFold([=] { return std::make_unique<TimesMean>(layout); }));
 }

@@ -1,4 +1,4 @@
-# Compiler settings, and the function that turns a folder into a walled library.
+# Compiler settings, and the function that turns a folder into a library with its own include root.
 
 if(PROJECT_IS_TOP_LEVEL)
   add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion
@@ -34,24 +34,24 @@ function(sigmill_sources result glob)
   set(${result} ${sources} PARENT_SCOPE)
 endfunction()
 
-# Makes the library sigmill_<folder> from a folder of the current room.
+# Makes the library sigmill_<folder> from a folder of the current module.
 #
 # The source root is on no include path. Each library publishes a tree that holds a link to its own folder alone, so
-# "filters/fft/plan.h" can be included only by what links sigmill_fft: an include across a wall does not compile.
+# "filters/fft/plan.h" can be included only by what links sigmill_fft: an include against the dependency rules does not compile.
 function(sigmill_library folder)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "PUBLIC;PRIVATE")
   get_filename_component(name ${folder} NAME)
   set(target sigmill_${name})
-  file(RELATIVE_PATH room ${PROJECT_SOURCE_DIR} ${CMAKE_CURRENT_SOURCE_DIR})
-  set(door ${PROJECT_BINARY_DIR}/doors/${name})
-  get_filename_component(parent ${door}/${room}/${folder} DIRECTORY)
+  file(RELATIVE_PATH module ${PROJECT_SOURCE_DIR} ${CMAKE_CURRENT_SOURCE_DIR})
+  set(include_root ${PROJECT_BINARY_DIR}/include_roots/${name})
+  get_filename_component(parent ${include_root}/${module}/${folder} DIRECTORY)
   file(MAKE_DIRECTORY ${parent})
-  file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${folder} ${door}/${room}/${folder} SYMBOLIC)
+  file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${folder} ${include_root}/${module}/${folder} SYMBOLIC)
 
   sigmill_sources(sources GLOB_RECURSE ${CMAKE_CURRENT_SOURCE_DIR}/${folder})
   add_library(${target} STATIC ${sources})
   set_property(GLOBAL APPEND PROPERTY SIGMILL_LIBRARY_FILES $<TARGET_FILE:${target}>)
   target_compile_features(${target} PUBLIC cxx_std_20)
-  target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${door}>)
+  target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${include_root}>)
   target_link_libraries(${target} PUBLIC ${arg_PUBLIC} PRIVATE ${arg_PRIVATE})
 endfunction()

@@ -10,7 +10,7 @@
 
 #include "io/data/chunk.h"
 #include "io/data/header.h"
-#include "pipeline/graph/window.h"
+#include "pipeline/graph/input_block.h"
 
 namespace sigmill {
 
@@ -25,7 +25,7 @@ struct Map {
   /// The output's length, given the input's. It never falls as that grows.
   std::function<std::int64_t(std::int64_t)> length = [](std::int64_t input) { return input; };
   std::uint64_t bytes = 0;  ///< The memory that one call needs, its result included.
-  std::function<Chunk(const Window&, const Executor&)> run;
+  std::function<Chunk(const InputBlock&, const Executor&)> run;
 };
 
 class Spool;  // pipeline/graph/spool.h

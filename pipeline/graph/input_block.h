@@ -31,11 +31,11 @@ struct RecordView {
 };
 
 /// It shares the chunks that it covers, so it is cheap to copy, and assembles its data only when asked.
-class Window {
+class InputBlock {
  public:
   /// `chunks` adjoin, and hold all that `input` and its border refer to. `known` is the item's length so far, which
   /// is its full length if `input` reaches past it.
-  Window(Range output, Range input, std::int64_t known, Border border, std::vector<PlacedChunk> chunks);
+  InputBlock(Range output, Range input, std::int64_t known, Border border, std::vector<PlacedChunk> chunks);
 
   Range output() const { return output_; }
 
@@ -46,7 +46,7 @@ class Window {
   Range present() const;
 
   /// For a Map whose outputs lie on its inputs: the same window, with input() cut to output().
-  Window without_margins() const { return {output_, output_, known_, border_, chunks_}; }
+  InputBlock without_margins() const { return {output_, output_, known_, border_, chunks_}; }
 
   /// All of input(), border included, in one piece. T is the array's own type, or float or double to convert it.
   template <class T>

@@ -11,7 +11,7 @@ namespace sigmill {
 /// Takes the result, and an error that ends the whole run, if there is one. It must not throw.
 using TakeResult = std::function<void(InputResult result, const std::exception_ptr& fatal)>;
 
-std::unique_ptr<Passage> make_file_passage(Batch& batch, std::size_t index, std::deque<SharedTable>& tables,
-                                           TakeResult take);
+std::unique_ptr<InputRun> make_file_run(Batch& batch, std::size_t index, std::deque<SharedTable>& tables,
+                                        TakeResult take);
 
 }  // namespace sigmill

@@ -1,10 +1,10 @@
-#include "pipeline/graph/cutter.h"
+#include "pipeline/graph/map_runner.h"
 
 #include <algorithm>
 
 namespace sigmill {
 
-void Cutter::take(const ChunkPtr& chunk, Emitter& out) {
+void MapRunner::take(const ChunkPtr& chunk, Emitter& out) {
   if (length_of(*chunk) == 0) return;
   chunks_.push_back({known_, chunk});
   known_ += length_of(*chunk);
@@ -17,22 +17,22 @@ void Cutter::take(const ChunkPtr& chunk, Emitter& out) {
   while (chunks_.size() > 1 && chunks_[1].begin <= oldest) chunks_.pop_front();
 }
 
-void Cutter::finish(Emitter& out) {
+void MapRunner::finish(Emitter& out) {
   if (known_ == 0 && is_array(input_)) throw Error("there are no samples to work on");
   if (known_ > 0) cut(true, out);
 }
 
-Range Cutter::input_for(Range output) const {
+Range MapRunner::input_for(Range output) const {
   return {output.begin * map_.hop - map_.before, (output.end - 1) * map_.hop + 1 + map_.after};
 }
 
-Range Cutter::with_border_sources(Range input) const {
+Range MapRunner::with_border_sources(Range input) const {
   if (map_.border == Border::zero) return input;
   return {input.end > known_ ? std::min(input.begin, 2 * known_ - 1 - input.end) : input.begin,
           std::max(input.end, 1 - input.begin)};
 }
 
-void Cutter::cut(bool ended, Emitter& out) {
+void MapRunner::cut(bool ended, Emitter& out) {
   for (const std::int64_t length = map_.length(known_); next_ < length;) {
     const Range output{next_, next_ + std::min(map_.block, length - next_)};
     const Range input = input_for(output);
@@ -42,8 +42,8 @@ void Cutter::cut(bool ended, Emitter& out) {
     const auto after = [&](std::int64_t at) { return std::ranges::upper_bound(chunks_, at, {}, &PlacedChunk::begin); };
     const auto first = std::max(after(needed.begin), chunks_.begin() + 1) - 1;
     const auto last = std::max(after(needed.end - 1), first + 1);
-    Window window(output, input, known_, map_.border, {first, last});
-    out.defer([&map = map_, window = std::move(window)](const Executor& executor) { return map.run(window, executor); },
+    InputBlock in(output, input, known_, map_.border, {first, last});
+    out.defer([&map = map_, in = std::move(in)](const Executor& executor) { return map.run(in, executor); },
               map_.bytes);
     next_ = output.end;
   }

@@ -1,7 +1,7 @@
-#include "pipeline/job/run/first_round.h"
+#include "pipeline/job/run/measure_pass.h"
 
-#include "pipeline/job/run/faults.h"
 #include "pipeline/job/outputs/staged_file.h"
+#include "pipeline/job/run/faults.h"
 #include "pipeline/stages/together.h"
 
 namespace sigmill {
@@ -15,9 +15,9 @@ class DiscardingWriter : public Writer {
   void finish() override {}
 };
 
-class SilentPassage : public Passage {
+class SilentRun : public InputRun {
  public:
-  SilentPassage(const Batch& batch, std::size_t index) : batch_(batch), index_(index) {}
+  SilentRun(const Batch& batch, std::size_t index) : batch_(batch), index_(index) {}
 
   std::unique_ptr<Reader> open_input(const Executor& executor) override {
     ReadOptions options = batch_.read_options;
@@ -57,9 +57,9 @@ void measure_together(const Batch& batch) {
     }
     together->round = Together::Round::measuring;
     std::size_t started = 0;
-    const auto next = [&]() -> std::unique_ptr<Passage> {
+    const auto next = [&]() -> std::unique_ptr<InputRun> {
       if (started == batch.inputs.entries.size()) return nullptr;
-      return std::make_unique<SilentPassage>(batch, started++);
+      return std::make_unique<SilentRun>(batch, started++);
     };
     run_graph(chain_to(batch.checked.graph, stage), next, resources_of(batch.job.settings));
     together->round = Together::Round::applying;

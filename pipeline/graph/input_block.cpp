@@ -1,4 +1,4 @@
-#include "pipeline/graph/window.h"
+#include "pipeline/graph/input_block.h"
 
 #include <algorithm>
 
@@ -19,15 +19,15 @@ void for_each_run(const std::vector<PlacedChunk>& chunks, Range range, Visit vis
 
 }  // namespace
 
-Window::Window(Range output, Range input, std::int64_t known, Border border, std::vector<PlacedChunk> chunks)
+InputBlock::InputBlock(Range output, Range input, std::int64_t known, Border border, std::vector<PlacedChunk> chunks)
     : output_(output), input_(input), known_(known), border_(border), chunks_(std::move(chunks)) {}
 
-Range Window::present() const {
+Range InputBlock::present() const {
   const auto inside = [&](std::int64_t edge) { return std::clamp(edge, input_.begin, input_.end); };
   return {inside(0), inside(known_)};
 }
 
-const PlacedChunk& Window::chunk_at(std::int64_t position) const {
+const PlacedChunk& InputBlock::chunk_at(std::int64_t position) const {
   const auto after = std::ranges::upper_bound(chunks_, position, {}, &PlacedChunk::begin);
   if (after == chunks_.begin() || position >= after[-1].begin + length_of(*after[-1].chunk)) {
     throw Error("internal fault: a window lacks a row that it needs");
@@ -36,7 +36,7 @@ const PlacedChunk& Window::chunk_at(std::int64_t position) const {
 }
 
 template <class T>
-Buffer<T> Window::frames() const {
+Buffer<T> InputBlock::frames() const {
   const std::size_t stride = std::get<Array>(*chunks_.at(0).chunk).row_samples();
   Buffer<T> frames(input_.size() * stride);
   const auto target = [&](std::int64_t position, std::int64_t count) {
@@ -61,7 +61,7 @@ Buffer<T> Window::frames() const {
 }
 
 template <class T>
-PaddedRows<T> Window::rows() const {
+PaddedRows<T> InputBlock::rows() const {
   const Array& shape = std::get<Array>(*chunks_.at(0).chunk);
   const std::size_t stride = shape.row_samples();
   // A row of another type is converted once, however often the border repeats it.
@@ -85,7 +85,7 @@ PaddedRows<T> Window::rows() const {
   return padded;
 }
 
-Buffer<char> Window::symbols() const {
+Buffer<char> InputBlock::symbols() const {
   Buffer<char> symbols(input_.size());
   const Range data = present();
   const auto at = [&](std::int64_t position) { return symbols.data() + (position - input_.begin); };
@@ -97,7 +97,7 @@ Buffer<char> Window::symbols() const {
   return symbols;
 }
 
-std::vector<RecordView> Window::records() const {
+std::vector<RecordView> InputBlock::records() const {
   std::vector<RecordView> records;
   for_each_run(chunks_, present(), [&](const Chunk& chunk, std::int64_t, std::int64_t position, std::int64_t count) {
     const auto& sequence = std::get<Sequence>(chunk);
@@ -114,9 +114,9 @@ std::vector<RecordView> Window::records() const {
   return records;
 }
 
-#define SIGMILL_WINDOW_OF(T)                 \
-  template Buffer<T> Window::frames() const; \
-  template PaddedRows<T> Window::rows() const;
+#define SIGMILL_WINDOW_OF(T)                     \
+  template Buffer<T> InputBlock::frames() const; \
+  template PaddedRows<T> InputBlock::rows() const;
 SIGMILL_WINDOW_OF(std::uint8_t)
 SIGMILL_WINDOW_OF(std::uint16_t)
 SIGMILL_WINDOW_OF(float)

@@ -1,18 +1,18 @@
-#include "pipeline/job/run/file_passage.h"
+#include "pipeline/job/run/file_run.h"
 
 #include <algorithm>
 #include <chrono>
 
-#include "pipeline/job/run/faults.h"
 #include "pipeline/job/outputs/file_writer.h"
 #include "pipeline/job/outputs/segment_writer.h"
+#include "pipeline/job/run/faults.h"
 
 namespace sigmill {
 namespace {
 
-class FilePassage : public Passage {
+class FileRun : public InputRun {
  public:
-  FilePassage(Batch& batch, std::size_t index, std::deque<SharedTable>& tables, TakeResult take)
+  FileRun(Batch& batch, std::size_t index, std::deque<SharedTable>& tables, TakeResult take)
       : batch_(batch),
         index_(index),
         input_(batch.inputs.entries[index]),
@@ -114,9 +114,9 @@ class FilePassage : public Passage {
 
 }  // namespace
 
-std::unique_ptr<Passage> make_file_passage(Batch& batch, std::size_t index, std::deque<SharedTable>& tables,
-                                           TakeResult take) {
-  return std::make_unique<FilePassage>(batch, index, tables, std::move(take));
+std::unique_ptr<InputRun> make_file_run(Batch& batch, std::size_t index, std::deque<SharedTable>& tables,
+                                        TakeResult take) {
+  return std::make_unique<FileRun>(batch, index, tables, std::move(take));
 }
 
 }  // namespace sigmill

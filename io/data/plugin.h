@@ -7,9 +7,9 @@
 namespace sigmill {
 
 /// Looks in the bin and libexec/sigmill folders around the running program. Throws Error, saying what `needs` it.
-std::filesystem::path find_companion(std::string_view name, std::string_view needs);
+std::filesystem::path find_plugin(std::string_view name, std::string_view needs);
 
-/// Loads the companion `name`, a module built on OpenCV, for good, and returns what its function `start` gives.
-const void* start_module(std::string_view name, const char* start, std::string_view needs);
+/// Loads the plugin `name`, a module built on OpenCV, for good, and returns what its function `start` gives.
+const void* load_plugin(std::string_view name, const char* start, std::string_view needs);
 
 }  // namespace sigmill

@@ -1,4 +1,4 @@
-#include "tests/support/race.h"
+#include "tests/support/versus.h"
 
 #include <benchmark/benchmark.h>
 #include <fmt/format.h>
@@ -17,7 +17,7 @@ namespace sigmill::test {
 namespace {
 
 constexpr double kTurnSeconds = 0.002;  // Short work is repeated for this long, so that the clock costs nothing.
-constexpr double kRaceSeconds = 0.2;
+constexpr double kBenchmarkSeconds = 0.2;
 constexpr int kFewestTurns = 3;
 constexpr double kSlowPeerSeconds = 1;  // A peer that takes longer runs once.
 
@@ -56,7 +56,7 @@ std::string cpu_name() {
   return fmt::format("{} (family {}, model {})", facts["model name"], facts["cpu family"], facts["model"]);
 }
 
-class RaceReporter : public benchmark::BenchmarkReporter {
+class RatioReporter : public benchmark::BenchmarkReporter {
  public:
   bool ReportContext(const Context& /*context*/) override {
     fmt::print("\n{}, SIMD level {}\n\n| Work | Peer | Ours | Peer's | Ratio | Target |\n|---|---|---|---|---|---|\n",
@@ -97,14 +97,15 @@ class RaceReporter : public benchmark::BenchmarkReporter {
 
 }  // namespace
 
-void add_race(const std::string& name, const std::string& peer, double target, std::function<Contestants()> setup) {
-  const auto race = [peer, target, setup = std::move(setup)](benchmark::State& state) {
+void add_benchmark(const std::string& name, const std::string& peer, double target,
+                   std::function<Contestants()> setup) {
+  const auto versus = [peer, target, setup = std::move(setup)](benchmark::State& state) {
     const Contestants contestants = setup();
     Stopwatch ours{contestants.ours};
     Stopwatch theirs{contestants.peer};
     for ([[maybe_unused]] const auto once : state) {
       double spent = 0;
-      for (int turn = 0; turn < kFewestTurns || spent < kRaceSeconds; ++turn) {
+      for (int turn = 0; turn < kFewestTurns || spent < kBenchmarkSeconds; ++turn) {
         spent += ours.turn();
         if (turn == 0 || theirs.best < kSlowPeerSeconds) spent += theirs.turn();
       }
@@ -114,13 +115,13 @@ void add_race(const std::string& name, const std::string& peer, double target, s
     state.counters = {
         {"ours", ours.best}, {"peer", theirs.best}, {"ratio", theirs.best / ours.best}, {"target", target}};
   };
-  benchmark::RegisterBenchmark(name.c_str(), race)->Iterations(1)->UseManualTime();
+  benchmark::RegisterBenchmark(name.c_str(), versus)->Iterations(1)->UseManualTime();
 }
 
-int run_races(int argc, char** argv) {
+int run_benchmarks(int argc, char** argv) {
   benchmark::Initialize(&argc, argv);
   if (benchmark::ReportUnrecognizedArguments(argc, argv)) return 2;
-  RaceReporter reporter;
+  RatioReporter reporter;
   benchmark::RunSpecifiedBenchmarks(&reporter);
   benchmark::Shutdown();
   return 0;

@@ -1,4 +1,4 @@
-// The round before a run, for stages that need to know something about all inputs before they finish any.
+// The pass before a run, for stages that need to know something about all inputs before they finish any.
 #pragma once
 
 #include "pipeline/job/run/batch.h"

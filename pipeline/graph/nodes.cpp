@@ -1,4 +1,4 @@
-#include "pipeline/graph/stations.h"
+#include "pipeline/graph/nodes.h"
 
 #include <algorithm>
 
@@ -14,9 +14,9 @@ std::size_t weight_of(const Message& message) {
 }
 
 /// Opens the input, waits for its share of the budget, and reads while its edges have room.
-class SourceStation : public Station {
+class SourceNode : public Node {
  public:
-  using Station::Station;
+  using Node::Node;
 
  private:
   void advance(const Event& event) override {
@@ -34,7 +34,7 @@ class SourceStation : public Station {
   void open() {
     in_item_ = false;
     lane_.attempt({}, [&] {
-      reader_ = lane_.passage().open_input(lane_.shared().executor);
+      reader_ = lane_.input_run().open_input(lane_.shared().executor);
       first_ = reader_->next_item();
       if (!first_) throw Error("it holds no data");
     });
@@ -62,14 +62,14 @@ class SourceStation : public Station {
 };
 
 /// Moves messages through the steps of a stage, and hands their tasks to parallel workers.
-class StageStation : public Station {
+class StageNode : public Node {
  public:
-  StageStation(Lane& lane, std::size_t stage)
-      : Station(lane),
+  StageNode(Lane& lane, std::size_t stage)
+      : Node(lane),
         place_{Place::Part::stage, stage},
         context_{lane.shared().budget, lane.shared().executor,
-                 [this](const std::string& text) { lane_.passage().notice(place_.index, text); },
-                 [this](const std::string& text) { lane_.passage().detail(place_.index, text); }},
+                 [this](const std::string& text) { lane_.input_run().notice(place_.index, text); },
+                 [this](const std::string& text) { lane_.input_run().detail(place_.index, text); }},
         workers_(lane.shared().flow, tbb::flow::unlimited, [this](Slot* slot) { return work(*slot); }) {
     steps_.emplace_back(0, context_);
   }
@@ -116,7 +116,7 @@ class StageStation : public Station {
     const std::shared_ptr<BoundPlan> bound = lane_.shared().plans[place_.index].bind(begin.header->layout);
     context_.budget.expect(bound->bytes(1));
     bound->prepare();
-    lane_.passage().planned(place_.index, bound->input(), bound->plan());
+    lane_.input_run().planned(place_.index, bound->input(), bound->plan());
     context_.calls = lane_.calls();
     context_.bytes = lane_.share_bytes();
     while (steps_.size() < bound->plan().steps.size()) steps_.emplace_back(steps_.size(), context_);
@@ -143,9 +143,9 @@ class StageStation : public Station {
   tbb::flow::function_node<Slot*> workers_;
 };
 
-class SinkStation : public Station {
+class SinkNode : public Node {
  public:
-  SinkStation(Lane& lane, std::size_t output) : Station(lane), place_{Place::Part::output, output} {}
+  SinkNode(Lane& lane, std::size_t output) : Node(lane), place_{Place::Part::output, output} {}
 
  private:
   void advance(const Event& /*event*/) override {
@@ -160,7 +160,7 @@ class SinkStation : public Station {
   }
 
   void write(const Begin& begin) {
-    if (!writer_) writer_ = lane_.passage().open_output(place_.index, lane_.shared().executor);
+    if (!writer_) writer_ = lane_.input_run().open_output(place_.index, lane_.shared().executor);
     promised_ = begin.header->layout.length;
     written_ = 0;
     writer_->begin(*begin.header);
@@ -187,43 +187,40 @@ class SinkStation : public Station {
 
 }  // namespace
 
-Station::Station(Lane& lane)
-    : lane_(lane), node_(lane.shared().flow, tbb::flow::serial, [this](const Event& event, Node::output_ports_type&) {
+Node::Node(Lane& lane)
+    : lane_(lane),
+      flow_node_(lane.shared().flow, tbb::flow::serial, [this](const Event& event, FlowNode::output_ports_type&) {
         if (const auto* message = std::get_if<Message>(&event)) inbox_.push_back(*message);
         if (const auto* credit = std::get_if<Credit>(&event)) queued_bytes_[credit->edge] -= credit->bytes;
         advance(event);
       }) {}
 
-void Station::feed(Station& next) {
+void Node::feed(Node& next) {
   next.edge_ = queued_bytes_.size();
   queued_bytes_.push_back(0);
-  tbb::flow::make_edge(tbb::flow::output_port<kDown>(node_), next.node_);
-  tbb::flow::make_edge(tbb::flow::output_port<kUp>(next.node_), node_);
+  tbb::flow::make_edge(tbb::flow::output_port<kDown>(flow_node_), next.flow_node_);
+  tbb::flow::make_edge(tbb::flow::output_port<kUp>(next.flow_node_), flow_node_);
 }
 
-Message Station::receive() {
+Message Node::receive() {
   Message message = std::move(inbox_.front());
   inbox_.pop_front();
-  tbb::flow::output_port<kUp>(node_).try_put(Credit{edge_, weight_of(message)});
+  tbb::flow::output_port<kUp>(flow_node_).try_put(Credit{edge_, weight_of(message)});
   return message;
 }
 
-bool Station::can_send() const {
+bool Node::can_send() const {
   return std::ranges::all_of(queued_bytes_, [](std::size_t bytes) { return bytes < kEdgeBytes; });
 }
 
-void Station::send(const Message& message) {
+void Node::send(const Message& message) {
   for (std::size_t& bytes : queued_bytes_) bytes += weight_of(message);
-  tbb::flow::output_port<kDown>(node_).try_put(message);
-  if (std::holds_alternative<Finish>(message)) lane_.station_finished();
+  tbb::flow::output_port<kDown>(flow_node_).try_put(message);
+  if (std::holds_alternative<Finish>(message)) lane_.node_finished();
 }
 
-std::unique_ptr<Station> make_source(Lane& lane) { return std::make_unique<SourceStation>(lane); }
-std::unique_ptr<Station> make_stage(Lane& lane, std::size_t stage) {
-  return std::make_unique<StageStation>(lane, stage);
-}
-std::unique_ptr<Station> make_sink(Lane& lane, std::size_t output) {
-  return std::make_unique<SinkStation>(lane, output);
-}
+std::unique_ptr<Node> make_source(Lane& lane) { return std::make_unique<SourceNode>(lane); }
+std::unique_ptr<Node> make_stage(Lane& lane, std::size_t stage) { return std::make_unique<StageNode>(lane, stage); }
+std::unique_ptr<Node> make_sink(Lane& lane, std::size_t output) { return std::make_unique<SinkNode>(lane, output); }
 
 }  // namespace sigmill

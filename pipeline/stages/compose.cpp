@@ -1,4 +1,4 @@
-#include "pipeline/stages/on_top.h"
+#include "pipeline/stages/compose.h"
 
 namespace sigmill {
 
@@ -15,11 +15,11 @@ Plan plan_inner(std::string_view name, const Settings& outer, const Layout& inpu
   return stage.configure(settings)(input);
 }
 
-void combine_with_input(Plan& plan, std::size_t row_bytes, std::function<Chunk(const Window&, Array)> combine) {
+void combine_with_input(Plan& plan, std::size_t row_bytes, std::function<Chunk(const InputBlock&, Array)> combine) {
   Map& map = std::get<Map>(plan.steps.at(0));
   map.bytes += row_bytes * (std::min(map.block, plan.output.length.value_or(map.block)) + map.before + map.after);
-  map.run = [inner = std::move(map.run), combine = std::move(combine)](const Window& window, const Executor& executor) {
-    return combine(window, std::get<Array>(inner(window, executor)));
+  map.run = [inner = std::move(map.run), combine = std::move(combine)](const InputBlock& in, const Executor& executor) {
+    return combine(in, std::get<Array>(inner(in, executor)));
   };
 }
 

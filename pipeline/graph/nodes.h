@@ -1,4 +1,4 @@
-// The nodes of a lane. A station is a serial flow-graph node that reacts to events, so its state needs no lock, and
+// The nodes of a lane. A node is a serial flow-graph node that reacts to events, so its state needs no lock, and
 // it never waits. Messages go down the tree; credits come back up each edge and bound what is queued on it.
 #pragma once
 
@@ -13,7 +13,7 @@
 
 namespace sigmill {
 
-/// A station sends nothing more while this much waits on one of its edges.
+/// A node sends nothing more while this much waits on one of its edges.
 inline constexpr std::size_t kEdgeBytes = 2 * kChunkBytes;
 
 struct Open {};
@@ -28,14 +28,14 @@ struct Filled {
 };
 using Event = std::variant<Open, Admitted, Message, Credit, Filled>;
 
-class Station {
+class Node {
  public:
-  explicit Station(Lane& lane);
-  virtual ~Station() = default;
+  explicit Node(Lane& lane);
+  virtual ~Node() = default;
 
   /// Adds an edge to `next`.
-  void feed(Station& next);
-  void post(const Event& event) { node_.try_put(event); }
+  void feed(Node& next);
+  void post(const Event& event) { flow_node_.try_put(event); }
 
  protected:
   /// Does all that the events so far allow.
@@ -51,16 +51,16 @@ class Station {
  private:
   // A serial multifunction_node keeps the order of its outputs; a serial function_node does not.
   enum Port { kDown, kUp };
-  using Node = tbb::flow::multifunction_node<Event, std::tuple<Event, Event>>;
+  using FlowNode = tbb::flow::multifunction_node<Event, std::tuple<Event, Event>>;
 
-  Node node_;
+  FlowNode flow_node_;
   std::deque<Message> inbox_;
-  std::size_t edge_ = 0;                   // Its number at the station above.
+  std::size_t edge_ = 0;                   // Its number at the node above.
   std::vector<std::size_t> queued_bytes_;  // For each edge down.
 };
 
-std::unique_ptr<Station> make_source(Lane& lane);
-std::unique_ptr<Station> make_stage(Lane& lane, std::size_t stage);
-std::unique_ptr<Station> make_sink(Lane& lane, std::size_t output);
+std::unique_ptr<Node> make_source(Lane& lane);
+std::unique_ptr<Node> make_stage(Lane& lane, std::size_t stage);
+std::unique_ptr<Node> make_sink(Lane& lane, std::size_t output);
 
 }  // namespace sigmill

@@ -1,16 +1,16 @@
 // --dry-run: all that a run would decide from its inputs' headers.
-#include "pipeline/job/run/faults.h"
-#include "pipeline/job/run/first_round.h"
 #include "pipeline/job/journal/job_checksum.h"
 #include "pipeline/job/journal/past_runs.h"
-#include "pipeline/job/run/runner.h"
 #include "pipeline/job/outputs/segment_writer.h"
+#include "pipeline/job/run/faults.h"
+#include "pipeline/job/run/measure_pass.h"
+#include "pipeline/job/run/runner.h"
 
 namespace sigmill {
 namespace {
 
 /// Of the first page. `stage` is left at the one that refused the input, if any did.
-std::vector<std::string> rehearse_input(Batch& batch, std::size_t index, std::string& stage) {
+std::vector<std::string> dry_run_input(Batch& batch, std::size_t index, std::string& stage) {
   const InputEntry& input = batch.inputs.entries[index];
   std::optional<Header> header;
   std::vector<Layout> layouts;
@@ -18,7 +18,7 @@ std::vector<std::string> rehearse_input(Batch& batch, std::size_t index, std::st
   if (std::ranges::none_of(batch.files_read(index), is_stream, &InputEntry::path)) {
     header = batch.open_input(index, batch.read_options)->next_item();
     if (!header) throw Error("it holds no data");
-    for (const Graph::Node& node : batch.checked.graph.stages) {
+    for (const Graph::Stage& node : batch.checked.graph.stages) {
       stage = batch.job.stages[layouts.size()].name + ": ";
       layouts.push_back(node.binder(node.from ? layouts[*node.from] : header->layout).output);
     }
@@ -48,8 +48,8 @@ std::vector<std::string> rehearse_input(Batch& batch, std::size_t index, std::st
 
 }  // namespace
 
-Summary rehearse_job(const Job& job, const Log& log,
-                     const std::function<void(const std::string&, const std::vector<std::string>&)>& planned) {
+Summary dry_run_job(const Job& job, const Log& log,
+                    const std::function<void(const std::string&, const std::vector<std::string>&)>& planned) {
   Batch batch(job);
   std::optional<PastRuns> past;
   if (batch.keeps_journal() && (job.settings.flag("resume") || batch.merged_shards > 0)) {
@@ -67,7 +67,7 @@ Summary rehearse_job(const Job& job, const Log& log,
     std::vector<std::string> outputs;
     std::string stage;
     try {
-      if (!result.recalled) outputs = rehearse_input(batch, index, stage);
+      if (!result.recalled) outputs = dry_run_input(batch, index, stage);
     } catch (const std::exception&) {
       const bool skipped = input.found && is_unsuitable(std::current_exception());
       result.state = skipped ? InputState::skipped : InputState::failed;

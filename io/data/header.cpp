@@ -19,6 +19,22 @@ std::string_view name_of(Depth depth) {
   return kNames[static_cast<int>(depth)];
 }
 
+std::vector<NamedAxis> axes_of(const Layout& layout) {
+  using enum AxisName;
+  std::vector<NamedAxis> axes;
+  if (layout.kind == Kind::table) return axes;
+  for (const PageAxis& axis : layout.page_axes) {
+    axes.push_back({axis.name, axis.size, axis.uneven || axis.name == c ? std::nullopt : std::optional(axis.scale)});
+  }
+  const bool image = layout.kind == Kind::image;
+  const bool spectral = layout.kind == Kind::spectrum || layout.reciprocal;
+  axes.push_back({spectral ? frequency : image ? y : is_array(layout.kind) ? t : position, layout.length, layout.axis});
+  if (image) axes.push_back({spectral ? frequency : x, layout.width, layout.across});
+  if (layout.kind == Kind::spectrogram) axes.push_back({frequency, layout.width});
+  if (layout.channels > 1) axes.push_back({c, layout.channels});
+  return axes;
+}
+
 std::string describe(const Layout& layout) {
   std::string text(name_of(layout.kind));
   if (!is_array(layout.kind)) return text;

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "filters/core/sample_type.h"
+#include "io/data/axes.h"
 
 namespace sigmill {
 
@@ -28,18 +29,6 @@ constexpr bool is_signed(Depth depth) {
 }
 int bits_of(Depth depth);
 std::string_view name_of(Depth depth);
-
-/// The positions along the long axis. The step is a ratio so that both a rate and a bin width stay exact.
-struct Axis {
-  double origin = 0;
-  double span = 1;  ///< `steps` rows cover `span` units: 48,000 frames cover 1 s.
-  double steps = 1;
-  std::string unit;  ///< "s", "Hz", or empty for plain indices and for cycles per sample.
-
-  double at(std::int64_t row) const { return origin + static_cast<double>(row) * span / steps; }
-  double rate() const { return steps / span; }
-  bool operator==(const Axis&) const = default;
-};
 
 /// What an image's first channels mean. Further channels are alpha or extra ones.
 enum class Colour { grey, rgb, cmyk };
@@ -67,11 +56,17 @@ struct Layout {
   bool audio = false;                 ///< Full scale is ±1 whatever the depth. Everything else keeps its own scale.
   bool computed = false;              ///< Arithmetic made the values, so they may lie between the depth's levels.
   bool wants_float = false;  ///< They may lie outside its range too, so they are written as floats where that can be.
-  Axis axis;
+  Axis axis;                 ///< The long one: t, y, frequency or position.
+  Axis across;               ///< An image's x.
+  bool reciprocal = false;   ///< An image's rows and columns are frequencies, and lie nowhere in space.
+  PageAxes page_axes;        ///< What the items of its file run along. Their sizes multiply to Header::pages.
+  bool flat_pages = false;   ///< Nothing has asked for those axes by name, so a .npy has one axis for all pages.
   Colour colour = Colour::grey;
   std::optional<std::size_t> alpha;        ///< The channel that is alpha.
   bool premultiplied = false;              ///< Colour is already weighted by alpha.
   std::vector<std::string> channel_names;  ///< One for each channel, or empty.
+  /// Once a stage has picked channels: each one's index in the file. It is empty once they have been mixed.
+  std::optional<std::vector<std::size_t>> stored_channels;
   std::shared_ptr<const Display> display;  ///< What the values mean, for plots. It may be null.
 
   std::vector<Column> columns;  ///< Tables.
@@ -80,6 +75,16 @@ struct Layout {
   std::size_t row_bytes() const { return is_array(kind) ? row_samples() * size_of(type) : 1; }
   bool operator==(const Layout&) const = default;
 };
+
+/// One of all the axes of an item and its file.
+struct NamedAxis {
+  AxisName name;
+  std::optional<std::int64_t> size;
+  std::optional<Axis> scale;  ///< Nothing for channels, and for places at unequal distances.
+};
+
+/// The slowest first: those of the pages, the long one, that across, and channels if there are several.
+std::vector<NamedAxis> axes_of(const Layout& layout);
 
 /// For people: "signal, 48000 Hz, 2 channels, i16, 96000 frames".
 std::string describe(const Layout& layout);
@@ -105,8 +110,12 @@ struct ImageMetadata;  // io/image/metadata.h
 /// A layout, and what passes from reader to writer unseen by the stages.
 struct Header {
   Layout layout;
-  std::int64_t page = 0;           ///< This item's place in its file, from 0.
-  std::int64_t pages = 1;          ///< The items in the file.
+  std::int64_t page = 0;   ///< This item's place in its file, from 0.
+  std::int64_t pages = 1;  ///< The items in the file.
+  /// The page of its file that a stage picked, or -1 if it was made of several. Nothing means `page`.
+  std::optional<std::int64_t> stored_page;
+  std::int64_t file = 0;  ///< Where many files are read as one input: this one's place among them.
+  std::int64_t files = 1;
   std::string format;              ///< The format that was read, as io/formats names it.
   std::uint64_t reader_bytes = 0;  ///< What the reader must hold beyond a chunk, for data that does not stream.
   std::shared_ptr<const AudioMetadata> audio;

@@ -24,11 +24,13 @@ enum class ReadAs { content, signal, image, pages, sequence };
 
 struct ReadOptions {
   ReadAs as = ReadAs::content;
-  std::optional<double> rate;                                           ///< For signals whose file has none.
-  std::vector<std::string> columns;                                     ///< --columns: names, or numbers from 1.
-  std::string delimiter;                                                ///< --delimiter; empty to detect it.
-  std::string decimal;                                                  ///< --decimal; empty to detect it.
-  std::string header;                                                   ///< --header; empty to detect it.
+  std::optional<double> rate;        ///< For signals whose file has none.
+  std::vector<std::string> columns;  ///< --columns: names, or numbers from 1.
+  std::string delimiter;             ///< --delimiter; empty to detect it.
+  std::string decimal;               ///< --decimal; empty to detect it.
+  std::string header;                ///< --header; empty to detect it.
+  std::string axes;                  ///< --axes: letters from tzcyx, each at most once.
+  bool alpha = false;                ///< --alpha
   std::uint64_t max_bytes = std::numeric_limits<std::uint64_t>::max();  ///< Refuse to allocate more than this.
   Executor executor;
   Notify notify = [](const std::string&) {};
@@ -43,6 +45,10 @@ class Reader {
 
   /// The item's next chunk, of about kChunkBytes. Nothing means the end of the item.
   virtual std::optional<Chunk> read() = 0;
+
+  /// Before the item's first read: passes over up to `rows` rows, fewer than it has, if that is quicker than reading
+  /// them. Returns how many it passed.
+  virtual std::int64_t skip(std::int64_t /*rows*/) { return 0; }
 };
 
 struct WriteOptions {

@@ -45,6 +45,7 @@ class TiffReader final : public Reader {
     on_this_page([&] { index_ < std::ssize(directories_) ? open_page() : advance_in_stack(); });
     page_.header.page = index_;
     page_.header.pages = pages_;
+    page_.header.layout.page_axes = plain_pages(pages_);
     return page_.header;
   }
 

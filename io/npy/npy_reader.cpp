@@ -151,6 +151,7 @@ class NpyReader final : public Reader {
   void describe_layout() {
     layout_.length = extents_.rows;
     layout_.width = extents_.width;
+    layout_.page_axes = plain_pages(static_cast<std::int64_t>(extents_.pages));
     layout_.channels = extents_.channels;
     std::tie(layout_.depth, layout_.type) = types_of(preamble_);
     if (layout_.kind == Kind::signal) {

@@ -67,6 +67,10 @@ const std::vector<Option>& run_options() {
          .type = OptionType::choice,
          .help = "Read inputs as this kind, where their content allows several",
          .choices = {"signal", "image", "pages", "sequence"}},
+        {.name = "axes",
+         .type = OptionType::text,
+         .help = "Name the axes of a .npy or of plain pages, with letters from tzcyx, as in zyx"},
+        {.name = "alpha", .help = "The last channel of a .npy is alpha, and weights the others"},
         {.name = "rate",
          .type = OptionType::number,
          .help = "The sample rate of signals whose file has none",
@@ -121,6 +125,8 @@ ReadOptions read_options_of(const Settings& settings) {
   if (settings.has("delimiter")) options.delimiter = settings.text("delimiter");
   if (settings.has("decimal")) options.decimal = settings.text("decimal");
   if (settings.has("header")) options.header = settings.text("header");
+  if (settings.has("axes")) options.axes = settings.text("axes");
+  options.alpha = settings.flag("alpha");
   options.max_bytes = resources_of(settings).memory_bytes;
   return options;
 }

@@ -22,7 +22,7 @@ void add_detail(const InputBlock& in, double amount, std::optional<std::size_t> 
 
 Plan plan_sharpen(const Settings& settings, const Layout& input) {
   Plan plan = plan_inner("gaussian", settings, input);
-  const auto sharpen = [amount = settings.number("amount"), alpha = input.alpha](const InputBlock& window, Array rows) {
+  const auto sharpen = [amount = settings.number("amount"), alpha = input.alpha](const InputBlock& in, Array rows) {
     visit_float(rows.type(), [&]<class T>() { add_detail<T>(in, amount, alpha, rows); });
     return Chunk(std::move(rows));
   };

@@ -21,6 +21,7 @@ set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 sigmill_library(core PRIVATE sigmill_highway)
 target_include_directories(sigmill_core PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
 
+sigmill_library(arithmetic PUBLIC sigmill_core)
 sigmill_library(fft PUBLIC sigmill_core PRIVATE sigmill_highway)
 sigmill_library(convolution PUBLIC sigmill_fft PRIVATE sigmill_highway)
 sigmill_library(correlation PUBLIC sigmill_convolution PRIVATE sigmill_highway)
@@ -34,7 +35,7 @@ sigmill_library(exact PUBLIC sigmill_fft PRIVATE sigmill_highway)
 # All of the folders with their inner headers, for the pipeline.
 add_library(sigmill_filters INTERFACE)
 target_link_libraries(sigmill_filters INTERFACE sigmill_correlation sigmill_measure sigmill_composition sigmill_match
-                                                sigmill_exact)
+                                                sigmill_exact sigmill_arithmetic)
 
 # libsigmill.a, for everyone else: the same objects in one archive, behind the public headers alone.
 add_library(sigmill_public STATIC)

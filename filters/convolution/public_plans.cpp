@@ -7,6 +7,7 @@
 
 #include "filters/convolution/box.h"
 #include "filters/convolution/linear_filter.h"
+#include "filters/convolution/placement.h"
 #include "filters/core/convert.h"
 #include "filters/core/view_checks.h"
 
@@ -35,12 +36,6 @@ std::vector<double> flipped_taps(ImageView<const T> kernel) {
   }
   std::ranges::reverse(taps);
   return taps;
-}
-
-/// The samples of border that the first output's window covers.
-std::size_t leading_border(ConvolutionMode mode, std::size_t taps, std::size_t length) {
-  if (mode == ConvolutionMode::valid) return taps - std::min(taps, length);
-  return mode == ConvolutionMode::same ? taps / 2 : taps - 1;
 }
 
 template <class T>
@@ -98,10 +93,8 @@ Convolution<T>::Convolution(std::span<const T> kernel, const ConvolutionOptions&
 
 template <std::floating_point T>
 std::size_t Convolution<T>::output_size(std::size_t input_size) const {
-  const std::size_t taps = plan_->taps;
-  if (input_size == 0) return 0;
-  if (plan_->options.mode == ConvolutionMode::valid) return std::max(input_size, taps) - std::min(input_size, taps) + 1;
-  return plan_->options.mode == ConvolutionMode::full ? input_size + taps - 1 : input_size;
+  const auto length = static_cast<std::int64_t>(input_size);
+  return place_windows(plan_->options.mode, plan_->taps, length).output_length(length);
 }
 
 template <std::floating_point T>
@@ -113,8 +106,8 @@ void Convolution<T>::apply(std::span<const T> in, std::span<T> out, const Execut
   if (in.empty()) return;
   check_apart(ImageView<const T>{in.data(), in.size(), 1}, ImageView<T>{out.data(), out.size(), 1});
   const Plan& plan = *plan_;
-  const auto before = static_cast<std::int64_t>(leading_border(plan.options.mode, plan.taps, in.size()));
-  const Border border = plan.options.mode == ConvolutionMode::valid ? Border::zero : plan.options.border;
+  const std::int64_t before = place_windows(plan.options.mode, plan.taps, std::ssize(in)).before;
+  const Border border = border_for(plan.options.mode, plan.options.border);
   executor.for_each(divide_up(out.size(), plan.block), [&](std::size_t index) {
     const std::size_t first = index * plan.block;
     const std::span<T> part = out.subspan(first, std::min(plan.block, out.size() - first));
@@ -141,13 +134,9 @@ struct ImageFilter::Plan {
     const SampleType type = std::is_same_v<Out, double> ? SampleType::f64 : SampleType::f32;
     FilterDesign design{
         .work = {shape, ImageSize{in.width, in.height}, in.channels, type, linear_method(options.method)},
-        .rules = {.nan = nan},
+        .rules = sum_rules(nan, std::is_integral_v<In> ? std::numeric_limits<In>::digits : 0, true),
         .border = options.border,
         .left = shape.width / 2};
-    if constexpr (std::is_integral_v<In>) {
-      design.rules.integer_bits = std::numeric_limits<In>::digits;
-      design.rules.error_scale = std::ldexp(1, design.rules.integer_bits);
-    }
     const LinearFilter filter(design, {kernel});
     const auto height = static_cast<std::int64_t>(shape.height);
     const PaddedRows<In> rows = pad_rows(in, height / 2, (height - 1) / 2, options.border);
@@ -180,7 +169,7 @@ ImageFilter ImageFilter::gaussian(std::size_t width, std::size_t height, double 
 }
 
 ImageFilter ImageFilter::gaussian(double sigma, const ImageFilterOptions& options) {
-  const std::size_t size = sigma > 0 ? std::llrint(std::min(8 * sigma + 1, 2.0 * kMaxTaps)) | 1 : 1;
+  const std::size_t size = sigma > 0 ? gaussian_size(sigma) : 1;
   return gaussian(size, size, sigma, sigma, options);
 }
 

@@ -12,6 +12,12 @@ namespace sigmill {
 template <class From, class To>
 void convert_samples(std::span<const From> from, std::span<To> to, To scale = 1);
 
+/// Labels are seldom converted, so they have no kernel.
+template <class To>
+void convert_samples(std::span<const std::uint32_t> from, std::span<To> to) {
+  std::ranges::transform(from, to.begin(), [](std::uint32_t value) { return static_cast<To>(value); });
+}
+
 /// What did not fit when values were rounded to integers.
 struct Clipping {
   std::uint64_t clipped = 0;  ///< Values outside the range, which became its nearer end.

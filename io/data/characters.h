@@ -11,6 +11,10 @@ namespace sigmill {
 inline constexpr std::string_view kUtf8Mark = "\xEF\xBB\xBF";
 
 constexpr bool is_digit(char byte) { return byte >= '0' && byte <= '9'; }
+constexpr bool is_ascii_letter(char byte) { return (byte | 0x20) >= 'a' && (byte | 0x20) <= 'z'; }
+
+/// In a file of sequences or of patterns.
+constexpr bool starts_comment(char byte) { return byte == ';' || byte == '#'; }
 
 /// Of ASCII letters, in any locale.
 inline std::string lower_case(std::string_view text) {

@@ -23,7 +23,18 @@ class Array {
  public:
   Array() = default;
   Array(SampleType type, std::size_t rows, std::size_t width, std::size_t channels)
-      : type_(type), rows_(rows), width_(width), channels_(channels), bytes_(rows * row_bytes()) {}
+      : type_(type), rows_(rows), width_(width), channels_(channels), owned_(rows * row_bytes()) {}
+
+  /// Borrows its samples, which must last as long as it does; `owner` may see to that. They are never written to:
+  /// asking for them as writable makes a copy first.
+  Array(SampleType type, std::size_t rows, std::size_t width, std::size_t channels, const void* samples,
+        std::shared_ptr<const void> owner = nullptr)
+      : type_(type),
+        rows_(rows),
+        width_(width),
+        channels_(channels),
+        borrowed_(static_cast<const std::byte*>(samples)),
+        owner_(std::move(owner)) {}
 
   SampleType type() const { return type_; }
   std::size_t rows() const { return rows_; }
@@ -32,19 +43,24 @@ class Array {
   std::size_t row_samples() const { return width_ * channels_; }
   std::size_t row_bytes() const { return row_samples() * size_of(type_); }
 
-  std::span<std::byte> bytes() { return bytes_; }
-  std::span<const std::byte> bytes() const { return bytes_; }
+  std::span<std::byte> bytes() {
+    if (borrowed_ != nullptr) copy_borrowed();
+    return owned_;
+  }
+  std::span<const std::byte> bytes() const {
+    return borrowed_ != nullptr ? std::span(borrowed_, rows_ * row_bytes()) : owned_.span();
+  }
 
   /// T must be the array's type.
   template <class T>
   std::span<T> samples() {
     expect(sample_type_of<T>());
-    return {reinterpret_cast<T*>(bytes_.data()), rows_ * row_samples()};
+    return {reinterpret_cast<T*>(bytes().data()), rows_ * row_samples()};
   }
   template <class T>
   std::span<const T> samples() const {
     expect(sample_type_of<T>());
-    return {reinterpret_cast<const T*>(bytes_.data()), rows_ * row_samples()};
+    return {reinterpret_cast<const T*>(bytes().data()), rows_ * row_samples()};
   }
   template <class T>
   ImageView<T> view() {
@@ -54,10 +70,11 @@ class Array {
   /// Keeps the first `rows` rows.
   void shrink(std::size_t rows) {
     rows_ = rows;
-    bytes_.shrink(rows * row_bytes());
+    owned_.shrink(rows * row_bytes());
   }
 
  private:
+  void copy_borrowed();
   void expect(SampleType type) const {
     if (type != type_) throw Error("internal fault: samples were read as another type than they have");
   }
@@ -66,7 +83,9 @@ class Array {
   std::size_t rows_ = 0;
   std::size_t width_ = 1;
   std::size_t channels_ = 1;
-  Buffer<std::byte> bytes_;
+  Buffer<std::byte> owned_;
+  const std::byte* borrowed_ = nullptr;
+  std::shared_ptr<const void> owner_;
 };
 
 /// Many short strings in one allocation.
@@ -112,8 +131,21 @@ struct Partial {
   std::size_t bytes = 0;
 };
 
-using Chunk = std::variant<Array, Sequence, Table, Partial>;
+struct Zipped;
+using Chunk = std::variant<Array, Sequence, Table, Partial, Zipped>;
 using ChunkPtr = std::shared_ptr<const Chunk>;
+
+/// The same rows of each input of a stage that has several. It never leaves the stage.
+struct Zipped {
+  struct Part {
+    ChunkPtr rows;         ///< An array, which is empty once that input has ended.
+    std::int64_t end = 0;  ///< That input's length so far.
+  };
+  std::vector<Part> parts;
+};
+
+/// Some rows of the array in `chunk`, without a copy.
+Array slice_of(const ChunkPtr& chunk, std::size_t first, std::size_t rows);
 
 /// The chunk's extent along the long axis.
 std::int64_t length_of(const Chunk& chunk);

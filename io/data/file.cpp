@@ -178,6 +178,11 @@ std::size_t OutputFile::read_at(std::uint64_t offset, std::span<std::byte> bytes
   return read_from(descriptor_, offset, bytes);
 }
 
+void OutputFile::discard(std::uint64_t offset, std::uint64_t size) const {
+  ::fallocate(descriptor_.number(), FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, static_cast<off_t>(offset),
+              static_cast<off_t>(size));
+}
+
 void OutputFile::copy_to(OutputFile& other) const {
   Buffer<std::byte> bytes(std::min<std::uint64_t>(kChunkBytes, size_));
   std::uint64_t offset = 0;

@@ -93,6 +93,9 @@ class OutputFile {
   std::size_t read_at(std::uint64_t offset, std::span<std::byte> bytes) const;
   void copy_to(OutputFile& other) const;
 
+  /// Gives the disk back the space of bytes that will not be read again, where the file system can.
+  void discard(std::uint64_t offset, std::uint64_t size) const;
+
   void close() { descriptor_.close(); }
 
  private:

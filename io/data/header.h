@@ -59,6 +59,7 @@ struct Layout {
   Axis axis;                 ///< The long one: t, y, frequency or position.
   Axis across;               ///< An image's x.
   bool reciprocal = false;   ///< An image's rows and columns are frequencies, and lie nowhere in space.
+  int orientation = 1;       ///< As in EXIF: how the stored rows are turned to be seen.
   PageAxes page_axes;        ///< What the items of its file run along. Their sizes multiply to Header::pages.
   bool flat_pages = false;   ///< Nothing has asked for those axes by name, so a .npy has one axis for all pages.
   Colour colour = Colour::grey;
@@ -116,6 +117,7 @@ struct Header {
   std::optional<std::int64_t> stored_page;
   std::int64_t file = 0;  ///< Where many files are read as one input: this one's place among them.
   std::int64_t files = 1;
+  std::string file_name;           ///< For messages; empty unless there are many.
   std::string format;              ///< The format that was read, as io/formats names it.
   std::uint64_t reader_bytes = 0;  ///< What the reader must hold beyond a chunk, for data that does not stream.
   std::shared_ptr<const AudioMetadata> audio;

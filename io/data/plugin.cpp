@@ -1,14 +1,33 @@
 #include "io/data/plugin.h"
 
 #include <dlfcn.h>
+#include <link.h>
+#include <sys/auxv.h>
 
 #include "io/data/text.h"
 
 namespace sigmill {
+namespace {
+
+/// The file that holds this code: a shared library of a host such as Python, or else the program.
+std::filesystem::path find_own_file() noexcept {
+  Dl_info symbol;
+  link_map* object = nullptr;
+  ::dladdr1(reinterpret_cast<void*>(&find_own_file), &symbol, reinterpret_cast<void**>(&object), RTLD_DL_LINKMAP);
+  // NOLINTNEXTLINE(performance-no-int-to-ptr): the kernel hands the name over as a number.
+  const char* program = reinterpret_cast<const char*>(::getauxval(AT_EXECFN));
+  std::error_code ignored;
+  return std::filesystem::absolute(object != nullptr && *object->l_name != '\0' ? object->l_name : program, ignored);
+}
+
+/// Its name may be relative, so it is taken before the host can change the working folder.
+const std::filesystem::path kOwnFile = find_own_file();
+
+}  // namespace
 
 std::filesystem::path find_plugin(std::string_view name, std::string_view needs) {
   std::error_code ignored;
-  const std::filesystem::path folder = std::filesystem::read_symlink("/proc/self/exe", ignored).parent_path();
+  const std::filesystem::path folder = std::filesystem::weakly_canonical(kOwnFile, ignored).parent_path();
   const std::filesystem::path installed = (folder / SIGMILL_PLUGINS_FROM_BIN).lexically_normal();
   for (const std::filesystem::path& place : {folder, installed, folder.parent_path() / "bin"}) {
     if (std::filesystem::exists(place / name, ignored)) return place / name;

@@ -6,7 +6,8 @@
 
 namespace sigmill {
 
-/// Looks in the bin and libexec/sigmill folders around the running program. Throws Error, saying what `needs` it.
+/// Looks in the bin and libexec/sigmill folders around the file that holds this code. Throws Error, saying what `needs`
+/// it.
 std::filesystem::path find_plugin(std::string_view name, std::string_view needs);
 
 /// Loads the plugin `name`, a module built on OpenCV, for good, and returns what its function `start` gives.

@@ -4,6 +4,7 @@
 #include <cstring>
 
 #include "io/data/file.h"
+#include "io/data/orientation.h"
 #include "io/image/metadata.h"
 
 namespace sigmill {
@@ -11,18 +12,6 @@ namespace {
 
 /// A quarter turn reads a piece of every stored row for each band, so bands are large.
 constexpr std::size_t kUprightBandBytes = 32 * kChunkBytes;
-
-/// What makes stored pixels upright: first the mirrorings, then the swap of axes.
-struct Turn {
-  bool mirrors_x;
-  bool mirrors_y;
-  bool transposes;
-};
-
-Turn turn_of(int orientation) {
-  const auto among = [&](std::initializer_list<int> codes) { return std::ranges::count(codes, orientation) != 0; };
-  return {among({2, 3, 7, 8}), among({3, 4, 6, 7}), orientation >= 5};
-}
 
 class UprightWriter final : public Writer {
  public:

@@ -17,7 +17,6 @@ constexpr bool is_graphic(char byte) { return byte > ' ' && byte <= '~'; }
 constexpr bool is_gap_or_stop(char byte) { return byte == '-' || byte == '*'; }
 constexpr bool is_letter(char byte) { return static_cast<unsigned char>((byte | 0x20) - 'a') < 26; }
 constexpr bool is_line_break(char byte) { return byte == '\n' || byte == '\r'; }
-constexpr bool starts_comment(char byte) { return byte == ';' || byte == '#'; }
 constexpr bool ends_name(char byte) { return static_cast<unsigned char>(byte) <= ' '; }
 
 /// Bytes that only lay a sequence out.

@@ -14,8 +14,8 @@ void copy_samples(const Array& from, std::size_t first, std::span<T> to) {
   const std::size_t offset = first * from.row_samples();
   if constexpr (std::is_floating_point_v<T>) {
     if (from.type() != sample_type_of<T>()) {
-      return visit_real(from.type(),
-                        [&]<class From>() { convert_samples(from.samples<From>().subspan(offset, to.size()), to); });
+      return visit_stored(from.type(),
+                          [&]<class From>() { convert_samples(from.samples<From>().subspan(offset, to.size()), to); });
     }
   }
   std::copy_n(from.samples<T>().data() + offset, to.size(), to.data());  // g++ 12 makes a loop of ranges::copy here.

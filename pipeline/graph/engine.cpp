@@ -1,6 +1,5 @@
 #include "pipeline/graph/engine.h"
 
-#include <oneapi/tbb/global_control.h>
 #include <oneapi/tbb/info.h>
 #include <oneapi/tbb/parallel_for.h>
 #include <oneapi/tbb/task_arena.h>
@@ -9,6 +8,7 @@
 #include <list>
 
 #include "pipeline/graph/lane.h"
+#include "pipeline/graph/thread_team.h"
 
 namespace sigmill {
 namespace {
@@ -28,14 +28,16 @@ std::size_t available_threads() { return tbb::info::default_concurrency(); }
 std::string engine_library_version() { return std::string("oneTBB ") + TBB_runtime_version(); }
 
 void run_graph(const Graph& graph, const std::function<std::unique_ptr<InputRun>()>& next, const Resources& resources) {
-  const tbb::global_control limit(tbb::global_control::max_allowed_parallelism, resources.threads);
-  tbb::task_arena arena(static_cast<int>(resources.threads));
+  tbb::task_arena arena(static_cast<int>(resources.threads), static_cast<unsigned>(resources.threads));
+  arena.initialize();
+  const ThreadTeam team(arena, resources.threads - 1);
   arena.execute([&] {
     Shared shared{.graph = graph,
                   .threads = resources.threads,
                   .budget = Budget(resources.memory_bytes),
                   .executor = tbb_executor(resources.threads),
-                  .next = next};
+                  .next = next,
+                  .stop = resources.stop};
     for (const Graph::Stage& stage : graph.stages) shared.plans.emplace_back(stage.binder, resources.memory_bytes / 8);
 
     // One lane a thread: a reader is serial, so a batch of compressed files needs that many in flight.

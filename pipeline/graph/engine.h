@@ -1,11 +1,13 @@
-// Runs a tree of stages over many inputs on a TBB flow graph. It sees only abstract readers and writers.
+// Runs a graph of stages over many inputs on a TBB flow graph. It sees only abstract readers and writers.
 #pragma once
 
 #include <exception>
 #include <functional>
 #include <memory>
 #include <optional>
+#include <stop_token>
 #include <string>
+#include <variant>
 #include <vector>
 
 #include "io/data/stream.h"
@@ -16,10 +18,17 @@ namespace sigmill {
 /// The stage whose result is taken. Nothing means the input itself.
 using From = std::optional<std::size_t>;
 
+/// A file that streams into one stage beside each input.
+struct SideFile {
+  std::size_t index = 0;  ///< What InputRun::open_side_file is asked for.
+};
+using OtherInput = std::variant<From, SideFile>;
+
 struct Graph {
   struct Stage {
     From from;  ///< An earlier stage.
     Binder binder;
+    std::vector<OtherInput> others;  ///< Earlier stages too, or files.
   };
   std::vector<Stage> stages;
   std::vector<From> outputs;
@@ -44,6 +53,11 @@ class InputRun {
 
   virtual std::unique_ptr<Reader> open_input(const Executor& executor) = 0;
 
+  /// Called for each SideFile. What its reader throws is a failure of the stage that takes it.
+  virtual std::unique_ptr<Reader> open_side_file(std::size_t /*index*/, const Executor& /*executor*/) {
+    throw Error("internal fault: this run has no second file");
+  }
+
   /// Called when that output's first header is known.
   virtual std::unique_ptr<Writer> open_output(std::size_t output, const Executor& executor) = 0;
 
@@ -60,6 +74,12 @@ class InputRun {
 struct Resources {
   std::size_t threads = 1;
   std::uint64_t memory_bytes = std::uint64_t{1} << 30;
+  std::stop_token stop;  ///< Fails the inputs in flight with Stopped, at their next chunk, and starts no others.
+};
+
+class Stopped : public Error {
+ public:
+  Stopped() : Error("it was stopped") {}
 };
 
 /// The cores that this process may use.
@@ -67,7 +87,8 @@ std::size_t available_threads();
 std::string engine_library_version();
 
 /// Takes inputs from `next` until it gives null, several at a time, and returns when all are done. `next` is never
-/// called from two threads at once. A failure ends only its own input.
+/// called from two threads at once. A failure ends only its own input. It changes no state of the process, so
+/// any number of graphs may run at once.
 void run_graph(const Graph& graph, const std::function<std::unique_ptr<InputRun>()>& next, const Resources& resources);
 
 }  // namespace sigmill

@@ -30,9 +30,38 @@ Range InputBlock::present() const {
 const PlacedChunk& InputBlock::chunk_at(std::int64_t position) const {
   const auto after = std::ranges::upper_bound(chunks_, position, {}, &PlacedChunk::begin);
   if (after == chunks_.begin() || position >= after[-1].begin + length_of(*after[-1].chunk)) {
-    throw Error("internal fault: a window lacks a row that it needs");
+    throw Error("internal fault: a block lacks a row that it needs");
   }
   return after[-1];
+}
+
+InputBlock InputBlock::of_input(std::size_t index) const {
+  std::vector<PlacedChunk> chunks;
+  std::int64_t known = 0;
+  for (const PlacedChunk& placed : chunks_) {
+    const Zipped::Part& part = std::get<Zipped>(*placed.chunk).parts.at(index);
+    chunks.push_back({placed.begin, part.rows});
+    known = part.end;
+  }
+  return {output_, input_, known, Border::zero, std::move(chunks)};
+}
+
+Array InputBlock::array() const {
+  const Range data = present();
+  if (data == input_) {
+    const PlacedChunk& first = chunk_at(data.begin);
+    if (data.end <= first.begin + length_of(*first.chunk))
+      return slice_of(first.chunk, data.begin - first.begin, data.size());
+  }
+  const Array& shape = std::get<Array>(*chunks_.at(0).chunk);
+  Array rows(shape.type(), input_.size(), shape.width(), shape.channels());
+  const std::size_t stride = rows.row_bytes();
+  if (data != input_) std::ranges::fill(rows.bytes(), std::byte{});
+  for_each_run(chunks_, data, [&](const Chunk& chunk, std::int64_t first, std::int64_t position, std::int64_t count) {
+    std::copy_n(&std::get<Array>(chunk).bytes()[first * stride], count * stride,
+                &rows.bytes()[(position - input_.begin) * stride]);
+  });
+  return rows;
 }
 
 template <class T>
@@ -114,12 +143,13 @@ std::vector<RecordView> InputBlock::records() const {
   return records;
 }
 
-#define SIGMILL_WINDOW_OF(T)                     \
+#define SIGMILL_BLOCK_OF(T)                      \
   template Buffer<T> InputBlock::frames() const; \
   template PaddedRows<T> InputBlock::rows() const;
-SIGMILL_WINDOW_OF(std::uint8_t)
-SIGMILL_WINDOW_OF(std::uint16_t)
-SIGMILL_WINDOW_OF(float)
-SIGMILL_WINDOW_OF(double)
+SIGMILL_BLOCK_OF(std::uint8_t)
+SIGMILL_BLOCK_OF(std::uint16_t)
+SIGMILL_BLOCK_OF(std::int16_t)
+SIGMILL_BLOCK_OF(float)
+SIGMILL_BLOCK_OF(double)
 
 }  // namespace sigmill

@@ -7,15 +7,9 @@
 
 #include "filters/core/rows.h"
 #include "io/data/chunk.h"
+#include "pipeline/graph/range.h"
 
 namespace sigmill {
-
-/// Positions on the long axis, from `begin` up to but without `end`.
-struct Range {
-  std::int64_t begin = 0;
-  std::int64_t end = 0;
-  std::size_t size() const { return static_cast<std::size_t>(end - begin); }
-};
 
 /// A chunk, and where it starts in its item.
 struct PlacedChunk {
@@ -25,9 +19,9 @@ struct PlacedChunk {
 
 /// A record of a sequence, placed on the axis that runs through all records.
 struct RecordView {
-  std::string_view name;   ///< Lives as long as any copy of the window.
-  std::int64_t begin = 0;  ///< May lie before the window.
-  std::int64_t end = 0;    ///< Cut at the window's end.
+  std::string_view name;   ///< Lives as long as any copy of the block.
+  std::int64_t begin = 0;  ///< May lie before the block.
+  std::int64_t end = 0;    ///< Cut at the block's end.
 };
 
 /// It shares the chunks that it covers, so it is cheap to copy, and assembles its data only when asked.
@@ -45,8 +39,14 @@ class InputBlock {
   /// The part of input() that is data and not border.
   Range present() const;
 
-  /// For a Map whose outputs lie on its inputs: the same window, with input() cut to output().
+  /// For a Map whose outputs lie on its inputs: the same block, with input() cut to output().
   InputBlock without_margins() const { return {output_, output_, known_, border_, chunks_}; }
+
+  /// For a stage with several inputs: the same rows of one of them, counted from 0. Zeros lie past its end.
+  InputBlock of_input(std::size_t index) const;
+
+  /// All of input() in its own type, with a border of zeros. It copies nothing if that lies in one chunk.
+  Array array() const;
 
   /// All of input(), border included, in one piece. T is the array's own type, or float or double to convert it.
   template <class T>

@@ -1,18 +1,31 @@
 #include "pipeline/graph/lane.h"
 
-#include "pipeline/graph/nodes.h"
+#include "pipeline/graph/source_node.h"
+#include "pipeline/graph/zipper.h"
 
 namespace sigmill {
 
 Lane::Lane(Shared& shared) : shared_(shared) {
-  const auto add = [&](std::unique_ptr<Node> node, From from) {
-    nodes_.at(from ? *from + 1 : 0)->feed(*node);
-    nodes_.push_back(std::move(node));
-  };
-  nodes_.push_back(make_source(*this));
   const Graph& graph = shared.graph;
-  for (std::size_t i = 0; i < graph.stages.size(); ++i) add(make_stage(*this, i), graph.stages[i].from);
-  for (std::size_t i = 0; i < graph.outputs.size(); ++i) add(make_sink(*this, i), graph.outputs[i]);
+  const auto node_of = [&](From from) -> Node& { return *nodes_.at(from ? *from + 1 : 0); };
+  const auto add_source = [&](Place place, std::optional<SideFile> file) -> Node& {
+    auto source = std::make_unique<SourceNode>(*this, place, file);
+    sources_.push_back(source.get());
+    return *nodes_.emplace_back(std::move(source));
+  };
+  add_source({}, std::nullopt);
+  for (std::size_t i = 0; i < graph.stages.size(); ++i) nodes_.push_back(make_stage(*this, i));
+  for (std::size_t i = 0; i < graph.outputs.size(); ++i) {
+    Node& sink = *nodes_.emplace_back(make_sink(*this, i));
+    node_of(graph.outputs[i]).feed(sink);
+  }
+  for (std::size_t i = 0; i < graph.stages.size(); ++i) {
+    node_of(graph.stages[i].from).feed(node_of(i));
+    for (const OtherInput& other : graph.stages[i].others) {
+      const auto* file = std::get_if<SideFile>(&other);
+      (file != nullptr ? add_source({Place::Part::stage, i}, *file) : node_of(std::get<From>(other))).feed(node_of(i));
+    }
+  }
 }
 
 Lane::~Lane() = default;
@@ -25,35 +38,69 @@ void Lane::start(std::unique_ptr<InputRun> input_run) {
   nodes_.front()->post(Open{});
 }
 
-void Lane::admit(const Header& header, std::function<void()> admitted) {
-  const std::vector<Graph::Stage>& stages = shared_.graph.stages;
-  std::vector<std::shared_ptr<BoundPlan>> plans;
-  const auto layout_from = [&](From from) -> const Layout& {
-    return from ? plans[*from]->plan().output : header.layout;
+Plans Lane::bind_stages(std::size_t& stage) {
+  return bind_graph(
+      shared_.graph, headers_, [&](const Layouts& inputs) { return shared_.plans[stage].bind(inputs); }, stage);
+}
+
+void Lane::open() {
+  headers_.clear();
+  for (SourceNode* source : sources_) attempt(source->place(), [&] { headers_.push_back(source->open()); });
+  Plans plans;
+  Place place{Place::Part::stage};
+  attempt(place, [&] { plans = bind_stages(place.index); });
+  attempt({}, [&] {
+    selective_ = is_selective(plans);
+    if (selective_ && sources_.size() > 1) {
+      const Demand demand = sigmill::demand_for(shared_.graph, plans, headers_.front());
+      for (std::size_t i = 1; i < sources_.size(); ++i) sources_[i]->limit_to(demand.side_files[i - 1]);
+    }
+    reserve_share(plans);
+  });
+  const auto admit = [this] {
+    for (SourceNode* source : sources_) source->post(Admitted{});
   };
-  for (std::size_t i = 0; i < stages.size(); ++i) {
-    attempt({Place::Part::stage, i}, [&] { plans.push_back(shared_.plans[i].bind(layout_from(stages[i].from))); });
+  if (failed()) return admit();
+  shared_.budget.acquire(share_bytes_, admit);
+}
+
+void Lane::reserve_share(const Plans& plans) {
+  double fixed = 0;
+  for (const Header& header : headers_) {
+    fixed += static_cast<double>(header.reader_bytes) + 2.0 * static_cast<double>(header.layout.row_bytes());
+  }
+  fixed += static_cast<double>(kEdgeBytes * (plans.size() + shared_.graph.outputs.size()));
+  for (const Graph::Stage& stage : shared_.graph.stages) {
+    const std::size_t others = stage.others.size();
+    if (others > 0) fixed += static_cast<double>(others * kEdgeBytes + (others + 1) * kBacklogBytes);
   }
   const auto need = [&](std::size_t calls) {
-    double bytes = static_cast<double>(header.reader_bytes) + 2.0 * static_cast<double>(header.layout.row_bytes()) +
-                   static_cast<double>(kEdgeBytes * (nodes_.size() - 1));
+    double bytes = fixed;
     for (const auto& plan : plans) bytes += plan->bytes(calls);
     return bytes;
   };
-  attempt({}, [&] { shared_.budget.expect(need(1)); });
-  if (failed()) return admitted();
+  shared_.budget.expect(need(1));
 
   // A few more small calls than threads keep all of them busy while results wait for their turn.
   constexpr double kSmallCallBytes = 4 << 20;
   calls_ = shared_.threads;
-  if (shared_.threads > 1 && need(2) - need(1) < kSmallCallBytes * static_cast<double>(stages.size())) calls_ += 2;
+  if (shared_.threads > 1 && need(2) - need(1) < kSmallCallBytes * static_cast<double>(plans.size())) calls_ += 2;
   while (need(calls_) > static_cast<double>(shared_.budget.total())) --calls_;
   share_bytes_ = std::min(static_cast<std::uint64_t>(need(calls_)), shared_.budget.total());
-  shared_.budget.acquire(share_bytes_, std::move(admitted));
+}
+
+std::shared_ptr<const Demand> Lane::demand_for(const Header& header) try {
+  if (!selective_) return nullptr;
+  std::size_t stage = 0;
+  headers_.front() = header;
+  return std::make_shared<const Demand>(sigmill::demand_for(shared_.graph, bind_stages(stage), header));
+} catch (const Error&) {
+  return nullptr;  // The stage that refuses this item says so itself, if the item gets that far.
 }
 
 void Lane::node_finished() {
   if (--unfinished_ > 0) return;
+  headers_.clear();
   input_run_->done(failure_);
   input_run_.reset();
   shared_.budget.release(std::exchange(share_bytes_, 0));

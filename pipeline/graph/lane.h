@@ -8,8 +8,7 @@
 #include <mutex>
 
 #include "pipeline/graph/budget.h"
-#include "pipeline/graph/engine.h"
-#include "pipeline/graph/plan_cache.h"
+#include "pipeline/graph/demand.h"
 
 namespace sigmill {
 
@@ -20,17 +19,19 @@ struct Shared {
   Budget budget;
   Executor executor;
   const std::function<std::unique_ptr<InputRun>()>& next;
+  std::stop_token stop;
   std::deque<PlanCache> plans;  ///< One for each stage.
   std::mutex next_mutex;
   tbb::flow::graph flow;
 
   std::unique_ptr<InputRun> take_next() {
     const std::scoped_lock lock(next_mutex);
-    return next();
+    return stop.stop_requested() ? nullptr : next();
   }
 };
 
 class Node;
+class SourceNode;
 
 class Lane {
  public:
@@ -45,18 +46,24 @@ class Lane {
   Shared& shared() { return shared_; }
   InputRun& input_run() { return *input_run_; }
 
-  /// Works out the input's share of the budget from its first header, and calls `admitted` once it has that, or has
-  /// failed. As many calls run at once as the budget allows, down to one, before an input is refused.
-  void admit(const Header& header, std::function<void()> admitted);
+  /// Opens the input and the side files, works out their share of the budget from their first headers, and lets the
+  /// sources read once it has that, or has failed. As many calls run at once as the budget allows, down to one, before
+  /// an input is refused.
+  void open();
+
+  /// What is needed of this item of the input. Null means all.
+  std::shared_ptr<const Demand> demand_for(const Header& header);
+
   std::size_t calls() const { return calls_; }
   std::uint64_t share_bytes() const { return share_bytes_; }
 
   /// Runs `work` unless the input has failed, and turns what it throws into the input's failure. So no exception ever
   /// reaches TBB, where it would cancel all the inputs.
   template <class Work>
-  void attempt(Place place, Work work) {
+  void attempt(const Place& place, Work work) {
     if (failed()) return;
     try {
+      if (shared_.stop.stop_requested()) throw Stopped();
       work();
     } catch (...) {
       if (!failed_.exchange(true)) failure_ = {place, std::current_exception()};
@@ -68,8 +75,15 @@ class Lane {
   void node_finished();
 
  private:
+  /// `stage` is left at the one that refused its input, if any did.
+  Plans bind_stages(std::size_t& stage);
+  void reserve_share(const Plans& plans);
+
   Shared& shared_;
-  std::vector<std::unique_ptr<Node>> nodes_;  // The source, the stages, the sinks.
+  std::vector<std::unique_ptr<Node>> nodes_;  // The source, the stages, the sinks and the side files.
+  std::vector<SourceNode*> sources_;          // The input's, then the side files'.
+  std::vector<Header> headers_;               // One from each source.
+  bool selective_ = false;
   std::unique_ptr<InputRun> input_run_;
   std::size_t calls_ = 1;
   std::uint64_t share_bytes_ = 0;

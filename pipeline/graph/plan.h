@@ -4,6 +4,7 @@
 
 #include <functional>
 #include <memory>
+#include <span>
 #include <string>
 #include <variant>
 #include <vector>
@@ -14,18 +15,27 @@
 
 namespace sigmill {
 
-/// Pure and parallel. Output i needs the inputs from i × hop − before to i × hop + after, both included. The engine
-/// cuts the output into blocks on a grid that starts at zero, and calls `run` with the window that each one needs.
+/// The input that a range of outputs needs. It may reach past the item's ends. Neither of its ends falls as those of
+/// the range rise.
+using Needs = std::function<Range(Range output)>;
+
+/// Output i needs the inputs from i × hop − before to i × hop + after, both included.
+inline Needs margins(std::int64_t before, std::int64_t after, std::int64_t hop = 1) {
+  return [=](Range output) { return Range{output.begin * hop - before, (output.end - 1) * hop + 1 + after}; };
+}
+
+/// Pure and parallel. The engine cuts the output into blocks on a grid that starts at zero, and calls `run` with the
+/// input that each one needs. It leaves out the blocks, and the input, that nothing further down needs.
 struct Map {
   std::int64_t block = 1;  ///< Outputs a call. It may depend on the layout and the options, and on nothing else.
-  std::int64_t before = 0;
-  std::int64_t after = 0;
-  std::int64_t hop = 1;
+  Needs needs = margins(0, 0);
   Border border = Border::zero;
-  /// The output's length, given the input's. It never falls as that grows.
+  /// The output's length, given the input's, which may be kEndless. It never falls as that grows.
   std::function<std::int64_t(std::int64_t)> length = [](std::int64_t input) { return input; };
   std::uint64_t bytes = 0;  ///< The memory that one call needs, its result included.
   std::function<Chunk(const InputBlock&, const Executor&)> run;
+  /// Optional: gets the length that was read at the end, and throws Error if a stream turned out too short.
+  std::function<void(std::int64_t)> check_length;
 };
 
 class Spool;  // pipeline/graph/spool.h
@@ -44,6 +54,10 @@ class Emitter {
 
   /// Replaces the plan's output layout, for one that depends on the data. Call it before the first result.
   virtual void relayout(const Layout& layout) = 0;
+
+  /// For a Whole that gives several items in one call: starts the next, which is made of these of the call's items,
+  /// and takes its metadata and layout from the first of them.
+  virtual void start_item(std::span<const std::size_t> sources) = 0;
 
   /// Throws Error if `bytes` is past the memory budget, for a need that the plan could not know.
   virtual void expect_memory(double bytes) const = 0;
@@ -65,14 +79,30 @@ class Fold {
   virtual ~Fold() = default;
   virtual void take(const ChunkPtr& chunk, Emitter& out) = 0;
   virtual void finish(Emitter& out) = 0;
+
+  /// If so, it takes all the items of an input, and makes one. next_item() then announces each but the first.
+  virtual bool joins_items() const { return false; }
+  virtual void next_item(const std::string& /*name*/, const Layout& /*layout*/, Emitter& /*out*/) {}
 };
 using MakeFold = std::function<std::unique_ptr<Fold>()>;
 
+using Spools = std::vector<std::shared_ptr<Spool>>;
+
+/// Along the axes of a file's pages, what Needs is along the rows: the pages that each call takes. A page is kept from
+/// its arrival to its last call, so a stack streams along z, and one that no call takes is not read.
+struct PageGroups {
+  std::int64_t calls = 0;
+  std::function<std::vector<std::int64_t>(std::int64_t call)> pages;
+};
+
 /// Sees finished arrays in the shape of the stage's input, which wait in memory, or on disk if they are too large for
-/// the budget.
+/// the budget. Each call gives one item, unless it starts more. By default there is a call for each item.
 struct Whole {
-  bool all_items = false;  ///< One call for all the items of an input, giving one item; else a call for each.
-  std::function<void(const std::vector<std::shared_ptr<Spool>>& items, Emitter& out)> run;
+  std::optional<PageGroups> groups;
+  bool all_items = false;  ///< One call takes all the pages of all the files that were read as one input.
+  std::function<void(const Spools& items, Emitter& out)> run;
+  /// Optional: throws Error, as soon as an item arrives, if it does not go with an earlier one.
+  std::function<void(const std::string& name, const Layout& item, const Layout& first)> check_item;
 };
 
 using Step = std::variant<Map, MakeFold, Whole>;
@@ -85,9 +115,21 @@ struct Plan {
   std::uint64_t bytes = 0;  ///< The memory needed beside the Maps' calls: tables, spectra, a Fold's or Whole's state.
   /// Makes what is costly, once the budget has admitted `bytes` and before any step runs. It is called once.
   std::function<void()> prepare;
+  std::vector<std::string> notices;  ///< What the user should know of every item with this layout.
+  bool provisional = false;          ///< `output` is a guess, which a step replaces: later stages cannot refuse it yet.
 };
 
-/// Makes the plan for a layout, or throws Error if the stage cannot take it. It allocates nothing large.
-using Binder = std::function<Plan(const Layout& input)>;
+/// The layouts of a stage's inputs. Most stages have one, and take this as that.
+struct Layouts {
+  Layouts(Layout only) : all{std::move(only)} {}
+  explicit Layouts(std::vector<Layout> several) : all(std::move(several)) {}
+  operator const Layout&() const { return all.front(); }
+
+  std::vector<Layout> all;
+};
+
+/// Makes the plan for a layout, or throws Error if the stage cannot take it. It allocates nothing large. With several
+/// inputs, the first step gets their rows side by side (InputBlock::of_input), to the end of the longest.
+using Binder = std::function<Plan(const Layouts& input)>;
 
 }  // namespace sigmill

@@ -11,10 +11,20 @@ namespace sigmill {
 
 class BoundPlan {
  public:
-  BoundPlan(Layout input, Plan plan) : input_(std::move(input)), plan_(std::move(plan)) {}
+  BoundPlan(Layouts inputs, Plan plan);
 
-  const Layout& input() const { return input_; }
+  const Layouts& inputs() const { return inputs_; }
+  const Layout& input() const { return inputs_; }
   const Plan& plan() const { return plan_; }
+
+  /// Whether every step is a Map, so that a part of an item's output needs only a part of that item.
+  bool is_local() const;
+
+  /// The input that the steps from `first` on need to give these rows.
+  Range rows_needed(Range output, std::size_t first = 0) const;
+
+  /// For a plan with PageGroups, the last call that takes each page, or -1; as far as the last page that any takes.
+  const std::vector<std::int64_t>& last_calls() const { return last_calls_; }
 
   /// The memory needed with `calls` calls of each Map in flight. A double, because a header may claim any size.
   double bytes(std::size_t calls) const;
@@ -23,8 +33,9 @@ class BoundPlan {
   void prepare();
 
  private:
-  Layout input_;
+  Layouts inputs_;
   Plan plan_;
+  std::vector<std::int64_t> last_calls_;
   std::mutex mutex_;
   bool prepared_ = false;
 };
@@ -34,7 +45,7 @@ class PlanCache {
   /// Plans that no input uses are kept up to `spare_bytes`; the latest always is.
   PlanCache(Binder binder, std::uint64_t spare_bytes) : binder_(std::move(binder)), spare_bytes_(spare_bytes) {}
 
-  std::shared_ptr<BoundPlan> bind(const Layout& input);
+  std::shared_ptr<BoundPlan> bind(const Layouts& inputs);
 
  private:
   Binder binder_;

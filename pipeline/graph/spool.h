@@ -1,4 +1,5 @@
-// A finished array, for a Whole step: in memory as far as the budget allows, and in a scratch file past that.
+// An array that waits for a Whole step or for another input: in memory as far as the budget allows, and in a scratch
+// file past that.
 #pragma once
 
 #include <optional>
@@ -20,8 +21,8 @@ class Spool {
   Spool& operator=(const Spool&) = delete;
 
   /// An empty spool with the same scratch file, since there may be more items than descriptors. Append to one of them
-  /// at a time.
-  std::shared_ptr<Spool> sibling(Layout layout) const;
+  /// at a time. It holds `granted_bytes` without asking the budget.
+  std::shared_ptr<Spool> sibling(Layout layout, std::size_t granted_bytes = 0) const;
 
   /// Its length is known.
   const Layout& layout() const { return layout_; }
@@ -32,18 +33,23 @@ class Spool {
   template <class T>
   void read(std::int64_t first, std::span<T> to) const {
     while (!to.empty()) {
-      const PlacedChunk placed = chunk_at(first, divide_up(to.size(), layout_.row_samples()));
-      const Array& array = std::get<Array>(*placed.chunk);
-      const std::size_t skipped = first - placed.begin;
-      const std::size_t count = std::min(to.size(), (array.rows() - skipped) * array.row_samples());
-      copy_samples(array, skipped, to.first(count));
+      const std::size_t rows = std::min<std::size_t>(run_from(first), divide_up(to.size(), layout_.row_samples()));
+      const std::size_t count = std::min(to.size(), rows * layout_.row_samples());
+      copy_samples(rows_at(first, rows), 0, to.first(count));
       to = to.subspan(count);
-      first = placed.begin + length_of(*placed.chunk);
+      first += static_cast<std::int64_t>(rows);
     }
   }
 
-  /// Gives the memory back, for a step that has read all that it needs.
-  void clear();
+  /// How many rows from `first` on lie together; 0 past the end.
+  std::int64_t run_from(std::int64_t first) const;
+
+  /// No more rows than that, as they were appended. It copies nothing that is in memory.
+  Array rows_at(std::int64_t first, std::size_t count) const;
+
+  /// Gives back the memory, or the disk, of rows that will not be read again.
+  void forget_before(std::int64_t row);
+  void clear() { forget_before(kEndless); }
 
  private:
   struct Entry {
@@ -51,13 +57,14 @@ class Spool {
     ChunkPtr chunk;  // Null if it is on disk, at `offset`.
     std::uint64_t offset = 0;
     std::size_t rows = 0;
+    bool granted = false;
   };
 
-  PlacedChunk chunk_at(std::int64_t row, std::size_t wanted_rows) const;
+  const Entry& entry_at(std::int64_t row) const;
 
   Layout layout_;
   Budget& budget_;
-  std::uint64_t held_bytes_ = 0;
+  std::size_t granted_bytes_ = 0;  // What is left of them.
   std::vector<Entry> entries_;
   std::shared_ptr<std::optional<OutputFile>> disk_ = std::make_shared<std::optional<OutputFile>>();
 };

@@ -1,66 +1,136 @@
 #include "pipeline/graph/step_runner.h"
 
+#include <numeric>
+
 #include "pipeline/graph/map_runner.h"
-#include "pipeline/graph/spool.h"
 
 namespace sigmill {
+namespace {
 
-const Whole* StepRunner::whole() const {
-  return plan_ && index_ < plan_->plan().steps.size() ? std::get_if<Whole>(&plan_->plan().steps[index_]) : nullptr;
+void mark_as_only_file(Header& header) {
+  header.file = 0;
+  header.files = 1;
+  header.file_name.clear();
 }
+
+}  // namespace
 
 void StepRunner::accept(const Message& message) {
   if (const auto* begin = std::get_if<Begin>(&message)) return begin_item(*begin);
   if (const auto* chunk = std::get_if<ChunkPtr>(&message)) {
     if (fold_) return fold_->take(*chunk, *this);
-    if (whole() != nullptr) return spools_.back()->append(*chunk);
+    if (collector_) return collector_->append(*chunk);
     return pass(*chunk);
   }
-  const bool finished = std::holds_alternative<Finish>(message);
-  const bool waits_for_all = whole() != nullptr && whole()->all_items;
-  if (plan_ && finished == waits_for_all) end_item();
-  if (finished) push({.message = Finish{}});
+  if (std::holds_alternative<End>(message)) {
+    if (collector_) return run_calls(false);
+    if (!fold_ || !fold_->joins_items()) end_item();
+    return;
+  }
+  if (fold_) end_item();
+  end_file();
+  push({.message = Finish{}});
 }
 
 void StepRunner::begin_item(const Begin& begin) {
-  if (!plan_) {
-    plan_ = begin.plan;
-    held_ = begin;
+  const std::string name = name_of_item(*begin.header);
+  page_ = name.empty() ? "" : name + ": ";
+  if (fold_) return fold_->next_item(name, begin.plan->input(), *this);
+  const std::vector<Step>& steps = begin.plan->plan().steps;
+  const Step* step = index_ < steps.size() ? &steps[index_] : nullptr;
+  if (const auto* whole = std::get_if<Whole>(step)) {
+    if (!whole->all_items && (!whole->groups || begin.header->file != file_)) end_file();
+    if (!collector_) collector_.emplace(begin.plan, *whole, context_.budget);
+    file_ = begin.header->file;
+    return collector_->begin(begin);
   }
-  page_ = begin.header->pages > 1 ? "page " + std::to_string(begin.header->page + 1) + ": " : "";
-  if (index_ >= plan_->plan().steps.size()) return;
-  const Step& step = plan_->plan().steps[index_];
-  if (const auto* map = std::get_if<Map>(&step)) {
-    fold_ = std::make_unique<MapRunner>(*map, plan_->input().kind);
-  } else if (const auto* make = std::get_if<MakeFold>(&step)) {
+  end_file();
+  plan_ = begin.plan;
+  held_ = begin;
+  if (const auto* map = std::get_if<Map>(step)) {
+    const Range of_stage = begin.demand ? begin.demand->stages[context_.stage].rows : kAllRows;
+    const Range blocks = blocks_covering(*map, plan_->rows_needed(of_stage, index_ + 1));
+    fold_ = std::make_unique<MapRunner>(*map, plan_->input().kind, begin.first_row, blocks);
+    held_->first_row = blocks.begin;
+  } else if (const auto* make = std::get_if<MakeFold>(step)) {
     fold_ = (*make)();
-  } else {
-    spools_.push_back(spools_.empty() ? make_spool(begin.plan->input()) : spools_.back()->sibling(begin.plan->input()));
+    held_->demand = nullptr;
+    if (!fold_->joins_items()) return;
+    edit_held([](Header& header) {
+      mark_as_only_file(header);
+      header.pages = 1;
+    });
   }
+}
+
+void StepRunner::end_item() {
+  if (fold_) fold_->finish(*this);
+  push({.message = End{}});
+  fold_.reset();
+  plan_.reset();
+}
+
+void StepRunner::end_file() {
+  if (collector_) run_calls(true);
+  collector_.reset();
+  pages_given_ = 0;
+}
+
+void StepRunner::run_calls(bool finished) {
+  const Whole& whole = collector_->whole();
+  while (!(call_ = collector_->next_call(finished)).empty()) {
+    Spools items;
+    for (const ItemCollector::Item& item : call_) items.push_back(item.rows);
+    std::vector<std::size_t> all(items.size());
+    std::iota(all.begin(), all.end(), 0);
+    if (items.size() > 1) page_.clear();
+    started_item_ = false;
+    hold_header_of(all);
+    // Pages may differ in their layouts, and so in their plans.
+    plan_ = call_.front().begin.plan;
+    std::get<Whole>(plan_->plan().steps[index_]).run(items, *this);
+    end_item();
+    if (whole.groups || whole.all_items) ++pages_given_;
+  }
+}
+
+void StepRunner::start_item(std::span<const std::size_t> sources) {
+  if (std::exchange(started_item_, true)) {
+    push({.message = End{}});
+    ++pages_given_;
+  }
+  hold_header_of(sources);
+}
+
+void StepRunner::hold_header_of(std::span<const std::size_t> sources) {
+  held_ = call_.at(sources.front()).begin;
+  held_->demand = nullptr;
+  const Whole& whole = collector_->whole();
+  if (!whole.groups && !whole.all_items) return;
+  edit_held([&](Header& header) {
+    const bool blended = sources.size() > 1 || (whole.all_items && header.files > 1);
+    header.stored_page = blended ? -1 : header.stored_page.value_or(header.page);
+    header.page = pages_given_;
+    header.pages = count_pages(header.layout.page_axes);
+    if (whole.all_items) mark_as_only_file(header);
+  });
+}
+
+void StepRunner::edit_held(const std::function<void(Header&)>& edit) {
+  if (!held_) throw Error("internal fault: a header was changed after the first result");
+  Header header = *held_->header;
+  edit(header);
+  held_->header = std::make_shared<const Header>(std::move(header));
 }
 
 std::shared_ptr<Spool> StepRunner::make_spool(const Layout& layout) {
   return std::make_shared<Spool>(layout, context_.budget);
 }
 
-void StepRunner::end_item() {
-  if (fold_) fold_->finish(*this);
-  if (whole() != nullptr) {
-    if (whole()->all_items) {
-      Header single = *held_->header;
-      single.pages = 1;
-      page_.clear();
-      held_->header = std::make_shared<const Header>(std::move(single));
-    }
-    whole()->run(spools_, *this);
-  }
-  push({.message = End{}});
-  abandon();
-}
-
 void StepRunner::abandon() {
   fold_.reset();
-  spools_.clear();
+  collector_.reset();
+  call_.clear();
   held_.reset();
   plan_.reset();
 }
@@ -78,10 +148,10 @@ void StepRunner::defer(Task task, std::uint64_t bytes) {
 }
 
 void StepRunner::relayout(const Layout& layout) {
-  if (!held_) throw Error("internal fault: a layout was changed after the first result");
-  Header header = *held_->header;
-  header.layout = layout;
-  held_->header = std::make_shared<const Header>(std::move(header));
+  edit_held([&](Header& header) {
+    if (layout.page_axes != header.layout.page_axes) header.pages = count_pages(layout.page_axes);
+    header.layout = layout;
+  });
 }
 
 Slot* StepRunner::start_next() {

@@ -7,7 +7,7 @@
 
 #include "io/data/stream.h"
 #include "pipeline/graph/budget.h"
-#include "pipeline/graph/message.h"
+#include "pipeline/graph/item_collector.h"
 #include "pipeline/graph/plan.h"
 
 namespace sigmill {
@@ -24,6 +24,7 @@ struct Slot {
 
 /// What a stage's steps share while they work on one input.
 struct StepContext {
+  std::size_t stage;
   Budget& budget;
   const Executor& executor;
   Notify notify;
@@ -52,12 +53,16 @@ class StepRunner : private Emitter {
  private:
   void begin_item(const Begin& begin);
   void end_item();
-  const Whole* whole() const;
+  void end_file();
+  void run_calls(bool finished);
+  void hold_header_of(std::span<const std::size_t> sources);
+  void edit_held(const std::function<void(Header&)>& edit);
   void push(Slot slot);
 
   void pass(ChunkPtr chunk) override;
   void defer(Task task, std::uint64_t bytes) override;
   void relayout(const Layout& layout) override;
+  void start_item(std::span<const std::size_t> sources) override;
   void expect_memory(double bytes) const override { context_.budget.expect(bytes); }
   std::shared_ptr<Spool> make_spool(const Layout& layout) override;
   void notice(const std::string& text) override { context_.notify(page_ + text); }
@@ -70,7 +75,11 @@ class StepRunner : private Emitter {
   std::optional<Begin> held_;  // Kept back until the first result, so that relayout can change it.
   std::string page_;           // How notices start.
   std::unique_ptr<Fold> fold_;
-  std::vector<std::shared_ptr<Spool>> spools_;
+  std::optional<ItemCollector> collector_;
+  std::int64_t file_ = 0;                  // That the collector serves.
+  std::vector<ItemCollector::Item> call_;  // While a Whole runs.
+  bool started_item_ = false;              // In that call.
+  std::int64_t pages_given_ = 0;
   std::deque<Slot> slots_;
 };
 

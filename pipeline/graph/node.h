@@ -1,5 +1,5 @@
-// The nodes of a lane. A node is a serial flow-graph node that reacts to events, so its state needs no lock, and
-// it never waits. Messages go down the tree; credits come back up each edge and bound what is queued on it.
+// The nodes of a lane. A node is a serial flow-graph node that reacts to events, so its state needs no lock, and it
+// never waits. Messages go down the graph; credits come back up each edge and bound what is queued on it.
 #pragma once
 
 #include <oneapi/tbb/flow_graph.h>
@@ -9,16 +9,22 @@
 
 #include "pipeline/graph/lane.h"
 #include "pipeline/graph/message.h"
-#include "pipeline/graph/step_runner.h"
 
 namespace sigmill {
 
 /// A node sends nothing more while this much waits on one of its edges.
 inline constexpr std::size_t kEdgeBytes = 2 * kChunkBytes;
 
+struct Slot;  // pipeline/graph/step_runner.h
+
 struct Open {};
 struct Admitted {};
+struct Delivery {
+  const Node* from;
+  Message message;
+};
 struct Credit {
+  const Node* to;
   std::size_t edge;
   std::size_t bytes;
 };
@@ -26,14 +32,14 @@ struct Credit {
 struct Filled {
   Slot* slot;
 };
-using Event = std::variant<Open, Admitted, Message, Credit, Filled>;
+using Event = std::variant<Open, Admitted, Delivery, Credit, Filled>;
 
 class Node {
  public:
   explicit Node(Lane& lane);
   virtual ~Node() = default;
 
-  /// Adds an edge to `next`.
+  /// Adds an edge, which becomes the next input of `next`.
   void feed(Node& next);
   void post(const Event& event) { flow_node_.try_put(event); }
 
@@ -41,8 +47,8 @@ class Node {
   /// Does all that the events so far allow.
   virtual void advance(const Event& event) = 0;
 
-  const Message* peek() const { return inbox_.empty() ? nullptr : &inbox_.front(); }
-  Message receive();
+  bool has_message(std::size_t input = 0) const { return !inputs_[input].inbox.empty(); }
+  Message receive(std::size_t input = 0);
   bool can_send() const;
   void send(const Message& message);
 
@@ -53,13 +59,19 @@ class Node {
   enum Port { kDown, kUp };
   using FlowNode = tbb::flow::multifunction_node<Event, std::tuple<Event, Event>>;
 
+  struct Input {
+    const Node* from;
+    std::size_t edge;  // Its number there.
+    std::deque<Message> inbox;
+  };
+
+  void react(const Event& event);
+
   FlowNode flow_node_;
-  std::deque<Message> inbox_;
-  std::size_t edge_ = 0;                   // Its number at the node above.
+  std::deque<Input> inputs_;
   std::vector<std::size_t> queued_bytes_;  // For each edge down.
 };
 
-std::unique_ptr<Node> make_source(Lane& lane);
 std::unique_ptr<Node> make_stage(Lane& lane, std::size_t stage);
 std::unique_ptr<Node> make_sink(Lane& lane, std::size_t output);
 

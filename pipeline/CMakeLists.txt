@@ -8,9 +8,9 @@ pkg_check_modules(fftw REQUIRED IMPORTED_TARGET GLOBAL fftw3 fftw3f fftw3l)
 
 sigmill_library(graph PUBLIC sigmill_data PRIVATE TBB::tbb)
 sigmill_library(options PUBLIC sigmill_data)
-sigmill_library(stages PUBLIC sigmill_graph sigmill_options PRIVATE sigmill_filters sigmill_formats sigmill_series)
+sigmill_library(stages PUBLIC sigmill_graph sigmill_options PRIVATE sigmill_filters)
 sigmill_library(job PUBLIC sigmill_stages sigmill_formats
-                    PRIVATE tomlplusplus::tomlplusplus nlohmann_json::nlohmann_json PkgConfig::isal)
+                    PRIVATE sigmill_series tomlplusplus::tomlplusplus nlohmann_json::nlohmann_json PkgConfig::isal)
 sigmill_library(verify/protocol PUBLIC sigmill_data)
 sigmill_library(verify/compare PUBLIC sigmill_job sigmill_protocol PRIVATE nlohmann_json::nlohmann_json)
 sigmill_library(cli PUBLIC sigmill_compare sigmill_exact PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)

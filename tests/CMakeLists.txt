@@ -57,7 +57,7 @@ sigmill_test(io/plot)
 sigmill_test(io/formats)
 
 sigmill_test(pipeline/graph)
-sigmill_test(pipeline/stages sigmill_spectrum sigmill_formats sigmill_opencv)
+sigmill_test(pipeline/stages sigmill_spectrum sigmill_job sigmill_opencv)
 sigmill_test(pipeline/cli nlohmann_json::nlohmann_json)
 add_dependencies(cli_test sigmill)
 

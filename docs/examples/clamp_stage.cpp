@@ -19,14 +19,13 @@ Binder configure_clamp(const Settings& settings) {
     output.computed = true;
 
     // Runs for each block, on any thread.
-    const auto run = [=](const InputBlock& in, const Executor& /*executor*/) -> Chunk {
+    const auto run = [=](const InputBlock& in) {
       Array rows(output.type, in.output().size(), output.width, output.channels);
       std::ranges::transform(in.frames<double>(), rows.samples<double>().begin(),
                              [=](double value) { return std::clamp(value, low, high); });
       return rows;
     };
-    const std::int64_t block = block_rows(output.row_bytes(), 0);
-    return Plan{.output = output, .steps = {Map{.block = block, .bytes = 2 * block * output.row_bytes(), .run = run}}};
+    return Plan{.output = output, .steps = {row_by_row(output, run)}};
   };
 }
 

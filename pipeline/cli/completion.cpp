@@ -98,8 +98,8 @@ std::set<std::string_view> values_to_offer(const Option& option) {
 }
 
 bool value_is_file(const Option& option) {
-  return option.type == OptionType::path || option.type == OptionType::matrix || option.name == "output" ||
-         option.name == "report" || option.name == "logs";
+  return option.type == OptionType::path || option.type == OptionType::matrix || option.type == OptionType::operand ||
+         option.name == "output" || option.name == "report" || option.name == "logs";
 }
 
 /// Follows an unfinished line. Unlike the real parser it refuses nothing, and passes over what it does not know.

@@ -94,6 +94,15 @@ std::string synopsis_of(const Option& option) {
     case OptionType::bytes: return text + " BYTES";
     case OptionType::path: return text + " FILE";
     case OptionType::matrix: return text + " FILE|NUMBERS";
+    case OptionType::position: return text + " PLACE";
+    case OptionType::level: return text + " LEVEL";
+    case OptionType::integers:
+    case OptionType::numbers:
+    case OptionType::decibels:
+    case OptionType::selection: return text + " LIST";
+    case OptionType::frequencies: return text + " HZ";
+    case OptionType::operand: return text + " X";
+    case OptionType::axes: return text + " LETTERS";
     default: return text + " TEXT";
   }
 }
@@ -113,7 +122,10 @@ std::string explanation_of(const Option& option) {
 
 std::string facts_of(const Stage& stage) {
   const std::string equals = stage.reference.empty() ? "" : fmt::format(" Its reference: {}.", stage.reference);
-  return fmt::format("It takes {}.{}", describe_kinds(stage.takes), equals);
+  std::string along;
+  for (const AxisName axis : stage.along)
+    along += fmt::format("{}{}", along.empty() ? ", and works along " : ", ", name_of(axis));
+  return fmt::format("It takes {}{}.{}", describe_kinds(stage.takes), along, equals);
 }
 
 std::vector<std::string_view> chain_examples() {

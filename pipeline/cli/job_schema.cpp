@@ -7,8 +7,8 @@
 
 #include "pipeline/cli/help.h"
 #include "pipeline/cli/job_text.h"
+#include "pipeline/options/parse.h"
 #include "pipeline/options/spelling.h"
-#include "pipeline/options/values.h"
 
 namespace sigmill {
 namespace {
@@ -53,6 +53,13 @@ Schema types_of(const Option& option) {
       return {{"type", Schema::array({"string", "array"})},
               {"minLength", 1},
               {"items", {{"type", "string"}, {"minLength", 1}}}};
+    case OptionType::selection:
+      return {{"type", {"string", "integer", "array"}},
+              {"minLength", 1},
+              {"items", {{"type", Schema::array({"string", "integer"})}}},
+              {"minItems", 1}};
+    case OptionType::operand: return {{"type", Schema::array({"string", "number"})}, {"minLength", 1}};
+    case OptionType::axes: return {{"type", "string"}, {"pattern", "^[tzcyx]+$"}};
     case OptionType::path: return {{"type", "string"}, {"minLength", 1}};
     default:
       return {

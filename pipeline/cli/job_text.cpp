@@ -8,7 +8,7 @@
 #include <nlohmann/json.hpp>
 
 #include "io/data/text.h"
-#include "pipeline/options/values.h"
+#include "pipeline/options/parse.h"
 
 namespace sigmill {
 namespace {
@@ -110,6 +110,7 @@ nlohmann::ordered_json typed_value(const Option& option, const std::string& text
     case OptionType::choice:
     case OptionType::size:
     case OptionType::extent:
+    case OptionType::operand:
     case OptionType::bytes:
       if (survives_as_number(text)) return plain_number(parse_number(text));
       return text;

@@ -104,11 +104,6 @@ void apply_assignments(const std::vector<std::string>& assignments, Job& job) {
   }
 }
 
-/// No content marks a file as plain text, so asking for that alphabet has to say it.
-bool searches_text(const JobStage& stage) {
-  return stage.settings.has("alphabet") && stage.settings.text("alphabet") == "text";
-}
-
 }  // namespace
 
 Job parse_job(const std::string& first, Arguments& arguments) {
@@ -118,7 +113,9 @@ Job parse_job(const std::string& first, Arguments& arguments) {
   for (JobStage& stage : job.stages) stage.writing.override_with(arguments.run);
   if (arguments.run.has("output")) job.stages.back().output = {arguments.run.text("output")};
   apply_assignments(arguments.line.texts("set"), job);
-  if (!job.settings.has("as") && std::ranges::any_of(job.stages, searches_text)) job.settings.set("as", "sequence");
+  link_stages(job);
+  const auto reads_text = [](const JobStage& stage) { return stage.traits().reads_text; };
+  if (!job.settings.has("as") && std::ranges::any_of(job.stages, reads_text)) job.settings.set("as", "sequence");
   if (arguments.wants_job()) arguments.job_text = as_usage("--print-job", [&] { return job_as_toml(job); });
   return job;
 }

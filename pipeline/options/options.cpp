@@ -1,60 +1,92 @@
 #include "pipeline/options/options.h"
 
-#include <fmt/format.h>
-
-#include <fmt/ranges.h>
 #include <algorithm>
 #include <cmath>
 
 #include "io/data/text.h"
-#include "pipeline/options/frequency.h"
+#include "pipeline/options/lists.h"
+#include "pipeline/options/parse.h"
 #include "pipeline/options/spelling.h"
-#include "pipeline/options/values.h"
 
 namespace sigmill {
 namespace {
 
-std::optional<std::size_t> find_choice(const Option& option, std::string_view value) {
+Choice parse_choice(const Option& option, std::string_view text) {
   for (std::size_t i = 0; i < option.choices.size(); ++i) {
     const std::string_view names = option.choices[i];
-    if (value == first_name(names) || value == names.substr(names.find('=') + 1)) return i;
+    if (text == first_name(names) || text == names.substr(names.find('=') + 1)) return {i};
   }
-  return std::nullopt;
+  const std::vector<std::string_view> names = choice_names(option);
+  fail("'{}' is not one of {}{}", text, fmt::join(names, ", "), did_you_mean(text, names));
 }
 
-void check_range(const Option& option, double number, std::string_view value) {
-  if (number >= option.min && number <= option.max) return;
-  fail("{} is out of range; it must be {}", value, describe_range(option));
+template <class Part, class Parse>
+std::vector<Part> parse_list(std::string_view list, Parse parse) {
+  std::vector<Part> parts;
+  for (const std::string_view part : split_list(list)) parts.push_back(static_cast<Part>(parse(part)));
+  return parts;
 }
 
-void check(const Option& option, const std::string& value) {
-  switch (option.type) {
-    case OptionType::flag:
-      if (value != "true" && value != "false") fail("'{}' is neither true nor false", value);
-      return;
-    case OptionType::integer: return check_range(option, static_cast<double>(parse_integer(value)), value);
-    case OptionType::number: return check_range(option, parse_number(value), value);
-    case OptionType::bytes: return check_range(option, static_cast<double>(parse_bytes(value)), value);
-    case OptionType::size:
-    case OptionType::extent: {
-      if (option.takes_frequency && has_frequency_unit(value)) {
-        if (parse_frequency(value) == 0) fail("{} is out of range; it must be above 0", value);
-        return;
-      }
-      const Sides sides = parse_sides(value, option.type == OptionType::size);
-      if (sides.seconds) return;
-      for (const double side : {sides.width, sides.height}) check_range(option, side, value);
-      return;
-    }
-    case OptionType::choice: {
-      if (find_choice(option, value)) return;
-      const std::vector<std::string_view> names = choice_names(option);
-      fail("'{}' is not one of {}{}", value, fmt::join(names, ", "), did_you_mean(value, names));
-    }
-    default:
-      if (value.empty()) fail("the value is empty");
+template <class T>
+const T& expect_type(const Value& value) {
+  if (const T* typed = std::get_if<T>(&value)) return *typed;
+  fail("the value is of another type than this option takes");
+}
+
+void check_range(const Option& option, double number) {
+  if (std::isfinite(number) && number >= option.min && number <= option.max) return;
+  fail("{} is out of range; it must be {}", number, std::isfinite(number) ? describe_range(option) : "finite");
+}
+
+void check_size(const Option& option, const Size& size) {
+  if (size.sides.empty()) fail("a size needs a side");
+  for (const double side : size.sides) {
+    if (!(side > 0)) fail("{} is out of range; it must be above 0", side);
+    if (size.unit != Unit::hertz && side > kLargestSide) fail("{} is too large", side);
+    if (size.unit != Unit::samples) continue;
+    if (option.type == OptionType::size && side != std::floor(side)) fail("{} is not a whole number of samples", side);
+    check_range(option, side);
   }
 }
+
+void check_axes(std::string_view letters) {
+  for (const char letter : letters) {
+    if (std::string_view("tzcyx").find(letter) == std::string_view::npos) {
+      fail("'{}' names an axis that is not known; use letters from tzcyx, as in zyx", letters);
+    }
+    if (std::ranges::count(letters, letter) > 1) fail("'{}' names the axis {} twice", letters, letter);
+  }
+}
+
+std::string_view suffix_of(Unit unit) { return unit == Unit::seconds ? "s" : unit == Unit::hertz ? "Hz" : ""; }
+
+struct Speller {
+  const Option& option;
+
+  std::string operator()(const auto& plain) const { return fmt::format("{}", plain); }
+  std::string operator()(const Choice& choice) const { return std::string(first_name(option.choices[choice.index])); }
+  std::string operator()(const Size& size) const {
+    return fmt::format("{}{}", fmt::join(size.sides, "x"), suffix_of(size.unit));
+  }
+  std::string operator()(const Position& at) const { return fmt::format("{}{}", at.amount, suffix_of(at.unit)); }
+  std::string operator()(const Level& level) const {
+    return level.decibels ? fmt::format("{}dB", 20 * std::log10(level.factor)) : (*this)(level.factor);
+  }
+  std::string operator()(const Operand& operand) const {
+    return operand.kind == Operand::Kind::number ? (*this)(operand.number) : operand.name;
+  }
+  std::string operator()(const Pick& pick) const {
+    if (pick.first == 0) return pick.name;
+    return pick.last == pick.first ? (*this)(pick.first)
+                                   : fmt::format("{}-{}", pick.first, pick.last > 0 ? (*this)(pick.last) : "");
+  }
+  template <class Part>
+  std::string operator()(const std::vector<Part>& parts) const {
+    std::string text;
+    for (const Part& part : parts) text += (text.empty() ? "" : ",") + (*this)(part);
+    return text;
+  }
+};
 
 }  // namespace
 
@@ -71,106 +103,63 @@ std::string describe_range(const Option& option) {
   return std::isfinite(option.max) ? fmt::format("at most {}", option.max) : "";
 }
 
-const Option* Settings::find(std::string_view name) const {
-  const auto found = std::ranges::find(options_, name, &Option::name);
-  return found == options_.end() ? nullptr : &*found;
-}
-
-const Option& Settings::option(std::string_view name) const {
-  if (const Option* found = find(name)) return *found;
-  fail("internal fault: no option is called {}", name);
-}
-
-void Settings::set(std::string_view name, const std::string& value) {
-  check(option(name), value);
-  std::vector<std::string>& values = values_[std::string(name)];
-  if (option(name).type != OptionType::texts) values.clear();
-  values.push_back(value);
-}
-
-void Settings::override_with(const Settings& other) {
-  for (const auto& [name, values] : other.values_) {
-    if (find(name) != nullptr) values_[name] = values;
+Value parse_value(const Option& option, const std::string& text) {
+  switch (option.type) {
+    case OptionType::flag:
+      if (text != "true" && text != "false") fail("'{}' is neither true nor false", text);
+      return text == "true";
+    case OptionType::integer: return parse_integer(text);
+    case OptionType::number: return parse_number(text);
+    case OptionType::choice: return parse_choice(option, text);
+    case OptionType::size:
+    case OptionType::extent: return parse_size(text, option.takes_frequency);
+    case OptionType::bytes: return parse_bytes(text);
+    case OptionType::position: return parse_position(text);
+    case OptionType::level: return parse_level(text);
+    case OptionType::integers: return parse_list<double>(text, parse_integer);
+    case OptionType::numbers: return parse_list<double>(text, parse_number);
+    case OptionType::frequencies: return parse_list<double>(text, parse_frequency);
+    case OptionType::decibels: return parse_list<double>(text, parse_decibels);
+    case OptionType::selection: return parse_list<Pick>(text, parse_pick);
+    case OptionType::operand: return parse_operand(text);
+    default: return text;
   }
 }
 
-std::vector<std::string> Settings::texts(std::string_view name) const {
-  if (const auto found = values_.find(name); found != values_.end()) return found->second;
-  if (option(name).default_value.empty()) return {};
-  return {std::string(option(name).default_value)};
-}
-
-std::string Settings::text(std::string_view name) const {
-  const std::vector<std::string> values = texts(name);
-  if (values.empty()) fail("internal fault: option {} has no value", name);
-  const Option& declared = option(name);
-  if (declared.type != OptionType::choice) return values.back();
-  return std::string(first_name(declared.choices[find_choice(declared, values.back()).value()]));
-}
-
-bool Settings::names_file(std::string_view name) const {
-  const OptionType type = option(name).type;
-  return has(name) && (type == OptionType::path || (type == OptionType::matrix && !is_matrix_literal(text(name))));
-}
-
-bool Settings::flag(std::string_view name) const { return !texts(name).empty() && text(name) == "true"; }
-
-std::int64_t Settings::integer(std::string_view name) const {
-  return option(name).type == OptionType::bytes ? parse_bytes(text(name)) : parse_integer(text(name));
-}
-
-double Settings::number(std::string_view name) const { return parse_number(text(name)); }
-
-std::size_t Settings::choice_index(std::string_view name) const {
-  return find_choice(option(name), text(name)).value();
-}
-
-Extent<double> Settings::extent(std::string_view name, const Layout& layout) const {
-  const std::string value = text(name);
-  if (has_frequency_unit(value)) {
-    if (layout.axis.unit != "Hz")
-      fail("--{} {} is a frequency, and only the spectrum of a signal with a rate is measured in Hz", name, value);
-    constexpr double kSlack = 1e-12;  // So that a whole number of bins is not rounded up.
-    return {1, std::clamp(std::ceil(parse_frequency(value) * layout.axis.rate() * (1 - kSlack)), 1.0, kLargestSide)};
+void check_value(const Option& option, const Value& value) {
+  switch (option.type) {
+    case OptionType::flag: expect_type<bool>(value); return;
+    case OptionType::integer:
+    case OptionType::bytes: return check_range(option, static_cast<double>(expect_type<std::int64_t>(value)));
+    case OptionType::number: return check_range(option, expect_type<double>(value));
+    case OptionType::choice:
+      if (expect_type<Choice>(value).index >= option.choices.size()) fail("there is no such choice");
+      return;
+    case OptionType::size:
+    case OptionType::extent: return check_size(option, expect_type<Size>(value));
+    case OptionType::position: return check_range(option, expect_type<Position>(value).amount);
+    case OptionType::level: return check_range(option, expect_type<Level>(value).factor);
+    case OptionType::integers:
+    case OptionType::numbers:
+    case OptionType::frequencies:
+    case OptionType::decibels:
+      if (expect_type<std::vector<double>>(value).empty()) fail("the list is empty");
+      for (const double number : std::get<std::vector<double>>(value)) check_range(option, number);
+      return;
+    case OptionType::selection:
+      if (expect_type<std::vector<Pick>>(value).empty()) fail("the list is empty");
+      return;
+    case OptionType::operand:
+      if (const auto& operand = expect_type<Operand>(value);
+          operand.kind == Operand::Kind::number || !operand.name.empty())
+        return;
+      fail("the value is empty");
+    default:
+      if (expect_type<std::string>(value).empty()) fail("the value is empty");
+      if (option.type == OptionType::axes) check_axes(std::get<std::string>(value));
   }
-  const Sides sides = parse_sides(value, false);
-  if (layout.kind == Kind::image) {
-    if (sides.seconds) fail("--{} {} is a time, and an image is measured in pixels", name, value);
-    return {sides.width, sides.height};
-  }
-  if (sides.paired) fail("--{} {} has two sides, and a {} has one", name, value, name_of(layout.kind));
-  if (!sides.seconds) return {1, sides.height};
-  if (layout.kind != Kind::signal) {
-    fail("--{} {} is a time, and a {} is measured in {}", name, value, name_of(layout.kind),
-         layout.kind == Kind::sequence ? "bases" : "bins");
-  }
-  if (layout.axis.unit != "s") {
-    fail("--{} {} is a time, and this signal has no sample rate; give --rate, or a number of samples", name, value);
-  }
-  const double samples = sides.height * layout.axis.rate();
-  if (const double most = std::min(option(name).max, kLargestSide); samples > most) {
-    fail("--{} {} is {:.0f} samples here, and the limit is {}", name, value, samples, most);
-  }
-  return {1, samples};
 }
 
-Extent<std::int64_t> Settings::size(std::string_view name, const Layout& layout) const {
-  const Extent<double> sides = extent(name, layout);
-  if (sides.height < 0.5) fail("--{} {} is less than one sample at {} Hz", name, text(name), layout.axis.rate());
-  return {std::llround(sides.width), std::llround(sides.height)};
-}
-
-SampleType Settings::working_type(const Layout& layout) const {
-  if (precision != Precision::automatic) return precision == Precision::f32 ? SampleType::f32 : SampleType::f64;
-  // Float's 24 bits carry 8- and 16-bit data through an FFT unharmed, but misround half of all 24-bit samples.
-  const bool shallow = bits_of(layout.depth) <= 16 || layout.depth == Depth::f32;
-  return shallow && layout.type != SampleType::f64 && layout.type != SampleType::c128 ? SampleType::f32
-                                                                                      : SampleType::f64;
-}
-
-bool is_matrix_literal(std::string_view text) {
-  return text.find_first_not_of("0123456789+-.eE,; \t\n") == std::string_view::npos &&
-         text.find_first_of("0123456789") != std::string_view::npos;
-}
+std::string spell_value(const Option& option, const Value& value) { return std::visit(Speller{option}, value); }
 
 }  // namespace sigmill

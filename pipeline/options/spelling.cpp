@@ -6,12 +6,14 @@
 #include <cctype>
 #include <numeric>
 
+#include "io/data/characters.h"
+
 namespace sigmill {
 namespace {
 
 /// Insertions, deletions, changes and swaps of neighbours, with case ignored.
 std::size_t edit_distance(std::string_view a, std::string_view b) {
-  const auto same = [](unsigned char x, unsigned char y) { return std::tolower(x) == std::tolower(y); };
+  const auto same = [](char x, char y) { return x == y || (is_ascii_letter(x) && (x ^ y) == 0x20); };
   std::vector<std::size_t> older(b.size() + 1);
   std::vector<std::size_t> old(b.size() + 1);
   std::vector<std::size_t> row(b.size() + 1);

@@ -1,33 +1,56 @@
-// The spellings of option values. Each parser throws Error with the cause and an example.
+// The types of option values. Stages see only these, however the user or the program gave them.
 #pragma once
 
 #include <cstdint>
-#include <string_view>
+#include <string>
+#include <variant>
+#include <vector>
 
 namespace sigmill {
 
 /// No size is larger, so sums and products of a few sizes cannot overflow.
 inline constexpr double kLargestSide = 0x1p40;
 
-double parse_number(std::string_view text);
-std::int64_t parse_integer(std::string_view text);
-
-/// 200M, 1.5GiB: the prefixes are powers of 1,024.
-std::int64_t parse_bytes(std::string_view text);
-
-/// 5, 5x9 or 20ms. Without an `x` both sides are equal.
-struct Sides {
-  double width = 0;
-  double height = 0;
-  bool paired = false;
-  bool seconds = false;
+struct Choice {
+  std::size_t index = 0;
 };
-Sides parse_sides(std::string_view text, bool whole);
 
-/// Whether a value is spelled as 50Hz or 4k.
-bool has_frequency_unit(std::string_view text);
+enum class Unit { samples, seconds, hertz };
 
-/// "mirror" of "mirror=reflect101".
-constexpr std::string_view first_name(std::string_view names) { return names.substr(0, names.find('=')); }
+/// 5, 5x9, 20ms or 50Hz.
+struct Size {
+  std::vector<double> sides;  ///< One for all axes, or else one for each, x first.
+  Unit unit = Unit::samples;
+};
+
+/// A place on the long axis, which may be 0 or negative.
+struct Position {
+  double amount = 0;
+  Unit unit = Unit::samples;
+};
+
+/// 0.5 or -6dB.
+struct Level {
+  double factor = 1;
+  bool decibels = false;
+};
+
+/// One part of a selection such as 2,5-20,DAPI.
+struct Pick {
+  std::int64_t first = 0;  ///< From 1; 0 for a name.
+  std::int64_t last = 0;   ///< Included; 0 means the last there is.
+  std::string name;
+};
+
+/// What a stage takes beside its input.
+struct Operand {
+  enum class Kind { number, file, stage };
+  Kind kind = Kind::number;
+  double number = 0;
+  std::string name;  ///< A path, a stage's name, or "input".
+};
+
+using Value = std::variant<bool, std::int64_t, double, Choice, Size, Position, Level, std::vector<double>,
+                           std::vector<Pick>, Operand, std::string>;
 
 }  // namespace sigmill

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "pipeline/graph/plan.h"
-#include "pipeline/options/options.h"
+#include "pipeline/options/settings.h"
 
 namespace sigmill {
 
@@ -20,20 +20,37 @@ struct Tolerance {
   bool image_logarithms = false;  ///< Its images are natural logarithms, and the bounds are for what they stand for.
 };
 
+/// What a job must know of a stage to run it, beside its options. The job never looks at an option's name.
+struct Traits {
+  /// If there are any, it makes one result of all the inputs. Of what a scan finds, it takes the first of these kinds
+  /// that is there.
+  std::vector<Kind> joins_files;
+  bool regroups_pages = false;  ///< A result is made of other pages than its own.
+  bool measures_first = false;  ///< It must have seen all inputs before it finishes any: see together.h.
+  bool reads_text = false;      ///< No content marks a file as plain text, so its inputs are read as that.
+  std::vector<std::string_view> table_formats;  ///< Those that hold its table, and not every table.
+  std::vector<std::string_view> asked_formats;  ///< By its flags, such as --bed, which is short for --format bed.
+};
+
 struct Stage {
   std::string_view name;
   std::string_view summary;  ///< One line, in the imperative, without a full stop.
   std::string_view details;  ///< A paragraph for `help STAGE`.
   std::string_view example;  ///< A command line, without "sigmill ".
   std::vector<Kind> takes;
+  /// The axes that it works along, where an input has them. Its sizes have a side for each, and no window crosses any
+  /// other axis.
+  std::vector<AxisName> along;
+  /// Those that no kernel takes (kernel_type()), but that it does. Any other is widened for it.
+  std::vector<SampleType> also_takes;
   /// The kind that it makes of one that it takes.
   Kind (*gives)(Kind) = [](Kind kind) { return kind; };
-  std::vector<std::string_view> table_formats;  ///< Those that hold its table, and not every table.
-  std::string_view reference;                   ///< What its result equals.
+  Traits (*traits)(const Settings&) = [](const Settings&) { return Traits{}; };
+  std::string_view reference;  ///< What its result equals, if `sigmill compare` can check that.
   Tolerance tolerance;
   std::vector<Option> options;
 
-  /// Does all that needs no input, once a run: checks options against each other, reads a kernel or patterns. An
+  /// Does all that needs no input, once a run: checks options against each other, indexes patterns. An
   /// Error from here is a fault of the command line or job file; one from the binder fails only that input.
   Binder (*configure)(const Settings& settings);
 };
@@ -47,8 +64,9 @@ class WrongKind : public Error {
   using Error::Error;
 };
 
-/// The stage's `configure`, with the checks that all stages share: required options, and the input's kind.
-Binder configure_stage(const Stage& stage, const Settings& settings);
+/// The stage's `configure`, with the checks that all stages share: required options, and the input's kind and
+/// type.
+Binder configure_stage(const Stage& stage, Settings settings);
 
 /// Every stage, in the order of `help`.
 const std::vector<Stage>& all_stages();

@@ -16,6 +16,11 @@
   STAGE(stack)                \
   STAGE(gain)                 \
   STAGE(normalize)            \
+  STAGE(combine)              \
+  STAGE(mono)                 \
+  STAGE(select)               \
+  STAGE(crop)                 \
+  STAGE(concat)               \
   STAGE(trim)                 \
   STAGE(convert)              \
   STAGE(fft)                  \

@@ -1,4 +1,4 @@
-// What the inputs of a run share for `--together`. The runner first sends them all through a round that only measures.
+// What the inputs of a run share for `--together`. The runner first sends them all through a pass that only measures.
 #pragma once
 
 #include <array>

@@ -5,8 +5,9 @@
 #include "io/other_images/other_images.h"
 #include "io/series/series.h"
 #include "io/table/table_reader.h"
+#include "pipeline/job/inputs/matrix_file.h"
 #include "pipeline/options/options.h"
-#include "pipeline/stages/matrix.h"
+#include "pipeline/options/parse.h"
 
 namespace sigmill::fuzz {
 namespace {
@@ -32,8 +33,8 @@ void fuzz_matrix(Choices choices, std::string_view bytes) {
   const MemoryFile file(bytes);
   if (InputFile input = file.input(); is_other_image(input)) return;  // OpenCV parses those.
   const bool typed = choices.flag() && is_matrix_literal(bytes);      // Any other word would be opened as a path.
-  const auto read = choices.one_of({read_matrix, read_excerpt});
-  const Matrix matrix = read(typed ? std::string(bytes) : file.path(), kMostValues, kMemoryBytes);
+  const auto use = choices.one_of({MatrixUse::weights, MatrixUse::excerpt});
+  const Matrix matrix = read_matrix(typed ? std::string(bytes) : file.path(), kMostValues, use, kMemoryBytes);
   expect(matrix.height() > 0 && matrix.values.size() == matrix.height() * matrix.width * matrix.channels,
          "a matrix has whole rows");
   for (const double value : matrix.values) expect(std::isfinite(value), "a matrix is finite");

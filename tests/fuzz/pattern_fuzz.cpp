@@ -3,6 +3,7 @@
 
 #include "filters/match/matcher.h"
 #include "harness.h"
+#include "pipeline/job/inputs/option_files.h"
 #include "pipeline/stages/sequence/match_patterns.h"
 
 namespace sigmill::fuzz {
@@ -46,6 +47,7 @@ void run(Choices choices, std::string_view bytes) {
   settings.memory_bytes = 1 << 20;
   const MemoryFile file(bytes);
   from_file ? settings.set("pattern-file", file.path()) : settings.set("pattern", std::string(bytes));
+  load_option_files(settings);
   const PatternLabels labels = gather_patterns(settings, query);
   expect(labels.names.size() == query.patterns() && query.shortest() > 0, "each pattern has a name and a symbol");
 

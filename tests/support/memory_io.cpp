@@ -29,7 +29,9 @@ class MemoryReader : public Reader {
     if (items_ == input_.items.size()) return std::nullopt;
     chunks_ = 0;
     const auto page = static_cast<std::int64_t>(items_);
-    return Header{input_.items[items_++].layout, page, static_cast<std::int64_t>(input_.items.size())};
+    Header header{input_.items[items_++].layout, page, std::ssize(input_.items)};
+    if (header.layout.page_axes.empty()) header.layout.page_axes = plain_pages(header.pages);
+    return header;
   }
 
   std::optional<Chunk> read() override {
@@ -38,6 +40,13 @@ class MemoryReader : public Reader {
     const std::vector<ChunkPtr>& chunks = input_.items[items_ - 1].chunks;
     if (chunks_ == chunks.size()) return std::nullopt;
     return copy_of(*chunks[chunks_++]);
+  }
+
+  std::int64_t skip(std::int64_t rows) override {
+    const std::vector<ChunkPtr>& chunks = input_.items[items_ - 1].chunks;
+    std::int64_t skipped = 0;
+    while (skipped + length_of(*chunks[chunks_]) <= rows) skipped += length_of(*chunks[chunks_++]);
+    return skipped;
   }
 
  private:
@@ -75,6 +84,9 @@ class MemoryRun : public InputRun {
 
   std::unique_ptr<Reader> open_input(const Executor& /*executor*/) override {
     return std::make_unique<MemoryReader>(input_);
+  }
+  std::unique_ptr<Reader> open_side_file(std::size_t index, const Executor& /*executor*/) override {
+    return std::make_unique<MemoryReader>(input_.side_files.at(index));
   }
   std::unique_ptr<Writer> open_output(std::size_t output, const Executor& /*executor*/) override {
     return std::make_unique<MemoryWriter>(outcome_.outputs[output]);

@@ -57,6 +57,7 @@ struct Input {
   std::vector<Item> items;
   std::optional<std::size_t> fail_at_read;  ///< That call of Reader::read throws.
   std::function<void()> on_read;
+  std::vector<Input> side_files;
 };
 
 struct Outcome {

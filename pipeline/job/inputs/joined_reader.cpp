@@ -44,12 +44,11 @@ class JoinedReader final : public Reader {
       if (!header && file.reader) about_file(file.name, [&] { header = file.reader->next_item(); });
       if (!header) open_.pop_front();
     }
-    if (pages_ == 0) shape_ = header->layout;
-    const std::string page = header->pages > 1 ? fmt::format(", page {}", header->page + 1) : "";
-    expect_same_shape(open_.front().name + page, header->layout, shape_);
-    if (pages_ == kMaxPages) fail("the limit is {} frames", kMaxPages);
-    header->page = pages_++;
-    header->pages = std::max(pages_, std::ssize(files_));
+    if (opened_ == 1 && header->page == 0) shape_ = header->layout;
+    header->file = static_cast<std::int64_t>(opened_ - open_.size());
+    header->files = std::ssize(files_);
+    header->file_name = open_.front().name;
+    if (shape_.kind != Kind::image) return header;
     header->reader_bytes *= std::max<std::size_t>(files_ahead(header->reader_bytes), 1);
     header->reader_bytes += 3 * files_ahead(0) / 2 * frame_bytes();  // Some wait on the edges.
     return header;
@@ -119,7 +118,6 @@ class JoinedReader final : public Reader {
   std::size_t opened_ = 0;
   std::deque<OpenFile> open_;
   Layout shape_;
-  std::int64_t pages_ = 0;
 };
 
 }  // namespace

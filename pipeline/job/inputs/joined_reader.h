@@ -1,4 +1,4 @@
-// Reads many files as the pages of one, for a stage that works over files.
+// Reads many files as one input, for a stage that works over files.
 #pragma once
 
 #include "io/data/stream.h"
@@ -6,7 +6,7 @@
 
 namespace sigmill {
 
-/// Errors name the file. Every page must have the shape of the first. `files` must outlive the reader.
+/// Errors name the file. `files` must outlive the reader.
 std::unique_ptr<Reader> open_joined(const std::vector<InputEntry>& files, const ReadOptions& options);
 
 }  // namespace sigmill

@@ -1,16 +1,16 @@
-#include "pipeline/stages/matrix.h"
+#include "pipeline/job/inputs/matrix_file.h"
 
 #include <algorithm>
 #include <cmath>
 #include <string_view>
 
+#include "io/data/lines.h"
 #include "io/data/text.h"
 #include "io/formats/formats.h"
 #include "io/other_images/other_images.h"
 #include "io/series/series.h"
-#include "pipeline/options/options.h"
-#include "pipeline/stages/lines.h"
-#include "pipeline/stages/matrix_text.h"
+#include "pipeline/job/inputs/matrix_text.h"
+#include "pipeline/options/parse.h"
 
 namespace sigmill {
 namespace {
@@ -122,38 +122,13 @@ Matrix checked_matrix(Matrix matrix, const MatrixLimits& limits) {
   return matrix;
 }
 
-Matrix load_matrix(const std::string& text_or_path, const MatrixLimits& limits) {
-  return checked_matrix(
-      is_matrix_literal(text_or_path) ? parse_literal_matrix(text_or_path) : read_matrix_file(text_or_path, limits),
-      limits);
-}
-
-Matrix load_recorded(const std::string& text_or_path, const MatrixLimits& limits) {
-  if (is_matrix_literal(text_or_path) || !series_with_header(text_or_path)) return load_matrix(text_or_path, limits);
-  return checked_matrix(decode_series(text_or_path, limits), limits);
-}
-
 }  // namespace
 
-Matrix read_matrix(const std::string& text_or_path, std::size_t limit, std::uint64_t memory_bytes) {
-  return load_matrix(text_or_path, {limit, memory_bytes});
-}
-
-Matrix read_excerpt(const std::string& text_or_path, std::size_t limit, std::uint64_t memory_bytes) {
-  return load_recorded(text_or_path, {limit, memory_bytes});
-}
-
-Matrix read_frame(const std::string& text_or_path, std::size_t limit, std::uint64_t memory_bytes) {
-  return load_recorded(text_or_path, {.values = limit, .memory_bytes = memory_bytes, .gaps = true});
-}
-
-void expect_same_rate(std::string_view name, const Matrix& matrix, const Layout& input) {
-  if (!matrix.rate || input.axis.unit != "s") return;
-  // The rate of a series comes from rounded times, so it may be off by half a row over the matrix.
-  const double slack = matrix.audio && input.audio ? 1e-9 : 0.5 / static_cast<double>(matrix.height());
-  if (std::abs(*matrix.rate / input.axis.rate() - 1) <= slack) return;
-  fail("the {} is sampled at {} Hz and the input at {} Hz; resample one of them to the other's rate", name,
-       *matrix.rate, input.axis.rate());
+Matrix read_matrix(const std::string& text_or_path, std::size_t limit, MatrixUse use, std::uint64_t memory_bytes) {
+  const MatrixLimits limits{limit, memory_bytes, use == MatrixUse::frame};
+  if (is_matrix_literal(text_or_path)) return checked_matrix(parse_literal_matrix(text_or_path), limits);
+  const bool series = use != MatrixUse::weights && series_with_header(text_or_path);
+  return checked_matrix(series ? decode_series(text_or_path, limits) : read_matrix_file(text_or_path, limits), limits);
 }
 
 }  // namespace sigmill

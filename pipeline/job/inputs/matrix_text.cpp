@@ -1,9 +1,10 @@
-#include "pipeline/stages/matrix_text.h"
+#include "pipeline/job/inputs/matrix_text.h"
 
 #include <algorithm>
 #include <cctype>
 #include <charconv>
 
+#include "io/data/characters.h"
 #include "io/data/text.h"
 
 namespace sigmill {
@@ -55,9 +56,8 @@ bool is_name(std::string_view cell) {
   constexpr std::string_view kFullWidth = "\xEF\xBC";
   if (std::ranges::count(kMissing, cell) > 0 || is_error_value(cell)) return false;
   if (parse_cell(cell) || cell.starts_with(kFullWidth)) return false;
-  const auto digit = std::ranges::find_if(cell, [](unsigned char symbol) { return std::isdigit(symbol); });
-  return digit == cell.end() ||
-         std::any_of(cell.begin(), digit, [](unsigned char symbol) { return std::isalpha(symbol); });
+  const auto digit = std::ranges::find_if(cell, is_digit);
+  return digit == cell.end() || std::any_of(cell.begin(), digit, is_ascii_letter);
 }
 
 /// Whether a line such as 0,25 is more likely one number than two.

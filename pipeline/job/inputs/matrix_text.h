@@ -3,7 +3,7 @@
 
 #include <string_view>
 
-#include "pipeline/stages/matrix.h"
+#include "pipeline/options/matrix.h"
 
 namespace sigmill {
 

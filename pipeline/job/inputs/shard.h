@@ -4,7 +4,7 @@
 #include <filesystem>
 #include <string_view>
 
-#include "pipeline/graph/input_block.h"
+#include "pipeline/graph/range.h"
 
 namespace sigmill {
 

@@ -9,11 +9,7 @@
 namespace sigmill {
 namespace {
 
-/// The run options that change what is written. The others steer the run.
-constexpr std::string_view kDecidingOptions[] = {"as",     "columns",   "decimal", "delimiter",
-                                                 "header", "precision", "rate"};
-
-std::string spell_given(const Settings& settings, std::string_view name) {
+std::string spell_option(const Settings& settings, std::string_view name) {
   if (!settings.has(name)) return "";
   std::string text(name);
   if (settings.names_file(name)) {
@@ -25,11 +21,13 @@ std::string spell_given(const Settings& settings, std::string_view name) {
   return text + '\n';
 }
 
-std::string spell_given(const Settings& settings) {
+std::string spell_given(const Settings& settings, bool only_shaping = false) {
   std::set<std::string_view> names;
-  for (const Option& option : settings.options()) names.insert(option.name);
+  for (const Option& option : settings.options()) {
+    if (option.shapes_results || !only_shaping) names.insert(option.name);
+  }
   std::string text;
-  for (const std::string_view name : names) text += spell_given(settings, name);
+  for (const std::string_view name : names) text += spell_option(settings, name);
   return text;
 }
 
@@ -37,11 +35,11 @@ std::string spell_given(const Settings& settings) {
 
 StartLine describe_start(const Batch& batch) {
   const Job& job = batch.job;
-  std::string text;
-  for (const std::string_view name : kDecidingOptions) text += spell_given(job.settings, name);
+  std::string text = spell_given(job.settings, true);
   for (const JobStage& stage : job.stages) {
     text +=
         fmt::format("[{} {}]\n{}", stage.stage->name, stage.from ? *stage.from + 1 : 0, spell_given(stage.settings));
+    for (const From other : stage.also_from) text += fmt::format("{}\n", other ? *other + 1 : 0);
   }
   for (const Output& output : batch.checked.outputs) {
     const std::string name = output.is_stream() ? "" : batch.journal->relative(output.describe());

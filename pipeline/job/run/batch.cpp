@@ -7,6 +7,7 @@
 #include "pipeline/job/inputs/own_outputs.h"
 #include "pipeline/job/outputs/staged_file.h"
 #include "pipeline/job/run/faults.h"
+#include "pipeline/job/spec/links.h"
 
 namespace sigmill {
 namespace {
@@ -24,7 +25,7 @@ std::optional<std::filesystem::path> report_of(const Settings& settings) {
 }
 
 /// All that a job reads but its inputs.
-std::vector<std::string> side_files_of(const Job& job) {
+std::vector<std::string> other_files_of(const Job& job) {
   std::vector<std::string> paths;
   if (!job.file.empty()) paths.push_back(job.file);
   if (job.settings.has("files-from")) paths.push_back(job.settings.text("files-from"));
@@ -37,7 +38,7 @@ std::vector<std::string> side_files_of(const Job& job) {
 }
 
 [[noreturn]] void refuse_to_shard(const JobStage& joining) {
-  throw UsageError(joining.where() + ": over files it needs all inputs at once, so it cannot run in shards");
+  throw UsageError(joining.where() + ": it needs all inputs at once, so it cannot run in shards");
 }
 
 void expect_mergeable(const Batch& batch) {
@@ -46,6 +47,20 @@ void expect_mergeable(const Batch& batch) {
     throw UsageError(fmt::format("what shards write to {} cannot be merged; name a file with -o", output.describe()));
   }
   if (!batch.journal) throw UsageError("this job writes no file, so its shards leave nothing to merge");
+}
+
+/// A side file is read anew for each input, and a pipe can be read once.
+void expect_side_files_last(const Batch& batch) {
+  const auto is_standard_input = [](const auto& file) { return file.path == "-"; };
+  const auto readers = std::ranges::count_if(batch.checked.side_files, is_standard_input) +
+                       std::ranges::count_if(batch.inputs.entries, is_standard_input) +
+                       std::ranges::count_if(batch.frames, is_standard_input);
+  for (const SideFileName& file : batch.checked.side_files) {
+    if (file.path == "-" && readers > 1) throw UsageError("standard input can be read only once");
+    if (!is_stream(file.path) || (batch.inputs.entries.size() < 2 && batch.checked.together.empty())) continue;
+    throw UsageError(
+        fmt::format("--{} {} would be read more than once; save it as a file first", file.option, file.path));
+  }
 }
 
 }  // namespace
@@ -64,6 +79,7 @@ Batch::Batch(const Job& given)
   if (const auto joining = std::ranges::find_if(job.stages, &JobStage::joins_files); joining != job.stages.end()) {
     join_inputs(*joining);
   }
+  expect_side_files_last(*this);
   std::vector<std::filesystem::path> run_files;
   for (std::size_t index = 0; index < checked.outputs.size(); ++index) {
     if (!inputs.many || !checked.outputs[index].can_be_shared()) continue;
@@ -81,32 +97,39 @@ Batch::Batch(const Job& given)
   };
   paged = !tables.empty() && std::ranges::any_of(job.stages, takes_images) &&
           std::ranges::any_of(inputs.entries, std::bind_front(&Batch::has_pages, this));
-  std::vector<std::string> side_files = side_files_of(job);
-  for (const InputEntry& frame : frames) side_files.push_back(frame.path);
+  std::vector<std::string> also_read = other_files_of(job);
+  for (const InputEntry& frame : frames) also_read.push_back(frame.path);
   try {
-    claims.claim_forecasts(side_files, run_files);
+    claims.claim_forecasts(also_read, run_files);
   } catch (const Error&) {
     // Only now is it worth opening every file: the clash may be between a.tif and the a.txt beside it.
     inputs.skipped +=
         std::erase_if(inputs.entries, [&](const auto& entry) { return entry.found && !is_usable(entry); });
-    as_usage("", [&] { claims.claim_forecasts(side_files, run_files); });
+    as_usage("", [&] { claims.claim_forecasts(also_read, run_files); });
   }
 }
 
 void Batch::join_inputs(const JobStage& joining) {
   if (shard || merged_shards > 0) refuse_to_shard(joining);
   for (const Output& output : checked.outputs) {
-    From stage = output.stage();
-    while (stage && !job.stages[*stage].joins_files()) stage = job.stages[*stage].from;
-    if (stage) continue;
+    const auto is_joined_above = [&](const JobStage& stage) {
+      return stage.joins_files() && depends_on(job, output.stage(), &stage - job.stages.data());
+    };
+    if (std::ranges::any_of(job.stages, is_joined_above)) continue;
     throw UsageError(
         fmt::format("{}: it makes one result of all inputs, and {} is written for each; run them as two jobs",
                     joining.where(), output.describe()));
   }
   if (!inputs.failures.empty()) throw Error(inputs.failures.front());
   if (report) drop_own_outputs(inputs, {}, {*report}, {});
+  const std::vector<Kind> kinds = joining.traits().joins_files;
+  const auto is_present = [&](Kind kind) {
+    return std::ranges::any_of(inputs.entries,
+                               [&](const auto& entry) { return !is_stream(entry.path) && is_usable(entry, kind); });
+  };
+  const Kind kind = *std::find_if(kinds.begin(), kinds.end() - 1, is_present);
   inputs.skipped +=
-      std::erase_if(inputs.entries, [&](const auto& entry) { return entry.found && !is_usable(entry, Kind::image); });
+      std::erase_if(inputs.entries, [&](const auto& entry) { return entry.found && !is_usable(entry, kind); });
   inputs.many = false;
   if (inputs.entries.size() < 2) return;
   frames = std::exchange(inputs.entries, {});
@@ -125,6 +148,10 @@ std::string Batch::name_of_input(std::size_t index) const {
 
 std::unique_ptr<Reader> Batch::open_input(std::size_t index, const ReadOptions& options) const {
   return frames.empty() ? open_reader(InputFile(inputs.entries[index].path), options) : open_joined(frames, options);
+}
+
+std::unique_ptr<Reader> Batch::open_side_file(std::size_t index, const ReadOptions& options) const {
+  return sigmill::open_side_file(checked.side_files[index], options);
 }
 
 /// Files whose names promise one page are not opened for this. One that has more then fails to fit the table.
@@ -162,7 +189,7 @@ void check_shardable(const Job& job) {
     if (!is_stream(path)) return;
     throw UsageError(input_name(path) + " cannot be read on other machines; save it as a file first");
   };
-  std::ranges::for_each(side_files_of(job), expect_file);
+  std::ranges::for_each(other_files_of(job), expect_file);
   for (const JobStage& stage : job.stages) {
     if (stage.joins_files()) refuse_to_shard(stage);
   }

@@ -26,6 +26,7 @@ class Batch {
   /// How messages name an input, and its reader.
   std::string name_of_input(std::size_t index) const;
   std::unique_ptr<Reader> open_input(std::size_t index, const ReadOptions& options) const;
+  std::unique_ptr<Reader> open_side_file(std::size_t index, const ReadOptions& options) const;
 
   /// A run over several inputs that writes files keeps a journal, and so does every shard.
   bool keeps_journal() const { return journal && (inputs.entries.size() > 1 || shard || merged_shards > 0); }

@@ -1,4 +1,5 @@
 // --dry-run: all that a run would decide from its inputs' headers.
+#include "pipeline/graph/demand.h"
 #include "pipeline/job/journal/job_checksum.h"
 #include "pipeline/job/journal/past_runs.h"
 #include "pipeline/job/outputs/segment_writer.h"
@@ -9,20 +10,33 @@
 namespace sigmill {
 namespace {
 
+Plans bind_stages(const Batch& batch, const Header& input, std::string& refusing) {
+  const Graph& graph = batch.checked.graph;
+  std::vector<Header> headers = {input};
+  for (std::size_t file = 0; file < batch.checked.side_files.size(); ++file) {
+    headers.push_back(batch.open_side_file(file, batch.read_options)->next_item().value());
+  }
+  std::size_t stage = 0;
+  const auto bind = [&](const Layouts& inputs) {
+    refusing = batch.job.stages[stage].name + ": ";
+    return std::make_shared<BoundPlan>(inputs, graph.stages[stage].binder(inputs));
+  };
+  Plans plans = bind_graph(graph, headers, bind, stage);
+  refusing.clear();
+  return plans;
+}
+
 /// Of the first page. `stage` is left at the one that refused the input, if any did.
 std::vector<std::string> dry_run_input(Batch& batch, std::size_t index, std::string& stage) {
   const InputEntry& input = batch.inputs.entries[index];
   std::optional<Header> header;
-  std::vector<Layout> layouts;
+  Plans plans;
   // Reading a pipe's header would use it up.
-  if (std::ranges::none_of(batch.files_read(index), is_stream, &InputEntry::path)) {
+  if (std::ranges::none_of(batch.files_read(index), is_stream, &InputEntry::path) &&
+      std::ranges::none_of(batch.checked.side_files, is_stream, &SideFileName::path)) {
     header = batch.open_input(index, batch.read_options)->next_item();
     if (!header) throw Error("it holds no data");
-    for (const Graph::Stage& node : batch.checked.graph.stages) {
-      stage = batch.job.stages[layouts.size()].name + ": ";
-      layouts.push_back(node.binder(node.from ? layouts[*node.from] : header->layout).output);
-    }
-    stage.clear();
+    plans = bind_stages(batch, *header, stage);
   }
   std::vector<std::string> names;
   for (const Output& output : batch.checked.outputs) {
@@ -32,8 +46,9 @@ std::vector<std::string> dry_run_input(Batch& batch, std::size_t index, std::str
     if (table < batch.tables.size()) {
       path = batch.table_path(table, batch.shard);
     } else if (header) {
-      header->layout = layouts[output.stage()];
-      if (std::ranges::any_of(batch.job.stages, &JobStage::joins_pages)) header->pages = 1;
+      header->layout = plans[output.stage()]->plan().output;
+      header->pages = count_pages(header->layout.page_axes);
+      if (plans[output.stage()]->plan().provisional) header->pages *= std::ssize(batch.files_read(index));
       Format format = output.format_for(*header);
       const std::int64_t pages = has_segments(header->layout) ? 2 : header->pages;
       format.pages = format.pages && !has_segments(header->layout);

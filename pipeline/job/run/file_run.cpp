@@ -31,6 +31,14 @@ class FileRun : public InputRun {
     return batch_.open_input(index_, options);
   }
 
+  std::unique_ptr<Reader> open_side_file(std::size_t index, const Executor& executor) override {
+    const Place place{Place::Part::stage, batch_.checked.side_files[index].stage};
+    ReadOptions options = batch_.read_options;
+    options.executor = executor;
+    options.notify = [this, place](const std::string& text) { say(Severity::notice, place, text); };
+    return batch_.open_side_file(index, options);
+  }
+
   std::unique_ptr<Writer> open_output(std::size_t index, const Executor& executor) override {
     if (const std::size_t table = std::ranges::find(batch_.tables, index) - batch_.tables.begin();
         table < tables_.size()) {
@@ -59,6 +67,7 @@ class FileRun : public InputRun {
 
   void done(const std::optional<Failure>& given) override {
     const std::optional<Failure> failure = given ? given : commit();
+    const bool ends_run = failure && (is_a<ClosedPipe>(failure->error) || is_a<Stopped>(failure->error));
     if (failure) {
       const bool skipped = input_.found && is_unsuitable(failure->error);
       result_.state = skipped ? InputState::skipped : InputState::failed;
@@ -70,7 +79,7 @@ class FileRun : public InputRun {
     }
     written_.clear();
     result_.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - started_).count();
-    take_(std::move(result_), failure && is_a<ClosedPipe>(failure->error) ? failure->error : nullptr);
+    take_(std::move(result_), ends_run ? failure->error : nullptr);
   }
 
  private:

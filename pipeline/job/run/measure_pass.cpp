@@ -2,6 +2,7 @@
 
 #include "pipeline/job/outputs/staged_file.h"
 #include "pipeline/job/run/faults.h"
+#include "pipeline/job/spec/links.h"
 #include "pipeline/stages/together.h"
 
 namespace sigmill {
@@ -24,6 +25,9 @@ class SilentRun : public InputRun {
     options.executor = executor;
     return batch_.open_input(index_, options);
   }
+  std::unique_ptr<Reader> open_side_file(std::size_t index, const Executor& /*executor*/) override {
+    return batch_.open_side_file(index, batch_.read_options);
+  }
   std::unique_ptr<Writer> open_output(std::size_t /*output*/, const Executor& /*executor*/) override {
     return std::make_unique<DiscardingWriter>();
   }
@@ -36,20 +40,19 @@ class SilentRun : public InputRun {
   std::size_t index_;
 };
 
-/// The chain from the input to one stage.
-Graph chain_to(const Graph& graph, std::size_t last) {
-  Graph chain;
-  for (From stage = last; stage; stage = graph.stages[*stage].from) {
-    chain.stages.insert(chain.stages.begin(), {std::nullopt, graph.stages[*stage].binder});
+/// The graph with `last` as its only output, in which the stages that this does not depend on do nothing.
+Graph graph_up_to(const Batch& batch, std::size_t last) {
+  Graph graph{.stages = batch.checked.graph.stages, .outputs = {last}};
+  for (std::size_t stage = 0; stage < graph.stages.size(); ++stage) {
+    if (!depends_on(batch.job, last, stage))
+      graph.stages[stage] = {.binder = [](const Layout& input) { return Plan{input}; }};
   }
-  for (std::size_t i = 1; i < chain.stages.size(); ++i) chain.stages[i].from = i - 1;
-  chain.outputs = {chain.stages.size() - 1};
-  return chain;
+  return graph;
 }
 
 }  // namespace
 
-void measure_together(const Batch& batch) {
+void measure_together(const Batch& batch, const std::stop_token& stop) {
   for (const auto& [stage, together] : batch.checked.together) {
     for (const InputEntry& input : batch.frames.empty() ? batch.inputs.entries : batch.frames) {
       if (!is_stream(input.path)) continue;
@@ -61,7 +64,8 @@ void measure_together(const Batch& batch) {
       if (started == batch.inputs.entries.size()) return nullptr;
       return std::make_unique<SilentRun>(batch, started++);
     };
-    run_graph(chain_to(batch.checked.graph, stage), next, resources_of(batch.job.settings));
+    run_graph(graph_up_to(batch, stage), next, resources_of(batch.job.settings, stop));
+    if (stop.stop_requested()) throw Stopped();
     together->round = Together::Round::applying;
   }
 }

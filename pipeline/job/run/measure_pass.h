@@ -5,8 +5,8 @@
 
 namespace sigmill {
 
-/// Sends the inputs as far as each stage that has --together, and writes nothing. An input that fails is passed over,
+/// Sends the inputs as far as each stage that measures first, and writes nothing. An input that fails is passed over,
 /// and fails again in the run itself. Throws UsageError for an input that cannot be read twice.
-void measure_together(const Batch& batch);
+void measure_together(const Batch& batch, const std::stop_token& stop = {});
 
 }  // namespace sigmill

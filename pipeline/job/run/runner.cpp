@@ -182,7 +182,7 @@ void Run::finish() {
 Summary Run::run() {
   const Job& job = batch_.job;
   summary_ = Summary::before(batch_);
-  measure_together(batch_);
+  measure_together(batch_, watcher_.stop);
   if (batch_.keeps_journal()) {
     open_journal();
   } else {
@@ -193,8 +193,9 @@ Summary Run::run() {
   stopping_ = summary_.failed > 0 && job.settings.flag("fail-fast") && batch_.merged_shards == 0;
 
   watcher_.progress(summary_);
-  run_graph(batch_.checked.graph, [this] { return next_input_run(); }, resources_of(job.settings));
+  run_graph(batch_.checked.graph, [this] { return next_input_run(); }, resources_of(job.settings, watcher_.stop));
   if (fatal_) std::rethrow_exception(fatal_);
+  if (summary_.pending > 0 && watcher_.stop.stop_requested()) throw Stopped();
   finish();
   // Most of what a scan found may have turned out to be no input.
   const bool needless = summary_.done + summary_.recalled == 0 ||

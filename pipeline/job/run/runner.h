@@ -12,9 +12,10 @@ using Log = std::function<void(Severity, const std::string& line)>;
 struct Watcher {
   Log log;
   std::function<void(const Summary&)> progress;  ///< At the start, and after each input.
+  std::stop_token stop;  ///< Ends the run with Stopped. The inputs in flight leave nothing, and it can be resumed.
 };
 
-/// Throws UsageError before anything is written, ClosedPipe, or Error for a fault that ends the whole run.
+/// Throws UsageError before anything is written, ClosedPipe, Stopped, or Error for a fault that ends the whole run.
 Summary run_job(const Job& job, const Watcher& watcher);
 
 /// --dry-run: reads only headers, and gives `planned` each input with the names that its outputs would have, or with

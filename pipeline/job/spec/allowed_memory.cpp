@@ -32,6 +32,7 @@ std::uint64_t allowed_memory() {
     const std::string root = unified ? "/sys/fs/cgroup" : "/sys/fs/cgroup/memory";
     for (std::string group = line.substr(line.find(':', line.find(':') + 1) + 1);; group.erase(group.rfind('/'))) {
       std::ifstream file(root + group + (unified ? "/memory.max" : "/memory.limit_in_bytes"));
+      file.imbue(std::locale::classic());
       if (std::uint64_t limit = 0; file >> limit) allowed = std::min(allowed, limit);
       if (group.find('/') == std::string::npos) break;
     }

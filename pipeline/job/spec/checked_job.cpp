@@ -19,16 +19,31 @@ std::vector<Kind> kinds_given(const Stage& stage, const std::vector<Kind>& offer
   return given;
 }
 
-/// A stage's flag with the name of a format, such as --bed, is short for --format.
-void apply_format_flags(const Settings& stage, Settings& writing) {
-  for (const Option& option : stage.options()) {
-    const Format* format = find_format(option.name);
-    if (format == nullptr || option.type != OptionType::flag || !stage.flag(option.name)) continue;
-    if (writing.has("format") && find_format(writing.text("format")) != format) {
-      fail("--{} and the format {} are both asked for; choose one", option.name, writing.text("format"));
+void apply_asked_formats(const Traits& traits, Settings& writing) {
+  for (const std::string_view format : traits.asked_formats) {
+    if (writing.has("format") && find_format(writing.text("format")) != find_format(format)) {
+      fail("--{} and the format {} are both asked for; choose one", format, writing.text("format"));
     }
-    writing.set("format", std::string(option.name));
+    writing.set("format", std::string(format));
   }
+}
+
+/// In the order of the stage's options.
+std::vector<OtherInput> other_inputs(const JobStage& stage, std::size_t index, std::vector<SideFileName>& files) {
+  std::vector<OtherInput> others;
+  auto linked = stage.also_from.begin();
+  for (const Option& option : stage.settings.options()) {
+    if (option.type != OptionType::operand || !stage.settings.has(option.name)) continue;
+    const auto& operand = stage.settings.get<Operand>(option.name);
+    if (operand.kind == Operand::Kind::stage) others.emplace_back(*linked++);
+    if (operand.kind != Operand::Kind::file) continue;
+    if (std::error_code ignored; operand.name != "-" && !std::filesystem::exists(operand.name, ignored)) {
+      fail("--{} {}: there is no such file, and no stage of that name", option.name, operand.name);
+    }
+    others.emplace_back(SideFile{files.size()});
+    files.push_back({index, std::string(option.name), operand.name});
+  }
+  return others;
 }
 
 /// A format that holds no spectrum, or that draws, takes only the tables that were made for it.
@@ -36,8 +51,7 @@ void expect_table_fits(const JobStage& stage, const Format& format) {
   const auto holds = [&](Kind kind) { return std::ranges::count(format.holds, kind) > 0; };
   if (holds(Kind::spectrum) && !holds(Kind::image)) return;
   std::vector<std::string_view> names = {"tsv", "csv", "json", "jsonl"};
-  const bool counts = stage.settings.find("count") != nullptr && stage.settings.flag("count");
-  if (!counts) std::ranges::copy(stage.stage->table_formats, std::back_inserter(names));
+  std::ranges::copy(stage.traits().table_formats, std::back_inserter(names));
   if (std::ranges::count(names, format.name) > 0) return;
   fail("its table cannot be written as {}; use one of {}", format.name, fmt::join(names, ", "));
 }
@@ -55,10 +69,13 @@ CheckedJob check_stages(const Job& job) {
       Settings settings = stage.settings;
       settings.precision = job.settings.choice<Precision>("precision");
       settings.memory_bytes = resources_of(job.settings).memory_bytes;
-      if (settings.find("together") != nullptr && settings.flag("together")) {
+      if (stage.traits().measures_first) {
         settings.together = checked.together[checked.graph.stages.size()] = std::make_shared<Together>();
       }
-      checked.graph.stages.push_back({stage.from, configure_stage(*stage.stage, settings)});
+      load_option_files(settings);
+      const Binder binder = configure_stage(*stage.stage, settings);
+      checked.graph.stages.push_back(
+          {stage.from, binder, other_inputs(stage, checked.graph.stages.size(), checked.side_files)});
     });
   }
   return checked;
@@ -68,11 +85,13 @@ CheckedJob check_job(const Job& job) {
   CheckedJob checked = check_stages(job);
   for (std::size_t index = 0; index < job.stages.size(); ++index) {
     const JobStage& stage = job.stages[index];
-    const bool feeds = std::ranges::find(job.stages, From(index), &JobStage::from) != job.stages.end();
+    const bool feeds = std::ranges::any_of(job.stages, [&](const JobStage& other) {
+      return other.from == index || std::ranges::count(other.also_from, From(index)) > 0;
+    });
     if (feeds && !stage.output) continue;
     as_usage(stage.where(), [&] {
       Settings writing = writing_of(job, index);
-      apply_format_flags(stage.settings, writing);
+      apply_asked_formats(stage.traits(), writing);
       const Output output(index, stage.output, writing, checked.gives[index]);
       if (checked.gives[index] == std::vector{Kind::table}) expect_table_fits(stage, *output.fixed_format());
       for (const Output& other : checked.outputs) {

@@ -60,36 +60,46 @@ const std::vector<Option>& run_options() {
          .type = OptionType::choice,
          .help = "auto is single for 8-bit, 16-bit and float32 data, and double for deeper",
          .default_value = "auto",
-         .choices = {"auto", "single", "double"}},
+         .choices = {"auto", "single", "double"},
+         .shapes_results = true},
         {.name = "quiet", .letter = 'q', .help = "Print errors only"},
         {.name = "verbose", .letter = 'v', .help = "Tell the method that each stage chose"},
         {.name = "as",
          .type = OptionType::choice,
          .help = "Read inputs as this kind, where their content allows several",
-         .choices = {"signal", "image", "pages", "sequence"}},
+         .choices = {"signal", "image", "pages", "sequence"},
+         .shapes_results = true},
         {.name = "axes",
-         .type = OptionType::text,
-         .help = "Name the axes of a .npy or of plain pages, with letters from tzcyx, as in zyx"},
-        {.name = "alpha", .help = "The last channel of a .npy is alpha, and weights the others"},
+         .type = OptionType::axes,
+         .help = "Name the axes of a .npy or of plain pages, with letters from tzcyx, as in zyx",
+         .shapes_results = true},
+        {.name = "alpha",
+         .help = "The last channel of a .npy is alpha, and weights the others",
+         .shapes_results = true},
         {.name = "rate",
          .type = OptionType::number,
          .help = "The sample rate of signals whose file has none",
          .unit = "Hz",
-         .min = 1e-15},
+         .min = 1e-15,
+         .shapes_results = true},
         {.name = "columns",
          .type = OptionType::texts,
-         .help = "The columns of a series to filter, by name or number; by default, numbers other than the time"},
+         .help = "The columns of a series to filter, by name or number; by default, numbers other than the time",
+         .shapes_results = true},
         {.name = "delimiter",
          .type = OptionType::text,
-         .help = "Between the cells of a series: a character, comma, semicolon, tab, space or none"},
+         .help = "Between the cells of a series: a character, comma, semicolon, tab, space or none",
+         .shapes_results = true},
         {.name = "decimal",
          .type = OptionType::choice,
          .help = "The decimal mark of a series",
-         .choices = {"point=.", "comma=,"}},
+         .choices = {"point=.", "comma=,"},
+         .shapes_results = true},
         {.name = "header",
          .type = OptionType::choice,
          .help = "Whether a line of names heads a series",
-         .choices = {"yes", "no"}},
+         .choices = {"yes", "no"},
+         .shapes_results = true},
     };
     all.insert(all.end(), output_options().begin(), output_options().end());
     return all;
@@ -110,10 +120,11 @@ Settings writing_of(const Job& job, std::size_t stage) {
   return writing;
 }
 
-Resources resources_of(const Settings& settings) {
+Resources resources_of(const Settings& settings, std::stop_token stop) {
   return {
       settings.has("threads") ? static_cast<std::size_t>(settings.integer("threads")) : available_threads(),
-      settings.has("max-memory") ? static_cast<std::uint64_t>(settings.integer("max-memory")) : allowed_memory() / 2};
+      settings.has("max-memory") ? static_cast<std::uint64_t>(settings.integer("max-memory")) : allowed_memory() / 2,
+      std::move(stop)};
 }
 
 ReadOptions read_options_of(const Settings& settings) {

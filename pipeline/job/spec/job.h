@@ -1,4 +1,4 @@
-// A job as the user gave it, on the command line or in a job file: inputs, a tree of stages, and outputs.
+// A job as the user gave it, on the command line or in a job file: inputs, a graph of stages, and outputs.
 #pragma once
 
 #include <filesystem>
@@ -44,19 +44,21 @@ struct Located {
 };
 
 struct JobStage {
-  explicit JobStage(const Stage& used) : stage(&used), name(used.name), settings(used.options) {}
+  explicit JobStage(const Stage& used) : stage(&used), name(used.name), settings(used.options) {
+    settings.along = used.along;
+  }
 
   const Stage* stage;
   std::string name;
   From from;
+  std::vector<From> also_from;  ///< The stages that its options name, once the job is linked.
   Settings settings;
   std::optional<Located> output;
   Settings writing{output_options()};
   std::string origin;  ///< "job.toml:7:1", or empty on the command line.
 
-  /// It makes one item of all pages, or even of all inputs.
-  bool joins_pages() const { return settings.find("over") != nullptr; }
-  bool joins_files() const { return joins_pages() && settings.text("over") == "files"; }
+  Traits traits() const { return stage->traits(settings); }
+  bool joins_files() const { return !traits().joins_files.empty(); }
 
   /// How a message about this stage starts.
   std::string where() const { return origin.empty() ? name : origin + ": " + name; }
@@ -75,6 +77,9 @@ inline constexpr std::size_t kMaxStages = 1024;
 /// Throws UsageError with the file, line and column.
 Job read_job_file(const std::filesystem::path& path);
 
+/// Settles which operands name stages and which name files. Throws UsageError for a stage that is not above.
+void link_stages(Job& job);
+
 /// The stage of that name, or an Error that suggests one.
 const Stage& expect_stage(const std::string& name);
 
@@ -82,7 +87,7 @@ const Stage& expect_stage(const std::string& name);
 Settings writing_of(const Job& job, std::size_t stage);
 
 /// What the run options mean to the engine and to readers.
-Resources resources_of(const Settings& settings);
+Resources resources_of(const Settings& settings, std::stop_token stop = {});
 ReadOptions read_options_of(const Settings& settings);
 
 }  // namespace sigmill

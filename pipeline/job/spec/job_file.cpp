@@ -8,7 +8,8 @@
 #include "io/data/characters.h"
 #include "io/data/file.h"
 #include "io/data/text.h"
-#include "pipeline/job/spec/job.h"
+#include "pipeline/job/spec/links.h"
+#include "pipeline/options/parse.h"
 #include "pipeline/options/spelling.h"
 
 namespace sigmill {
@@ -57,6 +58,13 @@ std::string rows_of_numbers(const toml::array& list, char separator) {
     text += numbers_of(*row.as_array(), separator);
   }
   return text;
+}
+
+/// [1, "5-20", "DAPI"] as "1,5-20,DAPI".
+std::string picks_of(const toml::array& list) {
+  std::vector<std::string> picks;
+  for (const toml::node& element : list) picks.push_back(element.is_number() ? number_of(element) : text_of(element));
+  return fmt::format("{}", fmt::join(picks, ","));
 }
 
 std::vector<std::string> texts_of(const toml::node& node) {
@@ -133,6 +141,7 @@ class JobFileReader {
       }
     });
     if (job_.stages.empty()) throw UsageError(file_ + ": it has no stage; add [[stage]], and below it use = \"NAME\"");
+    link();
     JobStage& last = job_.stages.back();
     if (output && last.output) throw UsageError(last.where() + ": it has an output, and so has the top of the file");
     if (output) last.output = output;
@@ -182,7 +191,7 @@ class JobFileReader {
                      stage.name = text_of(value);
                      if (stage.name.empty() || stage.name == "input") fail("a stage cannot be called '{}'", stage.name);
                    } else if (key == "from") {
-                     stage.from = find_earlier(text_of(value));
+                     links_.push_back({job_.stages.size(), text_of(value), at(value.source()) + ": from"});
                    } else if (key == "output") {
                      stage.output = {text_of(value), folder_};
                    } else if (key != "use") {
@@ -192,14 +201,23 @@ class JobFileReader {
     job_.stages.push_back(std::move(stage));
   }
 
-  From find_earlier(const std::string& name) const {
-    if (name == "input") return std::nullopt;
-    std::vector<std::string_view> names = names_of(job_.stages);
-    const auto count = std::ranges::count(names, name);
-    if (count == 1) return std::ranges::find(names, name) - names.begin();
-    if (count > 1) fail("{} stages are called '{}'; tell them apart with name = \"...\"", count, name);
-    names.emplace_back("input");
-    fail("no stage above is called '{}'{}", name, did_you_mean(name, names));
+  /// Every stage's name is known by now, so that a cycle can be told from a misspelling.
+  void link() {
+    for (const Link& link : links_) {
+      const auto named = std::ranges::find(job_.stages, link.name, &JobStage::name);
+      job_.stages[link.stage].from = named != job_.stages.end() ? From(named - job_.stages.begin()) : std::nullopt;
+    }
+    for (const Link& link : links_) {
+      job_.stages[link.stage].from = as_usage(link.where, [&] { return find_source(job_, link.stage, link.name); });
+    }
+    link_stages(job_);
+    for (JobStage& stage : job_.stages) {
+      for (const Option& option : stage.settings.options()) {
+        if (option.type != OptionType::operand || !stage.settings.names_file(option.name)) continue;
+        const Located file{stage.settings.text(option.name), folder_};
+        stage.settings.assign(option.name, Operand{.kind = Operand::Kind::file, .name = file.path()});
+      }
+    }
   }
 
   /// Spells the value as the command line would, so that one parser checks both.
@@ -219,8 +237,9 @@ class JobFileReader {
       default:
         if (value.is_number()) return settings.set(key, number_of(value));
         if (value.is_array()) {
-          if (type == OptionType::choice || type == OptionType::bytes)
+          if (type == OptionType::choice || type == OptionType::bytes || type == OptionType::operand)
             fail("one value is needed here, and this is a list");
+          if (type == OptionType::selection) return settings.set(key, picks_of(*value.as_array()));
           const bool sides = type == OptionType::size || type == OptionType::extent;
           return settings.set(key, rows_of_numbers(*value.as_array(), sides ? 'x' : ','));
         }
@@ -229,6 +248,14 @@ class JobFileReader {
     }
   }
 
+  /// A key `from`.
+  struct Link {
+    std::size_t stage;
+    std::string name;
+    std::string where;
+  };
+
+  std::vector<Link> links_;
   std::string file_;
   std::filesystem::path folder_;
   Job job_;

@@ -1,5 +1,5 @@
 // The stage that changes nothing, so that the reader and the writer alone convert a file.
-#include "pipeline/stages/stage.h"
+#include "pipeline/stages/common.h"
 
 namespace sigmill {
 
@@ -9,6 +9,7 @@ Stage convert_stage() {
           .details = "The values pass unchanged. The output's name or --format picks the format.",
           .example = "convert take.wav -o take.flac",
           .takes = {Kind::signal, Kind::image, Kind::spectrum},
+          .also_takes = every_type(),
           .reference = "its input",
           .configure = [](const Settings&) -> Binder {
             return [](const Layout& input) { return Plan{.output = input, .method = "unchanged"}; };

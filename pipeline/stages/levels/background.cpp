@@ -14,8 +14,9 @@ Plan plan_estimate(const Settings& settings, const Layout& input) {
     return plan_inner(settings.text("using"), settings, input);
   const Extent<std::int64_t> size = settings.size("size", input);
   const auto sigma = [](std::int64_t side) { return static_cast<double>(std::max<std::int64_t>(side - 1, 1)) / 6; };
-  const std::string across = input.kind == Kind::image ? fmt::format("{}x", sigma(size.width)) : "";
-  return plan_inner("gaussian", settings, input, {{"sigma", fmt::format("{}{}", across, sigma(size.height))}});
+  Size sigmas{{sigma(size.width)}};
+  if (size.width != size.height && input.kind == Kind::image) sigmas.sides.push_back(sigma(size.height));
+  return plan_inner("gaussian", settings, input, {{"sigma", sigmas}});
 }
 
 /// White is 255 in one and 65535 in the other, so their difference would mean nothing.
@@ -24,16 +25,6 @@ void expect_same_white(std::string_view option, const Matrix* frame, const Layou
   if (std::min(frame->depth, input.depth) != Depth::u8 || std::max(frame->depth, input.depth) != Depth::u16) return;
   fail("--{} has {} bits, and this image has {}; convert it with --depth {}", option, bits_of(frame->depth),
        bits_of(input.depth), bits_of(input.depth));
-}
-
-std::shared_ptr<const Matrix> recorded_frame(const Settings& settings, std::string_view option) {
-  if (!settings.has(option)) return nullptr;
-  const std::string source = settings.text(option);
-  try {
-    return std::make_shared<Matrix>(read_frame(source, SIZE_MAX / sizeof(double), settings.memory_bytes));
-  } catch (const Error& error) {
-    fail("--{} {}: {}", option, source, error.what());
-  }
 }
 
 Binder configure_background(const Settings& settings) {
@@ -45,8 +36,7 @@ Binder configure_background(const Settings& settings) {
   }
   if (settings.has("sigma") && settings.text("using") != "gaussian") fail("--sigma is for --using gaussian");
   if (settings.flag("divide") && recorded && !settings.has("flat")) fail("--divide needs --flat beside --dark");
-  return [=, frames =
-                 Calibration{recorded_frame(settings, "flat"), recorded_frame(settings, "dark")}](const Layout& input) {
+  return [=, frames = Calibration{settings.matrix("flat"), settings.matrix("dark")}](const Layout& input) {
     expect_real(input);
     expect_same_white("dark", frames.dark.get(), input);
     if (frames.dark || !settings.flag("divide")) expect_same_white("flat", frames.flat.get(), input);
@@ -71,6 +61,7 @@ Stage background_stage() {
           "where the format allows, as TIFF and WAV do; PNG keeps the input's levels, and clips what falls below 0.",
       .example = "background --size 51 cells.tif -o flat.tif",
       .takes = {Kind::signal, Kind::image},
+      .along = {AxisName::t, AxisName::y, AxisName::x, AxisName::frequency},
       .reference = "that arithmetic on the median or gaussian stage's reference",
       .tolerance = {.levels = 1, .relative_single = 1e-3, .relative_double = 1e-10},
       .options = {{.name = "size",
@@ -83,8 +74,14 @@ Stage background_stage() {
                    .choices = {"median", "gaussian"}},
                   {.name = "sigma", .type = OptionType::extent, .help = "For gaussian; by default (size − 1) / 6"},
                   border_option("", "What lies past the edges; by default as for that stage"),
-                  {.name = "flat", .type = OptionType::matrix, .help = "A frame of even light, of the input's size"},
-                  {.name = "dark", .type = OptionType::matrix, .help = "A frame without light, of the input's size"},
+                  {.name = "flat",
+                   .type = OptionType::matrix,
+                   .help = "A frame of even light, of the input's size",
+                   .matrix_use = MatrixUse::frame},
+                  {.name = "dark",
+                   .type = OptionType::matrix,
+                   .help = "A frame without light, of the input's size",
+                   .matrix_use = MatrixUse::frame},
                   {.name = "divide", .help = "Divide by the background, and keep its mean level"}},
       .configure = configure_background};
 }

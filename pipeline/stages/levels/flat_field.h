@@ -1,7 +1,7 @@
 // The arithmetic of the background stage, wherever its background comes from.
 #pragma once
 
-#include "pipeline/stages/matrix.h"
+#include "pipeline/options/matrix.h"
 #include "pipeline/stages/stage.h"
 
 namespace sigmill {

@@ -6,18 +6,15 @@ namespace sigmill {
 namespace {
 
 Plan plan_gain(double factor, const Layout& output) {
-  const std::int64_t block = block_rows(output.row_bytes(), 0);
-  const auto run = [=](const InputBlock& in, const Executor&) {
+  const auto run = [=](const InputBlock& in) {
     Array out(output.type, in.output().size(), output.width, output.channels);
     visit_float(output.type, [&]<class T>() {
       std::ranges::copy(in.frames<T>(), out.samples<T>().begin());
       scale_but_alpha(out.samples<T>(), factor, output);
     });
-    return Chunk(std::move(out));
+    return out;
   };
-  return {.output = output,
-          .steps = {Map{.block = block, .bytes = 2 * block * output.row_bytes(), .run = run}},
-          .method = fmt::format("times {:g}", factor)};
+  return {.output = output, .steps = {row_by_row(output, run)}, .method = fmt::format("times {:g}", factor)};
 }
 
 }  // namespace
@@ -31,11 +28,11 @@ Stage gain_stage() {
           .reference = "the product",
           .tolerance = {.relative_single = 2e-7, .relative_double = 1e-15},
           .options = {{.name = "by",
-                       .type = OptionType::text,
+                       .type = OptionType::level,
                        .help = "A factor such as 0.5, or decibels such as -6dB",
                        .required = true}},
           .configure = [](const Settings& settings) -> Binder {
-            return [settings, factor = parse_level("by", settings.text("by")).factor](const Layout& input) {
+            return [settings, factor = settings.get<Level>("by").factor](const Layout& input) {
               return plan_gain(factor, scaled_layout(settings, input));
             };
           }};

@@ -4,20 +4,17 @@
 #include <algorithm>
 #include <span>
 
-#include "pipeline/options/options.h"
+#include "pipeline/stages/common.h"
 
 namespace sigmill {
 
-struct Level {
-  double factor = 1;
-  bool decibels = false;
-};
-
-/// 0.5 or -6dB. Throws Error, with the option's name.
-Level parse_level(std::string_view option, const std::string& text);
-
 /// The layout of the product. Throws Error for complex values.
-Layout scaled_layout(const Settings& settings, Layout layout);
+inline Layout scaled_layout(const Settings& settings, Layout layout) {
+  expect_real(layout);
+  layout.type = settings.working_type(layout);
+  layout.computed = true;
+  return layout;
+}
 
 /// The product is made in double, so that it is rounded once and a huge factor cannot overflow on its own.
 template <class T>

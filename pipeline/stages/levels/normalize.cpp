@@ -4,6 +4,7 @@
 #include "pipeline/graph/spool.h"
 #include "pipeline/stages/common.h"
 #include "pipeline/stages/levels/levels.h"
+#include "pipeline/stages/pages.h"
 #include "pipeline/stages/together.h"
 
 namespace sigmill {
@@ -11,8 +12,9 @@ namespace {
 
 /// The largest finite magnitude outside alpha.
 template <class T>
-double peak_of(const Spool& spool, std::int64_t block) {
+double peak_of(const Spool& spool) {
   const Layout& layout = spool.layout();
+  const std::int64_t block = block_rows(layout.row_samples() * sizeof(T), 0);
   Buffer<T> buffer(block * layout.row_samples());
   T peak = 0;
   for (std::int64_t row = 0; row < *layout.length; row += block) {
@@ -45,49 +47,100 @@ Layout normalized_layout(const Settings& settings, const Layout& input, Level le
   return output;
 }
 
-template <class T>
-void normalize(const std::shared_ptr<Spool>& spool, double target, Together* together, const Layout& output,
-               Emitter& out) {
-  using Round = Together::Round;
-  const Round round = together != nullptr ? together->round : Round::alone;
-  const std::int64_t block = block_rows(output.row_bytes(), 0);
-  const std::size_t group = output.audio ? 0 : output.kind == Kind::image ? 1 : 2;
-  double factor = round == Round::applying ? together->gains[group] : target / peak_of<T>(*spool, block);
-  if (round == Round::measuring) {
-    const std::scoped_lock lock(together->mutex);
-    together->gains[group] = std::min(together->gains[group], factor);
-  }
-  if (!std::isfinite(factor)) {
-    out.notice("every value is zero or missing, so nothing was changed");
-    factor = 1;
-  }
-  out.detail(fmt::format("the gain is {:.6g} ({:+.2f} dB)", factor, 20 * std::log10(factor)));
-  for (std::int64_t row = 0; row < *spool->layout().length; row += block) {
-    const auto scale = [spool, row, block, factor, &output](const Executor&) {
-      Array rows(output.type, std::min(block, *spool->layout().length - row), output.width, output.channels);
-      spool->read(row, rows.samples<T>());
-      scale_but_alpha(rows.samples<T>(), factor, output);
+void scale_item(const std::shared_ptr<Spool>& item, double gain, SampleType type, Emitter& out) {
+  const std::size_t row_bytes = item->layout().row_samples() * size_of(type);
+  const std::int64_t block = block_rows(row_bytes, 0);
+  for (std::int64_t row = 0; row < *item->layout().length; row += block) {
+    const auto scale = [=](const Executor&) {
+      const Layout& layout = item->layout();
+      Array rows(type, std::min(block, *layout.length - row), layout.width, layout.channels);
+      visit_float(type, [&]<class T>() {
+        item->read(row, rows.samples<T>());
+        scale_but_alpha(rows.samples<T>(), gain, layout);
+      });
       return Chunk(std::move(rows));
     };
-    out.defer(scale, 2 * block * output.row_bytes());
+    out.defer(scale, 2 * block * row_bytes);
   }
 }
 
+struct Normalizer {
+  Settings settings;
+
+  Level level_for(const Layout& input) const {
+    if (settings.has("peak")) return settings.get<Level>("peak");
+    return {input.kind == Kind::image ? 1 : std::pow(10, -1.0 / 20), true};
+  }
+
+  /// What would bring this item alone to the level.
+  double gain_for(const Spool& item) const {
+    const Layout& input = item.layout();
+    const Level level = level_for(input);
+    const double peak = visit_float(settings.working_type(input), [&]<class T>() { return peak_of<T>(item); });
+    return level.factor * (level.decibels ? full_scale_of(input) : 1) / peak;
+  }
+
+  double gain_for(const Spools& items) const {
+    using Round = Together::Round;
+    Together* together = settings.together.get();
+    const Layout& input = items.front()->layout();
+    const std::size_t group = input.audio ? 0 : input.kind == Kind::image ? 1 : 2;
+    if (together != nullptr && together->round == Round::applying) return together->gains[group];
+    double gain = HUGE_VAL;
+    for (const auto& item : items) gain = std::min(gain, gain_for(*item));
+    if (together != nullptr && together->round == Round::measuring) {
+      const std::scoped_lock lock(together->mutex);
+      together->gains[group] = std::min(together->gains[group], gain);
+    }
+    return gain;
+  }
+
+  void operator()(const Spools& items, Emitter& out) const {
+    double gain = gain_for(items);
+    if (!std::isfinite(gain)) {
+      out.notice("every value is zero or missing, so nothing was changed");
+      gain = 1;
+    }
+    out.detail(fmt::format("the gain is {:.6g} ({:+.2f} dB)", gain, 20 * std::log10(gain)));
+    for (std::size_t index = 0; index < items.size(); ++index) {
+      out.start_item({&index, 1});
+      scale_item(items[index], gain, settings.working_type(items[index]->layout()), out);
+    }
+  }
+};
+
+enum class NormalizePer { page, file };
+
+Plan plan_normalize(const Normalizer& normalizer, const Layout& input) {
+  const Settings& settings = normalizer.settings;
+  Plan plan{.output = normalized_layout(settings, input, normalizer.level_for(input))};
+  plan.bytes = 4 * block_rows(plan.output.row_bytes(), 0) * plan.output.row_bytes();
+  Whole whole{.run = normalizer};
+  const std::int64_t pages = count_pages(input.page_axes);
+  if (settings.choice<NormalizePer>("per") == NormalizePer::file) {
+    Layout reduced = input;
+    whole.groups = reduce_pages(reduced, {AxisName::t, AxisName::z, AxisName::c, AxisName::page});
+  } else if (pages > 1 && !settings.has("per") && !settings.flag("together")) {
+    plan.notices = {
+        fmt::format("each of the {} pages gets a gain of its own; --per file gives them all the same", pages)};
+  }
+  plan.steps = {whole};
+  return plan;
+}
+
 Binder configure_normalize(const Settings& settings) {
-  const std::optional<Level> peak =
-      settings.has("peak") ? std::optional(parse_level("peak", settings.text("peak"))) : std::nullopt;
-  if (peak && peak->factor <= 0) fail("--peak must be above 0; a level below full scale is written as -6dB");
-  return [=](const Layout& input) {
-    const Level level = peak.value_or(parse_level("peak", input.kind == Kind::image ? "0dB" : "-1dB"));
-    const double target = level.factor * (level.decibels ? full_scale_of(input) : 1);
-    const Layout output = normalized_layout(settings, input, level);
-    const auto run = [=, together = settings.together](const std::vector<std::shared_ptr<Spool>>& items, Emitter& out) {
-      visit_float(output.type, [&]<class T>() { normalize<T>(items.front(), target, together.get(), output, out); });
-    };
-    return Plan{.output = output,
-                .steps = {Whole{.run = run}},
-                .bytes = 4 * block_rows(output.row_bytes(), 0) * output.row_bytes()};
-  };
+  if (settings.has("peak") && settings.get<Level>("peak").factor <= 0) {
+    fail("--peak must be above 0; a level below full scale is written as -6dB");
+  }
+  if (settings.flag("together") && settings.has("per") && settings.choice<NormalizePer>("per") == NormalizePer::page) {
+    fail("--together gives all pages of all inputs one gain; leave out --per page");
+  }
+  return std::bind_front(plan_normalize, Normalizer{settings});
+}
+
+Traits normalize_traits(const Settings& settings) {
+  return {.regroups_pages = settings.choice<NormalizePer>("per") == NormalizePer::file,
+          .measures_first = settings.flag("together")};
 }
 
 }  // namespace
@@ -97,17 +150,24 @@ Stage normalize_stage() {
       .name = "normalize",
       .summary = "Scale so that the largest magnitude reaches a level",
       .details =
-          "All channels get the same gain. Alpha, NaN and infinities are not counted. Decibels are relative to "
+          "All channels of a page get the same gain; those of a hyperstack are pages. Alpha, NaN and infinities are "
+          "not counted. Decibels are relative to "
           "full scale, which is white for an image of integers and else 1. Integers that are brought to 1 or less "
           "become floats. The data waits in memory, or on disk past --max-memory. With --together every input is read "
           "twice, so none may be a pipe.",
       .example = "normalize --peak -3dB --together 'album/*.flac' -o level/",
       .takes = {Kind::signal, Kind::image},
+      .traits = normalize_traits,
       .reference = "each value times the level, over the largest magnitude",
       .tolerance = {.relative_single = 2e-7, .relative_double = 1e-15},
       .options = {{.name = "peak",
-                   .type = OptionType::text,
+                   .type = OptionType::level,
                    .help = "Decibels, or a value in the input's scale; by default -1dB, and full scale for images"},
+                  {.name = "per",
+                   .type = OptionType::choice,
+                   .help = "What gets one gain: each page, or all the pages of a file",
+                   .default_value = "page",
+                   .choices = {"page", "file"}},
                   {.name = "together",
                    .help =
                        "Keep their balance: one gain for all sounds, one for all images, and one for other signals"}},

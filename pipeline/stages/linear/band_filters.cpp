@@ -1,7 +1,6 @@
 // Lowpass, highpass, bandpass and bandstop: linear-phase filters that delay nothing.
 #include "filters/convolution/kaiser.h"
 #include "io/data/text.h"
-#include "pipeline/options/frequency.h"
 #include "pipeline/stages/common.h"
 #include "pipeline/stages/linear/fir.h"
 
@@ -22,7 +21,7 @@ bool has_two_cutoffs(Response response) { return response == Response::bandpass 
 std::vector<double> band_frequencies(const Settings& settings, std::string_view option, bool two) {
   const std::string text = settings.text(option);
   try {
-    std::vector<double> values = parse_frequencies(text);
+    const std::vector<double>& values = settings.numbers(option);
     if (two && values.size() != 2) fail("a band has two edges; give both, as in 300,3.4k");
     if (!two && values.size() != 1) fail("it takes one frequency; write one as in 4000 or 4.5k");
     if (two && values[0] >= values[1]) fail("the first edge must be below the second, as in 300,3.4k");
@@ -100,15 +99,16 @@ Stage band_filter_stage(std::string_view name, std::string_view summary, std::st
               "a sample rate, frequencies are in cycles per sample. A NaN spreads over its own windows only.",
           .example = example,
           .takes = {Kind::signal},
+          .along = {AxisName::t},
           .reference = "scipy.signal.firwin with a Kaiser window, applied in mode same with border zero",
           .tolerance = kFirTolerance,
           .options = {{.name = "cutoff",
-                       .type = OptionType::text,
+                       .type = OptionType::frequencies,
                        .help = has_two_cutoffs(kResponse) ? "The band's two -6 dB points, as in 300,3.4k"
                                                           : "The -6 dB point: 4000, 4k or 4kHz",
                        .required = true},
                       {.name = "transition",
-                       .type = OptionType::text,
+                       .type = OptionType::frequencies,
                        .help = "The width of the slope around a cutoff; by default 10% of the lowest cutoff"},
                       {.name = "attenuation",
                        .type = OptionType::number,

@@ -3,15 +3,13 @@
 #include <memory>
 
 #include "io/data/text.h"
+#include "pipeline/options/matrix.h"
 #include "pipeline/stages/common.h"
 #include "pipeline/stages/end_check.h"
 #include "pipeline/stages/linear/fir.h"
-#include "pipeline/stages/matrix.h"
 
 namespace sigmill {
 namespace {
-
-enum class ConvolveMode { full, same, valid, causal };
 
 /// A kernel for each channel of the matrix. For a signal, the columns of a table are channels too.
 std::vector<Kernel> kernels_of(const Matrix& matrix, Kind kind, const Settings& settings) {
@@ -40,29 +38,13 @@ std::vector<Kernel> kernels_of(const Matrix& matrix, Kind kind, const Settings& 
   return kernels;
 }
 
-Placement place_windows(ConvolveMode mode, std::size_t taps) {
-  const auto margin = static_cast<std::int64_t>(taps) - 1;
-  if (mode == ConvolveMode::full) return {margin, margin};
-  if (mode == ConvolveMode::valid) return {0, -margin};
-  return {mode == ConvolveMode::causal ? margin : (margin + 1) / 2, 0};
-}
-
-/// As in SciPy, mode valid with the larger kernel gives the positions where the input lies wholly inside it.
-void fit_valid(Fir& fir, const Layout& input) {
-  if (input.length.value_or(0) == 0) return;
-  const bool image = input.kind == Kind::image;
-  const std::int64_t width = image ? static_cast<std::int64_t>(input.width) : input.length.value_or(0);
-  const std::int64_t height = image ? input.length.value_or(0) : 1;
-  const std::int64_t spare_across = static_cast<std::int64_t>(fir.shape.width) - width;
-  const std::int64_t spare_down = static_cast<std::int64_t>(fir.shape.height) - height;
-  if (spare_across <= 0 && spare_down <= 0) return;
-  if (spare_across < 0 || spare_down < 0) {
-    fail("neither the {}x{} kernel nor the {}x{} image fits inside the other; use --mode same or full", fir.shape.width,
-         fir.shape.height, width, height);
-  }
-  fir.across = {spare_across, spare_across + 1 - width};
-  fir.down = {spare_down, spare_down + 1 - height};
-  fir.border = Border::zero;
+/// For mode valid.
+void expect_one_inside_other(const KernelShape& kernel, const Layout& image) {
+  const auto across = kernel.width <=> image.width;
+  const auto down = static_cast<std::int64_t>(kernel.height) <=> image.length.value_or(kMaxImageSide);
+  if (across == 0 || down == 0 || across == down) return;
+  fail("neither the {}x{} kernel nor the {}x{} image fits inside the other; use --mode same or full", kernel.width,
+       kernel.height, image.width, image.length.value_or(0));
 }
 
 /// For mode valid on a stream, which turns out only at its end to be too short.
@@ -74,9 +56,8 @@ Plan plan_convolve(const Settings& settings, const Matrix& matrix, const Layout&
   const bool image = input.kind == Kind::image;
   expect_same_rate("kernel", matrix, input);
   // A sound keeps its tail. Columns and pixels keep their places.
-  const bool keeps_tail = input.kind == Kind::signal && (input.audio || input.channel_names.empty());
-  const ConvolveMode usual_mode = keeps_tail ? ConvolveMode::full : ConvolveMode::same;
-  const ConvolveMode mode = settings.has("mode") ? settings.choice<ConvolveMode>("mode") : usual_mode;
+  const ConvolutionMode usual_mode = is_sound(input) ? ConvolutionMode::full : ConvolutionMode::same;
+  const ConvolutionMode mode = settings.has("mode") ? settings.choice<ConvolutionMode>("mode") : usual_mode;
   const Border usual_border = image ? Border::mirror : Border::zero;
 
   const auto kernels = std::make_shared<std::vector<Kernel>>(kernels_of(matrix, input.kind, settings));
@@ -84,12 +65,12 @@ Plan plan_convolve(const Settings& settings, const Matrix& matrix, const Layout&
   Fir fir{.shape = shape,
           .kernels = kernels->size(),
           .make_kernels = [kernels] { return std::move(*kernels); },
-          .across = place_windows(mode, shape.width),
-          .down = place_windows(mode, shape.height),
-          .border = settings.has("border") ? settings.choice<Border>("border") : usual_border};
-  if (mode == ConvolveMode::valid) fit_valid(fir, input);
+          .across = place_windows(mode, shape.width, image ? static_cast<std::int64_t>(input.width) : input.length),
+          .down = place_windows(mode, shape.height, image ? input.length : std::nullopt),
+          .border = border_for(mode, settings.has("border") ? settings.choice<Border>("border") : usual_border)};
+  if (mode == ConvolutionMode::valid && image) expect_one_inside_other(shape, input);
   Plan plan = plan_fir(fir, settings, input);
-  if (mode == ConvolveMode::valid && !image) {
+  if (mode == ConvolutionMode::valid && !image) {
     plan.output.axis.origin = input.axis.at(static_cast<std::int64_t>(shape.width / 2) - fir.across.before);
     if (!input.length) plan.steps.emplace_back(check_at_end(expect_valid_part));
   }
@@ -97,15 +78,14 @@ Plan plan_convolve(const Settings& settings, const Matrix& matrix, const Layout&
 }
 
 Binder configure_convolve(const Settings& settings) {
-  const std::string source = settings.text("kernel");
+  const std::shared_ptr<const Matrix> matrix = settings.matrix("kernel");
   try {
-    const auto matrix = std::make_shared<const Matrix>(read_matrix(source, kMaxTaps, settings.memory_bytes));
     // A typed kernel that cannot be normalised is a fault of the command line, and not of each input.
     if (matrix->literal) kernels_of(*matrix, Kind::image, settings);
-    return [settings, matrix](const Layout& input) { return plan_convolve(settings, *matrix, input); };
   } catch (const Error& error) {
-    fail("--kernel {}: {}", source, error.what());
+    fail("--kernel {}: {}", settings.text("kernel"), error.what());
   }
+  return [settings, matrix](const Layout& input) { return plan_convolve(settings, *matrix, input); };
 }
 
 }  // namespace
@@ -123,6 +103,7 @@ Stage convolve_stage() {
           "input's length. A NaN spreads over its own windows only.",
       .example = "convolve --kernel hall.wav take.flac -o wet.flac",
       .takes = {Kind::signal, Kind::image, Kind::spectrum},
+      .along = {AxisName::t, AxisName::y, AxisName::x, AxisName::frequency},
       .reference = "scipy.signal.fftconvolve with border zero; cv::filter2D with --no-flip",
       .tolerance = kFirTolerance,
       .options = {{.name = "kernel",

@@ -14,17 +14,18 @@ namespace {
 /// Empty until the plan is prepared.
 using SharedFilter = std::shared_ptr<std::optional<LinearFilter>>;
 
-std::int64_t grown(std::int64_t length, std::int64_t growth) {
-  return length == 0 ? 0 : std::max<std::int64_t>(length + growth, 0);
-}
-
 Layout fir_output(const Fir& fir, const Layout& input, SampleType type) {
   Layout output = input;
   output.type = type;
   output.computed = true;
   const bool image = input.kind == Kind::image;
-  if (image) output.width = grown(static_cast<std::int64_t>(input.width), fir.across.growth);
-  if (input.length) output.length = grown(*input.length, image ? fir.down.growth : fir.across.growth);
+  if (input.length) output.length = (image ? fir.down : fir.across).output_length(*input.length);
+  if (image) {
+    output.width = fir.across.output_length(static_cast<std::int64_t>(input.width));
+    // Every pixel keeps its place, under the middle of its window.
+    output.across.origin -= static_cast<double>(fir.across.growth) / 2 * input.across.step();
+    output.axis.origin -= static_cast<double>(fir.down.growth) / 2 * input.axis.step();
+  }
   if (fir.kernels == 1) return output;
 
   if (input.channels != 1 && input.channels != fir.kernels) {
@@ -35,20 +36,16 @@ Layout fir_output(const Fir& fir, const Layout& input, SampleType type) {
   if (input.channels == 1) {
     output.channels = fir.kernels;
     output.channel_names.clear();
+    output.stored_channels.reset();
     if (image && fir.kernels == 3) output.colour = Colour::rgb;
   }
   return output;
 }
 
 SumRules fir_rules(const Fir& fir, const Layout& input) {
-  SumRules rules{.nan = fir.nan, .trailing = fir.trailing};
-  const int bits = is_float(input.depth) ? 0 : bits_of(input.depth);
-  if (!input.computed) rules.integer_bits = bits;
-  if (input.audio) {
-    rules.error_scale = 1;
-  } else if (bits > 0) {
-    rules.error_scale = std::ldexp(1, std::min(bits, 16));  // Deeper integers seldom use their whole range.
-  }
+  SumRules rules = sum_rules(fir.nan, is_float(input.depth) ? 0 : bits_of(input.depth), !input.computed);
+  rules.trailing = fir.trailing;
+  if (input.audio) rules.error_scale = 1;
   return rules;
 }
 
@@ -80,10 +77,9 @@ Map fir_map(const Fir& fir, const FilterDesign& design, const Layout& input, con
   const std::int64_t rows = std::min(block, output.length.value_or(block));
   const std::size_t input_row_bytes = image ? sizeof(void*) : output.row_bytes();
   return {.block = block,
-          .before = along.before,
-          .after = margin - along.before,
+          .needs = margins(along.before, margin - along.before),
           .border = fir.border,
-          .length = [along](std::int64_t length) { return grown(length, along.growth); },
+          .length = [along](std::int64_t length) { return along.output_length(length); },
           .bytes = rows * output.row_bytes() + (rows + margin) * input_row_bytes + design.tile_bytes(),
           .run =
               [filter = std::move(filter), output, image, type = input.type, trailing = fir.trailing](
@@ -96,9 +92,8 @@ Map fir_map(const Fir& fir, const FilterDesign& design, const Layout& input, con
 
 }  // namespace
 
-Fir centred_mean(const Settings& settings, const Layout& layout, Extent<std::int64_t> size, KernelShape::Form form,
+Fir centred_mean(const Settings& settings, Extent<std::int64_t> size, KernelShape::Form form,
                  std::function<Kernel(const KernelShape&)> make_kernel) {
-  if (layout.kind != Kind::image) std::swap(size.width, size.height);
   const KernelShape shape{static_cast<std::size_t>(size.width), static_cast<std::size_t>(size.height), form};
   return {.shape = shape,
           .make_kernels = [shape, make = std::move(make_kernel)] { return std::vector{make(shape)}; },

@@ -5,16 +5,10 @@
 #include <optional>
 #include <vector>
 
-#include "filters/convolution/kernel.h"
+#include "filters/convolution/placement.h"
 #include "pipeline/stages/stage.h"
 
 namespace sigmill {
-
-/// Where the windows lie along one axis. Output i's window starts at input i − before.
-struct Placement {
-  std::int64_t before = 0;
-  std::int64_t growth = 0;  ///< The output's length less the input's.
-};
 
 /// A filter with a finite response. Its axes are the kernel's, so a signal runs `across`.
 struct Fir {
@@ -28,9 +22,9 @@ struct Fir {
   bool trailing = false;         ///< For a mean of a signal: it uses only the samples so far.
 };
 
-/// A weighted mean centred on each sample, by the options `border` and `nan`. `size` is as Settings gives it, and
-/// `make_kernel` gets it as the kernel's shape.
-Fir centred_mean(const Settings& settings, const Layout& layout, Extent<std::int64_t> size, KernelShape::Form form,
+/// A weighted mean centred on each sample, by the options `border` and `nan`. `make_kernel` gets `size` as the
+/// kernel's shape.
+Fir centred_mean(const Settings& settings, Extent<std::int64_t> size, KernelShape::Form form,
                  std::function<Kernel(const KernelShape&)> make_kernel);
 
 /// It reads the option `method`, and the precision.

@@ -7,25 +7,16 @@
 namespace sigmill {
 namespace {
 
-/// OpenCV's rule: 3 sigma to each side for 8 bits, else 4. A size past the limit stays past it.
-std::int64_t gaussian_size(double sigma, Depth depth) {
-  const double reach = bits_of(depth) == 8 ? 3 : 4;
-  return std::llrint(std::min(2 * reach * sigma + 1, 2.0 * kMaxTaps)) | 1;
-}
-
-Binder configure_gaussian(const Settings& settings) {
-  return [settings](const Layout& input) {
-    const bool image = input.kind == Kind::image;
-    const Extent<double> sigma = settings.extent("sigma", input);
-    const Extent<std::int64_t> size = settings.has("size")
-                                          ? settings.size("size", input)
-                                          : Extent<std::int64_t>{image ? gaussian_size(sigma.width, input.depth) : 1,
-                                                                 gaussian_size(sigma.height, input.depth)};
-    const auto make_kernel = [=](const KernelShape& shape) {
-      return gaussian_kernel(shape.width, shape.height, image ? sigma.width : sigma.height, sigma.height);
-    };
-    return plan_fir(centred_mean(settings, input, size, KernelShape::Form::separable, make_kernel), settings, input);
+Plan plan_gaussian(const Settings& settings, const Layout& input) {
+  const Extent<double> sigma = settings.extent("sigma", input);
+  const double reach = bits_of(input.depth) == 8 ? 3 : 4;  // OpenCV's rule.
+  const Extent<std::int64_t> size = settings.has("size") ? settings.size("size", input)
+                                                         : Extent<std::int64_t>{gaussian_size(sigma.width, reach),
+                                                                                gaussian_size(sigma.height, reach)};
+  const auto make_kernel = [=](const KernelShape& shape) {
+    return gaussian_kernel(shape.width, shape.height, sigma.width, shape.height > 1 ? sigma.height : sigma.width);
   };
+  return plan_fir(centred_mean(settings, size, KernelShape::Form::separable, make_kernel), settings, input);
 }
 
 }  // namespace
@@ -38,6 +29,7 @@ Stage gaussian_stage() {
               "with sigma. Colour is weighted by alpha.",
           .example = "gaussian --sigma 3 photo.png -o soft.png",
           .takes = {Kind::signal, Kind::image, Kind::spectrum},
+          .along = {AxisName::t, AxisName::y, AxisName::x, AxisName::frequency},
           .reference = "cv::GaussianBlur of the same size, run in floating point",
           .tolerance = kFirTolerance,
           .options = {{.name = "sigma",
@@ -51,7 +43,7 @@ Stage gaussian_stage() {
                       border_option("mirror"),
                       nan_option(),
                       method_option()},
-          .configure = configure_gaussian};
+          .configure = [](const Settings& settings) -> Binder { return std::bind_front(plan_gaussian, settings); }};
 }
 
 }  // namespace sigmill

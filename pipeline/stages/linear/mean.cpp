@@ -10,7 +10,7 @@ Binder configure_mean(const Settings& settings) {
   const bool trailing = settings.choice<Align>("align") == Align::trailing;
   if (trailing && settings.has("border")) fail("--align trailing uses only the samples so far; leave out --border");
   return [settings, trailing](const Layout& input) {
-    Fir fir = centred_mean(settings, input, settings.size("size", input), KernelShape::Form::box,
+    Fir fir = centred_mean(settings, settings.size("size", input), KernelShape::Form::box,
                            [](const KernelShape& shape) { return box_kernel(shape.width, shape.height); });
     if (trailing) {
       if (input.kind == Kind::image) fail("--align trailing is for signals, and this is an image; leave it out");
@@ -33,6 +33,7 @@ Stage mean_stage() {
               "weighted by alpha.",
           .example = "mean --size 5 photo.png -o smooth.png",
           .takes = {Kind::signal, Kind::image, Kind::spectrum},
+          .along = {AxisName::t, AxisName::y, AxisName::x, AxisName::frequency},
           .reference = "cv::blur",
           .tolerance = kFirTolerance,
           .options = {{.name = "size",

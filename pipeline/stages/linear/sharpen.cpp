@@ -41,6 +41,7 @@ Stage sharpen_stage() {
           "is. Edges overshoot, so some values of an integer image are usually clipped when it is written.",
       .example = "sharpen --sigma 2 --amount 0.7 photo.png -o crisp.png",
       .takes = {Kind::image},
+      .along = {AxisName::y, AxisName::x, AxisName::frequency},
       .reference = "that arithmetic on cv::GaussianBlur, run in floating point",
       .tolerance = kFirTolerance,
       .options =

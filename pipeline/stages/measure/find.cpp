@@ -58,7 +58,11 @@ class PickTemplateHits final : public Fold {
 };
 
 HitRules hit_rules(const Settings& settings, const Layout& input, Extent<std::int64_t> size) {
-  const Extent<std::int64_t> distance = settings.has("distance") ? settings.size("distance", input) : size;
+  Extent<std::int64_t> distance = size;
+  if (settings.has("distance")) {
+    distance = settings.size("distance", input);
+    if (input.kind != Kind::image) std::swap(distance.width, distance.height);  // A signal's scores are a column.
+  }
   HitRules rules{input.width - size.width + 1, std::size_t(distance.width), std::size_t(distance.height)};
   if (settings.has("min-score")) rules.least = Score(std::lround(settings.number("min-score") * kFullScore));
   if (settings.has("top") || !settings.has("min-score")) rules.top = settings.has("top") ? settings.integer("top") : 1;
@@ -79,7 +83,7 @@ Plan plan_find(const Settings& settings, const std::shared_ptr<FindTemplate>& wa
   const auto scorer = std::make_shared<std::shared_ptr<const TemplateScorer>>();
   const Map score{
       .block = static_cast<std::int64_t>(block),
-      .after = span - 1,
+      .needs = margins(0, span - 1),
       .length = [span](std::int64_t length) { return std::max<std::int64_t>(length - span + 1, 0); },
       .bytes = design.scratch_bytes() + copied + block * rules.width * sizeof(Score),
       .run = [scorer, input](const InputBlock& in,
@@ -117,13 +121,15 @@ Stage find_stage() {
           "time is in seconds, and for dates from the first; without a rate, as with uneven times, it counts rows.",
       .example = "find --template call.wav --min-score 0.5 recordings/",
       .takes = {Kind::signal, Kind::image},
+      .along = {AxisName::t, AxisName::y, AxisName::x, AxisName::frequency},
       .gives = [](Kind) { return Kind::table; },
       .reference = "cv::matchTemplate with TM_CCOEFF_NORMED",
       .tolerance = {.absolute = 1e-6},
       .options = {{.name = "template",
                    .type = OptionType::matrix,
                    .help = "What to look for: a sound, a picture, a file of numbers, or numbers as in 1,2,1",
-                   .required = true},
+                   .required = true,
+                   .matrix_use = MatrixUse::excerpt},
                   {.name = "min-score",
                    .type = OptionType::number,
                    .help = "List only the hits that score at least this",

@@ -23,17 +23,11 @@ ChannelMix mix_to(std::size_t planes, std::size_t channels, std::optional<std::s
 
 }  // namespace
 
-FindTemplate::FindTemplate(const Settings& settings) {
-  const std::string source = settings.text("template");
-  try {
-    matrix_ = read_excerpt(source, kMaxTaps, settings.memory_bytes);
-    const std::vector<double>& values = matrix_.values;
-    if (std::equal(values.begin() + matrix_.channels, values.end(), values.begin())) {
-      fail("it is constant, so nothing is more like it than the rest; give one that varies");
-    }
-  } catch (const Error& error) {
-    fail("--template {}: {}", source, error.what());
-  }
+FindTemplate::FindTemplate(const Settings& settings) : loaded_(settings.matrix("template")), matrix_(*loaded_) {
+  const std::vector<double>& values = matrix_.values;
+  if (!std::equal(values.begin() + matrix_.channels, values.end(), values.begin())) return;
+  fail("--template {}: it is constant, so nothing is more like it than the rest; give one that varies",
+       settings.text("template"));
 }
 
 /// For a signal, the columns of a table are channels, and a single row is one channel.

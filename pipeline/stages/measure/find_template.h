@@ -5,15 +5,15 @@
 #include <mutex>
 
 #include "filters/correlation/scorer.h"
-#include "pipeline/options/options.h"
-#include "pipeline/stages/matrix.h"
+#include "pipeline/options/matrix.h"
+#include "pipeline/options/settings.h"
 
 namespace sigmill {
 
 /// One for a whole run. Threads can share it.
 class FindTemplate {
  public:
-  /// Reads --template. Throws Error if it cannot be read or is constant.
+  /// Throws Error if --template is constant.
   explicit FindTemplate(const Settings& settings);
 
   /// Throws Error if the two do not go together. It is quick, however large the template.
@@ -25,7 +25,8 @@ class FindTemplate {
  private:
   std::size_t channels_for(Kind kind) const;
 
-  Matrix matrix_;
+  std::shared_ptr<const Matrix> loaded_;
+  const Matrix& matrix_;
   std::mutex mutex_;
   std::shared_ptr<const TemplateScorer> latest_;
 };

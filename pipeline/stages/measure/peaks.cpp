@@ -117,7 +117,7 @@ Plan plan_peaks(const Settings& settings, PeakReport report, const Layout& input
   if (settings.has("distance")) {
     const Extent<std::int64_t> sides = settings.size("distance", input);
     if (rules.image && sides.width != sides.height) fail("--distance is a radius, so give one number");
-    rules.distance = sides.height;
+    rules.distance = sides.width;
   }
   const std::size_t batches = report == PeakReport::closest ? input.channels + 1 : 1;
   return {.output = {.kind = Kind::table, .columns = peak_columns(input, report)},
@@ -150,6 +150,7 @@ Stage peaks_stage() {
           "time is in seconds, and for dates from the first; without a rate, as with uneven times, it counts rows.",
       .example = "peaks --height 0.5 --distance 200ms pulse.wav",
       .takes = {Kind::signal, Kind::image, Kind::spectrum},
+      .along = {AxisName::t, AxisName::y, AxisName::x, AxisName::frequency},
       .gives = [](Kind) { return Kind::table; },
       .reference = "scipy.signal.find_peaks, but for equal peaks; the definition for an image",
       .options = {{.name = "height", .type = OptionType::number, .help = "The lowest value that a peak may have"},

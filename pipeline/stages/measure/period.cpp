@@ -68,7 +68,7 @@ Plan plan_period(const Settings& settings, const Layout& input) {
   expect_real(input);
   const bool dna = input.kind == Kind::sequence;
   std::int64_t longest = dna ? kDefaultSequenceLag : kDefaultSignalLag;
-  if (settings.has("max-lag")) longest = settings.size("max-lag", input).height;
+  if (settings.has("max-lag")) longest = settings.size("max-lag", input).width;
   longest = std::min(longest, input.length.value_or(longest));
   const std::size_t lags = longest + 2;  // One more shows whether the longest is a peak.
   const std::size_t channels = dna ? 1 : input.channels;
@@ -83,7 +83,7 @@ Plan plan_period(const Settings& settings, const Layout& input) {
             .prepare = [=] { correlator->emplace(lags); }};
   plan.steps.emplace_back(
       Map{.block = static_cast<std::int64_t>(block),
-          .after = longest + 1,
+          .needs = margins(0, longest + 1),
           .bytes = Autocorrelator::memory_bytes(lags, planes) + sum_bytes + (block + lags) * channels * sizeof(double),
           .run = [=](const InputBlock& in, const Executor&) -> Chunk {
             return Partial{dna ? sum_sequence_lags(**correlator, in) : sum_signal_lags(**correlator, in, channels),
@@ -110,6 +110,7 @@ Stage period_stage() {
           "shorter lag comes first. The arithmetic is always in double precision.",
       .example = "period --max-lag 5000 satellite.fa",
       .takes = {Kind::signal, Kind::sequence},
+      .along = {AxisName::t, AxisName::position},
       .gives = [](Kind) { return Kind::table; },
       .reference = "the peaks of the autocorrelation",
       .tolerance = {.absolute = 1.5e-9},  // One step of the ninth decimal.

@@ -2,29 +2,21 @@
 #include "filters/measure/summary.h"
 #include "io/data/text.h"
 #include "pipeline/graph/spool.h"
-#include "pipeline/options/lists.h"
-#include "pipeline/options/values.h"
 #include "pipeline/stages/common.h"
 #include "pipeline/stages/measure/channel_rows.h"
 
 namespace sigmill {
 namespace {
 
-std::vector<double> parse_percentiles(const Settings& settings) try {
+std::vector<double> percentiles_of(const Settings& settings) {
   constexpr std::size_t kMost = 1001;
-  std::vector<double> percentiles;
-  if (!settings.has("percentiles")) return percentiles;
-  const std::string list = settings.text("percentiles");
-  for (const std::string_view word : split_list(list)) {
-    const double percentile = parse_number(word);
-    if (percentile < 0 || percentile > 100) fail("{} is out of range; it must be from 0 to 100", word);
-    if (std::ranges::count(percentiles, percentile) > 0) fail("{} is given twice", word);
-    if (percentiles.size() == kMost) fail("the limit is {} of them", kMost);
-    percentiles.push_back(percentile);
+  if (!settings.has("percentiles")) return {};
+  const std::vector<double>& percentiles = settings.numbers("percentiles");
+  if (percentiles.size() > kMost) fail("--percentiles: the limit is {} of them", kMost);
+  for (const double percentile : percentiles) {
+    if (std::ranges::count(percentiles, percentile) > 1) fail("--percentiles: {} is given twice", percentile);
   }
   return percentiles;
-} catch (const Error& error) {
-  fail("--percentiles: {}", error.what());
 }
 
 /// They depend on the options alone, so that any inputs can share a table.
@@ -72,11 +64,11 @@ Table stats_table(const SummaryRules& rules, bool trend, const Spool& spool, con
 }
 
 Binder configure_stats(const Settings& settings) {
-  return [percentiles = parse_percentiles(settings), trend = settings.flag("trend")](const Layout& input) {
+  return [percentiles = percentiles_of(settings), trend = settings.flag("trend")](const Layout& input) {
     expect_real(input);
     const bool signal = input.kind == Kind::signal;
     const SummaryRules rules{input.width, input.channels, input.alpha, percentiles, signal, signal && trend};
-    const auto run = [rules, trend](const std::vector<std::shared_ptr<Spool>>& items, Emitter& out) {
+    const auto run = [rules, trend](const Spools& items, Emitter& out) {
       out.emit(stats_table(rules, trend, *items.front(), out.executor()));
     };
     return Plan{.output = {.kind = Kind::table, .columns = stats_columns(percentiles, trend)},
@@ -102,12 +94,15 @@ Stage stats_stage() {
           "--max-memory. --trend sorts a long channel in a scratch file of twice its size.",
       .example = "stats --percentiles 5,95 --trend prices.csv",
       .takes = {Kind::signal, Kind::image},
+      .along = {AxisName::t, AxisName::y, AxisName::x, AxisName::frequency},
       .gives = [](Kind) { return Kind::table; },
       .reference = "NumPy's nanmean, nanstd, nanmedian and nanpercentile; scipy.stats.kendalltau",
       .tolerance = {.relative_single = 1e-14, .relative_double = 1e-14},
       .options = {{.name = "percentiles",
-                   .type = OptionType::text,
-                   .help = "From 0 to 100, as in 5,99.9, which adds the columns p5 and p99.9"},
+                   .type = OptionType::numbers,
+                   .help = "As in 5,99.9, which adds the columns p5 and p99.9",
+                   .min = 0,
+                   .max = 100},
                   {.name = "trend",
                    .help = "Add tau, Kendall's tau-b against time: 1 if a signal only rises, -1 if it only falls"}},
       .configure = configure_stats};

@@ -33,8 +33,9 @@ double one_level(const Layout& layout) {
 
 Plan plan_despike(const Settings& settings, const Layout& input) {
   const Extent<std::int64_t> size = settings.size("size", input);
-  const Hampel filter{.width = static_cast<std::size_t>(size.width),
-                      .height = static_cast<std::size_t>(size.height),
+  const bool image = input.kind == Kind::image;  // The kernel runs down a signal's frames.
+  const Hampel filter{.width = static_cast<std::size_t>(image ? size.width : 1),
+                      .height = static_cast<std::size_t>(image ? size.height : size.width),
                       .threshold = settings.number("threshold"),
                       .floor = settings.has("min-deviation") ? settings.number("min-deviation") : one_level(input),
                       .border = settings.choice<Border>("border"),
@@ -63,6 +64,7 @@ Stage despike_stage() {
               "The number of values replaced is reported.",
           .example = "despike --size 11 sensor.csv -o clean.csv",
           .takes = {Kind::signal, Kind::image},
+          .along = {AxisName::t, AxisName::y, AxisName::x, AxisName::frequency},
           .reference = "the Hampel filter",
           .options = {{.name = "size",
                        .type = OptionType::size,

@@ -3,6 +3,7 @@
 
 #include "filters/rank/rank_filter.h"
 #include "filters/rank/running_rank.h"
+#include "filters/rank/signed_rank.h"
 #include "pipeline/stages/common.h"
 
 namespace sigmill {
@@ -15,8 +16,7 @@ Map median_of_signal(const RunningRank<T>& filter, const Layout& input) {
   const std::int64_t block = std::max<std::int64_t>(block_rows(input.row_bytes(), 0), filter.efficient_frames());
   return {
       .block = block,
-      .before = before,
-      .after = after,
+      .needs = margins(before, after),
       .bytes = (2 * block + before + after) * input.row_bytes() + filter.scratch_bytes(block, input.channels),
       .run = [filter, type = input.type, channels = input.channels](const InputBlock& in, const Executor& executor) {
         const std::int64_t absent = filter.window().trailing ? in.present().begin - in.input().begin : 0;
@@ -32,8 +32,8 @@ Map median_of_image(const RankFilter<T>& filter, const Layout& input, Border bor
   const auto block = static_cast<std::int64_t>(round_up(block_rows(input.row_bytes(), 0), filter.block_rows()));
   const std::size_t row_pointers = (block + filter.window().height) * sizeof(T*);
   return {.block = block,
-          .before = static_cast<std::int64_t>(filter.window().above()),
-          .after = static_cast<std::int64_t>(filter.window().below()),
+          .needs = margins(static_cast<std::int64_t>(filter.window().above()),
+                           static_cast<std::int64_t>(filter.window().below())),
           .bytes = (block + 1) * input.row_bytes() + row_pointers + filter.scratch_bytes(input.width, block),
           .run = [filter, border, type = input.type](const InputBlock& in, const Executor& executor) {
             const PaddedRows<T> rows = in.rows<T>();
@@ -43,12 +43,24 @@ Map median_of_image(const RankFilter<T>& filter, const Layout& input, Border bor
           }};
 }
 
+Map median_of_signed_image(const RankFilter<std::uint16_t>& filter, const Layout& input, Border border) {
+  Map map = median_of_image(filter, input, border);
+  map.bytes += map.needs({0, map.block}).size() * input.row_bytes();
+  map.run = [filter, border](const InputBlock& in, const Executor& executor) {
+    const PaddedRows<std::int16_t> rows = in.rows<std::int16_t>();
+    Array out(SampleType::i16, in.output().size(), rows.width, rows.channels);
+    filter_signed_image(filter, rows.view(), border, out.view<std::int16_t>(), executor);
+    return Chunk(std::move(out));
+  };
+  return map;
+}
+
 Plan plan_median(const Settings& settings, const Layout& input) {
   expect_real(input);
   const bool image = input.kind == Kind::image;
   const Extent<std::int64_t> size = settings.size("size", input);
-  const RankWindow window = {.width = static_cast<std::size_t>(image ? size.width : size.height),
-                             .height = static_cast<std::size_t>(image ? size.height : 1),
+  const RankWindow window = {.width = static_cast<std::size_t>(size.width),
+                             .height = static_cast<std::size_t>(size.height),
                              .shape = settings.choice<WindowShape>("shape"),
                              .percentile = settings.number("percentile"),
                              .nan = settings.choice<NanPolicy>("nan"),
@@ -61,6 +73,10 @@ Plan plan_median(const Settings& settings, const Layout& input) {
                 .steps = {std::move(map)},
                 .method = std::string(method_name) + ", " + std::to_string(window.area()) + " values a window"};
   };
+  if (input.type == SampleType::i16) {
+    const RankFilter<std::uint16_t> filter(window, method);
+    return plan_of(median_of_signed_image(filter, input, border), filter.method_name());
+  }
   return visit_real(input.type, [&]<class T>() {
     if (image) {
       const RankFilter<T> filter(window, method);
@@ -83,6 +99,8 @@ Stage median_stage() {
               "up to 8191 pixels.",
           .example = "median --size 5 scan.tif -o clean.tif",
           .takes = {Kind::signal, Kind::image},
+          .along = {AxisName::t, AxisName::y, AxisName::x, AxisName::frequency},
+          .also_takes = {SampleType::i16},
           .reference = "cv::medianBlur, and scipy.ndimage.median_filter or percentile_filter with mode=\"nearest\"",
           .options = {{.name = "size",
                        .type = OptionType::size,

@@ -3,17 +3,18 @@
 #include "io/data/text.h"
 #include "pipeline/graph/spool.h"
 #include "pipeline/stages/common.h"
+#include "pipeline/stages/pages.h"
 
 namespace sigmill {
 namespace {
 
-using Frames = std::vector<std::shared_ptr<Spool>>;
+enum class StackOver { files, pages, z, t };
 
 /// From each frame at once: enough for a disk to read well, and few enough for a cache to hold.
 constexpr std::size_t kBandBytesPerFrame = std::size_t{16} << 10;
 
 template <class T, class Out>
-Array stack_rows(const Frames& frames, bool median, Range rows, std::int64_t band) {
+Array stack_rows(const Spools& frames, bool median, Range rows, std::int64_t band) {
   const Layout& layout = frames.front()->layout();
   Array result(sample_type_of<Out>(), rows.size(), layout.width, layout.channels);
   Buffer<T> samples(frames.size() * band * layout.row_samples());
@@ -27,11 +28,9 @@ Array stack_rows(const Frames& frames, bool median, Range rows, std::int64_t ban
   return result;
 }
 
-void stack_frames(bool median, SampleType type, const Frames& items, Emitter& out) {
-  const auto frames = std::make_shared<const Frames>(items);
+void stack_frames(bool median, SampleType type, const Spools& items, Emitter& out) {
+  const auto frames = std::make_shared<const Spools>(items);
   const Layout& layout = items.front()->layout();
-  for (std::size_t i = 1; i < items.size(); ++i)
-    expect_same_shape(fmt::format("page {}", i + 1), items[i]->layout(), layout);
   const auto band = std::min(static_cast<std::int64_t>(divide_up(kBandBytesPerFrame, layout.row_bytes())),
                              std::max<std::int64_t>(*layout.length, 1));
   const auto block = static_cast<std::int64_t>(round_up(block_rows(layout.row_samples() * size_of(type), 0), band));
@@ -48,14 +47,54 @@ void stack_frames(bool median, SampleType type, const Frames& items, Emitter& ou
   }
 }
 
+/// For all the pages of all the files: an image for each channel that is a page of its own.
+void stack_by_channel(bool median, SampleType type, const Spools& items, Emitter& out) {
+  std::vector<std::vector<std::size_t>> channels(channel_pages(items.front()->layout()));
+  for (std::size_t item = 0; item < items.size();) {
+    const PageAxes& axes = items[item]->layout().page_axes;
+    const std::optional<std::size_t> channel = find_axis(axes, AxisName::c);
+    for (std::int64_t page = 0; page < count_pages(axes); ++page) {
+      channels.at(channel ? indices_of_page(axes, page)[*channel] : 0).push_back(item++);
+    }
+  }
+  for (const std::vector<std::size_t>& channel : channels) {
+    Spools frames;
+    for (const std::size_t item : channel) frames.push_back(items.at(item));
+    out.start_item(channel);
+    stack_frames(median, type, frames, out);
+  }
+}
+
+void expect_same_frame(const std::string& name, const Layout& frame, const Layout& first) {
+  expect_same_shape(name, frame, first);
+  if (channel_pages(frame) == channel_pages(first)) return;
+  fail("{}: frames must have the same channels, but this file has {} and the first has {}", name,
+       describe(frame.page_axes), describe(first.page_axes));
+}
+
 Plan plan_stack(const Settings& settings, const Layout& input) {
   expect_real(input);
+  const auto over = settings.choice<StackOver>("over");
+  std::vector<AxisName> axes = {AxisName::t, AxisName::z, AxisName::page};
+  if (over == StackOver::z || over == StackOver::t) {
+    axes = {input.page_axes[page_axis_for(input, over == StackOver::z ? AxisName::z : AxisName::t)].name};
+  }
   Plan plan{.output = input, .bytes = 32 * kChunkBytes};
   plan.output.type = settings.working_type(input);
   plan.output.computed = true;
-  const bool median = settings.text("using") == "median";
-  plan.steps = {Whole{.all_items = true, .run = std::bind_front(stack_frames, median, plan.output.type)}};
+  const PageGroups groups = reduce_pages(plan.output, axes);
+  const bool all = over == StackOver::files;
+  plan.steps = {Whole{.groups = all ? std::nullopt : std::optional(groups),
+                      .all_items = all,
+                      .run = std::bind_front(all ? stack_by_channel : stack_frames, settings.text("using") == "median",
+                                             plan.output.type),
+                      .check_item = expect_same_frame}};
   return plan;
+}
+
+Traits stack_traits(const Settings& settings) {
+  const bool all = settings.choice<StackOver>("over") == StackOver::files;
+  return {.joins_files = all ? std::vector{Kind::image} : std::vector<Kind>(), .regroups_pages = true};
 }
 
 }  // namespace
@@ -66,11 +105,15 @@ Stage stack_stage() {
           .details =
               "Over files, every page of every input is a frame. The job then has one result, which is not written if "
               "any frame fails; so all outputs must come after this stage, and the run cannot be sharded or resumed. "
-              "Over pages, each input gives its own result. Frames must agree in size, channels and depth. NaN is left "
+              "Over pages, each input gives its own result. Over z or t, a hyperstack is projected along that axis and "
+              "keeps the others; plain pages serve as either. Channels never blend. "
+              "Frames must agree in size, channels and depth. NaN is left "
               "out, and an even count gives the mean of the two middles. Alpha is a channel like the others. Frames "
               "wait on disk past --max-memory.",
           .example = "stack 'frames/*.tif' -o median.tif",
           .takes = {Kind::image},
+          .along = {AxisName::t, AxisName::z, AxisName::page},
+          .traits = stack_traits,
           .reference = "numpy.nanmedian or nanmean, along the frames",
           .tolerance = {.relative_single = 1e-7, .relative_double = 1e-14},
           .options = {{.name = "using",
@@ -82,7 +125,7 @@ Stage stack_stage() {
                        .type = OptionType::choice,
                        .help = "Which frames make one image",
                        .default_value = "files",
-                       .choices = {"files", "pages"}}},
+                       .choices = {"files", "pages", "z", "t"}}},
           .configure = [](const Settings& settings) -> Binder { return std::bind_front(plan_stack, settings); }};
 }
 

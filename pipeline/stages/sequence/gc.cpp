@@ -118,6 +118,12 @@ Plan plan_gc(const Settings& settings) {
           .bytes = (size + kChunkBytes) / step * kWindowBytes};
 }
 
+Traits gc_traits(const Settings& settings) {
+  Traits traits{.table_formats = {"bedgraph", "png"}};
+  if (settings.flag("bedgraph")) traits.asked_formats = {"bedgraph"};
+  return traits;
+}
+
 }  // namespace
 
 Stage gc_stage() {
@@ -133,8 +139,9 @@ Stage gc_stage() {
           "and the terminus of replication. The table can be written as bedGraph, or plotted as PNG.",
       .example = "gc --size 1000 --cumulative genome.fa.gz -o skew.png",
       .takes = {Kind::sequence},
+      .along = {AxisName::position},
       .gives = [](Kind) { return Kind::table; },
-      .table_formats = {"bedgraph", "png"},
+      .traits = gc_traits,
       .reference = "(G + C) / (A + C + G + T), and (G - C) / (G + C)",
       .options = {{.name = "size",
                    .type = OptionType::integer,

@@ -113,7 +113,7 @@ Plan plan_search(const SearchPtr& search) {
   const std::int64_t after = search->circular ? 2 * search->overlap() + 1 : search->overlap();
   plan.steps.emplace_back(
       Map{.block = static_cast<std::int64_t>(estimate.stride),
-          .after = after,
+          .needs = margins(0, after),
           .bytes = estimate.call_bytes + estimate.stride + after,
           .run = [search](const InputBlock& in, const Executor&) { return search_block(*search, in); }});
 
@@ -136,6 +136,15 @@ Binder configure_match(const Settings& settings) {
   return [search = std::make_shared<const Search>(settings, match::Query(rules))](const Layout&) {
     return plan_search(search);
   };
+}
+
+Traits match_traits(const Settings& settings) {
+  Traits traits{.reads_text = settings.choice<match::Alphabet>("alphabet") == match::Alphabet::text};
+  for (const std::string_view format : {"bed", "gtf"}) {
+    if (!settings.flag("count")) traits.table_formats.push_back(format);
+    if (settings.flag(format)) traits.asked_formats.push_back(format);
+  }
+  return traits;
 }
 
 Option symbol_count_option(std::string_view name, char letter, std::string_view help) {
@@ -164,8 +173,9 @@ Stage match_stage() {
           "along the hit's strand. Digits and blanks in FASTA or in bare bases are layout, and are not searched.",
       .example = "match -p 'GGC*GAG*C*GC' genome.fa.gz",
       .takes = {Kind::sequence},
+      .along = {AxisName::position},
       .gives = [](Kind) { return Kind::table; },
-      .table_formats = {"bed", "gtf"},
+      .traits = match_traits,
       .reference = "seqkit locate -i -d; EMBOSS fuzznuc -complement",
       .options = {{.name = "pattern", .letter = 'p', .type = OptionType::texts, .help = "A pattern, or several as A,B"},
                   {.name = "pattern-file",

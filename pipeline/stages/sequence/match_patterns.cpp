@@ -1,14 +1,14 @@
 #include "pipeline/stages/sequence/match_patterns.h"
 
 #include <algorithm>
+#include <filesystem>
 
 #include "filters/match/matcher.h"
 #include "filters/match/pattern.h"
+#include "io/data/characters.h"
+#include "io/data/lines.h"
 #include "io/data/text.h"
-#include "io/sequence/letters.h"
-#include "io/sequence/source.h"
 #include "pipeline/options/lists.h"
-#include "pipeline/stages/lines.h"
 
 namespace sigmill {
 namespace {
@@ -18,7 +18,7 @@ constexpr std::size_t kMaxPatternBytes = match::kMaxPatternLength + kMaxLineByte
 
 class PatternGatherer {
  public:
-  PatternGatherer(match::Query& query, std::uint64_t memory_bytes) : query_(query), memory_bytes_(memory_bytes) {}
+  PatternGatherer(match::Query& query, const Settings& settings) : query_(query), settings_(settings) {}
 
   /// `line` is the pattern's place in its file, or 0.
   void add(std::string_view name, std::string_view pattern, std::size_t line) {
@@ -60,19 +60,18 @@ class PatternGatherer {
   }
 
   void expect_memory(std::size_t more_bytes) const {
-    if (held_bytes_ + more_bytes <= memory_bytes_) return;
+    if (held_bytes_ + more_bytes <= settings_.memory_bytes) return;
     fail("the patterns need more memory than the limit of {}; raise --max-memory",
-         describe_bytes(double(memory_bytes_)));
+         describe_bytes(double(settings_.memory_bytes)));
   }
 
   /// Calls `take` as `add` is called. Lines before the first FASTA header are patterns of their own. It is not read as
   /// a sequence file, which would lose the digits of repeats.
   template <class Take>
   void read_file(const std::string& path, const Take& take) {
-    const std::unique_ptr<Source> source = open_source(InputFile(path));
-    for_each_line([&](std::span<char> piece) { return source->read(piece); },
-                  [&](std::string_view line, std::size_t number) { check_line(line, number); },
-                  [&](std::string_view line, std::size_t number) { take_line(line, number, take); });
+    for_each_line(
+        settings_.open_text(path), [&](std::string_view line, std::size_t number) { check_line(line, number); },
+        [&](std::string_view line, std::size_t number) { take_line(line, number, take); });
     close_record(take);
   }
 
@@ -112,7 +111,7 @@ class PatternGatherer {
   }
 
   match::Query& query_;
-  std::uint64_t memory_bytes_;
+  const Settings& settings_;
   std::uint64_t held_bytes_ = 0;
   PatternLabels labels_;
   std::size_t header_line_ = 0;  // Of the FASTA record that is open.
@@ -123,7 +122,7 @@ class PatternGatherer {
 }  // namespace
 
 PatternLabels gather_patterns(const Settings& settings, match::Query& query) {
-  PatternGatherer gatherer(query, settings.memory_bytes);
+  PatternGatherer gatherer(query, settings);
   if (settings.has("pattern")) {
     for (const std::string& list : settings.texts("pattern")) {
       for (const std::string_view pattern : match::split_patterns(list)) gatherer.add(pattern, pattern, 0);

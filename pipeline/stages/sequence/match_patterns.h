@@ -3,7 +3,7 @@
 
 #include "filters/match/query.h"
 #include "io/data/chunk.h"
-#include "pipeline/options/options.h"
+#include "pipeline/options/settings.h"
 
 namespace sigmill {
 

@@ -12,6 +12,7 @@ Stage fft_stage() {
               "held in memory. A 2-D .npy is read as an image, so give --as signal for frames x channels.",
           .example = "fft take.wav -o take.npy",
           .takes = {Kind::signal, Kind::image},
+          .along = {AxisName::t, AxisName::y, AxisName::x, AxisName::frequency},
           .reference = "numpy.fft.fft, or fft2 for an image",
           .tolerance = {.relative_single = 1e-6, .relative_double = 1e-14},
           .options = {{.name = "inverse", .help = "Transform back, and divide by the number of points"}},

@@ -203,7 +203,15 @@ Layout fourier_layout(FourierResult result, const Layout& input, SampleType real
   } else {
     output.channel_names = input.channel_names;
   }
-  if (result == FourierResult::inverse) output.axis = input.axis;
+  if (result != FourierResult::log_magnitude) output.stored_channels = input.stored_channels;
+  output.page_axes = input.page_axes;
+  output.flat_pages = input.flat_pages;
+  output.orientation = input.orientation;
+  output.reciprocal = input.kind == Kind::image && result != FourierResult::inverse;
+  if (result == FourierResult::inverse) {
+    output.axis = input.axis;
+    output.across = input.across;
+  }
   return output;
 }
 

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <span>
 
-#include "pipeline/options/options.h"
+#include "pipeline/options/settings.h"
 
 namespace sigmill {
 

@@ -7,9 +7,6 @@
 
 #include "filters/spectrum/taper.h"
 #include "io/data/display.h"
-#include "pipeline/options/frequency.h"
-#include "pipeline/options/lists.h"
-#include "pipeline/options/values.h"
 #include "pipeline/stages/common.h"
 #include "pipeline/stages/end_check.h"
 #include "pipeline/stages/spectral/spectral.h"
@@ -33,30 +30,22 @@ struct Framing {
   std::int64_t frames(std::int64_t length) const { return length == 0 ? 0 : (length - size % 2) / hop + 1; }
 };
 
-std::pair<double, double> frequency_limits(const std::string& text) {
-  const std::vector<double> limits = parse_frequencies(text);
-  if (limits.size() != 2 || limits[0] >= limits[1]) {
-    fail("--freq {} must be a lower frequency and a higher one, as in 100,8k", text);
-  }
-  return {limits[0], limits[1]};
+/// `wanted` is as in "a lower frequency and a higher one, as in 100,8k".
+void expect_limits(const Settings& settings, std::string_view option, std::string_view wanted) {
+  if (!settings.has(option)) return;
+  const std::vector<double>& limits = settings.numbers(option);
+  if (limits.size() == 2 && limits[0] < limits[1] && std::isfinite(limits[1] - limits[0])) return;
+  fail("--{} {} must be {}", option, settings.text(option), wanted);
 }
 
-std::pair<double, double> decibel_limits(const std::string& text) try {
-  std::vector<double> limits;
-  for (std::string_view part : split_list(text)) {
-    if (part.ends_with("dB") || part.ends_with("db")) part.remove_suffix(2);
-    limits.push_back(parse_number(without_outer_blanks(part)));
-  }
-  if (limits.size() != 2 || !std::isfinite(limits[1] - limits[0]) || limits[0] >= limits[1]) throw Error("no range");
-  return {limits[0], limits[1]};
-} catch (const Error&) {
-  fail("--range {} must be a lower level in decibels and a higher one, as in -90,-10", text);
+std::pair<double, double> limits_of(const Settings& settings, std::string_view option) {
+  return {settings.numbers(option).front(), settings.numbers(option).back()};
 }
 
 SpectrogramBands choose_bands(const Settings& settings, const Layout& input, const Framing& framing) {
   const double rate = input.axis.rate();
   const bool timed = input.axis.unit == "s";
-  const auto [low, high] = settings.has("freq") ? frequency_limits(settings.text("freq")) : std::pair(0.0, rate / 2);
+  const auto [low, high] = settings.has("freq") ? limits_of(settings, "freq") : std::pair(0.0, rate / 2);
   if (high > rate / 2) {
     if (!timed) fail("--freq {} is in Hz, and this signal has no sample rate; give --rate", settings.text("freq"));
     fail("--freq {} reaches past {} Hz, which is half the sample rate; lower it", settings.text("freq"), rate / 2);
@@ -98,11 +87,11 @@ Layout spectrogram_layout(const Settings& settings, const Layout& input, const F
                   .bands = bands.centres,
                   .full_scale = full_scale_power(framing, bands),
                   .plot_width = static_cast<std::size_t>(settings.integer("width"))};
-  std::tie(display.lowest, display.highest) = decibel_limits(settings.text("range"));
+  std::tie(display.lowest, display.highest) = limits_of(settings, "range");
   display.audio = input.audio;
   if (settings.has("segment")) {
     // Rounding up keeps a recording of three segments' length from spilling into a fourth.
-    display.segment_rows = (settings.size("segment", input).height + framing.hop - 1) / framing.hop;
+    display.segment_rows = (settings.size("segment", input).width + framing.hop - 1) / framing.hop;
   }
   const SampleType type = settings.working_type(input);
   Layout layout{.kind = Kind::spectrogram,
@@ -140,9 +129,7 @@ void add_frame_power(Plan& plan, const Framing& framing, const SpectrogramBands&
 
   const std::size_t frame_bytes = std::max({framing.bins(), bands.centres.size(), hop}) * channels * sizeof(T);
   Map map{.block = block_rows(frame_bytes, 0),
-          .before = framing.size / 2,
-          .after = (framing.size - 1) / 2,
-          .hop = framing.hop,
+          .needs = margins(framing.size / 2, (framing.size - 1) / 2, framing.hop),
           .length = [=](std::int64_t length) { return framing.frames(length); }};
   map.bytes = 4 * (map.block * frame_bytes + framing.size * channels * sizeof(T)) + plan.bytes;
   map.run = [=, decibels = plan.output.display->decibels](const InputBlock& in, const Executor& /*executor*/) -> Chunk {
@@ -168,10 +155,10 @@ void check_frames(std::size_t empty_bands, std::int64_t frames, Emitter& out) {
 
 Plan plan_spectrogram(const Settings& settings, const Layout& input) {
   expect_real(input);
-  const std::int64_t size = settings.size("size", input).height;
+  const std::int64_t size = settings.size("size", input).width;
   const Framing framing{
       .size = size,
-      .hop = settings.has("hop") ? settings.size("hop", input).height : std::max<std::int64_t>(size / 4, 1),
+      .hop = settings.has("hop") ? settings.size("hop", input).width : std::max<std::int64_t>(size / 4, 1),
       .taper = settings.choice<Taper>("window")};
   const SpectrogramBands bands = choose_bands(settings, input, framing);
 
@@ -200,6 +187,7 @@ Stage spectrogram_stage() {
           "hops, and go to numbered files: out-001.png, or as {page} in the name says.",
       .example = "spectrogram --freq 0,8k --segment 60s dawn.wav -o dawn.png",
       .takes = {Kind::signal},
+      .along = {AxisName::t},
       .gives = [](Kind /*kind*/) { return Kind::spectrogram; },
       .reference = "abs(librosa.stft)**2; librosa.feature.melspectrogram",
       .tolerance = {.relative_single = 1e-5, .relative_double = 1e-12},
@@ -221,7 +209,7 @@ Stage spectrogram_stage() {
                    .max = 1 << 14},
                   {.name = "decibels", .help = "Give 10 log10 of the power; a plot is always in decibels"},
                   {.name = "freq",
-                   .type = OptionType::text,
+                   .type = OptionType::frequencies,
                    .help = "The lowest and the highest frequency, as in 100,8k"},
                   {.name = "segment",
                    .type = OptionType::size,
@@ -235,12 +223,12 @@ Stage spectrogram_stage() {
                    .min = 400,
                    .max = 32000},
                   {.name = "range",
-                   .type = OptionType::text,
+                   .type = OptionType::decibels,
                    .help = "The decibels at the two ends of a plot's colour bar",
                    .default_value = "-120,0"}},
       .configure = [](const Settings& settings) -> Binder {
-        if (settings.has("freq")) frequency_limits(settings.text("freq"));
-        decibel_limits(settings.text("range"));
+        expect_limits(settings, "freq", "a lower frequency and a higher one, as in 100,8k");
+        expect_limits(settings, "range", "a lower level in decibels and a higher one, as in -90,-10");
         return [settings](const Layout& input) { return plan_spectrogram(settings, input); };
       },
   };

@@ -61,8 +61,7 @@ void add_power_sums(Plan& plan, const Layout& input, const Segments& segments) {
 
   const std::size_t channels = input.channels;
   Map map{.block = std::max(block_rows(segments.hop * channels * sizeof(T), 0), kFewestBlockSegments),
-          .after = static_cast<std::int64_t>(segments.size) - 1,
-          .hop = static_cast<std::int64_t>(segments.hop)};
+          .needs = margins(0, static_cast<std::int64_t>(segments.size) - 1, static_cast<std::int64_t>(segments.hop))};
   map.length = [=](std::int64_t length) {
     return std::max(static_cast<std::int64_t>(segments.count(length)), std::min<std::int64_t>(length, 1));
   };
@@ -131,7 +130,7 @@ Plan plan_image_spectrum(const Settings& settings, const Layout& input) {
 Plan plan_spectrum(const Settings& settings, const Layout& input) {
   if (input.kind == Kind::image) return plan_image_spectrum(settings, input);
   expect_real(input);
-  std::int64_t size = settings.size("size", input).height;
+  std::int64_t size = settings.size("size", input).width;
   if (input.kind == Kind::sequence) {
     return plan_base_spectrum(settings, input, welch_segments(settings, size), spectrum_display(settings, input));
   }
@@ -167,6 +166,7 @@ Stage spectrum_stage() {
           "over its own length, padded with zeros, and weighs in by its length.",
       .example = "spectrum --size 8192 --decibels hum.wav -o hum.csv",
       .takes = {Kind::signal, Kind::image, Kind::sequence},
+      .along = {AxisName::t, AxisName::y, AxisName::x, AxisName::position},
       .gives = [](Kind kind) { return kind == Kind::image ? kind : Kind::spectrum; },
       .reference = "scipy.signal.welch; numpy.fft.fft2 for an image",
       .tolerance = {.relative_single = 1e-5, .relative_double = 1e-12, .image_logarithms = true},

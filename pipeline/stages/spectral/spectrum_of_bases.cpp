@@ -71,7 +71,7 @@ Plan plan_base_spectrum(const Settings& settings, const Layout& input, const Seg
             .method = fmt::format("Welch on four indicators, segments of {} every {}, {} precision", size, segments.hop,
                                   type == SampleType::f32 ? "single" : "double"),
             .bytes = segments.size * (kTaperedBytesPerSample + 2 * kBases * sizeof(double))};
-  Map map{.block = block_rows(1, size), .after = size - 1};
+  Map map{.block = block_rows(1, size), .needs = margins(0, size - 1)};
   map.bytes = plan.bytes + map.block + size + map.block / segments.hop * sizeof(std::string_view);
   visit_float(type, [&]<class T>() {
     const auto spectrum = std::make_shared<std::optional<BaseSpectrum<T>>>();

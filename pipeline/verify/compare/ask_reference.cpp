@@ -9,7 +9,8 @@
 #include "io/data/plugin.h"
 #include "io/data/text.h"
 #include "io/sequence/source.h"
-#include "pipeline/stages/matrix.h"
+#include "pipeline/job/inputs/matrix_file.h"
+#include "pipeline/options/parse.h"
 #include "pipeline/verify/compare/child_process.h"
 
 namespace sigmill {
@@ -32,8 +33,8 @@ void expect_rereadable(const Option& option, const std::string& path) {
 void add_option(const Option& option, const Settings& settings, Request& request) {
   const std::string name(option.name);
   const auto add_sides = [&](auto sides) {
-    if (!request.is_image()) std::swap(sides.width, sides.height);
-    request.numbers[name] = {static_cast<double>(sides.width), static_cast<double>(sides.height)};
+    request.numbers[name] = {static_cast<double>(sides.width),
+                             sides.height > 0 ? static_cast<double>(sides.height) : 1};
   };
   switch (option.type) {
     case OptionType::flag:
@@ -44,8 +45,10 @@ void add_option(const Option& option, const Settings& settings, Request& request
     case OptionType::number: request.numbers[name] = {settings.number(name)}; break;
     case OptionType::size: add_sides(settings.size(name, request.layout)); break;
     case OptionType::extent: add_sides(settings.extent(name, request.layout)); break;
-    case OptionType::choice:
-    case OptionType::text: request.texts[name] = {settings.text(name)}; break;
+    case OptionType::integers:
+    case OptionType::numbers:
+    case OptionType::frequencies:
+    case OptionType::decibels: request.numbers[name] = settings.numbers(name); break;
     case OptionType::texts: request.texts[name] = settings.texts(name); break;
     case OptionType::path:
       expect_rereadable(option, settings.text(name));
@@ -53,11 +56,23 @@ void add_option(const Option& option, const Settings& settings, Request& request
       break;
     case OptionType::matrix: {
       if (!is_matrix_literal(settings.text(name))) expect_rereadable(option, settings.text(name));
-      const auto read = name == "kernel" ? read_matrix : read_frame;
-      Matrix matrix = read(settings.text(name), request.max_bytes / sizeof(double), UINT64_MAX);
+      Matrix matrix = read_matrix(settings.text(name), request.max_bytes / sizeof(double), option.matrix_use);
       matrix.values.insert(matrix.values.begin(),
                            {static_cast<double>(matrix.width), static_cast<double>(matrix.channels)});
       request.numbers[name] = std::move(matrix.values);
+      break;
+    }
+    default: request.texts[name] = {settings.text(name)};
+  }
+}
+
+void add_frames(const HeldItem& input, Request& request) {
+  for (const HeldItem::Frame& frame : input.frames) {
+    const PageAxes& axes = frame.header.layout.page_axes;
+    const std::vector<std::int64_t> indices = indices_of_page(axes, frame.header.page);
+    for (const AxisName name : {AxisName::t, AxisName::z, AxisName::c}) {
+      const std::optional<std::size_t> axis = find_axis(axes, name);
+      request.numbers[fmt::format("frame {}", name_of(name))].push_back(axis ? static_cast<double>(indices[*axis]) : 0);
     }
   }
 }
@@ -136,7 +151,7 @@ Answer ask_reference(const std::filesystem::path& program, std::string_view stag
   for (const Option& option : settings.options()) {
     if (!settings.texts(option.name).empty()) add_option(option, settings, request);
   }
-  if (!input.frame_ends.empty()) request.numbers["frames"] = {static_cast<double>(input.frame_ends.size())};
+  add_frames(input, request);
   add_data(input, request);
   return exchange_with(program, std::move(request));
 }

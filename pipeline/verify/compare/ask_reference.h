@@ -3,7 +3,7 @@
 
 #include <filesystem>
 
-#include "pipeline/options/options.h"
+#include "pipeline/options/settings.h"
 #include "pipeline/verify/compare/held_item.h"
 #include "pipeline/verify/protocol/protocol.h"
 

@@ -103,7 +103,8 @@ class JobComparer {
       // An input that a stage refuses is not worth reading.
       for (std::size_t index = 0; index < job_.stages.size(); ++index) {
         current_.stage = job_.stages[index].name;
-        if (!job_.stages[index].from) checked_.graph.stages[index].binder(header->layout);
+        const Graph::Stage& stage = checked_.graph.stages[index];
+        if (!stage.from && stage.others.empty()) stage.binder(header->layout);
       }
       current_.stage.clear();
       compare_branches(std::nullopt, hold_item(*reader, *header, options.max_bytes), options.max_bytes);
@@ -117,7 +118,10 @@ class JobComparer {
     for (std::size_t index = 0; index < job_.stages.size(); ++index) {
       if (job_.stages[index].from != from) continue;
       current_.stage = job_.stages[index].name;
-      if (job_.stages[index].joins_pages()) {
+      if (!checked_.graph.stages[index].others.empty()) {
+        log_(Severity::notice, fmt::format("{}: {}: it has no reference, and what follows it is not compared",
+                                           current_.input, current_.stage));
+      } else if (job_.stages[index].traits().regroups_pages) {
         checked_.graph.stages[index].binder(input.layout);
         frames_[index].add_frame(input, max_bytes);
       } else {
@@ -128,11 +132,11 @@ class JobComparer {
 
   /// The stages that have been gathering frames, either over files or over pages.
   void compare_gathered(bool over_files) {
-    current_.page.reset();
     for (std::size_t index = 0; index < job_.stages.size(); ++index) {
       if (!frames_.contains(index) || (job_.stages[index].joins_files() && !over_files)) continue;
       const HeldItem frames = std::move(frames_.extract(index).mapped());
-      if (over_files) current_.input = counted(frames.frame_ends.size(), "frame");
+      if (over_files) current_.input = counted(frames.frames.size(), "frame");
+      current_.page.reset();
       current_.stage = job_.stages[index].name;
       const std::uint64_t max_bytes = resources_of(job_.settings).memory_bytes;
       compare_from(index, frames, max_bytes - std::min(max_bytes, frames.bytes));
@@ -146,7 +150,10 @@ class JobComparer {
     } else {
       compare_stage(job_.stages[index], input, ours, left - std::min(left, input.bytes + ours.result.bytes));
     }
-    compare_branches(index, ours.result, left);
+    for (std::size_t page = 0; page < ours.result.frames.size(); ++page) {
+      if (ours.result.frames.size() > 1) current_.page = page + 1;
+      compare_branches(index, ours.result.frame(page), left);
+    }
   }
 
   void compare_stage(const JobStage& stage, const HeldItem& input, const StageRun& ours, std::uint64_t max_bytes) {

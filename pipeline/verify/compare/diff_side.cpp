@@ -1,4 +1,4 @@
-#include "pipeline/verify/compare/operand.h"
+#include "pipeline/verify/compare/diff_side.h"
 
 #include <algorithm>
 #include <cctype>
@@ -50,12 +50,13 @@ bool is_table_text(InputFile& file) {
 
 }  // namespace
 
-Operand::Operand(const std::string& path, ReadOptions options) : name_(input_name(path)), options_(std::move(options)) {
+DiffSide::DiffSide(const std::string& path, ReadOptions options)
+    : name_(input_name(path)), options_(std::move(options)) {
   options_.notify = [name = name_, notify = options_.notify](const std::string& text) { notify(name + ": " + text); };
   about_file(name_, [&] { bare_array_ = is_npy(file_.emplace(path)); });
 }
 
-void Operand::open(const std::optional<Header>& other) {
+void DiffSide::open(const std::optional<Header>& other) {
   about_file(name_, [&] {
     if (bare_array_) {
       open_array(other);
@@ -69,7 +70,7 @@ void Operand::open(const std::optional<Header>& other) {
   });
 }
 
-void Operand::open_array(const std::optional<Header>& other) {
+void DiffSide::open_array(const std::optional<Header>& other) {
   if (options_.as == ReadAs::content && other && other->layout.kind == Kind::image) {
     if (other->pages > 1) options_.as = ReadAs::pages;
     if (other->pages == 1 && other->layout.channels > 1) options_.as = ReadAs::image;
@@ -86,12 +87,12 @@ void Operand::open_array(const std::optional<Header>& other) {
   }
 }
 
-void Operand::next_item() {
+void DiffSide::next_item() {
   scale_ = 1;
   item_ = about_file(name_, [&] { return reader_->next_item(); });
 }
 
-void Operand::fit_to(const Layout& other) {
+void DiffSide::fit_to(const Layout& other) {
   if (item_->layout.kind == Kind::table) {
     fit_table(other);
   } else if (bare_array_ && is_array(other.kind)) {
@@ -99,7 +100,7 @@ void Operand::fit_to(const Layout& other) {
   }
 }
 
-void Operand::scale_by(double factor) {
+void DiffSide::scale_by(double factor) {
   if (factor == 1) return;
   Layout& layout = item_->layout;
   if (layout.kind == Kind::table) fail("--scale is for arrays, and {} is compared as a table; leave it out", name_);
@@ -107,7 +108,7 @@ void Operand::scale_by(double factor) {
   layout.type = float_type(false, is_complex(layout.type));
 }
 
-void Operand::fit_array(const Layout& other) {
+void DiffSide::fit_array(const Layout& other) {
   Layout& layout = item_->layout;
   // FFTW and OpenCV keep a complex value as two reals in a last axis.
   const bool pairs = is_complex(other.type) && !is_complex(layout.type) && is_float(layout.depth) &&
@@ -127,7 +128,7 @@ void Operand::fit_array(const Layout& other) {
   }
 }
 
-void Operand::skip_axis_column(std::size_t wanted) {
+void DiffSide::skip_axis_column(std::size_t wanted) {
   std::vector<Column>& columns = item_->layout.columns;
   if (columns.size() != wanted + 1 || columns.back().name.empty() || !names_an_axis(columns.front().name)) return;
   options_.notify(fmt::format("the first column, '{}', is left out, since the other file lacks it", columns[0].name));
@@ -135,7 +136,7 @@ void Operand::skip_axis_column(std::size_t wanted) {
   picked_.erase(picked_.begin());
 }
 
-void Operand::fit_table(const Layout& other) {
+void DiffSide::fit_table(const Layout& other) {
   Layout& layout = item_->layout;
   picked_.resize(layout.columns.size());
   std::iota(picked_.begin(), picked_.end(), 0);
@@ -162,7 +163,7 @@ void Operand::fit_table(const Layout& other) {
   }
 }
 
-std::optional<Chunk> Operand::read() {
+std::optional<Chunk> DiffSide::read() {
   return about_file(name_, [&]() -> std::optional<Chunk> {
     std::optional<Chunk> chunk = reader_->read();
     if (!chunk) return std::nullopt;
@@ -175,7 +176,7 @@ std::optional<Chunk> Operand::read() {
   });
 }
 
-Array Operand::numbers_of(const Table& table) {
+Array DiffSide::numbers_of(const Table& table) {
   Array array(SampleType::f64, table.rows(), 1, picked_.size());
   double* to = array.samples<double>().data();
   for (std::size_t row = 0; row < array.rows(); ++row, ++rows_) {
@@ -193,7 +194,7 @@ Array Operand::numbers_of(const Table& table) {
 }
 
 /// The same numbers, scaled, in the type and the shape of the fitted layout.
-Array Operand::refit(Array array) const {
+Array DiffSide::refit(Array array) const {
   const Layout& layout = item_->layout;
   if (array.type() == layout.type && scale_ == 1) return array;
   Array fitted(layout.type, array.rows(), layout.width, layout.channels);

@@ -12,9 +12,9 @@
 namespace sigmill {
 
 /// Its errors and notices name the file.
-class Operand {
+class DiffSide {
  public:
-  Operand(const std::string& path, ReadOptions options);
+  DiffSide(const std::string& path, ReadOptions options);
 
   /// A .npy file does not say what its axes mean, so it takes their meaning from the other file.
   bool is_bare_array() const { return bare_array_; }

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "io/data/text.h"
-#include "pipeline/verify/compare/operand.h"
+#include "pipeline/verify/compare/diff_side.h"
 
 namespace sigmill {
 namespace {
@@ -28,8 +28,8 @@ void compare_labels(const Layout& a, const Layout& b, DifferenceMeter& meter, co
   }
 }
 
-void stream_items(Operand& a, Operand& b, DifferenceMeter& meter) {
-  const std::array<Operand*, 2> operands{&a, &b};
+void stream_items(DiffSide& a, DiffSide& b, DifferenceMeter& meter) {
+  const std::array<DiffSide*, 2> operands{&a, &b};
   std::array<bool, 2> open{true, true};
   while (meter.comparable() && (open[0] || open[1])) {
     DifferenceMeter::Side side = meter.behind();
@@ -47,9 +47,9 @@ void stream_items(Operand& a, Operand& b, DifferenceMeter& meter) {
 }  // namespace
 
 Difference diff_files(const std::string& first, const std::string& second, double scale, const ReadOptions& options) {
-  Operand a(first, options);
-  Operand b(second, options);
-  Operand& leader = a.is_bare_array() && !b.is_bare_array() ? b : a;
+  DiffSide a(first, options);
+  DiffSide b(second, options);
+  DiffSide& leader = a.is_bare_array() && !b.is_bare_array() ? b : a;
   leader.open(std::nullopt);
   (&leader == &a ? b : a).open(leader.item());
   const Header head_a = a.item().value();

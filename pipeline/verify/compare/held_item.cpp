@@ -37,6 +37,14 @@ Chunk duplicate_chunk(const Chunk& chunk) {
   return Sequence{std::move(symbols), sequence.starts, sequence.names};
 }
 
+HeldItem start_item(const Header& header, std::uint64_t max_bytes) {
+  HeldItem item{.layout = header.layout, .frames = {{header}}};
+  const auto rows = static_cast<double>(item.layout.length.value_or(0));
+  expect_to_fit(item.layout, rows * static_cast<double>(item.layout.row_bytes()), max_bytes);
+  if (is_array(item.layout.kind)) item.layout.length = item.frames[0].header.layout.length = 0;
+  return item;
+}
+
 /// One pass through the engine. Copying chunks in and out stands for reading and writing, so its time is set apart.
 struct Trial {
   const HeldItem& input;
@@ -51,11 +59,9 @@ class TrialReader : public Reader {
   explicit TrialReader(Trial& trial) : trial_(trial) {}
 
   std::optional<Header> next_item() override {
-    const std::vector<std::size_t>& ends = trial_.input.frame_ends;
-    if (begun_ == std::max<std::size_t>(ends.size(), 1)) return std::nullopt;
-    end_ = ends.empty() ? trial_.input.chunks.size() : ends[begun_];
-    ++begun_;
-    return Header{trial_.input.frame_layout()};
+    if (begun_ == trial_.input.frames.size()) return std::nullopt;
+    end_ = trial_.input.frames[begun_].end;
+    return trial_.input.frames[begun_++].header;
   }
 
   std::optional<Chunk> read() override {
@@ -76,21 +82,16 @@ class TrialWriter : public Writer {
  public:
   explicit TrialWriter(Trial& trial) : trial_(trial) {}
 
-  void begin(const Header& header) override {
-    Layout& layout = trial_.run.result.layout = header.layout;
-    if (!is_array(layout.kind)) return;
-    const auto rows = static_cast<double>(layout.length.value_or(0));
-    expect_to_fit(layout, rows * static_cast<double>(layout.row_bytes()), trial_.max_bytes);
-    layout.length = 0;
-  }
+  void begin(const Header& header) override { page_ = start_item(header, trial_.max_bytes); }
   void write(const Chunk& chunk) override {
-    trial_.copying_seconds += seconds_taken([&] { trial_.run.result.add(duplicate_chunk(chunk), trial_.max_bytes); });
+    trial_.copying_seconds += seconds_taken([&] { page_.add(duplicate_chunk(chunk), trial_.max_bytes); });
   }
-  void end() override {}
+  void end() override { trial_.run.result.add_frame(page_, trial_.max_bytes); }
   void finish() override {}
 
  private:
   Trial& trial_;
+  HeldItem page_;
 };
 
 class TrialRun : public InputRun {
@@ -116,31 +117,33 @@ void HeldItem::add(Chunk chunk, std::uint64_t max_bytes) {
   expect_to_fit(layout, static_cast<double>(bytes), max_bytes);
   if (is_array(layout.kind)) layout.length = layout.length.value_or(0) + length_of(chunk);
   chunks.push_back(std::make_shared<const Chunk>(std::move(chunk)));
+  frames.back().end = chunks.size();
+  frames.back().header.layout.length = layout.length;
 }
 
 void HeldItem::add_frame(const HeldItem& frame, std::uint64_t max_bytes) {
-  if (frame_ends.empty()) {
+  if (frames.empty()) {
     *this = frame;
-  } else {
-    expect_same_shape(fmt::format("frame {}", frame_ends.size() + 1), frame.layout, frame_layout());
-    expect_to_fit(layout, static_cast<double>(bytes += frame.bytes), max_bytes);
-    *layout.length += *frame.layout.length;
-    chunks.insert(chunks.end(), frame.chunks.begin(), frame.chunks.end());
+    return;
   }
-  frame_ends.push_back(chunks.size());
+  expect_same_shape(fmt::format("frame {}", frames.size() + 1), frame.layout, frames.front().header.layout);
+  expect_to_fit(layout, static_cast<double>(bytes += frame.bytes), max_bytes);
+  *layout.length += *frame.layout.length;
+  chunks.insert(chunks.end(), frame.chunks.begin(), frame.chunks.end());
+  frames.push_back({frame.frames.front().header, chunks.size()});
 }
 
-Layout HeldItem::frame_layout() const {
-  Layout frame = layout;
-  if (!frame_ends.empty()) *frame.length /= std::ssize(frame_ends);
-  return frame;
+HeldItem HeldItem::frame(std::size_t index) const {
+  const auto end_of = [&](std::size_t one) { return chunks.begin() + static_cast<std::ptrdiff_t>(frames[one].end); };
+  HeldItem item{frames[index].header.layout,
+                {index == 0 ? chunks.begin() : end_of(index - 1), end_of(index)},
+                bytes / frames.size()};
+  item.frames = {{frames[index].header, item.chunks.size()}};
+  return item;
 }
 
 HeldItem hold_item(Reader& reader, const Header& header, std::uint64_t max_bytes) {
-  HeldItem item{header.layout};
-  const auto rows = static_cast<double>(item.layout.length.value_or(0));
-  expect_to_fit(item.layout, rows * static_cast<double>(item.layout.row_bytes()), max_bytes);
-  if (is_array(item.layout.kind)) item.layout.length = 0;
+  HeldItem item = start_item(header, max_bytes);
   while (std::optional<Chunk> chunk = reader.read()) item.add(std::move(*chunk), max_bytes);
   return item;
 }

@@ -9,13 +9,19 @@ struct HeldItem {
   Layout layout;  ///< With its length, if it is an array.
   std::vector<ChunkPtr> chunks;
   std::uint64_t bytes = 0;
-  std::vector<std::size_t> frame_ends;  ///< For several frames, one below the other: the chunks up to the end of each.
+
+  /// A page of a file.
+  struct Frame {
+    Header header;
+    std::size_t end = 0;  ///< Of its chunks.
+  };
+  std::vector<Frame> frames;  ///< One, or several that are alike and lie one below the other.
 
   /// Throws Error if comparing the item would then need more than `max_bytes`.
   void add(Chunk chunk, std::uint64_t max_bytes);
   void add_frame(const HeldItem& frame, std::uint64_t max_bytes);
 
-  Layout frame_layout() const;
+  HeldItem frame(std::size_t index) const;
 };
 
 /// The reader's current item. One that is too large to compare is refused as soon as that shows.

@@ -101,9 +101,9 @@ void transfer(std::FILE* pipe, Direction direction, Request& request) {
   Wire(pipe, direction)
       .message(request.stage, layout.kind, layout.length, layout.width, layout.channels, layout.type, layout.depth,
                layout.audio, layout.computed, layout.axis.origin, layout.axis.span, layout.axis.steps, layout.axis.unit,
-               layout.colour, layout.alpha, layout.premultiplied, layout.channel_names, request.single,
-               request.max_bytes, request.texts, request.numbers, request.symbols, request.record_starts,
-               request.record_names, request.samples);
+               layout.colour, layout.orientation, layout.alpha, layout.premultiplied, layout.channel_names,
+               request.single, request.max_bytes, request.texts, request.numbers, request.symbols,
+               request.record_starts, request.record_names, request.samples);
 }
 
 void transfer(std::FILE* pipe, Direction direction, Answer& answer) {

@@ -22,6 +22,7 @@ struct Request {
   /// path stands for its file's content.
   std::map<std::string, std::vector<std::string>> texts;
   /// A size is two numbers, across and down; a signal runs across. A matrix is its width, its channels and its values.
+  /// "frame t", "frame z" and "frame c" hold the index along that axis of each page in `samples`.
   std::map<std::string, std::vector<double>> numbers;
 
   Array samples;

@@ -10,16 +10,10 @@ namespace {
 
 using std::numbers::pi;
 
-/// An option's frequencies as fractions of the Nyquist frequency. The stage has checked their spelling.
+/// An option's frequencies as fractions of the Nyquist frequency.
 std::vector<double> nyquist_fractions(const Request& request, const std::string& option) {
-  std::vector<double> fractions;
-  const std::string& list = request.text(option);
-  for (std::size_t start = 0; start < list.size();) {
-    const std::string word = list.substr(start, list.find(',', start) - start);
-    const double scale = word.find_first_of("kK") == std::string::npos ? 1 : 1000;
-    fractions.push_back(2 * scale * std::stod(word) / request.layout.axis.rate());
-    start += word.size() + 1;
-  }
+  std::vector<double> fractions = request.numbers.at(option);
+  for (double& fraction : fractions) fraction = 2 * fraction / request.layout.axis.rate();
   return fractions;
 }
 

@@ -131,17 +131,21 @@ Answer despike(const Request& request) {
 }
 
 Answer stack(const Request& request) {
-  const std::size_t frames = request.count("frames");
+  const std::string& over = request.text("over");
+  const auto groups = group_frames(request, over == "z" ? "tc" : over == "t" ? "zc" : "c");
   const Array& all = request.samples;
+  const std::size_t height = all.rows() / request.numbers.at("frame c").size();
+  const std::size_t samples = height * all.row_samples();
   Answer answer{.name = kDefinition, .method = "each sample's values, sorted", .timed = "an untuned loop"};
-  answer.samples = Array(SampleType::f64, all.rows() / frames, all.width(), all.channels());
+  answer.samples = Array(SampleType::f64, height * groups.size(), all.width(), all.channels());
   const std::span<double> out = answer.samples.samples<double>();
   const bool by_mean = request.text("using") == "mean";
   std::vector<double> values;
   const auto combine = [&]<class T>() {
     for (std::size_t i = 0; i < out.size(); ++i) {
       values.clear();
-      for (std::size_t frame = 0; frame < frames; ++frame) values.push_back(all.samples<T>()[frame * out.size() + i]);
+      for (const std::size_t frame : groups[i / samples])
+        values.push_back(all.samples<T>()[frame * samples + i % samples]);
       std::erase_if(values, [](double value) { return std::isnan(value); });
       std::ranges::sort(values);
       if (!by_mean && !values.empty()) values = {values[(values.size() - 1) / 2], values[values.size() / 2]};

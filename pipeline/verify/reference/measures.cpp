@@ -2,7 +2,6 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
-#include <sstream>
 
 #include "io/data/display.h"
 #include "io/data/text.h"
@@ -235,9 +234,9 @@ Measured stats_row(const Request& request, const Plane& plane, std::size_t chann
   row.add("rms", std::sqrt(mean_of([](long double value) { return value * value; })));
   row.add("median", percentile_of(sorted, 50));
   row.add("missing", missing);
-  std::istringstream words(request.has("percentiles") ? request.text("percentiles") : "");
-  for (std::string word; std::getline(words, word, ',');) {
-    row.add(fmt::format("p{}", std::stod(word)), percentile_of(sorted, std::stod(word)));
+  for (const double percentile :
+       request.has("percentiles") ? request.numbers.at("percentiles") : std::vector<double>()) {
+    row.add(fmt::format("p{}", percentile), percentile_of(sorted, percentile));
   }
   const std::vector<double> none;
   const std::vector<double>& in_time = request.is_image() ? none : plane.values;

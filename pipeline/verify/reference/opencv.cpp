@@ -56,6 +56,18 @@ std::string OpenCvCall::name() const {
 
 std::string opencv_version() { return "OpenCV " + cv::getVersionString(); }
 
+Plane luma_by_opencv(const Plane& red, const Plane& green, const Plane& blue, double& seconds) {
+  cv::setNumThreads(1);
+  cv::Mat_<cv::Vec3f> colour(static_cast<int>(red.height), static_cast<int>(red.width));
+  std::size_t i = 0;
+  for (cv::Vec3f& pixel : colour) pixel = cv::Vec3d(red.values[i], green.values[i], blue.values[i]), ++i;
+  cv::Mat_<float> grey;
+  seconds += seconds_taken([&] { cv::cvtColor(colour, grey, cv::COLOR_RGB2GRAY); });
+  Plane luma(red.width, red.height);
+  std::copy(grey.begin(), grey.end(), luma.values.begin());
+  return luma;
+}
+
 std::optional<double> time_match_template(const std::vector<Plane>& image, const std::vector<Plane>& patch,
                                           SampleType type) {
   if (image.size() > 4 || image[0].height == 1) return std::nullopt;

@@ -57,6 +57,19 @@ Array make_result(const Request& request, const Frame& frame, std::size_t channe
   return {SampleType::f64, frame.across.outputs, 1, channels};
 }
 
+std::vector<std::vector<std::size_t>> group_frames(const Request& request, std::string_view axes) {
+  std::map<std::vector<double>, std::size_t> group_at;
+  std::vector<std::vector<std::size_t>> groups;
+  for (std::size_t frame = 0; frame < request.numbers.at("frame c").size(); ++frame) {
+    std::vector<double> place;
+    for (const char axis : axes) place.push_back(request.number(std::string("frame ") + axis, frame));
+    const auto [found, is_new] = group_at.try_emplace(place, groups.size());
+    if (is_new) groups.emplace_back();
+    groups[found->second].push_back(frame);
+  }
+  return groups;
+}
+
 Plane plane_of(const Request& request, std::size_t channel) {
   Plane plane(width_of(request), height_of(request));
   const Array& array = request.samples;

@@ -39,6 +39,9 @@ Frame frame_of(const Request& request, std::size_t width, std::size_t height);
 /// Room for the frame's outputs as doubles. Throws Error if working on them would pass the memory budget.
 Array make_result(const Request& request, const Frame& frame, std::size_t channels);
 
+/// The request's pages that agree along each of these axes, in the order in which they first come.
+std::vector<std::vector<std::size_t>> group_frames(const Request& request, std::string_view axes);
+
 Plane plane_of(const Request& request, std::size_t channel);
 void store(const Plane& plane, std::size_t channel, Array& result);
 

@@ -51,6 +51,8 @@ constexpr Entry kReferences[] = {
     {"match", match},
     {"gain", gain},
     {"normalize", normalize},
+    {"mono", mono},
+    {"crop", crop},
     {"trim", trim},
 };
 

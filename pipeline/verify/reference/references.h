@@ -17,6 +17,8 @@ Answer stack(const Request& request);
 Answer gain(const Request& request);
 Answer normalize(const Request& request);
 Answer trim(const Request& request);
+Answer mono(const Request& request);
+Answer crop(const Request& request);
 Answer median(const Request& request);
 Answer find(const Request& request);
 Answer fft(const Request& request);

@@ -225,17 +225,9 @@ std::vector<double> mel_edges(std::size_t count, double low, double high) {
   return edges;
 }
 
-/// From text such as 100,8k, which the stage has checked.
-std::vector<double> limits_in_hertz(const std::string& text) {
-  const auto hertz = [](const std::string& part) {
-    return std::stod(part) * (part.find_first_of("kK") == std::string::npos ? 1 : 1000);
-  };
-  return {hertz(text.substr(0, text.find(','))), hertz(text.substr(text.find(',') + 1))};
-}
-
 std::vector<BandWeights> spectrogram_bands(const Request& request, std::size_t size) {
   const double rate = request.layout.axis.rate();
-  const auto limits = request.has("freq") ? limits_in_hertz(request.text("freq")) : std::vector{0.0, rate / 2};
+  const auto limits = request.has("freq") ? request.numbers.at("freq") : std::vector{0.0, rate / 2};
   std::vector<BandWeights> bands(request.has("mel") ? request.count("mel") : 0);
   const std::vector<double> edges = mel_edges(bands.size() + 2, limits[0], limits[1]);
   for (std::size_t bin = 0; bin <= size / 2; ++bin) {

@@ -61,7 +61,7 @@ struct Weigher {
       });
       return array;
     };
-    return {block, before, after, hop, border, [*this](std::int64_t input) { return length(input); }, 0, run};
+    return {block, margins(before, after, hop), border, [*this](std::int64_t input) { return length(input); }, 0, run};
   }
 };
 
@@ -190,7 +190,7 @@ TEST(Engine, TheSlowerBranchHoldsTheReaderBack) {
 
 /// Gives all its items end to end and backwards, which needs all of them first.
 Whole reversal(bool all_items) {
-  return {all_items, [](const std::vector<std::shared_ptr<Spool>>& items, Emitter& out) {
+  return {.all_items = all_items, .run = [](const Spools& items, Emitter& out) {
             Layout layout = items.front()->layout();
             layout.length.reset();
             out.relayout(layout);

@@ -4,6 +4,7 @@
 #include <sstream>
 
 #include "io/formats/formats.h"
+#include "pipeline/job/inputs/option_files.h"
 #include "pipeline/stages/stage.h"
 #include "tests/support/memory_io.h"
 #include "tests/support/testing.h"
@@ -34,6 +35,7 @@ inline StageResult run_stage(const Stage& stage, const std::string& options, con
       settings.set(word.substr(0, equals), value);
     }
   }
+  load_option_files(settings);
   const Graph graph{{{std::nullopt, configure_stage(stage, settings)}}, {0}};
   const Outcome outcome = run_in_memory(graph, {{{input}}}, {threads, std::uint64_t{8} << 30}).front();
   if (outcome.failure) std::rethrow_exception(outcome.failure->error);

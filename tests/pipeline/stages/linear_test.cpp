@@ -5,7 +5,7 @@
 #include <limits>
 
 #include "opencv_item.h"
-#include "pipeline/stages/matrix.h"
+#include "pipeline/job/inputs/matrix_file.h"
 
 namespace sigmill::test {
 namespace {

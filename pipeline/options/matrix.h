@@ -1,0 +1,31 @@
+// The value of a matrix option, once the job has loaded it: a kernel, a template or a calibration frame.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "io/data/header.h"
+
+namespace sigmill {
+
+/// Rows of width × channels values. A signal has a row for each frame.
+struct Matrix {
+  std::vector<double> values;
+  std::size_t width = 1;
+  std::size_t channels = 1;
+  std::optional<double> rate;  ///< In Hz, if the file has one.
+  Depth depth = Depth::f64;    ///< In its file.
+  bool literal = false;        ///< It was typed in place.
+  bool audio = false;
+
+  std::size_t height() const { return values.size() / (width * channels); }
+};
+
+/// How a matrix option's file is read.
+enum class MatrixUse {
+  weights,  ///< Plain numbers.
+  excerpt,  ///< Data that was recorded like an input: a series with a header may be in any dialect that inputs may.
+  frame,    ///< The same, in which NaN marks a bad pixel.
+};
+
+}  // namespace sigmill

@@ -19,19 +19,52 @@ if(SIGMILL_SANITIZE)
   add_compile_definitions(SIGMILL_SANITIZED)
 endif()
 
-# Lists the sources in the given folders; `glob` is GLOB or GLOB_RECURSE. Highway kernels (*_simd.cpp) include
-# themselves once per instruction set, so they stay out of unity builds.
+# A unity build uses the units made below, not CMake's. Those include their sources by absolute paths, so that ccache
+# must preprocess them again in each checkout, and are cut by count, so that a new file changes all that follow it.
+set(sigmill_unity ${CMAKE_UNITY_BUILD})
+set(CMAKE_UNITY_BUILD OFF)
+
+# Writes one unit for each folder of the given sources, and lists the units.
+function(sigmill_units result)
+  file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/units)
+  file(REAL_PATH ${PROJECT_BINARY_DIR}/units unit_folder)
+  file(REAL_PATH ${PROJECT_SOURCE_DIR} root)
+  file(RELATIVE_PATH way_to_root ${unit_folder} ${root}/.)
+  set(names)
+  foreach(source ${ARGN})
+    file(RELATIVE_PATH source ${PROJECT_SOURCE_DIR} ${source})
+    get_filename_component(folder ${source} DIRECTORY)
+    string(REPLACE / - name ${folder})
+    list(APPEND names ${name})
+    cmake_path(APPEND way_to_root ${source} OUTPUT_VARIABLE path)
+    string(APPEND text_of_${name} "#include \"${path}\"\n")
+  endforeach()
+  list(REMOVE_DUPLICATES names)
+  set(units)
+  foreach(name ${names})
+    set(unit ${PROJECT_BINARY_DIR}/units/${name}.cpp)
+    file(CONFIGURE OUTPUT ${unit} CONTENT "${text_of_${name}}" @ONLY)
+    list(APPEND units ${unit})
+  endforeach()
+  set(${result} ${units} PARENT_SCOPE)
+endfunction()
+
+# Lists what to compile for the given folders; `glob` is GLOB or GLOB_RECURSE. Highway kernels (*_simd.cpp) include
+# themselves once per instruction set, so they stay out of units.
 function(sigmill_sources result glob)
   list(TRANSFORM ARGN APPEND /*.cpp OUTPUT_VARIABLE patterns)
   file(${glob} sources CONFIGURE_DEPENDS ${patterns})
   set(kernels ${sources})
   list(FILTER kernels INCLUDE REGEX "_simd\\.cpp$")
-  set_source_files_properties(${kernels} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON)
+  list(FILTER sources EXCLUDE REGEX "_simd\\.cpp$")
   if(SIGMILL_SANITIZE MATCHES undefined)
     # Checking every reference in unrolled vector code takes minutes to compile, and ASan sees the same faults.
     set_source_files_properties(${kernels} PROPERTIES COMPILE_OPTIONS -fno-sanitize=null,alignment,pointer-overflow,object-size)
   endif()
-  set(${result} ${sources} PARENT_SCOPE)
+  if(sigmill_unity)
+    sigmill_units(sources ${sources})
+  endif()
+  set(${result} ${sources} ${kernels} PARENT_SCOPE)
 endfunction()
 
 # Makes the library sigmill_<folder> from a folder of the current module.

@@ -8,8 +8,8 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
 if(SIGMILL_PROGRAM)
   find_package(benchmark REQUIRED)
   sigmill_library(support PUBLIC sigmill_graph GTest::gmock PRIVATE benchmark::benchmark)
-  set_source_files_properties(support/shell.cpp PROPERTIES COMPILE_DEFINITIONS
-    "SIGMILL_SOURCE_FOLDER=\"${PROJECT_SOURCE_DIR}\";SIGMILL_BIN_FOLDER=\"${PROJECT_BINARY_DIR}/bin\"")
+  configure_file(support/folders.cpp.in folders.cpp @ONLY)
+  target_sources(sigmill_support PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/folders.cpp)
 else()
   # The filters alone are judged by FFTW, GMP and their definitions; the few tests against OpenCV are left out.
   pkg_check_modules(fftw REQUIRED IMPORTED_TARGET fftw3 fftw3f fftw3l)
@@ -63,6 +63,9 @@ add_dependencies(cli_test sigmill)
 
 get_property(libraries GLOBAL PROPERTY SIGMILL_LIBRARY_FILES)
 add_test(NAME UniqueSymbols COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/unique_symbols_test.sh ${libraries})
+add_test(NAME UniqueTypes COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/unique_types_test.sh filters io pipeline
+         WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+set_tests_properties(UniqueTypes PROPERTIES SKIP_RETURN_CODE 77)
 
 add_library(sigmill_compatibility ALIAS sigmill_cli)
 sigmill_test(compatibility sigmill::filters nlohmann_json::nlohmann_json)

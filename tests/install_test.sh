@@ -6,6 +6,8 @@ root=$(realpath "$(dirname "${BASH_SOURCE[0]}")/..")
 scratch=$(mktemp -d -t 'sigmill install.XXXXXX')
 trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
+# To ccache, every scratch folder then looks the same.
+export CCACHE_BASEDIR=$scratch
 cp -r "$root/tests/consumer" consumer
 jobs=$(nproc)
 compiler=$(sed -n 's/^CMAKE_CXX_COMPILER:[A-Z]*=//p' "$root/build/CMakeCache.txt")
@@ -107,7 +109,7 @@ test_clone() {
   mkdir -p bare/usr/include
   ln -s "$(sed -n 's/^HWY_INCLUDE_DIR:PATH=//p' "$root/build/CMakeCache.txt")/hwy" bare/usr/include/
   configure_consumer fetched -DORIGIN="file://$scratch/origin.git" -DCMAKE_BUILD_TYPE=Debug -DCMAKE_CXX_FLAGS_DEBUG= \
-    -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 -DSIGMILL_HWY_TARGETS=HWY_SCALAR \
+    -DCMAKE_UNITY_BUILD=ON -DSIGMILL_HWY_TARGETS=HWY_SCALAR \
     -DCMAKE_FIND_ROOT_PATH="$scratch/bare" -DCMAKE_FIND_ROOT_PATH_MODE_{INCLUDE,LIBRARY,PACKAGE}=ONLY \
     -DCMAKE_DISABLE_FIND_PACKAGE_PkgConfig=ON
   quietly cmake --build fetched -j "$jobs"

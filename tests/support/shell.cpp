@@ -6,6 +6,8 @@
 #include <algorithm>
 #include <cstdlib>
 
+#include "tests/support/folders.h"
+
 namespace sigmill::test {
 
 namespace fs = std::filesystem;
@@ -15,7 +17,7 @@ std::ostream& operator<<(std::ostream& stream, const Outcome& outcome) {
                 << "\nstandard error: " << outcome.err;
 }
 
-fs::path source_folder() { return SIGMILL_SOURCE_FOLDER; }
+fs::path source_folder() { return kSourceFolder; }
 
 ShellTest::ShellTest() {
   for (const auto& entry : fs::directory_iterator(source_folder() / "samples")) {
@@ -27,7 +29,7 @@ ShellTest::ShellTest() {
 Outcome ShellTest::run(const std::string& line) const {
   const ScratchFolder streams;
   streams.write("line",
-                "set -o pipefail\nPATH=\"" SIGMILL_BIN_FOLDER ":$PATH\"\ncd '" + folder.path().string() + "'\n" + line);
+                fmt::format("set -o pipefail\nPATH=\"{}:$PATH\"\ncd '{}'\n{}", kBinFolder, folder.path().string(), line));
   const int status = std::system(("cd '" + streams.path().string() + "' && bash line >out 2>err </dev/null").c_str());
   return {WEXITSTATUS(status), read_file(streams / "out"), read_file(streams / "err")};
 }

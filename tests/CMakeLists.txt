@@ -63,7 +63,7 @@ add_dependencies(cli_test sigmill)
 
 get_property(libraries GLOBAL PROPERTY SIGMILL_LIBRARY_FILES)
 add_test(NAME UniqueSymbols COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/unique_symbols_test.sh ${libraries})
-add_test(NAME UniqueTypes COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/unique_types_test.sh filters io pipeline
+add_test(NAME UniqueTypes COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/unique_types_test.sh filters io pipeline tests/support
          WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
 set_tests_properties(UniqueTypes PROPERTIES SKIP_RETURN_CODE 77)
 

@@ -12,7 +12,7 @@ namespace sigmill::test {
 
 namespace fs = std::filesystem;
 
-std::ostream& operator<<(std::ostream& stream, const Outcome& outcome) {
+std::ostream& operator<<(std::ostream& stream, const ShellOutcome& outcome) {
   return stream << "status " << outcome.status << "\nstandard output: " << outcome.out.substr(0, 2000)
                 << "\nstandard error: " << outcome.err;
 }
@@ -26,10 +26,10 @@ ShellTest::ShellTest() {
   }
 }
 
-Outcome ShellTest::run(const std::string& line) const {
+ShellOutcome ShellTest::run(const std::string& line) const {
   const ScratchFolder streams;
-  streams.write("line",
-                fmt::format("set -o pipefail\nPATH=\"{}:$PATH\"\ncd '{}'\n{}", kBinFolder, folder.path().string(), line));
+  streams.write(
+      "line", fmt::format("set -o pipefail\nPATH=\"{}:$PATH\"\ncd '{}'\n{}", kBinFolder, folder.path().string(), line));
   const int status = std::system(("cd '" + streams.path().string() + "' && bash line >out 2>err </dev/null").c_str());
   return {WEXITSTATUS(status), read_file(streams / "out"), read_file(streams / "err")};
 }

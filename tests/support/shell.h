@@ -8,13 +8,13 @@
 
 namespace sigmill::test {
 
-struct Outcome {
+struct ShellOutcome {
   int status = 0;
   std::string out;
   std::string err;
 };
 
-std::ostream& operator<<(std::ostream& stream, const Outcome& outcome);
+std::ostream& operator<<(std::ostream& stream, const ShellOutcome& outcome);
 
 /// The root of the source tree.
 std::filesystem::path source_folder();
@@ -22,6 +22,8 @@ std::filesystem::path source_folder();
 /// A scratch folder that starts with a copy of what samples/ holds.
 class ShellTest : public ::testing::Test {
  protected:
+  using Outcome = ShellOutcome;
+
   ShellTest();
 
   /// Runs a line of bash in the folder.

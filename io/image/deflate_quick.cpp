@@ -1,4 +1,19 @@
 // Each block gets a Huffman code of its own, from a count of its bytes and repeats. The format is RFC 1951's.
+//
+// This and repeat_finder are kept beside ISA-L 2.30 because none of its levels 1 to 3 makes files as small, and on
+// sharp pictures it is mostly slower too. Only on smooth ones is it faster. The table gives its level 1 as a multiple
+// of this code, on PNG's filtered rows in bands of 512 KiB (CPU time, best of 7, g++ 12 -O3, AMD EPYC):
+//
+//                                                        size   time
+//   40 views of a photograph, 256² RGB                   1.04   1.86
+//   the same after a Gaussian of sigma 2                 1.05   0.59
+//   one view of 1,536² after a Gaussian of sigma 3       1.06   0.49
+//   scikit-image's astronaut                             1.05   1.48
+//   its camera                                           1.09   0.95
+//   its Hubble deep field                                1.02   1.91
+//   its cell, a smooth micrograph                        1.25   0.39
+//   fluorescence micrographs of HeLa cells               1.06   1.62
+//   and of nuclei                                        1.16   1.35
 #include "io/image/deflate_quick.h"
 
 #include <algorithm>

@@ -8,6 +8,7 @@
 
 #include "io/image/bytes.h"
 #include "io/image/png_chunks.h"
+#include "pipeline/job/inputs/option_files.h"
 #include "pipeline/stages/stage.h"
 #include "tests/support/shell.h"
 
@@ -134,7 +135,10 @@ TEST_F(Limits, KernelsAndPatternsAreHeldToTheBudgetBeforeTheyAreLoaded) {
     Settings settings(stage.options);
     settings.set(option, value);
     settings.memory_bytes = 100'000;
-    return error_of([&] { configure_stage(stage, settings); });
+    return error_of([&] {
+      load_option_files(settings);
+      configure_stage(stage, settings);
+    });
   };
   output_of("seq 20000 >taps.txt && sed s/.*/ACGT/ taps.txt | gzip >patterns.gz");
   EXPECT_THAT(error("match", "pattern", "N{268435456}"), HasSubstr("raise --max-memory"));
@@ -143,6 +147,17 @@ TEST_F(Limits, KernelsAndPatternsAreHeldToTheBudgetBeforeTheyAreLoaded) {
     EXPECT_THAT(error("convolve", "kernel", folder / kernel), HasSubstr("raise --max-memory"));
   }
   EXPECT_EQ(error("match", "pattern", "N{1000}"), "no error");
+}
+
+TEST_F(Limits, CombineStreamsBothOfItsInputs) {
+  // Ten minutes of stereo each, as floats: 230 MB.
+  write_npy("long.npy", "<f4", "(28800000, 2)", {});
+  output_of("truncate -s +230400000 long.npy");
+  within_memory(57, [&] {
+    for (const std::string stages : {"combine --with long.npy", "mean --size 9999 then combine --with input"}) {
+      output_of("sigmill -j 2 --as signal --rate 48000 " + stages + " long.npy --format wav -o /dev/null");
+    }
+  });
 }
 
 TEST_F(Limits, PatternsAreRefusedBeforeTheyAreStored) {

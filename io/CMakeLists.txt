@@ -10,6 +10,9 @@ pkg_check_modules(deflate REQUIRED IMPORTED_TARGET GLOBAL libdeflate)
 pkg_check_modules(zstd REQUIRED IMPORTED_TARGET GLOBAL libzstd)
 pkg_check_modules(lzma REQUIRED IMPORTED_TARGET GLOBAL liblzma)
 find_package(BZip2 REQUIRED GLOBAL)
+# Static where it can be, since every shared library adds to the start of every run.
+find_path(PUGIXML_INCLUDE_DIR pugixml.hpp REQUIRED)
+find_library(PUGIXML_LIBRARY NAMES libpugixml.a pugixml REQUIRED)
 
 # Debian ships OpenCV's CMake package only with all of its modules, so the three in use are found one by one.
 find_path(OPENCV_INCLUDE_DIR opencv2/core.hpp PATH_SUFFIXES opencv4 REQUIRED)
@@ -24,7 +27,9 @@ sigmill_library(data PUBLIC sigmill_core fmt::fmt PRIVATE ${CMAKE_DL_LIBS})
 file(RELATIVE_PATH plugins ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBEXECDIR}/sigmill)
 target_compile_definitions(sigmill_data PRIVATE SIGMILL_PLUGINS_FROM_BIN="${plugins}")
 sigmill_library(audio PUBLIC sigmill_data PRIVATE PkgConfig::sndfile)
-sigmill_library(image PUBLIC sigmill_data PRIVATE PNG::PNG JPEG::JPEG TIFF::TIFF PkgConfig::isal PkgConfig::deflate)
+sigmill_library(image PUBLIC sigmill_data PRIVATE PNG::PNG JPEG::JPEG TIFF::TIFF PkgConfig::isal PkgConfig::deflate
+                                                  ${PUGIXML_LIBRARY})
+target_include_directories(sigmill_image SYSTEM PRIVATE ${PUGIXML_INCLUDE_DIR})
 sigmill_library(other_images PUBLIC sigmill_image)
 sigmill_library(npy PUBLIC sigmill_data)
 sigmill_library(sequence PUBLIC sigmill_data PRIVATE sigmill_highway PkgConfig::isal PkgConfig::deflate

@@ -53,6 +53,17 @@ AudioFormat nearest_format(int format) {
   }
 }
 
+/// Other codecs carry a state from frame to frame, so their samples would depend on where the reading began.
+bool seeks_exactly(const SF_INFO& info) {
+  constexpr int kContainers[] = {SF_FORMAT_WAV,  SF_FORMAT_WAVEX, SF_FORMAT_RF64, SF_FORMAT_W64,
+                                 SF_FORMAT_AIFF, SF_FORMAT_CAF,   SF_FORMAT_AU,   SF_FORMAT_FLAC};
+  constexpr int kEncodings[] = {SF_FORMAT_PCM_S8, SF_FORMAT_PCM_U8, SF_FORMAT_PCM_16,
+                                SF_FORMAT_PCM_24, SF_FORMAT_PCM_32, SF_FORMAT_FLOAT,
+                                SF_FORMAT_DOUBLE, SF_FORMAT_ULAW,   SF_FORMAT_ALAW};
+  return info.seekable != 0 && std::ranges::count(kContainers, info.format & SF_FORMAT_TYPEMASK) != 0 &&
+         std::ranges::count(kEncodings, info.format & SF_FORMAT_SUBMASK) != 0;
+}
+
 /// Little-endian integers as fractions of full scale. One byte past the end of `stored` must be readable.
 void scale_integers(std::span<const std::byte> stored, Depth depth, Array& array) {
   const std::size_t count = array.rows() * array.channels();
@@ -101,6 +112,20 @@ class AudioReader final : public Reader {
 
   std::optional<Header> next_item() override {
     return std::exchange(begun_, true) ? std::nullopt : std::optional(header_);
+  }
+
+  std::int64_t skip(std::int64_t rows) override {
+    const std::int64_t frames = std::min(rows, header_.layout.length.value_or(0) - 1);
+    if (next_frame_ != 0 || frames <= 0 || !file_.size()) return 0;
+    if (!survey_.plain) {
+      if (!seeks_exactly(sound_.info())) return 0;
+      if (sf_seek(sound_.handle(), frames, SEEK_SET) != frames) {
+        fail("frame {} of {}: the file is cut short or damaged; copy it again", frames, *header_.layout.length);
+      }
+      sound_.check();
+    }
+    next_frame_ = frames;
+    return frames;
   }
 
   std::optional<Chunk> read() override {

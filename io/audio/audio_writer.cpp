@@ -9,6 +9,7 @@
 
 #include "filters/core/convert.h"
 #include "io/audio/encoder.h"
+#include "io/audio/speakers.h"
 #include "io/audio/wav_marks.h"
 #include "io/data/clipping.h"
 #include "io/data/dither.h"
@@ -63,6 +64,14 @@ void check_channels(AudioFormat format, std::size_t channels) {
     fail("{} holds at most {} channels, and these are {}; write WAV", name_of(format), limit, channels);
 }
 
+/// B-format is told by its number of channels, so it outlasts only a choice of W, X and Y, with or without Z.
+void follow_channels(AudioMetadata& metadata, std::span<const std::size_t> channels) {
+  metadata.speakers = mask_of_picked(metadata.speakers, channels);
+  constexpr std::size_t kFirstOrder[] = {0, 1, 2, 3};
+  metadata.ambisonic = metadata.ambisonic && (channels.size() == 3 || channels.size() == 4) &&
+                       std::ranges::equal(channels, std::span(kFirstOrder).first(channels.size()));
+}
+
 class AudioWriter final : public Writer {
  public:
   AudioWriter(AudioFormat format, OutputFile& file, WriteOptions options)
@@ -83,6 +92,7 @@ class AudioWriter final : public Writer {
                       .frames = layout.length,
                       .quality = is_lossy(format_) ? options_.quality : std::nullopt};
     if (header.audio) encoding.metadata = *header.audio;
+    if (layout.stored_channels) follow_channels(encoding.metadata, *layout.stored_channels);
     if (std::cmp_not_equal(std::popcount(encoding.metadata.speakers), layout.channels)) encoding.metadata.speakers = 0;
     fit_marks(encoding, layout);
     // Past a few kilobytes, libsndfile writes headers for these that no program can read.

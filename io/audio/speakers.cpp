@@ -75,6 +75,14 @@ ChannelMap map_of(std::uint32_t mask) {
   return map;
 }
 
+std::uint32_t mask_of_picked(std::uint32_t mask, std::span<const std::size_t> channels) {
+  const ChannelMap stored = map_of(mask);
+  if (channels.size() < 2 || !std::ranges::is_sorted(channels) || channels.back() >= stored.size()) return 0;
+  ChannelMap picked;
+  for (const std::size_t channel : channels) picked.push_back(stored[channel]);
+  return mask_of(picked);
+}
+
 ChannelOrder::ChannelOrder(const ChannelMap& map) {
   const std::uint32_t mask = mask_of(map);
   if (mask == 0 || std::ranges::is_sorted(map, {}, bit_of_speaker)) return;

@@ -18,6 +18,10 @@ ChannelMap vorbis_channel_map(std::size_t channels);
 std::uint32_t mask_of(const ChannelMap& map);
 ChannelMap map_of(std::uint32_t mask);
 
+/// The mask for those channels of `mask` that were picked. It is 0 for a single channel, which every speaker should
+/// play, and for an order that is not WAV's.
+std::uint32_t mask_of_picked(std::uint32_t mask, std::span<const std::size_t> channels);
+
 /// Moves samples between a file's order and WAV's.
 class ChannelOrder {
  public:

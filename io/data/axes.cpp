@@ -11,6 +11,24 @@ std::string_view name_of(AxisName name) {
   return kNames[static_cast<int>(name)];
 }
 
+AxisName axis_of_letter(char letter) {
+  return static_cast<AxisName>(std::min(std::string_view("tzcyx").find(letter), std::size_t(AxisName::page)));
+}
+
+std::string_view page_letters(std::string_view letters) {
+  const std::string_view pages = letters.substr(0, letters.find("yx"));
+  const std::string_view plane = letters.substr(pages.size());
+  const bool repeats =
+      std::ranges::any_of(letters, [&](char letter) { return std::ranges::count(letters, letter) > 1; });
+  if (repeats || (plane != "yx" && plane != "yxc") || pages.find_first_not_of("tzc") != std::string_view::npos) {
+    fail(
+        "--axes {} is no order that images are read in: any of t, z and c, then yx, then c if it has not come; "
+        "put the data in such an order, as numpy.transpose does",
+        letters);
+  }
+  return pages;
+}
+
 PageAxes plain_pages(std::int64_t pages) { return pages == 1 ? PageAxes() : PageAxes{{.size = pages}}; }
 
 std::int64_t count_pages(const PageAxes& axes) {

@@ -18,8 +18,8 @@ std::string_view name_of(AxisName name);
 
 /// The positions along an axis. The step is a ratio so that both a rate and a bin width stay exact.
 struct Axis {
-  double origin = 0;
-  double span = 1;  ///< `steps` places cover `span` units: 48,000 frames cover 1 s. It is negative down a map.
+  double origin = 0;  ///< Of the first place; for a pixel, that is its middle.
+  double span = 1;    ///< `steps` places cover `span` units: 48,000 frames cover 1 s. It is negative down a map.
   double steps = 1;
   std::string unit;  ///< "s", "Hz", a length, or empty for plain indices and for cycles per sample.
 
@@ -44,6 +44,12 @@ struct PageAxis {
 
 /// The slowest first: pages count through them as the digits of a number do.
 using PageAxes = std::vector<PageAxis>;
+
+/// The axis that --axes calls `letter`, which is one of tzcyx. Any other stands for plain pages.
+AxisName axis_of_letter(char letter);
+
+/// The letters of --axes that stand before yx, and so name pages. Throws Error unless `letters` fit an image.
+std::string_view page_letters(std::string_view letters);
 
 /// None for a single page.
 PageAxes plain_pages(std::int64_t pages);

@@ -116,7 +116,9 @@ struct Header {
   std::optional<std::int64_t> stored_page;
   std::int64_t file = 0;  ///< Where many files are read as one input: this one's place among them.
   std::int64_t files = 1;
-  std::string format;              ///< The format that was read, as io/formats names it.
+  std::string format;  ///< The format that was read, as io/formats names it.
+  /// The axes in the shape of a .npy, as letters from tzcyx, with p for plain pages. Empty for other formats.
+  std::string npy_axes;
   std::uint64_t reader_bytes = 0;  ///< What the reader must hold beyond a chunk, for data that does not stream.
   std::shared_ptr<const AudioMetadata> audio;
   std::shared_ptr<const ImageMetadata> image;

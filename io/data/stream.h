@@ -57,6 +57,7 @@ struct WriteOptions {
   std::string compression;     ///< --compression; empty for the format's default.
   bool dither = false;         ///< --dither
   std::string title;           ///< For a plot: the input's name.
+  std::string name;            ///< The output's file name, whose ending may choose a variant of its format.
   bool clip_is_error = false;  ///< --clip error
   Executor executor;
   Notify notify = [](const std::string&) {};

@@ -81,6 +81,21 @@ struct Detector {
   std::unique_ptr<Reader> (*open)(InputFile, const ReadOptions&);
 };
 
+/// `holds` is what the input is, for an input that is no series.
+void mention_unused_columns(std::string_view holds, const ReadOptions& options) {
+  if (options.columns.empty()) return;
+  options.notify(
+      fmt::format("--columns is ignored, as it holds {} and no series; the stage select picks channels", holds));
+}
+
+/// `takes_axes` is for a TIFF, which is the only format beside .npy that can have plain pages.
+void mention_unused_axes(std::string_view holds, bool takes_axes, const ReadOptions& options) {
+  if (!takes_axes && !options.axes.empty()) {
+    options.notify(fmt::format("--axes is ignored, as it holds {}, whose axes are known", holds));
+  }
+  if (options.alpha) options.notify(fmt::format("--alpha is ignored, as it holds {} and is no .npy", holds));
+}
+
 /// Text has the weakest marks, so sequences come last.
 const std::vector<Detector>& detectors() {
   static const std::vector<Detector> kDetectors = {
@@ -178,16 +193,25 @@ std::unique_ptr<Reader> open_reader(InputFile file, const ReadOptions& options) 
     if (options.as != ReadAs::content && std::ranges::count(detector.fits, options.as) == 0) {
       throw UnknownFormat(fmt::format("it holds {}, which does not fit --as; leave --as out", detector.holds));
     }
+    mention_unused_columns(detector.holds, options);
+    if (detector.open != open_npy) mention_unused_axes(detector.holds, detector.open == open_tiff, options);
     return detector.open(std::move(file), options);
   }
   // A series with a label and two whole numbers in each row looks the same.
   if (options.as != ReadAs::signal && options.columns.empty()) {
     refuse_intervals(interval_format_by_content(file), ", or --as signal if it is a series");
   }
-  if (options.as == ReadAs::sequence) return open_sequence(std::move(file), options);
+  if (options.as == ReadAs::sequence) {
+    mention_unused_columns("a sequence", options);
+    mention_unused_axes("a sequence", false, options);
+    return open_sequence(std::move(file), options);
+  }
   if (is_series(file, options)) {
-    if (options.as == ReadAs::content || options.as == ReadAs::signal) return open_series(std::move(file), options);
-    throw UnknownFormat("it holds a series, which does not fit --as; leave --as out");
+    if (options.as != ReadAs::content && options.as != ReadAs::signal) {
+      throw UnknownFormat("it holds a series, which does not fit --as; leave --as out");
+    }
+    mention_unused_axes("a series", false, options);
+    return open_series(std::move(file), options);
   }
   throw UnknownFormat(
       "its content is in no known format; give audio (WAV, FLAC, Ogg, MP3 and more), an image (PNG, JPEG, TIFF and "

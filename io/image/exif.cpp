@@ -19,9 +19,7 @@ constexpr std::uint16_t kTiffOnlyTags[] = {
     TIFFTAG_DOCUMENTNAME, TIFFTAG_PAGENAME, TIFFTAG_XPOSITION, TIFFTAG_YPOSITION, TIFFTAG_HOSTCOMPUTER,
     TIFFTAG_RICHTIFFIPTC,
     // GeoTIFF: pixel scale, tie points, transformation, keys, doubles and text. Then GDAL's metadata and RPCs.
-    33550, 33922, 34264, 34735, 34736, 34737, 42112, 50844,
-    // ImageJ: labels, ranges and colour tables, and their sizes.
-    50838, 50839};
+    33550, 33922, 34264, 34735, 34736, 34737, 42112, 50844};
 
 std::vector<TiffTag> tags_among(const TiffDirectory& directory, std::span<const std::uint16_t> ids) {
   std::vector<TiffTag> tags;
@@ -138,12 +136,14 @@ TagTree tags_of_metadata(const ImageMetadata& metadata) {
   tags.set({TIFFTAG_XMLPACKET, TIFF_BYTE, metadata.xmp});
   tags.set_text(TIFFTAG_IMAGEDESCRIPTION, metadata.description.empty() ? caption : metadata.description);
   if (metadata.orientation != 1) tags.set_short(TIFFTAG_ORIENTATION, metadata.orientation);
-  if (metadata.resolution) {
-    tags.set_ratio(TIFFTAG_XRESOLUTION, metadata.resolution->x);
-    tags.set_ratio(TIFFTAG_YRESOLUTION, metadata.resolution->y);
-    tags.set_short(TIFFTAG_RESOLUTIONUNIT, RESUNIT_NONE + static_cast<int>(metadata.resolution->unit));
-  }
+  if (metadata.resolution) set_resolution(tags, *metadata.resolution);
   return tree;
+}
+
+void set_resolution(TiffDirectory& tags, const Resolution& resolution) {
+  tags.set_ratio(TIFFTAG_XRESOLUTION, resolution.x);
+  tags.set_ratio(TIFFTAG_YRESOLUTION, resolution.y);
+  tags.set_short(TIFFTAG_RESOLUTIONUNIT, RESUNIT_NONE + static_cast<int>(resolution.unit));
 }
 
 void adopt_exif(ImageMetadata& metadata, std::string_view exif) {

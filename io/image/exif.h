@@ -12,6 +12,8 @@ ImageMetadata metadata_of_tags(const TagTree& tree);
 /// All but the no-data value and min_is_white, which depend on how the samples are stored.
 TagTree tags_of_metadata(const ImageMetadata& metadata);
 
+void set_resolution(TiffDirectory& tags, const Resolution& resolution);
+
 /// Stores an EXIF block without its thumbnail, and takes from it the orientation and, if none is known, the resolution.
 void adopt_exif(ImageMetadata& metadata, std::string_view exif);
 

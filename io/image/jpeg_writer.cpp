@@ -57,7 +57,7 @@ class JpegWriter final : public PageWriter {
     write_marker("EXIF block", kJpegMetadataMarker, kJpegExifPrefix, exif_to_write(metadata()));
     write_marker("XMP block", kJpegMetadataMarker, kJpegXmpPrefix, metadata().xmp);
     write_profile(metadata().icc_profile);
-    write_marker("description", JPEG_COM, "", metadata().description);
+    write_marker("description", JPEG_COM, "", lone_description());
     return 0;
   }
 

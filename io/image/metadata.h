@@ -2,9 +2,12 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
+
+#include "io/data/axes.h"
 
 namespace sigmill {
 
@@ -30,19 +33,58 @@ struct PngChunk {
   std::string bytes;
 };
 
+/// The pixels that a page's tags describe. An output's axes are measured against these.
+struct StoredGrid {
+  Axis x;
+  Axis y;
+  std::size_t width = 0;  ///< 0 for a file that is no TIFF.
+  std::int64_t height = 0;
+};
+
+/// What the description of a stack says of its axes.
+struct StackAxes {
+  PageAxes pages;
+  Axis x;
+  Axis y;
+  Axis z;  ///< A file may state steps along z and t though its pages are plain.
+  Axis t;
+  std::vector<std::int64_t> unnamed_sizes;  ///< How plain pages divide, if it tells that and gives no names.
+  bool whole_ome_image = false;             ///< The pages are the planes of OME's only image, and all of them.
+  std::string misfit;                       ///< Why the names that it gives do not fit the pages.
+
+  Axis along(AxisName name) const { return name == AxisName::z ? z : name == AxisName::t ? t : Axis(); }
+};
+
+/// What a TIFF's first page says of the whole file. All pages share it, since any of them may be written first.
+struct StackTags {
+  std::string description;  ///< ImageJ's, OME's or tifffile's, or empty.
+  std::vector<TiffTag> imagej_tags;
+  std::int64_t pages = 1;
+  std::size_t samples = 1;  ///< In a stored pixel.
+  StackAxes axes;
+};
+
+/// The same, made for an output.
+struct StackDescription {
+  std::string text;
+  std::vector<TiffTag> imagej_tags;
+  std::optional<Resolution> resolution;  ///< For every page, if the text needs another than they have.
+};
+
 struct ImageMetadata {
   std::string icc_profile;
   std::optional<Resolution> resolution;
   int orientation = 1;  ///< As in EXIF: 1 is upright, 6 must be turned clockwise.
   std::string exif;     ///< From its byte-order mark on.
   std::string xmp;
-  std::string description;           ///< A comment, or ImageJ's or OME's account of a stack.
+  std::string description;           ///< The page's own. That of a TIFF's stack is in `stack`.
   std::optional<double> no_data;     ///< The stored value that is NaN in memory.
   bool min_is_white = false;         ///< Signed and float samples have no white to invert about, so they keep this.
-  std::vector<TiffTag> tiff_tags;    ///< What only TIFF holds: GeoTIFF, GDAL, ImageJ, IPTC.
+  std::vector<TiffTag> tiff_tags;    ///< What only TIFF holds: GeoTIFF, GDAL, IPTC.
   std::vector<PngChunk> png_chunks;  ///< What only PNG holds: gamma, chromaticities, text.
-  std::size_t tagged_width = 0;      ///< The size of the image that `tiff_tags` describe, or 0.
-  std::size_t tagged_height = 0;
+  StoredGrid grid;
+  std::shared_ptr<const StackTags> stack;  ///< Null for a file that is no TIFF.
+  std::int64_t page = 0;                   ///< Its place in `stack`.
 };
 
 }  // namespace sigmill

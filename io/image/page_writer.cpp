@@ -1,6 +1,7 @@
 #include "io/image/page_writer.h"
 
 #include "io/data/text.h"
+#include "io/image/stacks.h"
 
 namespace sigmill {
 
@@ -20,7 +21,7 @@ void PageWriter::write(const Chunk& chunk) {
     fail("internal fault: a chunk does not have its header's layout");
   }
   if (!spool_) return take_rows(rows.bytes());
-  if (converter_->needs_range()) range_.include(rows, source_.layout.alpha);
+  if (converter_->needs_range()) range_.include(rows, converter_->source().alpha);
   spool_->write(rows.bytes());
 }
 
@@ -28,6 +29,12 @@ void PageWriter::end() {
   if (spool_) replay_spool();
   if (rows_taken_ != height_) fail("internal fault: the page has {} of its {} rows", rows_taken_, height_);
   converter_->report(std::exchange(clipping_, {}));
+}
+
+std::string PageWriter::lone_description() const {
+  Layout written = layout();
+  written.length = height_;
+  return describe_lone_page(source_, written);
 }
 
 void PageWriter::start_rows(std::size_t height) {

@@ -30,6 +30,9 @@ class PageWriter : public Writer {
   /// The page's last group may be shorter.
   virtual void write_rows(std::span<const std::byte> rows, bool last) = 0;
 
+  /// The description, for a format that holds no stack.
+  std::string lone_description() const;
+
   const Header& source() const { return source_; }
   const Layout& layout() const { return converter_->target(); }
   const ImageMetadata& metadata() const { return converter_->metadata(); }

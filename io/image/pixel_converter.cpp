@@ -65,6 +65,15 @@ Clipping store_samples(std::span<const From> from, std::span<std::byte> to, Dept
   return {};
 }
 
+/// A .npy does not say what its channels are. Two or four of 8 or 16 bits are a picture's, whose last is alpha.
+Layout layout_as_picture(const Header& header) {
+  Layout layout = header.layout;
+  const bool from_array = !header.npy_axes.empty() && !layout.stored_channels && has_white(layout.depth);
+  if (from_array && (layout.channels == 2 || layout.channels == 4)) layout.alpha = layout.channels - 1;
+  if (layout.channels < (layout.colour == Colour::cmyk ? 4U : 3U)) layout.colour = Colour::grey;
+  return layout;
+}
+
 }  // namespace
 
 void ValueRange::include(const Array& rows, std::optional<std::size_t> alpha) {
@@ -82,10 +91,11 @@ void ValueRange::include(const Array& rows, std::optional<std::size_t> alpha) {
 }
 
 PixelConverter::PixelConverter(const Header& header, const FormatLimits& limits, const WriteOptions& options)
-    : options_(options), source_(header.layout), target_(header.layout) {
+    : options_(options), source_(layout_as_picture(header)), target_(source_) {
   if (source_.kind != Kind::image) fail("{} holds images, and this is a {}", limits.name, name_of(source_.kind));
   if (is_complex(source_.type)) fail("{} cannot hold complex values; write .npy", limits.name);
   if (header.image) metadata_ = *header.image;
+  follow_axes(metadata_, source_);
   choose_depth(limits);
   lowest_level_ = lowest_of(target_.depth);
   highest_level_ = highest_of(target_.depth);

@@ -30,6 +30,8 @@ class PixelConverter {
  public:
   PixelConverter(const Header& header, const FormatLimits& limits, const WriteOptions& options);
 
+  const Layout& source() const { return source_; }
+
   /// What the file will hold.
   const Layout& target() const { return target_; }
   const ImageMetadata& metadata() const { return metadata_; }

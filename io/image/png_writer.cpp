@@ -55,7 +55,9 @@ class PngWriter final : public PageWriter {
         big_endian_bytes(std::uint32_t(layout().width)) + big_endian_bytes(std::uint32_t(height()));
     unwritten_ = kPngSignature;
     unwritten_ += png_chunk("IHDR", size + char(bits_of(layout().depth)) + char(type) + std::string(3, '\0'));
-    unwritten_ += png_metadata_chunks(metadata());
+    ImageMetadata kept = metadata();
+    kept.description = lone_description();
+    unwritten_ += png_metadata_chunks(kept);
     row_above_.assign(row_bytes(), std::byte{0});
     band_rows_ = divide_up(kPngBandBytes, row_bytes());
     return band_rows_ * kBandsAtOnce;

@@ -2,6 +2,10 @@
 
 #include <tiff.h>
 
+#include <cmath>
+
+#include "io/image/geotiff.h"
+
 namespace sigmill {
 namespace {
 
@@ -38,6 +42,25 @@ void drop_stale_metadata(ImageMetadata& metadata, Colour colour) {
       erase_xml_elements(tag.bytes, "<Item name=\"STATISTICS_", "</Item>");
     }
   }
+}
+
+void follow_axes(ImageMetadata& metadata, const Layout& layout) {
+  TiffDirectory tags{std::move(metadata.tiff_tags)};
+  const GridChange change = grid_change(metadata.grid, layout);
+  move_map_position(tags, change);
+  if (metadata.resolution) {
+    metadata.resolution->x /= std::abs(change.x.stride);
+    metadata.resolution->y /= std::abs(change.y.stride);
+  }
+  if (layout.reciprocal) {
+    drop_map_position(tags);
+    pick_gdal_bands(tags, {});
+    metadata.resolution.reset();
+    metadata.no_data.reset();
+  } else if (layout.stored_channels) {
+    pick_gdal_bands(tags, *layout.stored_channels);
+  }
+  metadata.tiff_tags = std::move(tags.tags);
 }
 
 }  // namespace sigmill

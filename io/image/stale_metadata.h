@@ -9,4 +9,8 @@ namespace sigmill {
 /// Drops XMP's thumbnails, GDAL's statistics, and a profile that is not for `colour`.
 void drop_stale_metadata(ImageMetadata& metadata, Colour colour);
 
+/// Makes the map position, the resolution and the items of each band follow the axes and channels of `layout`. A
+/// spectrum has none of them, and no no-data value.
+void follow_axes(ImageMetadata& metadata, const Layout& layout);
+
 }  // namespace sigmill

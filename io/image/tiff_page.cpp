@@ -197,7 +197,8 @@ TiffPage describe_tiff_page(const TiffHandle& handle, const TagTree& tags, const
   if (page.route != TiffPage::Route::rendered) {
     std::tie(samples.alpha, premultiplied) = find_alpha(handle, tags, samples.channels, colour);
   }
-  ImageMetadata metadata = metadata_of_tags(tags);
+  ImageMetadata& metadata = page.metadata;
+  metadata = metadata_of_tags(tags);
   const bool natural = samples.format == TiffSamples::Format::natural;
   samples.no_data = metadata.no_data = usable_no_data(samples, metadata.no_data);
   // Codes beside a no-data value are numbers, not shades. Alpha must reach its type's top to be opaque.
@@ -226,9 +227,6 @@ TiffPage describe_tiff_page(const TiffHandle& handle, const TagTree& tags, const
   // Old JPEG keeps the place of its pixels in tags of its own.
   if (compression != COMPRESSION_OJPEG) locate_blocks(handle, file, page);
   check_absent_blocks(page, tags.main, notify);
-  metadata.tagged_width = width;
-  metadata.tagged_height = height;
-  page.header.image = std::make_shared<ImageMetadata>(std::move(metadata));
   return page;
 }
 

@@ -16,7 +16,8 @@ struct TiffPage {
     rendered,  ///< libtiff turns a block of YCbCr, Lab or LogLuv into 8-bit RGB.
   };
 
-  Header header;
+  Header header;  ///< Without what depends on the other pages: its axes and its metadata.
+  ImageMetadata metadata;
   TiffSamples samples;
   Route route = Route::decoded;
   bool tiled = false;

@@ -5,7 +5,9 @@
 #include <mutex>
 #include <set>
 
+#include "io/image/geotiff.h"
 #include "io/image/image.h"
+#include "io/image/imagej_blocks.h"
 #include "io/image/reading.h"
 #include "io/image/stacks.h"
 #include "io/image/tiff_deflate.h"
@@ -43,10 +45,16 @@ class TiffReader final : public Reader {
     row_ = band_top_ = 0;
     band_ = {};
     on_this_page([&] { index_ < std::ssize(directories_) ? open_page() : advance_in_stack(); });
-    page_.header.page = index_;
-    page_.header.pages = pages_;
-    page_.header.layout.page_axes = plain_pages(pages_);
-    return page_.header;
+    if (index_ == 0) page_axes_ = choose_page_axes(*stack_, page_.header.layout.channels, options_);
+    return placed_header();
+  }
+
+  std::int64_t skip(std::int64_t rows) override {
+    if (row_ != 0 || rows <= 0) return 0;
+    row_ = std::min<std::size_t>(rows, page_.height() - 1);
+    if (page_.route != TiffPage::Route::plain) row_ -= row_ % page_.block_height;
+    band_top_ = row_;
+    return std::int64_t(row_);
   }
 
   std::optional<Chunk> read() override {
@@ -108,8 +116,38 @@ class TiffReader final : public Reader {
     });
     idle_handles_.push_back(std::move(handle));
     if (pages_ == 1) find_stack(announced_images(tags.main, page_.header.layout));
+    if (index_ == 0) read_axes(tags.main);
     if (page_.route != TiffPage::Route::plain) return plan_bands();
     claim_reader_bytes(page_.header, 0, "a row", options_);
+  }
+
+  /// The first page's axes serve for all, so that they share a plan.
+  void read_axes(const TiffDirectory& tags) {
+    Layout stored = page_.header.layout;
+    stored.channels = page_.samples.channels;
+    stack_ = std::make_shared<StackTags>(read_stack_tags(tags, page_.metadata, stored, pages_, options_.notify));
+    if (!stack_->description.empty()) page_.metadata.description.clear();
+    grid_ = {stack_->axes.x, stack_->axes.y};
+    if (!grid_.x.unit.empty()) stack_resolution_ = page_.metadata.resolution;
+    read_map_axes(tags, grid_);
+  }
+
+  Header placed_header() const {
+    Header header = page_.header;
+    header.page = index_;
+    header.pages = pages_;
+    Layout& layout = header.layout;
+    layout.page_axes = page_axes_;
+    layout.flat_pages = options_.axes.empty();
+    layout.across = grid_.x;
+    layout.axis = grid_.y;
+    auto metadata = std::make_shared<ImageMetadata>(page_.metadata);
+    metadata->grid = {grid_.x, grid_.y, layout.width, *layout.length};
+    metadata->stack = stack_;
+    metadata->page = index_;
+    if (stack_resolution_) metadata->resolution = stack_resolution_;
+    header.image = std::move(metadata);
+    return header;
   }
 
   /// MetaMorph, and ImageJ past 4 GiB, write one directory and let all the images follow the first.
@@ -345,6 +383,11 @@ class TiffReader final : public Reader {
   std::set<std::string> told_;
   std::mutex handles_mutex_;
   std::vector<std::unique_ptr<TiffHandle>> idle_handles_;
+
+  std::shared_ptr<const StackTags> stack_;
+  PageAxes page_axes_;
+  StoredGrid grid_;
+  std::optional<Resolution> stack_resolution_;
 
   TiffPage page_;
   std::size_t row_ = 0;

@@ -3,9 +3,9 @@
 // thread, so each strip is compressed in a small TIFF of its own, in memory, and taken from there.
 #include <algorithm>
 
+#include "io/data/characters.h"
 #include "io/data/text.h"
 #include "io/image/exif.h"
-#include "io/image/geotiff.h"
 #include "io/image/image.h"
 #include "io/image/page_writer.h"
 #include "io/image/stacks.h"
@@ -50,7 +50,7 @@ class TiffWriter final : public PageWriter {
 
   void finish() override {
     if (pages_.empty()) fail("a TIFF needs at least one page");
-    for (Page& page : pages_) fit_description(page.tags.main, page.layout, std::ssize(pages_));
+    describe_whole_file();
     if (file_.size() % 2 != 0) file_.write(std::string(1, '\0'));
     TiffBuilder directories = build_directories(false);
     if (file_.size() + directories.bytes().size() > UINT32_MAX) directories = build_directories(true);
@@ -62,7 +62,6 @@ class TiffWriter final : public PageWriter {
  private:
   struct Page {
     TagTree tags;
-    Layout layout;
     std::vector<std::uint64_t> offsets;
     std::vector<std::uint64_t> sizes;
   };
@@ -75,8 +74,8 @@ class TiffWriter final : public PageWriter {
     if (pages_.empty()) file_.write(std::string(kBigHeaderBytes, '\0'));
     strip_rows_ = round_up(divide_up(kChunkBytes, row_bytes()), is_lossy() ? kJpegStripRowMultiple : 1);
     strip_rows_ = std::min(strip_rows_, height());
-    Page& page = pages_.emplace_back(Page{describe_page(), layout()});
-    page.layout.length = height();
+    Page& page = pages_.emplace_back(Page{describe_page()});
+    written_.emplace_back(source(), layout()).layout.length = height();
     if (!is_plain()) return strip_rows_ * kBandsAtOnce;
     for (std::size_t row = 0; row < height(); row += strip_rows_) {
       page.offsets.push_back(file_.size() + row * row_bytes());
@@ -121,11 +120,6 @@ class TiffWriter final : public PageWriter {
     const ImageMetadata& kept = metadata();
     TagTree tree = tags_of_metadata(kept);
     TiffDirectory& tags = tree.main;
-    // A filter adds or removes the same margin on both sides.
-    if (kept.tagged_width != 0) {
-      move_geotiff_origin(tags, (double(kept.tagged_width) - double(layout().width)) / 2,
-                          (double(kept.tagged_height) - double(height())) / 2);
-    }
     const std::size_t channels = layout().channels;
     tags.set_long(TIFFTAG_IMAGEWIDTH, layout().width);
     tags.set_long(TIFFTAG_IMAGELENGTH, height());
@@ -149,6 +143,36 @@ class TiffWriter final : public PageWriter {
     }
     tags.set_integers(TIFFTAG_EXTRASAMPLES, TIFF_SHORT, extras);
     return tree;
+  }
+
+  /// ImageJ reads no BigTIFF, few compressions, and not the predictor for floats.
+  bool imagej_opens() const {
+    constexpr std::uint64_t kDirectoryBytes = 1024;
+    if (file_.size() + pages_.size() * kDirectoryBytes > UINT32_MAX) return false;
+    if (is_plain() || codec_.compression == COMPRESSION_PACKBITS) return true;
+    return predictor() == PREDICTOR_HORIZONTAL &&
+           (codec_.compression == COMPRESSION_LZW || codec_.compression == COMPRESSION_ADOBE_DEFLATE);
+  }
+
+  void describe_whole_file() {
+    const WrittenStack stack(written_);
+    // Later pages may describe stacks of their own, as the second array that tifffile put in a file does.
+    for (std::size_t page = 0; page < pages_.size(); ++page) {
+      if (page > 0 && stack.same_axes && stack.same_grid) break;
+      TiffDirectory& tags = pages_[page].tags.main;
+      if (is_stack_description(tags.text(TIFFTAG_IMAGEDESCRIPTION))) tags.drop(TIFFTAG_IMAGEDESCRIPTION);
+    }
+    TiffDirectory& first = pages_.front().tags.main;
+    const std::string name = lower_case(options_.name);
+    const std::string comment = first.text(TIFFTAG_IMAGEDESCRIPTION);
+    const StackDescription description =
+        describe_stack(stack, {.wants_ome = name.ends_with(".ome.tif") || name.ends_with(".ome.tiff"),
+                               .imagej_opens = imagej_opens(),
+                               .comment = comment});
+    first.set_text(TIFFTAG_IMAGEDESCRIPTION, description.text);
+    for (const TiffTag& tag : description.imagej_tags) first.set(tag);
+    if (!description.resolution) return;
+    for (Page& page : pages_) set_resolution(page.tags.main, *description.resolution);
   }
 
   std::string compress_strip(std::span<const std::byte> rows) const {
@@ -190,6 +214,7 @@ class TiffWriter final : public PageWriter {
 
   TiffCodec codec_;
   std::vector<Page> pages_;
+  std::vector<WrittenPage> written_;  // One for each of pages_.
   std::size_t strip_rows_ = 0;
 };
 

@@ -1,5 +1,5 @@
 // Reads .npy files. Data in C order streams, and goes straight into the chunks if its type is one of ours. Data in
-// Fortran order has its long axis fastest, so it is held whole and gathered.
+// Fortran order has its long axis fastest, so it is gathered: a signal from its file, and an image from memory.
 #include <algorithm>
 #include <cmath>
 #include <cstring>
@@ -8,50 +8,10 @@
 #include "io/data/text.h"
 #include "io/npy/npy.h"
 #include "io/npy/preamble.h"
+#include "io/npy/shape.h"
 
 namespace sigmill {
 namespace {
-
-/// More than this in the last of three axes is more likely a width than channels.
-constexpr std::uint64_t kMaxGuessedChannels = 4;
-
-/// An array's shape with the axes that it lacks put in, as 1.
-struct Extents {
-  std::uint64_t pages = 1, rows = 1, width = 1, channels = 1;
-};
-
-Extents extents_of(const std::vector<std::uint64_t>& shape, ReadAs as) {
-  const std::size_t axes = shape.size();
-  if (axes == 0) return {};
-  if (as == ReadAs::signal) {
-    if (axes > 2) fail("the shape {} is no signal, which is frames or frames x channels", spell_shape(shape));
-    return {.rows = shape[0], .channels = axes == 2 ? shape[1] : 1};
-  }
-  if (axes == 1) return as == ReadAs::content ? Extents{.rows = shape[0]} : Extents{.width = shape[0]};
-  if (axes == 2) return {.rows = shape[0], .width = shape[1]};
-  if (axes == 4) return {shape[0], shape[1], shape[2], shape[3]};
-  if (axes > 4) fail("the shape {} has more axes than pages x rows x width x channels; reshape it", spell_shape(shape));
-  if (as == ReadAs::pages) return {shape[0], shape[1], shape[2]};
-  if (as == ReadAs::content && shape[2] > kMaxGuessedChannels) {
-    fail("the shape {} can be read in two ways; give --as pages for {}, or --as image for {}", spell_shape(shape),
-         counted(shape[0], "page"), counted(shape[2], "channel"));
-  }
-  return {.rows = shape[0], .width = shape[1], .channels = shape[2]};
-}
-
-void check_limits(const Extents& extents, Kind kind, const std::string& shape) {
-  if (extents.pages == 0 || extents.width == 0 || extents.channels == 0 || (kind == Kind::image && extents.rows == 0)) {
-    fail("the shape {} holds no values", shape);
-  }
-  if (extents.channels > kMaxChannels) {
-    fail("the shape {} has {} channels, and the limit is {}; channels are the last axis, so transpose it", shape,
-         extents.channels, kMaxChannels);
-  }
-  if (extents.pages > kMaxPages) fail("the shape {} passes the limit of {} pages", shape, kMaxPages);
-  if (kind == Kind::image && std::max(extents.rows, extents.width) > kMaxImageSide) {
-    fail("the shape {} passes the limit of {} pixels a side", shape, kMaxImageSide);
-  }
-}
 
 /// The depth in the file, and the smallest type in memory that holds its values.
 std::pair<Depth, SampleType> types_of(const NpyPreamble& preamble) {
@@ -90,28 +50,24 @@ bool widen(std::span<const std::byte> bytes, std::span<To> to) {
 class NpyReader final : public Reader {
  public:
   NpyReader(InputFile file, ReadOptions options) : file_(std::move(file)), options_(std::move(options)) {
-    std::uint64_t offset = 0;
-    preamble_ = read_npy_preamble(file_, offset);
-    extents_ = extents_of(preamble_.shape, options_.as);
-    const bool is_signal =
-        options_.as == ReadAs::signal || (options_.as == ReadAs::content && preamble_.shape.size() < 2);
-    layout_.kind = is_signal ? Kind::signal : Kind::image;
-    check_limits(extents_, layout_.kind, spell_shape(preamble_.shape));
+    preamble_ = read_npy_preamble(file_, data_offset_);
+    extents_ = npy_extents(preamble_.shape, options_);
     describe_layout();
 
     stored_row_bytes_ = layout_.row_samples() * preamble_.element_bytes;
     std::int64_t total = 0;
     if (__builtin_mul_overflow(extents_.pages * extents_.rows, stored_row_bytes_, &total) ||
-        (file_.size() && std::cmp_greater(total, *file_.size() - offset))) {
+        (file_.size() && std::cmp_greater(total, *file_.size() - data_offset_))) {
       fail("the file is cut short: it is too small for its shape {}; copy it again", spell_shape(preamble_.shape));
     }
     const auto long_axes = std::ranges::count_if(preamble_.shape, [](std::uint64_t length) { return length > 1; });
-    if (preamble_.fortran_order && long_axes > 1) held_bytes_ = total;
+    transposed_ = preamble_.fortran_order != (extents_.letters == "ct") && long_axes > 1;
+    if (transposed_ && (layout_.kind == Kind::image || !file_.size())) held_bytes_ = total;
     if (held_bytes_ > options_.max_bytes) {
-      fail(
-          "an array in Fortran order is read whole, and its {} pass the memory budget; raise --max-memory, or save "
-          "it after numpy.ascontiguousarray",
-          describe_bytes(static_cast<double>(held_bytes_)));
+      fail("an array {} is read whole, and its {} pass the memory budget; raise --max-memory, or {}",
+           preamble_.fortran_order ? "in Fortran order" : "with channels first in a pipe",
+           describe_bytes(static_cast<double>(held_bytes_)),
+           preamble_.fortran_order ? "save it after numpy.ascontiguousarray" : "read it from a file");
     }
     if (layout_.row_bytes() > std::max<std::uint64_t>(options_.max_bytes, kChunkBytes)) {
       fail("one row takes {}, which passes the memory budget; raise --max-memory",
@@ -121,7 +77,7 @@ class NpyReader final : public Reader {
 
   std::optional<Header> next_item() override {
     if (pages_begun_ == extents_.pages) return std::nullopt;
-    if (pages_begun_ > 0 && held_bytes_ == 0) {
+    if (pages_begun_ > 0 && !can_seek()) {
       while (read()) continue;
     }
     next_row_ = 0;
@@ -129,7 +85,14 @@ class NpyReader final : public Reader {
                   .page = static_cast<std::int64_t>(pages_begun_++),
                   .pages = static_cast<std::int64_t>(extents_.pages),
                   .format = "npy",
+                  .npy_axes = extents_.letters,
                   .reader_bytes = held_bytes_};
+  }
+
+  std::int64_t skip(std::int64_t rows) override {
+    if (!can_seek() || next_row_ != 0 || rows <= 0 || extents_.rows == 0) return 0;
+    next_row_ = std::min<std::uint64_t>(rows, extents_.rows - 1);
+    return static_cast<std::int64_t>(next_row_);
   }
 
   std::optional<Chunk> read() override {
@@ -140,7 +103,8 @@ class NpyReader final : public Reader {
         stored_row_bytes_ == array.row_bytes() && (is_integer(array.type()) || is_float(layout_.depth));
     Buffer<std::byte> stored(is_ours ? 0 : rows * stored_row_bytes_);
     const std::span<std::byte> bytes = is_ours ? array.bytes() : stored.span();
-    held_bytes_ == 0 ? read_exactly(bytes) : gather(bytes, rows);
+    const std::uint64_t offset = ((pages_begun_ - 1) * extents_.rows + next_row_) * stored_row_bytes_;
+    transposed_ ? gather(bytes, rows) : read_exactly(offset, bytes);
     if (preamble_.big_endian) swap_bytes(bytes);
     if (!is_ours) convert(bytes, array);
     next_row_ += rows;
@@ -148,41 +112,59 @@ class NpyReader final : public Reader {
   }
 
  private:
+  bool can_seek() const { return file_.size() || held_bytes_ > 0; }
+
   void describe_layout() {
+    layout_.kind = extents_.kind;
     layout_.length = extents_.rows;
     layout_.width = extents_.width;
-    layout_.page_axes = plain_pages(static_cast<std::int64_t>(extents_.pages));
+    layout_.page_axes = extents_.page_axes;
     layout_.channels = extents_.channels;
     std::tie(layout_.depth, layout_.type) = types_of(preamble_);
+    if (options_.alpha && layout_.kind == Kind::image && layout_.channels > 1) {
+      layout_.alpha = layout_.channels - 1;
+    } else if (options_.alpha) {
+      options_.notify("--alpha is ignored, as the array is no image with several channels in its last axis");
+    }
     if (layout_.kind == Kind::signal) {
       if (options_.rate) layout_.axis = {.steps = *options_.rate, .unit = "s"};
       if (preamble_.shape.size() == 2) number_channels(layout_);
-      return;
+    } else if (layout_.channels == 4 || (layout_.channels == 3 && !layout_.alpha)) {
+      layout_.colour = Colour::rgb;
     }
-    if (layout_.channels == 3 || layout_.channels == 4) layout_.colour = Colour::rgb;
-    // Other types are measurements, whose last channel must not weight the rest.
-    if (is_integer(layout_.type) && (layout_.channels == 2 || layout_.channels == 4))
-      layout_.alpha = layout_.channels - 1;
   }
 
-  void read_exactly(std::span<std::byte> bytes) {
-    if (const std::size_t count = file_.read(bytes); count < bytes.size()) {
+  /// `offset` counts from the first value. A pipe is at that place already.
+  void read_exactly(std::uint64_t offset, std::span<std::byte> bytes) {
+    const std::size_t count = file_.size() ? file_.read_at(data_offset_ + offset, bytes) : file_.read(bytes);
+    if (count < bytes.size())
       fail("row {}: the file is cut short; copy it again", next_row_ + count / stored_row_bytes_);
-    }
+  }
+
+  /// Its place where the first axis is the fastest.
+  std::uint64_t transposed_page() const {
+    const std::vector<std::int64_t> indices = indices_of_page(extents_.page_axes, std::int64_t(pages_begun_ - 1));
+    std::uint64_t place = 0;
+    for (std::size_t axis = indices.size(); axis-- > 0;) place = place * extents_.page_axes[axis].size + indices[axis];
+    return place;
   }
 
   void gather(std::span<std::byte> bytes, std::size_t rows) {
-    if (held_.empty()) {
+    if (held_bytes_ > 0 && held_.empty()) {
       held_ = Buffer<std::byte>(held_bytes_);
-      read_exactly(held_);
+      read_exactly(0, held_);
     }
     const std::size_t size = preamble_.element_bytes;
+    const std::uint64_t page = transposed_page();
+    Buffer<std::byte> column(held_.empty() ? rows * size : 0);
     for (std::size_t x = 0; x < extents_.width; ++x) {
       for (std::size_t channel = 0; channel < extents_.channels; ++channel) {
         const std::size_t first = (channel * extents_.width + x) * extents_.rows + next_row_;
+        if (held_.empty()) read_exactly(first * size, column);
+        const std::byte* from = held_.empty() ? column.data() : &held_[(first * extents_.pages + page) * size];
         for (std::size_t row = 0; row < rows; ++row) {
           std::memcpy(&bytes[row * stored_row_bytes_ + (x * extents_.channels + channel) * size],
-                      &held_[((first + row) * extents_.pages + pages_begun_ - 1) * size], size);
+                      from + row * extents_.pages * size, size);
         }
       }
     }
@@ -212,10 +194,12 @@ class NpyReader final : public Reader {
   InputFile file_;
   ReadOptions options_;
   NpyPreamble preamble_;
-  Extents extents_;
+  std::uint64_t data_offset_ = 0;
+  NpyExtents extents_;
   Layout layout_;
   std::size_t stored_row_bytes_ = 0;
-  std::uint64_t held_bytes_ = 0;  // Not 0 for Fortran order.
+  bool transposed_ = false;  // The first axis is the fastest, once channels are put last.
+  std::uint64_t held_bytes_ = 0;
   Buffer<std::byte> held_;
   std::uint64_t pages_begun_ = 0;
   std::uint64_t next_row_ = 0;

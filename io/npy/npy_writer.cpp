@@ -1,4 +1,4 @@
-// Writes arrays as .npy, in C order. The preamble is written last, when the rows and pages have been counted.
+// Writes arrays as .npy. The preamble is written last, when the rows and pages have been counted.
 #include <algorithm>
 #include <cmath>
 
@@ -56,6 +56,7 @@ class NpyWriter final : public Writer {
     rows_ = 0;
     if (pages_++ == 0) {
       layout_ = layout;
+      stored_axes_ = header.npy_axes;
       depth_ = npy_depth(layout, options_.depth);
       if (layout.audio && !is_float(depth_)) scale_ = std::ldexp(1.0, bits_of(depth_) - 1);
       file_.write(preamble());
@@ -109,11 +110,27 @@ class NpyWriter final : public Writer {
     NpyPreamble preamble{.kind = is_float(depth_) ? 'f' : is_signed(depth_) ? 'i' : 'u'};
     preamble.element_bytes = depth_ == Depth::i24 ? 4 : bits_of(depth_) / 8;
     if (is_complex(layout_.type)) preamble = {.kind = 'c', .element_bytes = 2 * preamble.element_bytes};
-    if (pages_ > 1) preamble.shape.push_back(pages_);
-    preamble.shape.push_back(first_rows_);
-    if (layout_.kind == Kind::image) preamble.shape.push_back(layout_.width);
-    if (layout_.channels > 1) preamble.shape.push_back(layout_.channels);
+    preamble.shape = shape();
+    // Frames of interleaved channels are the columns of such an array, so nothing need be moved.
+    if (stored_axes_ == "ct" && layout_.kind != Kind::image && preamble.shape.size() == 2) {
+      std::ranges::reverse(preamble.shape);
+      preamble.fortran_order = preamble.shape[0] > 1 && preamble.shape[1] > 1;
+    }
     return spell_npy_preamble(preamble);
+  }
+
+  /// Only an array that came from a .npy keeps axes of size 1.
+  std::vector<std::uint64_t> shape() const {
+    const bool by_axes = !layout_.flat_pages && std::cmp_equal(count_pages(layout_.page_axes), pages_);
+    std::vector<std::uint64_t> sizes;
+    for (const PageAxis& axis : by_axes ? layout_.page_axes : plain_pages(static_cast<std::int64_t>(pages_))) {
+      if (axis.size > 1 || !stored_axes_.empty()) sizes.push_back(axis.size);
+    }
+    if (stored_axes_ != "x" || first_rows_ != 1) sizes.push_back(first_rows_);
+    if (layout_.kind == Kind::image) sizes.push_back(layout_.width);
+    const bool had_channels = stored_axes_.ends_with('c') || stored_axes_ == "ct";
+    if (layout_.channels > 1 || (had_channels && !layout_.stored_channels)) sizes.push_back(layout_.channels);
+    return sizes;
   }
 
   void write_converted(std::span<const double> values) {
@@ -151,6 +168,7 @@ class NpyWriter final : public Writer {
   OutputFile& file_;
   WriteOptions options_;
   Layout layout_;  // The first page's.
+  std::string stored_axes_;
   Depth depth_ = Depth::f32;
   double scale_ = 1;
   std::uint64_t pages_ = 0;

@@ -87,9 +87,9 @@ NpyPreamble read_npy_preamble(InputFile& file, std::uint64_t& offset) {
 
 std::string spell_npy_preamble(const NpyPreamble& preamble) {
   constexpr std::size_t kDictBytes = kWrittenPreambleBytes - kNpyMagic.size() - 4;
-  const std::string dict = fmt::format("{{'descr': '{}{}{}', 'fortran_order': False, 'shape': {}, }}",
+  const std::string dict = fmt::format("{{'descr': '{}{}{}', 'fortran_order': {}, 'shape': {}, }}",
                                        preamble.element_bytes == 1 ? '|' : '<', preamble.kind, preamble.element_bytes,
-                                       spell_shape(preamble.shape));
+                                       preamble.fortran_order ? "True" : "False", spell_shape(preamble.shape));
   return std::string(kNpyMagic) + std::string{1, 0, kDictBytes, 0} + fmt::format("{:{}}\n", dict, kDictBytes - 1);
 }
 

@@ -23,7 +23,7 @@ struct NpyPreamble {
 /// Leaves the file at its data, and adds the bytes that it took to `offset`.
 NpyPreamble read_npy_preamble(InputFile& file, std::uint64_t& offset);
 
-/// For little-endian data in C order. Its size does not depend on the shape, so it can be written again in place.
+/// For little-endian data. Its size does not depend on the shape, so it can be written again in place.
 std::string spell_npy_preamble(const NpyPreamble& preamble);
 
 /// As Python prints it: "(3,)", "(2, 3)".

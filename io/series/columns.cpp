@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <array>
+#include <charconv>
 #include <cmath>
 
 #include "io/data/characters.h"
@@ -250,7 +251,11 @@ std::array<Spacing, 2> scan_rows(SeriesText& series, const std::optional<TimeCol
 
 /// Times are typed with few digits, so a round rate that fits them is the one that was meant.
 Axis axis_of(const Spacing& spacing, double origin) {
-  const auto tidy = [](double value) { return std::stod(fmt::format("{:.12g}", value)); };
+  const auto tidy = [](double value) {
+    const std::string digits = fmt::format("{:.12g}", value);
+    std::from_chars(digits.data(), digits.data() + digits.size(), value);
+    return value;
+  };
   if (spacing.step() >= 1) return {.origin = origin, .span = tidy(spacing.step()), .unit = "s"};
   const double rate = 1 / spacing.step();
   const bool round = !spacing.exact() && spacing.allows(1 / std::round(rate));

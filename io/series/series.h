@@ -19,9 +19,11 @@ struct SeriesDialect {
   std::string newline = "\n";
 };
 
-/// Nothing changes it once the reader has opened, so any thread may read it.
+class LaterRows;  // io/series/later_rows.h
+
+/// Once the reader has opened, only `later` changes, which has a lock; so any thread may read it.
 struct SeriesText {
-  explicit SeriesText(InputFile text) : file(std::move(text)) {}
+  explicit SeriesText(InputFile text);
 
   InputFile file;  ///< Seekable. UTF-16 has been turned into UTF-8.
   TextEncoding encoding = TextEncoding::bytes;
@@ -33,7 +35,13 @@ struct SeriesText {
   std::vector<std::size_t> filtered;  ///< The column of each channel, ascending.
   std::int64_t rows = 0;
   Axis axis;
+  std::shared_ptr<LaterRows> later;  ///< Never null.
 };
+
+/// For series that are joined end to end under the header of `first`: lets its writers go on to the cells of `next`.
+/// Call it before the values of `next` are sent. It copies the rows, so `next` may then be closed. Throws Error,
+/// without a file's name, if the columns differ.
+void append_series(const SeriesText& first, const SeriesText& next);
 
 /// Whether the file starts as columns of numbers do. It consumes nothing.
 bool is_series(InputFile& file, const ReadOptions& options);

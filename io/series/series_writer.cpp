@@ -6,7 +6,7 @@
 #include "io/data/characters.h"
 #include "io/data/text.h"
 #include "io/series/formulas.h"
-#include "io/series/rows.h"
+#include "io/series/later_rows.h"
 #include "io/series/series.h"
 #include "io/series/values.h"
 #include "io/table/table.h"
@@ -33,6 +33,36 @@ std::optional<std::string> within_quotes(std::string_view cell) {
   return text;
 }
 
+struct OutputColumn {
+  std::size_t stored = 0;  ///< The input's column that it comes from.
+  bool filtered = false;   ///< It takes the next channel.
+};
+
+bool fits_columns(const SeriesText& series, const Layout& layout) {
+  if (!layout.stored_channels) return layout.channels == series.filtered.size();
+  const std::vector<std::size_t>& picked = *layout.stored_channels;
+  return layout.channels == std::max<std::size_t>(picked.size(), 1) &&
+         std::ranges::all_of(picked, [&](std::size_t channel) { return channel < series.filtered.size(); });
+}
+
+/// Picked channels fill, in their own order, the places that they had. Mixed ones take the first channel's place.
+std::vector<OutputColumn> output_columns(const SeriesText& series, const Layout& layout) {
+  std::vector<std::size_t> sources = series.filtered;
+  if (layout.stored_channels) {
+    sources.resize(layout.channels);
+    std::ranges::transform(*layout.stored_channels, sources.begin(),
+                           [&](std::size_t channel) { return series.filtered[channel]; });
+  }
+  std::vector<std::size_t> places = sources;
+  std::ranges::sort(places);
+  std::vector<OutputColumn> columns;
+  for (std::size_t column = 0, channel = 0; column < series.width; ++column) {
+    if (!std::ranges::binary_search(series.filtered, column)) columns.push_back({column});
+    while (channel < places.size() && places[channel] == column) columns.push_back({sources[channel++], true});
+  }
+  return columns;
+}
+
 /// Joins the rows of one signal with those of its input.
 class Rejoiner {
  public:
@@ -44,20 +74,25 @@ class Rejoiner {
         disarms_(format == "csv"),
         as_typed_(keeps_dialect(format, header)),
         dialect_(as_typed_ ? series_->dialect : SeriesDialect{.delimiter = format == "tsv" ? '\t' : ','}),
+        columns_(output_columns(*series_, header.layout)),
+        picked_(header.layout.stored_channels.has_value()),
+        channels_(header.layout.channels),
         cursor_(*series_),
         row_(std::llround((header.layout.axis.origin - series_->axis.origin) * series_->axis.rate())) {
-    for (std::int64_t left = std::min(row_, series_->rows); left > 0;) left -= std::ssize(take_rows(left));
-    put_head();
+    put_head(header.layout);
   }
 
   void write(const Array& array) {
+    // Files are appended as they are opened, so the rows before the first one may have come only now.
+    const std::int64_t input_rows = cursor_.rows();
+    while (rows_taken_ < std::min(row_, input_rows)) take_rows(std::min(row_, input_rows) - rows_taken_);
     for (std::size_t done = 0; done < array.rows();) {
       auto count = static_cast<std::int64_t>(array.rows() - done);
       std::span<const TextRow> rows;
       if (row_ < 0) {
         count = std::min(count, -row_);
-      } else if (row_ < series_->rows) {
-        rows = take_rows(std::min(count, series_->rows - row_));
+      } else if (row_ < input_rows) {
+        rows = take_rows(std::min(count, input_rows - row_));
         count = std::ssize(rows);
       }
       if (array.type() == SampleType::f64) {
@@ -74,6 +109,7 @@ class Rejoiner {
   std::span<const TextRow> take_rows(std::size_t most) {
     const std::span<const TextRow> rows = cursor_.next(most);
     if (rows.empty()) fail("the input shrank while it was read; wait until it is complete");
+    rows_taken_ += std::ssize(rows);
     return rows;
   }
 
@@ -84,15 +120,56 @@ class Rejoiner {
     file_.write(text);
   }
 
-  void put_head() {
+  void put_head(const Layout& layout) {
     if (is_utf16()) put(kUtf8Mark);
-    std::string text = as_typed_ ? series_->head : "";
-    for (std::size_t column = 0; !as_typed_ && column < series_->names.size(); ++column) {
-      append_cell(text, series_->names[column]);
-      text += column + 1 < series_->names.size() ? dialect_.delimiter : '\n';
+    const bool mixed = picked_ && layout.stored_channels->empty();
+    RawCells names(series_->names.begin(), series_->names.end());
+    if (mixed && !names.empty()) {
+      names.resize(series_->width);
+      names[series_->filtered.front()] =
+          layout.channel_names.empty() ? std::string_view("mono") : layout.channel_names.front();
     }
+    std::string text = !as_typed_ ? head_line(names) : picked_ ? picked_head(names, mixed) : series_->head;
     if (disarms_ && disarm_formulas(text, dialect_.delimiter, CellRole::name)) mention_formulas();
     put(text);
+  }
+
+  /// The output's columns of `cells`, as a line.
+  std::string head_line(const RawCells& cells) const {
+    std::string text;
+    for (const OutputColumn& column : columns_) {
+      if (column.stored >= cells.size() && !picked_) break;
+      if (&column != &columns_.front()) text += dialect_.delimiter;
+      if (column.stored < cells.size()) append_cell(text, cells[column.stored]);
+    }
+    return cells.empty() ? "" : text + dialect_.newline;
+  }
+
+  /// Lines with a cell for each column, such as names and units, follow the columns. Others stay as typed.
+  std::string picked_head(const RawCells& names, bool mixed) const {
+    std::string_view rest = series_->head;
+    std::string text(rest.starts_with(kUtf8Mark) ? kUtf8Mark : "");
+    rest.remove_prefix(text.size());
+    bool named = names.empty();
+    RawCells cells;
+    while (!rest.empty()) {
+      const std::string_view whole = rest.substr(0, std::min(rest.find(dialect_.newline.back()), rest.size() - 1) + 1);
+      rest.remove_prefix(whole.size());
+      const std::string_view line = whole.substr(0, whole.find_last_not_of("\r\n") + 1);
+      const bool comment = is_comment(line);
+      split_cells(comment ? line.substr(1) : line, series_->dialect.delimiter, cells);
+      const auto is_here = [&](const std::string& name) { return line.find(name) != line.npos; };
+      if (!named && cells.size() + 1 >= names.size() && std::ranges::all_of(series_->names, is_here)) {
+        text.append(comment && !names.front().starts_with('#') ? "# " : "").append(head_line(names));
+        named = true;
+      } else if (!comment && cells.size() == series_->width) {
+        if (mixed) cells[series_->filtered.front()] = dialect_.delimiter == ' ' ? "-" : "";
+        text += head_line(cells);
+      } else {
+        text += whole;
+      }
+    }
+    return named ? text : head_line(names);
   }
 
   void mention_formulas() {
@@ -111,7 +188,7 @@ class Rejoiner {
       std::string text = std::move(parts_[part]);  // Neighbours in parts_ share a cache line.
       text.clear();
       for (std::size_t row = part * step; row < std::min(count, (part + 1) * step); ++row) {
-        append_row(text, rows.empty() ? "" : rows[row].text, cells, values + row * series_->filtered.size());
+        append_row(text, rows.empty() ? "" : rows[row].text, cells, values + row * channels_);
       }
       if (disarms_ && disarm_formulas(text, dialect_.delimiter, CellRole::data)) disarmed = true;
       parts_[part] = std::move(text);
@@ -123,23 +200,19 @@ class Rejoiner {
   template <class T>
   void append_row(std::string& text, std::string_view row, RawCells& cells, const T* values) const {
     split_cells(row, series_->dialect.delimiter, cells);
-    auto filtered = series_->filtered.begin();
     const char* typed = row.data();
-    for (std::size_t column = 0; column < std::max(cells.size(), series_->width); ++column) {
-      const bool present = column < cells.size();
-      const std::string_view cell = present ? cells[column] : dialect_.delimiter == ' ' ? "NA" : "";
-      if (as_typed_ && present && dialect_.delimiter == ' ') {
+    const std::size_t count = picked_ ? columns_.size() : std::max(cells.size(), columns_.size());
+    for (std::size_t place = 0; place < count; ++place) {
+      const OutputColumn column = place < columns_.size() ? columns_[place] : OutputColumn{place};
+      const bool present = column.stored < cells.size();
+      const std::string_view cell = present ? cells[column.stored] : dialect_.delimiter == ' ' ? "NA" : "";
+      if (as_typed_ && present && dialect_.delimiter == ' ' && !picked_) {
         text.append(typed, cell.data() - typed);
         typed = cell.data() + cell.size();
-      } else if (column > 0) {
+      } else if (place > 0) {
         text += dialect_.delimiter;
       }
-      if (filtered != series_->filtered.end() && *filtered == column) {
-        append_value(text, *values++, cell);
-        ++filtered;
-      } else {
-        append_cell(text, cell);
-      }
+      column.filtered ? append_value(text, *values++, cell) : append_cell(text, cell);
     }
     for (const char symbol : dialect_.newline) text += symbol;
   }
@@ -169,7 +242,7 @@ class Rejoiner {
   /// A value that is still missing keeps its spelling.
   template <class T>
   void append_value(std::string& text, T value, std::string_view typed) const {
-    if (std::isnan(value) && series_->width + typed.size() > 1 &&
+    if (std::isnan(value) && columns_.size() + typed.size() > 1 &&
         std::isnan(value_in(typed, series_->dialect.decimal).value_or(0))) {
       text += typed;
       return;
@@ -191,7 +264,11 @@ class Rejoiner {
   bool mentioned_formulas_ = false;
   bool as_typed_;
   SeriesDialect dialect_;
-  RowCursor cursor_;
+  std::vector<OutputColumn> columns_;
+  bool picked_;  // A stage picked or mixed the channels.
+  std::size_t channels_;
+  JoinedCursor cursor_;
+  std::int64_t rows_taken_ = 0;
   std::int64_t row_;  // The input's row that the next one joins.
   std::vector<std::string> parts_;
 };
@@ -205,7 +282,7 @@ class SeriesWriter final : public Writer {
     const Layout& layout = header.layout;
     if (header.series && layout.kind == Kind::signal) {
       const bool real = layout.type == SampleType::f64 || layout.type == SampleType::f32;
-      if (real && layout.channels == header.series->filtered.size()) {
+      if (real && fits_columns(*header.series, layout)) {
         rejoiner_.emplace(format_, header, file_, options_);
         return;
       }

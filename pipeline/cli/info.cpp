@@ -1,4 +1,6 @@
 // sigmill info: what files hold, or what this program runs on.
+#include <fmt/ranges.h>
+
 #include "filters/core/simd.h"
 #include "io/data/text.h"
 #include "io/formats/formats.h"
@@ -22,6 +24,22 @@ std::string describe_program(const Settings& run) {
   return text;
 }
 
+/// "; axes: z 5 (step 0.5 um), c 2 (DAPI, GFP), y 64, x 64". An axis of plain indices has no step to tell.
+std::string describe_axes(const Layout& layout) {
+  std::string text;
+  for (const NamedAxis& axis : is_array(layout.kind) ? axes_of(layout) : std::vector<NamedAxis>()) {
+    text += fmt::format("{}{} {}", text.empty() ? "; axes: " : ", ", name_of(axis.name), axis.size.value_or(0));
+    const std::optional<std::size_t> at = find_axis(layout.page_axes, axis.name);
+    if (at && layout.page_axes[*at].labels) {
+      text += printable(fmt::format(" ({})", fmt::join(*layout.page_axes[*at].labels, ", ")));
+    } else if (axis.scale && (axis.scale->step() != 1 || !axis.scale->unit.empty())) {
+      text += fmt::format(" (step {:.6g}{}{})", axis.scale->step(), axis.scale->unit.empty() ? "" : " ",
+                          printable(axis.scale->unit));
+    }
+  }
+  return text;
+}
+
 /// Reads the item to its end, which tells a length that the header lacks and shows a file that is cut short.
 std::string describe_item(Reader& reader, Layout layout) {
   std::int64_t length = 0;
@@ -37,7 +55,7 @@ std::string describe_item(Reader& reader, Layout layout) {
   if (layout.kind == Kind::sequence)
     text += fmt::format(", {}, {}", counted(records, "record"), counted(length, "symbol"));
   if (layout.axis.unit == "s") text += fmt::format(" ({:.6g} s)", static_cast<double>(length) / layout.axis.rate());
-  return text;
+  return text + describe_axes(layout);
 }
 
 std::string describe_file(const std::string& path, const ReadOptions& options) {
@@ -59,9 +77,10 @@ std::string describe_file(const std::string& path, const ReadOptions& options) {
 ExitStatus describe_inputs(const InputList& inputs, const Settings& run) {
   const Log log = console_log(run);
   for (const std::string& failure : inputs.failures) log(Severity::error, failure);
-  const ReadOptions options = read_options_of(run);
+  ReadOptions options = read_options_of(run);
   Summary summary{.failed = inputs.failures.size(), .skipped = inputs.skipped};
   for (const InputEntry& input : inputs.entries) {
+    options.notify = [&](const std::string& notice) { log(Severity::notice, input_name(input.path) + ": " + notice); };
     std::string text;
     try {
       text = describe_file(input.path, options);

@@ -34,6 +34,7 @@ void FileWriter::begin(const Header& header) {
     const auto path = has_segments(header.layout) ? segment_path(header, format) : page_path(header, format);
     if (path != "-") written_.current = path;
     claims_.claim(path, task_.input_index, task_.output_index);
+    options_.name = path.filename().string();
     writer_ = format.make_writer(written_.files.emplace_back(path, format.needs_seeking).file(), options_);
   }
   Header item = header;

@@ -54,7 +54,7 @@ sigmill_test(io/npy)
 sigmill_test(io/sequence PkgConfig::deflate PkgConfig::zstd PkgConfig::lzma BZip2::BZip2)
 sigmill_test(io/table)
 sigmill_test(io/plot)
-sigmill_test(io/formats)
+sigmill_test(io/formats sigmill_series)
 
 sigmill_test(pipeline/graph)
 sigmill_test(pipeline/stages sigmill_spectrum sigmill_formats sigmill_opencv)

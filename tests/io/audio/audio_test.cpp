@@ -313,6 +313,20 @@ TEST(Audio, TagsAndSpeakersAreKept) {
   EXPECT_EQ(kept(wav, 6).speakers, metadata.speakers);
 }
 
+TEST(Audio, SpeakersFollowPickedChannelsOrAreLeftOut) {
+  const ScratchFolder folder;
+  const auto kept = [&](const AudioMetadata& metadata, const std::vector<std::size_t>& channels) {
+    Item item = noise(9, Depth::i16, channels.size());
+    item.layout.stored_channels = channels;
+    const Header header{.audio = std::make_shared<AudioMetadata>(metadata)};
+    return *header_of(folder.write("out", encoded(wav, item, {}, Via::file, header))).audio;
+  };
+  EXPECT_EQ(kept({.speakers = 0x60F}, {0, 4, 5}).speakers, 0x601);
+  EXPECT_NE(kept({.speakers = 0x603}, {3, 2, 1, 0}).speakers, 0x603);
+  EXPECT_TRUE(kept({.ambisonic = true}, {0, 1, 2}).ambisonic);
+  EXPECT_FALSE(kept({.ambisonic = true}, {1, 2, 3}).ambisonic);
+}
+
 TEST(Audio, RealFilesReadAsLibsndfileReadsThemAndTheCutOneIsReported) {
   SKIP_WITHOUT_DATA();
   std::size_t count = 0;

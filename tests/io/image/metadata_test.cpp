@@ -88,15 +88,76 @@ TEST(KeptMetadata, StaleExifPointersCostNothingElse) {
   EXPECT_EQ(metadata_after("jpeg", {.exif = exif}).orientation, 6);
 }
 
-TEST(KeptMetadata, ControlPointsMatricesAndRpcsFollowACrop) {
+/// An RGB picture, as it is read from a TIFF with these tags.
+Picture map_with(const std::vector<TiffTag>& tags) {
+  Picture picture = noise(8, 6, 3);
+  picture.header.image = std::make_shared<ImageMetadata>(ImageMetadata{.no_data = 0, .tiff_tags = tags});
+  return decode(encode("tiff", {picture}));
+}
+
+ImageMetadata metadata_written(const Picture& picture) { return *decode(encode("tiff", {picture})).header.image; }
+
+/// A grid of 10 by 30 metres.
+std::vector<TiffTag> map_tags(std::uint64_t raster_type) {
+  TiffDirectory tags{{tag_of_doubles(33550, {10, 30, 0}), tag_of_doubles(33922, {0, 0, 0, 500, 900, 0})}};
+  tags.set_integers(34735, TIFF_SHORT,
+                    std::vector<std::uint64_t>{1, 1, 0, 2, 1025, 0, 1, raster_type, 3076, 0, 1, 9001});
+  return tags.tags;
+}
+
+TEST(KeptMetadata, ControlPointsMatricesAndRpcsFollowTheOrigin) {
   const std::vector before{tag_of_doubles(33922, {0, 0, 0, 50, 60, 0, 10, 8, 0, 70, 80, 0}),
                            tag_of_doubles(34264, {3, 1, 0, 100, 2, -5, 0, 200, 0, 0, 0, 0, 0, 0, 0, 1}),
-                           tag_of_doubles(50844, {1, 1, 40, 50, 7})};
+                           tag_of_doubles(50844, {1, 1, 40, 50, 7, 7, 7, 40, 50})};
   const std::vector after{tag_of_doubles(33922, {-2, -0.5, 0, 50, 60, 0, 8, 7.5, 0, 70, 80, 0}),
                           tag_of_doubles(34264, {3, 1, 0, 106.5, 2, -5, 0, 201.5, 0, 0, 0, 0, 0, 0, 0, 1}),
-                          tag_of_doubles(50844, {1, 1, 39.5, 48, 7})};
-  EXPECT_EQ(metadata_after("tiff", {.tiff_tags = before, .tagged_width = 8, .tagged_height = 6}).tiff_tags, before);
-  EXPECT_EQ(metadata_after("tiff", {.tiff_tags = before, .tagged_width = 12, .tagged_height = 7}).tiff_tags, after);
+                          tag_of_doubles(50844, {1, 1, 39.5, 48, 7, 7, 7, 40, 50})};
+  Picture map = map_with(before);
+  EXPECT_EQ(metadata_written(map).tiff_tags, before);
+  map.header.layout.across.origin = 2;
+  map.header.layout.axis.origin = 0.5;
+  EXPECT_EQ(metadata_written(map).tiff_tags, after);
+}
+
+TEST(KeptMetadata, AMapsAxesAreTheMiddlesOfItsPixels) {
+  const Layout area = map_with(map_tags(1)).header.layout;
+  EXPECT_EQ(area.across, (Axis{.origin = 505, .span = 10, .unit = "m"}));
+  EXPECT_EQ(area.axis, (Axis{.origin = 885, .span = -30, .unit = "m"}));
+  EXPECT_EQ(map_with(map_tags(2)).header.layout.across.origin, 500);
+}
+
+TEST(KeptMetadata, AMapComesBackWithTheAxesThatItWasWrittenWith) {
+  const std::vector matrix{tag_of_doubles(34264, {10, 0, 0, 500, 0, -30, 0, 900, 0, 0, 0, 0, 0, 0, 0, 1})};
+  for (const std::vector<TiffTag>& tags : {map_tags(1), map_tags(2), matrix}) {
+    Picture map = map_with(tags);
+    Layout& layout = map.header.layout;
+    layout.across = {layout.across.at(3), 20, 1, layout.across.unit};
+    layout.axis = {layout.axis.at(-2), -15, 1, layout.axis.unit};
+    const Layout written = decode(encode("tiff", {map})).header.layout;
+    EXPECT_EQ(written.across, layout.across);
+    EXPECT_EQ(written.axis, layout.axis);
+  }
+}
+
+TEST(KeptMetadata, ASpectrumHasNoMapPositionAndNoNoDataValue) {
+  Picture map = map_with(map_tags(1));
+  map.header.layout.reciprocal = true;
+  EXPECT_TRUE(metadata_written(map).tiff_tags.empty());
+  EXPECT_FALSE(metadata_written(map).no_data);
+}
+
+TEST(KeptMetadata, GdalsItemsFollowTheirBands) {
+  const auto xml = [](const std::string& items) {
+    return std::vector<TiffTag>{
+        {42112, TIFF_ASCII, R"(<GDALMetadata><Item name="A">b</Item>)" + items + "</GDALMetadata>" + '\0'}};
+  };
+  Picture map = map_with(xml(R"(<Item name="SCALE" sample="0">2</Item><Item name="SCALE" sample="2">5</Item>)"));
+  map.header.layout.channels = 1;
+  map.values.resize(map.values.size() / 3);
+  map.header.layout.stored_channels = std::vector<std::size_t>{2};
+  EXPECT_EQ(metadata_written(map).tiff_tags, xml(R"(<Item name="SCALE" sample="0">5</Item>)"));
+  map.header.layout.stored_channels->clear();
+  EXPECT_EQ(metadata_written(map).tiff_tags, xml(""));
 }
 
 TEST(KeptMetadata, GdalsStatisticsAreLeftOut) {

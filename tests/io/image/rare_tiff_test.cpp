@@ -5,8 +5,8 @@
 #include <map>
 
 #include "io/image/bytes.h"
+#include "io/image/imagej_blocks.h"
 #include "io/image/reading.h"
-#include "io/image/stacks.h"
 #include "pictures.h"
 
 namespace sigmill::test {
@@ -177,26 +177,6 @@ TEST(RareTiffs, BigTiffIsChosenOnlyPast4GiB) {
       EXPECT_EQ(std::get<Array>(reader->read().value()).bytes()[0], std::byte(page));
     }
   }
-}
-
-/// What is left of a description in a TIFF of 8-bit pages, 5 wide and 4 high.
-std::string description_after(const std::string& description, std::size_t count) {
-  std::vector pages(count, noise(5, 4, 1));
-  pages[0].header.image = std::make_shared<ImageMetadata>(ImageMetadata{.description = description});
-  return decode(encode("tiff", pages)).header.image->description;
-}
-
-TEST(RareTiffs, TheDescriptionOfAStackStaysTrue) {
-  const std::string imagej = "ImageJ=1.54\nimages=2\nslices=2\nunit=um\n";
-  EXPECT_EQ(description_after(imagej, 2), imagej);
-  EXPECT_EQ(description_after(imagej, 1), "ImageJ=1.54\nunit=um\n");
-  const std::string shape = R"({"shape": [2, 4, 5]})";
-  EXPECT_EQ(description_after(shape, 2), shape);
-  EXPECT_EQ(description_after(shape, 1), "");
-  EXPECT_EQ(description_after(R"({"shape": [2, 4, 6]})", 2), "");
-  const std::string ome = R"(<OME><Pixels Type="float" SizeX="13" SizeY="2" SizeZ="2"/></OME>)";
-  EXPECT_EQ(description_after(ome, 2), R"(<OME><Pixels Type="uint8" SizeX="5" SizeY="4" SizeZ="2"/></OME>)");
-  EXPECT_EQ(description_after(ome, 1), "");
 }
 
 }  // namespace

@@ -6,6 +6,13 @@
 namespace sigmill::test {
 namespace {
 
+/// `flat_pages` tells only which format was read.
+bool same_pixel_layout(const Picture& back, const Picture& picture) {
+  Layout layout = back.header.layout;
+  layout.flat_pages = picture.header.layout.flat_pages;
+  return layout == picture.header.layout;
+}
+
 using testing::ElementsAre;
 using testing::HasSubstr;
 
@@ -13,7 +20,7 @@ std::string expect_round_trip(std::string_view format, const Picture& picture, c
   SCOPED_TRACE(describe(picture.header.layout) + " " + options.compression);
   std::string bytes = encode(format, {picture}, options);
   const Picture back = decode(bytes, {.executor = options.executor});
-  EXPECT_TRUE(back.header.layout == picture.header.layout) << describe(back.header.layout);
+  EXPECT_TRUE(same_pixel_layout(back, picture)) << describe(back.header.layout);
   EXPECT_EQ(largest_difference(back.values, picture.values), 0);
   return bytes;
 }
@@ -116,7 +123,7 @@ TEST(ImageWriting, JpegStaysCloseToItsSource) {
     for (const char* format : {"jpeg", "tiff"}) {
       const std::string bytes = encode(format, {picture}, {.quality = 100, .compression = "jpeg"});
       const Picture back = decode(bytes);
-      EXPECT_TRUE(back.header.layout == picture.header.layout);
+      EXPECT_TRUE(same_pixel_layout(back, picture));
       EXPECT_LE(largest_difference(back.values, picture.values), 4);
       if (channels < 4) expect_opencv_reads(bytes, back);
     }

@@ -118,6 +118,56 @@ TEST(Npy, FortranOrderIsGatheredAcrossChunksAndPages) {
   EXPECT_THAT(load_error(bytes, {.max_bytes = 500'000}), HasSubstr("--max-memory"));
 }
 
+/// With the headers that the reader gave.
+std::string copied(std::string_view bytes, const ReadOptions& options = {}) {
+  const Header header =
+      with_input(bytes, Via::file, [&](InputFile file) { return *open_npy(std::move(file), options)->next_item(); });
+  return output_of(Via::file,
+                   [&](OutputFile& file) { write_items(*make_npy_writer(file, {}), loaded(bytes, options), header); });
+}
+
+TEST(Npy, TheShapeComesBackWithItsAxesOfSizeOne) {
+  const std::pair<std::string, std::string> cases[] = {
+      {"(1, 2, 3, 1)", ""},         {"(2, 3, 1)", ""},           {"(6, 1)", "tc"}, {"(1, 6)", "ct"},
+      {"(1, 2, 1, 3, 1)", "tzcyx"}, {"(2, 1, 1, 3, 1)", "ztyxc"}};
+  for (const auto& [shape, axes] : cases) {
+    const std::string bytes = npy("|u1", shape, "abcdef");
+    EXPECT_EQ(copied(bytes, {.axes = axes}), bytes);
+  }
+}
+
+TEST(Npy, PagesFromElsewhereLieOnOneAxisUnlessTheirAxesWereAskedFor) {
+  Item page = array_item<std::uint8_t>({7}, {.kind = Kind::image});
+  page.layout.page_axes = {{AxisName::t, 2}, {AxisName::z, 1}, {AxisName::c, 2}};
+  EXPECT_THAT(saved(std::vector(4, page)), HasSubstr("(2, 2, 1, 1)"));
+  page.layout.flat_pages = true;
+  EXPECT_THAT(saved(std::vector(4, page)), HasSubstr("(4, 1, 1)"));
+}
+
+TEST(Npy, NamedAxesAreReadInEitherOrderOfMemory) {
+  const std::vector<Item> pages = loaded(npy("|u1", "(2, 3, 1, 1)", "\1\4\2\5\3\6", true), {.axes = "czyx"});
+  EXPECT_EQ(describe(pages.at(0).layout.page_axes), "2 c x 3 z");
+  EXPECT_EQ(saved(pages), npy("|u1", "(2, 3, 1, 1)", "\1\2\3\4\5\6"));
+}
+
+TEST(Npy, ASignalMayHaveItsChannelsFirst) {
+  const std::string bytes = npy("|u1", "(2, 3)", "\1\2\3\4\5\6");
+  for (const Via via : {Via::file, Via::pipe}) {
+    EXPECT_THAT(loaded(bytes, {.axes = "ct"}, via).at(0).values(), ElementsAre(1, 4, 2, 5, 3, 6));
+  }
+  const std::string written = copied(bytes, {.axes = "ct"});
+  EXPECT_EQ(written, npy("|u1", "(2, 3)", "\1\4\2\5\3\6", true));
+  EXPECT_EQ(copied(written, {.axes = "ct"}), written);
+}
+
+TEST(Npy, AxesThatDoNotFitAreRefusedWithTheWayOut) {
+  const std::string bytes = npy("|u1", "(1, 2, 3)", "abcdef");
+  EXPECT_THAT(load_error(bytes, {.axes = "yx"}), HasSubstr("needs 3"));
+  for (const char* axes : {"yxz", "xyc", "qyx"})
+    EXPECT_THAT(load_error(bytes, {.axes = axes}), HasSubstr("numpy.transpose"));
+  EXPECT_THAT(load_error(bytes, {.as = ReadAs::signal, .axes = "zyx"}), HasSubstr("leave --as out"));
+}
+
 TEST(Npy, APageMayBeSkipped) {
   const auto reader = open_npy(InputFile(ScratchFolder().write("a", npy("|u1", "(2, 1, 1, 1)", "\5\6"))), {});
   ASSERT_TRUE(reader->next_item());

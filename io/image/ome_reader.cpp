@@ -14,7 +14,7 @@ std::int64_t ome_count(pugi::xml_node element, const char* prefix, AxisName name
   return count_in(xml_value(element, std::string(prefix) + ome_letter(name)), absent);
 }
 
-/// Null unless each has one.
+/// Null if none has one. A channel without a name has an empty one.
 std::shared_ptr<const std::vector<std::string>> ome_channel_names(pugi::xml_node pixels, std::int64_t count) {
   std::vector<std::string> names;
   for (const pugi::xml_node channel : xml_children(pixels, "Channel")) names.emplace_back(xml_value(channel, "Name"));

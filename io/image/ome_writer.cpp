@@ -108,7 +108,7 @@ void append_ome_channels(pugi::xml_node pixels, const WrittenStack& stack, std::
                                              : append_ome_element(pixels, "Channel");
     set_xml_value(channel, "ID", fmt::format("Channel:0:{}", place));
     set_xml_value(channel, "SamplesPerPixel", std::to_string(stack.layout.channels));
-    if (labels) set_xml_value(channel, "Name", labels->at(place));
+    if (labels && place < std::ssize(*labels)) set_xml_value(channel, "Name", (*labels)[place]);
   }
 }
 
@@ -137,7 +137,7 @@ void append_ome_planes(pugi::xml_node pixels, const WrittenStack& stack, const P
 void set_ome_pages(pugi::xml_node pixels, const WrittenStack& stack) {
   const PageAxes axes = *ome_page_axes(stack.axes);
   std::string order = "XY";
-  for (auto axis = axes.rbegin(); axis != axes.rend(); ++axis) order += ome_letter(axis->name);
+  for (const PageAxis& axis : axes) order.insert(2, 1, ome_letter(axis.name));  // The fastest comes first.
   for (const AxisName name : kOmePageAxes) {
     if (!find_axis(axes, name)) order += ome_letter(name);
     const std::size_t samples = name == AxisName::c ? stack.layout.channels : 1;

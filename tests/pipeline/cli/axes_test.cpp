@@ -31,7 +31,7 @@ TEST_F(AxesOfInputs, AnArraysLastChannelWeightsTheOthersOnlyWithAlpha) {
   write_bytes("(1, 3, 2)", {90, 255, 0, 0, 90, 255});
   const auto middle = [&](const std::string& options) {
     output_of("sigmill mean --size 3x1 in.npy --depth 8 -o out.npy " + options);
-    return int(read("out.npy").end()[-4]);
+    return static_cast<std::uint8_t>(read("out.npy").end()[-4]);
   };
   EXPECT_EQ(middle(""), 60);
   EXPECT_EQ(middle("--alpha"), 90);

@@ -65,7 +65,7 @@ bool has_channel_names(const Layout& layout) {
 
 void expect_same_shape(const std::string& name, const Layout& frame, const Layout& first) {
   const auto shape = [](const Layout& of) {
-    return std::tie(of.kind, of.length, of.width, of.channels, of.type, of.depth);
+    return std::tuple(of.kind, of.length, of.width, of.channels, kernel_type(of.type), of.depth);
   };
   if (shape(frame) == shape(first)) return;
   fail("{}: frames must be alike, but this is ({}) and the first is ({})", name, describe(frame), describe(first));

@@ -62,6 +62,7 @@ struct Layout {
   int orientation = 1;       ///< As in EXIF: how the stored rows are turned to be seen.
   PageAxes page_axes;        ///< What the items of its file run along. Their sizes multiply to Header::pages.
   bool flat_pages = false;   ///< Nothing has asked for those axes by name, so a .npy has one axis for all pages.
+  bool rows_moved = false;   ///< They are no longer those of the file, one for one.
   Colour colour = Colour::grey;
   std::optional<std::size_t> alpha;        ///< The channel that is alpha.
   bool premultiplied = false;              ///< Colour is already weighted by alpha.
@@ -117,8 +118,8 @@ struct Header {
   std::optional<std::int64_t> stored_page;
   std::int64_t file = 0;  ///< Where many files are read as one input: this one's place among them.
   std::int64_t files = 1;
-  std::string file_name;           ///< For messages; empty unless there are many.
-  std::string format;  ///< The format that was read, as io/formats names it.
+  std::string file_name;  ///< For messages; empty unless there are many.
+  std::string format;     ///< The format that was read, as io/formats names it.
   /// The axes in the shape of a .npy, as letters from tzcyx, with p for plain pages. Empty for other formats.
   std::string npy_axes;
   std::uint64_t reader_bytes = 0;  ///< What the reader must hold beyond a chunk, for data that does not stream.

@@ -31,6 +31,7 @@ struct ReadOptions {
   std::string header;                ///< --header; empty to detect it.
   std::string axes;                  ///< --axes: letters from tzcyx, each at most once.
   bool alpha = false;                ///< --alpha
+  bool all_types = false;            ///< An image may come as i16 or u32, and need not have a kernel_type().
   std::uint64_t max_bytes = std::numeric_limits<std::uint64_t>::max();  ///< Refuse to allocate more than this.
   Executor executor;
   Notify notify = [](const std::string&) {};

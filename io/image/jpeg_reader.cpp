@@ -49,6 +49,7 @@ class JpegReader final : public Reader {
     if (jpeg_.out_color_space == JCS_RGB) header.layout.colour = Colour::rgb;
     if (jpeg_.out_color_space == JCS_CMYK) header.layout.colour = Colour::cmyk;
     header.image = std::make_shared<ImageMetadata>(metadata());
+    header.layout.orientation = header.image->orientation;
     layout_ = header.layout;
 
     double blocks = 0;

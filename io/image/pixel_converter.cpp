@@ -77,7 +77,7 @@ Layout layout_as_picture(const Header& header) {
 }  // namespace
 
 void ValueRange::include(const Array& rows, std::optional<std::size_t> alpha) {
-  visit_real(rows.type(), [&]<class T>() {
+  visit_stored(rows.type(), [&]<class T>() {
     std::size_t channel = 0;
     for (const double value : rows.samples<T>()) {
       if (std::isfinite(value) && channel == alpha) highest_alpha = std::max(highest_alpha, value);
@@ -257,7 +257,7 @@ Clipping PixelConverter::convert(std::span<const std::byte> from, std::span<std:
   }
   // Noise could move a value onto the no-data level.
   const bool dithers = options_.dither && !is_float(target_.depth) && !metadata_.no_data;
-  return visit_real(source_.type, [&]<class T>() {
+  return visit_stored(source_.type, [&]<class T>() {
     const std::span samples = samples_in<const T>(from);
     if constexpr (std::is_floating_point_v<T>) {
       if (keeps_values() && !dithers) return store_samples(samples, to, target_.depth);

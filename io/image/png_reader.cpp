@@ -42,6 +42,7 @@ class PngReader final : public Reader {
     claim_reader_bytes(header, held_rows * double(layout_.row_bytes()), interlaced_ ? "the interlaced rows" : "a row",
                        options_);
     header.image = std::make_shared<ImageMetadata>(read_png_metadata(file_, options_.notify));
+    header.layout.orientation = header.image->orientation;
     return header;
   }
 

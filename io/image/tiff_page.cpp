@@ -175,7 +175,7 @@ void locate_blocks(const TiffHandle& handle, const InputFile& file, TiffPage& pa
 
 }  // namespace
 
-TiffPage describe_tiff_page(const TiffHandle& handle, const TagTree& tags, const InputFile& file,
+TiffPage describe_tiff_page(const TiffHandle& handle, const TagTree& tags, const InputFile& file, bool all_types,
                             const Notify& notify) {
   const std::uint16_t compression = handle.field<std::uint16_t>(TIFFTAG_COMPRESSION);
   if (TIFFIsCODECConfigured(compression) == 0) {
@@ -185,6 +185,7 @@ TiffPage describe_tiff_page(const TiffHandle& handle, const TagTree& tags, const
   TiffPage page;
   TiffSamples& samples = page.samples;
   samples = stored_samples(handle);
+  samples.all_types = all_types;
   if (handle.field<std::uint16_t>(TIFFTAG_PLANARCONFIG) == PLANARCONFIG_SEPARATE) page.planes = samples.channels;
   page.tiled = TIFFIsTiled(handle.get()) != 0;
   page.reversed_bits = handle.field<std::uint16_t>(TIFFTAG_FILLORDER) == FILLORDER_LSB2MSB;

@@ -43,6 +43,7 @@ struct TiffPage {
 };
 
 /// Describes the page that `handle` has selected, and checks that the file holds all of its blocks.
-TiffPage describe_tiff_page(const TiffHandle& handle, const TagTree& tags, const InputFile& file, const Notify& notify);
+TiffPage describe_tiff_page(const TiffHandle& handle, const TagTree& tags, const InputFile& file, bool all_types,
+                            const Notify& notify);
 
 }  // namespace sigmill

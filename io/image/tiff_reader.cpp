@@ -111,7 +111,7 @@ class TiffReader final : public Reader {
     TagTree tags = parser_.tree(directories_[index_]);
     if (parser_.swapped()) swap_imagej_metadata(tags.main);
     std::unique_ptr<TiffHandle> handle = borrow_handle();
-    page_ = describe_tiff_page(*handle, tags, file_, [&](const std::string& notice) {
+    page_ = describe_tiff_page(*handle, tags, file_, options_.all_types, [&](const std::string& notice) {
       if (told_.insert(notice).second) options_.notify(notice);
     });
     idle_handles_.push_back(std::move(handle));
@@ -147,6 +147,7 @@ class TiffReader final : public Reader {
     metadata->page = index_;
     if (stack_resolution_) metadata->resolution = stack_resolution_;
     header.image = std::move(metadata);
+    header.layout.orientation = header.image->orientation;
     return header;
   }
 
@@ -352,7 +353,7 @@ class TiffReader final : public Reader {
   /// GDAL leaves out blocks that hold only the no-data value, or only zeros.
   void fill_absent_block(std::size_t plane, std::size_t row, std::size_t column, std::size_t count) {
     const std::size_t end = std::min(column + page_.block_width, band_.width()) * band_.channels();
-    visit_real(band_.type(), [&]<class T>() {
+    visit_stored(band_.type(), [&]<class T>() {
       const T value = page_.samples.no_data ? std::numeric_limits<T>::quiet_NaN() : 0;
       for (std::size_t y = 0; y < count; ++y) {
         T* line = band_.view<T>().row(row - band_top_ + y);

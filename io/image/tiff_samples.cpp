@@ -53,10 +53,10 @@ void unpack_samples(const TiffSamples& samples, const std::byte* from, std::size
   const auto is = [&](TiffSamples::Format format, int size) { return samples.format == format && bits == size; };
   if (is(natural, 8)) return unpack_words<std::uint8_t>(from, count, to, stride);
   if (is(natural, 16)) return unpack_words<std::uint16_t>(from, count, to, stride);
+  if (is(integer, 16)) return unpack_words<std::int16_t>(from, count, to, stride);
+  if (is(natural, 32)) return unpack_words<std::uint32_t>(from, count, to, stride);
   if constexpr (std::is_floating_point_v<To>) {
-    if (is(integer, 16)) return unpack_words<std::int16_t>(from, count, to, stride);
     if (is(integer, 32)) return unpack_words<std::int32_t>(from, count, to, stride);
-    if (is(natural, 32)) return unpack_words<std::uint32_t>(from, count, to, stride);
     if (is(real, 32)) return unpack_words<float>(from, count, to, stride);
     if (is(real, 64)) return unpack_words<double>(from, count, to, stride);
   }
@@ -121,6 +121,8 @@ Depth TiffSamples::depth() const {
 SampleType TiffSamples::type() const {
   if (!no_data && depth() == Depth::u8) return SampleType::u8;
   if (!no_data && depth() == Depth::u16) return SampleType::u16;
+  if (all_types && !no_data && bits == 16 && depth() == Depth::i16) return SampleType::i16;
+  if (all_types && !no_data && bits == 32 && depth() == Depth::u32 && !min_is_white) return SampleType::u32;
   return bits <= (format == Format::real ? 32 : 24) ? SampleType::f32 : SampleType::f64;
 }
 
@@ -141,12 +143,12 @@ void TiffSamples::unpack(const std::byte* from, std::size_t count, std::byte* to
   if (stride == 1 && is_verbatim()) {
     std::memcpy(to, from, count * size_of(type()));
   } else {
-    visit_real(type(), [&]<class T>() { unpack_samples(*this, from, count, reinterpret_cast<T*>(to), stride); });
+    visit_stored(type(), [&]<class T>() { unpack_samples(*this, from, count, reinterpret_cast<T*>(to), stride); });
   }
 }
 
 Array TiffSamples::interpret(Array rows) const {
-  return visit_real(type(), [&]<class T>() -> Array {
+  return visit_stored(type(), [&]<class T>() -> Array {
     if (!palette.empty()) return expand_palette<T>(*this, rows);
     const std::span values = rows.samples<T>();
     if constexpr (std::is_floating_point_v<T>) {

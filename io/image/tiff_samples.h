@@ -20,6 +20,7 @@ struct TiffSamples {
   bool stretched = false;              ///< An odd depth is scaled up to fill its type.
   std::vector<std::uint16_t> palette;  ///< Red, green and blue for each index in the first channel.
   bool deep_palette = false;           ///< It needs 16 bits.
+  bool all_types = false;              ///< As in ReadOptions.
   std::optional<double> no_data;
   std::optional<std::size_t> alpha;  ///< As stored.
 

@@ -46,7 +46,7 @@ class UprightWriter final : public Writer {
   Header upright_header() const {
     Header header = stored_;
     ImageMetadata metadata = *header.image;
-    metadata.orientation = 1;
+    metadata.orientation = header.layout.orientation = 1;
     metadata.exif.clear();
     if (turn_.transposes && metadata.resolution) std::swap(metadata.resolution->x, metadata.resolution->y);
     header.image = std::make_shared<ImageMetadata>(std::move(metadata));

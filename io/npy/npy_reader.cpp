@@ -121,6 +121,10 @@ class NpyReader final : public Reader {
     layout_.page_axes = extents_.page_axes;
     layout_.channels = extents_.channels;
     std::tie(layout_.depth, layout_.type) = types_of(preamble_);
+    if (options_.all_types && layout_.kind == Kind::image) {
+      if (layout_.depth == Depth::i16) layout_.type = SampleType::i16;
+      if (layout_.depth == Depth::u32) layout_.type = SampleType::u32;
+    }
     if (options_.alpha && layout_.kind == Kind::image && layout_.channels > 1) {
       layout_.alpha = layout_.channels - 1;
     } else if (options_.alpha) {

@@ -73,7 +73,7 @@ class NpyWriter final : public Writer {
     SampleType part = array.type();
     if (is_complex(part)) part = part == SampleType::c64 ? SampleType::f32 : SampleType::f64;
     if (name_of(part) == name_of(depth_)) return file_.write(array.bytes());
-    visit_real(part, [&]<class T>() {
+    visit_stored(part, [&]<class T>() {
       const std::span values(reinterpret_cast<const T*>(array.bytes().data()), array.bytes().size() / sizeof(T));
       if constexpr (std::is_same_v<T, double>) {
         write_converted(values);

@@ -42,8 +42,12 @@ Binder configure_stage(const Stage& stage, Settings settings) {
     Layouts widened = inputs;
     widened.all.front().type = kernel_type(input.type);
     Plan plan = binder(widened);
-    // A Map converts what it reads anyway.
-    if (plan.steps.empty() || !std::holds_alternative<Map>(plan.steps.front())) {
+    // A Map converts what it reads by itself, and needs only the memory for that.
+    if (Map* map = plan.steps.empty() ? nullptr : std::get_if<Map>(&plan.steps.front())) {
+      const std::size_t rows =
+          std::min<std::size_t>(map->needs({0, map->block}).size(), input.length.value_or(kEndless));
+      map->bytes += rows * widened.all.front().row_bytes();
+    } else {
       plan.steps.insert(plan.steps.begin(), widen_rows(widened));
     }
     return plan;

@@ -4,6 +4,7 @@
 
 #include "filters/core/huge_pages.h"
 #include "io/formats/formats.h"
+#include "io/series/series.h"
 #include "pipeline/job/run/faults.h"
 
 namespace sigmill {
@@ -45,6 +46,7 @@ class JoinedReader final : public Reader {
       if (!header) open_.pop_front();
     }
     if (opened_ == 1 && header->page == 0) shape_ = header->layout;
+    if (header->series) join_series(header->series);
     header->file = static_cast<std::int64_t>(opened_ - open_.size());
     header->files = std::ssize(files_);
     header->file_name = open_.front().name;
@@ -69,6 +71,15 @@ class JoinedReader final : public Reader {
     std::optional<Chunk> whole;
     std::exception_ptr error;
   };
+
+  /// The cells that bypass the stages follow the values, under the first file's header.
+  void join_series(const std::shared_ptr<SeriesText>& series) {
+    if (!first_series_) {
+      first_series_ = series;
+    } else {
+      about_file(open_.front().name, [&] { append_series(*first_series_, *series); });
+    }
+  }
 
   std::uint64_t frame_bytes() const { return shape_.length.value_or(0) * shape_.row_bytes(); }
 
@@ -118,6 +129,7 @@ class JoinedReader final : public Reader {
   std::size_t opened_ = 0;
   std::deque<OpenFile> open_;
   Layout shape_;
+  std::shared_ptr<SeriesText> first_series_;
 };
 
 }  // namespace

@@ -18,6 +18,12 @@ std::optional<Shard> shard_of(const Settings& settings) {
   return as_usage("--shard", [&] { return Shard::parse(settings.text("shard")); });
 }
 
+ReadOptions stages_read_options(const Settings& settings) {
+  ReadOptions options = read_options_of(settings);
+  options.all_types = true;
+  return options;
+}
+
 std::optional<std::filesystem::path> report_of(const Settings& settings) {
   if (!settings.has("report")) return std::nullopt;
   expect_report_name(settings.text("report"));
@@ -68,7 +74,7 @@ void expect_side_files_last(const Batch& batch) {
 Batch::Batch(const Job& given)
     : job(given),
       checked(check_job(job)),
-      read_options(read_options_of(job.settings)),
+      read_options(stages_read_options(job.settings)),
       shard(shard_of(job.settings)),
       merged_shards(job.settings.has("merge-shards") ? job.settings.integer("merge-shards") : 0),
       report(report_of(job.settings)),

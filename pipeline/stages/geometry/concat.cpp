@@ -18,6 +18,11 @@ class EndToEnd final : public Fold {
       fail("{}: inputs must be alike, but this is ({}) and the first is ({})", name, describe(layout),
            describe(first_));
     }
+    if (!is_sound(first_) && (first_.rows_moved || layout.rows_moved)) {
+      fail(
+          "a stage above changes the number of rows, which would part them from their times; write its results to "
+          "files, and join those");
+    }
     expect_same_step(layout, first_, name, "the first");
     if (has_channel_names(first_) && layout.channel_names != first_.channel_names) {
       fail("{}: its columns are {}, and those of the first are {}; pick the same with select --channel", name,

@@ -21,6 +21,8 @@ PageAxes with_axis(PageAxes axes, AxisName over) {
 
 void expect_joinable(AxisName over, const std::string& name, const Layout& item, const Layout& first) {
   expect_same_shape(name, item, first);
+  if (item.type != first.type)
+    fail("{}: only one of this and the first has a no-data value; give both one, or neither", name);
   const auto alike = [&](const PageAxis& a, const PageAxis& b) {
     return a.name == b.name && (a.name == over || a.size == b.size);
   };

@@ -27,6 +27,7 @@ Plan plan_trim(const Settings& settings, const Layout& input) {
   Layout output = input;
   output.axis.origin = input.axis.at(start);
   if (input.length) output.length = map.length(*input.length);
+  output.rows_moved = input.rows_moved || start != 0 || output.length != input.length;
   return {.output = output, .steps = {map}};
 }
 

@@ -20,6 +20,7 @@ Layout fir_output(const Fir& fir, const Layout& input, SampleType type) {
   output.computed = true;
   const bool image = input.kind == Kind::image;
   if (input.length) output.length = (image ? fir.down : fir.across).output_length(*input.length);
+  output.rows_moved = input.rows_moved || fir.across.growth != 0;
   if (image) {
     output.width = fir.across.output_length(static_cast<std::int64_t>(input.width));
     // Every pixel keeps its place, under the middle of its window.

@@ -105,6 +105,7 @@ TEST_F(Geometry, ConcatJoinsSignalsEndToEnd) {
   output_of(
       "sigmill convert a.wav -o a.npy; sigmill convert a.npy --rate 1234 -o slow.wav; sigmill select --channel 1,1 "
       "a.wav -o two.wav");
+  expect_refusal("sigmill trim --start 1 then concat 1.csv 2.csv -o x.csv", 1, "part them from their times");
   expect_refusal("sigmill concat a.wav slow.wav -o x.wav", 1, "slow.wav is sampled at 1234 Hz");
   expect_refusal("sigmill concat a.wav two.wav -o x.wav", 1, "two.wav: inputs must be alike");
   expect_refusal("sigmill concat a.wav hills.png -o x.wav", 1, "hills.png");
@@ -124,6 +125,43 @@ TEST_F(Geometry, ConcatStacksImagesOrJoinsThemAlongTheirAxis) {
   expect_refusal("sigmill concat --over t low.tif h.tif -o o.tif", 1, "the other axes must be alike");
   expect_refusal("sigmill concat 1.tif 2.tif -o o.tif", 1, "--over z or --over t");
   expect_refusal("sigmill concat --over z sky-1.png hills.png -o o.tif", 1, "hills.png");
+}
+
+TEST_F(Geometry, SignedAndLabelImagesGiveWhatTheirFloatsDo) {
+  const std::int16_t values[] = {-32768, 7, -1, 32767, 0, -300, 5, 5, -2, 9, 100, -7};
+  const std::uint32_t labels[] = {4'294'967'295, 7, 1, 16'777'217, 0, 300, 5, 5, 2, 9, 100, 7};
+  write_npy("i16.npy", "<i2", "(3, 4)", std::as_bytes(std::span(values)));
+  write_npy("u32.npy", "<u4", "(3, 4)", std::as_bytes(std::span(labels)));
+  for (const std::string type : {"i16", "u32"}) {
+    output_of(
+        fmt::format("sigmill convert {0}.npy -o in.tif; sigmill crop --box 0,0,4,3 in.tif -o back.npy; sigmill diff "
+                    "back.npy {0}.npy;"
+                    "sigmill convert in.tif --depth f64 -o floats.tif",
+                    type));
+    EXPECT_THAT(output_of("sigmill info back.npy"), HasSubstr(type));
+    for (const std::string stages :
+         {"median --size 3 --border zero", "despike --size 3 --min-deviation 1", "mean --size 2", "stack",
+          "combine --with in.tif", "normalize --peak 1", "concat in.tif then stack --over z", "spectrum"}) {
+      const std::string floats = stages.starts_with("concat") ? "convert" : stages;
+      EXPECT_EQ(result_of(stages + " in.tif --precision double"), result_of(floats + " floats.tif")) << stages;
+    }
+    EXPECT_EQ(output_of("sigmill stats in.tif; sigmill peaks in.tif"),
+              output_of("sigmill stats floats.tif; sigmill peaks floats.tif"));
+  }
+}
+
+TEST_F(Geometry, ABoxIsInThePictureAsItIsShown) {
+  // A TIFF of 3 x 2 bytes.
+  for (int orientation = 1; orientation <= 8; ++orientation) {
+    std::string tiff("II*\0\x0e\0\0\0\1\2\3\4\5\6\7\0", 16);
+    for (const auto& [tag, value] :
+         {std::pair{256, 3}, {257, 2}, {258, 8}, {262, 1}, {273, 8}, {274, orientation}, {279, 6}}) {
+      tiff += {char(tag & 255), char(tag >> 8), 3, 0, 1, 0, 0, 0, char(value), 0, 0, 0};
+    }
+    folder.write("turned.tif", tiff + std::string(4, '\0'));
+    output_of("sigmill convert turned.tif -o upright.npy; sigmill compare crop --box 1,0,1,2 turned.tif");
+    EXPECT_EQ(result_of("crop --box 1,0,1,2 turned.tif"), result_of("crop --box 1,0,1,2 upright.npy")) << orientation;
+  }
 }
 
 TEST_F(Geometry, TrimOfAnEndlessPipeEnds) {

@@ -72,7 +72,7 @@ TEST(Engine, AWorkerThatThrowsNamesItsStageAndSparesTheNextInput) {
   const Weigher weigher{7, 20, 20, 1, 0, Border::mirror};
   Map faulty = weigher.map();
   faulty.run = [run = faulty.run](const InputBlock& in, const Executor& executor) {
-    if (window.output().begin == 700) throw Error("block 100 failed");
+    if (in.output().begin == 700) throw Error("block 100 failed");
     return run(in, executor);
   };
   const Graph graph{{{{}, chain_of({weigher})}, {0, stage_of(faulty)}, {{}, chain_of({})}}, {1, 2}};
@@ -209,7 +209,7 @@ TEST(InputBlock, ListsTheRecordsThatItTouchesAcrossChunks) {
     seen += std::string(record.name) + std::to_string(record.begin) + "-" + std::to_string(record.end) + " ";
   }
   EXPECT_EQ(seen, "c2-4 g4-7 t7-10 ");
-  EXPECT_EQ(std::string(window.symbols().data(), 9), std::string("CGGGTTT\0\0", 9));
+  EXPECT_EQ(std::string(in.symbols().data(), 9), std::string("CGGGTTT\0\0", 9));
 }
 
 }  // namespace

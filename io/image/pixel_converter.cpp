@@ -65,10 +65,12 @@ Clipping store_samples(std::span<const From> from, std::span<std::byte> to, Dept
   return {};
 }
 
-/// A .npy does not say what its channels are. Two or four of 8 or 16 bits are a picture's, whose last is alpha.
-Layout layout_as_picture(const Header& header) {
+/// A .npy does not say what its channels are. Two or four are a picture's, whose last is alpha; but floats and
+/// wide integers are measurements, where the format can hold them as such.
+Layout layout_as_picture(const Header& header, const FormatLimits& limits) {
   Layout layout = header.layout;
-  const bool from_array = !header.npy_axes.empty() && !layout.stored_channels && has_white(layout.depth);
+  const bool from_array =
+      !header.npy_axes.empty() && !layout.stored_channels && (has_white(layout.depth) || !limits.anything);
   if (from_array && (layout.channels == 2 || layout.channels == 4)) layout.alpha = layout.channels - 1;
   if (layout.channels < (layout.colour == Colour::cmyk ? 4U : 3U)) layout.colour = Colour::grey;
   return layout;
@@ -91,7 +93,7 @@ void ValueRange::include(const Array& rows, std::optional<std::size_t> alpha) {
 }
 
 PixelConverter::PixelConverter(const Header& header, const FormatLimits& limits, const WriteOptions& options)
-    : options_(options), source_(layout_as_picture(header)), target_(source_) {
+    : options_(options), source_(layout_as_picture(header, limits)), target_(source_) {
   if (source_.kind != Kind::image) fail("{} holds images, and this is a {}", limits.name, name_of(source_.kind));
   if (is_complex(source_.type)) fail("{} cannot hold complex values; write .npy", limits.name);
   if (header.image) metadata_ = *header.image;

@@ -35,6 +35,13 @@ inline std::string decoding_error(std::string_view bytes, const ReadOptions& opt
   return error_of([&] { decode_pages(bytes, options); });
 }
 
+/// `flat_pages` tells only which format was read.
+inline bool same_pixel_layout(const Picture& back, const Picture& picture) {
+  Layout layout = back.header.layout;
+  layout.flat_pages = picture.header.layout.flat_pages;
+  return layout == picture.header.layout;
+}
+
 /// Infinite if the sizes differ.
 double largest_difference(const std::vector<double>& a, const std::vector<double>& b);
 

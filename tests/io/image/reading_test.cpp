@@ -142,7 +142,7 @@ TEST(ImageReading, TiffReadsInEveryArrangementWithStraightAlpha) {
                                 choices & 1 ? COMPRESSION_LZW : COMPRESSION_NONE, (choices & 2) != 0,
                                 (choices & 4) != 0};
         const Picture back = decode(tiff_from_libtiff(picture, recipe), {.executor = thread_executor(2)});
-        EXPECT_TRUE(back.header.layout == picture.header.layout);
+        EXPECT_TRUE(same_pixel_layout(back, picture));
         EXPECT_EQ(back.values, picture.values) << mode << ' ' << choices;
       }
     }

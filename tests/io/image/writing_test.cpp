@@ -6,13 +6,6 @@
 namespace sigmill::test {
 namespace {
 
-/// `flat_pages` tells only which format was read.
-bool same_pixel_layout(const Picture& back, const Picture& picture) {
-  Layout layout = back.header.layout;
-  layout.flat_pages = picture.header.layout.flat_pages;
-  return layout == picture.header.layout;
-}
-
 using testing::ElementsAre;
 using testing::HasSubstr;
 

@@ -149,7 +149,7 @@ TEST_F(Corrections, APictureNormalizedToAFractionIsNotBlack) {
   output_of("sigmill convert a.npy -o a.png && sigmill normalize --peak 0.8 --depth 8 a.png -o b.png");
   EXPECT_THAT(floats_of("convert b.png"), ::testing::ElementsAre(0, 51, 102, 204));
   write_npy("rgba.npy", "|u1", "(1, 1, 4)", std::as_bytes(std::span(levels)));
-  expect_refusal("sigmill normalize --peak 0.8 rgba.npy -o c.png", 1, "give decibels");
+  expect_refusal("sigmill normalize --peak 0.8 --alpha rgba.npy -o c.png", 1, "give decibels");
 }
 
 TEST_F(Corrections, AStackOfFilesOrPagesEqualsItsReference) {

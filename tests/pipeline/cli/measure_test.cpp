@@ -96,8 +96,8 @@ TEST_F(Measure, AlphaIsSkipped) {
   const std::vector<char> pixels = random_values<char>(30 * 10 * 4, 1);
   folder.write("rgba.npy", npy_head("|u1", "30, 10, 4").append(pixels.begin(), pixels.end()));
   for (const std::string stage : {"stats", "peaks --count"}) {
-    EXPECT_EQ(output_of("sigmill " + stage + " rgba.npy | cut -f1"), "channel\n1\n2\n3\n");
-    expect_agrees(stage + " rgba.npy");
+    EXPECT_EQ(output_of("sigmill " + stage + " --alpha rgba.npy | cut -f1"), "channel\n1\n2\n3\n");
+    expect_agrees(stage + " --alpha rgba.npy");
   }
 }
 

@@ -5,9 +5,9 @@
 namespace sigmill {
 namespace {
 
-bool is_bounded(const Step& step) {
+bool leaves_rows_out(const Step& step) {
   const auto* map = std::get_if<Map>(&step);
-  return map != nullptr && map->length(kEndless / 2) == map->length(kEndless);
+  return map != nullptr && (map->needs({0, 1}).begin > 0 || map->length(kEndless / 2) == map->length(kEndless));
 }
 
 void widen(std::optional<Wanted>& wanted, const Wanted& more) {
@@ -58,7 +58,7 @@ Plans bind_graph(const Graph& graph, std::span<const Header> inputs,
 
 bool is_selective(const Plans& plans) {
   return std::ranges::any_of(plans, [](const auto& plan) {
-    return !plan->last_calls().empty() || std::ranges::any_of(plan->plan().steps, is_bounded);
+    return !plan->last_calls().empty() || std::ranges::any_of(plan->plan().steps, leaves_rows_out);
   });
 }
 

@@ -30,8 +30,7 @@ struct Demand {
   std::vector<Wanted> side_files;  ///< In the order of their stages.
 };
 
-/// Whether some stage gives a result that does not grow with its input, or leaves pages out. If none does, all is
-/// needed.
+/// Whether some stage leaves out rows at either end of its input, or pages. If none does, all is needed.
 bool is_selective(const Plans& plans);
 
 /// `plans` are those of the graph's stages for this item.

@@ -46,6 +46,10 @@ class JoinedReader final : public Reader {
       if (!header) open_.pop_front();
     }
     if (opened_ == 1 && header->page == 0) shape_ = header->layout;
+    if (header->layout.kind != shape_.kind) {
+      fail("{}: inputs must be alike, but this is ({}) and the first is ({})", open_.front().name,
+           describe(header->layout), describe(shape_));
+    }
     if (header->series) join_series(header->series);
     header->file = static_cast<std::int64_t>(opened_ - open_.size());
     header->files = std::ssize(files_);

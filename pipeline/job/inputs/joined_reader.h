@@ -6,7 +6,7 @@
 
 namespace sigmill {
 
-/// Errors name the file. `files` must outlive the reader.
+/// Errors name the file. All must be of one kind. `files` must outlive the reader.
 std::unique_ptr<Reader> open_joined(const std::vector<InputEntry>& files, const ReadOptions& options);
 
 }  // namespace sigmill

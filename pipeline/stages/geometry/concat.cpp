@@ -13,7 +13,7 @@ class EndToEnd final : public Fold {
   bool joins_items() const override { return true; }
 
   void next_item(const std::string& name, const Layout& layout, Emitter& out) override {
-    if (layout.kind != first_.kind || layout.channels != first_.channels || layout.audio != first_.audio ||
+    if (layout.channels != first_.channels || layout.audio != first_.audio ||
         is_complex(layout.type) != is_complex(first_.type)) {
       fail("{}: inputs must be alike, but this is ({}) and the first is ({})", name, describe(layout),
            describe(first_));

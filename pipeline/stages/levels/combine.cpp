@@ -65,7 +65,7 @@ Stage combine_stage() {
           "silence. mask keeps the values where X is not 0, and makes the rest missing, or 0 in integers and sound. "
           "NaN in either gives NaN. The input's alpha is left as it is, and that of X is ignored. Sums, differences, "
           "products and quotients are written as floats where the format allows, except of audio.",
-      .example = "combine --with music.wav --using add --weight 0.3 voice.wav -o mix.wav",
+      .example = "combine --with hall.wav --using add --weight 0.3 take.wav -o mix.wav",
       .takes = {Kind::signal, Kind::image, Kind::spectrum},
       .options = {{.name = "with",
                    .type = OptionType::operand,

@@ -332,6 +332,7 @@ TEST(Audio, RealFilesReadAsLibsndfileReadsThemAndTheCutOneIsReported) {
   std::size_t count = 0;
   for (const char* folder : {"wav", "audio"}) {
     for (const auto& entry : std::filesystem::directory_iterator(data_folder() / folder)) {
+      if (entry.path().extension() == ".m4a") continue;  // libsndfile has no AAC.
       SCOPED_TRACE(entry.path());
       ++count;
       const std::string bytes = read_file(entry.path());

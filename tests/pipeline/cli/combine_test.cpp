@@ -83,7 +83,7 @@ TEST_F(Combine, AJobFileJoinsItsBranches) {
   EXPECT_EQ(result_of("run sub/job.toml in.npy"), "(3, 1, 1) 50 -8 0");
   output_of("sigmill run sub/job.toml --print-job >printed.toml");
   EXPECT_EQ(result_of("run printed.toml in.npy"), "(3, 1, 1) 50 -8 0");
-  EXPECT_EQ(result_of("run printed.toml in.npy --set rest.with=1"), "(3, 1, 1) 58 0 8");
+  EXPECT_EQ(result_of("run printed.toml in.npy --set rest.weight=2"), "(3, 1, 1) 40 -18 -10");
 }
 
 TEST_F(Combine, ACycleInAJobFileIsNamed) {

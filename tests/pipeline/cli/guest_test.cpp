@@ -16,9 +16,9 @@ class Guest : public ArrayShellTest {
   ~Guest() override { std::locale::global(std::locale::classic()); }
 
   void use_decimal_comma() const {
-    output_of("localedef -i de_DE -f ISO-8859-1 ./german");
+    output_of("localedef -i de_DE -f ISO-8859-1 ./comma");
     ::setenv("LOCPATH", folder.path().c_str(), 1);
-    ASSERT_NE(std::setlocale(LC_ALL, "german"), nullptr);
+    ASSERT_NE(std::setlocale(LC_ALL, "comma"), nullptr);
     ASSERT_STREQ(std::localeconv()->decimal_point, ",");
     struct Commas : std::numpunct<char> {
       char do_decimal_point() const override { return ','; }
@@ -47,7 +47,7 @@ TEST_F(Guest, TwoJobsRunAtOnceUnderADecimalCommaAndOneIsStopped) {
   for (int row = 0; row < 4000; ++row) series += fmt::format("{},{}\n", row / 8.0, row % 17 / 4.0);
   for (int file = 0; file < 24; ++file) folder.write(fmt::format("in/{}.csv", file), series);
   job_of("expected", 2);
-  output_of("sigmill run expected.toml");
+  output_of("sigmill run $PWD/expected.toml");
   use_decimal_comma();
 
   // Each waits for the other midway, so the stop falls into both runs.
@@ -68,7 +68,7 @@ TEST_F(Guest, TwoJobsRunAtOnceUnderADecimalCommaAndOneIsStopped) {
   output_of("diff -r -x '.*' expected whole");
   EXPECT_EQ(output_of("find stopped -name '*.tmp' -o -name stats.csv"), "");
   EXPECT_LT(listing("stopped/soft").size(), 24U);
-  EXPECT_THAT(notices_of("sigmill run stopped.toml --resume && diff -r -x '.*' expected stopped"),
+  EXPECT_THAT(notices_of("sigmill run $PWD/stopped.toml --resume && diff -r -x '.*' expected stopped"),
               ::testing::HasSubstr("done before"));
 }
 

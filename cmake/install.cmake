@@ -6,13 +6,13 @@ set(made ${PROJECT_BINARY_DIR}/installed)
 install(TARGETS sigmill_public EXPORT sigmill INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(DIRECTORY filters/include/sigmill TYPE INCLUDE)
 
-# The library depends on nothing, so its exported target is the whole CMake package. Before 1.0, a minor version may
-# break callers.
+# The library depends on nothing, so its exported target is the whole CMake package. Every release keeps the
+# interface of those before it.
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/sigmill)
 install(EXPORT sigmill NAMESPACE sigmill:: FILE sigmill-targets.cmake DESTINATION ${package_folder})
 file(CONFIGURE OUTPUT ${made}/sigmill-config.cmake @ONLY
      CONTENT "include(\"\${CMAKE_CURRENT_LIST_DIR}/sigmill-targets.cmake\")\n")
-write_basic_package_version_file(${made}/sigmill-config-version.cmake COMPATIBILITY SameMinorVersion)
+write_basic_package_version_file(${made}/sigmill-config-version.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES ${made}/sigmill-config.cmake ${made}/sigmill-config-version.cmake DESTINATION ${package_folder})
 
 file(RELATIVE_PATH headers_from_pc ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_FULL_INCLUDEDIR})

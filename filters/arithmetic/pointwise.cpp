@@ -33,7 +33,8 @@ void combine_samples(const Combination& how, std::span<const T> first, std::span
     case Operation::divide: return apply(std::divides());
     case Operation::min: return apply([](T a, T b) { return b < a || std::isnan(b) ? b : a; });
     case Operation::max: return apply([](T a, T b) { return b > a || std::isnan(b) ? b : a; });
-    case Operation::mask: return apply([masked = static_cast<T>(how.masked)](T a, T b) { return b != 0 ? a : masked; });
+    case Operation::mask:
+      return apply([masked = static_cast<T>(how.masked)](T a, T b) { return b < 0 || b > 0 ? a : masked; });
   }
 }
 

@@ -12,11 +12,11 @@ enum class Operation { add, subtract, multiply, divide, min, max, mask };
 struct Combination {
   Operation operation = Operation::add;
   double weight = 1;  ///< On the second operand.
-  double masked = 0;  ///< What `mask` gives where that is 0.
+  double masked = 0;  ///< What `mask` gives elsewhere.
 };
 
 /// out = first ∘ weight × second, as in NumPy: NaN in either gives NaN, also for min and max. `mask` keeps `first`
-/// wherever the second is not 0. All three are equally long, and `out` may be either.
+/// wherever the second is neither 0 nor NaN. All three are equally long, and `out` may be either.
 template <class T>
 void combine_samples(const Combination& how, std::span<const T> first, std::span<const T> second, std::span<T> out);
 

@@ -4,6 +4,7 @@
 #include <bit>
 #include <cmath>
 #include <functional>
+#include <utility>
 
 #include "filters/composition/bases.h"
 #include "filters/core/buffer.h"
@@ -39,9 +40,21 @@ void LagSums::move_centre(std::size_t plane, double centre) {
   planes[plane].centre = centre;
 }
 
+void LagSums::raise_exponent(int to) {
+  const int shift = std::exchange(exponent, to) - to;
+  if (shift == 0) return;
+  for (double& product : products) product = std::ldexp(product, 2 * shift);
+  for (Plane& plane : planes) {
+    plane.centre = std::ldexp(plane.centre, shift);
+    for (double& member : plane.members) member = std::ldexp(member, shift);
+  }
+}
+
 LagSums& LagSums::operator+=(LagSums more) {
   if (!has_values()) return *this = std::move(more);
   if (!more.has_values()) return *this;
+  raise_exponent(std::max(exponent, more.exponent));
+  more.raise_exponent(exponent);
   for (std::size_t plane = 0; plane < planes.size(); ++plane) {
     more.move_centre(plane, planes[plane].centre);
     add_each(more.planes[plane].members, planes[plane].members);
@@ -130,22 +143,32 @@ std::uint64_t Autocorrelator::memory_bytes(std::size_t lags, std::size_t planes)
 LagSums Autocorrelator::sum(std::span<const double> frames, std::size_t channels, std::size_t channel,
                             std::size_t heads) const {
   const std::size_t length = frames.size() / channels;
+  double peak = 0;
+  for (std::size_t i = channel; i < frames.size(); i += channels) {
+    if (std::isfinite(frames[i])) peak = std::max(peak, std::abs(frames[i]));
+  }
+  constexpr int kLargestExponent = 1000;  // Its power, and the inverse, are normal doubles.
+  const int exponent =
+      peak == 0 ? -kLargestExponent : std::clamp(std::ilogb(peak), -kLargestExponent, kLargestExponent);
+  const double scale = std::ldexp(1.0, -exponent);
   // As an excess over one of the values, the mean of a constant is exact.
   double origin = 0, excess = 0, count = 0;
   for (std::size_t i = channel; i < frames.size(); i += channels) {
     if (!std::isfinite(frames[i])) continue;
-    if (count++ == 0) origin = frames[i];
-    excess += frames[i] - origin;
+    if (count++ == 0) origin = frames[i] * scale;
+    excess += frames[i] * scale - origin;
   }
   const double centre = origin + excess / std::max(count, 1.0);
   Adder adder(*this, 1);
   adder.add(length, heads, [&](std::size_t plane, std::size_t first, std::span<double> out) {
     for (std::size_t i = 0; i < out.size(); ++i) {
       const double value = frames[(first + i) * channels + channel];
-      out[i] = !std::isfinite(value) ? 0 : plane == 0 ? value - centre : 1;
+      out[i] = !std::isfinite(value) ? 0 : plane == 0 ? value * scale - centre : 1;
     }
   });
-  return adder.finish(centre);
+  LagSums sums = adder.finish(centre);
+  sums.exponent = exponent;
+  return sums;
 }
 
 LagSums Autocorrelator::sum(std::span<const BaseStretch> stretches) const {
@@ -179,7 +202,6 @@ std::vector<double> autocorrelation_scores(std::vector<LagSums> channels) {
       sums.move_centre(plane, sums.planes[plane].centre + sums.planes[plane].members[0] / (2 * sums.pairs[0]));
     }
     const double variance = sums.products[0];
-    if (!std::isfinite(variance)) throw Error("the values are too large to square; scale them down with `gain`");
     if (variance <= 0) continue;
     ++varying;
     scores.resize(sums.products.size());

@@ -23,12 +23,14 @@ struct LagSums {
   std::vector<Plane> planes;
   std::vector<double> products;  ///< Of all planes together.
   std::vector<double> pairs;
+  int exponent = 0;  ///< The values were divided by 2 to this power, so that their squares neither vanish nor overflow.
 
   /// Empty sums take any.
   LagSums& operator+=(LagSums more);
 
   bool has_values() const { return !pairs.empty() && pairs[0] > 0; }
   void move_centre(std::size_t plane, double centre);
+  void raise_exponent(int to);
 };
 
 /// The start of a stretch of a record. Pairs start in its first `heads` symbols, and end anywhere in it.

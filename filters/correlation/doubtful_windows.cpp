@@ -137,7 +137,7 @@ Score TileScorer::score_directly(Place place) const {
   const std::size_t width = design_.width;
   const std::size_t area = width * design_.height;
   // The first scale serves all but doubles whose squares would overflow or vanish.
-  for (const double scale : {1.0, 0x1p-600, 0x1p600}) {
+  for (const double scale : {1.0, 0x1p-600, 0x1p600, 0x1p1000}) {
     double product = 0;
     double spread = 0;
     for (std::size_t plane = 0; plane < design_.mix.planes(); ++plane) {

@@ -13,7 +13,7 @@ namespace sigmill {
 /// Calls `take(line, number)` for each line, whether it ends in LF, CRLF or CR. `read(span)` gives the text, and
 /// returns 0 at its end. `check(start, number)` sees each line first, and a long one as it grows, and may throw.
 template <class Read, class Check, class Take>
-void for_each_line(Read read, Check check, Take take) {
+void for_each_line(const Read& read, Check check, Take take) {
   constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
   std::string piece(kChunkBytes, '\0');
   std::string line;

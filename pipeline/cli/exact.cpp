@@ -126,7 +126,7 @@ ExitStatus exact_command(const std::string& command, Arguments& arguments) {
   const Settings& run = arguments.run;
   const std::string output = check_exact_line(command, words, run);
   prepare_process();
-  const ExactOptions options{run.choice<ProductMethod>("method"), resources_of(run).memory_bytes};
+  const ExactOptions options{run.choice<ProductMethod>("method"), memory_limit_of(run)};
   const bool raises = command == "power";
   IntegerMatrix first = read_operand(words[0], raises ? "the base" : "the first operand", options.max_bytes);
   IntegerMatrix second = read_operand(words[1], raises ? "the exponent" : "the second operand", options.max_bytes);

@@ -183,6 +183,11 @@ SbatchResult submit_merge(const Submission& submission, const std::string& array
 ExitStatus tell_merge(const Submission& submission, const SbatchResult& merge) {
   std::ifstream said(submission.logs() / (merge.job_id + "-merge.log"));
   for (std::string line; std::getline(said, line);) std::fputs((printable(line) + "\n").c_str(), stderr);
+  // sbatch --wait ends with 0 for a job that was cancelled before it started. Only one that has started has a log.
+  if (merge.status == 0 && !said.is_open()) {
+    fail("job {} ended before it could merge the results, as when it is cancelled; the logs are in {}", merge.job_id,
+         submission.logs().string());
+  }
   if (merge.status == 0) return kSuccess;
   print_message(Severity::error, fmt::format("job {} ended with status {}; the logs are in {}", merge.job_id,
                                              merge.status, submission.logs().string()));

@@ -27,7 +27,7 @@ Partner partner_of(const PageAxes& axes, std::int64_t page, const PageAxes& othe
     const std::optional<std::size_t> ours = counterpart_in(axes, other[i]);
     if (!ours || axes[*ours].size != other[i].size) {
       fail(
-          "the input has {}, and the second has {}; give one with a single plane, or with as many along each of its "
+          "one input has {}, and the other has {}; give one with a single plane, or with as many along each of its "
           "axes",
           describe(axes), describe(other));
     }

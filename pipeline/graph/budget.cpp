@@ -8,7 +8,7 @@ namespace sigmill {
 
 void Budget::expect(double bytes) const {
   if (bytes <= static_cast<double>(total_)) return;
-  fail("it needs {} of memory, and the limit is {}; raise --max-memory", describe_bytes(bytes),
+  fail("it needs at least {} of memory, and the limit is {}; raise --max-memory", describe_bytes(bytes),
        describe_bytes(static_cast<double>(total_)));
 }
 

@@ -21,4 +21,11 @@ void copy_samples(const Array& from, std::size_t first, std::span<T> to) {
   std::copy_n(from.samples<T>().data() + offset, to.size(), to.data());  // g++ 12 makes a loop of ranges::copy here.
 }
 
+/// A copy of real samples as f32 or f64.
+inline Array converted(const Array& from, SampleType type) {
+  Array to(type, from.rows(), from.width(), from.channels());
+  visit_float(type, [&]<class T>() { copy_samples(from, 0, to.samples<T>()); });
+  return to;
+}
+
 }  // namespace sigmill

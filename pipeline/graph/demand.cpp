@@ -17,9 +17,9 @@ void widen(std::optional<Wanted>& wanted, const Wanted& more) {
 
 Wanted wanted_by(const BoundPlan& plan, const Wanted& of_it, std::int64_t page) {
   Wanted wanted{.rows = plan.rows_needed(of_it.rows)};
-  if (const std::vector<std::int64_t>& last_calls = plan.last_calls(); !last_calls.empty()) {
-    wanted.page = page < std::ssize(last_calls) && last_calls[page] >= 0;
-    wanted.last_page = std::ssize(last_calls) - 1;
+  if (const PageGroups* groups = plan.groups()) {
+    wanted.page = groups->takes(page);
+    wanted.last_page = std::ssize(*groups->last_calls) - 1;
   } else if (plan.is_local() && plan.inputs().all.size() == 1) {
     wanted.page = of_it.page;
     wanted.last_page = of_it.last_page;
@@ -58,7 +58,7 @@ Plans bind_graph(const Graph& graph, std::span<const Header> inputs,
 
 bool is_selective(const Plans& plans) {
   return std::ranges::any_of(plans, [](const auto& plan) {
-    return !plan->last_calls().empty() || std::ranges::any_of(plan->plan().steps, leaves_rows_out);
+    return plan->groups() != nullptr || std::ranges::any_of(plan->plan().steps, leaves_rows_out);
   });
 }
 

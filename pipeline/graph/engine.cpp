@@ -42,10 +42,17 @@ void run_graph(const Graph& graph, const std::function<std::unique_ptr<InputRun>
 
     // One lane a thread: a reader is serial, so a batch of compressed files needs that many in flight.
     std::list<Lane> lanes;
-    for (std::size_t i = 0; i < resources.threads; ++i) {
-      std::unique_ptr<InputRun> input_run = shared.take_next();
-      if (!input_run) break;
-      lanes.emplace_back(shared).start(std::move(input_run));
+    try {
+      for (std::size_t i = 0; i < std::min(resources.threads, resources.most_inputs); ++i) {
+        std::unique_ptr<InputRun> input_run = shared.take_next();
+        if (!input_run) break;
+        lanes.emplace_back(shared).start(std::move(input_run));
+      }
+    } catch (...) {
+      // The lanes that have started must not go while their nodes run.
+      shared.flow.cancel();
+      shared.flow.wait_for_all();
+      throw;
     }
     shared.flow.wait_for_all();
 

@@ -75,6 +75,7 @@ struct Resources {
   std::size_t threads = 1;
   std::uint64_t memory_bytes = std::uint64_t{1} << 30;
   std::stop_token stop;  ///< Fails the inputs in flight with Stopped, at their next chunk, and starts no others.
+  std::size_t most_inputs = SIZE_MAX;  ///< In flight at once; there is never more than one for each thread.
 };
 
 class Stopped : public Error {

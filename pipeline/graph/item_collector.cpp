@@ -11,9 +11,8 @@ std::string name_of_item(const Header& header) {
 
 void ItemCollector::begin(const Begin& begin) {
   const std::int64_t page = begin.header->page;
-  const std::vector<std::int64_t>& last_calls = plan_->last_calls();
   arriving_ = nullptr;
-  if (whole_.groups && (page >= std::ssize(last_calls) || last_calls[page] < 0)) return;
+  if (whole_.groups && !whole_.groups->takes(page)) return;
   if (whole_.check_item) whole_.check_item(name_of_item(*begin.header), begin.plan->input(), plan_->input());
   if (std::ssize(items_) == kMaxPages) fail("the limit is {} frames", kMaxPages);
   const std::int64_t key = whole_.groups ? page : std::ssize(items_);
@@ -21,7 +20,10 @@ void ItemCollector::begin(const Begin& begin) {
 }
 
 void ItemCollector::append(const ChunkPtr& chunk) const {
-  if (arriving_ != nullptr) arriving_->append(chunk);
+  if (arriving_ == nullptr) return;
+  const Array& rows = std::get<Array>(*chunk);
+  const SampleType type = whole_.widens ? kernel_type(rows.type()) : rows.type();
+  arriving_->append(type == rows.type() ? chunk : std::make_shared<const Chunk>(converted(rows, type)));
 }
 
 std::vector<ItemCollector::Item> ItemCollector::next_call(bool finished) {
@@ -40,7 +42,7 @@ std::vector<ItemCollector::Item> ItemCollector::next_call(bool finished) {
   }
   for (const std::int64_t page : due_) taken.push_back(items_.at(page));
   for (const std::int64_t page : std::exchange(due_, {})) {
-    if (plan_->last_calls()[page] == call_) items_.erase(page);
+    if ((*whole_.groups->last_calls)[page] == call_) items_.erase(page);
   }
   present_ = 0;
   ++call_;

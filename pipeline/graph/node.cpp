@@ -39,6 +39,10 @@ void Node::feed(Node& next) {
   queued_bytes_.push_back(0);
 }
 
+bool Node::any_message() const {
+  return std::ranges::any_of(inputs_, [](const Input& input) { return !input.inbox.empty(); });
+}
+
 Message Node::receive(std::size_t input) {
   Input& from = inputs_[input];
   Message message = std::move(from.inbox.front());

@@ -48,6 +48,7 @@ class Node {
   virtual void advance(const Event& event) = 0;
 
   bool has_message(std::size_t input = 0) const { return !inputs_[input].inbox.empty(); }
+  bool any_message() const;
   Message receive(std::size_t input = 0);
   bool can_send() const;
   void send(const Message& message);

@@ -91,8 +91,15 @@ using Spools = std::vector<std::shared_ptr<Spool>>;
 /// Along the axes of a file's pages, what Needs is along the rows: the pages that each call takes. A page is kept from
 /// its arrival to its last call, so a stack streams along z, and one that no call takes is not read.
 struct PageGroups {
-  std::int64_t calls = 0;
-  std::function<std::vector<std::int64_t>(std::int64_t call)> pages;
+  using Pages = std::function<std::vector<std::int64_t>(std::int64_t call)>;
+  PageGroups(std::int64_t call_count, Pages pages_of_call);
+
+  bool takes(std::int64_t page) const { return page < std::ssize(*last_calls) && (*last_calls)[page] >= 0; }
+
+  std::int64_t calls;
+  Pages pages;
+  /// The last call that takes each page, or -1; as far as the last page that any takes.
+  std::shared_ptr<const std::vector<std::int64_t>> last_calls;
 };
 
 /// Sees finished arrays in the shape of the stage's input, which wait in memory, or on disk if they are too large for
@@ -101,6 +108,7 @@ struct Whole {
   std::optional<PageGroups> groups;
   bool all_items = false;  ///< One call takes all the pages of all the files that were read as one input.
   std::function<void(const Spools& items, Emitter& out)> run;
+  bool widens = false;  ///< Samples wait as their kernel_type().
   /// Optional: throws Error, as soon as an item arrives, if it does not go with an earlier one.
   std::function<void(const std::string& name, const Layout& item, const Layout& first)> check_item;
 };

@@ -7,16 +7,11 @@
 
 namespace sigmill {
 
-BoundPlan::BoundPlan(Layouts inputs, Plan plan) : inputs_(std::move(inputs)), plan_(std::move(plan)) {
+const PageGroups* BoundPlan::groups() const {
   for (const Step& step : plan_.steps) {
-    const auto* whole = std::get_if<Whole>(&step);
-    for (std::int64_t call = 0; whole != nullptr && whole->groups && call < whole->groups->calls; ++call) {
-      for (const std::int64_t page : whole->groups->pages(call)) {
-        if (page >= std::ssize(last_calls_)) last_calls_.resize(page + 1, -1);
-        last_calls_[page] = call;
-      }
-    }
+    if (const auto* whole = std::get_if<Whole>(&step); whole != nullptr && whole->groups) return &*whole->groups;
   }
+  return nullptr;
 }
 
 bool BoundPlan::is_local() const {

@@ -11,7 +11,7 @@ namespace sigmill {
 
 class BoundPlan {
  public:
-  BoundPlan(Layouts inputs, Plan plan);
+  BoundPlan(Layouts inputs, Plan plan) : inputs_(std::move(inputs)), plan_(std::move(plan)) {}
 
   const Layouts& inputs() const { return inputs_; }
   const Layout& input() const { return inputs_; }
@@ -23,8 +23,8 @@ class BoundPlan {
   /// The input that the steps from `first` on need to give these rows.
   Range rows_needed(Range output, std::size_t first = 0) const;
 
-  /// For a plan with PageGroups, the last call that takes each page, or -1; as far as the last page that any takes.
-  const std::vector<std::int64_t>& last_calls() const { return last_calls_; }
+  /// Null unless a step has them.
+  const PageGroups* groups() const;
 
   /// The memory needed with `calls` calls of each Map in flight. A double, because a header may claim any size.
   double bytes(std::size_t calls) const;
@@ -35,7 +35,6 @@ class BoundPlan {
  private:
   Layouts inputs_;
   Plan plan_;
-  std::vector<std::int64_t> last_calls_;
   std::mutex mutex_;
   bool prepared_ = false;
 };

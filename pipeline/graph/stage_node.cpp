@@ -56,11 +56,16 @@ class StageNode : public Node {
 
   std::optional<Message> next_message() {
     if (!zipper_) return has_message() ? std::optional(receive()) : std::nullopt;
-    while (true) {
+    // A credit may come after Finish has left, when the lane is no longer ours to fail.
+    while (zipping_ || any_message()) {
+      zipping_ = true;
       std::optional<Message> message;
       lane_.attempt(place_, [&] { message = zipper_->next(); });
       if (lane_.failed()) message = zipper_->abandon();
-      if (message) return message;
+      if (message) {
+        zipping_ = !std::holds_alternative<Finish>(*message);
+        return message;
+      }
       const std::optional<std::size_t> input = input_to_take();
       if (!input) return std::nullopt;
       const Message taken = receive(*input);
@@ -70,6 +75,7 @@ class StageNode : public Node {
         lane_.attempt(place_, [&] { zipper_->accept(*input, taken); });
       }
     }
+    return std::nullopt;
   }
 
   /// Branches of one reader move only together: the one that is awaited may need any number of further rows for its
@@ -124,6 +130,7 @@ class StageNode : public Node {
   const std::vector<OtherInput>& others_;
   StepContext context_;
   std::optional<Zipper> zipper_;
+  bool zipping_ = false;
   std::deque<StepRunner> steps_;
   tbb::flow::function_node<Slot*> workers_;
 };

@@ -7,13 +7,13 @@ namespace sigmill {
 
 void Zipper::accept(std::size_t input, const Message& message) {
   Input& from = inputs_[input];
-  const bool unneeded = inputs_.front().finished && inputs_.front().items.empty();
+  const bool unneeded = lead_ && inputs_[*lead_].finished && inputs_[*lead_].items.empty();
   if (unneeded) return;
   if (const auto* begin = std::get_if<Begin>(&message)) {
     const Header& header = *begin->header;
     if (!is_array(header.layout.kind)) fail("a {} cannot run beside another input", name_of(header.layout.kind));
     if (!from.scratch) from.scratch = std::make_shared<Spool>(header.layout, budget_);
-    if (input > 0) from.files.try_emplace(header.file, begin->header);
+    if (input != lead_) from.files.try_emplace(header.file, begin->header);
     // Only the item that is being zipped may hold memory unasked, or many small pages would add up.
     const std::size_t granted = from.items.empty() ? kBacklogBytes : 0;
     from.arriving = &(from.items[{header.file, header.page}] = {*begin, from.scratch->sibling(header.layout, granted)});
@@ -26,8 +26,20 @@ void Zipper::accept(std::size_t input, const Message& message) {
 
 std::optional<Message> Zipper::next() {
   if (row_) return zip_rows();
-  if (!inputs_.front().items.empty()) return pair_items();
-  return inputs_.front().finished ? abandon() : await(0);
+  if (!lead_) return choose_lead();
+  if (!inputs_[*lead_].items.empty()) return pair_items();
+  return inputs_[*lead_].finished ? abandon() : await(*lead_);
+}
+
+std::optional<Message> Zipper::choose_lead() {
+  const auto unheard = std::ranges::find_if(inputs_, [](const Input& input) { return input.files.empty(); });
+  if (unheard != inputs_.end()) return await(unheard - inputs_.begin());
+  const auto size = [](const Input& input) {
+    const Header& header = *input.files.begin()->second;
+    return std::pair(header.files, header.pages);
+  };
+  lead_ = std::ranges::max_element(inputs_, {}, size) - inputs_.begin();
+  return pair_items();
 }
 
 std::optional<Message> Zipper::abandon() {
@@ -36,6 +48,7 @@ std::optional<Message> Zipper::abandon() {
   const auto unfinished = std::ranges::find(inputs_, false, &Input::finished);
   if (unfinished != inputs_.end()) return await(unfinished - inputs_.begin());
   for (Input& input : inputs_) input.finished = false;
+  lead_.reset();
   return Finish{};
 }
 
@@ -46,15 +59,15 @@ std::nullopt_t Zipper::await(std::size_t input) {
 }
 
 std::optional<Message> Zipper::pair_items() {
-  const auto& [key, item] = *inputs_.front().items.begin();
+  Input& lead = inputs_[*lead_];
+  const auto& [key, item] = *lead.items.begin();
   const Header& header = *item.begin.header;
-  inputs_.front().current = key;
-  inputs_.front().last_use = true;
-  for (std::size_t index = 1; index < inputs_.size(); ++index) {
+  lead.current = key;
+  lead.last_use = true;
+  for (std::size_t index = 0; index < inputs_.size(); ++index) {
+    if (index == lead_) continue;
     Input& other = inputs_[index];
-    if (other.files.empty()) return await(index);
     const std::int64_t files = other.files.begin()->second->files;
-    if (files > 1 && files != header.files) fail("one input is made of all the files, and the other has each of them");
     const std::int64_t file = files > 1 ? header.file : 0;
     if (!other.files.contains(file)) return await(index);
     const Partner partner = partner_of(header.layout.page_axes, header.page, other.files[file]->layout.page_axes);
@@ -63,7 +76,9 @@ std::optional<Message> Zipper::pair_items() {
     if (!other.items.contains(other.current)) return await(index);
   }
   row_ = 0;
-  return item.begin;
+  Begin begin = item.begin;
+  begin.demand = inputs_.front().items.at(inputs_.front().current).begin.demand;
+  return begin;
 }
 
 Layouts Zipper::layouts() const {

@@ -19,7 +19,8 @@ class Zipper {
   void accept(std::size_t input, const Message& message);
   void finish(std::size_t input) { inputs_[input].finished = true; }
 
-  /// The first input's Begin, Zipped chunks, End and at last Finish. Nothing means that awaited() must come first.
+  /// The Begin of the input with the most pages, Zipped chunks, End and at last Finish. Nothing means that awaited()
+  /// must come first.
   std::optional<Message> next();
   std::size_t awaited() const { return awaited_; }
 
@@ -46,6 +47,7 @@ class Zipper {
     bool last_use = false;  // Of the current item.
   };
 
+  std::optional<Message> choose_lead();
   std::optional<Message> pair_items();
   std::optional<Message> zip_rows();
   std::nullopt_t await(std::size_t input);
@@ -53,6 +55,7 @@ class Zipper {
   std::vector<Input> inputs_;
   Budget& budget_;
   std::size_t awaited_ = 0;
+  std::optional<std::size_t> lead_;  // The input whose items the result has.
   std::optional<std::int64_t> row_;  // Nothing between items.
 };
 

@@ -20,6 +20,22 @@ std::int64_t channel_pages(const Layout& layout) {
   return axis ? layout.page_axes[*axis].size : 1;
 }
 
+void expect_same_channel_pages(const std::string& name, const Layout& layout, const Layout& first) {
+  if (channel_pages(layout) != channel_pages(first)) {
+    fail("{}: frames must have the same channels, but this file has {} and the first has {}", name,
+         describe(layout.page_axes), describe(first.page_axes));
+  }
+  const auto labels_of = [](const Layout& of) {
+    const std::optional<std::size_t> axis = find_axis(of.page_axes, AxisName::c);
+    return axis ? of.page_axes[*axis].labels : nullptr;
+  };
+  const auto ours = labels_of(layout);
+  const auto theirs = labels_of(first);
+  if (!ours || !theirs || ours->size() == 1 || *ours == *theirs) return;
+  fail("{}: its channels are {}, and those of the first are {}; pick the same with select --channel", name,
+       fmt::join(*ours, ", "), fmt::join(*theirs, ", "));
+}
+
 PageGroups reduce_pages(Layout& layout, const std::vector<AxisName>& axes) {
   const auto is_reduced = [axes](const PageAxis& axis) { return std::ranges::count(axes, axis.name) > 0; };
   const PageAxes all = layout.page_axes;
@@ -42,7 +58,8 @@ PageGroups reduce_pages(Layout& layout, const std::vector<AxisName>& axes) {
 }
 
 void pass_rows(const std::shared_ptr<Spool>& item, Emitter& out) {
-  for (std::int64_t row = 0; const std::int64_t count = item->run_from(row); row += count) {
+  for (std::int64_t row = 0; row < *item->layout().length; row += item->run_from(row)) {
+    const std::int64_t count = item->run_from(row);
     out.defer([=](const Executor&) { return item->rows_at(row, count); }, count * item->layout().row_bytes());
   }
 }

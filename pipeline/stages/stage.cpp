@@ -9,12 +9,22 @@
 namespace sigmill {
 namespace {
 
-Map widen_rows(const Layout& output) {
-  return row_by_row(output, [=](const InputBlock& in) {
-    Array rows(output.type, in.output().size(), output.width, output.channels);
-    visit_float(output.type, [&]<class T>() { copy_samples(in.array(), 0, rows.samples<T>()); });
-    return rows;
-  });
+/// Lets a plan for `widened` take rows of a type that kernels do not. Pages of both types may meet in one Whole, which
+/// must then be the same step of either plan.
+void widen_input(Plan& plan, const Layout& narrow, const Layout& widened) {
+  Step* first = plan.steps.empty() ? nullptr : &plan.steps.front();
+  if (auto* whole = std::get_if<Whole>(first)) {
+    whole->widens = true;
+  } else if (narrow.type == widened.type) {
+    return;
+  } else if (auto* map = std::get_if<Map>(first)) {
+    // It converts what it reads by itself, and needs only the memory for that.
+    map->bytes += std::min<std::size_t>(map->needs({0, map->block}).size(), narrow.length.value_or(kEndless)) *
+                  widened.row_bytes();
+  } else {
+    const auto widen = [type = widened.type](const InputBlock& in) { return converted(in.array(), type); };
+    plan.steps.insert(plan.steps.begin(), row_by_row(widened, widen));
+  }
 }
 
 }  // namespace
@@ -33,23 +43,17 @@ Binder configure_stage(const Stage& stage, Settings settings) {
     if (option.required && !settings.has(option.name)) fail("--{} is needed: {}", option.name, option.help);
   }
   settings.along = stage.along;
-  return [takes = stage.takes, types = stage.also_takes, binder = stage.configure(settings)](const Layouts& inputs) {
+  return [takes = stage.takes, types = stage.also_takes, any_type = stage.also_takes == every_type(),
+          binder = stage.configure(settings)](const Layouts& inputs) {
     const Layout& input = inputs;
     if (std::ranges::find(takes, input.kind) == takes.end()) {
       throw WrongKind(fmt::format("it takes {}, and this is {}", describe_kinds(takes), describe_kinds({input.kind})));
     }
-    if (kernel_type(input.type) == input.type || std::ranges::count(types, input.type) > 0) return binder(inputs);
+    if (any_type) return binder(inputs);
     Layouts widened = inputs;
-    widened.all.front().type = kernel_type(input.type);
+    widened.all.front().type = std::ranges::count(types, input.type) > 0 ? input.type : kernel_type(input.type);
     Plan plan = binder(widened);
-    // A Map converts what it reads by itself, and needs only the memory for that.
-    if (Map* map = plan.steps.empty() ? nullptr : std::get_if<Map>(&plan.steps.front())) {
-      const std::size_t rows =
-          std::min<std::size_t>(map->needs({0, map->block}).size(), input.length.value_or(kEndless));
-      map->bytes += rows * widened.all.front().row_bytes();
-    } else {
-      plan.steps.insert(plan.steps.begin(), widen_rows(widened));
-    }
+    widen_input(plan, input, widened);
     return plan;
   };
 }

@@ -22,8 +22,8 @@ struct Tolerance {
 
 /// What a job must know of a stage to run it, beside its options. The job never looks at an option's name.
 struct Traits {
-  /// If there are any, it makes one result of all the inputs. Of what a scan finds, it takes the first of these kinds
-  /// that is there.
+  /// If there are any, it makes one result of all the inputs. Of what a scan finds, it takes one of these kinds:
+  /// the most frequent, and of equally frequent ones the first.
   std::vector<Kind> joins_files;
   bool regroups_pages = false;  ///< A result is made of other pages than its own.
   bool measures_first = false;  ///< It must have seen all inputs before it finishes any: see together.h.

@@ -43,7 +43,7 @@ measure() {
 
 python=${SIGMILL_PYTHON:-$root/build/scipy/bin/python}
 
-# Debian's SciPy predates its fast path for one dimension, so racing it would flatter us.
+# Debian's SciPy predates its fast path for one dimension, so timing against it would flatter us.
 have_scipy() {
   [[ ! -x $python && -z ${SIGMILL_PYTHON:-} ]] || return 0
   if ! command -v micromamba >/dev/null; then

@@ -18,3 +18,9 @@ for threads in 1 2 8; do
   ((threads == 1)) || rm "$threads.wav"
 done
 echo 'The three outputs have the same bytes.'
+
+echo
+sox minute.wav first.wav repeat 9
+sox first.wav second.wav reverse
+measure 'combine of two ten-minute recordings, -j 2 (target: 60 MB)' sigmill combine -q --with second.wav first.wav -j 2 -o mix.wav
+measure 'the last second of the hour' sigmill trim --start 3599s hour.wav -o end.wav

@@ -73,6 +73,7 @@ class Digest {
     }
   }
   void operator()(const Partial&) { expect(false, "a reader gives no partial result"); }
+  void operator()(const Zipped&) { expect(false, "a reader gives one input"); }
 
   std::size_t value() const { return value_; }
 

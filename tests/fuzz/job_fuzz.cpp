@@ -40,7 +40,11 @@ void confine(Job& job) {
 void bind(const CheckedJob& checked, const Layout& input) {
   std::vector<Layout> given;
   given.reserve(checked.graph.stages.size());
-  for (const auto& [from, binder] : checked.graph.stages) given.push_back(binder(from ? given[*from] : input).output);
+  for (const auto& [from, binder, others] : checked.graph.stages) {
+    Layouts inputs = from ? given[*from] : input;
+    inputs.all.resize(others.size() + 1, input);
+    given.push_back(binder(inputs).output);
+  }
   for (const Output& output : checked.outputs) {
     const Format& format = output.format_for({.layout = given[output.stage()]});
     expect(!output.path_for({"in/a.wav"}, 0, &format, 0, 2).empty(), "an output has a name");

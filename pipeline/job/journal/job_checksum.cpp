@@ -3,6 +3,7 @@
 
 #include <fmt/ranges.h>
 
+#include "filters/core/simd.h"
 #include "io/data/text.h"
 #include "pipeline/stages/together.h"
 
@@ -50,7 +51,7 @@ StartLine describe_start(const Batch& batch) {
   }
   if (batch.paged) text += "paged\n";
 
-  StartLine start{.writer = writer_name(), .job = checksum_of(text)};
+  StartLine start{.writer = writer_name(), .job = checksum_of(text), .simd = std::string(name_of(simd_level()))};
   for (const InputEntry& input : batch.inputs.entries) {
     start.list = checksum_of({input.path.c_str(), input.path.size() + 1}, start.list);
   }

@@ -117,9 +117,9 @@ InputLine input_line_in(const LineJson& json) {
 }  // namespace
 
 std::string spell_line(const StartLine& line) {
-  return fmt::format(R"({{"journal":"sigmill","version":{},"writer":"{}","job":"{:x}","list":"{:x}"}})"
+  return fmt::format(R"({{"journal":"sigmill","version":{},"writer":"{}","job":"{:x}","list":"{:x}","simd":"{}"}})"
                      "\n",
-                     line.version, line.writer, line.job, line.list);
+                     line.version, line.writer, line.job, line.list, percent_encoded(line.simd));
 }
 
 std::string spell_line(const EndLine& line) { return fmt::format("{{\"end\":\"{}\"}}\n", line.writer); }
@@ -166,7 +166,8 @@ JournalLine parse_journal_line(std::string_view text) try {
     const auto version = whole_in<std::int64_t>(json.at("version"));
     if (version != kJournalVersion)
       return StartLine{.version = static_cast<int>(std::clamp<std::int64_t>(version, 0, 999))};
-    return StartLine{kJournalVersion, json.at("writer"), checksum_in(json.at("job")), checksum_in(json.at("list"))};
+    return StartLine{kJournalVersion, json.at("writer"), checksum_in(json.at("job")), checksum_in(json.at("list")),
+                     json.contains("simd") ? bytes_in(json["simd"]) : ""};
   }
   ColumnsLine line;
   for (const LineJson& column : json.at("columns")) {

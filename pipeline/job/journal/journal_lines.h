@@ -16,6 +16,7 @@ struct StartLine {
   std::string writer;  ///< As in the names of its temporary files.
   std::uint64_t job = 0;
   std::uint64_t list = 0;  ///< A checksum of its inputs' names.
+  std::string simd;        ///< Its SIMD level; empty in the journals of release 0.1.0.
 };
 
 /// It has been through all of its inputs, and has put its tables in place.

@@ -71,6 +71,7 @@ void PastRuns::read_journal(const std::optional<Shard>& shard, bool indexed) {
       unfinished.insert(start->writer);
       source.finished = false;
       source.same_job = start->job == now_.job;
+      if (source.same_job && !start->simd.empty() && start->simd != now_.simd) other_simd_ = start->simd;
       if (own) job_changed_ = !source.same_job;
       if (own && start->list == now_.list) same_list_ = true;
     } else if (const auto* end = std::get_if<EndLine>(&line)) {
@@ -149,6 +150,23 @@ bool PastRuns::fetch_rows(InputLine& line, const Source& source, std::deque<Shar
     if (!then.offset || !fetch(batch_.table_path(table, source.shard), {{*then.offset, then.size}})) return false;
   }
   return true;
+}
+
+std::vector<InputResult::Written> PastRuns::untouched_outputs(std::size_t index) {
+  std::vector<InputResult::Written> files;
+  if (entries_.empty()) return files;
+  const std::string name = batch_.journal->relative(batch_.inputs.entries[index].path);
+  for (const Entry& entry : std::ranges::equal_range(entries_, key_of_input(name), {}, &Entry::key)) {
+    JournalLine parsed = line_at(entry);
+    auto* line = std::get_if<InputLine>(&parsed);
+    if (line == nullptr || line->input != name || line->job != now_.job) continue;
+    for (InputResult::Written& file : line->result.files) {
+      file.path = batch_.journal->restore(file.path);
+      if (file.output < batch_.checked.outputs.size() && file.stamp && file.stamp->fits(file.path))
+        files.push_back(std::move(file));
+    }
+  }
+  return files;
 }
 
 std::optional<InputResult> PastRuns::recall(std::size_t index, std::deque<SharedTable>& tables) {

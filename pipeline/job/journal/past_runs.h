@@ -21,6 +21,9 @@ class PastRuns {
   /// An earlier one had these very inputs.
   bool same_list() const { return same_list_; }
 
+  /// A SIMD level, other than this run's, on which the same job has run; or nothing.
+  const std::string& other_simd() const { return other_simd_; }
+
   /// The runs that were cut off, and may have left temporary files.
   const std::set<std::string>& dead_writers() const { return dead_writers_; }
 
@@ -30,6 +33,9 @@ class PastRuns {
   /// The input's result, if it was done and nothing has changed since. For a merge, a shard's failure is a result too.
   /// Its rows are copied through `tables`, or only checked if that is empty.
   std::optional<InputResult> recall(std::size_t index, std::deque<SharedTable>& tables);
+
+  /// What this job once wrote for the input, as far as nothing has touched it since.
+  std::vector<InputResult::Written> untouched_outputs(std::size_t index);
 
  private:
   struct Source {
@@ -52,6 +58,7 @@ class PastRuns {
   StartLine now_;
   bool job_changed_ = false;
   bool same_list_ = false;
+  std::string other_simd_;
   std::set<std::string> dead_writers_;
   std::vector<Source> sources_;
   std::vector<Entry> entries_;  // By key, and then the latest first.

@@ -16,6 +16,7 @@
 #include "io/data/text.h"
 #include "pipeline/job/inputs/real_names.h"
 #include "pipeline/job/journal/file_stamp.h"
+#include "pipeline/job/outputs/access.h"
 
 namespace sigmill {
 namespace {
@@ -37,12 +38,12 @@ Temporaries& temporaries() {
   return all;
 }
 
-Descriptor create_temporary(const fs::path& folder, fs::path& created) {
+Descriptor create_temporary(const fs::path& folder, mode_t mode, fs::path& created) {
   Temporaries& all = temporaries();
   const std::shared_lock lock(all.creating);
   for (bool made_folder = false;;) {
     const fs::path path = folder / fmt::format("{}{}-{}.tmp", kTemporaryPrefix, writer_name(), all.serial++);
-    const int number = ::open(path.c_str(), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    const int number = ::open(path.c_str(), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, mode);
     if (number >= 0) {
       const std::scoped_lock list_lock(all.listing);
       created = *all.paths.insert(path).first;
@@ -108,8 +109,8 @@ StagedFile::StagedFile(const fs::path& path, bool needs_seeking) : path_(path) {
   }
   if (exists && ::access(path.c_str(), W_OK) != 0) fail_with_errno("replace it");
   target_ = follow_links(path);
-  Descriptor descriptor = create_temporary(target_.parent_path(), temporary_);
-  if (exists) ::fchmod(descriptor.number(), status.st_mode & 0777);  // Some file systems have no modes.
+  Descriptor descriptor = create_temporary(target_.parent_path(), exists ? 0600 : 0666, temporary_);
+  if (exists) inherit_access(descriptor, target_, status);
   file_.emplace(std::move(descriptor), true);
 }
 

@@ -7,6 +7,7 @@
 #include "pipeline/job/inputs/own_outputs.h"
 #include "pipeline/job/outputs/staged_file.h"
 #include "pipeline/job/run/faults.h"
+#include "pipeline/job/spec/allowance.h"
 #include "pipeline/job/spec/links.h"
 
 namespace sigmill {
@@ -115,6 +116,24 @@ Batch::Batch(const Job& given)
   }
 }
 
+/// The one that an output's format asks for, or else the one that most of the inputs have.
+Kind Batch::kind_to_join(const JobStage& joining) const {
+  std::vector<Kind> kinds = joining.traits().joins_files;
+  for (const Output& output : checked.outputs) {
+    const Format* format = output.fixed_format();
+    if (format == nullptr || checked.gives[output.stage()] != checked.gives[&joining - job.stages.data()]) continue;
+    const auto is_unfit = [&](Kind kind) { return std::ranges::count(format->holds, kind) == 0; };
+    if (!std::ranges::all_of(kinds, is_unfit)) std::erase_if(kinds, is_unfit);
+  }
+  if (kinds.size() == 1 || std::ranges::none_of(inputs.entries, &InputEntry::found)) return kinds.front();
+  std::vector<std::ptrdiff_t> counts(kinds.size());
+  std::ranges::transform(kinds, counts.begin(), [&](Kind kind) {
+    return std::ranges::count_if(inputs.entries,
+                                 [&](const auto& entry) { return !is_stream(entry.path) && is_usable(entry, kind); });
+  });
+  return kinds[std::ranges::max_element(counts) - counts.begin()];
+}
+
 void Batch::join_inputs(const JobStage& joining) {
   if (shard || merged_shards > 0) refuse_to_shard(joining);
   for (const Output& output : checked.outputs) {
@@ -128,20 +147,26 @@ void Batch::join_inputs(const JobStage& joining) {
   }
   if (!inputs.failures.empty()) throw Error(inputs.failures.front());
   if (report) drop_own_outputs(inputs, {}, {*report}, {});
-  const std::vector<Kind> kinds = joining.traits().joins_files;
-  const auto is_present = [&](Kind kind) {
-    return std::ranges::any_of(inputs.entries,
-                               [&](const auto& entry) { return !is_stream(entry.path) && is_usable(entry, kind); });
-  };
-  const Kind kind = *std::find_if(kinds.begin(), kinds.end() - 1, is_present);
-  inputs.skipped +=
-      std::erase_if(inputs.entries, [&](const auto& entry) { return entry.found && !is_usable(entry, kind); });
+  const Kind kind = kind_to_join(joining);
+  unjoined = std::erase_if(inputs.entries, [&](const auto& entry) { return entry.found && !is_usable(entry, kind); });
+  inputs.skipped += unjoined;
   inputs.many = false;
   if (inputs.entries.size() < 2) return;
   frames = std::exchange(inputs.entries, {});
   inputs.entries.push_back(
       {std::string(joining.stage->name) + std::filesystem::path(frames[0].path).extension().string()});
   inputs.joined = true;
+}
+
+Resources Batch::resources(std::stop_token stop) const {
+  // Each reader, writer and stage may have a scratch file; the run has its journal, report, tables and plugins.
+  const std::size_t for_input = 2 * (1 + checked.side_files.size() + checked.outputs.size()) + job.stages.size();
+  const std::size_t for_run = 4 + tables.size();
+  Resources resources = resources_of(job.settings, std::move(stop));
+  if (inputs.entries.size() > 1) {
+    resources.most_inputs = (std::max(allowed_descriptors(), for_run + for_input) - for_run) / for_input;
+  }
+  return resources;
 }
 
 bool Batch::prints_results() const {

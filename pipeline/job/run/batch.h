@@ -28,6 +28,9 @@ class Batch {
   std::unique_ptr<Reader> open_input(std::size_t index, const ReadOptions& options) const;
   std::unique_ptr<Reader> open_side_file(std::size_t index, const ReadOptions& options) const;
 
+  /// Those of the job, for as many inputs at once as there are descriptors.
+  Resources resources(std::stop_token stop) const;
+
   /// A run over several inputs that writes files keeps a journal, and so does every shard.
   bool keeps_journal() const { return journal && (inputs.entries.size() > 1 || shard || merged_shards > 0); }
 
@@ -43,11 +46,13 @@ class Batch {
   const std::optional<JournalPlace> journal;          ///< Nothing if no output is a file.
   InputList inputs;
   std::vector<InputEntry> frames;   ///< Where a stage joins files: those. `inputs` then has one entry for them all.
+  std::size_t unjoined = 0;         ///< The files that a scan found beside them, but of other kinds.
   bool paged = false;               ///< Some input has several pages, so shared tables get a column for them.
   std::vector<std::size_t> tables;  ///< The outputs that all inputs share.
   Claims claims{checked.outputs, inputs};
 
  private:
+  Kind kind_to_join(const JobStage& joining) const;
   void join_inputs(const JobStage& joining);
   bool has_pages(const InputEntry& input) const;
   bool is_usable(const InputEntry& input, std::optional<Kind> kind = std::nullopt) const;

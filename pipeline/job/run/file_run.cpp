@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <chrono>
 
+#include "pipeline/job/inputs/file_watch.h"
 #include "pipeline/job/outputs/file_writer.h"
 #include "pipeline/job/outputs/segment_writer.h"
 #include "pipeline/job/run/faults.h"
@@ -24,6 +25,8 @@ class FileRun : public InputRun {
   }
 
   std::unique_ptr<Reader> open_input(const Executor& executor) override {
+    for (const InputEntry& file : batch_.files_read(index_)) watches_.emplace_back(file.path);
+    for (const SideFileName& file : batch_.checked.side_files) watches_.emplace_back(file.path);
     if (batch_.keeps_journal()) result_.stamp = FileStamp::of_input(input_.path);
     ReadOptions options = batch_.read_options;
     options.executor = executor;
@@ -66,8 +69,9 @@ class FileRun : public InputRun {
   }
 
   void done(const std::optional<Failure>& given) override {
-    const std::optional<Failure> failure = given ? given : commit();
-    const bool ends_run = failure && (is_a<ClosedPipe>(failure->error) || is_a<Stopped>(failure->error));
+    // A change may well be the cause of another failure, but the end of the run outranks it.
+    std::optional<Failure> failure = given && ends_run(*given) ? given : find_change();
+    if (!failure) failure = given ? given : commit();
     if (failure) {
       const bool skipped = input_.found && is_unsuitable(failure->error);
       result_.state = skipped ? InputState::skipped : InputState::failed;
@@ -79,10 +83,21 @@ class FileRun : public InputRun {
     }
     written_.clear();
     result_.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - started_).count();
-    take_(std::move(result_), ends_run ? failure->error : nullptr);
+    take_(std::move(result_), failure && ends_run(*failure) ? failure->error : nullptr);
   }
 
  private:
+  static bool ends_run(const Failure& failure) {
+    return is_a<ClosedPipe>(failure.error) || is_a<Stopped>(failure.error);
+  }
+
+  std::optional<Failure> find_change() const {
+    const auto changed = std::ranges::find_if(watches_, &FileWatch::changed);
+    if (changed == watches_.end()) return std::nullopt;
+    const std::string name = changed->path() == input_.path ? "it" : input_name(changed->path());
+    return Failure{{}, std::make_exception_ptr(Error(name + " changed while it was read; wait until it is complete"))};
+  }
+
   std::optional<Failure> commit() {
     for (std::size_t output = 0; output < written_.size(); ++output) {
       try {
@@ -115,6 +130,7 @@ class FileRun : public InputRun {
   const InputEntry& input_;
   std::deque<SharedTable>& tables_;
   TakeResult take_;
+  std::vector<FileWatch> watches_;
   std::vector<WrittenFiles> written_;
   std::chrono::steady_clock::time_point started_ = std::chrono::steady_clock::now();
   std::mutex mutex_;

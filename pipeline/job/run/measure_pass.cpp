@@ -64,7 +64,7 @@ void measure_together(const Batch& batch, const std::stop_token& stop) {
       if (started == batch.inputs.entries.size()) return nullptr;
       return std::make_unique<SilentRun>(batch, started++);
     };
-    run_graph(graph_up_to(batch, stage), next, resources_of(batch.job.settings, stop));
+    run_graph(graph_up_to(batch, stage), next, batch.resources(stop));
     if (stop.stop_requested()) throw Stopped();
     together->round = Together::Round::applying;
   }

@@ -34,6 +34,7 @@ class Run {
  private:
   void open_journal();
   std::unique_ptr<InputRun> next_input_run();
+  void remove_left_over(std::size_t index, const std::vector<InputResult::Written>& old, const InputResult& made);
   [[noreturn]] void fail_to_merge(std::size_t index) const;
   void collect(std::size_t index, InputResult result, const std::exception_ptr& fatal);
   void publish(std::size_t index, InputResult& result);
@@ -75,6 +76,11 @@ void Run::open_journal() {
     watcher_.log(Severity::notice, "the job, or a file that it uses, has changed since the last run");
   }
   const bool keeps_lines = resumes || batch_.merged_shards > 0;
+  if (keeps_lines && !past_->other_simd().empty()) {
+    watcher_.log(Severity::notice, fmt::format("earlier results were made on {0} and these on {1}, so their last bits "
+                                               "may differ; SIGMILL_SIMD sets one level for all",
+                                               past_->other_simd(), start.simd));
+  }
   journal_.emplace(batch_, start, !keeps_lines && (past_->job_changed() || past_->same_list()));
   summary_.resumable = true;
 }
@@ -88,7 +94,15 @@ std::unique_ptr<InputRun> Run::next_input_run() {
     try {
       std::optional<InputResult> result = past_ ? past_->recall(index, tables_) : std::nullopt;
       if (!result && batch_.merged_shards > 0) fail_to_merge(index);
-      if (!result) return make_file_run(batch_, index, tables_, take);
+      if (!result) {
+        const auto replace = [this, index, take,
+                              old = past_ ? past_->untouched_outputs(index) : std::vector<InputResult::Written>()](
+                                 InputResult made, const std::exception_ptr& fatal) {
+          if (made.state == InputState::done) remove_left_over(index, old, made);
+          take(std::move(made), fatal);
+        };
+        return make_file_run(batch_, index, tables_, replace);
+      }
       for (const auto& file : result->files) batch_.claims.claim(file.path, index, file.output);
       take(std::move(*result), nullptr);
     } catch (...) {
@@ -96,6 +110,23 @@ std::unique_ptr<InputRun> Run::next_input_run() {
     }
   }
   return nullptr;
+}
+
+/// An input that is done again may give fewer files than before, as when it has lost pages.
+void Run::remove_left_over(std::size_t index, const std::vector<InputResult::Written>& old, const InputResult& made) {
+  if (old.empty()) return;
+  std::set<std::optional<FileId>> kept;
+  for (const InputResult::Written& file : made.files) kept.insert(identify_file(file.path));
+  for (const InputResult::Written& file : old) {
+    if (kept.contains(identify_file(file.path)) || !file.stamp->fits(file.path)) continue;
+    try {
+      batch_.claims.claim(file.path, index, file.output);
+    } catch (const Error&) {
+      continue;  // This run reads it, or writes it for another input.
+    }
+    std::error_code ignored;
+    std::filesystem::remove(file.path, ignored);
+  }
 }
 
 void Run::fail_to_merge(std::size_t index) const {
@@ -190,10 +221,13 @@ Summary Run::run() {
   }
   if (batch_.report) report_.emplace(batch_);
   for (const std::string& failure : batch_.inputs.failures) watcher_.log(Severity::error, failure);
+  if (batch_.unjoined > 0 && !batch_.inputs.entries.empty()) {
+    watcher_.log(Severity::notice, fmt::format("skipped {} of another kind", counted(batch_.unjoined, "file")));
+  }
   stopping_ = summary_.failed > 0 && job.settings.flag("fail-fast") && batch_.merged_shards == 0;
 
   watcher_.progress(summary_);
-  run_graph(batch_.checked.graph, [this] { return next_input_run(); }, resources_of(job.settings, watcher_.stop));
+  run_graph(batch_.checked.graph, [this] { return next_input_run(); }, batch_.resources(watcher_.stop));
   if (fatal_) std::rethrow_exception(fatal_);
   if (summary_.pending > 0 && watcher_.stop.stop_requested()) throw Stopped();
   finish();

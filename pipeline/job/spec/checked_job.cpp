@@ -68,7 +68,7 @@ CheckedJob check_stages(const Job& job) {
                                   : kinds_given(*stage.stage, readable, "a file"));
       Settings settings = stage.settings;
       settings.precision = job.settings.choice<Precision>("precision");
-      settings.memory_bytes = resources_of(job.settings).memory_bytes;
+      settings.memory_bytes = memory_limit_of(job.settings);
       if (stage.traits().measures_first) {
         settings.together = checked.together[checked.graph.stages.size()] = std::make_shared<Together>();
       }

@@ -2,7 +2,7 @@
 
 #include "io/data/text.h"
 #include "pipeline/job/inputs/shard.h"
-#include "pipeline/job/spec/allowed_memory.h"
+#include "pipeline/job/spec/allowance.h"
 #include "pipeline/options/spelling.h"
 
 namespace sigmill {
@@ -50,7 +50,7 @@ const std::vector<Option>& run_options() {
         {.name = "threads",
          .letter = 'j',
          .type = OptionType::integer,
-         .help = "Threads to use; by default, one for each core",
+         .help = "Threads to use; by default, one for each core that the process may use",
          .min = 1,
          .max = 1024},
         {.name = "max-memory",
@@ -120,11 +120,14 @@ Settings writing_of(const Job& job, std::size_t stage) {
   return writing;
 }
 
+std::uint64_t memory_limit_of(const Settings& settings) {
+  return settings.has("max-memory") ? settings.integer("max-memory") : allowed_memory() / 2;
+}
+
 Resources resources_of(const Settings& settings, std::stop_token stop) {
-  return {
-      settings.has("threads") ? static_cast<std::size_t>(settings.integer("threads")) : available_threads(),
-      settings.has("max-memory") ? static_cast<std::uint64_t>(settings.integer("max-memory")) : allowed_memory() / 2,
-      std::move(stop)};
+  const std::size_t threads =
+      settings.has("threads") ? settings.integer("threads") : std::min(available_threads(), allowed_cores());
+  return {std::min(threads, allowed_threads()), memory_limit_of(settings), std::move(stop)};
 }
 
 ReadOptions read_options_of(const Settings& settings) {
@@ -138,7 +141,7 @@ ReadOptions read_options_of(const Settings& settings) {
   if (settings.has("header")) options.header = settings.text("header");
   if (settings.has("axes")) options.axes = settings.text("axes");
   options.alpha = settings.flag("alpha");
-  options.max_bytes = resources_of(settings).memory_bytes;
+  options.max_bytes = memory_limit_of(settings);
   return options;
 }
 

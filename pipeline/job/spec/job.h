@@ -87,6 +87,7 @@ const Stage& expect_stage(const std::string& name);
 Settings writing_of(const Job& job, std::size_t stage);
 
 /// What the run options mean to the engine and to readers.
+std::uint64_t memory_limit_of(const Settings& settings);
 Resources resources_of(const Settings& settings, std::stop_token stop = {});
 ReadOptions read_options_of(const Settings& settings);
 

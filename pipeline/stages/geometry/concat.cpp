@@ -37,10 +37,7 @@ class EndToEnd final : public Fold {
 
   void take(const ChunkPtr& chunk, Emitter& out) override {
     const Array& rows = std::get<Array>(*chunk);
-    if (rows.type() == type_) return out.pass(chunk);
-    Array converted(type_, rows.rows(), 1, rows.channels());
-    visit_float(type_, [&]<class T>() { copy_samples(rows, 0, converted.samples<T>()); });
-    out.emit(std::move(converted));
+    rows.type() == type_ ? out.pass(chunk) : out.emit(converted(rows, type_));
   }
 
   void finish(Emitter& /*out*/) override {}

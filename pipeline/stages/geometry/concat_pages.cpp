@@ -23,6 +23,13 @@ void expect_joinable(AxisName over, const std::string& name, const Layout& item,
   expect_same_shape(name, item, first);
   if (item.type != first.type)
     fail("{}: only one of this and the first has a no-data value; give both one, or neither", name);
+  if (std::tie(item.orientation, item.colour, item.alpha) != std::tie(first.orientation, first.colour, first.alpha)) {
+    fail(
+        "{}: it differs from the first in its orientation, colours or alpha; convert both to .npy, which has none of "
+        "them",
+        name);
+  }
+  expect_same_channel_pages(name, item, first);
   const auto alike = [&](const PageAxis& a, const PageAxis& b) {
     return a.name == b.name && (a.name == over || a.size == b.size);
   };
@@ -50,15 +57,21 @@ void join_pages(AxisName over, const Spools& items, Emitter& out) {
   if (files.size() > 1)
     joined[axis] = {.name = over, .size = places, .scale = joined[axis].scale, .uneven = joined[axis].uneven};
 
-  Layout layout = items.front()->layout();
-  layout.page_axes = joined;
-  layout.flat_pages = false;
+  const auto has_other_grid = [&first = items.front()->layout()](const auto& item) {
+    return item->layout().axis != first.axis || item->layout().across != first.across;
+  };
+  if (std::ranges::any_of(items, has_other_grid)) {
+    out.notice("the inputs differ in their pixels' size or place, and readers of a stack take those of its first page");
+  }
   for (std::int64_t page = 0; page < count_pages(joined); ++page) {
     std::vector<std::int64_t> indices = indices_of_page(joined, page);
     const File& file = std::ranges::upper_bound(files, indices[axis], {}, &File::first_place)[-1];
     indices[axis] -= file.first_place;
     const std::size_t item = file.first_item + page_at(file.axes, indices);
     out.start_item({&item, 1});
+    Layout layout = items.at(item)->layout();
+    layout.page_axes = joined;
+    layout.flat_pages = false;
     out.relayout(layout);
     pass_rows(items.at(item), out);
   }

@@ -25,14 +25,14 @@ std::optional<Whole> select_pages(const Settings& settings, Layout& layout) {
   if (settings.has("t")) pick("t", page_axis_for(layout, AxisName::t));
   if (const auto axis = find_axis(all, AxisName::c); axis && settings.has("channel")) pick("channel", *axis);
   if (layout.page_axes == all) return std::nullopt;
-  layout.flat_pages = false;
   double pages = 1;
   for (const PageAxis& axis : layout.page_axes) pages *= static_cast<double>(axis.size);
   if (pages > kMaxPages) fail("the limit is {} pages", kMaxPages);
-  const auto source_of = [all, picked, kept = layout.page_axes](std::int64_t page) {
+  const auto source_of = [all, lists = std::make_shared<decltype(picked)>(std::move(picked)),
+                          kept = layout.page_axes](std::int64_t page) {
     std::vector<std::int64_t> indices = indices_of_page(kept, page);
     for (std::size_t axis = 0; axis < all.size(); ++axis) {
-      if (!picked[axis].empty()) indices[axis] = picked[axis][indices[axis]];
+      if (const auto& list = (*lists)[axis]; !list.empty()) indices[axis] = list[indices[axis]];
     }
     return std::vector{page_at(all, indices)};
   };
@@ -54,7 +54,10 @@ Map select_channels(const Settings& settings, Layout& layout) {
   });
 }
 
-Plan plan_select(const Settings& settings, const Layout& input) {
+using PickedPages = std::pair<std::optional<Whole>, PageAxes>;
+
+Plan plan_select(const Settings& settings, const std::shared_ptr<ByPageAxes<PickedPages>>& picked,
+                 const Layout& input) {
   if (input.kind != Kind::image && (settings.has("z") || settings.has("t") || settings.has("page"))) {
     fail("{} has no pages to pick from; --channel picks channels, and trim keeps a stretch of time",
          describe_kinds({input.kind}));
@@ -63,7 +66,13 @@ Plan plan_select(const Settings& settings, const Layout& input) {
   if (paged_channels && settings.has("channel") && settings.has("page"))
     fail("its channels are pages; give --channel or --page");
   Plan plan{.output = input};
-  if (std::optional<Whole> pages = select_pages(settings, plan.output)) plan.steps.emplace_back(std::move(*pages));
+  auto [step, axes] = picked->get(input.page_axes, [&] {
+    std::optional<Whole> made = select_pages(settings, plan.output);
+    return PickedPages(std::move(made), plan.output.page_axes);
+  });
+  plan.output.page_axes = std::move(axes);
+  plan.output.flat_pages = input.flat_pages && !step;
+  if (step) plan.steps.emplace_back(std::move(*step));
   if (settings.has("channel") && !paged_channels) plan.steps.emplace_back(select_channels(settings, plan.output));
   return plan;
 }
@@ -73,7 +82,7 @@ Binder configure_select(const Settings& settings) {
   if (!along_axis && !settings.has("page") && !settings.has("channel"))
     fail("there is nothing to select; give --channel, --z, --t or --page");
   if (along_axis && settings.has("page")) fail("--page counts through all axes; give it without --z and --t");
-  return std::bind_front(plan_select, settings);
+  return std::bind_front(plan_select, settings, std::make_shared<ByPageAxes<PickedPages>>());
 }
 
 }  // namespace

@@ -19,7 +19,7 @@ Plan plan_trim(const Settings& settings, const Layout& input) {
   const double samples = at.amount * (at.unit == Unit::seconds ? input.axis.rate() : 1);
   if (samples < -kMostPadding)
     fail("--start would pad {:.0f} samples, and the limit is {:.0f}", -samples, kMostPadding);
-  const std::int64_t start = std::llround(std::min(samples, double{kEndless / 4}));
+  const std::int64_t start = std::llround(std::min(samples, double{kEndless} / 4));
   if (input.length) expect_start_inside(start, *input.length);
   const Range kept{start, settings.has("length") ? start + settings.size("length", input).width : kEndless};
   Map map = keep_rows(kept, input, &InputBlock::array);

@@ -10,11 +10,7 @@ namespace {
 template <class T>
 Array operand_rows(const InputBlock& in, const std::vector<std::size_t>& picks) {
   Array rows = in.array();
-  if (rows.type() != sample_type_of<T>()) {
-    Array converted(sample_type_of<T>(), rows.rows(), rows.width(), rows.channels());
-    copy_samples(rows, 0, converted.samples<T>());
-    rows = std::move(converted);
-  }
+  if (rows.type() != sample_type_of<T>()) rows = converted(rows, sample_type_of<T>());
   if (picks.empty()) return rows;
   Array spread(rows.type(), rows.rows(), rows.width(), picks.size());
   pick_channels(std::as_const(rows).bytes(), rows.channels(), sizeof(T), picks, spread.bytes());
@@ -31,6 +27,9 @@ Array combine_block(const InputBlock& in, const CombinedLayout& layout, const Co
     std::ranges::fill(result, static_cast<T>(*number));
     combine_samples<T>(how, first.samples<T>(), result, result);
   } else {
+    if (!layout.pads && in.of_input(0).present() != in.of_input(1).present()) {
+      fail("one of the two ends before the other; trim that to the same length");
+    }
     const Array second = operand_rows<T>(in.of_input(1), layout.second_picks);
     combine_samples<T>(how, first.samples<T>(), second.samples<T>(), result);
   }
@@ -43,7 +42,7 @@ Array combine_block(const InputBlock& in, const CombinedLayout& layout, const Co
 Plan plan_combine(const Settings& settings, const Layouts& inputs) {
   const CombinedLayout layout = combined_layout(settings, inputs);
   const Layout& output = layout.output;
-  const bool has_gaps = is_float(output.depth) && !output.audio;
+  const bool has_gaps = is_float(preferred_depth(output)) && !output.audio;
   const Combination how{settings.choice<Operation>("using"), settings.number("weight"), has_gaps ? NAN : 0};
   const auto number = inputs.all.size() == 1 ? std::optional(settings.get<Operand>("with").number) : std::nullopt;
   const auto run = [=](const InputBlock& in) {
@@ -62,11 +61,14 @@ Stage combine_stage() {
           "Gives input ∘ weight × X, value by value, as NumPy does. X streams beside each input; `input` is that input "
           "itself, and a stage above can be named too. One channel or plane of X serves all, and so do its planes "
           "along some of the input's axes. Sizes and rates must agree, but the shorter of two sounds is padded with "
-          "silence. mask keeps the values where X is not 0, and makes the rest missing, or 0 in integers and sound. "
+          "silence. mask keeps the values where X is neither 0 nor missing, and makes the rest missing, or 0 in "
+          "integers and sound. "
           "NaN in either gives NaN. The input's alpha is left as it is, and that of X is ignored. Sums, differences, "
           "products and quotients are written as floats where the format allows, except of audio.",
       .example = "combine --with hall.wav --using add --weight 0.3 take.wav -o mix.wav",
       .takes = {Kind::signal, Kind::image, Kind::spectrum},
+      .reference = "cv::add, subtract, multiply, divide, min, max or copyTo, on doubles",
+      .tolerance = {.relative_single = 1e-6, .relative_double = 1e-15},
       .options = {{.name = "with",
                    .type = OptionType::operand,
                    .help = "X: a number, a file, input, or the name of a stage",

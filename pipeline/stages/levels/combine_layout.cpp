@@ -2,6 +2,7 @@
 
 #include "filters/arithmetic/pointwise.h"
 #include "pipeline/graph/broadcast.h"
+#include "pipeline/stages/pages.h"
 
 namespace sigmill {
 namespace {
@@ -23,10 +24,20 @@ void fit_sizes(const Layout& first, const Layout& second, CombinedLayout& result
     }
     if (first.orientation != second.orientation)
       fail("the two are stored in different orientations; convert both to .npy or BMP, which turns them upright");
-    partner_of(first.page_axes, 0, second.page_axes);
+    if (count_pages(second.page_axes) > count_pages(first.page_axes)) {
+      // The result has the pages of the second, and so its tags.
+      partner_of(second.page_axes, 0, first.page_axes);
+      result.output.page_axes = second.page_axes;
+      result.output.flat_pages = second.flat_pages;
+      result.output.axis = second.axis;
+      result.output.across = second.across;
+    } else {
+      partner_of(first.page_axes, 0, second.page_axes);
+    }
   } else {
     expect_same_step(first, second, "the input", "the second");
-    if (first.length && second.length && first.length != second.length && !(is_sound(first) && is_sound(second))) {
+    result.pads = is_sound(first) && is_sound(second);
+    if (first.length && second.length && first.length != second.length && !result.pads) {
       fail("the input has {}, and the second has {}; trim one of them to the other's length", counted(length, "row"),
            *second.length);
     }
@@ -54,6 +65,14 @@ void fit_channels(const Layout& first, const Layout& second, CombinedLayout& res
     output.channel_names = second.alpha ? std::vector<std::string>() : second.channel_names;
     output.stored_channels.reset();
     result.first_picks.assign(theirs.size(), 0);
+  }
+  if (channel_pages(output) > 1 && output.channels > 1 && (channel_pages(first) == 1 || first.channels == 1)) {
+    fail("the channels of one are pages, and those of the other are not; pick one of them with select --channel");
+  }
+  if (has_channel_names(first) && first.channel_names != second.channel_names &&
+      std::ranges::is_permutation(first.channel_names, second.channel_names)) {
+    result.notices.emplace_back(
+        "the two have their columns in different orders, and are paired by place; select --channel reorders them");
   }
   const std::size_t ours = output.channels - (output.alpha ? 1 : 0);
   if (theirs.size() != 1 && theirs.size() != ours) {

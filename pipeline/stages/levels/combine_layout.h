@@ -7,6 +7,7 @@ namespace sigmill {
 
 struct CombinedLayout {
   Layout output;
+  bool pads = false;  ///< The shorter input goes on with zeros.
   /// For each channel of the output, the one of that input which serves it. Empty if each serves its own.
   std::vector<std::size_t> first_picks;
   std::vector<std::size_t> second_picks;

@@ -46,7 +46,7 @@ Buffer<double> frame_rows(const Matrix* frame, const Layout& layout, Range rows)
 /// Rows divided by their background, and what they add to its mean.
 struct Quotients {
   ChunkPtr rows;
-  std::vector<double> sums;
+  std::vector<long double> sums;  // Many doubles may add up to more than a double holds.
   std::vector<double> counts;
   std::uint64_t zeros = 0;
 };
@@ -59,7 +59,8 @@ Chunk correct_rows(const InputBlock& in, const Array& estimate, const Matrix* da
   copy_samples(estimate, 0, background.span());
   const Buffer<double> own = in.without_margins().frames<double>();
   const Buffer<double> offset = frame_rows(dark, layout, in.output());
-  Quotients quotients{.sums = std::vector<double>(layout.channels), .counts = std::vector<double>(layout.channels)};
+  Quotients quotients{.sums = std::vector<long double>(layout.channels),
+                      .counts = std::vector<double>(layout.channels)};
   for (std::size_t channel = 0; channel < layout.channels; ++channel) {
     for (std::size_t i = channel; i < out.size(); i += layout.channels) {
       const double value = own[i] - offset[i];
@@ -82,7 +83,7 @@ Chunk correct_rows(const InputBlock& in, const Array& estimate, const Matrix* da
 /// The background's mean is known only at the end, so the quotients wait for it.
 class TimesMean : public Fold {
  public:
-  explicit TimesMean(Layout layout) : layout_(std::move(layout)), sums_(layout_.channels), counts_(sums_) {}
+  explicit TimesMean(Layout layout) : layout_(std::move(layout)), sums_(layout_.channels), counts_(layout_.channels) {}
 
   void take(const ChunkPtr& chunk, Emitter& out) override {
     const auto& part = std::any_cast<const Quotients&>(std::get<Partial>(*chunk).value);
@@ -97,8 +98,9 @@ class TimesMean : public Fold {
     if (zeros_ > 0)
       out.notice(fmt::format("the background is 0 at {}, where the result is NaN", counted(zeros_, "sample")));
     std::vector<double> means(sums_.size());
-    std::ranges::transform(sums_, counts_, means.begin(),
-                           [](double sum, double count) { return count > 0 ? sum / count : 1; });
+    std::ranges::transform(sums_, counts_, means.begin(), [](long double sum, double count) {
+      return count > 0 ? static_cast<double>(sum / count) : 1;
+    });
     const std::int64_t block = block_rows(layout_.row_bytes(), 0);
     for (std::int64_t row = 0; row < *spool_->layout().length; row += block) {
       const auto scale = [spool = spool_, row, block, means](const Executor&) {
@@ -119,7 +121,7 @@ class TimesMean : public Fold {
  private:
   Layout layout_;
   std::shared_ptr<Spool> spool_;
-  std::vector<double> sums_;
+  std::vector<long double> sums_;
   std::vector<double> counts_;
   std::uint64_t zeros_ = 0;
 };

@@ -111,15 +111,17 @@ struct Normalizer {
 
 enum class NormalizePer { page, file };
 
-Plan plan_normalize(const Normalizer& normalizer, const Layout& input) {
+Plan plan_normalize(const Normalizer& normalizer, const std::shared_ptr<ByPageAxes<PageGroups>>& files,
+                    const Layout& input) {
   const Settings& settings = normalizer.settings;
   Plan plan{.output = normalized_layout(settings, input, normalizer.level_for(input))};
   plan.bytes = 4 * block_rows(plan.output.row_bytes(), 0) * plan.output.row_bytes();
   Whole whole{.run = normalizer};
   const std::int64_t pages = count_pages(input.page_axes);
   if (settings.choice<NormalizePer>("per") == NormalizePer::file) {
-    Layout reduced = input;
-    whole.groups = reduce_pages(reduced, {AxisName::t, AxisName::z, AxisName::c, AxisName::page});
+    whole.groups = files->get(input.page_axes, [reduced = input]() mutable {
+      return reduce_pages(reduced, {AxisName::t, AxisName::z, AxisName::c, AxisName::page});
+    });
   } else if (pages > 1 && !settings.has("per") && !settings.flag("together")) {
     plan.notices = {
         fmt::format("each of the {} pages gets a gain of its own; --per file gives them all the same", pages)};
@@ -135,7 +137,7 @@ Binder configure_normalize(const Settings& settings) {
   if (settings.flag("together") && settings.has("per") && settings.choice<NormalizePer>("per") == NormalizePer::page) {
     fail("--together gives all pages of all inputs one gain; leave out --per page");
   }
-  return std::bind_front(plan_normalize, Normalizer{settings});
+  return std::bind_front(plan_normalize, Normalizer{settings}, std::make_shared<ByPageAxes<PageGroups>>());
 }
 
 Traits normalize_traits(const Settings& settings) {

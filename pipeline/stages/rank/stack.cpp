@@ -67,9 +67,7 @@ void stack_by_channel(bool median, SampleType type, const Spools& items, Emitter
 
 void expect_same_frame(const std::string& name, const Layout& frame, const Layout& first) {
   expect_same_shape(name, frame, first);
-  if (channel_pages(frame) == channel_pages(first)) return;
-  fail("{}: frames must have the same channels, but this file has {} and the first has {}", name,
-       describe(frame.page_axes), describe(first.page_axes));
+  expect_same_channel_pages(name, frame, first);
 }
 
 Plan plan_stack(const Settings& settings, const Layout& input) {

@@ -45,6 +45,7 @@ void add_option(const Option& option, const Settings& settings, Request& request
     case OptionType::number: request.numbers[name] = {settings.number(name)}; break;
     case OptionType::size: add_sides(settings.size(name, request.layout)); break;
     case OptionType::extent: add_sides(settings.extent(name, request.layout)); break;
+    case OptionType::operand: request.numbers[name] = {settings.get<Operand>(name).number}; break;
     case OptionType::integers:
     case OptionType::numbers:
     case OptionType::frequencies:
@@ -77,12 +78,17 @@ void add_frames(const HeldItem& input, Request& request) {
   }
 }
 
+Array samples_of(const HeldItem& item) {
+  const Layout& layout = item.layout;
+  Array samples(layout.type, layout.length.value_or(0), layout.width, layout.channels);
+  auto next = samples.bytes().begin();
+  for (const ChunkPtr& chunk : item.chunks) next = std::ranges::copy(std::get<Array>(*chunk).bytes(), next).out;
+  return samples;
+}
+
 void add_data(const HeldItem& input, Request& request) {
-  const Layout& layout = input.layout;
-  if (is_array(layout.kind)) {
-    request.samples = Array(layout.type, layout.length.value_or(0), layout.width, layout.channels);
-    auto next = request.samples.bytes().begin();
-    for (const ChunkPtr& chunk : input.chunks) next = std::ranges::copy(std::get<Array>(*chunk).bytes(), next).out;
+  if (is_array(input.layout.kind)) {
+    request.samples = samples_of(input);
     return;
   }
   for (const ChunkPtr& chunk : input.chunks) {
@@ -143,7 +149,7 @@ Answer exchange_with(const std::filesystem::path& program, Request request) {
 std::filesystem::path find_reference_program() { return find_plugin("sigmill-reference", "compare"); }
 
 Answer ask_reference(const std::filesystem::path& program, std::string_view stage, const Settings& settings,
-                     const HeldItem& input, std::uint64_t max_bytes) {
+                     const HeldItem& input, const HeldItem* second, std::uint64_t max_bytes) {
   Request request{.stage = std::string(stage),
                   .layout = input.layout,
                   .single = settings.working_type(input.layout) == SampleType::f32,
@@ -153,6 +159,10 @@ Answer ask_reference(const std::filesystem::path& program, std::string_view stag
   }
   add_frames(input, request);
   add_data(input, request);
+  if (second != nullptr) {
+    request.second = samples_of(*second);
+    request.second_alpha = second->layout.alpha;
+  }
   return exchange_with(program, std::move(request));
 }
 

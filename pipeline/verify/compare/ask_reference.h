@@ -14,6 +14,6 @@ std::filesystem::path find_reference_program();
 
 /// Throws Error if the reference cannot answer.
 Answer ask_reference(const std::filesystem::path& program, std::string_view stage, const Settings& settings,
-                     const HeldItem& input, std::uint64_t max_bytes);
+                     const HeldItem& input, const HeldItem* second, std::uint64_t max_bytes);
 
 }  // namespace sigmill

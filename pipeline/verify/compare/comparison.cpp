@@ -3,12 +3,15 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <ranges>
 
 #include "io/data/text.h"
 #include "io/formats/formats.h"
+#include "pipeline/graph/broadcast.h"
 #include "pipeline/job/inputs/inputs.h"
 #include "pipeline/job/run/faults.h"
 #include "pipeline/job/spec/checked_job.h"
+#include "pipeline/job/spec/links.h"
 #include "pipeline/verify/compare/ask_reference.h"
 
 namespace sigmill {
@@ -67,6 +70,7 @@ class JobComparer {
     for (const InputEntry& input : inputs.entries) try_input(input);
     if (comparison_.errors.empty()) compare_gathered(true);
     if (comparison_.findings.empty() && comparison_.errors.empty()) {
+      if (comparison_.skipped == 0) fail("nothing was compared, as no stage here has a reference");
       fail("found nothing to compare among {}; -v tells why", counted(comparison_.skipped, "file"));
     }
     return std::move(comparison_);
@@ -107,6 +111,7 @@ class JobComparer {
         if (!stage.from && stage.others.empty()) stage.binder(header->layout);
       }
       current_.stage.clear();
+      results_.clear();
       compare_branches(std::nullopt, hold_item(*reader, *header, options.max_bytes), options.max_bytes);
       current_.stage.clear();
     }
@@ -115,19 +120,55 @@ class JobComparer {
 
   void compare_branches(From from, const HeldItem& input, std::uint64_t max_bytes) {
     const std::uint64_t left = max_bytes - std::min(max_bytes, input.bytes);
+    if (has_joins_) results_[from] = input;
     for (std::size_t index = 0; index < job_.stages.size(); ++index) {
-      if (job_.stages[index].from != from) continue;
-      current_.stage = job_.stages[index].name;
+      const JobStage& stage = job_.stages[index];
+      if (stage.from != from && std::ranges::count(stage.also_from, from) == 0) continue;
+      current_.stage = stage.name;
       if (!checked_.graph.stages[index].others.empty()) {
-        log_(Severity::notice, fmt::format("{}: {}: it has no reference, and what follows it is not compared",
-                                           current_.input, current_.stage));
-      } else if (job_.stages[index].traits().regroups_pages) {
+        compare_join(index, left);
+      } else if (stage.joins_files() && stage.stage->reference.empty()) {
+        tell_not_compared("it has no reference");
+      } else if (stage.traits().regroups_pages) {
         checked_.graph.stages[index].binder(input.layout);
         frames_[index].add_frame(input, max_bytes);
       } else {
-        compare_from(index, input, left);
+        compare_from(index, input, nullptr, left);
       }
     }
+  }
+
+  void tell_not_compared(std::string_view cause) const {
+    log_(Severity::notice,
+         fmt::format("{}: {}: {}, and what follows it is not compared", current_.input, current_.stage, cause));
+  }
+
+  /// It runs once both of its inputs are there for the page at hand.
+  void compare_join(std::size_t index, std::uint64_t left) {
+    const Graph::Stage& stage = checked_.graph.stages[index];
+    const auto* file = std::get_if<SideFile>(&stage.others.front());
+    const auto is_regrouped = [&](std::size_t above) {
+      return job_.stages[above].traits().regroups_pages && depends_on(job_, index, above);
+    };
+    if (file == nullptr && std::ranges::any_of(std::views::iota(std::size_t{0}, index), is_regrouped)) {
+      return tell_not_compared("its inputs are made of different pages");
+    }
+    if (!results_.contains(stage.from) || (file == nullptr && !results_.contains(std::get<From>(stage.others.front()))))
+      return;
+    const HeldItem first = results_[stage.from];
+    const HeldItem second = (file != nullptr ? partner_in(checked_.side_files[file->index], first, left)
+                                             : results_[std::get<From>(stage.others.front())])
+                                .alone();
+    compare_from(index, first, &second, left);
+  }
+
+  HeldItem partner_in(const SideFileName& file, const HeldItem& first, std::uint64_t max_bytes) const {
+    const std::unique_ptr<Reader> reader = open_side_file(file, read_options_of(job_.settings));
+    Header header = reader->next_item().value();
+    const std::int64_t page =
+        partner_of(first.layout.page_axes, first.frames.front().header.page, header.layout.page_axes).page;
+    while (header.page < page) header = reader->next_item().value();
+    return hold_item(*reader, header, max_bytes);
   }
 
   /// The stages that have been gathering frames, either over files or over pages.
@@ -138,17 +179,25 @@ class JobComparer {
       if (over_files) current_.input = counted(frames.frames.size(), "frame");
       current_.page.reset();
       current_.stage = job_.stages[index].name;
-      const std::uint64_t max_bytes = resources_of(job_.settings).memory_bytes;
-      compare_from(index, frames, max_bytes - std::min(max_bytes, frames.bytes));
+      const std::uint64_t max_bytes = memory_limit_of(job_.settings);
+      results_.clear();
+      compare_from(index, frames, nullptr, max_bytes - std::min(max_bytes, frames.bytes));
     }
   }
 
-  void compare_from(std::size_t index, const HeldItem& input, std::uint64_t left) {
-    const StageRun ours = run_stage(checked_.graph.stages[index].binder, input, left);
+  void compare_from(std::size_t index, const HeldItem& input, const HeldItem* second, std::uint64_t left) {
+    const Binder& binder = checked_.graph.stages[index].binder;
+    StageRun ours =
+        second == nullptr ? run_stage(binder, input, nullptr, left) : run_stage(binder, input.alone(), second, left);
+    if (second != nullptr) {
+      Header& header = ours.result.frames.front().header = input.frames.front().header;
+      ours.result.layout.page_axes = input.layout.page_axes;
+      header.layout = ours.result.layout;
+    }
     if (job_.stages[index].stage->reference.empty()) {
       log_(Severity::notice, fmt::format("{}: {}: it has no reference", current_.input, current_.stage));
     } else {
-      compare_stage(job_.stages[index], input, ours, left - std::min(left, input.bytes + ours.result.bytes));
+      compare_stage(job_.stages[index], input, second, ours, left - std::min(left, input.bytes + ours.result.bytes));
     }
     for (std::size_t page = 0; page < ours.result.frames.size(); ++page) {
       if (ours.result.frames.size() > 1) current_.page = page + 1;
@@ -156,10 +205,11 @@ class JobComparer {
     }
   }
 
-  void compare_stage(const JobStage& stage, const HeldItem& input, const StageRun& ours, std::uint64_t max_bytes) {
+  void compare_stage(const JobStage& stage, const HeldItem& input, const HeldItem* second, const StageRun& ours,
+                     std::uint64_t max_bytes) {
     Settings settings = stage.settings;
     settings.precision = job_.settings.choice<Precision>("precision");
-    Answer answer = ask_reference(program_, stage.stage->name, settings, input, max_bytes);
+    Answer answer = ask_reference(program_, stage.stage->name, settings, input, second, max_bytes);
     // The published tolerances are for powers: in decibels, rounding noise in an empty bin would outweigh every peak.
     const bool logarithms = stage.stage->tolerance.image_logarithms && input.layout.kind == Kind::image;
     if (logarithms) answer.decibels_per_decade = std::numbers::ln10;
@@ -183,9 +233,11 @@ class JobComparer {
   const Log& log_;
   const std::function<void(const Finding&)>& found_;
   CheckedJob checked_;
+  bool has_joins_ = std::ranges::any_of(checked_.graph.stages, [](const auto& stage) { return !stage.others.empty(); });
   std::filesystem::path program_ = find_reference_program();
   Finding current_;                         // The input, page and stage at hand.
   std::map<std::size_t, HeldItem> frames_;  // By the stage that joins them.
+  std::map<From, HeldItem> results_;        // Of the page at hand, for the stages with two inputs.
   Comparison comparison_;
 };
 

@@ -48,6 +48,7 @@ HeldItem start_item(const Header& header, std::uint64_t max_bytes) {
 /// One pass through the engine. Copying chunks in and out stands for reading and writing, so its time is set apart.
 struct Trial {
   const HeldItem& input;
+  const HeldItem* second;
   std::uint64_t max_bytes;
   StageRun run;
   double copying_seconds = 0;
@@ -56,23 +57,24 @@ struct Trial {
 
 class TrialReader : public Reader {
  public:
-  explicit TrialReader(Trial& trial) : trial_(trial) {}
+  TrialReader(Trial& trial, const HeldItem& item) : trial_(trial), item_(item) {}
 
   std::optional<Header> next_item() override {
-    if (begun_ == trial_.input.frames.size()) return std::nullopt;
-    end_ = trial_.input.frames[begun_].end;
-    return trial_.input.frames[begun_++].header;
+    if (begun_ == item_.frames.size()) return std::nullopt;
+    end_ = item_.frames[begun_].end;
+    return item_.frames[begun_++].header;
   }
 
   std::optional<Chunk> read() override {
     std::optional<Chunk> chunk;
     if (next_ == end_) return chunk;
-    trial_.copying_seconds += seconds_taken([&] { chunk = duplicate_chunk(*trial_.input.chunks[next_++]); });
+    trial_.copying_seconds += seconds_taken([&] { chunk = duplicate_chunk(*item_.chunks[next_++]); });
     return chunk;
   }
 
  private:
   Trial& trial_;
+  const HeldItem& item_;
   std::size_t begun_ = 0;
   std::size_t end_ = 0;
   std::size_t next_ = 0;
@@ -98,7 +100,12 @@ class TrialRun : public InputRun {
  public:
   explicit TrialRun(Trial& trial) : trial_(trial) {}
 
-  std::unique_ptr<Reader> open_input(const Executor&) override { return std::make_unique<TrialReader>(trial_); }
+  std::unique_ptr<Reader> open_input(const Executor&) override {
+    return std::make_unique<TrialReader>(trial_, trial_.input);
+  }
+  std::unique_ptr<Reader> open_side_file(std::size_t, const Executor&) override {
+    return std::make_unique<TrialReader>(trial_, *trial_.second);
+  }
   std::unique_ptr<Writer> open_output(std::size_t, const Executor&) override {
     return std::make_unique<TrialWriter>(trial_);
   }
@@ -142,18 +149,26 @@ HeldItem HeldItem::frame(std::size_t index) const {
   return item;
 }
 
+HeldItem HeldItem::alone() const {
+  HeldItem item = *this;
+  item.layout.page_axes.clear();
+  item.frames.front().header = {item.layout};
+  return item;
+}
+
 HeldItem hold_item(Reader& reader, const Header& header, std::uint64_t max_bytes) {
   HeldItem item = start_item(header, max_bytes);
   while (std::optional<Chunk> chunk = reader.read()) item.add(std::move(*chunk), max_bytes);
   return item;
 }
 
-StageRun run_stage(const Binder& binder, const HeldItem& input, std::uint64_t max_bytes) {
-  const Graph graph{.stages = {{std::nullopt, binder}}, .outputs = {From(0)}};
+StageRun run_stage(const Binder& binder, const HeldItem& input, const HeldItem* second, std::uint64_t max_bytes) {
+  Graph graph{.stages = {{std::nullopt, binder}}, .outputs = {From(0)}};
+  if (second != nullptr) graph.stages[0].others = {SideFile{}};
   StageRun last;
   const double seconds = best_seconds([&] {
     last = {};
-    Trial trial{input, max_bytes};
+    Trial trial{input, second, max_bytes};
     std::unique_ptr<InputRun> input_run = std::make_unique<TrialRun>(trial);
     const double all = seconds_taken([&] { run_graph(graph, [&] { return std::move(input_run); }, {1, max_bytes}); });
     if (trial.failure) std::rethrow_exception(trial.failure->error);

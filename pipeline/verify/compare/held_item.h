@@ -22,6 +22,9 @@ struct HeldItem {
   void add_frame(const HeldItem& frame, std::uint64_t max_bytes);
 
   HeldItem frame(std::size_t index) const;
+
+  /// A page as the only one of its file.
+  HeldItem alone() const;
 };
 
 /// The reader's current item. One that is too large to compare is refused as soon as that shows.
@@ -33,7 +36,7 @@ struct StageRun {
   double seconds = 0;
 };
 
-/// Through the engine, as in any run, but on one thread.
-StageRun run_stage(const Binder& binder, const HeldItem& input, std::uint64_t max_bytes);
+/// Through the engine, as in any run, but on one thread. `second` is null for a stage with one input.
+StageRun run_stage(const Binder& binder, const HeldItem& input, const HeldItem* second, std::uint64_t max_bytes);
 
 }  // namespace sigmill

@@ -100,10 +100,11 @@ void transfer(std::FILE* pipe, Direction direction, Request& request) {
   Layout& layout = request.layout;
   Wire(pipe, direction)
       .message(request.stage, layout.kind, layout.length, layout.width, layout.channels, layout.type, layout.depth,
-               layout.audio, layout.computed, layout.axis.origin, layout.axis.span, layout.axis.steps, layout.axis.unit,
-               layout.colour, layout.orientation, layout.alpha, layout.premultiplied, layout.channel_names,
-               request.single, request.max_bytes, request.texts, request.numbers, request.symbols,
-               request.record_starts, request.record_names, request.samples);
+               layout.audio, layout.computed, layout.wants_float, layout.axis.origin, layout.axis.span,
+               layout.axis.steps, layout.axis.unit, layout.colour, layout.orientation, layout.alpha,
+               layout.premultiplied, layout.channel_names, request.single, request.max_bytes, request.texts,
+               request.numbers, request.symbols, request.record_starts, request.record_names, request.samples,
+               request.second, request.second_alpha);
 }
 
 void transfer(std::FILE* pipe, Direction direction, Answer& answer) {

@@ -26,6 +26,8 @@ struct Request {
   std::map<std::string, std::vector<double>> numbers;
 
   Array samples;
+  Array second;  ///< For a stage with two inputs.
+  std::optional<std::size_t> second_alpha;
   std::string symbols;  ///< A sequence's records, end to end.
   std::vector<std::int64_t> record_starts;
   Strings record_names;

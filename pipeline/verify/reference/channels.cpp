@@ -1,5 +1,6 @@
-// mono and crop.
+// mono, crop and combine.
 #include <algorithm>
+#include <cmath>
 
 #include "pipeline/verify/reference/opencv.h"
 #include "pipeline/verify/reference/references.h"
@@ -39,6 +40,7 @@ Answer mono(const Request& request) {
     for (std::size_t page = 0; page < channel_of.size(); ++page) groups.push_back({page});
   }
   std::vector<Plane> planes;
+  planes.reserve(layout.channels);
   for (std::size_t channel = 0; channel < layout.channels; ++channel) {
     planes.push_back(mean_of_pages(plane_of(request, channel), channel_of.size(), groups));
   }
@@ -60,6 +62,38 @@ Answer mono(const Request& request) {
       make_result(request, {.across = {.outputs = grey.width}, .down = {.outputs = grey.height}}, layout.alpha ? 2 : 1);
   store(grey, 0, answer.samples);
   if (layout.alpha) store(planes[*layout.alpha], 1, answer.samples);
+  return answer;
+}
+
+Answer combine(const Request& request) {
+  const Layout& layout = request.layout;
+  const Array& second = request.second;
+  const std::size_t rows = std::max(request.samples.rows(), second.rows());
+  std::vector<std::size_t> theirs;
+  for (std::size_t channel = 0; channel < second.channels(); ++channel) {
+    if (channel != request.second_alpha) theirs.push_back(channel);
+  }
+  const auto padded = [&](const Array& array, std::size_t channel, double weight) {
+    Plane plane(request.is_image() ? layout.width : rows, request.is_image() ? rows : 1);
+    visit_real(array.type(), [&]<class T>() {
+      for (std::size_t i = 0; i < array.rows() * array.width(); ++i)
+        plane.values[i] = weight * array.samples<T>()[i * array.channels() + channel];
+    });
+    return plane;
+  };
+  const double masked = is_float(preferred_depth(layout)) && !layout.audio ? NAN : 0;
+  const std::size_t channels = layout.channels == 1 ? theirs.size() : layout.channels;
+  Answer answer{.name = opencv_version(), .method = request.text("using") + ", on doubles", .timed = "those calls"};
+  answer.samples = Array(SampleType::f64, rows, layout.width, channels);
+  for (std::size_t channel = 0, taken = 0; channel < channels; ++channel) {
+    Plane plane = padded(request.samples, std::min(channel, layout.channels - 1), 1);
+    if (channel != layout.alpha) {
+      Plane other = padded(second, theirs[std::min(taken++, theirs.size() - 1)], request.number("weight"));
+      if (second.rows() == 0) std::ranges::fill(other.values, request.number("with") * request.number("weight"));
+      plane = combine_by_opencv(request.text("using"), plane, other, masked, answer.seconds);
+    }
+    store(plane, channel, answer.samples);
+  }
   return answer;
 }
 

@@ -68,6 +68,28 @@ Plane luma_by_opencv(const Plane& red, const Plane& green, const Plane& blue, do
   return luma;
 }
 
+Plane combine_by_opencv(const std::string& operation, Plane first, Plane second, double masked, double& seconds) {
+  cv::setNumThreads(1);
+  Plane result(first.width, first.height);
+  std::ranges::fill(result.values, masked);
+  const cv::Mat a(first.values), b(second.values);
+  cv::Mat out(result.values);
+  seconds += seconds_taken([&] {
+    if (operation == "add") cv::add(a, b, out);
+    if (operation == "subtract") cv::subtract(a, b, out);
+    if (operation == "multiply") cv::multiply(a, b, out);
+    if (operation == "divide") cv::divide(a, b, out);
+    if (operation == "min") cv::min(a, b, out);
+    if (operation == "max") cv::max(a, b, out);
+    if (operation == "mask") a.copyTo(out, (b < 0) | (b > 0));
+  });
+  // OpenCV's min and max give either value for a NaN.
+  for (std::size_t i = 0; operation != "mask" && i < result.values.size(); ++i) {
+    if (std::isnan(first.values[i]) || std::isnan(second.values[i])) result.values[i] = NAN;
+  }
+  return result;
+}
+
 std::optional<double> time_match_template(const std::vector<Plane>& image, const std::vector<Plane>& patch,
                                           SampleType type) {
   if (image.size() > 4 || image[0].height == 1) return std::nullopt;

@@ -22,6 +22,9 @@ std::string opencv_version();
 /// cv::cvtColor from RGB to grey, which takes floats and no doubles. Adds the call's time to `seconds`.
 Plane luma_by_opencv(const Plane& red, const Plane& green, const Plane& blue, double& seconds);
 
+/// By cv::add or its kin, as --using names them. Adds the call's time to `seconds`.
+Plane combine_by_opencv(const std::string& operation, Plane first, Plane second, double masked, double& seconds);
+
 /// The seconds that cv::matchTemplate and cv::minMaxLoc take, on 8 bits if `type` is that and else on floats. Nothing
 /// for a signal, or for more channels than OpenCV takes.
 std::optional<double> time_match_template(const std::vector<Plane>& image, const std::vector<Plane>& patch,

@@ -52,6 +52,7 @@ constexpr Entry kReferences[] = {
     {"gain", gain},
     {"normalize", normalize},
     {"mono", mono},
+    {"combine", combine},
     {"crop", crop},
     {"trim", trim},
 };

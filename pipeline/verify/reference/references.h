@@ -18,6 +18,7 @@ Answer gain(const Request& request);
 Answer normalize(const Request& request);
 Answer trim(const Request& request);
 Answer mono(const Request& request);
+Answer combine(const Request& request);
 Answer crop(const Request& request);
 Answer median(const Request& request);
 Answer find(const Request& request);

@@ -18,9 +18,10 @@ TEST_F(Combine, FollowsNumPy) {
   const std::pair<std::string, std::string> results[] = {{"add", "9 -2 nan nan"},      {"subtract", "-7 -2 nan nan"},
                                                          {"multiply", "8 -0 nan nan"}, {"divide", "0.125 -inf nan nan"},
                                                          {"min", "1 -2 nan nan"},      {"max", "8 0 nan nan"},
-                                                         {"mask", "1 nan nan 8"}};
+                                                         {"mask", "1 nan nan nan"}};
   for (const auto& [operation, values] : results) {
     EXPECT_EQ(result_of("combine --with b.npy --weight 2 --using " + operation + " a.npy"), "(4,) " + values);
+    output_of("sigmill compare combine --with b.npy --weight 2 --using " + operation + " a.npy");
   }
   EXPECT_EQ(result_of("combine --with -1.5 --using max a.npy"), "(4,) 1 -1.5 nan 8");
   EXPECT_EQ(result_of("combine --with input --using multiply a.npy"), "(4,) 1 4 nan 64");
@@ -32,6 +33,7 @@ TEST_F(Combine, IntegersAreMaskedWithZeroAndSubtractedAsFloats) {
   write_npy("i.npy", "|u1", "(2, 2)", std::as_bytes(std::span(pixels)));
   write_values("m.npy", "(2, 2)", {1e-300, 0, 5, 1});
   EXPECT_EQ(result_of("combine --with m.npy --using mask i.npy"), "(2, 2) 10 0 30 0");
+  EXPECT_EQ(result_of("combine --with 1 then combine --with m.npy --using mask i.npy"), "(2, 2) 11 nan 31 1");
   output_of("sigmill combine --with 25 --using subtract i.npy -o o.tif");
   EXPECT_EQ(result_of("convert o.tif"), "(2, 2) -15 -5 5 -25");
 }
@@ -42,6 +44,13 @@ TEST_F(Combine, OneChannelOrPlaneServesAllAndAlphaIsLeftAlone) {
   EXPECT_EQ(result_of("combine --with plane.npy --alpha rgba.npy"), "(1, 2, 4) 100 101 102 3 204 205 206 7");
   EXPECT_EQ(result_of("combine --with rgba.npy plane.npy"), "(1, 2, 4) 100 101 102 103 204 205 206 207");
   write_counting("stack.npy", "(3, 1, 2)", 6);
+  EXPECT_EQ(result_of("stack --over z then combine --with input --using subtract --axes zyx stack.npy"),
+            "(3, 1, 2) 2 2 0 0 -2 -2");
+  output_of(
+      "sigmill compare combine --with plane.npy then gain --by 2 then combine --with input then combine --with 3 "
+      "--axes zyx stack.npy");
+  output_of("sigmill convert --axes cyx stack.npy -o c.tif");
+  expect_refusal("sigmill combine --with rgba.npy c.tif -o o.tif", 1, "the channels of one are pages");
   EXPECT_EQ(result_of("combine --with plane.npy --axes zyx stack.npy"), "(3, 1, 2) 100 201 102 203 104 205");
   EXPECT_EQ(result_of("combine --with plane.npy then stack --using mean --axes zyx stack.npy stack.npy"),
             "(1, 2) 102 203");
@@ -69,6 +78,7 @@ TEST_F(Combine, WhatDoesNotGoTogetherIsRefused) {
   folder.write("1.csv", "v\n1\n2\n");
   folder.write("2.csv", "v\n1\n2\n3\n");
   expect_refusal("sigmill combine --with 2.csv 1.csv -o o.csv", 1, "trim one of them");
+  expect_refusal("sigmill concat then combine --with 2.csv 1.csv 1.csv -o o.csv", 1, "ends before the other");
 }
 
 TEST_F(Combine, AJobFileJoinsItsBranches) {

@@ -150,6 +150,21 @@ TEST_F(Geometry, SignedAndLabelImagesGiveWhatTheirFloatsDo) {
   }
 }
 
+TEST_F(Geometry, FramesOfUnlikeTypesAreNotStackedApart) {
+  const std::int16_t values[] = {1, 2};
+  write_npy("signed.npy", "<i2", "(1, 2)", std::as_bytes(std::span(values)));
+  write_npy("unsigned.npy", "<u2", "(1, 2)", std::as_bytes(std::span(values)));
+  expect_refusal("sigmill stack unsigned.npy signed.npy -o o.tif", 1, "signed.npy: frames must be alike");
+  expect_refusal("sigmill stack signed.npy unsigned.npy -o o.tif", 1, "unsigned.npy: frames must be alike");
+}
+
+TEST_F(Geometry, ConcatOfAFolderTakesTheKindThatTheOutputOrMostFilesHave) {
+  output_of("mkdir in; cp sky-1.png sky-2.png notes.wav in");
+  EXPECT_THAT(notices_of("sigmill concat in -o o.npy"), HasSubstr("skipped 1 file of another kind"));
+  EXPECT_THAT(output_of("sigmill info --as pages o.npy"), HasSubstr("2 pages"));
+  output_of("sigmill concat in -o o.wav; sigmill diff o.wav notes.wav");
+}
+
 TEST_F(Geometry, ABoxIsInThePictureAsItIsShown) {
   // A TIFF of 3 x 2 bytes.
   for (int orientation = 1; orientation <= 8; ++orientation) {

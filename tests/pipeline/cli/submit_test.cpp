@@ -24,6 +24,7 @@ for argument; do
   esac
 done
 printf 'Welcome to the cluster\n%s;name\n' "$id"
+[[ $id != "$CANCELLED_JOB" ]] || exit 0
 cd /
 export SLURM_JOB_ID=$id SLURM_ARRAY_JOB_ID=$id SLURM_CPUS_ON_NODE=2
 logs=${log%/*}
@@ -52,6 +53,12 @@ class Submit : public ShellTest {
 
   ScratchFolder slurm;
 };
+
+TEST_F(Submit, WaitFailsIfTheMergeWasCancelled) {
+  const Outcome outcome = run(on_cluster("CANCELLED_JOB=2 sigmill submit --tasks 2 --wait gc in -o all.tsv"));
+  EXPECT_EQ(outcome.status, 1);
+  EXPECT_THAT(outcome.err, HasSubstr("job 2 ended before it could merge"));
+}
 
 TEST_F(Submit, AnArrayAndItsMergeGiveWhatOneRunGives) {
   const Outcome outcome = run(on_cluster(

@@ -148,8 +148,8 @@ TEST(Joins, PagesPairUpByTheirAxes) {
     EXPECT_EQ(partners({{c, 2}, {t, 2}}, threads), "0 2 0 2 0 2 1 3 1 3 1 3 ");
     EXPECT_EQ(partners({{page, 3}}, threads), "0 0 1 1 2 2 0 0 1 1 2 2 ");
     EXPECT_EQ(partners({{page, 12}}, threads), "0 1 2 3 4 5 6 7 8 9 10 11 ");
-    EXPECT_THAT(partners({{page, 2}}, threads), ::testing::HasSubstr("the second has 2 pages"));
-    EXPECT_THAT(partners({{z, 2}}, threads), ::testing::HasSubstr("the second has 2 z"));
+    EXPECT_THAT(partners({{page, 2}}, threads), ::testing::HasSubstr("the other has 2 pages"));
+    EXPECT_THAT(partners({{z, 2}}, threads), ::testing::HasSubstr("the other has 2 z"));
   }
 }
 

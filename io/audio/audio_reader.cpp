@@ -13,6 +13,7 @@
 #include "io/audio/speakers.h"
 #include "io/audio/survey.h"
 #include "io/data/characters.h"
+#include "io/data/damage.h"
 #include "io/data/text.h"
 
 namespace sigmill {
@@ -88,7 +89,12 @@ void scale_integers(std::span<const std::byte> stored, Depth depth, Array& array
 
 class AudioReader final : public Reader {
  public:
-  explicit AudioReader(InputFile file) : file_(std::move(file)), survey_(survey_audio(file_)), sound_(shown_medium()) {
+  AudioReader(InputFile file, const ReadOptions& options)
+      : file_(std::move(file)),
+        salvaging_(options.salvage == Salvage::wanted),
+        stops_early_(options.intact.has_value()),
+        survey_(survey_audio(file_)),
+        sound_(open_shown()) {
     sound_.check();
     const SF_INFO& info = sound_.info();
     Layout& layout = header_.layout;
@@ -101,6 +107,13 @@ class AudioReader final : public Reader {
       if (survey_.plain->bytes) layout.length = *survey_.plain->bytes / frame_bytes();
     } else if (survey_.length_known && info.frames != SF_COUNT_MAX) {
       layout.length = info.frames;
+    }
+    if (!survey_.damage.empty() && !stops_early_) throw Damage(survey_.damage, first_rows(surveyed_frames()));
+    if (const std::int64_t rows = part_to_read(options).rows; rows != IntactPart{}.rows) layout.length = rows;
+    if (!survey_.notice.empty()) options.notify(survey_.notice);
+    if ((info.format & SF_FORMAT_TYPEMASK) == SF_FORMAT_MAT5 &&
+        bytes_at(file_, 0, 256).find("samplerate") == std::string::npos) {
+      options.notify(fmt::format("of this MATLAB file one array is read, as audio at {} Hz", info.samplerate));
     }
     header_.format = name_of(nearest_format(info.format));
     header_.audio = read_metadata();
@@ -118,9 +131,10 @@ class AudioReader final : public Reader {
     const std::int64_t frames = std::min(rows, header_.layout.length.value_or(0) - 1);
     if (next_frame_ != 0 || frames <= 0 || !file_.size()) return 0;
     if (!survey_.plain) {
-      if (!seeks_exactly(sound_.info())) return 0;
+      // A search for a frame may stray into the damage.
+      if (!seeks_exactly(sound_.info()) || stops_early_) return 0;
       if (sf_seek(sound_.handle(), frames, SEEK_SET) != frames) {
-        fail("frame {} of {}: the file is cut short or damaged; copy it again", frames, *header_.layout.length);
+        fail_at_frame(frames, frames_before_error(0));
       }
       sound_.check();
     }
@@ -132,14 +146,12 @@ class AudioReader final : public Reader {
     const Layout& layout = header_.layout;
     auto wanted = static_cast<std::int64_t>(kChunkBytes / layout.row_bytes());
     if (layout.length) wanted = std::min(wanted, *layout.length - next_frame_);
-    if (wanted == 0 && header_.format == "flac") refuse_second_flac();
+    if (wanted == 0 && header_.format == "flac" && !stops_early_) refuse_second_flac();
     if (wanted == 0) return std::nullopt;
     Array array(layout.type, wanted, 1, layout.channels);
     survey_.plain ? read_plain(*survey_.plain, array) : decode(array);
     next_frame_ += static_cast<std::int64_t>(array.rows());
-    if (layout.length && std::cmp_less(array.rows(), wanted)) {
-      fail("frame {} of {}: the file is cut short or damaged; copy it again", next_frame_, *layout.length);
-    }
+    if (layout.length && std::cmp_less(array.rows(), wanted)) fail_at_frame(next_frame_, next_frame_);
     if (array.rows() == 0) return std::nullopt;
     order_.to_memory(array.bytes(), size_of(layout.type));
     return array;
@@ -149,10 +161,40 @@ class AudioReader final : public Reader {
   std::size_t sample_bytes() const { return bits_of(header_.layout.depth) / 8; }
   std::size_t frame_bytes() const { return sample_bytes() * header_.layout.channels; }
 
+  [[noreturn]] void fail_at_frame(std::int64_t frame, std::int64_t intact) const {
+    throw Damage(
+        fmt::format("frame {} of {}: the file is cut short or damaged; copy it again", frame, *header_.layout.length),
+        first_rows(intact));
+  }
+
+  /// The frames that lie before the damage that the survey found.
+  std::int64_t surveyed_frames() const {
+    constexpr std::int64_t kMostBlockFrames = 8192;  // libsndfile makes up the rest of a block that is cut.
+    const bool ends_cleanly = survey_.whole_blocks || seeks_exactly(sound_.info());
+    return header_.layout.length.value_or(IntactPart{}.rows) - (ends_cleanly ? 0 : kMostBlockFrames);
+  }
+
+  /// libsndfile reads on past a damaged FLAC frame, and tells only that there was one in the chunk from `start` on. So
+  /// that chunk is decoded again, a frame at a time.
+  std::int64_t frames_before_error(std::int64_t start) {
+    if (header_.format != "flac" || (start > 0 && !salvaging_)) return start;
+    const SoundFile again(shown_medium());
+    const auto chunk_frames = static_cast<std::int64_t>(kChunkBytes / header_.layout.row_bytes());
+    Buffer<float> samples(chunk_frames * header_.layout.channels);
+    std::int64_t frame = 0;
+    while (frame < start + chunk_frames) {
+      const std::int64_t wanted = std::clamp<std::int64_t>(start - frame, 1, chunk_frames);
+      if (sf_readf_float(again.handle(), samples.data(), wanted) != wanted || sf_error(again.handle()) != 0) break;
+      frame += wanted;
+    }
+    return frame;
+  }
+
   /// libsndfile stops at the first stream's length. A second one starts near where its decoder has read to.
   void refuse_second_flac() {
     constexpr std::uint64_t kReach = 128 << 10;
     constexpr std::string_view kInfoLength("\0\0\x22", 3);
+    if (bytes_at(file_, 0, 4) == "OggS") return;  // The survey has seen to it.
     const std::uint64_t start = read_to_ - std::min(read_to_, kReach);
     const std::string near = bytes_at(file_, start, 2 * kReach);
     for (std::size_t at = near.find("fLaC"); at != std::string::npos && at + 8 <= near.size();
@@ -161,6 +203,15 @@ class AudioReader final : public Reader {
       if (opens_stream && start + at > id3_tag_bytes(bytes_at(file_, 0, 10))) {
         fail("byte {}: a second FLAC stream starts; split the file there", start + at);
       }
+    }
+  }
+
+  SoundFile open_shown() {
+    try {
+      return SoundFile(shown_medium());
+    } catch (const Damage&) {
+      if (survey_.damage.empty()) throw;
+      throw Damage(survey_.damage);
     }
   }
 
@@ -175,8 +226,17 @@ class AudioReader final : public Reader {
       std::ranges::fill(bytes, std::byte{0});
       return bytes.size();
     }
+    // FLAC in Ogg has a part for each page, so the search goes on from the last read's.
+    if (offset < part_start_) part_start_ = part_ = 0;
+    for (; part_ + 1 < survey_.shown.size(); ++part_) {
+      const std::uint64_t next = part_start_ + survey_.shown[part_].text.size() + survey_.shown[part_].bytes;
+      if (next > offset) break;
+      part_start_ = next;
+    }
+    offset -= part_start_;
     std::size_t done = 0;
-    for (const ShownPart& part : survey_.shown) {
+    for (const ShownPart& part : std::span(survey_.shown).subspan(part_)) {
+      if (done == bytes.size()) break;
       if (offset < part.text.size()) {
         done += part.text.copy(reinterpret_cast<char*>(bytes.data()) + done, bytes.size() - done, offset);
       }
@@ -219,8 +279,9 @@ class AudioReader final : public Reader {
                      : sf_readf_double(sound_.handle(), array.samples<double>().data(), wanted));
     try {
       sound_.check();
-    } catch (const Error& error) {
-      fail("frame {}: {}", next_frame_ + array.rows(), error.what());
+    } catch (const Damage& damage) {
+      throw Damage(fmt::format("frame {}: {}", next_frame_ + array.rows(), damage.what()),
+                   first_rows(frames_before_error(next_frame_)));
     }
   }
 
@@ -232,7 +293,10 @@ class AudioReader final : public Reader {
     const std::size_t count = file_.size() ? file_.read_at(offset, bytes) : file_.read(bytes);
     array.shrink(count / frame_bytes());
     // One byte may be left over, as chunks are padded to an even size.
-    if (count % frame_bytes() > 1) fail("frame {}: the file is cut short; copy it again", next_frame_ + array.rows());
+    if (count % frame_bytes() > 1) {
+      const std::int64_t frame = next_frame_ + static_cast<std::int64_t>(array.rows());
+      throw Damage(fmt::format("frame {}: the file is cut short; copy it again", frame), first_rows(frame));
+    }
     bytes = bytes.first(array.rows() * frame_bytes());
     for (std::size_t start = 0; plain.big_endian && start < bytes.size(); start += sample_bytes()) {
       std::ranges::reverse(bytes.subspan(start, sample_bytes()));
@@ -241,7 +305,11 @@ class AudioReader final : public Reader {
   }
 
   InputFile file_;
+  bool salvaging_;
+  bool stops_early_;
   std::uint64_t read_to_ = 0;
+  std::size_t part_ = 0;  // Of those shown, where the last read began.
+  std::uint64_t part_start_ = 0;
   Survey survey_;
   SoundFile sound_;
   Header header_;
@@ -254,7 +322,7 @@ class AudioReader final : public Reader {
 }  // namespace
 
 std::unique_ptr<Reader> open_audio(InputFile file, const ReadOptions& options) {
-  auto reader = std::make_unique<AudioReader>(std::move(file));
+  auto reader = std::make_unique<AudioReader>(std::move(file), options);
   if (options.rate) options.notify("--rate is ignored, as audio has a sample rate of its own");
   return reader;
 }

@@ -7,6 +7,7 @@
 #include <string>
 #include <string_view>
 
+#include "io/data/damage.h"
 #include "io/data/file.h"
 #include "io/data/stored_number.h"
 #include "io/data/text.h"
@@ -33,7 +34,11 @@ inline bool starts_like(std::string_view bytes, std::string_view pattern) {
                             [](char wanted, char found) { return wanted == '?' || wanted == found; });
 }
 
-[[noreturn]] inline void fail_as_cut(std::string_view place) { fail("the file is cut short {}; copy it again", place); }
+inline std::string describe_cut(std::string_view place) {
+  return fmt::format("the file is cut short {}; copy it again", place);
+}
+
+[[noreturn]] inline void fail_as_cut(std::string_view place) { throw Damage(describe_cut(place)); }
 
 /// Whether a size is one that ffmpeg, sox, arecord or GStreamer write when they cannot go back to put the true one.
 /// Some round it to whole frames.
@@ -44,8 +49,10 @@ inline bool is_made_up(std::uint64_t size) {
          std::ranges::any_of(kPlaceholders, [&](std::uint64_t near) { return size + kSlack - near <= 2 * kSlack; });
 }
 
-inline void check_extent(std::uint64_t promised, std::uint64_t present) {
-  if (promised > present) fail_as_cut(fmt::format("after {} of its {} of samples", present, counted(promised, "byte")));
+/// Empty if no samples are missing.
+inline std::string describe_shortfall(std::uint64_t promised, std::uint64_t present) {
+  if (promised <= present) return "";
+  return describe_cut(fmt::format("after {} of its {} of samples", present, counted(promised, "byte")));
 }
 
 }  // namespace sigmill

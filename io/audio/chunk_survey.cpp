@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <set>
 
 #include "filters/core/buffer.h"
 #include "io/audio/bytes.h"
@@ -88,19 +89,64 @@ DataChunk find_data_chunk(InputFile& file, const Framing& framing) {
   }
 }
 
-/// The true size of the samples at `offset`, or nothing if they run to the end of the file.
-std::optional<std::uint64_t> data_bytes(InputFile& file, const Framing& framing, std::uint64_t offset,
-                                        std::uint64_t promised) {
+/// Where the chunks start that end the file, or else its size. They are sought from behind, by sizes that lead to the
+/// end exactly.
+std::uint64_t start_of_last_chunks(InputFile& file, const Framing& framing, std::uint64_t samples_offset) {
+  constexpr std::uint64_t kReach = 4 << 20;
+  const std::uint64_t first = *file.size() - std::min(kReach, *file.size() - samples_offset);
+  const std::string tail = bytes_at(file, first, kReach);
+  // A list's last member ends where the list does, so every start that was found may be the end of the next.
+  std::set<std::uint64_t> starts = {tail.size()};
+  for (std::size_t end = tail.size(); end >= framing.header_bytes(); --end) {
+    const std::string_view header = std::string_view(tail).substr(end - framing.header_bytes(), framing.header_bytes());
+    if (!std::ranges::all_of(header.substr(0, 4), [](char byte) { return byte >= ' ' && byte <= 'z'; })) continue;
+    const std::uint64_t size = framing.content_bytes(header);
+    if (starts.contains(end + size) || starts.contains(end + round_up(size, 2))) starts.insert(end - header.size());
+  }
+  return first + *starts.begin();
+}
+
+/// The size of the samples that are there, where `data` promises more.
+std::uint64_t present_bytes(InputFile& file, const Framing& framing, const DataChunk& data, std::uint64_t outer_size,
+                            Survey& survey) {
+  constexpr std::size_t kBlockAlignAt = 12;
+  const std::uint64_t size = *file.size();
+  const std::uint64_t block = data.format.size() < kBlockAlignAt + 2
+                                  ? 0
+                                  : stored_number(data.format.substr(kBlockAlignAt, 2), framing.big_endian);
+  // A cut leaves two sizes that agree and are both too large. Programs that count the header among the samples state
+  // more of them than their outer size has room for, and that one is true to the file.
+  const auto measures_file = [&](std::uint64_t stated) { return stated == size || stated == size - 8; };
+  const bool uncut = framing.is_wave() && measures_file(outer_size) && outer_size + 8 < data.offset + data.stated_bytes;
+  const std::uint64_t present = (uncut ? start_of_last_chunks(file, framing, data.offset) : size) - data.offset;
+  // With frames of one byte, the last may be padding.
+  if (uncut && (block > 1 || measures_file(data.stated_bytes))) {
+    survey.notice = fmt::format("its header states {} of samples, but the file is whole with {}",
+                                counted(data.stated_bytes, "byte"), present);
+  } else {
+    survey.damage = describe_shortfall(data.stated_bytes, present);
+  }
+  survey.whole_blocks = block != 0;
+  return block != 0 ? present - present % block : present;
+}
+
+/// The true size of the samples, or nothing if they run to the end of the file.
+std::optional<std::uint64_t> data_bytes(InputFile& file, const Framing& framing, const DataChunk& data,
+                                        Survey& survey) {
+  const std::uint64_t offset = data.offset, promised = data.stated_bytes;
+  const std::uint64_t outer_size = stored_number(bytes_at(file, 4, 4), framing.big_endian);
+  // Only the size of the file tells which of two sizes that disagree is the true one.
+  const bool disagree = outer_size > offset && !is_made_up(outer_size) && outer_size + 8 < offset + promised;
+  if (disagree && !is_made_up(promised)) file.make_seekable();
   const std::optional<std::uint64_t> size = file.size();
-  const bool outer_size_holds =
-      size && stored_number(bytes_at(file, 4, 4), framing.big_endian) == (*size - 8) % (1ULL << 32);
+  const bool outer_size_holds = size && outer_size == (*size - 8) % (1ULL << 32);
   if (promised == 0) {
     const std::string next = bytes_at(file, offset, 4);
     if (next != "LIST" && next != "id3 " && next != "ID3 ") return std::nullopt;
   }
   if (is_made_up(promised) && !(outer_size_holds && promised <= *size - offset)) return std::nullopt;
   if (!size) return promised;
-  check_extent(promised, *size - offset);
+  if (promised > *size - offset) return present_bytes(file, framing, data, outer_size, survey);
   // Some programs let a 32-bit size wrap past 4 GiB.
   return promised + (framing.is_wave() ? (*size - offset - promised) >> 32 << 32 : 0);
 }
@@ -206,17 +252,18 @@ bool has_chunks(InputFile& file) { return framing_of(file) != nullptr; }
 
 Survey survey_chunks(InputFile& file) {
   const Framing& framing = *framing_of(file);
-  const auto [offset, stated_bytes, format] = find_data_chunk(file, framing);
+  const DataChunk data = find_data_chunk(file, framing);
+  const auto& [offset, stated_bytes, format] = data;
   const bool plain = names_plain_samples(format, framing.big_endian);
   if (!plain) file.make_seekable();
-  const std::optional<std::uint64_t> true_bytes = data_bytes(file, framing, offset, stated_bytes);
+  Survey survey;
+  const std::optional<std::uint64_t> true_bytes = data_bytes(file, framing, data, survey);
   const bool size_holds = true_bytes == stated_bytes;
   // By these, libsndfile knows the codecs that pose as plain samples.
   const std::string first_bytes = bytes_at(file, offset, 4);
   const std::uint64_t file_bytes = file.size().value_or(offset);
   const std::uint64_t bytes = true_bytes.value_or(file_bytes - offset);
 
-  Survey survey;
   if (framing.is_wave()) {
     gather_metadata(file, framing, framing.first_chunk, offset - framing.header_bytes(), survey.metadata);
     if (size_holds && file.size()) {

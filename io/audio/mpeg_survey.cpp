@@ -42,15 +42,15 @@ bool opens_mpeg_frames(InputFile& file, std::uint64_t offset) {
 }
 
 /// What is no frame at `offset` may be any tag. If frames follow, it is damage, and they would come too early.
-void refuse_mpeg_gap(InputFile& file, std::uint64_t offset, std::uint64_t size) {
+bool is_mpeg_gap(InputFile& file, std::uint64_t offset, std::uint64_t size) {
   constexpr std::size_t kBlockBytes = 64 << 10;
   for (std::uint64_t start = offset; start < size; start += kBlockBytes) {
     const std::string block = bytes_at(file, start, kBlockBytes + 3);
     for (std::size_t at = block.find('\xFF'); at < kBlockBytes; at = block.find('\xFF', at + 1)) {
-      if (mpeg_frame_bytes(block.substr(at, 4)) == 0 || !opens_mpeg_frames(file, start + at)) continue;
-      fail("byte {}: the MPEG stream is damaged; copy it again", offset);
+      if (mpeg_frame_bytes(block.substr(at, 4)) != 0 && opens_mpeg_frames(file, start + at)) return true;
     }
   }
+  return false;
 }
 
 /// The size of the APE tag that `header` opens, or 0. The size that it states counts its footer, but not its header.
@@ -67,11 +67,19 @@ struct MpegFrames {
   std::uint64_t end_offset = 0;
   std::optional<std::uint64_t> promised;  // By the Xing header in the first frame.
   std::uint64_t xing_offset = 0;
+  std::string damage;  // Its message. The fields above then describe the frames before it.
+  bool tag_is_cut = false;
 };
 
 MpegFrames walk_mpeg_frames(InputFile& file, std::uint64_t size) {
   MpegFrames frames;
   std::uint64_t offset = 0;
+  std::uint64_t previous_end = 0;
+  const auto stop_before_last = [&](std::string damage) {
+    frames.damage = std::move(damage);
+    frames.end_offset = previous_end;
+    --frames.count;
+  };
   std::optional<int> kind;  // Version, layer, rate, and whether it is mono. The decoder stops where that changes.
   while (offset < size) {
     const std::string header = bytes_at(file, offset, 52);
@@ -81,7 +89,7 @@ MpegFrames walk_mpeg_frames(InputFile& file, std::uint64_t size) {
       if (kind.value_or(own) != own)
         fail("byte {}: the sample rate or the channels change; split the file there", offset);
       kind = own;
-      frames.end_offset = offset + frame_bytes;
+      previous_end = std::exchange(frames.end_offset, offset + frame_bytes);
     }
     if (frame_bytes != 0 && frames.count++ == 0) {
       frames.first_offset = offset;
@@ -95,14 +103,36 @@ MpegFrames walk_mpeg_frames(InputFile& file, std::uint64_t size) {
     const std::size_t padding = std::min(header.find_first_not_of('\0'), header.size());
     const std::size_t ape_bytes = std::min<std::uint64_t>(ape_tag_bytes(header), size - offset);
     const std::size_t step = std::max({frame_bytes, id3_tag_bytes(header), ape_bytes, padding});
-    if (step == 0 && frames.count > 0) refuse_mpeg_gap(file, offset, size);
+    // Damage shows only in the next header, and may have begun in the frame before.
+    if (step == 0 && frames.count > 0 && is_mpeg_gap(file, offset, size)) {
+      stop_before_last(fmt::format("byte {}: the MPEG stream is damaged; copy it again", offset));
+      return frames;
+    }
     if (step == 0) break;
     offset += step;
   }
-  if (offset > size || (offset == size && frames.count < frames.promised)) {
-    fail_as_cut(fmt::format("in MPEG frame {}", frames.count));
+  const std::string cut = describe_cut(fmt::format("in MPEG frame {}", frames.count));
+  if (frames.end_offset > size) {
+    stop_before_last(cut);
+  } else if (frames.count < frames.promised || (offset > size && frames.count == 0)) {
+    frames.damage = cut;
+  } else {
+    frames.tag_is_cut = offset > size;
   }
   return frames;
+}
+
+/// Makes the Xing header count the frames that are left. Without it, the encoder's delay would not be taken off.
+void restate_xing(InputFile& file, const MpegFrames& frames, Survey& survey) {
+  constexpr char kStatesBytes = 2;
+  const auto spell = [](std::uint64_t number) {
+    return std::string{char(number >> 24), char(number >> 16), char(number >> 8), char(number)};
+  };
+  std::string counts = spell(frames.count - 1);
+  if ((bytes_at(file, frames.xing_offset + 7, 1)[0] & kStatesBytes) != 0) {
+    counts += spell(frames.end_offset - frames.first_offset);
+  }
+  survey.show_instead(frames.xing_offset + 8, counts.size(), counts);
 }
 
 /// libsndfile knows MPEG by a frame right behind an ID3 tag without a footer. With no tag, it first looks for a
@@ -132,11 +162,17 @@ bool is_mpeg(InputFile& file) {
 
 Survey survey_mpeg(InputFile& file, std::uint64_t size) {
   const MpegFrames frames = walk_mpeg_frames(file, size);
+  // The first frames give nothing but the delay of the encoder and the decoder.
+  constexpr std::uint64_t kFewestUsefulFrames = 6;
+  if (!frames.damage.empty() && frames.count < kFewestUsefulFrames) throw Damage(frames.damage);
   if (frames.count == 0) return {.shown = {{.bytes = size}}};
   // The decoder complains of all but an ID3v1 tag behind the frames, and gives up after a kilobyte of it.
   Survey survey{.shown = {leading_id3_tag(file),
                           {.offset = frames.first_offset, .bytes = frames.end_offset - frames.first_offset}}};
   survey.length_known = frames.promised && frames.count <= *frames.promised + 1;
+  survey.damage = frames.damage;
+  if (frames.tag_is_cut) survey.notice = "the file is cut short in a tag at its end, but every sample is there";
+  if (!frames.damage.empty() && survey.length_known) restate_xing(file, frames, survey);
   // Files were joined, and the Xing header counts only the first.
   if (frames.promised && !survey.length_known) survey.show_instead(frames.xing_offset, 4, std::string(4, '\0'));
   if (size - frames.end_offset >= kId3v1Bytes && bytes_at(file, size - kId3v1Bytes, 3) == "TAG") {

@@ -4,6 +4,7 @@
 #include <mutex>
 
 #include "io/audio/audio.h"
+#include "io/data/damage.h"
 #include "io/data/text.h"
 
 namespace sigmill {
@@ -14,7 +15,8 @@ namespace {
   if (cause.ends_with('.')) cause.remove_suffix(1);
   if (writing) fail("the audio cannot be encoded ({}); write it as WAV", cause);
   if (cause.starts_with("Too many channels")) fail("it has more channels than the limit of {}", kMaxChannels);
-  fail("the audio is damaged or in an unknown encoding ({}); copy it again, or convert it to WAV", cause);
+  throw Damage(
+      fmt::format("the audio is damaged or in an unknown encoding ({}); copy it again, or convert it to WAV", cause));
 }
 
 }  // namespace

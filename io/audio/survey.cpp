@@ -7,18 +7,28 @@
 #include "io/audio/bytes.h"
 #include "io/audio/chunk_survey.h"
 #include "io/audio/mpeg_survey.h"
-#include "io/audio/ogg_pages.h"
+#include "io/audio/ogg_survey.h"
 
 namespace sigmill {
 namespace {
 
-void check_au(InputFile& file, std::uint64_t size) {
+Survey survey_au(InputFile& file, std::uint64_t size) {
   const std::string header = bytes_at(file, 0, 24);
   if (header.size() < 24) fail_as_cut("in its header");
   const bool big_endian = header.starts_with(".snd");
   const std::uint64_t offset = stored_number(header.substr(4, 4), big_endian);
   const std::uint64_t promised = stored_number(header.substr(8, 4), big_endian);
-  if (!is_made_up(promised)) check_extent(promised, size - std::min(size, offset));
+  return {.shown = {{.bytes = size}},
+          .whole_blocks = false,
+          .damage = is_made_up(promised) ? "" : describe_shortfall(promised, size - std::min(size, offset))};
+}
+
+/// libsndfile takes any matrix for a sound with a channel in each row. It is one only if the file opens with a single
+/// row: the sample rate, or the samples.
+bool is_matlab_sound(InputFile& file) {
+  constexpr std::size_t kByteOrderAt = 126, kRowsAt = 160;
+  return file.peek(8) == "MATLAB 5" &&
+         stored_number(bytes_at(file, kRowsAt, 4), bytes_at(file, kByteOrderAt, 2) == "MI") == 1;
 }
 
 }  // namespace
@@ -50,7 +60,6 @@ bool is_audio(InputFile& file) {
                                  "Creative Voice File"sv,
                                  "\x64\xA3?\0"sv,
                                  "\0?\xA3\x64"sv,
-                                 "MATLAB 5"sv,
                                  "\0\0\0\0\1\0\0\0\1\0\0\0"sv,
                                  "\0\0\3\xE8\0\0\0\1\0\0\0\1"sv,
                                  "PVF1\n"sv,
@@ -63,7 +72,7 @@ bool is_audio(InputFile& file) {
   const auto matches = [&](std::string_view mark) { return starts_like(start, mark); };
   // HTK has no mark but its sample size and kind, and a count that fits the file's size.
   const bool is_htk = matches("????????\0\2\0\0"sv) && 2 * stored_number(start.substr(0, 4), true) + 12 == file.size();
-  return has_chunks(file) || std::ranges::any_of(kMarks, matches) || is_htk || is_mpeg(file);
+  return has_chunks(file) || std::ranges::any_of(kMarks, matches) || is_htk || is_matlab_sound(file) || is_mpeg(file);
 }
 
 Survey survey_audio(InputFile& file) {
@@ -72,9 +81,9 @@ Survey survey_audio(InputFile& file) {
   file.make_seekable();
   const std::uint64_t size = file.size().value_or(0);
   if (is_mpeg(file)) return survey_mpeg(file, size);
-  if (start == "OggS") check_ogg(file, size);
-  if (start == ".snd" || start == "dns.") check_au(file, size);
-  return {.shown = {{.bytes = size}}, .vorbis_order = start == "OggS" && has_vorbis_order(file)};
+  if (start == "OggS") return survey_ogg(file, size);
+  if (start == ".snd" || start == "dns.") return survey_au(file, size);
+  return {.shown = {{.bytes = size}}};
 }
 
 }  // namespace sigmill

@@ -1,6 +1,6 @@
 // A walk over an audio file's framing before libsndfile decodes it. libsndfile reads a cut file short with no error,
 // believes the lengths that streaming programs make up, and refuses a file over a fault in what it need not read. The
-// walk finds the true extent or throws, and decides what libsndfile is shown.
+// walk finds the true extent or the damage, and decides what libsndfile is shown.
 #pragma once
 
 #include <cstdint>
@@ -32,6 +32,9 @@ struct Survey {
   std::uint64_t feigned_bytes = 0;  ///< What it is told that the file has beyond that.
   bool length_known = true;         ///< Whether its count of frames is to be believed.
   bool vorbis_order = false;        ///< Whether the channels feed the speakers that Vorbis prescribes.
+  bool whole_blocks = true;         ///< False if a cut may lie inside one of a codec's blocks.
+  std::string damage;               ///< Its message, if `shown` is only the part before it.
+  std::string notice;               ///< Of a fault that costs no sample.
   std::optional<PlainSamples> plain;
   AudioMetadata metadata;  ///< A WAV's tags and marks. Of a pipe, only those before its samples.
 

@@ -155,6 +155,14 @@ void InputFile::make_seekable() {
   *this = InputFile(std::move(scratch), path_);
 }
 
+InputFile InputFile::reopened() const {
+  Descriptor copy(::fcntl(descriptor_.number(), F_DUPFD_CLOEXEC, 0));
+  if (copy.number() < 0 || ::lseek(copy.number(), static_cast<off_t>(origin_), SEEK_SET) < 0) {
+    fail_with_errno("open it again");
+  }
+  return {std::move(copy), path_};
+}
+
 OutputFile::OutputFile(const std::filesystem::path& path)
     : OutputFile(open_path(path, O_RDWR | O_CREAT | O_TRUNC, "create it"), true) {}
 

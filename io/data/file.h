@@ -64,6 +64,9 @@ class InputFile {
   /// Gives a pipe a size() by copying what is left of it to a scratch file, for formats that cannot be read in order.
   void make_seekable();
 
+  /// The file from its start again. It needs a size(). All share one place, so only the latest may be read in order.
+  InputFile reopened() const;
+
  private:
   Descriptor descriptor_;
   std::filesystem::path path_;

@@ -22,6 +22,17 @@ using Notify = std::function<void(const std::string& notice)>;
 /// --as
 enum class ReadAs { content, signal, image, pages, sequence };
 
+/// --salvage. Where it is only `offered`, an error names it if it would help.
+enum class Salvage { unavailable, offered, wanted };
+
+/// The start of a damaged file, in the measure that suits its reader. What a reader does not set is unbounded.
+struct IntactPart {
+  std::int64_t pages = std::numeric_limits<std::int64_t>::max();
+  std::int64_t rows = std::numeric_limits<std::int64_t>::max();        ///< Bounded only where there is one page.
+  std::int64_t text_bytes = std::numeric_limits<std::int64_t>::max();  ///< Of sequences, once decompressed.
+  bool operator==(const IntactPart&) const = default;
+};
+
 struct ReadOptions {
   ReadAs as = ReadAs::content;
   std::optional<double> rate;        ///< For signals whose file has none.
@@ -32,6 +43,8 @@ struct ReadOptions {
   std::string axes;                  ///< --axes: letters from tzcyx, each at most once.
   bool alpha = false;                ///< --alpha
   bool all_types = false;            ///< An image may come as i16 or u32, and need not have a kernel_type().
+  Salvage salvage = Salvage::unavailable;
+  std::optional<IntactPart> intact;  ///< What this reader's Damage named. It is read as if it were the whole file.
   std::uint64_t max_bytes = std::numeric_limits<std::uint64_t>::max();  ///< Refuse to allocate more than this.
   Executor executor;
   Notify notify = [](const std::string&) {};

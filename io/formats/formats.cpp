@@ -5,6 +5,8 @@
 #include "io/audio/audio.h"
 #include "io/data/characters.h"
 #include "io/data/text.h"
+#include "io/formats/foreign.h"
+#include "io/formats/salvage.h"
 #include "io/image/image.h"
 #include "io/image/upright.h"
 #include "io/npy/npy.h"
@@ -12,6 +14,7 @@
 #include "io/plot/plot.h"
 #include "io/sequence/compressions.h"
 #include "io/sequence/sequence.h"
+#include "io/sequence/source.h"
 #include "io/series/series.h"
 #include "io/table/table.h"
 
@@ -96,6 +99,18 @@ void mention_unused_axes(std::string_view holds, bool takes_axes, const ReadOpti
   if (options.alpha) options.notify(fmt::format("--alpha is ignored, as it holds {} and is no .npy", holds));
 }
 
+/// Some marks of audio also open a video, or a MATLAB file of other data. Only the attempt tells.
+std::unique_ptr<Reader> open_audio_or_name_it(InputFile file, const ReadOptions& options) {
+  constexpr std::size_t kMarkBytes = 40;
+  const std::string head(file.peek(kMarkBytes));
+  try {
+    return open_audio(std::move(file), options);
+  } catch (const Error&) {
+    if (const ForeignFormat* foreign = foreign_format_of(head)) refuse_foreign(*foreign);
+    throw;
+  }
+}
+
 /// Text has the weakest marks, so sequences come last.
 const std::vector<Detector>& detectors() {
   static const std::vector<Detector> kDetectors = {
@@ -104,7 +119,7 @@ const std::vector<Detector>& detectors() {
       {"a JPEG image", {ReadAs::image, ReadAs::pages}, is_jpeg, open_jpeg},
       {"a TIFF image", {ReadAs::image, ReadAs::pages}, is_tiff, open_tiff},
       {"an image", {ReadAs::image, ReadAs::pages}, is_other_image, open_other_image},
-      {"audio", {ReadAs::signal}, is_audio, open_audio},
+      {"audio", {ReadAs::signal}, is_audio, open_audio_or_name_it},
       {"a sequence", {ReadAs::sequence}, is_sequence, open_sequence},
   };
   return kDetectors;
@@ -112,9 +127,54 @@ const std::vector<Detector>& detectors() {
 
 void refuse_intervals(std::optional<std::string_view> format, std::string_view other_way = "") {
   if (!format) return;
-  throw UnknownFormat(fmt::format(
-      "it is {}, which lists intervals and cannot be read; give the sequence or the signal that they refer to{}",
-      *format, other_way));
+  throw UnknownFormat(
+      fmt::format(
+          "it is {}, which lists intervals and cannot be read; give the sequence or the signal that they refer to{}",
+          *format, other_way),
+      *format);
+}
+
+std::unique_ptr<Reader> open_by_content(InputFile file, const ReadOptions& options) {
+  if (file.peek(1).empty()) throw UnknownFormat("the file is empty; check the step that made it");
+  refuse_intervals(interval_format_by_name(file.path()));
+  for (const Detector& detector : detectors()) {
+    if (!detector.knows(file)) continue;
+    if (options.as != ReadAs::content && std::ranges::count(detector.fits, options.as) == 0) {
+      throw UnknownFormat(fmt::format("it holds {}, which does not fit --as; leave --as out", detector.holds));
+    }
+    mention_unused_columns(detector.holds, options);
+    if (detector.open != open_npy) mention_unused_axes(detector.holds, detector.open == open_tiff, options);
+    return detector.open(std::move(file), options);
+  }
+  constexpr std::size_t kForeignHeadBytes = 16 << 10;
+  const ForeignFormat* foreign = foreign_format_of(peek_text(file, kForeignHeadBytes));
+  if (options.as != ReadAs::signal && options.columns.empty()) {
+    if (foreign != nullptr && foreign->mimics_series && options.as != ReadAs::sequence) refuse_foreign(*foreign);
+    // A series with a label and two whole numbers in each row looks the same.
+    refuse_intervals(interval_format_by_content(file), ", or --as signal if it is a series");
+  }
+  if (options.as == ReadAs::sequence) {
+    mention_unused_columns("a sequence", options);
+    mention_unused_axes("a sequence", false, options);
+    return open_sequence(std::move(file), options);
+  }
+  if (is_series(file, options)) {
+    if (options.as != ReadAs::content && options.as != ReadAs::signal) {
+      throw UnknownFormat("it holds a series, which does not fit --as; leave --as out");
+    }
+    mention_unused_axes("a series", false, options);
+    return open_series(std::move(file), options);
+  }
+  if (foreign != nullptr) refuse_foreign(*foreign);
+  if (const std::string_view compression = compression_name_of(file); !compression.empty()) {
+    throw UnknownFormat(fmt::format("it is compressed with {}, and only sequences are read so; decompress it first, "
+                                    "or search any text with --as sequence",
+                                    compression),
+                        compression);
+  }
+  throw UnknownFormat(
+      "its content is in no known format; give audio (WAV, FLAC, Ogg, MP3 and more), an image (PNG, JPEG, TIFF and "
+      "more), .npy, columns of numbers, FASTA, FASTQ, GenBank or EMBL, or search any text with --as sequence");
 }
 
 }  // namespace
@@ -186,36 +246,9 @@ const Format* find_format(std::string_view name_or_extension) {
 }
 
 std::unique_ptr<Reader> open_reader(InputFile file, const ReadOptions& options) {
-  if (file.peek(1).empty()) throw UnknownFormat("the file is empty; check the step that made it");
-  refuse_intervals(interval_format_by_name(file.path()));
-  for (const Detector& detector : detectors()) {
-    if (!detector.knows(file)) continue;
-    if (options.as != ReadAs::content && std::ranges::count(detector.fits, options.as) == 0) {
-      throw UnknownFormat(fmt::format("it holds {}, which does not fit --as; leave --as out", detector.holds));
-    }
-    mention_unused_columns(detector.holds, options);
-    if (detector.open != open_npy) mention_unused_axes(detector.holds, detector.open == open_tiff, options);
-    return detector.open(std::move(file), options);
-  }
-  // A series with a label and two whole numbers in each row looks the same.
-  if (options.as != ReadAs::signal && options.columns.empty()) {
-    refuse_intervals(interval_format_by_content(file), ", or --as signal if it is a series");
-  }
-  if (options.as == ReadAs::sequence) {
-    mention_unused_columns("a sequence", options);
-    mention_unused_axes("a sequence", false, options);
-    return open_sequence(std::move(file), options);
-  }
-  if (is_series(file, options)) {
-    if (options.as != ReadAs::content && options.as != ReadAs::signal) {
-      throw UnknownFormat("it holds a series, which does not fit --as; leave --as out");
-    }
-    mention_unused_axes("a series", false, options);
-    return open_series(std::move(file), options);
-  }
-  throw UnknownFormat(
-      "its content is in no known format; give audio (WAV, FLAC, Ogg, MP3 and more), an image (PNG, JPEG, TIFF and "
-      "more), .npy, columns of numbers, FASTA, FASTQ, GenBank or EMBL, or search any text with --as sequence");
+  if (options.salvage == Salvage::wanted) return open_intact_part(open_by_content, std::move(file), options);
+  if (options.salvage == Salvage::offered) return open_offering_salvage(open_by_content, std::move(file), options);
+  return open_by_content(std::move(file), options);
 }
 
 std::vector<std::string> io_library_versions() {

@@ -31,7 +31,14 @@ const Format* find_format(std::string_view name_or_extension);
 /// The file is empty or no reader knows it. A file that is known but damaged is a plain Error.
 class UnknownFormat : public Error {
  public:
-  using Error::Error;
+  /// `format` is a literal.
+  explicit UnknownFormat(const std::string& message, std::string_view format = "") : Error(message), format_(format) {}
+
+  /// The short name of a format that is known but not read, as "PDF". Else empty.
+  std::string_view format() const { return format_; }
+
+ private:
+  std::string_view format_;
 };
 
 /// Content decides the reader, never the file's name.

@@ -13,8 +13,12 @@
 namespace sigmill {
 namespace {
 
-/// Some cameras pad a scan with a few bytes. More than these mean that the decoder lost its way and ended early.
+/// Some cameras pad a scan with a few bytes. More than these mean that the decoder lost its way and ended early,
+/// unless they are all alike.
 constexpr int kMaxScanPaddingBytes = 16;
+
+/// The Huffman decoder fetches so many bytes before it needs them, and does not count them as spare.
+constexpr std::size_t kJpegPrefetchBytes = 8;
 
 /// Each scan is a pass over the whole image, and may take only a few bytes of the file. Encoders write about ten.
 constexpr int kMaxJpegScans = 500;
@@ -45,7 +49,8 @@ class JpegReader final : public Reader {
       jpeg_save_markers(&jpeg_, marker, kMaxJpegMarkerBytes);
     }
     jpeg_read_header(&jpeg_, TRUE);
-    Header header = image_header("jpeg", jpeg_.image_width, jpeg_.image_height, jpeg_.num_components, 8);
+    const std::size_t height = std::min<std::int64_t>(jpeg_.image_height, part_to_read(options_).rows);
+    Header header = image_header("jpeg", jpeg_.image_width, height, jpeg_.num_components, 8);
     if (jpeg_.out_color_space == JCS_RGB) header.layout.colour = Colour::rgb;
     if (jpeg_.out_color_space == JCS_CMYK) header.layout.colour = Colour::cmyk;
     header.image = std::make_shared<ImageMetadata>(metadata());
@@ -57,18 +62,19 @@ class JpegReader final : public Reader {
       blocks += double(plane.width_in_blocks) * plane.height_in_blocks;
     }
     if (jpeg_.arith_code == FALSE) require_file_bytes(layout_, blocks / 8, file_);  // A Huffman code has a bit or more.
-    const bool whole = jpeg_has_multiple_scans(&jpeg_) != FALSE;
-    claim_reader_bytes(header, whole ? blocks * sizeof(JBLOCK) : 0, whole ? "the progressive scans" : "a row",
+    in_scans_ = jpeg_has_multiple_scans(&jpeg_) != FALSE;
+    claim_reader_bytes(header, in_scans_ ? blocks * sizeof(JBLOCK) : 0, in_scans_ ? "the progressive scans" : "a row",
                        options_);
     return header;
   }
 
   std::optional<Chunk> read() override {
     const std::size_t row = jpeg_.output_scanline;
-    if (row == jpeg_.image_height) return std::nullopt;
+    if (std::cmp_equal(row, *layout_.length)) return std::nullopt;
     if (!decoding_) {
       decoding_ = true;
       jpeg_start_decompress(&jpeg_);
+      if (ran_out_ && in_scans_ && !has_all_scans()) fail_here(kCutShort);
     }
     Array rows(SampleType::u8, rows_in_chunk(layout_, row), layout_.width, layout_.channels);
     for (std::size_t y = 0; y < rows.rows(); ++y) {
@@ -78,7 +84,10 @@ class JpegReader final : public Reader {
     if (layout_.colour == Colour::cmyk && jpeg_.saw_Adobe_marker != FALSE) {
       for (std::byte& ink : rows.bytes()) ink = ~ink;  // Adobe stores 255 for no ink.
     }
-    if (jpeg_.output_scanline == jpeg_.image_height) jpeg_finish_decompress(&jpeg_);
+    if (jpeg_.output_scanline == jpeg_.image_height) {
+      jpeg_finish_decompress(&jpeg_);
+      if (ran_out_) options_.notify("the JPEG lacks its end marker, but every pixel is there");
+    }
     return rows;
   }
 
@@ -108,19 +117,52 @@ class JpegReader final : public Reader {
     return metadata;
   }
 
+  /// Whether a progressive file has given the last bit of every coefficient.
+  bool has_all_scans() const {
+    return std::ranges::all_of(std::span(jpeg_.coef_bits, jpeg_.num_components), [](const auto& missing_bits) {
+      return std::ranges::count(missing_bits, 0) == DCTSIZE2;
+    });
+  }
+
+  /// Whether the `count` bytes that were just passed over are a run of one value. If that run began earlier, the
+  /// decoder has taken some of it for pixels: it fills a hole in the file.
+  bool is_padding(std::size_t count) const {
+    const std::uint64_t end = read_to_ - source_.bytes_in_buffer;
+    const std::uint64_t start = end - std::min<std::uint64_t>(end, count + 2 * kJpegPrefetchBytes);
+    std::string bytes = read_text_at(file_, start, end - start);
+    bytes.erase(bytes.find_last_not_of('\xff') + 1);  // The marker may have begun.
+    if (bytes.empty()) return false;
+    const std::size_t run = bytes.size() - (bytes.find_last_not_of(bytes.back()) + 1);
+    return run >= count && run <= count + kJpegPrefetchBytes;
+  }
+
+  /// An end marker lets the decoder use up the bits that it has fetched. It warns if it needs more, unless the codes
+  /// are arithmetic, and it misses no scan by itself.
+  void feign_end() {
+    const bool shows_loss = decoding_ && jpeg_.arith_code == FALSE && (!in_scans_ || jpeg_.progressive_mode != FALSE);
+    if (std::exchange(ran_out_, true) || !shows_loss) fail_here(kCutShort);
+    input_[0] = 0xff;
+    input_[1] = JPEG_EOI;
+    source_.bytes_in_buffer = 2;
+  }
+
+  /// Only the rows before a cut are intact. With no checksum, other damage shows long after it has begun.
   [[noreturn]] void fail_here(std::string_view cause) const {
     if (!decoding_) fail("in the header: {}", cause);
     if (jpeg_.progressive_mode != FALSE) fail("scan {}: {}", jpeg_.input_scan_number, cause);
-    fail("row {}: {}", std::min(jpeg_.output_scanline, jpeg_.image_height - 1), cause);
+    const JDIMENSION row = jpeg_.output_scanline;
+    throw Damage(fmt::format("row {}: {}", std::min(row, jpeg_.image_height - 1), cause),
+                 first_rows(ran_out_ && row < jpeg_.image_height ? row : 0));
   }
 
   [[noreturn]] static void on_error(j_common_ptr codec) {
+    const auto& self = *static_cast<JpegReader*>(codec->client_data);
+    if (self.ran_out_) self.fail_here(kCutShort);
     const int code = codec->err->msg_code;
     const bool rare_kind = code == JERR_BAD_PRECISION || code == JERR_SOF_UNSUPPORTED;
-    static_cast<JpegReader*>(codec->client_data)
-        ->fail_here(rare_kind
-                        ? fmt::format("this kind of JPEG cannot be read ({}); save it as TIFF", jpeg_message(codec))
-                        : fmt::format("the JPEG is damaged ({}); copy it again", jpeg_message(codec)));
+    self.fail_here(rare_kind
+                       ? fmt::format("this kind of JPEG cannot be read ({}); save it as TIFF", jpeg_message(codec))
+                       : fmt::format("the JPEG is damaged ({}); copy it again", jpeg_message(codec)));
   }
 
   static void on_message(j_common_ptr codec, int level) {
@@ -135,16 +177,19 @@ class JpegReader final : public Reader {
     const bool is_trace = level >= 0;
     if (is_trace || code == JWRN_JFIF_MAJOR || code == JWRN_BOGUS_ICC || code == JWRN_NOT_SEQUENTIAL) return;
     if (code == JWRN_EXTRANEOUS_DATA && !self.decoding_) return;
-    if (code != JWRN_EXTRANEOUS_DATA || codec->err->msg_parm.i[0] > kMaxScanPaddingBytes) on_error(codec);
-    self.options_.notify(fmt::format("the JPEG has {} after a scan: padding, or else a sign of damage",
-                                     counted(codec->err->msg_parm.i[0], "spare byte")));
+    if (code != JWRN_EXTRANEOUS_DATA || self.ran_out_) on_error(codec);
+    const int spare = codec->err->msg_parm.i[0];
+    if (spare > kMaxScanPaddingBytes && !self.is_padding(spare)) on_error(codec);
+    self.options_.notify(
+        fmt::format("the JPEG has {} after a scan: padding, or else a sign of damage", counted(spare, "spare byte")));
   }
 
   static boolean on_fill(j_decompress_ptr jpeg) {
     auto& self = *static_cast<JpegReader*>(jpeg->client_data);
     jpeg->src->next_input_byte = self.input_.data();
     jpeg->src->bytes_in_buffer = self.file_.read(std::as_writable_bytes(self.input_.span()));
-    if (jpeg->src->bytes_in_buffer == 0) self.fail_here(kCutShort);
+    self.read_to_ += jpeg->src->bytes_in_buffer;
+    if (jpeg->src->bytes_in_buffer == 0) self.feign_end();
     return TRUE;
   }
 
@@ -165,7 +210,10 @@ class JpegReader final : public Reader {
   jpeg_source_mgr source_{};
   jpeg_decompress_struct jpeg_{};
   Layout layout_;
+  bool in_scans_ = false;  // No row is known before the last of several scans.
   bool decoding_ = false;
+  bool ran_out_ = false;
+  std::uint64_t read_to_ = 0;
   int markers_ = 0;
 };
 

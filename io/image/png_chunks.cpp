@@ -183,7 +183,11 @@ ImageMetadata read_png_metadata(const InputFile& file, const Notify& notify) {
     if (name == "IEND" || offset + size + 12 > *file.size()) break;
     if (name == "acTL") notify("this PNG is animated, and only its still image is read");
     if (is_metadata_chunk(name) && inflater.admit(size + sizeof(PngChunk))) {
-      adopt_png_chunk(metadata, name, read_text_at(file, offset + 8, size), inflater);
+      const std::string bytes = read_text_at(file, offset + 8, size);
+      const std::uint32_t crc = libdeflate_crc32(libdeflate_crc32(0, name.data(), 4), bytes.data(), bytes.size());
+      if (read_text_at(file, offset + 8 + size, 4) == big_endian_bytes(crc)) {
+        adopt_png_chunk(metadata, name, bytes, inflater);
+      }
     }
     if (inflater.exhausted()) {
       notify(fmt::format("its metadata passes the limit of {}, so that from byte {} on is left out",

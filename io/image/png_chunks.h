@@ -14,7 +14,7 @@ inline constexpr std::string_view kPngSignature = "\x89PNG\r\n\x1a\n";
 /// A chunk with its length and checksum.
 std::string png_chunk(std::string_view name, std::string_view bytes);
 
-/// It stops quietly at damage, which the reading of the pixels then reports with its row.
+/// It quietly leaves out what is damaged, which the reading of the pixels then reports.
 ImageMetadata read_png_metadata(const InputFile& file, const Notify& notify);
 
 /// The chunks that go between the header and the pixels.

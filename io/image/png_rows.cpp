@@ -9,12 +9,16 @@
 namespace sigmill {
 namespace {
 
-[[noreturn]] void fail_damaged_png(std::string_view sign) { fail("the PNG is damaged ({}); copy it again", sign); }
+[[noreturn]] void fail_damaged_png(std::string_view sign) { throw Damage(describe_png_damage(sign)); }
 
 }  // namespace
 
-PngRows::PngRows(const InputFile& file, std::uint64_t offset, std::size_t row_bytes)
-    : file_(file), offset_(offset), row_above_(row_bytes) {
+std::string describe_png_damage(std::string_view sign) {
+  return fmt::format("the PNG is damaged ({}); copy it again", sign);
+}
+
+PngRows::PngRows(const InputFile& file, std::uint64_t offset, std::size_t row_bytes, Excuse excuse)
+    : file_(file), offset_(offset), excuse_(std::move(excuse)), row_above_(row_bytes) {
   isal_inflate_init(&state_);
   state_.crc_flag = ISAL_ZLIB;
 }
@@ -36,7 +40,7 @@ bool PngRows::gather() {
     const bool starts_chunk = chunk_name_.empty();
     const std::size_t frame_bytes = starts_chunk ? 8 : 4;
     const std::string_view bytes = chunk_left_ > 0 ? take(1, chunk_left_) : take(frame_bytes, frame_bytes);
-    if (bytes.empty() && input_.empty()) fail("{}", kCutShort);
+    if (bytes.empty() && input_.empty()) throw Damage(std::string(kCutShort));
     if (bytes.empty()) break;  // The rows that are there come first, so that the error names the right one.
     if (starts_chunk) {
       chunk_left_ = load_big_endian(&bytes[0]);
@@ -47,8 +51,10 @@ bool PngRows::gather() {
       chunk_crc_ = libdeflate_crc32(chunk_crc_, bytes.data(), bytes.size());
       if (chunk_name_ == "IDAT") input_ += bytes;
     } else {
-      if (load_big_endian(&bytes[0]) != chunk_crc_)
-        fail_damaged_png(fmt::format("a wrong CRC at byte {}", offset_ - 4));
+      if (load_big_endian(&bytes[0]) != chunk_crc_) {
+        const std::string message = describe_png_damage(fmt::format("a wrong CRC at byte {}", offset_ - 4));
+        if (!excuse_(message)) throw Damage(message);
+      }
       ended_ = std::exchange(chunk_name_, "") == "IEND";
     }
   }

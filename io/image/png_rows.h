@@ -4,6 +4,7 @@
 
 #include <isa-l/igzip_lib.h>
 
+#include <functional>
 #include <vector>
 
 #include "io/data/chunk.h"
@@ -11,11 +12,17 @@
 
 namespace sigmill {
 
+/// For the sign of it, as in "an unknown filter".
+std::string describe_png_damage(std::string_view sign);
+
 /// Its errors give a cause and no place.
 class PngRows {
  public:
-  /// `offset` is that of the first IDAT chunk.
-  PngRows(const InputFile& file, std::uint64_t offset, std::size_t row_bytes);
+  /// Whether the fault with this message is harmless.
+  using Excuse = std::function<bool(std::string_view message)>;
+
+  /// `offset` is that of the first IDAT chunk. `excuse` is asked about each wrong CRC.
+  PngRows(const InputFile& file, std::uint64_t offset, std::size_t row_bytes, Excuse excuse);
 
   void read(Array& rows);
 
@@ -36,6 +43,7 @@ class PngRows {
 
   const InputFile& file_;
   std::uint64_t offset_;
+  Excuse excuse_;
   std::string window_;  // A part of the file.
   std::uint64_t window_offset_ = 0;
   std::string chunk_name_;  // Empty between chunks.

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "io/data/damage.h"
 #include "io/data/file.h"
 #include "io/data/stream.h"
 #include "io/data/text.h"
@@ -41,8 +42,9 @@ inline std::size_t rows_in_chunk(const Layout& layout, std::size_t row) {
 /// Refuses a size that needs more bytes than the file has, even at the best that its compression can do.
 inline void require_file_bytes(const Layout& layout, double fewest_bytes, const InputFile& file) {
   if (fewest_bytes <= double(*file.size())) return;
-  fail("the header claims {} x {} pixels, which {} cannot hold: the file is cut short or damaged; copy it again",
-       layout.width, *layout.length, describe_bytes(double(*file.size())));
+  throw Damage(fmt::format(
+      "the header claims {} x {} pixels, which {} cannot hold: the file is cut short or damaged; copy it again",
+      layout.width, *layout.length, describe_bytes(double(*file.size()))));
 }
 
 /// Declares what the reader holds beyond a chunk, or refuses it. `what` is the part that must be read in one piece.

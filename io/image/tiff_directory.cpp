@@ -26,6 +26,36 @@ void swap_tag_bytes(TiffTag& tag) {
   for (std::size_t at = 0; at < tag.bytes.size(); at += word) std::reverse(&tag.bytes[at], &tag.bytes[at] + word);
 }
 
+/// Private tags describe the image, with a few exceptions. Of TIFF's own, most say how to decode it.
+bool only_describes(std::uint16_t id) {
+  constexpr std::uint16_t kFirstPrivateTag = 32768, kMetaMorphPlanes = 33629;
+  constexpr std::uint16_t kDescriptive[] = {TIFFTAG_DOCUMENTNAME,
+                                            TIFFTAG_IMAGEDESCRIPTION,
+                                            TIFFTAG_MAKE,
+                                            TIFFTAG_MODEL,
+                                            TIFFTAG_XRESOLUTION,
+                                            TIFFTAG_YRESOLUTION,
+                                            TIFFTAG_PAGENAME,
+                                            TIFFTAG_XPOSITION,
+                                            TIFFTAG_YPOSITION,
+                                            TIFFTAG_PAGENUMBER,
+                                            TIFFTAG_TRANSFERFUNCTION,
+                                            TIFFTAG_SOFTWARE,
+                                            TIFFTAG_DATETIME,
+                                            TIFFTAG_ARTIST,
+                                            TIFFTAG_HOSTCOMPUTER,
+                                            TIFFTAG_PRIMARYCHROMATICITIES,
+                                            TIFFTAG_SUBIFD,
+                                            TIFFTAG_XMLPACKET};
+  constexpr std::uint16_t kDecisive[] = {TIFFTAG_MATTEING, TIFFTAG_DATATYPE,      TIFFTAG_IMAGEDEPTH, TIFFTAG_TILEDEPTH,
+                                         kMetaMorphPlanes, TIFFTAG_GDAL_METADATA, TIFFTAG_GDAL_NODATA};
+  return id < kFirstPrivateTag ? std::ranges::count(kDescriptive, id) > 0 : std::ranges::count(kDecisive, id) == 0;
+}
+
+[[noreturn]] void fail_in_tags(std::uint64_t offset) {
+  throw Damage(fmt::format("the tags at byte {} are damaged; copy the file again", offset));
+}
+
 }  // namespace
 
 const TiffTag* TiffDirectory::find(std::uint16_t id) const {
@@ -102,7 +132,7 @@ TiffParser::TiffParser(Source source, std::uint64_t size) : source_(std::move(so
 
 std::string TiffParser::exactly(std::uint64_t offset, std::uint64_t count) const {
   std::string bytes = offset <= size_ && count <= size_ - offset ? source_(offset, count) : "";
-  if (bytes.size() != count) fail("the tags at byte {} pass the end: {}", offset, kCutShort);
+  if (bytes.size() != count) throw Damage(fmt::format("the tags at byte {} pass the end: {}", offset, kCutShort));
   return bytes;
 }
 
@@ -112,12 +142,12 @@ std::uint64_t TiffParser::integer(std::string_view bytes) const {
   return swapped_ ? __builtin_bswap64(value) >> (64 - 8 * bytes.size()) : value;
 }
 
-TiffDirectory TiffParser::directory(std::uint64_t offset, bool long_values) const {
+TiffDirectory TiffParser::directory(std::uint64_t offset, bool long_values, std::vector<std::uint16_t>* lost) const {
   const std::size_t word = big_ ? 8 : 4;
   const std::size_t count_size = big_ ? 8 : 2;
   const std::size_t entry_size = 4 + 2 * word;
   const std::uint64_t entries = integer(exactly(offset, count_size));
-  if (entries > kMaxDirectoryEntries) fail("the tags at byte {} are damaged; copy the file again", offset);
+  if (entries > kMaxDirectoryEntries) fail_in_tags(offset);
   const std::string table = exactly(offset + count_size, entries * entry_size + word);
 
   TiffDirectory directory;
@@ -131,8 +161,12 @@ TiffDirectory TiffParser::directory(std::uint64_t offset, bool long_values) cons
     const std::uint64_t size = std::min(integer(entry.substr(4, word)), size_ + word) * tag_value_size(tag.type);
     const std::string_view value = entry.substr(4 + word);
     if (size == 0 || (size > word && !long_values)) continue;
+    if (lost != nullptr && size > word && size > size_ - std::min(integer(value), size_) && only_describes(tag.id)) {
+      lost->push_back(tag.id);
+      continue;
+    }
     // Entries may all point at the same bytes, which would multiply the file's size in memory.
-    if (loaded > 2 * size_) fail("the tags at byte {} are damaged; copy the file again", offset);
+    if (loaded > 2 * size_) fail_in_tags(offset);
     loaded += size;
     tag.bytes = size <= word ? std::string(value.substr(0, size)) : exactly(integer(value), size);
     if (swapped_) swap_tag_bytes(tag);
@@ -141,8 +175,8 @@ TiffDirectory TiffParser::directory(std::uint64_t offset, bool long_values) cons
   return directory;
 }
 
-TagTree TiffParser::tree(std::uint64_t offset) const {
-  TagTree tree{directory(offset, true)};
+TagTree TiffParser::tree(std::uint64_t offset, std::vector<std::uint16_t>* lost) const {
+  TagTree tree{directory(offset, true, lost)};
   const auto child = [&](std::uint16_t id) -> TiffDirectory {
     const double place = tree.main.number(id).value_or(0);
     try {

@@ -46,9 +46,10 @@ class TiffParser {
   std::uint64_t first_offset() const { return first_offset_; }
   bool swapped() const { return swapped_; }
 
-  /// Without `long_values`, it has only the tags that fit their entries.
-  TiffDirectory directory(std::uint64_t offset, bool long_values) const;
-  TagTree tree(std::uint64_t offset) const;
+  /// Without `long_values`, it has only the tags that fit their entries. A value that passes the end of the file is
+  /// Damage, unless there is a list for `lost` tags and this one has no say in what the samples are.
+  TiffDirectory directory(std::uint64_t offset, bool long_values, std::vector<std::uint16_t>* lost = nullptr) const;
+  TagTree tree(std::uint64_t offset, std::vector<std::uint16_t>* lost = nullptr) const;
 
  private:
   std::string exactly(std::uint64_t offset, std::uint64_t count) const;

@@ -3,6 +3,7 @@
 #include <cstdio>
 #include <utility>
 
+#include "io/data/damage.h"
 #include "io/data/text.h"
 
 namespace sigmill {
@@ -30,7 +31,7 @@ void TiffHandle::select(std::uint64_t offset) {
   if (offset == selected_) return;
   const bool found = TIFFSetSubDirectory(tiff_, offset) != 0;
   const std::string fault = take_fault();  // libtiff also reports odd tags that it goes on to ignore.
-  if (!found) fail("the tags at byte {} are damaged ({}); copy the file again", offset, fault);
+  if (!found) throw Damage(fmt::format("the tags at byte {} are damaged ({}); copy the file again", offset, fault));
   selected_ = offset;
 }
 

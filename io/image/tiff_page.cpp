@@ -164,7 +164,12 @@ void locate_blocks(const TiffHandle& handle, const InputFile& file, TiffPage& pa
     const double fewest = rows * double(page.block_row_bytes()) / best_ratio / subsampling;
     // Some writers give the last plain strip the size of a full one, so there only the pixels must fit.
     const double stored = page.route == TiffPage::Route::plain ? fewest : double(size);
-    if (double(offset) + stored > double(*file.size())) fail("row {}: {}", row, kCutShort);
+    if (double(offset) + stored > double(*file.size())) {
+      const std::uint64_t left =
+          page.route == TiffPage::Route::plain ? *file.size() - std::min(offset, *file.size()) : 0;
+      page.cut_row = std::min(page.cut_row, row + left / page.block_row_bytes());
+      continue;
+    }
     if (fewest > double(size)) {
       fail("row {}: {} cannot hold the pixels that the header claims: the file is damaged; copy it again", row,
            describe_bytes(double(size)));

@@ -31,6 +31,7 @@ struct TiffPage {
   std::vector<std::uint64_t> offsets;  ///< Of each block; 0 for one that a sparse file leaves out.
   std::vector<std::uint64_t> sizes;    ///< In the file.
   std::uint64_t largest_block = 0;
+  std::size_t cut_row = SIZE_MAX;  ///< The first of which the file's end has taken a part.
 
   std::size_t height() const { return *header.layout.length; }
   std::size_t blocks_across() const { return divide_up(header.layout.width, block_width); }
@@ -42,7 +43,7 @@ struct TiffPage {
   }
 };
 
-/// Describes the page that `handle` has selected, and checks that the file holds all of its blocks.
+/// Describes the page that `handle` has selected, and checks the places of its blocks.
 TiffPage describe_tiff_page(const TiffHandle& handle, const TagTree& tags, const InputFile& file, bool all_types,
                             const Notify& notify);
 

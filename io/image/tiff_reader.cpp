@@ -1,5 +1,7 @@
 // Reads TIFF page by page. Uncompressed strips go from the file straight into chunks. Other strips and tiles are
 // decoded a band at a time, in parallel; those that need libtiff each get a handle of their own.
+#include <fmt/ranges.h>
+
 #include <bit>
 #include <cstring>
 #include <mutex>
@@ -51,14 +53,14 @@ class TiffReader final : public Reader {
 
   std::int64_t skip(std::int64_t rows) override {
     if (row_ != 0 || rows <= 0) return 0;
-    row_ = std::min<std::size_t>(rows, page_.height() - 1);
+    row_ = std::min<std::size_t>(rows, end_row() - 1);
     if (page_.route != TiffPage::Route::plain) row_ -= row_ % page_.block_height;
     band_top_ = row_;
     return std::int64_t(row_);
   }
 
   std::optional<Chunk> read() override {
-    if (row_ == page_.height()) return std::nullopt;
+    if (row_ == end_row()) return std::nullopt;
     Array rows;
     on_this_page([&] { rows = page_.route == TiffPage::Route::plain ? read_plain() : read_from_band(); });
     row_ += rows.rows();
@@ -70,11 +72,18 @@ class TiffReader final : public Reader {
   void on_this_page(Body body) {
     try {
       body();
+    } catch (const Damage& damage) {
+      if (index_ == 0 && (pages_ == 1 || !broken_chain_.empty())) throw;
+      // A part of a later page would not fit the others.
+      throw Damage(fmt::format("page {}, {}", index_ + 1, damage.what()),
+                   index_ > 0 ? first_pages(index_) : damage.intact());
     } catch (const Error& error) {
       if (pages_ == 1) throw;
       fail("page {}, {}", index_ + 1, error.what());
     }
   }
+
+  std::size_t end_row() const { return std::min<std::size_t>(page_.height(), part_to_read(options_).rows); }
 
   std::string read_tag_bytes(std::uint64_t at, std::uint64_t count) {
     if (count > kTagWindowBytes) return read_text_at(file_, at, count);
@@ -93,7 +102,15 @@ class TiffReader final : public Reader {
       if (offset == landmark) fail("the pages form a loop at byte {}: the file is damaged", offset);
       if (std::has_single_bit(++count)) landmark = offset;
       if (count > kMaxPages) fail("the TIFF has more pages than the limit of {}", kMaxPages);
-      const TiffDirectory directory = parser_.directory(offset, false);
+      if (count == 2) second_directory_ = offset;
+      TiffDirectory directory;
+      try {
+        directory = parser_.directory(offset, false);
+      } catch (const Damage& damage) {
+        if (directories_.empty()) throw;
+        broken_chain_ = damage.what();
+        break;
+      }
       const double kind = directory.number(TIFFTAG_SUBFILETYPE).value_or(0);
       const int flags = kind > 0 && kind < 8 ? int(kind) : 0;
       if ((flags & (FILETYPE_REDUCEDIMAGE | FILETYPE_MASK)) == 0) directories_.push_back(offset);
@@ -104,18 +121,27 @@ class TiffReader final : public Reader {
       options_.notify("the TIFF has only thumbnails or masks as pages, as a camera's raw file does; the first is read");
       directories_.push_back(parser_.first_offset());
     }
+    directories_.resize(std::min<std::size_t>(directories_.size(), part_to_read(options_).pages));
     pages_ = std::ssize(directories_);
   }
 
   void open_page() {
-    TagTree tags = parser_.tree(directories_[index_]);
+    std::vector<std::uint16_t> lost;
+    TagTree tags = parser_.tree(directories_[index_], &lost);
     if (parser_.swapped()) swap_imagej_metadata(tags.main);
     std::unique_ptr<TiffHandle> handle = borrow_handle();
     page_ = describe_tiff_page(*handle, tags, file_, options_.all_types, [&](const std::string& notice) {
       if (told_.insert(notice).second) options_.notify(notice);
     });
     idle_handles_.push_back(std::move(handle));
-    if (pages_ == 1) find_stack(announced_images(tags.main, page_.header.layout));
+    if (page_.cut_row < end_row()) {
+      // A plain strip is read by rows, and any other block whole.
+      const std::size_t step = page_.route == TiffPage::Route::plain ? 1 : page_.block_height;
+      throw Damage(fmt::format("row {} of {}: {}", page_.cut_row, page_.height(), kCutShort),
+                   first_rows(std::int64_t(page_.cut_row - page_.cut_row % step)));
+    }
+    if (!lost.empty()) mention_lost_tags(lost);
+    if (index_ == 0) count_images(announced_images(tags.main, page_.header.layout));
     if (index_ == 0) read_axes(tags.main);
     if (page_.route != TiffPage::Route::plain) return plan_bands();
     claim_reader_bytes(page_.header, 0, "a row", options_);
@@ -147,20 +173,58 @@ class TiffReader final : public Reader {
     metadata->page = index_;
     if (stack_resolution_) metadata->resolution = stack_resolution_;
     header.image = std::move(metadata);
+    layout.length = end_row();
     header.layout.orientation = header.image->orientation;
     return header;
+  }
+
+  void mention_lost_tags(const std::vector<std::uint16_t>& lost) {
+    const std::string fault =
+        fmt::format("the value of TIFF tag {} lies past the end of the file", fmt::join(lost, ", "));
+    // Only the description would tell of more images behind the first.
+    const bool may_hide_images = directories_.size() == 1 && std::ranges::count(lost, TIFFTAG_IMAGEDESCRIPTION) > 0 &&
+                                 lies_before_pixels() && images_in_file() >= 2;
+    if (may_hide_images && !options_.intact) throw Damage(fault + "; copy it again", first_pages(1));
+    if (told_.insert(fault).second) options_.notify(fault + " and is left out, but every pixel is there");
+  }
+
+  bool lies_before_pixels() const { return !page_.offsets.empty() && directories_.front() < page_.offsets.front(); }
+
+  /// How many would fit from the first on.
+  double images_in_file() const {
+    if (page_.route != TiffPage::Route::plain || page_.offsets.empty()) return 1;
+    return double(*file_.size() - page_.offsets.front()) / double(plain_page_bytes());
+  }
+
+  /// Settles the number of pages, once the first has told how many to expect.
+  void count_images(std::int64_t announced) {
+    // ImageJ puts the other directories behind all images, and needs none of them.
+    const bool needs_no_chain =
+        !broken_chain_.empty() && announced > 1 && page_.route == TiffPage::Route::plain && lies_before_pixels() &&
+        double(second_directory_) >= double(page_.offsets.front()) + double(announced) * double(plain_page_bytes());
+    if (needs_no_chain) {
+      directories_.resize(1);
+      pages_ = 1;
+    } else if (!broken_chain_.empty() && !options_.intact) {
+      throw Damage(broken_chain_, first_pages(pages_));
+    }
+    if (directories_.size() > 1 || (!broken_chain_.empty() && !needs_no_chain)) return;
+    find_stack(std::min(announced, part_to_read(options_).pages));
+    if (!needs_no_chain || options_.intact) return;
+    if (pages_ < announced) throw Damage(fmt::format("page 2 of {}: {}", announced, kCutShort), first_pages(1));
+    options_.notify(fmt::format("{}, but every pixel is there", without_advice(broken_chain_)));
   }
 
   /// MetaMorph, and ImageJ past 4 GiB, write one directory and let all the images follow the first.
   void find_stack(std::int64_t images) {
     if (images == 1) return;
     if (images > kMaxPages) fail("the TIFF has more pages than the limit of {}", kMaxPages);
-    const bool plain = page_.route == TiffPage::Route::plain;
-    const double held = plain ? double(*file_.size() - page_.offsets.front()) / double(plain_page_bytes()) : 1;
+    const double held = images_in_file();
     if (held >= double(images)) {
       pages_ = images;
     } else if (held >= 2) {
-      fail("page {} of {}: {}", std::int64_t(held) + 1, images, kCutShort);
+      throw Damage(fmt::format("page {} of {}: {}", std::int64_t(held) + 1, images, kCutShort),
+                   first_pages(std::int64_t(held)));
     } else {  // Programs save one image of a stack with the stack's description.
       options_.notify(fmt::format("the TIFF's tags announce {} images, but only one was found", images));
     }
@@ -208,7 +272,7 @@ class TiffReader final : public Reader {
   }
 
   Array read_plain() const {
-    Array rows = stored_rows(rows_in_chunk(page_.header.layout, row_));
+    Array rows = stored_rows(std::min(rows_in_chunk(page_.header.layout, row_), end_row() - row_));
     if (decodes_in_place()) {
       read_plane(0, rows.bytes());
       return rows;
@@ -255,7 +319,7 @@ class TiffReader final : public Reader {
 
   void decode_band() {
     band_top_ = row_;
-    const std::size_t height = std::min(band_height_, page_.height() - row_);
+    const std::size_t height = std::min(band_height_, end_row() - row_);
     if (band_.rows() < height) band_ = stored_rows(height);
     band_.shrink(height);
     const std::size_t across = page_.blocks_across();
@@ -271,7 +335,9 @@ class TiffReader final : public Reader {
         faults[task] = decode_block(block / per_plane, row_of(task), block % across * page_.block_width);
       });
       for (std::size_t task = 0; task < faults.size(); ++task) {
-        if (!faults[task].empty()) fail("row {}: the TIFF is damaged ({}); copy it again", row_of(task), faults[task]);
+        if (faults[task].empty()) continue;
+        throw Damage(fmt::format("row {}: the TIFF is damaged ({}); copy it again", row_of(task), faults[task]),
+                     first_rows(std::int64_t(row_of(task))));
       }
     }
   }
@@ -379,6 +445,8 @@ class TiffReader final : public Reader {
   std::uint64_t tag_window_at_ = 0;
   TiffParser parser_;
   std::vector<std::uint64_t> directories_;
+  std::uint64_t second_directory_ = 0;
+  std::string broken_chain_;  // The message, if directories are lost after those.
   std::int64_t pages_ = 0;
   std::int64_t index_ = -1;
   std::set<std::string> told_;

@@ -5,6 +5,7 @@
 #include <cstring>
 
 #include "filters/core/convert.h"
+#include "io/data/damage.h"
 #include "io/data/text.h"
 #include "io/npy/npy.h"
 #include "io/npy/preamble.h"
@@ -47,21 +48,37 @@ bool widen(std::span<const std::byte> bytes, std::span<To> to) {
   return sizeof(From) == 8 && std::ranges::any_of(to, [](To value) { return std::abs(value) >= 0x1p53; });
 }
 
+/// Keeps whole steps along the slowest axis that has one, so that the pages still fill their axes.
+void keep_part(NpyExtents& extents, const IntactPart& part) {
+  extents.rows = std::min<std::uint64_t>(extents.rows, part.rows);
+  if (std::cmp_greater_equal(part.pages, extents.pages)) return;
+  auto step = static_cast<std::int64_t>(extents.pages);
+  for (PageAxis& axis : extents.page_axes) {
+    step /= axis.size;
+    axis.size = std::max<std::int64_t>(part.pages / step, 1);
+    if (part.pages >= step) break;
+  }
+  extents.pages = count_pages(extents.page_axes);
+}
+
 class NpyReader final : public Reader {
  public:
   NpyReader(InputFile file, ReadOptions options) : file_(std::move(file)), options_(std::move(options)) {
     preamble_ = read_npy_preamble(file_, data_offset_);
     extents_ = npy_extents(preamble_.shape, options_);
+    if (options_.intact) keep_part(extents_, *options_.intact);
     describe_layout();
 
+    const auto long_axes = std::ranges::count_if(preamble_.shape, [](std::uint64_t length) { return length > 1; });
+    transposed_ = preamble_.fortran_order != (extents_.letters == "ct") && long_axes > 1;
     stored_row_bytes_ = layout_.row_samples() * preamble_.element_bytes;
     std::int64_t total = 0;
     if (__builtin_mul_overflow(extents_.pages * extents_.rows, stored_row_bytes_, &total) ||
         (file_.size() && std::cmp_greater(total, *file_.size() - data_offset_))) {
-      fail("the file is cut short: it is too small for its shape {}; copy it again", spell_shape(preamble_.shape));
+      throw Damage(fmt::format("the file is cut short: it is too small for its shape {}; copy it again",
+                               spell_shape(preamble_.shape)),
+                   part_within(file_.size().value_or(data_offset_) - data_offset_));
     }
-    const auto long_axes = std::ranges::count_if(preamble_.shape, [](std::uint64_t length) { return length > 1; });
-    transposed_ = preamble_.fortran_order != (extents_.letters == "ct") && long_axes > 1;
     if (transposed_ && (layout_.kind == Kind::image || !file_.size())) held_bytes_ = total;
     if (held_bytes_ > options_.max_bytes) {
       fail("an array {} is read whole, and its {} pass the memory budget; raise --max-memory, or {}",
@@ -114,6 +131,13 @@ class NpyReader final : public Reader {
  private:
   bool can_seek() const { return file_.size() || held_bytes_ > 0; }
 
+  /// Where the first axis is the fastest, a cut takes some of every row.
+  std::optional<IntactPart> part_within(std::uint64_t bytes) const {
+    if (transposed_) return std::nullopt;
+    const std::uint64_t rows = bytes / stored_row_bytes_;
+    return rows < extents_.rows ? first_rows(std::int64_t(rows)) : first_pages(std::int64_t(rows / extents_.rows));
+  }
+
   void describe_layout() {
     layout_.kind = extents_.kind;
     layout_.length = extents_.rows;
@@ -141,8 +165,9 @@ class NpyReader final : public Reader {
   /// `offset` counts from the first value. A pipe is at that place already.
   void read_exactly(std::uint64_t offset, std::span<std::byte> bytes) {
     const std::size_t count = file_.size() ? file_.read_at(data_offset_ + offset, bytes) : file_.read(bytes);
-    if (count < bytes.size())
-      fail("row {}: the file is cut short; copy it again", next_row_ + count / stored_row_bytes_);
+    if (count == bytes.size()) return;
+    throw Damage(fmt::format("row {}: the file is cut short; copy it again", next_row_ + count / stored_row_bytes_),
+                 part_within(offset + count));
   }
 
   /// Its place where the first axis is the fastest.

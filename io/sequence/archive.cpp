@@ -4,6 +4,7 @@
 #include <cstring>
 
 #include "io/data/chunk.h"
+#include "io/data/damage.h"
 #include "io/data/text.h"
 
 namespace sigmill {
@@ -18,11 +19,13 @@ constexpr std::uint64_t kMaxDecoderBytes = std::uint64_t{2049} << 20;
 
 class MemberSource : public Source {
  public:
-  MemberSource(Archive archive, const Compression& compression, std::uint64_t max_bytes)
+  MemberSource(Archive archive, const Compression& compression, std::uint64_t max_bytes, std::int64_t text_before)
       : archive_(std::move(archive)),
         compression_(compression),
         max_bytes_(std::min(max_bytes, kMaxDecoderBytes)),
-        decoder_(compression.make_decoder(max_bytes_)) {}
+        decoder_(compression.make_decoder(max_bytes_)),
+        given_(text_before),
+        verified_(text_before) {}
 
   std::size_t read(std::span<char> bytes) override {
     std::size_t done = 0;
@@ -32,6 +35,11 @@ class MemberSource : public Source {
     return done;
   }
 
+  void verify() override {
+    Buffer<char> unused(kChunkBytes);
+    while (in_member_) decode(unused);
+  }
+
  private:
   /// False at the end of the archive.
   bool start_member() {
@@ -39,8 +47,11 @@ class MemberSource : public Source {
     const std::string_view start = archive_.load(kMemberHeaderBytes);
     if (start.empty()) return false;
     if (!compression_.may_start(start)) {
-      fail("byte {}: something other than {} follows the archive; compress each part alike before joining them",
-           archive_.place(), compression_.name);
+      throw Damage(
+          fmt::format(
+              "byte {}: something other than {} follows the archive; compress each part alike before joining them",
+              archive_.place(), compression_.name),
+          first_text_bytes(verified_));
     }
     decoder_->start_member();
     in_member_ = true;
@@ -51,13 +62,18 @@ class MemberSource : public Source {
     const std::string_view input = archive_.load(1);
     const Decoder::Step step = decoder_->decode(input, bytes);
     archive_.consume(step.taken);
+    given_ += static_cast<std::int64_t>(step.given);
+    // A cut changes nothing before it, but a wrong bit may garble much text before the decoder stumbles.
     switch (step.status) {
       case Decoder::Status::going:
-        if (input.empty() && step.given == 0) refuse("cut short");
+        if (input.empty() && step.given == 0) refuse("cut short", given_);
         break;
-      case Decoder::Status::member_ended: in_member_ = false; break;
-      case Decoder::Status::corrupt: refuse("corrupt");
-      case Decoder::Status::wrong_checksum: refuse("corrupt (its checksum is wrong)");
+      case Decoder::Status::member_ended:
+        in_member_ = false;
+        verified_ = given_;
+        break;
+      case Decoder::Status::corrupt: refuse("corrupt", verified_);
+      case Decoder::Status::wrong_checksum: refuse("corrupt (its checksum is wrong)", verified_);
       case Decoder::Status::unsupported:
         fail("byte {}: the {} archive needs a filter or a dictionary that is not at hand; decompress it first",
              archive_.place(), compression_.name);
@@ -69,14 +85,18 @@ class MemberSource : public Source {
     return step.given;
   }
 
-  [[noreturn]] void refuse(std::string_view state) const {
-    fail("byte {}: the {} archive is {}; copy or download it again", archive_.place(), compression_.name, state);
+  [[noreturn]] void refuse(std::string_view state, std::int64_t intact) const {
+    throw Damage(fmt::format("byte {}: the {} archive is {}; copy or download it again", archive_.place(),
+                             compression_.name, state),
+                 first_text_bytes(intact));
   }
 
   Archive archive_;
   Compression compression_;
   std::uint64_t max_bytes_;
   std::unique_ptr<Decoder> decoder_;
+  std::int64_t given_;     // Bytes of text.
+  std::int64_t verified_;  // Those of the members that have ended.
   bool in_member_ = false;
 };
 
@@ -93,8 +113,9 @@ std::string_view Archive::load(std::size_t count) {
   return at_hand_;
 }
 
-std::unique_ptr<Source> open_members(Archive archive, const Compression& compression, std::uint64_t max_bytes) {
-  return std::make_unique<MemberSource>(std::move(archive), compression, max_bytes);
+std::unique_ptr<Source> open_members(Archive archive, const Compression& compression, std::uint64_t max_bytes,
+                                     std::int64_t text_before) {
+  return std::make_unique<MemberSource>(std::move(archive), compression, max_bytes, text_before);
 }
 
 }  // namespace sigmill

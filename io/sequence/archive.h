@@ -66,7 +66,9 @@ struct Compression {
   std::unique_ptr<Decoder> (*make_decoder)(std::uint64_t max_bytes);
 };
 
-/// The text of all members that remain. Its reads throw Error, with the place, if the archive is cut short or corrupt.
-std::unique_ptr<Source> open_members(Archive archive, const Compression& compression, std::uint64_t max_bytes);
+/// The text of all members that remain. Its reads throw Damage if the archive is cut short or corrupt, and that counts
+/// the `text_before` these members too.
+std::unique_ptr<Source> open_members(Archive archive, const Compression& compression, std::uint64_t max_bytes,
+                                     std::int64_t text_before = 0);
 
 }  // namespace sigmill

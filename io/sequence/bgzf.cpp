@@ -8,6 +8,7 @@
 #include <new>
 #include <vector>
 
+#include "io/data/damage.h"
 #include "io/data/stored_number.h"
 #include "io/data/text.h"
 #include "io/sequence/compressions.h"
@@ -56,6 +57,10 @@ class BgzfSource : public Source {
     return done;
   }
 
+  void verify() override {
+    if (rest_) rest_->verify();
+  }
+
  private:
   /// The whole blocks at hand, each with its place in the text.
   std::vector<Block> list_blocks() {
@@ -82,6 +87,7 @@ class BgzfSource : public Source {
       if (!block.sound) break;
       archive_.consume(block.member.size());
       ready_ = {text_.data(), ready_.size() + block.text.size()};
+      inflated_ += std::ssize(block.text);
       closed_ = block.text.empty();
     }
     return !blocks.empty() && blocks.front().sound;
@@ -91,16 +97,19 @@ class BgzfSource : public Source {
     archive_.skip_zeros();
     // A writer that is killed stops between two blocks, which only the missing empty block at the end betrays.
     if (!closed_ && archive_.load(1).empty()) {
-      fail("byte {}: the BGZF archive is cut short, as its end marker is missing; copy or download it again",
-           archive_.place());
+      throw Damage(
+          fmt::format("byte {}: the BGZF archive is cut short, as its end marker is missing; copy or download it again",
+                      archive_.place()),
+          first_text_bytes(inflated_));
     }
-    rest_ = open_members(std::move(archive_), gzip_compression(), std::numeric_limits<std::uint64_t>::max());
+    rest_ = open_members(std::move(archive_), gzip_compression(), std::numeric_limits<std::uint64_t>::max(), inflated_);
   }
 
   Archive archive_;
   Executor executor_;
   Buffer<char> text_{kBatchBlocks * kMaxBlockBytes};
   std::string_view ready_;
+  std::int64_t inflated_ = 0;
   bool closed_ = false;
   std::unique_ptr<Source> rest_;
 };

@@ -36,6 +36,7 @@ class FastaParser : public Parser {
   void take_symbols() {
     if (!take_letters()) return;
     const char byte = *cursor_.text++;
+    mark_intact(cursor_.text - 1);
     if (byte == '>') {  // Also in mid-line, where joining a file that lacks its last line break puts it.
       finish();
       open_record();
@@ -53,7 +54,10 @@ class FastaParser : public Parser {
   void take_verbatim() {
     for (; cursor_.text < end_; ++cursor_.text) {
       const char byte = *cursor_.text;
-      if (byte == '\0') refuse_symbol(byte);
+      if (byte == '\0') {
+        mark_intact(cursor_.text);
+        refuse_symbol(byte);
+      }
       cursor_.line_feeds += byte == '\n';
       if (!is_line_break(byte)) *cursor_.symbols++ = byte;
     }

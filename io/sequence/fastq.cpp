@@ -32,7 +32,8 @@ class FastqParser : public Parser {
   void finish() override {
     if (state_ == State::between || state_ == State::comment) return;
     if (state_ != State::separator && state_ != State::quality) {
-      fail("line {}: the file ends before the quality of record '{}'; copy or download it again", line(), name_);
+      refuse(fmt::format("line {}: the file ends before the quality of record '{}'; copy or download it again", line(),
+                         name_));
     }
     if (unrated_ != 0) refuse_lengths();
   }
@@ -40,6 +41,7 @@ class FastqParser : public Parser {
   void find_record() {
     take_tidy_reads();
     if (cursor_.text == end_) return;
+    mark_intact(cursor_.text);  // Only whole reads count.
     const char byte = *cursor_.text++;
     if (byte == '@') {
       open_record();
@@ -49,8 +51,9 @@ class FastqParser : public Parser {
     } else if (is_filler(byte) && !is_digit(byte)) {
       cursor_.line_feeds += byte == '\n';
     } else {
-      fail("line {}: a record must start here with '@'; check that the quality above is as long as its sequence",
-           line());
+      refuse(fmt::format(
+          "line {}: a record must start here with '@'; check that the quality above is as long as its sequence",
+          line()));
     }
   }
 
@@ -63,7 +66,7 @@ class FastqParser : public Parser {
       quality_line_ = line() + 1;
       state_ = State::separator;
     } else if (byte == '@') {
-      fail("line {}: record '{}' has no '+' line and no quality; mend or remove it", line(), name_);
+      refuse(fmt::format("line {}: record '{}' has no '+' line and no quality; mend or remove it", line(), name_));
     } else if (is_gap_or_stop(byte) || byte == '.') {  // Early Illumina runs wrote '.' for N.
       *cursor_.symbols++ = byte;
     } else {
@@ -84,8 +87,9 @@ class FastqParser : public Parser {
   }
 
   [[noreturn]] void refuse_lengths() const {
-    fail("line {}: record '{}' has {} and a quality of another length; mend the record, or copy the file again",
-         quality_line_, name_, counted(record_length(), "symbol"));
+    refuse(fmt::format(
+        "line {}: record '{}' has {} and a quality of another length; mend the record, or copy the file again",
+        quality_line_, name_, counted(record_length(), "symbol")));
   }
 
   State state_ = State::between;

@@ -48,12 +48,14 @@ class FlatFileParser : public Parser {
   }
 
   void finish() override {
+    if (stops_early() && state_ == State::symbols) return close_record();
+    if (state_ == State::symbols) mark_intact(end_);
     read_line();
     if (state_ == State::between) return;
     // Only the stated length can vouch for a record that lacks its "//".
     if (length_ ? record_length() < *length_ : state_ != State::symbols) {
-      fail("line {}: the file ends after {} of record '{}'; copy or download it again", line(),
-           counted(record_length(), "symbol"), name_);
+      refuse(fmt::format("line {}: the file ends after {} of record '{}'; copy or download it again", line(),
+                         counted(record_length(), "symbol"), name_));
     }
     end_record();
   }
@@ -105,7 +107,7 @@ class FlatFileParser : public Parser {
 
   void start_record(const Words& words) {
     if (state_ != State::between)
-      fail("line {}: record '{}' is cut short by the next; mend or remove it", line(), name_);
+      refuse(fmt::format("line {}: record '{}' is cut short by the next; mend or remove it", line(), name_));
     open_record();
     if (words.size() > 1) name_ = words[1];
     if (words.size() > 3 && words[2] == "SV" && whole_number(words[3])) name_ += fmt::format(".{}", words[3]);
@@ -121,6 +123,7 @@ class FlatFileParser : public Parser {
     } else if (is_gap_or_stop(byte)) {
       *cursor_.symbols++ = byte;
     } else {
+      if (byte == '\0') mark_intact(cursor_.text - 1);  // A copy that broke off may be filled with zeros.
       refuse_symbol(byte);
     }
   }
@@ -131,10 +134,12 @@ class FlatFileParser : public Parser {
         notify(fmt::format("line {}: record '{}' comes without its sequence; download the full record", line(), name_));
       }
     } else if (length_ && record_length() != *length_) {
-      fail("line {}: record '{}' has {}, but its first line states {}; correct that line, or copy the file again",
-           line(), name_, counted(record_length(), "symbol"), *length_);
+      refuse(fmt::format(
+          "line {}: record '{}' has {}, but its first line states {}; correct that line, or copy the file again",
+          line(), name_, counted(record_length(), "symbol"), *length_));
     }
     close_record();
+    mark_intact(cursor_.text);
     state_ = State::between;
   }
 

@@ -20,9 +20,42 @@ std::optional<Chunk> Parser::read() {
 }
 
 void Parser::parse_block() {
-  const bool first = text_.empty();
-  if (first) text_ = Buffer<char>(kChunkBytes + kLetterSlack);
-  const std::size_t size = source_->read(text_.span().first(kChunkBytes));
+  if (text_.empty()) text_ = Buffer<char>(kChunkBytes + kLetterSlack);
+  std::size_t size = 0;
+  try {
+    size = source_->read(text_.span().first(kChunkBytes));
+  } catch (const Damage& damage) {
+    stop_at(damage);
+  }
+  try {
+    parse_text(size);
+  } catch (const Damage& fault) {
+    // The archive may be to blame, and may have garbled earlier text unseen.
+    try {
+      source_->verify();
+    } catch (const Damage& damage) {
+      if (!damage.intact() || damage.intact()->text_bytes < intact_bytes_) throw;
+      throw Damage(damage.what(), fault.intact());
+    }
+    throw;
+  }
+  block_start_ += static_cast<std::int64_t>(size);
+}
+
+/// The source has put what is intact of this block in its place. Only parsing that tells which records are whole.
+void Parser::stop_at(const Damage& damage) {
+  const std::int64_t bytes = damage.intact() ? damage.intact()->text_bytes : 0;
+  if (bytes < block_start_) throw Damage(damage.what(), damage.intact());
+  try {
+    parse_text(static_cast<std::size_t>(bytes - block_start_));
+  } catch (const Damage& fault) {
+    throw Damage(damage.what(), fault.intact());
+  }
+  throw Damage(damage.what(), first_text_bytes(chunk_start_ > 0 ? bytes : 0));
+}
+
+void Parser::parse_text(std::size_t size) {
+  const bool first = block_start_ == 0;
   ended_ = size < kChunkBytes;
   std::fill_n(text_.data() + size, kLetterSlack, '\0');
 
@@ -77,7 +110,8 @@ bool Parser::skip_line() {
   }
   if (cursor_.text == end_) return false;
   skipped_ = 0;
-  if (*cursor_.text == '\0') fail("line {}: byte 0x00 is no text; remove it, or copy the file again", line());
+  if (*cursor_.text == '\0')
+    refuse(fmt::format("line {}: byte 0x00 is no text; remove it, or copy the file again", line()));
   return true;
 }
 
@@ -87,9 +121,10 @@ bool Parser::take_letters() {
 }
 
 void Parser::refuse_symbol(char byte) const {
-  fail("line {}: {}, after {} of record '{}', is no symbol; remove it, or copy the file again", line(),
-       is_graphic(byte) ? fmt::format("'{}'", byte) : fmt::format("byte 0x{:02X}", static_cast<unsigned char>(byte)),
-       counted(record_length(), "symbol"), name_);
+  refuse(fmt::format(
+      "line {}: {}, after {} of record '{}', is no symbol; remove it, or copy the file again", line(),
+      is_graphic(byte) ? fmt::format("'{}'", byte) : fmt::format("byte 0x{:02X}", static_cast<unsigned char>(byte)),
+      counted(record_length(), "symbol"), name_));
 }
 
 }  // namespace sigmill

@@ -6,6 +6,7 @@
 #include <string>
 #include <string_view>
 
+#include "io/data/damage.h"
 #include "io/data/stream.h"
 #include "io/sequence/letters.h"
 #include "io/sequence/source.h"
@@ -40,6 +41,13 @@ class Parser : public Reader {
 
   std::uint64_t line() const { return cursor_.line_feeds + 1; }
   std::int64_t record_length() const { return position() - record_start_; }
+
+  /// Notes that the text before `end`, which lies in this block, can be read by itself.
+  void mark_intact(const char* end) { intact_bytes_ = position() > 0 ? block_start_ + (end - text_.data()) : 0; }
+  bool stops_early() const { return source_->stops_early(); }
+
+  /// These throw Damage, with the text up to the latest mark as intact.
+  [[noreturn]] void refuse(const std::string& message) const { throw Damage(message, first_text_bytes(intact_bytes_)); }
   [[noreturn]] void refuse_symbol(char byte) const;
 
   Cursor cursor_;
@@ -48,6 +56,8 @@ class Parser : public Reader {
 
  private:
   void parse_block();
+  void parse_text(std::size_t size);
+  [[noreturn]] void stop_at(const Damage& damage);
   void list_record();
   std::int64_t position() const { return chunk_start_ + (cursor_.symbols - chunk_.symbols.data()); }
 
@@ -57,6 +67,8 @@ class Parser : public Reader {
   bool ended_ = false;
 
   Buffer<char> text_;
+  std::int64_t block_start_ = 0;  // In the text.
+  std::int64_t intact_bytes_ = 0;
   Sequence chunk_;
   std::int64_t chunk_start_ = 0;
   std::int64_t record_start_ = 0;

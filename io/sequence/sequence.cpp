@@ -105,6 +105,8 @@ std::vector<std::string_view> telling_lines(std::string_view text) {
 
 bool is_fastq(std::span<const std::string_view> lines) {
   if (lines.empty() || !lines.front().starts_with('@')) return false;
+  // The header of a SAM file opens with '@' too, and its alignments may pass for a long read.
+  if (lines.front().starts_with("@HD\tVN:") || lines.front().starts_with("@SQ\tSN:")) return false;
   std::string symbols;
   for (const std::string_view line : lines.subspan(1)) {
     if (line.starts_with('+')) return true;
@@ -159,7 +161,7 @@ bool is_sequence(InputFile& file) {
   const std::vector<std::string_view> lines = telling_lines(text);
   if (is_fastq(lines) || flat_file_format(lines) || dialect_of(text)) return true;
   check_archive_start(file);
-  return false;
+  return text.empty() && !compression_name_of(file).empty();  // A filter that passed no read leaves such an archive.
 }
 
 std::optional<std::string_view> interval_format_by_name(const std::filesystem::path& path) {
@@ -183,13 +185,14 @@ std::optional<std::string_view> interval_format_by_content(InputFile& file) {
 
 std::unique_ptr<Reader> open_sequence(InputFile file, const ReadOptions& options) {
   const std::string text = telling_text(file);
-  if (text.empty()) fail("it is empty");
+  if (text.empty() && compression_name_of(file).empty()) fail("it is empty");
   const std::vector<std::string_view> lines = telling_lines(text);
+  const std::optional<Dialect> dialect = text.empty() ? Dialect::fasta : dialect_of(text);
+  if (text.empty()) options.notify("the archive is whole, and holds no records");
   std::string name = bare_record_name(file.path());
   std::unique_ptr<Source> source = open_source(std::move(file), options);
   if (is_fastq(lines)) return open_fastq(std::move(source));
   if (const auto format = flat_file_format(lines)) return open_flat_file(std::move(source), *format, options.notify);
-  const std::optional<Dialect> dialect = dialect_of(text);
   if (!dialect && options.as != ReadAs::sequence) {
     fail("it is not FASTA, FASTQ, GenBank, EMBL, or bare bases or residues; --as sequence takes any text as one");
   }

@@ -4,6 +4,7 @@
 #include <limits>
 #include <vector>
 
+#include "io/data/damage.h"
 #include "io/data/text.h"
 #include "io/sequence/bgzf.h"
 #include "io/sequence/compressions.h"
@@ -78,6 +79,22 @@ class Utf16Source : public Source {
   std::vector<char> pairs_;
 };
 
+class IntactSource : public Source {
+ public:
+  IntactSource(std::unique_ptr<Source> text, std::uint64_t bytes) : text_(std::move(text)), left_(bytes) {}
+
+  std::size_t read(std::span<char> bytes) override {
+    const std::size_t count = text_->read(bytes.first(std::min<std::uint64_t>(bytes.size(), left_)));
+    left_ -= count;
+    return count;
+  }
+  bool stops_early() const override { return true; }
+
+ private:
+  std::unique_ptr<Source> text_;
+  std::uint64_t left_;
+};
+
 std::unique_ptr<Source> decoded(std::unique_ptr<Source> bytes, const Compression* compression, std::string_view mark,
                                 std::uint64_t max_bytes) {
   if (compression != nullptr) return open_members(Archive(std::move(bytes), kChunkBytes), *compression, max_bytes);
@@ -85,9 +102,7 @@ std::unique_ptr<Source> decoded(std::unique_ptr<Source> bytes, const Compression
   return std::make_unique<Utf16Source>(std::move(bytes), mark == "\xFE\xFF");
 }
 
-}  // namespace
-
-std::unique_ptr<Source> open_source(InputFile file, const ReadOptions& options) {
+std::unique_ptr<Source> open_whole_source(InputFile file, const ReadOptions& options) {
   if (starts_bgzf_block(file.peek(kBgzfHeaderBytes))) {
     return open_bgzf(std::make_unique<FileSource>(std::move(file)), options.executor);
   }
@@ -96,7 +111,7 @@ std::unique_ptr<Source> open_source(InputFile file, const ReadOptions& options) 
   return decoded(std::make_unique<FileSource>(std::move(file)), compression, mark, options.max_bytes);
 }
 
-std::string peek_text(InputFile& file, std::size_t count) {
+std::string peek_or_fail(InputFile& file, std::size_t count) {
   const Compression* compression = compression_of(file);
   const std::string mark(file.peek(2));
   // However large a window the archive asks for, so little text touches only its start.
@@ -106,9 +121,35 @@ std::string peek_text(InputFile& file, std::size_t count) {
   return text;
 }
 
+}  // namespace
+
+std::unique_ptr<Source> open_source(InputFile file, const ReadOptions& options) {
+  std::unique_ptr<Source> text = open_whole_source(std::move(file), options);
+  if (!options.intact) return text;
+  return std::make_unique<IntactSource>(std::move(text), options.intact->text_bytes);
+}
+
+std::string peek_text(InputFile& file, std::size_t count) {
+  try {
+    return peek_or_fail(file, count);
+  } catch (const Damage& damage) {
+    if (!damage.intact()) throw;
+    return peek_or_fail(file, damage.intact()->text_bytes);  // The parser will come to the damage too.
+  }
+}
+
 void check_archive_start(InputFile& file) {
   constexpr std::size_t kPastFirstChecksum = 1 << 20;  // Of bzip2, where one wrong bit garbles a whole block.
-  if (compression_of(file) != nullptr) peek_text(file, kPastFirstChecksum);
+  try {
+    if (compression_of(file) != nullptr) peek_or_fail(file, kPastFirstChecksum);
+  } catch (const Damage& damage) {
+    throw Damage(damage.what());  // What is intact of it is in no format.
+  }
+}
+
+std::string_view compression_name_of(InputFile& file) {
+  const Compression* compression = compression_of(file);
+  return compression != nullptr ? compression->name : "";
 }
 
 bool is_compression_extension(std::string_view extension) {

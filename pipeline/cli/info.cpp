@@ -88,13 +88,18 @@ ExitStatus describe_inputs(const InputList& inputs, const Settings& run) {
     } catch (const std::exception&) {
       const bool skipped = input.found && is_unsuitable(std::current_exception());
       ++(skipped ? summary.skipped : summary.failed);
+      if (skipped) summary.count_unread(unread_format_of(std::current_exception()));
       log(skipped ? Severity::detail : Severity::error,
           input_name(input.path) + ": " + message_of(std::current_exception()));
     }
     print_result(text);
   }
   if (summary.done + summary.failed == 0) {
-    fail("found no file that sigmill reads among {}; -v tells why", counted(summary.skipped, "file"));
+    fail("found no file that sigmill reads among {}{}; -v tells why", counted(summary.skipped, "file"),
+         summary.describe_unread());
+  }
+  if (!summary.unread.empty()) {
+    log(Severity::notice, fmt::format("{} skipped{}", summary.skipped, summary.describe_unread()));
   }
   return summary.failed > 0 ? kFailure : kSuccess;
 }

@@ -53,12 +53,6 @@ Job parse_run(Arguments& arguments) {
   return job;
 }
 
-/// "; did you mean ...", or else all the names.
-std::string nearest_or_all(std::string_view typed, const std::vector<std::string_view>& names) {
-  const std::string nearest = did_you_mean(typed, names);
-  return nearest.empty() ? fmt::format("; choose from {}", fmt::join(names, ", ")) : nearest;
-}
-
 std::size_t index_of_stage(const Job& job, std::string_view name) {
   const std::vector<std::string_view> names = names_of(job.stages);
   const auto count = std::ranges::count(names, name);

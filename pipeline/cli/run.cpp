@@ -17,7 +17,7 @@ std::string describe_counts(const Summary& summary, const Settings& run) {
                                  : run.flag("dry-run") ? "to do"
                                                        : "done");
   if (summary.recalled > 0 && !merges) text += fmt::format(", {} done before", summary.recalled);
-  text += fmt::format(", {} failed, {} skipped", summary.failed, summary.skipped);
+  text += fmt::format(", {} failed, {} skipped{}", summary.failed, summary.skipped, summary.describe_unread());
   return summary.pending > 0 ? fmt::format("{}, {} not started", text, summary.pending) : text;
 }
 
@@ -44,7 +44,9 @@ Summary run_and_tell(const Job& job) {
     summary = run_job(job, {std::bind_front(&Progress::log, &progress), update});
     seconds = progress.seconds();
   }
-  if (summary.many && (summary.total + summary.failed + summary.skipped > 1 || job.settings.has("shard"))) {
+  const bool is_batch =
+      summary.many && (summary.total + summary.failed + summary.skipped > 1 || job.settings.has("shard"));
+  if (is_batch || !summary.unread.empty()) {
     console_log(job.settings)(Severity::notice,
                               fmt::format("{}, in {:.2f} s", describe_counts(summary, job.settings), seconds));
   }

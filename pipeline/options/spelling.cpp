@@ -1,6 +1,7 @@
 #include "pipeline/options/spelling.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cctype>
@@ -38,16 +39,24 @@ std::string did_you_mean(std::string_view typed, const std::vector<std::string_v
   constexpr std::size_t kLongestName = 64;
   if (typed.size() > kLongestName) return "";
   std::string_view nearest;
-  std::size_t least = typed.size() / 3 + 2;
+  // One slip in a short word, or two in a long one. Any more, and it is another word: "max" is no slip for "mean".
+  const std::size_t most_slips = typed.size() < 7 ? 1 : 2;
+  std::size_t least = kLongestName;
   for (const std::string_view name : names) {
     const bool begun = typed.size() >= 3 && name.starts_with(typed);
     const std::size_t distance = std::min(edit_distance(typed, name), begun ? 2 : kLongestName);
-    if (distance < least && distance < std::max(typed.size(), name.size())) {
+    const bool near = begun || (distance <= most_slips && 2 * distance < std::max(typed.size(), name.size()));
+    if (near && distance < least) {
       least = distance;
       nearest = name;
     }
   }
   return nearest.empty() ? "" : fmt::format("; did you mean '{}{}'?", prefix, nearest);
+}
+
+std::string nearest_or_all(std::string_view typed, const std::vector<std::string_view>& names) {
+  const std::string nearest = did_you_mean(typed, names);
+  return nearest.empty() ? fmt::format("; choose from {}", fmt::join(names, ", ")) : nearest;
 }
 
 }  // namespace sigmill

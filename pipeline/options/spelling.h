@@ -20,4 +20,7 @@ std::vector<std::string_view> names_of(const Table& table) {
 std::string did_you_mean(std::string_view typed, const std::vector<std::string_view>& names,
                          std::string_view prefix = "");
 
+/// "; did you mean ...", or else all the names.
+std::string nearest_or_all(std::string_view typed, const std::vector<std::string_view>& names);
+
 }  // namespace sigmill

@@ -17,12 +17,22 @@ struct InputEntry {
   std::string_view relative() const { return std::string_view(path).substr(relative_from); }
 };
 
+/// A file that a scan found, and that was taken off the list before the run.
+struct DroppedInput {
+  std::string path;
+  std::string reason;
+  std::string_view unread_format;  ///< Its format, if that is known but not read.
+
+  std::string describe() const { return path + ": skipped: " + reason; }
+};
+
 struct InputList {
   std::vector<InputEntry> entries;
   bool many = false;                  ///< Several were named, or a folder or a glob, however many files that gave.
   bool joined = false;                ///< Its one entry is no file, but stands for many.
   std::size_t skipped = 0;            ///< Hidden files, and those that are not regular.
   std::vector<std::string> failures;  ///< Folders that cannot be read, and globs that match nothing.
+  std::vector<DroppedInput> dropped;  ///< They count as skipped.
 };
 
 inline constexpr std::size_t kMaxInputs = 10'000'000;

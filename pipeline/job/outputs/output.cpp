@@ -117,8 +117,8 @@ void Output::choose_format(const Settings& writing) {
   const std::string offer = fmt::format("{} can be written as {}", describe_kinds(kinds_), fmt::join(names, ", "));
   if (name.empty())
     fail("'{}' has no extension; add one or --format, or end a folder with / ({})", target_.text, offer);
-  const std::string nearest = did_you_mean(name, names);
-  fail("there is no output format '{}'{}", name, nearest.empty() ? "; " + offer : nearest);
+  // Extensions are so short that one letter may part two formats, so the list comes even with a suggestion.
+  fail("there is no output format '{}'; {}{}", name, offer, did_you_mean(name, names));
 }
 
 void Output::check_format(const Format& format, const std::vector<Kind>& kinds) const {

@@ -109,8 +109,7 @@ Batch::Batch(const Job& given)
     claims.claim_forecasts(also_read, run_files);
   } catch (const Error&) {
     // Only now is it worth opening every file: the clash may be between a.tif and the a.txt beside it.
-    inputs.skipped +=
-        std::erase_if(inputs.entries, [&](const auto& entry) { return entry.found && !is_usable(entry); });
+    drop_unusable();
     as_usage("", [&] { claims.claim_forecasts(also_read, run_files); });
   }
 }
@@ -131,11 +130,10 @@ void Batch::join_inputs(const JobStage& joining) {
   const std::vector<Kind> kinds = joining.traits().joins_files;
   const auto is_present = [&](Kind kind) {
     return std::ranges::any_of(inputs.entries,
-                               [&](const auto& entry) { return !is_stream(entry.path) && is_usable(entry, kind); });
+                               [&](const auto& entry) { return !is_stream(entry.path) && !objection_to(entry, kind); });
   };
   const Kind kind = *std::find_if(kinds.begin(), kinds.end() - 1, is_present);
-  inputs.skipped +=
-      std::erase_if(inputs.entries, [&](const auto& entry) { return entry.found && !is_usable(entry, kind); });
+  drop_unusable(kind);
   inputs.many = false;
   if (inputs.entries.size() < 2) return;
   frames = std::exchange(inputs.entries, {});
@@ -176,18 +174,30 @@ std::filesystem::path Batch::table_path(std::size_t table, const std::optional<S
   return of ? of->mark(path) : path;
 }
 
-bool Batch::is_usable(const InputEntry& input, std::optional<Kind> kind) const {
+std::exception_ptr Batch::objection_to(const InputEntry& input, std::optional<Kind> kind) const {
   try {
     const std::optional<Header> header = open_reader(InputFile(input.path), read_options)->next_item();
-    if (header && kind && header->layout.kind != kind) return false;
-    return !header || std::ranges::all_of(job.stages, [&](const JobStage& stage) {
-      return stage.from || std::ranges::count(stage.stage->takes, header->layout.kind) > 0;
-    });
+    if (!header) return nullptr;
+    const Kind own = header->layout.kind;
+    const auto takes_it = [&](const JobStage& stage) {
+      return stage.from || std::ranges::count(stage.stage->takes, own) > 0;
+    };
+    if (kind.value_or(own) == own && std::ranges::all_of(job.stages, takes_it)) return nullptr;
+    return std::make_exception_ptr(
+        WrongKind(fmt::format("it is {}, which this job does not take", describe_kinds({own}))));
   } catch (const UnknownFormat&) {
-    return false;
+    return std::current_exception();
   } catch (const Error&) {
-    return true;  // A damaged file is an input, and will fail as one.
+    return nullptr;  // A damaged file is an input, and will fail as one.
   }
+}
+
+void Batch::drop_unusable(std::optional<Kind> kind) {
+  inputs.skipped += std::erase_if(inputs.entries, [&](const InputEntry& entry) {
+    const std::exception_ptr objection = entry.found ? objection_to(entry, kind) : nullptr;
+    if (objection) inputs.dropped.push_back({entry.path, message_of(objection), unread_format_of(objection)});
+    return objection != nullptr;
+  });
 }
 
 void check_shardable(const Job& job) {

@@ -50,7 +50,9 @@ class Batch {
  private:
   void join_inputs(const JobStage& joining);
   bool has_pages(const InputEntry& input) const;
-  bool is_usable(const InputEntry& input, std::optional<Kind> kind = std::nullopt) const;
+  /// Why the file is no input for this job, or not of this kind. Null if it is.
+  std::exception_ptr objection_to(const InputEntry& input, std::optional<Kind> kind) const;
+  void drop_unusable(std::optional<Kind> kind = std::nullopt);
 };
 
 /// Throws UsageError unless the job can run as shards, on other machines, and be merged.

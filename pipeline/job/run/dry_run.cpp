@@ -86,6 +86,7 @@ Summary dry_run_job(const Job& job, const Log& log,
     } catch (const std::exception&) {
       const bool skipped = input.found && is_unsuitable(std::current_exception());
       result.state = skipped ? InputState::skipped : InputState::failed;
+      result.unread_format = unread_format_of(std::current_exception());
       log(skipped ? Severity::detail : Severity::error,
           fmt::format("{}: {}{}{}", name, stage, skipped ? "skipped: " : "", message_of(std::current_exception())));
     }

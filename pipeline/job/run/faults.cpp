@@ -7,6 +7,16 @@ namespace sigmill {
 
 bool is_unsuitable(const std::exception_ptr& error) { return is_a<UnknownFormat>(error) || is_a<WrongKind>(error); }
 
+std::string_view unread_format_of(const std::exception_ptr& error) {
+  try {
+    std::rethrow_exception(error);
+  } catch (const UnknownFormat& unknown) {
+    return unknown.format();
+  } catch (...) {
+    return "";
+  }
+}
+
 std::string message_of(const std::exception_ptr& error) {
   try {
     std::rethrow_exception(error);

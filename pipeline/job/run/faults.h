@@ -38,6 +38,9 @@ bool is_a(const std::exception_ptr& error) {
 /// Whether this error means that a file is no input for the job, so that a scan skips it.
 bool is_unsuitable(const std::exception_ptr& error);
 
+/// The format that the error names as known but not read, as "PDF". Else empty.
+std::string_view unread_format_of(const std::exception_ptr& error);
+
 /// What went wrong, in words, whatever was thrown.
 std::string message_of(const std::exception_ptr& error);
 

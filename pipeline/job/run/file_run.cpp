@@ -71,6 +71,7 @@ class FileRun : public InputRun {
     if (failure) {
       const bool skipped = input_.found && is_unsuitable(failure->error);
       result_.state = skipped ? InputState::skipped : InputState::failed;
+      result_.unread_format = unread_format_of(failure->error);
       result_.fragments.clear();
       // Notices about outputs that were not kept would only mislead.
       std::erase_if(result_.lines, [](const auto& line) { return line.first == Severity::notice; });

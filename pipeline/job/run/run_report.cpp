@@ -80,13 +80,19 @@ RunReport::RunReport(const Batch& batch)
     : batch_(batch), path_(batch.shard ? batch.shard->mark(*batch.report) : *batch.report) {
   std::vector<std::string> libraries = io_library_versions();
   libraries.insert(libraries.begin(), {simd_library_version(), engine_library_version()});
+  ReportJson dropped = ReportJson::array();
+  for (const DroppedInput& input : batch.inputs.dropped) {
+    put_name(dropped.emplace_back(), "input", input.path);
+    dropped.back()["reason"] = input.describe();
+  }
   const ReportJson head = {
       {"report", "run"},
       {"version", kRunReportVersion},
       {"versions", {{"sigmill", SIGMILL_VERSION}, {"simd", name_of(simd_level())}, {"libraries", libraries}}},
       {"started", fmt::format("{:%FT%TZ}", fmt::gmtime(std::time(nullptr)))},
       {"job", resolved_job(batch)},
-      {"errors", batch.inputs.failures}};
+      {"errors", batch.inputs.failures},
+      {"dropped", dropped}};
   std::string text = spell_json(head, 2);
   text.replace(text.rfind('\n'), std::string::npos, ",\n  \"inputs\": [");
   about_file(output_name(path_), [&] { staged_.emplace(path_, false).file().write(text); });
@@ -110,6 +116,8 @@ void RunReport::add(std::size_t index, const InputResult& result) {
     if (severity == Severity::notice) entry["warnings"].push_back(line);
     if (severity == Severity::error) entry["error"] = line;
   }
+  // The reason is the last thing that is said of an input.
+  if (result.state == InputState::skipped && !result.lines.empty()) entry["reason"] = result.lines.back().second;
   const std::string_view comma = std::exchange(has_inputs_, true) ? "," : "";
   about_file(output_name(path_), [&] { staged_->file().write(fmt::format("{}\n    {}", comma, spell_json(entry))); });
 }

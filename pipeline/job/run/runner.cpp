@@ -190,6 +190,7 @@ Summary Run::run() {
   }
   if (batch_.report) report_.emplace(batch_);
   for (const std::string& failure : batch_.inputs.failures) watcher_.log(Severity::error, failure);
+  for (const DroppedInput& input : batch_.inputs.dropped) watcher_.log(Severity::detail, input.describe());
   stopping_ = summary_.failed > 0 && job.settings.flag("fail-fast") && batch_.merged_shards == 0;
 
   watcher_.progress(summary_);

@@ -56,6 +56,29 @@ void expect_table_fits(const JobStage& stage, const Format& format) {
   fail("its table cannot be written as {}; use one of {}", format.name, fmt::join(names, ", "));
 }
 
+/// Whoever names a picture as the output of a stage for signals has most likely given it a picture, and the other way
+/// round. Then the stage is at fault, and not the format.
+Output make_output(const Job& job, std::size_t index, const Settings& writing, const std::vector<Kind>& kinds) {
+  const std::optional<Located>& target = job.stages[index].output;
+  try {
+    return {index, target, writing, kinds};
+  } catch (const WrongKind& refusal) {
+    if (kinds != std::vector{Kind::signal} && kinds != std::vector{Kind::image}) throw;
+    const Kind other = kinds.front() == Kind::signal ? Kind::image : Kind::signal;
+    From at = index;
+    while (at && std::ranges::count(job.stages[*at].stage->takes, other) > 0) at = job.stages[*at].from;
+    const auto holds_other = [&] {
+      try {
+        return Output(index, target, writing, {other}).fixed_format() != nullptr;
+      } catch (const Error&) {
+        return false;
+      }
+    };
+    if (!at || !holds_other()) throw;
+    fail("{} takes no {}, and {}", *at == index ? "this stage" : job.stages[*at].name, name_of(other), refusal.what());
+  }
+}
+
 }  // namespace
 
 CheckedJob check_stages(const Job& job) {
@@ -92,7 +115,7 @@ CheckedJob check_job(const Job& job) {
     as_usage(stage.where(), [&] {
       Settings writing = writing_of(job, index);
       apply_asked_formats(stage.traits(), writing);
-      const Output output(index, stage.output, writing, checked.gives[index]);
+      const Output output = make_output(job, index, writing, checked.gives[index]);
       if (checked.gives[index] == std::vector{Kind::table}) expect_table_fits(stage, *output.fixed_format());
       for (const Output& other : checked.outputs) {
         if (output.is_single() && other.describe() == output.describe()) {

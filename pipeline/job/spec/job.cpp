@@ -100,6 +100,9 @@ const std::vector<Option>& run_options() {
          .help = "Whether a line of names heads a series",
          .choices = {"yes", "no"},
          .shapes_results = true},
+        {.name = "salvage",
+         .help = "Read the intact part of an input that is cut short or damaged, and tell what is missing",
+         .shapes_results = true},
     };
     all.insert(all.end(), output_options().begin(), output_options().end());
     return all;
@@ -138,6 +141,7 @@ ReadOptions read_options_of(const Settings& settings) {
   if (settings.has("header")) options.header = settings.text("header");
   if (settings.has("axes")) options.axes = settings.text("axes");
   options.alpha = settings.flag("alpha");
+  options.salvage = settings.flag("salvage") ? Salvage::wanted : Salvage::offered;
   options.max_bytes = resources_of(settings).memory_bytes;
   return options;
 }

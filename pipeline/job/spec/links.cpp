@@ -52,7 +52,7 @@ From find_source(const Job& job, std::size_t user, const std::string& name) {
   if (first == names.size()) {
     names.resize(user);
     names.emplace_back("input");
-    fail("no stage above is called '{}'{}", name, did_you_mean(name, names));
+    fail("no stage above is called '{}'{}", name, nearest_or_all(name, names));
   }
   std::vector<bool> seen(job.stages.size());
   std::string cycle;

@@ -95,7 +95,7 @@ TEST(Formats, ColumnsOfNumbersWithUnitsGetANotice) {
 
 TEST(Formats, EmptyAndUnknownFilesAreToldFromDamagedOnes) {
   EXPECT_THAT([] { format_read(""); }, ThrowsMessage<UnknownFormat>(HasSubstr("empty")));
-  for (const char* bytes : {"Dear reader, hello.\n", "%PDF-1.7\n\xE2\xE3", "PK\3\4", "\xFF"}) {
+  for (const char* bytes : {"Dear reader, hello.\n", "\2\3\5\7\13", "\xFF"}) {
     EXPECT_THAT([&] { format_read(bytes); }, ThrowsMessage<UnknownFormat>(HasSubstr("no known format")));
   }
   for (const char* name : {"wav", "flac", "npy", "png"}) {

@@ -196,14 +196,27 @@ std::vector<std::string> small_files() {
           tiff_from_libtiff(deep, {.compression = COMPRESSION_LZW, .tiled = true})};
 }
 
-TEST(DamagedImages, ACutAnywhereIsAnErrorAndNothingIsPrinted) {
+/// The error of a damaged copy of `whole`. If it has none, it must have a notice and the same pixels.
+std::optional<std::string> error_unless_whole(const std::string& damaged, const std::string& whole) {
+  bool told = false;
+  const ReadOptions options{.max_bytes = 1 << 20, .notify = [&](const std::string&) { told = true; }};
+  if (std::string error = decoding_error(damaged, options); error != "no error") return error;
+  EXPECT_TRUE(told);
+  EXPECT_EQ(decode_pages(damaged).size(), decode_pages(whole).size());
+  EXPECT_EQ(decode_pages(damaged).back().values, decode_pages(whole).back().values);
+  return std::nullopt;
+}
+
+TEST(DamagedImages, ACutThatCostsAPixelIsAnErrorAndNothingIsPrinted) {
   const std::vector files = small_files();
   testing::internal::CaptureStderr();
   for (std::size_t file = 0; file < files.size(); ++file) {
     const std::string& bytes = files[file];
     for (std::size_t size = 8; size < bytes.size(); size += size + 16 < bytes.size() ? 11 : 1) {
-      EXPECT_THAT(decoding_error(bytes.substr(0, size)), ContainsRegex("cut short|damaged"))
-          << "file " << file << ", " << size << " of " << bytes.size();
+      SCOPED_TRACE(testing::Message() << "file " << file << ", " << size << " of " << bytes.size());
+      if (const std::optional<std::string> error = error_unless_whole(bytes.substr(0, size), bytes)) {
+        EXPECT_THAT(*error, ContainsRegex("cut short|damaged"));
+      }
     }
   }
   EXPECT_EQ(testing::internal::GetCapturedStderr(), "");
@@ -216,8 +229,45 @@ TEST(DamagedImages, AWrongByteNeverCrashesAndAPngAlwaysShowsIt) {
       damaged[at] = char(damaged[at] ^ 1 << at % 8);
       const std::string error = decoding_error(damaged, {.max_bytes = 1 << 20});
       EXPECT_THAT(error, testing::Not(HasSubstr("internal fault")));
-      EXPECT_TRUE(error != "no error" || !bytes.starts_with(kPngSignature)) << at;
+      SCOPED_TRACE(at);
+      if (bytes.starts_with(kPngSignature)) error_unless_whole(damaged, bytes);
     }
+  }
+}
+
+TEST(DamagedImages, ADamagedChunkIsLeftOutUnlessItShapesThePixels) {
+  const std::string whole = encode("png", {noise(5, 5, 1)});
+  const auto with_flip = [&](std::string chunk, std::size_t place, std::size_t at) {
+    chunk[at] ^= 1;
+    return std::string(whole).insert(place, chunk);
+  };
+  const std::string text = png_chunk("tEXt", std::string("Description\0words", 17));
+  for (const std::size_t place : {kPngHeaderEnd, whole.size() - 12}) {
+    EXPECT_EQ(error_unless_whole(with_flip(text, place, 22), whole), std::nullopt);
+    EXPECT_EQ(decode(with_flip(text, place, 22)).header.image->description, "");
+  }
+  for (const std::size_t at : {7, 9}) {
+    EXPECT_THAT(decoding_error(with_flip(png_chunk("tRNS", std::string(2, '\0')), kPngHeaderEnd, at)),
+                HasSubstr("damaged"));
+  }
+}
+
+TEST(DamagedImages, AFileMayLackItsEndMarker) {
+  const std::vector files = small_files();
+  for (const auto& [file, marker_bytes] : {std::pair(0, 12), {1, 12}, {2, 2}, {3, 2}}) {
+    const std::string& whole = files[file];
+    EXPECT_EQ(error_unless_whole(whole.substr(0, whole.size() - marker_bytes), whole), std::nullopt) << file;
+  }
+}
+
+TEST(DamagedImages, ZerosMayPadAJpegButNotStandInForItsPixels) {
+  const std::string whole = encode("jpeg", {noise(40, 40, 3)});
+  for (const std::size_t count : {30, 5000, 200'000}) {
+    const std::string zeros(count, '\0');
+    EXPECT_EQ(error_unless_whole(std::string(whole).insert(whole.size() - 2, zeros), whole), std::nullopt) << count;
+    const std::string holed = whole.substr(0, whole.size() - 200) + zeros;
+    EXPECT_NE(decoding_error(holed), "no error");
+    EXPECT_NE(decoding_error(holed + "\xff\xd9"), "no error");
   }
 }
 

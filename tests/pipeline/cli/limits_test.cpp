@@ -265,7 +265,7 @@ TEST_F(Limits, AJpegOfEndlessScansIsRefused) {
 
 TEST_F(Limits, SoundsAndArraysThatLieAreRefused) {
   refuses_also_as_kernel(bare_npy("(99999999999999,)"), "cut short");
-  refuses_also_as_kernel(patched("notes.wav", "wav", "data", 7, "p"), "cut short");
+  refuses_also_as_kernel(patched("notes.wav", "wav", "data", 7, "p").substr(0, 1000), "cut short");
   refuses_also_as_kernel(patched("notes.wav", "aiff", "SSND", 4, "p"), "cut short");
   refuses_also_as_kernel(patched("notes.wav", "caf", "data", 4, "\x10"), "cut short");
   refuses_also_as_kernel(patched("notes.wav", "w64", "data", 22, "\x10"), "cut short");

@@ -44,9 +44,7 @@ Summary run_and_tell(const Job& job) {
     summary = run_job(job, {std::bind_front(&Progress::log, &progress), update});
     seconds = progress.seconds();
   }
-  const bool is_batch =
-      summary.many && (summary.total + summary.failed + summary.skipped > 1 || job.settings.has("shard"));
-  if (is_batch || !summary.unread.empty()) {
+  if (summary.many && (summary.total + summary.failed + summary.skipped > 1 || job.settings.has("shard"))) {
     console_log(job.settings)(Severity::notice,
                               fmt::format("{}, in {:.2f} s", describe_counts(summary, job.settings), seconds));
   }

@@ -139,6 +139,8 @@ class JpegReader final : public Reader {
   /// An end marker lets the decoder use up the bits that it has fetched. It warns if it needs more, unless the codes
   /// are arithmetic, and it misses no scan by itself.
   void feign_end() {
+    // A copy that broke off may be filled with zeros, and they decode like pixels.
+    if (read_text_at(file_, read_to_ - 3, 3) == std::string(3, '\0')) fail_here(kCutShort);
     const bool shows_loss = decoding_ && jpeg_.arith_code == FALSE && (!in_scans_ || jpeg_.progressive_mode != FALSE);
     if (std::exchange(ran_out_, true) || !shows_loss) fail_here(kCutShort);
     input_[0] = 0xff;

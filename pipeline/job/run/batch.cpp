@@ -127,8 +127,8 @@ Kind Batch::kind_to_join(const JobStage& joining) const {
   if (kinds.size() == 1 || std::ranges::none_of(inputs.entries, &InputEntry::found)) return kinds.front();
   std::vector<std::ptrdiff_t> counts(kinds.size());
   std::ranges::transform(kinds, counts.begin(), [&](Kind kind) {
-    return std::ranges::count_if(inputs.entries,
-                                 [&](const auto& entry) { return !is_stream(entry.path) && !objection_to(entry, kind); });
+    return std::ranges::count_if(
+        inputs.entries, [&](const auto& entry) { return !is_stream(entry.path) && !objection_to(entry, kind); });
   });
   return kinds[std::ranges::max_element(counts) - counts.begin()];
 }

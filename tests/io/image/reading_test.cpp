@@ -265,10 +265,10 @@ TEST(DamagedImages, ZerosMayPadAJpegButNotStandInForItsPixels) {
   for (const std::size_t count : {30, 5000, 200'000}) {
     const std::string zeros(count, '\0');
     EXPECT_EQ(error_unless_whole(std::string(whole).insert(whole.size() - 2, zeros), whole), std::nullopt) << count;
-    const std::string holed = whole.substr(0, whole.size() - 200) + zeros;
-    EXPECT_NE(decoding_error(holed), "no error");
-    EXPECT_NE(decoding_error(holed + "\xff\xd9"), "no error");
+    EXPECT_THAT(decoding_error(whole.substr(0, whole.size() - 200) + zeros), HasSubstr("cut short"));
   }
+  EXPECT_THAT(decoding_error(whole.substr(0, whole.size() - 200) + std::string(5000, '\0') + "\xff\xd9"),
+              HasSubstr("damaged"));
 }
 
 TEST(DamagedImages, TheErrorNamesTheRow) {

@@ -17,7 +17,7 @@ std::string describe_counts(const Summary& summary, const Settings& run) {
                                  : run.flag("dry-run") ? "to do"
                                                        : "done");
   if (summary.recalled > 0 && !merges) text += fmt::format(", {} done before", summary.recalled);
-  text += fmt::format(", {} failed, {} skipped", summary.failed, summary.skipped);
+  text += fmt::format(", {} failed, {} skipped{}", summary.failed, summary.skipped, summary.describe_unread());
   return summary.pending > 0 ? fmt::format("{}, {} not started", text, summary.pending) : text;
 }
 

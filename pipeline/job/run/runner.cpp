@@ -221,8 +221,10 @@ Summary Run::run() {
   }
   if (batch_.report) report_.emplace(batch_);
   for (const std::string& failure : batch_.inputs.failures) watcher_.log(Severity::error, failure);
+  for (const DroppedInput& input : batch_.inputs.dropped) watcher_.log(Severity::detail, input.describe());
   if (batch_.unjoined > 0 && !batch_.inputs.entries.empty()) {
-    watcher_.log(Severity::notice, fmt::format("skipped {} of another kind", counted(batch_.unjoined, "file")));
+    watcher_.log(Severity::notice, fmt::format("skipped {} of another kind{}", counted(batch_.unjoined, "file"),
+                                               summary_.describe_unread()));
   }
   stopping_ = summary_.failed > 0 && job.settings.flag("fail-fast") && batch_.merged_shards == 0;
 

@@ -38,6 +38,16 @@ TemplateScorer::TemplateScorer(SearchDesign design, std::vector<double> planes)
     : design_(std::move(design)), taps_(std::move(planes)) {
   const std::size_t width = design_.width;
   const std::size_t area = width * design_.height;
+  if (const auto is_hole = [](double value) { return std::isnan(value); }; std::ranges::any_of(taps_, is_hole)) {
+    std::vector<std::size_t> places;
+    for (std::size_t place = 0; place < area; ++place) {
+      if (!is_hole(taps_[place])) places.push_back(place);
+    }
+    std::erase_if(taps_, is_hole);
+    standardise(taps_, places.size());
+    masked_.emplace(design_, places, std::move(taps_));
+    return;
+  }
   standardise(taps_, area);
   if (design_.transform == 0) return;
 
@@ -61,6 +71,10 @@ void TemplateScorer::score(const Patch& in, ImageView<Score> out, const Executor
       tiles.push_back({in.crop(x, y, wide + design_.width - 1, high + design_.height - 1),
                        {out.row(y) + x, wide, high, 1, std::max(out.stride, out.width)}});
     }
+  }
+  if (masked_) {
+    for (const ScoreTile& tile : tiles) masked_->score_tile(tile.in, tile.out, executor);
+    return;
   }
   TileScorer scorer(*this, executor);
   for (std::size_t first = 0; first < tiles.size(); first += 2) {

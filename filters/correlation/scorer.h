@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "filters/convolution/patch.h"
+#include "filters/correlation/masked_scorer.h"
 #include "filters/correlation/score.h"
 #include "filters/correlation/search_design.h"
 #include "filters/fft/convolver.h"
@@ -19,7 +20,8 @@ namespace sigmill {
 /// An immutable plan that threads can share.
 class TemplateScorer {
  public:
-  /// `planes` holds the template's finite values, plane after plane. Throws Error if each plane is constant.
+  /// `planes` holds the template's values, plane after plane. They are finite but at holes, which are NaN in every
+  /// plane and do not count. Throws Error if each plane is constant.
   TemplateScorer(SearchDesign design, std::vector<double> planes);
 
   const SearchDesign& design() const { return design_; }
@@ -35,6 +37,7 @@ class TemplateScorer {
   std::vector<double> taps_;
   std::optional<fft::Convolver<double>> convolver_;
   std::vector<fft::SplitBuffer<double>> spectra_;
+  std::optional<MaskedScorer> masked_;  // It takes the place of those three for a template with holes.
 };
 
 }  // namespace sigmill

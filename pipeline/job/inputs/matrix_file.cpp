@@ -18,7 +18,8 @@ namespace {
 struct MatrixLimits {
   std::size_t values;
   std::uint64_t memory_bytes;
-  bool gaps = false;  // Whether a value may be NaN.
+  bool gaps = false;   // Whether a value may be NaN.
+  bool holes = false;  // Whether transparent pixels become NaN.
 
   void check(double count, std::size_t channels) const {
     if (count > double(values)) fail("it has more than the limit of {} values; give a smaller one", values);
@@ -30,6 +31,34 @@ struct MatrixLimits {
   }
 };
 
+void expect_finite(const Matrix& matrix, const MatrixLimits& limits) {
+  const auto bad = std::ranges::find_if(
+      matrix.values, [&](double value) { return std::isinf(value) || (std::isnan(value) && !limits.gaps); });
+  if (bad != matrix.values.end()) {
+    fail("value {} is {}; replace it by a finite number", bad - matrix.values.begin() + 1, *bad);
+  }
+}
+
+/// Makes NaN of the pixels that are less than half as opaque as the most opaque. A silhouette of one colour is left
+/// whole, since it would have no pattern without what surrounds it.
+void hide_transparent_pixels(Matrix& matrix, std::size_t alpha) {
+  std::vector<double>& values = matrix.values;
+  const std::size_t channels = matrix.channels;
+  std::size_t opaque = 0;
+  for (std::size_t at = 0; at < values.size(); at += channels) {
+    if (values[at + alpha] > values[opaque + alpha]) opaque = at;
+  }
+  const double least = values[opaque + alpha] / 2;
+  const auto is_shown = [&](std::size_t at) { return values[at - at % channels + alpha] >= least; };
+  bool varies = false;
+  for (std::size_t at = 0; at < values.size(); ++at) {
+    varies |= at % channels != alpha && is_shown(at) && values[at] != values[opaque + at % channels];
+  }
+  for (std::size_t at = 0; varies && at < values.size(); at += channels) {
+    if (!is_shown(at)) std::fill_n(&values[at], channels, NAN);
+  }
+}
+
 /// Keeps only the channels that tell something about a picture.
 void drop_idle_channels(Matrix& matrix, std::optional<std::size_t> alpha) {
   std::vector<double> colour;
@@ -38,7 +67,10 @@ void drop_idle_channels(Matrix& matrix, std::optional<std::size_t> alpha) {
   }
   const std::size_t channels = matrix.channels - (alpha ? 1 : 0);
   bool grey = true;
-  for (std::size_t i = 0; i < colour.size(); ++i) grey = grey && colour[i] == colour[i - i % channels];
+  for (std::size_t i = 0; i < colour.size(); ++i) {
+    const double first = colour[i - i % channels];
+    grey = grey && (colour[i] == first || (std::isnan(colour[i]) && std::isnan(first)));
+  }
   matrix.channels = grey ? 1 : channels;
   matrix.values.clear();
   for (std::size_t i = 0; i < colour.size(); i += grey ? channels : 1) matrix.values.push_back(colour[i]);
@@ -65,6 +97,8 @@ Matrix decode_matrix(InputFile file, const MatrixLimits& limits) {
     });
     limits.check(double(matrix.height() * matrix.width), matrix.channels);
   }
+  expect_finite(matrix, limits);
+  if (limits.holes && layout.alpha && !matrix.values.empty()) hide_transparent_pixels(matrix, *layout.alpha);
   if (layout.kind == Kind::image) drop_idle_channels(matrix, layout.alpha);
   return matrix;
 }
@@ -108,25 +142,25 @@ Matrix read_matrix_file(const std::string& path, const MatrixLimits& limits) {
   const auto series = headed && matrix.width > 1 ? series_with_header(path) : nullptr;
   const bool has_axis_column = series && series->filtered.size() < matrix.width;
   if (has_axis_column) return decode_series(path, limits);
+  expect_finite(matrix, limits);
   return matrix;
 }
 
 Matrix checked_matrix(Matrix matrix, const MatrixLimits& limits) {
   if (matrix.values.empty()) fail("it holds no numbers; give at least one");
   limits.check(double(matrix.height() * matrix.width), matrix.channels);
-  const auto bad = std::ranges::find_if(
-      matrix.values, [&](double value) { return std::isinf(value) || (std::isnan(value) && !limits.gaps); });
-  if (bad != matrix.values.end()) {
-    fail("value {} is {}; replace it by a finite number", bad - matrix.values.begin() + 1, *bad);
-  }
   return matrix;
 }
 
 }  // namespace
 
 Matrix read_matrix(const std::string& text_or_path, std::size_t limit, MatrixUse use, std::uint64_t memory_bytes) {
-  const MatrixLimits limits{limit, memory_bytes, use == MatrixUse::frame};
-  if (is_matrix_literal(text_or_path)) return checked_matrix(parse_literal_matrix(text_or_path), limits);
+  const MatrixLimits limits{limit, memory_bytes, use == MatrixUse::frame, use == MatrixUse::excerpt};
+  if (is_matrix_literal(text_or_path)) {
+    Matrix matrix = parse_literal_matrix(text_or_path);
+    expect_finite(matrix, limits);
+    return checked_matrix(std::move(matrix), limits);
+  }
   const bool series = use != MatrixUse::weights && series_with_header(text_or_path);
   return checked_matrix(series ? decode_series(text_or_path, limits) : read_matrix_file(text_or_path, limits), limits);
 }

@@ -80,12 +80,13 @@ Plan plan_find(const Settings& settings, const std::shared_ptr<FindTemplate>& wa
       image ? design.tile_height * (design.tile_width < rules.width ? 1 : 2) : 2 * design.tile_width;
   const std::size_t block = round_up(block_rows(input.row_bytes(), 0), pair);
   const std::size_t copied = image ? 0 : (block + span) * input.row_bytes();
+  const std::uint64_t transforms = wanted->has_holes() ? 2 : 1;  // The mask has its own.
   const auto scorer = std::make_shared<std::shared_ptr<const TemplateScorer>>();
   const Map score{
       .block = static_cast<std::int64_t>(block),
       .needs = margins(0, span - 1),
       .length = [span](std::int64_t length) { return std::max<std::int64_t>(length - span + 1, 0); },
-      .bytes = design.scratch_bytes() + copied + block * rules.width * sizeof(Score),
+      .bytes = transforms * design.scratch_bytes() + copied + block * rules.width * sizeof(Score),
       .run = [scorer, input](const InputBlock& in,
                              const Executor& executor) { return score_block(**scorer, input, in, executor); }};
   Layout output;
@@ -95,7 +96,7 @@ Plan plan_find(const Settings& settings, const std::shared_ptr<FindTemplate>& wa
   return {.output = output,
           .steps = {score, MakeFold([rules, input] { return std::make_unique<PickTemplateHits>(rules, input); })},
           .method = design.describe(),
-          .bytes = design.table_bytes(),
+          .bytes = transforms * design.table_bytes(),
           .prepare = [=, kind = input.kind] { *scorer = wanted->scorer_for(design, kind); }};
 }
 
@@ -116,7 +117,9 @@ Stage find_stage() {
           "any level and gain, -1 its negative, and a flat window scores 0. A window with a NaN is never a hit. Hits "
           "are listed best first, by their first sample or top left pixel, from 0; what overlaps a better hit is left "
           "out, and of equal scores the earlier wins. A sound must have the input's sample rate. Channels pair up and "
-          "give one score; if only one side is mono or grey, the other is mixed down to it. Alpha is ignored. A "
+          "give one score; if only one side is mono or grey, the other is mixed down to it. The input's alpha is "
+          "ignored. "
+          "Pixels of the template that are more than half transparent do not count, unless the rest are all alike. A "
           "series needs a template with the same number of columns, not counting a time column under a header. The "
           "time is in seconds, and for dates from the first; without a rate, as with uneven times, it counts rows.",
       .example = "find --template call.wav --min-score 0.5 recordings/",

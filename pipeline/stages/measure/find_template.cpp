@@ -1,6 +1,7 @@
 #include "pipeline/stages/measure/find_template.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "io/data/text.h"
 #include "pipeline/stages/common.h"
@@ -25,6 +26,7 @@ ChannelMix mix_to(std::size_t planes, std::size_t channels, std::optional<std::s
 
 FindTemplate::FindTemplate(const Settings& settings) : loaded_(settings.matrix("template")), matrix_(*loaded_) {
   const std::vector<double>& values = matrix_.values;
+  has_holes_ = std::ranges::any_of(values, [](double value) { return std::isnan(value); });
   if (!std::equal(values.begin() + matrix_.channels, values.end(), values.begin())) return;
   fail("--template {}: it is constant, so nothing is more like it than the rest; give one that varies",
        settings.text("template"));
@@ -39,6 +41,8 @@ SearchDesign FindTemplate::design_for(const Layout& input, LinearMethod method) 
   const bool image = input.kind == Kind::image;
   expect_real(input);
   if (image && matrix_.rate) fail("the template is a signal and the input a picture; give a picture as the template");
+  if (!image && has_holes_)
+    fail("the template has transparent pixels and the input is no picture; give a signal as the template");
   expect_same_rate("template", matrix_, input);
   const std::size_t ours = channels_for(input.kind);
   const std::size_t theirs = input.channels - (input.alpha ? 1 : 0);

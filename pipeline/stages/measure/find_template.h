@@ -16,6 +16,9 @@ class FindTemplate {
   /// Throws Error if --template is constant.
   explicit FindTemplate(const Settings& settings);
 
+  /// Some of its pixels are transparent, and do not count.
+  bool has_holes() const { return has_holes_; }
+
   /// Throws Error if the two do not go together. It is quick, however large the template.
   SearchDesign design_for(const Layout& input, LinearMethod method) const;
 
@@ -27,6 +30,7 @@ class FindTemplate {
 
   std::shared_ptr<const Matrix> loaded_;
   const Matrix& matrix_;
+  bool has_holes_ = false;
   std::mutex mutex_;
   std::shared_ptr<const TemplateScorer> latest_;
 };

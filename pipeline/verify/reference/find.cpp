@@ -1,5 +1,6 @@
 // The reference for `find`: products by FFTW, spreads from summed-area tables in long double, and the definition for
-// windows too quiet for those. cv::matchTemplate is only timed, because its float scores break ties at random.
+// windows too quiet for those and for templates with holes. cv::matchTemplate is only timed, because its float scores
+// break ties at random.
 #include <cmath>
 
 #include "pipeline/verify/reference/fftw.h"
@@ -54,18 +55,24 @@ void mix_down(std::vector<Plane>& planes, bool image) {
   planes = {mixed};
 }
 
-/// Calls `visit(i, value − mean)` for each sample of the window of `shape` at (left, top).
+/// Calls `visit(i, value − mean)` for each sample of the window of `shape` at (left, top), but for those where the
+/// shape has a hole, which is NaN.
 template <class Visit>
 void visit_deviations(const Plane& plane, std::size_t left, std::size_t top, const Plane& shape, Visit visit) {
-  const long double corner = plane.at(left, top);
+  const auto is_solid = [](double value) { return !std::isnan(value); };
+  const std::size_t first = std::ranges::find_if(shape.values, is_solid) - shape.values.begin();
+  const long double corner = plane.at(left + first % shape.width, top + first / shape.width);
   const auto each = [&](auto take) {
     for (std::size_t y = 0; y < shape.height; ++y) {
-      for (std::size_t x = 0; x < shape.width; ++x) take(y * shape.width + x, plane.at(left + x, top + y) - corner);
+      for (std::size_t x = 0; x < shape.width; ++x) {
+        if (is_solid(shape.at(x, y))) take(y * shape.width + x, plane.at(left + x, top + y) - corner);
+      }
     }
   };
   long double sum = 0;
-  each([&](std::size_t, long double value) { sum += value; });
-  each([&, mean = sum / shape.values.size()](std::size_t i, long double value) { visit(i, value - mean); });
+  std::size_t count = 0;
+  each([&](std::size_t, long double value) { sum += value, ++count; });
+  each([&, mean = sum / count](std::size_t i, long double value) { visit(i, value - mean); });
 }
 
 void standardise(std::vector<Plane>& wanted) {
@@ -129,14 +136,16 @@ Plane score_windows(const std::vector<Plane>& input, const std::vector<Plane>& w
   Plane scores(input[0].width - wanted[0].width + 1, input[0].height - wanted[0].height + 1);
   std::vector<WindowSums> windows(scores.values.size());
   long double energy = 0;
-  for (std::size_t k = 0; k < input.size(); ++k) energy += add_plane(input[k], wanted[k], scores.width, windows);
+  const bool holes = std::ranges::any_of(wanted[0].values, [](double value) { return std::isnan(value); });
+  for (std::size_t k = 0; k < input.size() && !holes; ++k)
+    energy += add_plane(input[k], wanted[k], scores.width, windows);
   // The definition is the surer, and the smaller the template the more windows can afford it.
   const double trusted = std::clamp(1e-4 / static_cast<double>(wanted[0].values.size()), 1e-10, 1e-6);
   for (std::size_t i = 0; i < windows.size(); ++i) {
     WindowSums window = windows[i];
     scores.values[i] = window.missing ? std::nan("") : 0;
-    if (window.missing || !window.varies) continue;
-    if (window.spread < trusted * energy || energy > 1e250 || energy < 1e-250) {
+    if (!holes && (window.missing || !window.varies)) continue;
+    if (holes || window.spread < trusted * energy || energy > 1e250 || energy < 1e-250) {
       window = {};
       for (std::size_t k = 0; k < input.size(); ++k) {
         visit_deviations(input[k], i % scores.width, i / scores.width, wanted[k], [&](std::size_t at, auto value) {
@@ -145,6 +154,7 @@ Plane score_windows(const std::vector<Plane>& input, const std::vector<Plane>& w
         });
       }
     }
+    if (holes && window.spread == 0) continue;
     const auto score = static_cast<double>(window.product / std::sqrt(window.spread));
     scores.values[i] = std::round(std::clamp(score, -1.0, 1.0) * 1e9) / 1e9;
   }

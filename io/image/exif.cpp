@@ -1,10 +1,14 @@
 #include "io/image/exif.h"
 
+#include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <sigmill/filters/core.h>
 #include <tiff.h>
 
 #include <algorithm>
 #include <charconv>
+
+#include "io/image/bytes.h"
 
 namespace sigmill {
 namespace {
@@ -12,8 +16,22 @@ namespace {
 constexpr std::uint64_t kClassicHeaderBytes = 8;
 
 /// The tags of the main directory that belong to EXIF, and say nothing of how the pixels are stored.
-constexpr std::uint16_t kExifMainTags[] = {TIFFTAG_MAKE,     TIFFTAG_MODEL,  TIFFTAG_SOFTWARE,
-                                           TIFFTAG_DATETIME, TIFFTAG_ARTIST, TIFFTAG_COPYRIGHT};
+constexpr std::uint16_t kExifMainTags[] = {
+    TIFFTAG_MAKE, TIFFTAG_MODEL, TIFFTAG_SOFTWARE, TIFFTAG_DATETIME, TIFFTAG_ARTIST, TIFFTAG_COPYRIGHT, kRatingTag,
+    kRatingPercentTag,
+    // ProcessingSoftware. Windows' title, comment, author, keywords and subject. PrintIM.
+    0x000b, 0x9c9b, 0x9c9c, 0x9c9d, 0x9c9e, 0x9c9f, 0xc4a5};
+
+/// What else passes from EXIF's main directory to a TIFF's.
+constexpr std::uint16_t kExifSideTags[] = {TIFFTAG_DOCUMENTNAME, TIFFTAG_PAGENAME, TIFFTAG_HOSTCOMPUTER,
+                                           TIFFTAG_RICHTIFFIPTC};
+
+/// Tags that tell how a file stores its pixels or where its other parts lie, and Windows' padding.
+bool only_describes_storage(std::uint16_t id) {
+  constexpr std::uint16_t kPaddingTag = 0xea1c;
+  return (id >= TIFFTAG_SUBFILETYPE && id <= TIFFTAG_XMLPACKET) || id == TIFFTAG_EXIFIFD || id == TIFFTAG_GPSIFD ||
+         id == TIFFTAG_ICCPROFILE || id == kPaddingTag;
+}
 
 constexpr std::uint16_t kTiffOnlyTags[] = {
     TIFFTAG_DOCUMENTNAME, TIFFTAG_PAGENAME, TIFFTAG_XPOSITION, TIFFTAG_YPOSITION, TIFFTAG_HOSTCOMPUTER,
@@ -79,6 +97,13 @@ std::string without_thumbnail(std::string_view exif, const TiffDirectory& first)
   return harmless ? erased : unlinked;
 }
 
+/// The offset of the directory of the camera's settings.
+std::optional<std::uint64_t> camera_directory_in(std::string_view exif) {
+  if (exif.empty()) return std::nullopt;
+  const double place = short_exif_tags(exif).number(TIFFTAG_EXIFIFD).value_or(0);
+  return place > 0 && place < double(exif.size()) ? std::optional(std::uint64_t(place)) : std::nullopt;
+}
+
 std::string build_exif(TagTree tree) {
   TiffBuilder builder(kClassicHeaderBytes, false);
   builder.add(std::move(tree));
@@ -130,7 +155,9 @@ TagTree tags_of_metadata(const ImageMetadata& metadata) {
   TagTree tree = parse_exif(metadata.exif);
   const std::string caption = tree.main.text(TIFFTAG_IMAGEDESCRIPTION);
   TiffDirectory& tags = tree.main;
+  const std::vector<TiffTag> side_tags = tags_among(tags, kExifSideTags);
   tags = {tags_among(tags, kExifMainTags)};
+  for (const TiffTag& tag : side_tags) tags.set(tag);
   for (const TiffTag& tag : metadata.tiff_tags) tags.set(tag);
   tags.set({TIFFTAG_ICCPROFILE, TIFF_UNDEFINED, metadata.icc_profile});
   tags.set({TIFFTAG_XMLPACKET, TIFF_BYTE, metadata.xmp});
@@ -138,6 +165,20 @@ TagTree tags_of_metadata(const ImageMetadata& metadata) {
   if (metadata.orientation != 1) tags.set_short(TIFFTAG_ORIENTATION, metadata.orientation);
   if (metadata.resolution) set_resolution(tags, *metadata.resolution);
   return tree;
+}
+
+std::string exif_lost_in_tiff(const ImageMetadata& metadata) {
+  const TiffDirectory first = parse_exif(metadata.exif).main;
+  std::vector<std::string> lost;
+  for (const TiffTag& tag : first.tags) {
+    const bool passes = std::ranges::count(kExifMainTags, tag.id) + std::ranges::count(kExifSideTags, tag.id) > 0;
+    if (!passes && !only_describes_storage(tag.id)) lost.push_back(fmt::format("tag 0x{:04x}", tag.id));
+  }
+  const std::optional<std::uint64_t> camera = camera_directory_in(metadata.exif);
+  if (camera && short_exif_tags(metadata.exif, camera).find(TIFFTAG_INTEROPERABILITYIFD) != nullptr) {
+    lost.emplace_back("Interop directory");
+  }
+  return fmt::format("{}", fmt::join(lost, ", "));
 }
 
 void set_resolution(TiffDirectory& tags, const Resolution& resolution) {
@@ -152,6 +193,26 @@ void adopt_exif(ImageMetadata& metadata, std::string_view exif) {
   metadata.exif = without_thumbnail(exif, first);
   metadata.orientation = orientation_in(first);
   if (!metadata.resolution) metadata.resolution = resolution_in(parse_exif(exif).main);
+}
+
+void set_exif_size(std::string& exif, std::uint64_t width, std::uint64_t height) {
+  constexpr std::size_t kEntryBytes = 12;
+  const std::optional<std::uint64_t> camera = camera_directory_in(exif);
+  if (!camera) return;
+  const TiffDirectory tags = short_exif_tags(exif, camera);
+  const auto spelt = [swapped = exif.starts_with("MM")](std::uint64_t value, std::size_t size) {
+    std::string bytes = little_endian_bytes(value, size);
+    if (swapped) std::ranges::reverse(bytes);
+    return bytes;
+  };
+  for (const auto& [id, size] :
+       {std::pair(EXIFTAG_PIXELXDIMENSION, width), std::pair(EXIFTAG_PIXELYDIMENSION, height)}) {
+    if (tags.number(static_cast<std::uint16_t>(id)).value_or(double(size)) == double(size)) continue;
+    for (std::size_t at = *camera + 2; at + kEntryBytes <= tags.next_at; at += kEntryBytes) {
+      if (exif.substr(at, 2) == spelt(id, 2))
+        exif.replace(at + 2, 10, spelt(TIFF_LONG, 2) + spelt(1, 4) + spelt(size, 4));
+    }
+  }
 }
 
 std::string exif_to_write(const ImageMetadata& metadata) {

@@ -3,10 +3,13 @@
 
 #include <tiff.h>
 
+#include <algorithm>
 #include <cmath>
 #include <cstring>
+#include <map>
 #include <utility>
 
+#include "io/data/text.h"
 #include "io/image/bytes.h"
 #include "io/image/units.h"
 #include "io/image/xml.h"
@@ -88,6 +91,30 @@ void move_tie_points(TiffDirectory& tags, const AxisChange& x, const AxisChange&
   set_doubles(tags, kPixelScaleTag, scale);
 }
 
+/// A physical value is the stored one times the scale, plus the offset. An item that is absent is null.
+struct GdalBandScale {
+  pugi::xml_node scale;
+  pugi::xml_node offset;
+};
+
+/// Of each band that has a scale, an offset or a unit.
+std::map<std::string, GdalBandScale> gdal_band_scales(pugi::xml_node root) {
+  std::map<std::string, GdalBandScale> bands;
+  for (const pugi::xml_node item : xml_children(root, "Item")) {
+    const std::string band(xml_value(item, "sample"));
+    const std::string_view role = xml_value(item, "role");
+    if (band.empty()) continue;
+    if (role == "scale") bands[band].scale = item;
+    if (role == "offset") bands[band].offset = item;
+    if (role == "unittype") bands.try_emplace(band);
+  }
+  return bands;
+}
+
+double number_of_item(pugi::xml_node item, double absent) {
+  return leading_number(item.child_value()).value_or(absent);
+}
+
 }  // namespace
 
 void read_map_axes(const TiffDirectory& tags, StoredGrid& grid) {
@@ -163,6 +190,35 @@ void pick_gdal_bands(TiffDirectory& tags, std::span<const std::size_t> bands) {
     root.remove_child(item);
   }
   tags.set_text(TIFFTAG_GDAL_METADATA, spell_xml(document));
+}
+
+bool has_gdal_scale(const TiffDirectory& tags) {
+  pugi::xml_document document;
+  return std::ranges::any_of(
+      gdal_band_scales(parse_xml(document, tags.text(TIFFTAG_GDAL_METADATA))), [](const auto& band) {
+        return number_of_item(band.second.scale, 1) != 1 || number_of_item(band.second.offset, 0) != 0;
+      });
+}
+
+void rescale_gdal_bands(TiffDirectory& tags, double black, double factor) {
+  pugi::xml_document document;
+  pugi::xml_node root = parse_xml(document, tags.text(TIFFTAG_GDAL_METADATA));
+  const auto set = [&](pugi::xml_node item, const std::string& band, const char* name, const char* role, double value) {
+    if (item.empty()) {
+      item = root.append_child("Item");
+      set_xml_value(item, "name", name);
+      set_xml_value(item, "sample", band);
+      set_xml_value(item, "role", role);
+    }
+    item.text().set(fmt::format("{}", value).c_str());
+  };
+  const std::map<std::string, GdalBandScale> bands = gdal_band_scales(root);
+  for (const auto& [band, items] : bands) {
+    const double scale = number_of_item(items.scale, 1);
+    set(items.offset, band, "OFFSET", "offset", number_of_item(items.offset, 0) + black * scale);
+    set(items.scale, band, "SCALE", "scale", scale / factor);
+  }
+  if (!bands.empty()) tags.set_text(TIFFTAG_GDAL_METADATA, spell_xml(document));
 }
 
 }  // namespace sigmill

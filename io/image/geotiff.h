@@ -1,4 +1,5 @@
-// A GeoTIFF's place on Earth: read as axes, and kept true when stages move or resize its pixels.
+// A GeoTIFF's place on Earth and GDAL's items on its bands: read as axes, and kept true of what stages and writers
+// make of its pixels.
 #pragma once
 
 #include "io/image/grid_change.h"
@@ -16,5 +17,12 @@ void drop_map_position(TiffDirectory& tags);
 
 /// Leaves GDAL's items on those bands that `bands` lists, under their new numbers.
 void pick_gdal_bands(TiffDirectory& tags, std::span<const std::size_t> bands);
+
+/// Whether GDAL's items give some band a scale or an offset, from its stored values to physical ones.
+bool has_gdal_scale(const TiffDirectory& tags);
+
+/// Keeps the physical values of bands that have a scale, an offset or a unit, when `black` is taken from the stored
+/// ones and the rest is multiplied by `factor`.
+void rescale_gdal_bands(TiffDirectory& tags, double black, double factor);
 
 }  // namespace sigmill

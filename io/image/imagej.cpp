@@ -7,13 +7,13 @@
 #include "io/data/text.h"
 #include "io/image/bytes.h"
 #include "io/image/imagej_blocks.h"
-#include "io/image/units.h"
+#include "io/image/imagej_keys.h"
+#include "io/image/imagej_values.h"
 
 namespace sigmill {
 namespace {
 
 constexpr std::string_view kNewImageJDescription = "ImageJ=1.11a\n";  // Programs other than ImageJ give this version.
-constexpr std::size_t kDisplayRangeBytes = 2 * sizeof(double);
 
 struct ImageJCount {
   AxisName axis;
@@ -21,55 +21,6 @@ struct ImageJCount {
 };
 
 constexpr ImageJCount kImageJCounts[] = {{AxisName::c, "channels"}, {AxisName::z, "slices"}, {AxisName::t, "frames"}};
-
-/// The description's lines. Those that are not set keep their place and their spelling.
-class ImageJKeys {
- public:
-  explicit ImageJKeys(std::string_view text) : text_(text) {}
-
-  const std::string& text() const { return text_; }
-
-  std::string get(std::string_view key, std::string_view absent = "") const {
-    const std::size_t at = find(key);
-    if (at == std::string::npos) return std::string(absent);
-    const std::size_t start = at + key.size() + 2;
-    return text_.substr(start, text_.find_first_of("\r\n", start) - start);
-  }
-  double number(std::string_view key, double absent) const { return leading_number(get(key)).value_or(absent); }
-  std::int64_t count(std::string_view key) const { return std::max<std::int64_t>(count_in(get(key), 1), 1); }
-
-  void set(std::string_view key, std::string_view value) {
-    if (get(key) == value) return;
-    erase({key});
-    text_ += fmt::format("{}{}={}\n", text_.ends_with('\n') ? "" : "\n", key, value);
-  }
-  /// ImageJ leaves out a number that has its `usual` value.
-  void set(std::string_view key, double value, double usual) {
-    if (number(key, usual) == value) return;
-    value == usual ? erase({key}) : set(key, fmt::format("{:.15g}", value));
-  }
-  void erase(std::initializer_list<std::string_view> keys) {
-    for (const std::string_view key : keys) {
-      const std::size_t at = find(key);
-      if (at != std::string::npos) text_.erase(at, text_.find('\n', at + 1) - at);
-    }
-  }
-
-  /// An origin is the index, maybe fractional, at which the coordinate is 0.
-  Axis space(char letter, double step) const {
-    Axis axis = length_axis(step, get(std::string{letter} + "unit", get("unit")));
-    if (axis.unit.empty() && letter != 'z') return {};
-    axis.origin = 0 - number(std::string{letter} + "origin", 0) * axis.span;
-    return axis;
-  }
-  Axis z() const { return space('z', std::abs(number("spacing", 1))); }
-  Axis t() const { return time_axis(number("finterval", 0), get("tunit", "sec")); }
-
- private:
-  std::size_t find(std::string_view key) const { return text_.find(fmt::format("\n{}=", key)); }
-
-  std::string text_;
-};
 
 /// ImageJ counts the samples of 16-bit RGB as channels, though they share a page.
 bool counts_samples_as_channels(const ImageJKeys& keys, const StackTags& tags) {
@@ -234,6 +185,31 @@ bool imagej_holds_samples(const WrittenStack& stack) {
          stack.size(AxisName::c) == 1;
 }
 
+bool imagej_opens_pixels(std::size_t channels, Depth depth) {
+  if (channels == 1) return bits_of(depth) <= 32 && depth != Depth::i8;
+  return (channels == 3 || channels == 4) && (depth == Depth::u8 || depth == Depth::u16);
+}
+
+StackTags imagej_stack_of_channel_pages(StackTags stack) {
+  if (stack.samples == 1) return stack;
+  const auto channels = static_cast<std::int64_t>(stack.samples);
+  std::vector<ImageJBlocks> kinds = read_imagej_blocks({stack.imagej_tags});
+  // The labels of a stack are its pages'. Those of a single page are its channels' already.
+  if (stack.pages > 1) std::erase_if(kinds, [](const ImageJBlocks& of) { return of.kind == "labl"; });
+  stack.imagej_tags = tags_of_imagej_blocks(kinds);
+  stack.samples = 1;
+  stack.pages *= channels;
+  stack.axes.pages.push_back({.name = AxisName::c, .size = channels});
+  ImageJKeys keys(stack.description);
+  keys.set("images", double(stack.pages), 1);
+  keys.set("channels", double(channels), 1);
+  const std::int64_t slices = stack.pages / (channels * size_along(stack.axes.pages, AxisName::t));
+  keys.set("slices", double(slices), 1);
+  keys.set("mode", keys.get("mode", "composite"));
+  stack.description = keys.text();
+  return stack;
+}
+
 StackDescription describe_for_imagej(const WrittenStack& stack, std::string_view comment) {
   const StackTags& source = stack.source;
   const bool is_new = !is_imagej(source.description);
@@ -245,6 +221,7 @@ StackDescription describe_for_imagej(const WrittenStack& stack, std::string_view
   if (!counts_hold) set_imagej_counts(keys, stack, interleaved);
   written.resolution = set_imagej_plane(keys, stack);
   set_imagej_steps(keys, stack);
+  fit_imagej_values(keys, written.imagej_tags, stack);
   written.text = keys.text();
   return written;
 }

@@ -49,10 +49,19 @@ struct StackAxes {
   Axis z;  ///< A file may state steps along z and t though its pages are plain.
   Axis t;
   std::vector<std::int64_t> unnamed_sizes;  ///< How plain pages divide, if it tells that and gives no names.
+  std::int64_t significant_bits = 0;        ///< Of a sample, if OME states them.
   bool whole_ome_image = false;             ///< The pages are the planes of OME's only image, and all of them.
   std::string misfit;                       ///< Why the names that it gives do not fit the pages.
 
   Axis along(AxisName name) const { return name == AxisName::z ? z : name == AxisName::t ? t : Axis(); }
+};
+
+/// How ImageJ shows a grey image. It measures the stored values whatever this says.
+struct DisplayTable {
+  std::string colours;    ///< The bytes of a TIFF colour map of 256 entries, or empty.
+  bool inverted = false;  ///< 0 is shown white.
+
+  bool is_plain() const { return colours.empty() && !inverted; }
 };
 
 /// What a TIFF's first page says of the whole file. All pages share it, since any of them may be written first.
@@ -62,6 +71,8 @@ struct StackTags {
   std::int64_t pages = 1;
   std::size_t samples = 1;  ///< In a stored pixel.
   StackAxes axes;
+  DisplayTable display;
+  bool calibrated = false;  ///< ImageJ's calibration has turned the stored levels into floats.
 };
 
 /// The same, made for an output.
@@ -71,6 +82,9 @@ struct StackDescription {
   std::optional<Resolution> resolution;  ///< For every page, if the text needs another than they have.
 };
 
+/// GDAL's way to mark missing pixels where every level is a value: a second image, in which they are 0.
+enum class Masking { none, by_pixel, by_sample };
+
 struct ImageMetadata {
   std::string icc_profile;
   std::optional<Resolution> resolution;
@@ -79,6 +93,8 @@ struct ImageMetadata {
   std::string xmp;
   std::string description;           ///< The page's own. That of a TIFF's stack is in `stack`.
   std::optional<double> no_data;     ///< The stored value that is NaN in memory.
+  Masking masking = Masking::none;   ///< What its mask hides is NaN in memory too.
+  std::optional<double> white;       ///< Of 16-bit samples whose file states fewer bits.
   bool min_is_white = false;         ///< Signed and float samples have no white to invert about, so they keep this.
   std::vector<TiffTag> tiff_tags;    ///< What only TIFF holds: GeoTIFF, GDAL, IPTC.
   std::vector<PngChunk> png_chunks;  ///< What only PNG holds: gamma, chromaticities, text.

@@ -99,6 +99,7 @@ StackAxes read_ome_axes(const StackTags& tags) {
                  .y = ome_scale(pixels, AxisName::y),
                  .z = ome_scale(pixels, AxisName::z),
                  .t = ome_scale(pixels, AxisName::t)};
+  axes.significant_bits = count_in(xml_value(pixels, "SignificantBits"), 0);
   if (document.spans_files) return axes;
   const PageAxes declared = declared_ome_axes(pixels, axes, std::int64_t(tags.samples));
   double planes = 1;

@@ -76,7 +76,7 @@ void set_ome_plane(pugi::xml_node pixels, const WrittenPage& page, bool is_new) 
   const Depth depth = layout.depth;
   std::string type = fmt::format("{}int{}", is_signed(depth) ? "" : "u", bits_of(depth));
   if (is_float(depth)) type = depth == Depth::f32 ? "float" : "double";
-  if (xml_value(pixels, "Type") != type) set_xml_value(pixels, "SignificantBits", "");
+  if (xml_value(pixels, "Type") != type || !page.same_values) set_xml_value(pixels, "SignificantBits", "");
   set_xml_value(pixels, "Type", type);
   set_xml_value(pixels, "SizeX", std::to_string(layout.width));
   set_xml_value(pixels, "SizeY", std::to_string(*layout.length));
@@ -208,6 +208,10 @@ std::string describe_for_ome(const WrittenStack& stack, std::string_view comment
     whole ? set_ome_image(document.pixels.front(), stack, false) : set_ome_images(document, stack);
     return finish_ome_edits(document, stack, before);
   }
+  return describe_anew_for_ome(stack, comment);
+}
+
+std::string describe_anew_for_ome(const WrittenStack& stack, std::string_view comment) {
   if (!ome_holds(stack)) return "";
   const OmeDocument document(kNewOmeXml);
   const pugi::xml_node pixels = document.pixels.front();

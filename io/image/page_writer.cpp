@@ -52,6 +52,7 @@ void PageWriter::start_rows(std::size_t height) {
 void PageWriter::take_rows(std::span<const std::byte> rows) {
   const std::size_t source_row_bytes = source_.layout.row_bytes();
   if (rows_taken_ + rows.size() / source_row_bytes > height_) fail("internal fault: the page has too many rows");
+  see_source_rows(rows);
   if (any_grouping_ && converter_->is_identity() && !rows.empty()) {
     rows_taken_ += rows.size() / source_row_bytes;
     return write_rows(rows, rows_taken_ == height_);

@@ -30,6 +30,9 @@ class PageWriter : public Writer {
   /// The page's last group may be shorter.
   virtual void write_rows(std::span<const std::byte> rows, bool last) = 0;
 
+  /// Sees the rows as they came, while NaN still marks what is missing.
+  virtual void see_source_rows(std::span<const std::byte> /*rows*/) {}
+
   /// The description, for a format that holds no stack.
   std::string lone_description() const;
 

@@ -6,6 +6,7 @@
 #include "io/data/clipping.h"
 #include "io/data/dither.h"
 #include "io/data/text.h"
+#include "io/image/geotiff.h"
 #include "io/image/stale_metadata.h"
 
 namespace sigmill {
@@ -98,6 +99,8 @@ PixelConverter::PixelConverter(const Header& header, const FormatLimits& limits,
   if (is_complex(source_.type)) fail("{} cannot hold complex values; write .npy", limits.name);
   if (header.image) metadata_ = *header.image;
   follow_axes(metadata_, source_);
+  if (source_.depth != Depth::u16 || source_.alpha || metadata_.no_data) metadata_.white.reset();
+  if (!limits.mask) metadata_.masking = Masking::none;
   choose_depth(limits);
   lowest_level_ = lowest_of(target_.depth);
   highest_level_ = highest_of(target_.depth);
@@ -105,6 +108,29 @@ PixelConverter::PixelConverter(const Header& header, const FormatLimits& limits,
   drop_stale_metadata(metadata_, target_.colour);
   choose_no_data(limits);
   inverts_ = metadata_.min_is_white && !limits.anything;
+  if (!needs_range_) follow_levels(metadata_, black_, scale_);
+  tell_of_lost_meaning(limits);
+}
+
+void PixelConverter::tell_of_lost_meaning(const FormatLimits& limits) const {
+  if (limits.anything) {
+    if (source_.wants_float && has_gdal_scale({metadata_.tiff_tags})) {
+      options_.notify(
+          "GDAL's scale and offset were kept, but may not fit a difference or a ratio of stored values; "
+          "gdal_translate -unscale -ot Float32 gives an input of physical ones");
+    }
+    return;
+  }
+  if (metadata_.stack && !metadata_.stack->display.is_plain() && !source_.reciprocal) {
+    options_.notify(
+        fmt::format("{} gets the values without ImageJ's display table; lossless TIFF would keep it", limits.name));
+  }
+  if (metadata_.white && target_.depth == Depth::u16 && !limits.any_white && !source_.computed) {
+    options_.notify(
+        fmt::format("the input's white is {}, and {} gets those values in 16 bits, where they look darker; "
+                    "--depth 8 or normalize would brighten them",
+                    *metadata_.white, limits.name));
+  }
 }
 
 void PixelConverter::choose_depth(const FormatLimits& limits) {
@@ -130,6 +156,7 @@ void PixelConverter::choose_depth(const FormatLimits& limits) {
   if (depth == source_.depth || !has_white(depth)) return;
   needs_range_ = !has_white(source_.depth);
   if (needs_range_) return;
+  needs_range_ = metadata_.white.has_value();
   scale_ = alpha_scale_ = highest_of(depth) / highest_of(source_.depth);
   if (!options_.depth) {
     options_.notify(fmt::format(
@@ -177,6 +204,11 @@ void PixelConverter::choose_no_data(const FormatLimits& limits) {
 
 void PixelConverter::use_range(const ValueRange& range, bool& keep_units) {
   const double white = highest_of(target_.depth);
+  if (metadata_.white) {
+    keep_units = keep_units || white_among(metadata_.white, range.highest) != metadata_.white;
+    if (!keep_units) scale_ = white / *metadata_.white;
+    return follow_levels(metadata_, black_, scale_);
+  }
   const bool real = is_float(source_.depth);
   const auto tell = [&](double low, double high) {
     options_.notify(
@@ -200,6 +232,7 @@ void PixelConverter::use_range(const ValueRange& range, bool& keep_units) {
     if (real && range.highest_alpha > 1.5 * opaque) opaque = wider;
   }
   if (source_.alpha) alpha_scale_ = white / opaque;
+  follow_levels(metadata_, black_, scale_);
 }
 
 bool PixelConverter::keeps_values() const {
@@ -284,7 +317,8 @@ Clipping PixelConverter::convert(std::span<const std::byte> from, std::span<std:
   });
 }
 
-void PixelConverter::report(const Clipping& clipping) const {
+void PixelConverter::report(Clipping clipping) const {
+  if (metadata_.masking != Masking::none) clipping.missing = 0;
   report_clipping(clipping, lowest_level_, highest_level_, options_);
 }
 

@@ -32,6 +32,17 @@ std::vector<std::int64_t> sizes_for_letters(const StackTags& stack, std::string_
   return stack.axes.unnamed_sizes;
 }
 
+/// A reader of a set opens the files that the XML names, so the inputs' names would give it the unfiltered planes.
+std::string ome_among_outputs(const WrittenStack& stack, const StackTarget& target) {
+  std::string xml = describe_for_ome(stack, target.comment);
+  if (stack.source.axes.whole_ome_image || target.output.empty()) return xml;
+  if (std::optional<std::string> renamed = rename_ome_set(xml, target.input, target.output)) return *renamed;
+  target.notify(
+      "the input is one of a set of OME files, and the output's OME-XML describes only its own pages; a set whose "
+      "files each hold its XML stays one with {stem} in the outputs' name");
+  return describe_anew_for_ome(stack, target.comment);
+}
+
 }  // namespace
 
 bool is_stack_description(std::string_view description) {
@@ -101,7 +112,7 @@ StackDescription describe_stack(const WrittenStack& stack, const StackTarget& ta
     return StackDescription{std::move(text), kept ? source.imagej_tags : std::vector<TiffTag>()};
   };
   const bool stays_ome = was_ome && (source.axes.whole_ome_image || stack.same_axes || stack.named);
-  if (stays_ome || (target.wants_ome && ome_holds(stack))) return with_blocks(describe_for_ome(stack, target.comment));
+  if (stays_ome || (target.wants_ome && ome_holds(stack))) return with_blocks(ome_among_outputs(stack, target));
   if (was_imagej && imagej_holds_order(stack.axes)) return describe_for_imagej(stack, "");
   if (stack.named && stack.alike && stack.pages.size() > 1 && !(was_shape && was_named)) {
     if (target.imagej_opens && imagej_holds_order(stack.axes) && imagej_holds_samples(stack)) {

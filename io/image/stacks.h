@@ -24,6 +24,9 @@ struct StackTarget {
   bool wants_ome = false;    ///< Its name says so.
   bool imagej_opens = true;  ///< Its compression and its size are within ImageJ's reach.
   std::string_view comment;  ///< The first page's description, if that is about no stack.
+  std::string_view input;    ///< The names of the file that was read and of this one; empty if they have none.
+  std::string_view output;
+  Notify notify = [](const std::string&) {};
 };
 
 /// What a TIFF's first page says of all of them. An empty text leaves the page's comment in place.

@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "io/image/exif.h"
 #include "io/image/geotiff.h"
 
 namespace sigmill {
@@ -48,6 +49,7 @@ void follow_axes(ImageMetadata& metadata, const Layout& layout) {
   TiffDirectory tags{std::move(metadata.tiff_tags)};
   const GridChange change = grid_change(metadata.grid, layout);
   move_map_position(tags, change);
+  if (layout.length) set_exif_size(metadata.exif, layout.width, *layout.length);
   if (metadata.resolution) {
     metadata.resolution->x /= std::abs(change.x.stride);
     metadata.resolution->y /= std::abs(change.y.stride);
@@ -57,9 +59,18 @@ void follow_axes(ImageMetadata& metadata, const Layout& layout) {
     pick_gdal_bands(tags, {});
     metadata.resolution.reset();
     metadata.no_data.reset();
+    metadata.masking = Masking::none;
+    metadata.white.reset();
   } else if (layout.stored_channels) {
     pick_gdal_bands(tags, *layout.stored_channels);
   }
+  metadata.tiff_tags = std::move(tags.tags);
+}
+
+void follow_levels(ImageMetadata& metadata, double black, double factor) {
+  if (black == 0 && factor == 1) return;
+  TiffDirectory tags{std::move(metadata.tiff_tags)};
+  rescale_gdal_bands(tags, black, factor);
   metadata.tiff_tags = std::move(tags.tags);
 }
 

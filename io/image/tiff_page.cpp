@@ -5,6 +5,7 @@
 
 #include "io/image/exif.h"
 #include "io/image/reading.h"
+#include "io/image/tiff_mask_reader.h"
 
 namespace sigmill {
 namespace {
@@ -77,6 +78,8 @@ std::pair<std::optional<std::size_t>, bool> find_alpha(const TiffHandle& handle,
   std::uint16_t count = 0;
   std::uint16_t* kinds = nullptr;
   TIFFGetField(handle.get(), TIFFTAG_EXTRASAMPLES, &count, &kinds);
+  // libvips and others tag every further band as alpha. Those are measurements, and none of them is a cover.
+  if (count - std::count(kinds, kinds + count, EXTRASAMPLE_UNSPECIFIED) > 1) return {};
   for (std::size_t extra = 0; extra < count && count < channels; ++extra) {
     if (kinds[extra] == EXTRASAMPLE_UNSPECIFIED) continue;
     return {channels - count + extra, kinds[extra] == EXTRASAMPLE_ASSOCALPHA};
@@ -85,15 +88,20 @@ std::pair<std::optional<std::size_t>, bool> find_alpha(const TiffHandle& handle,
 }
 
 /// Decides what the channels mean, and so how they must be decoded.
-Colour choose_colour(const TiffHandle& handle, TiffPage& page, const Notify& notify) {
+Colour choose_colour(const TiffHandle& handle, TiffPage& page, bool tables_only_show, const Notify& notify) {
   TiffSamples& samples = page.samples;
   const int photometric = handle.field<std::uint16_t>(TIFFTAG_PHOTOMETRIC,
                                                       samples.channels >= 3 ? PHOTOMETRIC_RGB : PHOTOMETRIC_MINISBLACK);
   switch (photometric) {
-    case PHOTOMETRIC_MINISWHITE: samples.min_is_white = true; return Colour::grey;
+    case PHOTOMETRIC_MINISWHITE:
+      (tables_only_show ? page.display.inverted : samples.min_is_white) = true;
+      return Colour::grey;
     case PHOTOMETRIC_RGB: return samples.channels >= 3 ? Colour::rgb : Colour::grey;
     case PHOTOMETRIC_SEPARATED: return samples.channels >= 4 ? Colour::cmyk : Colour::grey;
-    case PHOTOMETRIC_PALETTE: read_palette(handle, samples); return Colour::rgb;
+    case PHOTOMETRIC_PALETTE:
+      if (tables_only_show) return Colour::grey;
+      read_palette(handle, samples);
+      return Colour::rgb;
     case PHOTOMETRIC_YCBCR:
       if (samples.channels == 1) return Colour::grey;
       page.jpeg_to_rgb = handle.field<std::uint16_t>(TIFFTAG_COMPRESSION) == COMPRESSION_JPEG && page.planes == 1;
@@ -131,6 +139,7 @@ void check_absent_blocks(const TiffPage& page, const TiffDirectory& tags, const 
   constexpr std::uint16_t kGeoKeysTag = 34735;
   const auto absent = std::ranges::count(page.offsets, 0);
   if (absent == 0 || tags.find(kGeoKeysTag) != nullptr || tags.find(TIFFTAG_GDAL_NODATA) != nullptr) return;
+  if (role_of_directory(tags) == TiffRole::mask) return;
   if (!page.tiled || absent == std::ssize(page.offsets)) {
     const std::size_t index = std::ranges::find(page.offsets, 0) - page.offsets.begin();
     fail("row {}: its pixels were never written; make the file again",
@@ -175,8 +184,8 @@ void locate_blocks(const TiffHandle& handle, const InputFile& file, TiffPage& pa
 
 }  // namespace
 
-TiffPage describe_tiff_page(const TiffHandle& handle, const TagTree& tags, const InputFile& file, bool all_types,
-                            const Notify& notify) {
+TiffPage describe_tiff_page(const TiffHandle& handle, const TagTree& tags, const InputFile& file,
+                            const TiffContext& context, const Notify& notify) {
   const std::uint16_t compression = handle.field<std::uint16_t>(TIFFTAG_COMPRESSION);
   if (TIFFIsCODECConfigured(compression) == 0) {
     fail("this libtiff cannot read compression {}; save the file with deflate or LZW", compression);
@@ -185,7 +194,7 @@ TiffPage describe_tiff_page(const TiffHandle& handle, const TagTree& tags, const
   TiffPage page;
   TiffSamples& samples = page.samples;
   samples = stored_samples(handle);
-  samples.all_types = all_types;
+  samples.all_types = context.all_types;
   if (handle.field<std::uint16_t>(TIFFTAG_PLANARCONFIG) == PLANARCONFIG_SEPARATE) page.planes = samples.channels;
   page.tiled = TIFFIsTiled(handle.get()) != 0;
   page.reversed_bits = handle.field<std::uint16_t>(TIFFTAG_FILLORDER) == FILLORDER_LSB2MSB;
@@ -193,18 +202,26 @@ TiffPage describe_tiff_page(const TiffHandle& handle, const TagTree& tags, const
   page.deflated = compression == COMPRESSION_ADOBE_DEFLATE || compression == COMPRESSION_DEFLATE;
   if (page.deflated) page.predictor = stored_predictor(handle, samples);
 
-  const Colour colour = choose_colour(handle, page, notify);
+  const ImageJValues* imagej = context.imagej;
+  const bool tables_only_show =
+      imagej != nullptr && !imagej->indexes_colours && samples.channels == 1 && samples.bits >= 8;
+  const Colour colour = choose_colour(handle, page, tables_only_show, notify);
+  if (tables_only_show) page.display.colours = imagej_colour_table(tags.main);
   bool premultiplied = false;
   if (page.route != TiffPage::Route::rendered) {
     std::tie(samples.alpha, premultiplied) = find_alpha(handle, tags, samples.channels, colour);
   }
   ImageMetadata& metadata = page.metadata;
   metadata = metadata_of_tags(tags);
-  const bool natural = samples.format == TiffSamples::Format::natural;
   samples.no_data = metadata.no_data = usable_no_data(samples, metadata.no_data);
+  metadata.masking = context.masking;
+  samples.masked = context.masking != Masking::none;
+  if (imagej != nullptr) imagej->calibrate(samples, notify);
+  const bool natural = samples.format == TiffSamples::Format::natural;
   // Codes beside a no-data value are numbers, not shades. Alpha must reach its type's top to be opaque.
   const bool shades = natural && samples.palette.empty() && !samples.no_data;
   samples.stretched = shades && (samples.bits < 8 || (samples.alpha && samples.bits > 8 && samples.bits < 16));
+  if (shades && !samples.stretched && samples.bits > 8 && samples.bits < 16) metadata.white = (1 << samples.bits) - 1;
   if (samples.min_is_white && !shades) std::swap(samples.min_is_white, metadata.min_is_white);
   if (samples.bits > std::numeric_limits<double>::digits && samples.format != TiffSamples::Format::real) {
     notify(fmt::format("{}-bit integers are held as doubles, which round values beyond 2^53", samples.bits));

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "io/data/stream.h"
+#include "io/image/imagej_values.h"
 #include "io/image/tiff_directory.h"
 #include "io/image/tiff_handle.h"
 #include "io/image/tiff_samples.h"
@@ -19,6 +20,7 @@ struct TiffPage {
   Header header;  ///< Without what depends on the other pages: its axes and its metadata.
   ImageMetadata metadata;
   TiffSamples samples;
+  DisplayTable display;
   Route route = Route::decoded;
   bool tiled = false;
   bool deflated = false;
@@ -42,8 +44,15 @@ struct TiffPage {
   }
 };
 
+/// What a page's meaning depends on beside its own tags.
+struct TiffContext {
+  bool all_types = false;  ///< As in ReadOptions.
+  Masking masking = Masking::none;
+  const ImageJValues* imagej = nullptr;  ///< Null unless the file has ImageJ's description.
+};
+
 /// Describes the page that `handle` has selected, and checks that the file holds all of its blocks.
-TiffPage describe_tiff_page(const TiffHandle& handle, const TagTree& tags, const InputFile& file, bool all_types,
-                            const Notify& notify);
+TiffPage describe_tiff_page(const TiffHandle& handle, const TagTree& tags, const InputFile& file,
+                            const TiffContext& context, const Notify& notify);
 
 }  // namespace sigmill

@@ -2,6 +2,7 @@
 // decoded a band at a time, in parallel; those that need libtiff each get a handle of their own.
 #include <bit>
 #include <cstring>
+#include <map>
 #include <mutex>
 #include <set>
 
@@ -11,6 +12,7 @@
 #include "io/image/reading.h"
 #include "io/image/stacks.h"
 #include "io/image/tiff_deflate.h"
+#include "io/image/tiff_mask_reader.h"
 #include "io/image/tiff_page.h"
 
 namespace sigmill {
@@ -25,18 +27,16 @@ constexpr std::size_t kLargeBlocksAtOnce = 4;
 /// Tags are read through a window of this size, since small pages have many directories in one.
 constexpr std::size_t kTagWindowBytes = 4096;
 
-InputFile made_seekable(InputFile file) {
-  file.make_seekable();
-  return file;
-}
-
 class TiffReader final : public Reader {
  public:
-  TiffReader(InputFile file, ReadOptions options)
-      : file_(made_seekable(std::move(file))),
+  /// Reads the pages of a seekable file, or only the directory at `mask`.
+  TiffReader(std::shared_ptr<const InputFile> file, ReadOptions options, std::optional<std::uint64_t> mask = {})
+      : shared_file_(std::move(file)),
+        file_(*shared_file_),
         options_(std::move(options)),
         parser_([this](std::uint64_t at, std::uint64_t count) { return read_tag_bytes(at, count); }, *file_.size()) {
-    list_pages();
+    mask ? directories_.push_back(*mask) : list_pages();
+    pages_ = std::ssize(directories_);
   }
 
   std::optional<Header> next_item() override {
@@ -44,6 +44,7 @@ class TiffReader final : public Reader {
     ++index_;
     row_ = band_top_ = 0;
     band_ = {};
+    mask_.reset();
     on_this_page([&] { index_ < std::ssize(directories_) ? open_page() : advance_in_stack(); });
     if (index_ == 0) page_axes_ = choose_page_axes(*stack_, page_.header.layout.channels, options_);
     return placed_header();
@@ -54,6 +55,7 @@ class TiffReader final : public Reader {
     row_ = std::min<std::size_t>(rows, page_.height() - 1);
     if (page_.route != TiffPage::Route::plain) row_ -= row_ % page_.block_height;
     band_top_ = row_;
+    if (mask_) mask_->skip(std::int64_t(row_));
     return std::int64_t(row_);
   }
 
@@ -62,7 +64,9 @@ class TiffReader final : public Reader {
     Array rows;
     on_this_page([&] { rows = page_.route == TiffPage::Route::plain ? read_plain() : read_from_band(); });
     row_ += rows.rows();
-    return page_.samples.interpret(std::move(rows));
+    rows = page_.samples.interpret(std::move(rows));
+    if (mask_) on_this_page([&] { mask_->apply(rows, page_.header.layout.alpha); });
+    return rows;
   }
 
  private:
@@ -87,6 +91,7 @@ class TiffReader final : public Reader {
 
   /// Thumbnails, the overviews of a pyramid and masks are not pages.
   void list_pages() {
+    std::vector<MaskPlace> masks;
     std::uint64_t count = 0;
     std::uint64_t landmark = 0;  // A loop comes back to it, as it moves ever more rarely (Brent 1980).
     for (std::uint64_t offset = parser_.first_offset(); offset != 0;) {
@@ -94,26 +99,39 @@ class TiffReader final : public Reader {
       if (std::has_single_bit(++count)) landmark = offset;
       if (count > kMaxPages) fail("the TIFF has more pages than the limit of {}", kMaxPages);
       const TiffDirectory directory = parser_.directory(offset, false);
-      const double kind = directory.number(TIFFTAG_SUBFILETYPE).value_or(0);
-      const int flags = kind > 0 && kind < 8 ? int(kind) : 0;
-      if ((flags & (FILETYPE_REDUCEDIMAGE | FILETYPE_MASK)) == 0) directories_.push_back(offset);
+      const TiffRole role = role_of_directory(directory);
+      if (role == TiffRole::page) directories_.push_back(offset);
+      if (role == TiffRole::mask) masks.push_back({offset, std::ssize(directories_)});
       offset = directory.next;
     }
     if (count == 0) fail("the TIFF has no pages: its writing never ended; make it again");
+    masks_ = masks_of_pages(masks, std::ssize(directories_));
+    if (masks_.empty()) tell_of_mask_file(file_.path(), options_.notify);
     if (directories_.empty()) {
       options_.notify("the TIFF has only thumbnails or masks as pages, as a camera's raw file does; the first is read");
       directories_.push_back(parser_.first_offset());
     }
-    pages_ = std::ssize(directories_);
+  }
+
+  void open_mask(const TiffDirectory& tags, const Notify& notify) {
+    const auto found = masks_.find(index_);
+    if (found == masks_.end()) return;
+    const ReadOptions options{.max_bytes = options_.max_bytes, .executor = options_.executor};
+    mask_ = TiffMaskReader::open(std::make_unique<TiffReader>(shared_file_, options, found->second), tags, notify);
   }
 
   void open_page() {
     TagTree tags = parser_.tree(directories_[index_]);
     if (parser_.swapped()) swap_imagej_metadata(tags.main);
-    std::unique_ptr<TiffHandle> handle = borrow_handle();
-    page_ = describe_tiff_page(*handle, tags, file_, options_.all_types, [&](const std::string& notice) {
+    const Notify tell_once = [&](const std::string& notice) {
       if (told_.insert(notice).second) options_.notify(notice);
-    });
+    };
+    if (index_ == 0) imagej_ = read_imagej_values(tags.main);
+    open_mask(tags.main, tell_once);
+    const TiffContext context{options_.all_types, mask_ ? mask_->masking() : Masking::none,
+                              imagej_ ? &*imagej_ : nullptr};
+    std::unique_ptr<TiffHandle> handle = borrow_handle();
+    page_ = describe_tiff_page(*handle, tags, file_, context, tell_once);
     idle_handles_.push_back(std::move(handle));
     if (pages_ == 1) find_stack(announced_images(tags.main, page_.header.layout));
     if (index_ == 0) read_axes(tags.main);
@@ -125,7 +143,10 @@ class TiffReader final : public Reader {
   void read_axes(const TiffDirectory& tags) {
     Layout stored = page_.header.layout;
     stored.channels = page_.samples.channels;
-    stack_ = std::make_shared<StackTags>(read_stack_tags(tags, page_.metadata, stored, pages_, options_.notify));
+    StackTags stack = read_stack_tags(tags, page_.metadata, stored, pages_, options_.notify);
+    stack.display = page_.display;
+    stack.calibrated = page_.samples.levels != nullptr;
+    stack_ = std::make_shared<StackTags>(std::move(stack));
     if (!stack_->description.empty()) page_.metadata.description.clear();
     grid_ = {stack_->axes.x, stack_->axes.y};
     if (!grid_.x.unit.empty()) stack_resolution_ = page_.metadata.resolution;
@@ -136,6 +157,7 @@ class TiffReader final : public Reader {
     Header header = page_.header;
     header.page = index_;
     header.pages = pages_;
+    if (mask_) header.reader_bytes += mask_->held_bytes();
     Layout& layout = header.layout;
     layout.page_axes = page_axes_;
     layout.flat_pages = options_.axes.empty();
@@ -146,6 +168,8 @@ class TiffReader final : public Reader {
     metadata->stack = stack_;
     metadata->page = index_;
     if (stack_resolution_) metadata->resolution = stack_resolution_;
+    if (const std::int64_t bits = stack_->axes.significant_bits; bits > 8 && bits < 16)
+      metadata->white = (1 << bits) - 1;
     header.image = std::move(metadata);
     header.layout.orientation = header.image->orientation;
     return header;
@@ -373,12 +397,14 @@ class TiffReader final : public Reader {
     return handle;
   }
 
-  InputFile file_;
+  std::shared_ptr<const InputFile> shared_file_;  // With the reader of a mask.
+  const InputFile& file_;
   ReadOptions options_;
   std::string tag_window_;
   std::uint64_t tag_window_at_ = 0;
   TiffParser parser_;
   std::vector<std::uint64_t> directories_;
+  std::map<std::int64_t, std::uint64_t> masks_;  // The directory of each page's that has one.
   std::int64_t pages_ = 0;
   std::int64_t index_ = -1;
   std::set<std::string> told_;
@@ -386,11 +412,13 @@ class TiffReader final : public Reader {
   std::vector<std::unique_ptr<TiffHandle>> idle_handles_;
 
   std::shared_ptr<const StackTags> stack_;
+  std::optional<ImageJValues> imagej_;
   PageAxes page_axes_;
   StoredGrid grid_;
   std::optional<Resolution> stack_resolution_;
 
   TiffPage page_;
+  std::unique_ptr<TiffMaskReader> mask_;
   std::size_t row_ = 0;
   Array band_;  // Unpacked rows from band_top_ on.
   std::size_t band_top_ = 0;
@@ -401,7 +429,8 @@ class TiffReader final : public Reader {
 }  // namespace
 
 std::unique_ptr<Reader> open_tiff(InputFile file, const ReadOptions& options) {
-  return std::make_unique<TiffReader>(std::move(file), options);
+  file.make_seekable();
+  return std::make_unique<TiffReader>(std::make_shared<const InputFile>(std::move(file)), options);
 }
 
 }  // namespace sigmill

@@ -110,6 +110,7 @@ Array expand_palette(const TiffSamples& samples, const Array& indices) {
 }  // namespace
 
 Depth TiffSamples::depth() const {
+  if (levels) return Depth::f32;
   if (format == Format::real) return bits > 32 ? Depth::f64 : Depth::f32;
   const bool natural = format == Format::natural;
   if (bits <= 8 && !deep_palette) return natural ? Depth::u8 : Depth::i8;
@@ -119,10 +120,11 @@ Depth TiffSamples::depth() const {
 }
 
 SampleType TiffSamples::type() const {
-  if (!no_data && depth() == Depth::u8) return SampleType::u8;
-  if (!no_data && depth() == Depth::u16) return SampleType::u16;
-  if (all_types && !no_data && bits == 16 && depth() == Depth::i16) return SampleType::i16;
-  if (all_types && !no_data && bits == 32 && depth() == Depth::u32 && !min_is_white) return SampleType::u32;
+  const bool complete = !no_data && !masked;
+  if (complete && depth() == Depth::u8) return SampleType::u8;
+  if (complete && depth() == Depth::u16) return SampleType::u16;
+  if (all_types && complete && bits == 16 && depth() == Depth::i16) return SampleType::i16;
+  if (all_types && complete && bits == 32 && depth() == Depth::u32 && !min_is_white) return SampleType::u32;
   return bits <= (format == Format::real ? 32 : 24) ? SampleType::f32 : SampleType::f64;
 }
 
@@ -153,6 +155,15 @@ Array TiffSamples::interpret(Array rows) const {
     const std::span values = rows.samples<T>();
     if constexpr (std::is_floating_point_v<T>) {
       if (no_data) mark_missing(*this, values);
+      if (levels) {
+        const float* zero = levels->data() + (format == Format::integer ? kSignedBias : 0);
+        for (T& value : values) value = zero[static_cast<std::ptrdiff_t>(value)];
+      }
+    }
+    if constexpr (std::is_signed_v<T>) {
+      if (biased) {  // They were unpacked as signed, which leaves only the top bit wrong.
+        for (T& value : values) value = static_cast<T>(value < 0 ? value + kSignedBias : value - kSignedBias);
+      }
     }
     const double white = std::ldexp(1.0, bits) - 1;
     if (min_is_white) {

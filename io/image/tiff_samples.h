@@ -1,6 +1,8 @@
-// From TIFF's stored samples to values in memory: any number of bits, then palettes, min-is-white and no-data.
+// From TIFF's stored samples to values in memory: any number of bits, then palettes, calibration,
+// min-is-white and no-data.
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <span>
 #include <vector>
@@ -10,17 +12,23 @@
 
 namespace sigmill {
 
+/// From a signed 16-bit value to its place among all 65,536.
+inline constexpr int kSignedBias = 32768;
+
 struct TiffSamples {
   enum class Format { natural, integer, real };
 
   int bits = 8;
   Format format = Format::natural;
-  std::size_t channels = 1;            ///< As stored.
-  bool min_is_white = false;           ///< The first channel must be inverted.
-  bool stretched = false;              ///< An odd depth is scaled up to fill its type.
-  std::vector<std::uint16_t> palette;  ///< Red, green and blue for each index in the first channel.
-  bool deep_palette = false;           ///< It needs 16 bits.
-  bool all_types = false;              ///< As in ReadOptions.
+  std::size_t channels = 1;                          ///< As stored.
+  bool min_is_white = false;                         ///< The first channel must be inverted.
+  bool stretched = false;                            ///< An odd depth is scaled up to fill its type.
+  std::vector<std::uint16_t> palette;                ///< Red, green and blue for each index in the first channel.
+  bool deep_palette = false;                         ///< It needs 16 bits.
+  bool all_types = false;                            ///< As in ReadOptions.
+  bool biased = false;                               ///< Signed 16-bit values are stored with 32768 added.
+  bool masked = false;                               ///< A mask will turn some into NaN.
+  std::shared_ptr<const std::vector<float>> levels;  ///< What each level stands for, from the lowest on; or null.
   std::optional<double> no_data;
   std::optional<std::size_t> alpha;  ///< As stored.
 

@@ -5,11 +5,16 @@
 
 #include "io/data/characters.h"
 #include "io/data/text.h"
+#include "io/image/channel_pages.h"
 #include "io/image/exif.h"
 #include "io/image/image.h"
+#include "io/image/imagej.h"
+#include "io/image/imagej_values.h"
+#include "io/image/ome.h"
 #include "io/image/page_writer.h"
 #include "io/image/stacks.h"
 #include "io/image/tiff_handle.h"
+#include "io/image/tiff_mask_writer.h"
 
 namespace sigmill {
 namespace {
@@ -22,16 +27,17 @@ struct TiffCodec {
   std::string_view name;
   std::uint16_t compression;
   bool predicts;
+  bool imagej_reads = false;
 };
 
-constexpr TiffCodec kTiffCodecs[] = {{"", COMPRESSION_NONE, false},
-                                     {"none", COMPRESSION_NONE, false},
-                                     {"deflate", COMPRESSION_ADOBE_DEFLATE, true},
-                                     {"zip", COMPRESSION_ADOBE_DEFLATE, true},
-                                     {"lzw", COMPRESSION_LZW, true},
+constexpr TiffCodec kTiffCodecs[] = {{"", COMPRESSION_NONE, false, true},
+                                     {"none", COMPRESSION_NONE, false, true},
+                                     {"deflate", COMPRESSION_ADOBE_DEFLATE, true, true},
+                                     {"zip", COMPRESSION_ADOBE_DEFLATE, true, true},
+                                     {"lzw", COMPRESSION_LZW, true, true},
                                      {"zstd", COMPRESSION_ZSTD, true},
                                      {"lzma", COMPRESSION_LZMA, true},
-                                     {"packbits", COMPRESSION_PACKBITS, false},
+                                     {"packbits", COMPRESSION_PACKBITS, false, true},
                                      {"jpeg", COMPRESSION_JPEG, false}};
 
 TiffCodec tiff_codec_of(const std::string& name) {
@@ -42,14 +48,25 @@ TiffCodec tiff_codec_of(const std::string& name) {
   return *codec;
 }
 
+FormatLimits tiff_limits_for(const WriteOptions& options) {
+  FormatLimits limits = options.compression == "jpeg" ? kJpegLimits : kTiffLimits;
+  limits.mask = true;
+  return limits;
+}
+
+bool is_named_as_ome(const WriteOptions& options) {
+  const std::string name = lower_case(options.name);
+  return name.ends_with(".ome.tif") || name.ends_with(".ome.tiff");
+}
+
 class TiffWriter final : public PageWriter {
  public:
   TiffWriter(OutputFile& file, const WriteOptions& options)
-      : PageWriter(file, options, options.compression == "jpeg" ? kJpegLimits : kTiffLimits),
-        codec_(tiff_codec_of(options.compression)) {}
+      : PageWriter(file, options, tiff_limits_for(options)), codec_(tiff_codec_of(options.compression)) {}
 
   void finish() override {
     if (pages_.empty()) fail("a TIFF needs at least one page");
+    masks_.append_to(file_);
     describe_whole_file();
     if (file_.size() % 2 != 0) file_.write(std::string(1, '\0'));
     TiffBuilder directories = build_directories(false);
@@ -60,12 +77,6 @@ class TiffWriter final : public PageWriter {
   }
 
  private:
-  struct Page {
-    TagTree tags;
-    std::vector<std::uint64_t> offsets;
-    std::vector<std::uint64_t> sizes;
-  };
-
   bool is_plain() const { return codec_.compression == COMPRESSION_NONE; }
   bool is_lossy() const { return codec_.compression == COMPRESSION_JPEG; }
 
@@ -74,8 +85,15 @@ class TiffWriter final : public PageWriter {
     if (pages_.empty()) file_.write(std::string(kBigHeaderBytes, '\0'));
     strip_rows_ = round_up(divide_up(kChunkBytes, row_bytes()), is_lossy() ? kJpegStripRowMultiple : 1);
     strip_rows_ = std::min(strip_rows_, height());
-    Page& page = pages_.emplace_back(Page{describe_page()});
-    written_.emplace_back(source(), layout()).layout.length = height();
+    WrittenPage& written = written_.emplace_back(source(), layout());
+    written.layout.length = height();
+    if (pages_.empty()) for_imagej_ = is_for_imagej(written);
+    if (display_range_depends_on(written)) written.extremes.resize(layout().channels);
+    if (metadata().masking != Masking::none) masks_.start(pages_.size(), source().layout, written.layout, metadata());
+    if (const std::string lost = exif_lost_in_tiff(metadata()); !lost.empty()) {
+      options_.notify(fmt::format("the TIFF is written without EXIF's {}; JPEG or PNG would keep that", lost));
+    }
+    StripDirectory& page = pages_.emplace_back(StripDirectory{describe_page()});
     if (!is_plain()) return strip_rows_ * kBandsAtOnce;
     for (std::size_t row = 0; row < height(); row += strip_rows_) {
       page.offsets.push_back(file_.size() + row * row_bytes());
@@ -84,7 +102,20 @@ class TiffWriter final : public PageWriter {
     return 0;
   }
 
+  /// ImageJ wrote the source, or its description is the first choice for these axes.
+  bool is_for_imagej(const WrittenPage& page) const {
+    const std::string& stored = page.stack->description;
+    const auto is_named = [](const PageAxis& axis) { return axis.name != AxisName::page; };
+    return !is_named_as_ome(options_) &&
+           (is_imagej(stored) || (!is_ome(stored) && std::ranges::any_of(page.layout.page_axes, is_named)));
+  }
+
+  void see_source_rows(std::span<const std::byte> rows) override {
+    if (metadata().masking != Masking::none) masks_.take(rows);
+  }
+
   void write_rows(std::span<const std::byte> rows, bool) override {
+    include_in_extremes(rows, written_.back());
     if (is_plain()) return file_.write(rows);
     const std::size_t strip_bytes = strip_rows_ * row_bytes();
     std::vector<std::string> strips(divide_up(rows.size(), strip_bytes));
@@ -110,8 +141,12 @@ class TiffWriter final : public PageWriter {
     return is_signed(layout().depth) ? SAMPLEFORMAT_INT : SAMPLEFORMAT_UINT;
   }
 
-  /// Many readers know no predictor for 64-bit integers.
+  /// Many readers know no predictor for 64-bit integers. ImageJ undoes it only in grey of 8 or 16 bits and in 8-bit
+  /// colour, and before version 1.53v only with LZW; elsewhere it may show noise and no error.
   int predictor() const {
+    const bool imagej_undoes =
+        codec_.compression == COMPRESSION_LZW && bits_of(layout().depth) <= (layout().channels == 1 ? 16 : 8);
+    if (for_imagej_ && codec_.imagej_reads && !imagej_undoes) return PREDICTOR_NONE;
     if (codec_.predicts && is_float(layout().depth)) return PREDICTOR_FLOATINGPOINT;
     return codec_.predicts && bits_of(layout().depth) < 64 ? PREDICTOR_HORIZONTAL : PREDICTOR_NONE;
   }
@@ -120,6 +155,10 @@ class TiffWriter final : public PageWriter {
     const ImageMetadata& kept = metadata();
     TagTree tree = tags_of_metadata(kept);
     TiffDirectory& tags = tree.main;
+    if (!pages_.empty()) {  // ImageJ takes a later page with such a tag for the end of the file.
+      tags.drop(kRatingTag);
+      tags.drop(kRatingPercentTag);
+    }
     const std::size_t channels = layout().channels;
     tags.set_long(TIFFTAG_IMAGEWIDTH, layout().width);
     tags.set_long(TIFFTAG_IMAGELENGTH, height());
@@ -145,13 +184,36 @@ class TiffWriter final : public PageWriter {
     return tree;
   }
 
-  /// ImageJ reads no BigTIFF, few compressions, and not the predictor for floats.
+  /// ImageJ reads no BigTIFF, and few compressions.
   bool imagej_opens() const {
     constexpr std::uint64_t kDirectoryBytes = 1024;
-    if (file_.size() + pages_.size() * kDirectoryBytes > UINT32_MAX) return false;
-    if (is_plain() || codec_.compression == COMPRESSION_PACKBITS) return true;
-    return predictor() == PREDICTOR_HORIZONTAL &&
-           (codec_.compression == COMPRESSION_LZW || codec_.compression == COMPRESSION_ADOBE_DEFLATE);
+    return codec_.imagej_reads && file_.size() + pages_.size() * kDirectoryBytes <= UINT32_MAX;
+  }
+
+  /// Where ImageJ opens the input, and cannot open this file.
+  void tell_if_lost_to_imagej(const WrittenStack& stack) const {
+    const Layout& given = source().layout;
+    const bool opens_pixels = imagej_opens_pixels(stack.layout.channels, stack.layout.depth);
+    if (for_imagej_ && is_imagej(stack.source.description) && !(opens_pixels && imagej_opens())) {
+      options_.notify(fmt::format("ImageJ wrote the input, but needs Bio-Formats for this file, because of its {}",
+                                  !opens_pixels         ? "samples"
+                                  : codec_.imagej_reads ? "size"
+                                                        : "compression"));
+    } else if (!opens_pixels && !options_.depth && given.colour == Colour::rgb && given.depth == Depth::u16 &&
+               imagej_opens_pixels(given.channels, given.depth) && metadata().tiff_tags.empty()) {
+      options_.notify(
+          "the result is RGB of floats, which ImageJ opens only with Bio-Formats; --depth 16 keeps integers");
+    }
+  }
+
+  /// Without ImageJ's description, a reader would take the table for the pixels' colours.
+  void keep_display_table(const WrittenStack& stack, std::string_view description) {
+    const DisplayTable& table = stack.source.display;
+    if (table.is_plain() || is_lossy() || stack.layout.reciprocal) return;
+    if (!is_imagej(description) || !stack.alike || stack.layout.channels != 1) {
+      return options_.notify("ImageJ's display table was dropped, as it fits only ImageJ's own stacks of grey pages");
+    }
+    display_tags_ = tags_of_display_table(table, stack.layout.depth);
   }
 
   void describe_whole_file() {
@@ -163,16 +225,19 @@ class TiffWriter final : public PageWriter {
       if (is_stack_description(tags.text(TIFFTAG_IMAGEDESCRIPTION))) tags.drop(TIFFTAG_IMAGEDESCRIPTION);
     }
     TiffDirectory& first = pages_.front().tags.main;
-    const std::string name = lower_case(options_.name);
     const std::string comment = first.text(TIFFTAG_IMAGEDESCRIPTION);
-    const StackDescription description =
-        describe_stack(stack, {.wants_ome = name.ends_with(".ome.tif") || name.ends_with(".ome.tiff"),
-                               .imagej_opens = imagej_opens(),
-                               .comment = comment});
+    const StackDescription description = describe_stack(stack, {.wants_ome = is_named_as_ome(options_),
+                                                                .imagej_opens = imagej_opens(),
+                                                                .comment = comment,
+                                                                .input = options_.title,
+                                                                .output = options_.name,
+                                                                .notify = options_.notify});
+    tell_if_lost_to_imagej(stack);
+    keep_display_table(stack, description.text);
     first.set_text(TIFFTAG_IMAGEDESCRIPTION, description.text);
     for (const TiffTag& tag : description.imagej_tags) first.set(tag);
     if (!description.resolution) return;
-    for (Page& page : pages_) set_resolution(page.tags.main, *description.resolution);
+    for (StripDirectory& page : pages_) set_resolution(page.tags.main, *description.resolution);
   }
 
   std::string compress_strip(std::span<const std::byte> rows) const {
@@ -203,25 +268,39 @@ class TiffWriter final : public PageWriter {
 
   TiffBuilder build_directories(bool big) const {
     TiffBuilder builder(file_.size(), big);
-    for (const Page& page : pages_) {
+    const auto add = [&](const StripDirectory& page, std::span<const TiffTag> further) {
       TagTree tags = page.tags;
+      for (const TiffTag& tag : further) tags.main.set(tag);
       tags.main.set_integers(TIFFTAG_STRIPOFFSETS, big ? TIFF_LONG8 : TIFF_LONG, page.offsets);
       tags.main.set_integers(TIFFTAG_STRIPBYTECOUNTS, big ? TIFF_LONG8 : TIFF_LONG, page.sizes);
       builder.add(std::move(tags));
+    };
+    // Masks come last where their order tells whose they are, since OME and tifffile count directories as pages.
+    const std::map<std::size_t, StripDirectory>& masks = masks_.directories();
+    const bool masks_last = masks.size() == pages_.size();
+    for (std::size_t page = 0; page < pages_.size(); ++page) {
+      add(pages_[page], display_tags_);
+      if (!masks_last && masks.contains(page)) add(masks.at(page), {});
     }
+    for (std::size_t page = 0; masks_last && page < pages_.size(); ++page) add(masks.at(page), {});
     return builder;
   }
 
   TiffCodec codec_;
-  std::vector<Page> pages_;
-  std::vector<WrittenPage> written_;  // One for each of pages_.
+  bool for_imagej_ = false;
+  std::vector<StripDirectory> pages_;
+  std::vector<WrittenPage> written_;   // One for each of pages_.
+  std::vector<TiffTag> display_tags_;  // For every page.
+  TiffMaskWriter masks_;
   std::size_t strip_rows_ = 0;
 };
 
 }  // namespace
 
 std::unique_ptr<Writer> make_tiff_writer(OutputFile& file, const WriteOptions& options) {
-  return std::make_unique<TiffWriter>(file, options);
+  auto writer = std::make_unique<TiffWriter>(file, options);
+  if (is_named_as_ome(options) || !tiff_codec_of(options.compression).imagej_reads) return writer;
+  return parting_channels_for_imagej(std::move(writer), options);
 }
 
 }  // namespace sigmill

@@ -45,6 +45,8 @@ WrittenPage::WrittenPage(const Header& header, Layout written) : layout(std::mov
   grid = metadata.grid;
   stack = metadata.stack;
   stored = header.stored_page.value_or(metadata.page);
+  same_depth = layout.depth == header.layout.depth && !(stack && stack->calibrated);
+  same_values = same_depth && !header.layout.computed;
   if (stack) return;
   // A PNG or a JPEG may have taken its description from a TIFF.
   StackTags lone{.description = is_stack_description(metadata.description) ? metadata.description : ""};

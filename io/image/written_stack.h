@@ -1,11 +1,21 @@
 // The pages that go into one file, and what became of the stack that they were read from.
 #pragma once
 
+#include <algorithm>
+#include <limits>
 #include <span>
 
 #include "io/image/grid_change.h"
 
 namespace sigmill {
+
+/// The lowest and the highest of some finite values.
+struct Extremes {
+  double lowest = std::numeric_limits<double>::infinity();
+  double highest = -std::numeric_limits<double>::infinity();
+
+  void include(const Extremes& other) { *this = {std::min(lowest, other.lowest), std::max(highest, other.highest)}; }
+};
 
 struct WrittenPage {
   /// `written` is what the file holds, with its length.
@@ -17,7 +27,10 @@ struct WrittenPage {
   Layout layout;
   StoredGrid grid;
   std::shared_ptr<const StackTags> stack;  ///< Never null.
-  std::int64_t stored = -1;  ///< The page of `stack` that it was made of, or -1 if it was made of several.
+  std::int64_t stored = -1;        ///< The page of `stack` that it was made of, or -1 if it was made of several.
+  bool same_depth = true;          ///< Its levels are those that the source's tags speak of.
+  bool same_values = true;         ///< No arithmetic has changed them either.
+  std::vector<Extremes> extremes;  ///< Of each channel as written. Empty unless a display range depends on them.
 };
 
 struct WrittenStack {

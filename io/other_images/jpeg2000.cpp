@@ -13,7 +13,7 @@ constexpr double kJp2TileBytes = 8 << 10;
 constexpr double kJp2TileChannelBytes = 1 << 10;
 
 constexpr std::string_view kJp2CodeStart = "\xff\x4f\xff\x51";
-constexpr std::size_t kJp2SizeMarkerBytes = 42;
+constexpr std::size_t kJp2SizeMarkerBytes = 43;  // Its last is the first channel's bits, less one.
 
 /// Shows `visit` the start of each box before the code stream, and returns that stream's start, or nothing.
 template <class Visit>
@@ -49,6 +49,12 @@ double jp2_tile_bytes(const OutputFile& file) {
   const std::uint32_t channels = load_big_endian(&marker[38]) & 0xffff;
   if (channels > kMaxChannels) fail("the image has {} channels, and the limit is {}", channels, kMaxChannels);
   return tiles * (kJp2TileBytes + channels * kJp2TileChannelBytes);
+}
+
+unsigned jp2_white(const OutputFile& file) {
+  const std::string marker = walk_jp2_boxes(file, [](std::string_view) {});
+  const unsigned bits = marker.empty() ? 0 : static_cast<unsigned char>(marker.back()) + 1U;
+  return bits <= 16 ? (1U << bits) - 1 : 0;
 }
 
 void refuse_rare_jp2_colours(const OutputFile& file) {

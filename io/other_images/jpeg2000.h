@@ -11,6 +11,9 @@ namespace sigmill {
 /// Error.
 double jp2_tile_bytes(const OutputFile& file);
 
+/// The highest level of the first channel, which OpenCV does not scale; or 0.
+unsigned jp2_white(const OutputFile& file);
+
 /// OpenCV would turn sYCC into RGB by the formula of analogue television, and a palette's colours into grey.
 void refuse_rare_jp2_colours(const OutputFile& file);
 

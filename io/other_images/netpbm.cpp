@@ -1,5 +1,6 @@
 #include "io/other_images/netpbm.h"
 
+#include <algorithm>
 #include <charconv>
 
 #include "io/data/text.h"
@@ -80,11 +81,22 @@ void mend_netpbm(std::string_view head, OutputFile& copy, const Notify& notify) 
   if (head.starts_with(next)) notify("the file holds several images, and only the first is read");
 }
 
-unsigned unstretched_white(std::string_view head) {
-  if (!head.starts_with("P5") && !head.starts_with("P6")) return 0;
+unsigned netpbm_white(std::string_view head) {
   const std::vector<std::string_view> fields = netpbm_fields(head);
   const unsigned white = fields.size() == 3 ? netpbm_number(fields[2]).value_or(0) : 0;
-  return white < UINT8_MAX ? white : 0;
+  return head[1] <= '3' && white < UINT8_MAX ? 0 : white;
+}
+
+void state_netpbm_white(std::vector<unsigned char>& file, unsigned white) {
+  const std::string_view text(reinterpret_cast<const char*>(file.data()), file.size());
+  const std::string_view field = netpbm_fields(text).back();
+  const std::ptrdiff_t start = field.data() - text.data();
+  for (std::size_t at = start + field.size() + 1; at + 1 < file.size(); at += 2) {
+    if (file[at] * 256U + file[at + 1] > white) return;
+  }
+  const std::string digits = std::to_string(white);
+  const auto end = std::ranges::copy(digits, file.begin() + start).out;
+  file.erase(end, file.begin() + start + std::ssize(field));
 }
 
 }  // namespace sigmill

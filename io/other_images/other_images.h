@@ -1,4 +1,5 @@
-// The rarer image formats. OpenCV encodes them for us, and decodes most. They do not stream, and carry no metadata.
+// The rarer image formats. OpenCV encodes them for us, and decodes most. They do not stream, and are written
+// without metadata.
 #pragma once
 
 #include <memory>

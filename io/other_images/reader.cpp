@@ -6,6 +6,7 @@
 #include "io/other_images/netpbm.h"
 #include "io/other_images/other_images.h"
 #include "io/other_images/raster.h"
+#include "io/other_images/webp.h"
 
 namespace sigmill {
 namespace {
@@ -45,6 +46,11 @@ OutputFile scratch_copy_of(InputFile& file, std::string& path) {
 bool is_animated_webp(std::string_view head) {
   constexpr std::size_t kFlagsAt = 20;
   return head.size() > kFlagsAt && head.substr(8, 8) == "WEBPVP8X" && (head[kFlagsAt] & 2) != 0;
+}
+
+template <class T>
+void stretch_to_type(std::span<T> shades, unsigned white) {
+  for (T& shade : shades) shade = T(std::min<unsigned>(shade, white) * std::numeric_limits<T>::max() / white);
 }
 
 class OtherImageReader final : public Reader {
@@ -90,6 +96,7 @@ class OtherImageReader final : public Reader {
     if (std::max(shape.width, shape.height) > kLongestOtherSide || shape.width * shape.height > kMostOtherPixels) {
       fail("the image is past this format's limit of 2^20 pixels a side and 2^30 in all");
     }
+    adopt_metadata(header);
     layout_ = layout;
     return header;
   }
@@ -104,15 +111,29 @@ class OtherImageReader final : public Reader {
     }
     Array chunk(layout_->type, rows, layout_->width, layout_->channels);
     std::memcpy(chunk.bytes().data(), pixels_.data.get() + row_ * layout_->row_bytes(), chunk.bytes().size());
-    if (const unsigned white = unstretched_white(head_)) {
-      for (std::uint8_t& shade : chunk.samples<std::uint8_t>())
-        shade = std::uint8_t(std::min<unsigned>(shade, white) * 255 / white);
-    }
+    if (stretched_white_ != 0 && chunk.type() == SampleType::u8)
+      stretch_to_type(chunk.samples<std::uint8_t>(), stretched_white_);
+    if (stretched_white_ != 0 && chunk.type() == SampleType::u16)
+      stretch_to_type(chunk.samples<std::uint16_t>(), stretched_white_);
     row_ += rows;
     return chunk;
   }
 
  private:
+  /// As in TIFF, 9 to 15 bits keep their values, unless alpha must reach its type's top to be opaque.
+  void adopt_metadata(Header& header) {
+    Layout& layout = header.layout;
+    ImageMetadata metadata = format_ == "webp" ? read_webp_metadata(copy_) : ImageMetadata();
+    const unsigned white = format_ == "pnm" ? netpbm_white(head_) : format_ == "jp2" ? jp2_white(copy_) : 0;
+    const bool deep = layout.depth == Depth::u16;
+    if (white != 0 && white < (deep ? 65535U : 255U)) {
+      if (deep && !layout.alpha) metadata.white = white;
+      if (!metadata.white) stretched_white_ = white;
+    }
+    layout.orientation = metadata.orientation;
+    header.image = std::make_shared<const ImageMetadata>(std::move(metadata));
+  }
+
   ModulePixels decode() const {
     if (!raster_) return decode_with_opencv(false);
     Buffer<char> file(copy_.size());
@@ -141,6 +162,7 @@ class OtherImageReader final : public Reader {
   OutputFile copy_;
   std::optional<Raster> raster_;
   std::optional<Layout> layout_;
+  unsigned stretched_white_ = 0;  // The level that becomes its type's highest, or 0.
   ModulePixels pixels_;
   std::size_t row_ = 0;
 };

@@ -2,11 +2,13 @@
 // fit.
 #include <cmath>
 #include <cstring>
+#include <numeric>
 
 #include "io/data/text.h"
 #include "io/image/page_writer.h"
 #include "io/image/upright.h"
 #include "io/other_images/module.h"
+#include "io/other_images/netpbm.h"
 #include "io/other_images/other_images.h"
 
 namespace sigmill {
@@ -22,7 +24,7 @@ struct OtherFormat {
 /// In the order of OtherImage. OpenCV always asks JPEG 2000 for five halvings.
 constexpr OtherFormat kOtherFormats[] = {{{.name = "BMP"}, ".bmp"},
                                          {{.name = "WebP", .alpha = true, .lossy = true}, ".webp", 1, 16383},
-                                         {{.name = "PNM", .bits = 16}, ".pnm"},
+                                         {{.name = "PNM", .bits = 16, .any_white = true}, ".pnm"},
                                          {{.name = "JPEG 2000", .bits = 16, .alpha = true, .lossy = true}, ".jp2", 32},
                                          {{.name = "EXR", .anything = true}, ".exr"}};
 
@@ -92,6 +94,9 @@ class OtherImageWriter final : public PageWriter {
     } catch (const std::runtime_error& error) {
       fail("cannot write the {}: {}", format_.limits.name, error.what());
     }
+    if (format_.limits.any_white && metadata().white && layout().depth == Depth::u16) {
+      state_netpbm_white(bytes, static_cast<unsigned>(*metadata().white));
+    }
     file_.write(std::as_bytes(std::span(bytes)));
   }
 
@@ -100,10 +105,15 @@ class OtherImageWriter final : public PageWriter {
   /// White is 1, colour is weighted by alpha, and a missing value is NaN.
   void follow_exr_conventions() {
     const Depth depth = source().layout.depth;
-    const float white = depth == Depth::u8 ? 255 : depth == Depth::u16 ? 65535 : 1;
-    if (white != 1) options_.notify(fmt::format("the levels 0 to {} were scaled to EXR's 0 to 1", white));
     const std::span samples(reinterpret_cast<float*>(pixels_.data.get()),
                             pixels_.width * pixels_.height * pixels_.channels);
+    float white = depth == Depth::u8 ? 255 : depth == Depth::u16 ? 65535 : 1;
+    if (metadata().white) {
+      const float highest =
+          std::reduce(samples.begin(), samples.end(), 0.0F, [](float a, float b) { return std::fmax(a, b); });
+      white = static_cast<float>(white_among(metadata().white, highest));
+    }
+    if (white != 1) options_.notify(fmt::format("the levels 0 to {} were scaled to EXR's 0 to 1", white));
     const auto missing = static_cast<float>(metadata().no_data.value_or(NAN));
     for (float& sample : samples) sample = sample == missing ? NAN : sample / white;
     if (!layout().alpha || layout().premultiplied) return;

@@ -471,7 +471,7 @@ class TiffReader final : public Reader {
   TiffParser parser_;
   std::vector<std::uint64_t> directories_;
   std::uint64_t second_directory_ = 0;
-  std::string broken_chain_;  // The message, if directories are lost after those.
+  std::string broken_chain_;                     // The message, if directories are lost after those.
   std::map<std::int64_t, std::uint64_t> masks_;  // The directory of each page's that has one.
   std::int64_t pages_ = 0;
   std::int64_t index_ = -1;

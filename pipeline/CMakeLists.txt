@@ -18,7 +18,8 @@ foreach(folder job protocol cli)
   target_compile_definitions(sigmill_${folder} PRIVATE SIGMILL_VERSION="${PROJECT_VERSION}")
 endforeach()
 
-add_executable(sigmill main.cpp)
+add_executable(sigmill program/main.cpp program/malloc.cpp)
+set_source_files_properties(program/malloc.cpp PROPERTIES COMPILE_OPTIONS -fno-builtin)
 target_link_libraries(sigmill PRIVATE sigmill_cli)
 
 # The program behind `sigmill compare`. It alone links FFTW and OpenCV, and of filters/ it sees only core.

@@ -23,7 +23,7 @@ struct PeakRules {
 inline constexpr std::size_t kPeakBatch = 4096;
 
 /// The most that a peak in hand costs, with the scratch for settling it.
-inline constexpr std::size_t kBytesPerHeldPeak = 200;
+inline constexpr std::size_t kBytesPerHeldPeak = 120;
 
 class PeakSearch {
  public:

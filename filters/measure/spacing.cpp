@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <numeric>
+#include <utility>
 
 namespace sigmill {
 namespace {
@@ -13,47 +14,48 @@ class PeakGrid {
  public:
   using Square = std::array<std::int64_t, 3>;  // Channel, down, across.
 
-  PeakGrid(std::vector<Peak>& peaks, std::int64_t distance)
-      : peaks_(peaks), distance_(distance), side_(std::max<std::int64_t>(distance * 7 / 10, 1)) {
-    std::vector<std::pair<Square, Peak>> placed;
-    placed.reserve(peaks.size());
-    for (const Peak& peak : peaks) placed.emplace_back(square_of(peak), peak);
-    std::ranges::sort(placed, {}, &std::pair<Square, Peak>::first);
-    for (std::size_t i = 0; i < peaks.size(); ++i) {
-      squares_.push_back(placed[i].first);
-      peaks[i] = placed[i].second;
-    }
+  PeakGrid(std::vector<Peak> peaks, std::int64_t distance)
+      : distance_(distance), side_(std::max<std::int64_t>(distance * 7 / 10, 1)) {
+    placed_.reserve(peaks.size());
+    for (const Peak& peak : peaks) placed_.push_back({square_of(peak), peak});
+    std::ranges::sort(placed_, {}, &Placed::square);
   }
 
+  std::size_t size() const { return placed_.size(); }
+  const Peak& operator[](std::size_t index) const { return placed_[index].peak; }
+
   /// A number that the peaks of one square share.
-  std::size_t square_number(std::size_t index) const { return first_from(squares_[index]); }
+  std::size_t square_number(std::size_t index) const { return first_from(placed_[index].square); }
 
   /// The peaks that are too near this one, and itself.
   void list_near(std::size_t index, std::vector<std::size_t>& near) const {
     near.clear();
-    const auto [channel, down, across] = squares_[index];
+    const auto [channel, down, across] = placed_[index].square;
     const std::int64_t reach = (distance_ + side_ - 2) / side_;
     for (std::int64_t row = down - reach; row <= down + reach; ++row) {
       const Square last{channel, row, across + reach};
-      for (std::size_t i = first_from({channel, row, across - reach}); i < squares_.size() && squares_[i] <= last;
-           ++i) {
-        if (squared_distance(peaks_[i], peaks_[index]) < squared_length(distance_)) near.push_back(i);
+      for (std::size_t i = first_from({channel, row, across - reach}); i < size() && placed_[i].square <= last; ++i) {
+        if (squared_distance(placed_[i].peak, placed_[index].peak) < squared_length(distance_)) near.push_back(i);
       }
     }
   }
 
  private:
+  struct Placed {
+    Square square;
+    Peak peak;
+  };
+
   Square square_of(const Peak& peak) const {
     return {static_cast<std::int64_t>(peak.channel), peak.y / side_, peak.x / side_};
   }
   std::size_t first_from(const Square& square) const {
-    return std::ranges::lower_bound(squares_, square) - squares_.begin();
+    return std::ranges::lower_bound(placed_, square, {}, &Placed::square) - placed_.begin();
   }
 
-  const std::vector<Peak>& peaks_;
   std::int64_t distance_;
   std::int64_t side_;
-  std::vector<Square> squares_;
+  std::vector<Placed> placed_;
 };
 
 /// Divide and conquer (Shamos and Hoey 1975). The peaks come sorted by y, and leave sorted by x.
@@ -85,32 +87,33 @@ void narrow_closest(std::span<Peak> peaks, std::span<Peak> scratch, PeakPair& be
 }  // namespace
 
 void thin_peaks(std::vector<Peak>& waiting, std::int64_t distance, std::int64_t frontier, std::vector<Peak>& kept) {
-  const PeakGrid grid(waiting, distance);
-  std::vector<std::size_t> order(waiting.size());
+  const PeakGrid grid(std::exchange(waiting, {}), distance);
+  std::vector<std::size_t> order(grid.size());
   std::iota(order.begin(), order.end(), 0);
-  std::ranges::sort(order, kHigherPeak, [&](std::size_t index) -> const Peak& { return waiting[index]; });
+  std::ranges::sort(order, kHigherPeak, [&](std::size_t index) -> const Peak& { return grid[index]; });
 
   enum class Fate : std::uint8_t { unseen, open, settled };
-  std::vector<Fate> fates(waiting.size(), Fate::unseen);
-  std::vector<bool> square_is_open(waiting.size());
+  std::vector<Fate> fates(grid.size(), Fate::unseen);
+  std::vector<bool> square_is_open(grid.size());
   std::vector<std::size_t> near;
-  std::vector<Peak> open;
   for (const std::size_t index : order) {
     if (fates[index] == Fate::settled) continue;
     const std::size_t square = grid.square_number(index);
-    if (!square_is_open[square] && waiting[index].y + distance <= frontier) {
+    if (!square_is_open[square] && grid[index].y + distance <= frontier) {
       grid.list_near(index, near);
       if (std::ranges::none_of(near, [&](std::size_t other) { return fates[other] == Fate::open; })) {
         for (const std::size_t other : near) fates[other] = Fate::settled;
-        kept.push_back(waiting[index]);
+        kept.push_back(grid[index]);
         continue;
       }
     }
     fates[index] = Fate::open;
     square_is_open[square] = true;
-    open.push_back(waiting[index]);
   }
-  waiting = std::move(open);
+  waiting.reserve(std::ranges::count(fates, Fate::open));
+  for (std::size_t index = 0; index < grid.size(); ++index) {
+    if (fates[index] == Fate::open) waiting.push_back(grid[index]);
+  }
 }
 
 bool is_closer(const PeakPair& a, const PeakPair& b) {

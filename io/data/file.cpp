@@ -12,12 +12,11 @@
 #include <utility>
 
 #include "io/data/chunk.h"
+#include "io/data/temporaries.h"
 #include "io/data/text.h"
 
 namespace sigmill {
 namespace {
-
-constexpr std::string_view kScratchPrefix = "sigmill-";
 
 /// Calls `transfer(done)` until `count` bytes have moved or it reports the end.
 template <class Transfer>
@@ -55,11 +54,6 @@ Descriptor open_path(const std::filesystem::path& path, int flags, std::string_v
   const int number = ::open(path.c_str(), flags | O_CLOEXEC, 0666);
   if (number < 0) fail_with_errno(action);
   return Descriptor(number);
-}
-
-std::string scratch_folder() {
-  const char* chosen = std::getenv("TMPDIR");
-  return chosen != nullptr && *chosen != '\0' ? chosen : "/tmp";
 }
 
 /// Whether make_scratch_file made it. Only a failure asks, so that it can name the disk that is full.
@@ -102,14 +96,7 @@ void Descriptor::close() {
   if (number_ >= 0 && ::close(std::exchange(number_, -1)) != 0 && errno != EINTR) fail_with_errno("write it");
 }
 
-Descriptor make_scratch_file() {
-  const std::string folder = scratch_folder();
-  std::string name = fmt::format("{}/{}XXXXXX", folder, kScratchPrefix);
-  const int number = ::mkostemp(name.data(), O_CLOEXEC);
-  if (number < 0) fail_with_errno(fmt::format("make a scratch file in {} (TMPDIR names another folder)", folder));
-  ::unlink(name.c_str());
-  return Descriptor(number);
-}
+Descriptor make_scratch_file() { return NamedScratchFile("").take_descriptor(); }
 
 InputFile::InputFile(const std::filesystem::path& path)
     : InputFile(

@@ -5,6 +5,7 @@
 #include <sys/auxv.h>
 
 #include "io/data/text.h"
+#include "io/heap/heap.h"
 
 namespace sigmill {
 namespace {
@@ -36,10 +37,16 @@ std::filesystem::path find_plugin(std::string_view name, std::string_view needs)
        installed.string());
 }
 
-const void* load_plugin(std::string_view name, const char* start, std::string_view needs) {
+const void* load_plugin(std::string_view name, const char* start, std::string_view needs, std::size_t resident_bytes) {
+  const RoomForCode room(resident_bytes);
   void* library = ::dlopen(find_plugin(name, needs).c_str(), RTLD_LAZY);
   void* function = library == nullptr ? nullptr : ::dlsym(library, start);
-  if (function == nullptr) fail("{} needs OpenCV, which cannot be loaded: {}", needs, ::dlerror());
+  if (function == nullptr) {
+    const std::string cause = ::dlerror();
+    const bool may_lack_room = cause.find(" map ") != std::string::npos;
+    fail("{} needs OpenCV, which cannot be loaded: {}{}", needs, cause,
+         may_lack_room ? "; memory may have run out, as under ulimit -v" : "");
+  }
   return reinterpret_cast<const void* (*)()>(function)();
 }
 

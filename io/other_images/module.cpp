@@ -5,7 +5,9 @@
 namespace sigmill {
 
 const OpenCvModule& opencv_module() {
-  static const void* const module = load_plugin("sigmill-opencv.so", "sigmill_start_opencv", "this image format");
+  constexpr std::size_t kResidentBytes = 58 << 20;  // Debian's OpenCV 4.6 loads GDAL, GDCM and all that they need.
+  static const void* const module =
+      load_plugin("sigmill-opencv.so", "sigmill_start_opencv", "this image format", kResidentBytes);
   return *static_cast<const OpenCvModule*>(module);
 }
 

@@ -22,9 +22,10 @@ struct OpenCvModule {
   /// With `shape_only` it reads the file's header and leaves `data` null. Nothing means that OpenCV cannot decode it.
   std::optional<ModulePixels> (*decode)(const std::string& path, bool shape_only);
 
-  /// Without a quality, it is lossless. It may change `pixels`.
+  /// Without a quality, it is lossless. It may change `pixels`. JPEG 2000 and EXR are written only to a name, and need
+  /// `scratch`: an empty file with that extension.
   std::vector<unsigned char> (*encode)(const std::string& extension, const ModulePixels& pixels,
-                                       std::optional<int> quality);
+                                       std::optional<int> quality, const std::string& scratch);
 };
 
 /// Loads the module on the first call. Throws Error if that fails.

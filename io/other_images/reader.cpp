@@ -1,5 +1,6 @@
 #include <cstring>
 
+#include "io/heap/heap.h"
 #include "io/image/reading.h"
 #include "io/other_images/jpeg2000.h"
 #include "io/other_images/module.h"
@@ -144,10 +145,13 @@ class OtherImageReader final : public Reader {
     const OpenCvModule& module = opencv_module();
     std::optional<ModulePixels> pixels;
     try {
+      const CheckedAllocations checked;
       pixels = module.decode(path_, shape_only);
     } catch (const std::runtime_error& error) {
       fail("cannot read this {} image: {}", format_, error.what());
     }
+    // OpenCV does not tell damage from a file that it could not open, as for lack of descriptors. This does.
+    if (!pixels) static_cast<void>(InputFile(path_));
     if (pixels) return *pixels;
     fail(
         "cannot read the {} of this {} image: it is cut short, damaged or of a rare kind; copy it again, "

@@ -4,7 +4,9 @@
 #include <cstring>
 #include <numeric>
 
+#include "io/data/temporaries.h"
 #include "io/data/text.h"
+#include "io/heap/heap.h"
 #include "io/image/page_writer.h"
 #include "io/image/upright.h"
 #include "io/other_images/module.h"
@@ -17,16 +19,18 @@ namespace {
 struct OtherFormat {
   FormatLimits limits;
   const char* extension;
+  bool needs_name = false;  // Its encoder cannot write to memory.
   std::size_t shortest_side = 1;
   std::size_t longest_side = std::size_t{1} << 20;
 };
 
 /// In the order of OtherImage. OpenCV always asks JPEG 2000 for five halvings.
-constexpr OtherFormat kOtherFormats[] = {{{.name = "BMP"}, ".bmp"},
-                                         {{.name = "WebP", .alpha = true, .lossy = true}, ".webp", 1, 16383},
-                                         {{.name = "PNM", .bits = 16, .any_white = true}, ".pnm"},
-                                         {{.name = "JPEG 2000", .bits = 16, .alpha = true, .lossy = true}, ".jp2", 32},
-                                         {{.name = "EXR", .anything = true}, ".exr"}};
+constexpr OtherFormat kOtherFormats[] = {
+    {{.name = "BMP"}, ".bmp"},
+    {{.name = "WebP", .alpha = true, .lossy = true}, ".webp", false, 1, 16383},
+    {{.name = "PNM", .bits = 16, .any_white = true}, ".pnm"},
+    {{.name = "JPEG 2000", .bits = 16, .alpha = true, .lossy = true}, ".jp2", true, 32},
+    {{.name = "EXR", .anything = true}, ".exr", true}};
 
 /// The formats count bytes in 32 bits, and OpenCV in signed ones.
 constexpr std::size_t kMostOtherBytes = (std::size_t{1} << 31) - (1 << 22);
@@ -88,9 +92,12 @@ class OtherImageWriter final : public PageWriter {
     if (!last) return;
     if (format_.limits.anything) follow_exr_conventions();
     const OpenCvModule& module = opencv_module();
+    std::optional<NamedScratchFile> scratch;
+    if (format_.needs_name) scratch.emplace(format_.extension).take_descriptor().close();
     std::vector<unsigned char> bytes;
     try {
-      bytes = module.encode(format_.extension, pixels_, options_.quality);
+      const CheckedAllocations checked;
+      bytes = module.encode(format_.extension, pixels_, options_.quality, scratch ? scratch->path().string() : "");
     } catch (const std::runtime_error& error) {
       fail("cannot write the {}: {}", format_.limits.name, error.what());
     }

@@ -18,7 +18,8 @@ constexpr int kTickSpacing = 110;
 constexpr std::size_t kLongestText = 200;
 
 const Pen& load_pen() {
-  static const void* const pen = load_plugin("sigmill-draw.so", "sigmill_start_pen", "a plot");
+  constexpr std::size_t kResidentBytes = 12 << 20;
+  static const void* const pen = load_plugin("sigmill-draw.so", "sigmill_start_pen", "a plot", kResidentBytes);
   return *static_cast<const Pen*>(pen);
 }
 

@@ -32,7 +32,7 @@ class PeakPool {
   /// Each bucket has `lanes` peaks. There are at most two buckets for each of the plot's `columns`.
   PeakPool(std::size_t lanes, int columns, std::optional<std::int64_t> length)
       : lanes_(lanes), columns_(columns), step_(std::max<std::int64_t>(length.value_or(0) / columns, 1)) {
-    peaks_.reserve(2 * columns_ * lanes_);
+    peaks_.reserve(std::min(length ? *length / step_ + 1 : 2 * columns_, 2 * columns_) * lanes_);
     peaks_.resize(lanes_, kNothing);
   }
 

@@ -1,23 +1,49 @@
 #include "pipeline/cli/process.h"
 
 #include <fcntl.h>
-#include <malloc.h>
 #include <poll.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 #include <atomic>
 #include <csignal>
+#include <exception>
+#include <system_error>
 #include <thread>
 
+#include "io/data/temporaries.h"
 #include "pipeline/cli/commands.h"
-#include "pipeline/job/outputs/staged_file.h"
+#include "pipeline/job/run/faults.h"
 
 namespace sigmill {
 
 namespace {
 
 std::atomic<bool> offers_resume = false;
+
+/// Not through stdio, whose lock a stopped thread may hold, and not at all to a pipe that is full.
+void write_last_words(std::string_view text) {
+  const std::string_view line = text.substr(::isatty(STDERR_FILENO) != 0 ? 0 : 1);
+  pollfd errors{.fd = STDERR_FILENO, .events = POLLOUT};
+  if (::poll(&errors, 1, 0) == 1) std::ignore = ::write(STDERR_FILENO, line.data(), line.size());
+}
+
+void end_on_signal(sigset_t stops) {
+  int signal = 0;
+  ::sigwait(&stops, &signal);
+  abandon_temporaries();
+  if (offers_resume) write_last_words("\nsigmill: interrupted; the same command with --resume goes on from here\n");
+  ::_exit(kInterrupted);
+}
+
+/// An allocation may fail where no exception can pass: in a destructor, or in a library's own thread.
+void end_cleanly_on_terminate() {
+  static const std::terminate_handler usual = std::set_terminate([] {
+    if (const auto error = std::current_exception(); error && is_a<std::bad_alloc>(error)) end_for_lack_of_memory();
+    abandon_temporaries();
+    usual();
+  });
+}
 
 }  // namespace
 
@@ -32,12 +58,7 @@ void mend_inherited_state() {
 }
 
 void prepare_process() {
-#ifdef __GLIBC__
-  // Chunks come and go all the time. By default glibc hands each back to the kernel, and then pays a page fault for
-  // every 4 KiB of the next.
-  ::mallopt(M_MMAP_THRESHOLD, 32 << 20);
-  ::mallopt(M_TRIM_THRESHOLD, 128 << 20);
-#endif
+  end_cleanly_on_terminate();
 
   // Each input in flight holds all of its outputs open, and the usual soft limit is 1,024.
   if (rlimit files{}; ::getrlimit(RLIMIT_NOFILE, &files) == 0) {
@@ -57,19 +78,18 @@ void prepare_process() {
     if (action.sa_handler != SIG_IGN) sigaddset(&stops, signal);  // As under nohup.
   }
   ::pthread_sigmask(SIG_BLOCK, &stops, nullptr);
-  std::thread([stops] {
-    int signal = 0;
-    ::sigwait(&stops, &signal);
-    abandon_staged_files();
-    if (offers_resume) {
-      // Not through stdio, whose lock a stopped thread may hold, and not at all to a pipe that is full.
-      const std::string_view text = "\nsigmill: interrupted; the same command with --resume goes on from here\n";
-      const std::string_view line = text.substr(::isatty(STDERR_FILENO) != 0 ? 0 : 1);
-      pollfd errors{.fd = STDERR_FILENO, .events = POLLOUT};
-      if (::poll(&errors, 1, 0) == 1) std::ignore = ::write(STDERR_FILENO, line.data(), line.size());
-    }
-    ::_exit(kInterrupted);
-  }).detach();
+  try {
+    std::thread(end_on_signal, stops).detach();
+  } catch (const std::system_error&) {
+    // With no thread to spare, a signal ends the process as it ends any, and the next run removes the temporaries.
+    ::pthread_sigmask(SIG_UNBLOCK, &stops, nullptr);
+  }
+}
+
+void end_for_lack_of_memory() {
+  abandon_temporaries();
+  write_last_words("\nsigmill: error: the machine ran out of memory; lower --max-memory or -j\n");
+  ::_exit(kFailure);
 }
 
 void end_on_closed_pipe() {

@@ -7,9 +7,12 @@
 namespace sigmill {
 
 void Budget::expect(double bytes) const {
-  if (bytes <= static_cast<double>(total_)) return;
-  fail("it needs at least {} of memory, and the limit is {}; raise --max-memory", describe_bytes(bytes),
-       describe_bytes(static_cast<double>(total_)));
+  if (bytes > static_cast<double>(total_)) throw Error(describe_excess(bytes));
+}
+
+std::string Budget::describe_excess(double bytes) const {
+  return fmt::format("it needs at least {} of memory, and the limit is {}; raise --max-memory", describe_bytes(bytes),
+                     describe_bytes(static_cast<double>(total_)));
 }
 
 void Budget::acquire(std::uint64_t bytes, std::function<void()> granted) {
@@ -18,6 +21,15 @@ void Budget::acquire(std::uint64_t bytes, std::function<void()> granted) {
     waiting_.push_back({bytes, std::move(granted)});
   }
   release(0);
+}
+
+bool Budget::try_resize(std::uint64_t held, std::uint64_t wanted) {
+  if (wanted < held) release(held - wanted);
+  if (wanted <= held) return true;
+  const std::scoped_lock lock(mutex_);
+  if (free_ < wanted - held) return false;
+  free_ -= wanted - held;
+  return true;
 }
 
 bool Budget::try_acquire(std::uint64_t bytes) {

@@ -5,7 +5,7 @@
 #include <deque>
 #include <functional>
 #include <mutex>
-#include <string_view>
+#include <string>
 
 namespace sigmill {
 
@@ -18,9 +18,13 @@ class Budget {
 
   /// Throws Error if `bytes` could never be granted.
   void expect(double bytes) const;
+  std::string describe_excess(double bytes) const;
 
   /// Calls `granted` once `bytes`, at most total(), are free: first come, first served.
   void acquire(std::uint64_t bytes, std::function<void()> granted);
+
+  /// Exchanges a share for one of another size, if that takes no waiting.
+  bool try_resize(std::uint64_t held, std::uint64_t wanted);
 
   /// For memory that is welcome but not needed. It leaves half of the total to those who need it.
   bool try_acquire(std::uint64_t bytes);

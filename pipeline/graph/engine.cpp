@@ -1,7 +1,6 @@
 #include "pipeline/graph/engine.h"
 
 #include <oneapi/tbb/info.h>
-#include <oneapi/tbb/parallel_for.h>
 #include <oneapi/tbb/task_arena.h>
 #include <oneapi/tbb/version.h>
 
@@ -11,17 +10,6 @@
 #include "pipeline/graph/thread_team.h"
 
 namespace sigmill {
-namespace {
-
-Executor tbb_executor(std::size_t threads) {
-  if (threads == 1) return {};
-  return Executor([](std::size_t count, const Executor::Body& body) {
-    // Without isolation, a thread that waits here would enter other nodes' bodies on top of this one.
-    tbb::this_task_arena::isolate([&] { tbb::parallel_for(std::size_t{0}, count, body, tbb::simple_partitioner()); });
-  });
-}
-
-}  // namespace
 
 std::size_t available_threads() { return tbb::info::default_concurrency(); }
 
@@ -33,9 +21,9 @@ void run_graph(const Graph& graph, const std::function<std::unique_ptr<InputRun>
   const ThreadTeam team(arena, resources.threads - 1);
   arena.execute([&] {
     Shared shared{.graph = graph,
-                  .threads = resources.threads,
+                  .heap_bytes = resources.heap_bytes,
                   .budget = Budget(resources.memory_bytes),
-                  .executor = tbb_executor(resources.threads),
+                  .admission = Admission(resources.memory_bytes, resources.threads),
                   .next = next,
                   .stop = resources.stop};
     for (const Graph::Stage& stage : graph.stages) shared.plans.emplace_back(stage.binder, resources.memory_bytes / 8);

@@ -66,6 +66,11 @@ class InputRun {
   virtual void notice(std::size_t stage, const std::string& text) = 0;
   virtual void detail(std::size_t /*stage*/, const std::string& /*text*/) {}
 
+  /// Whether all that was read can be read again, and all that was written taken back. The engine then calls restart()
+  /// where memory ran short, once the reader and the writers are gone, and opens them anew.
+  virtual bool can_restart() const { return false; }
+  virtual void restart(const std::string& /*reason*/) {}
+
   /// The last call, after the reader and the writers are gone. With no failure, every writer has finished. It must
   /// not throw.
   virtual void done(const std::optional<Failure>& failure) = 0;
@@ -76,11 +81,21 @@ struct Resources {
   std::uint64_t memory_bytes = std::uint64_t{1} << 30;
   std::stop_token stop;  ///< Fails the inputs in flight with Stopped, at their next chunk, and starts no others.
   std::size_t most_inputs = SIZE_MAX;  ///< In flight at once; there is never more than one for each thread.
+  /// Where the process has the counting heap (io/heap): the limit for all of it, and not just for this run.
+  std::uint64_t heap_bytes = UINT64_MAX;
 };
 
 class Stopped : public Error {
  public:
   Stopped() : Error("it was stopped") {}
+};
+
+inline constexpr const char* kMachineOutOfMemory = "the machine ran out of memory; lower --max-memory or -j";
+
+/// An input's allocations passed the limit, or what the machine could give. Another run may get further.
+class MemoryShortage : public Error {
+ public:
+  using Error::Error;
 };
 
 /// The cores that this process may use.

@@ -1,5 +1,7 @@
 #include "pipeline/graph/lane.h"
 
+#include "io/data/text.h"
+#include "pipeline/graph/nested_loops.h"
 #include "pipeline/graph/source_node.h"
 #include "pipeline/graph/zipper.h"
 
@@ -32,10 +34,29 @@ Lane::~Lane() = default;
 
 void Lane::start(std::unique_ptr<InputRun> input_run) {
   input_run_ = std::move(input_run);
+  terms_ = shared_.admission.first_terms();
+  ran_short_ = false;
+  begin_try();
+}
+
+void Lane::begin_try() {
   failure_.reset();
-  failed_ = false;
+  failed_ = gave_way_ = false;
+  account_.forgive();
+  // The heap leaves a margin for threads that pass the limit at once, and the last try has no such threads.
+  constexpr std::uint64_t kMarginBytes = 3 << 20;
+  const bool is_last = terms_.threads == 1 && terms_.least_share_bytes == shared_.budget.total();
+  account_.limit_bytes = std::max(shared_.heap_bytes, shared_.heap_bytes + (is_last ? kMarginBytes : 0));
+  executor_ = nested_loops(terms_.threads, account_);
   unfinished_ = nodes_.size();
-  nodes_.front()->post(Open{});
+  const auto post_open = [this] {
+    ++shared_.running;
+    nodes_.front()->post(Open{});
+  };
+  // An open reader holds memory too. But a pipe opens at once, since its writer may be feeding the other inputs.
+  if (!input_run_->can_restart()) return post_open();
+  share_bytes_ = std::max(terms_.least_share_bytes, shared_.admission.opening_bytes());
+  shared_.budget.acquire(share_bytes_, post_open);
 }
 
 Plans Lane::bind_stages(std::size_t& stage) {
@@ -49,22 +70,30 @@ void Lane::open() {
   Plans plans;
   Place place{Place::Part::stage};
   attempt(place, [&] { plans = bind_stages(place.index); });
+  std::uint64_t wanted = 0;
   attempt({}, [&] {
     selective_ = is_selective(plans);
     if (selective_ && sources_.size() > 1) {
       const Demand demand = sigmill::demand_for(shared_.graph, plans, headers_.front());
       for (std::size_t i = 1; i < sources_.size(); ++i) sources_[i]->limit_to(demand.side_files[i - 1]);
     }
-    reserve_share(plans);
+    wanted = std::max(forecast_share(plans), terms_.least_share_bytes);
   });
   const auto admit = [this] {
     for (SourceNode* source : sources_) source->post(Admitted{});
   };
   if (failed()) return admit();
-  shared_.budget.acquire(share_bytes_, admit);
+  if (share_bytes_ == 0) return shared_.budget.acquire(share_bytes_ = wanted, admit);
+  if (shared_.budget.try_resize(share_bytes_, wanted)) {
+    share_bytes_ = wanted;
+  } else {
+    terms_.least_share_bytes = wanted;
+    failed_ = gave_way_ = true;
+  }
+  admit();
 }
 
-void Lane::reserve_share(const Plans& plans) {
+std::uint64_t Lane::forecast_share(const Plans& plans) {
   double fixed = 0;
   for (const Header& header : headers_) {
     fixed += static_cast<double>(header.reader_bytes) + 2.0 * static_cast<double>(header.layout.row_bytes());
@@ -83,10 +112,14 @@ void Lane::reserve_share(const Plans& plans) {
 
   // A few more small calls than threads keep all of them busy while results wait for their turn.
   constexpr double kSmallCallBytes = 4 << 20;
-  calls_ = shared_.threads;
-  if (shared_.threads > 1 && need(2) - need(1) < kSmallCallBytes * static_cast<double>(plans.size())) calls_ += 2;
-  while (need(calls_) > static_cast<double>(shared_.budget.total())) --calls_;
-  share_bytes_ = std::min(static_cast<std::uint64_t>(need(calls_)), shared_.budget.total());
+  calls_ = terms_.threads;
+  if (calls_ > 1 && need(2) - need(1) < kSmallCallBytes * static_cast<double>(plans.size())) calls_ += 2;
+  // Further calls leave a quarter of the rest to what has no forecast, such as the writers.
+  const double most = need(1) + (static_cast<double>(shared_.budget.total()) - need(1)) * 3 / 4;
+  while (calls_ > 1 && need(calls_) > most) --calls_;
+  const std::uint64_t bytes = std::min(static_cast<std::uint64_t>(need(calls_)), shared_.budget.total());
+  shared_.admission.note_forecast(bytes);
+  return bytes;
 }
 
 std::shared_ptr<const Demand> Lane::demand_for(const Header& header) try {
@@ -98,12 +131,52 @@ std::shared_ptr<const Demand> Lane::demand_for(const Header& header) try {
   return nullptr;  // The stage that refuses this item says so itself, if the item gets that far.
 }
 
+void Lane::fail_at(const Place& place) {
+  if (failed_.exchange(true)) return;
+  running_at_failure_ = shared_.running;
+  const bool is_shortage = account_.fell_short() && !shared_.stop.stop_requested();
+  failure_ = {place, is_shortage ? shortage() : std::current_exception()};
+}
+
+std::exception_ptr Lane::shortage() const {
+  if (account_.exhausted) return std::make_exception_ptr(MemoryShortage(kMachineOutOfMemory));
+  const std::uint64_t excess = account_.wanted_bytes - shared_.heap_bytes;
+  const double bytes = static_cast<double>(shared_.budget.total()) + static_cast<double>(excess);
+  const bool could_use_less = terms_.threads > 1 && account_.refused_bytes <= shared_.budget.total();
+  return std::make_exception_ptr(
+      MemoryShortage(shared_.budget.describe_excess(bytes) + (could_use_less ? ", or lower -j" : "")));
+}
+
+std::optional<Terms> Lane::terms_to_try_again() const {
+  if (gave_way_) return terms_;
+  if (!failure_ || !account_.fell_short() || shared_.stop.stop_requested()) return std::nullopt;
+  if (account_.refused_bytes > shared_.budget.total() + kResidentAllowanceBytes) return std::nullopt;
+  if (!input_run_->can_restart()) return std::nullopt;
+  return shared_.admission.stricter(terms_, share_bytes_, running_at_failure_);
+}
+
 void Lane::node_finished() {
   if (--unfinished_ > 0) return;
   headers_.clear();
-  input_run_->done(failure_);
-  input_run_.reset();
+  const std::optional<Terms> again = terms_to_try_again();
+  if (!again) {
+    if (!failure_) shared_.admission.note_success(terms_, ran_short_);
+    input_run_->done(failure_);
+    input_run_.reset();
+  } else if (gave_way_) {
+    input_run_->restart("");
+  } else {
+    // Plans keep the scratch of their calls.
+    for (PlanCache& plans : shared_.plans) plans.clear();
+    ran_short_ = true;
+    terms_ = *again;
+    input_run_->restart(fmt::format("memory ran short, so it started again with {} set aside, on {}",
+                                    describe_bytes(static_cast<double>(terms_.least_share_bytes)),
+                                    counted(terms_.threads, "thread")));
+  }
+  --shared_.running;
   shared_.budget.release(std::exchange(share_bytes_, 0));
+  if (again) return begin_try();
   if (std::unique_ptr<InputRun> next = shared_.take_next()) start(std::move(next));
 }
 

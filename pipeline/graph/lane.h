@@ -7,6 +7,8 @@
 #include <deque>
 #include <mutex>
 
+#include "io/heap/heap.h"
+#include "pipeline/graph/admission.h"
 #include "pipeline/graph/budget.h"
 #include "pipeline/graph/demand.h"
 
@@ -15,12 +17,13 @@ namespace sigmill {
 /// What all lanes share.
 struct Shared {
   const Graph& graph;
-  std::size_t threads;
+  std::uint64_t heap_bytes;
   Budget budget;
-  Executor executor;
+  Admission admission;
   const std::function<std::unique_ptr<InputRun>()>& next;
   std::stop_token stop;
-  std::deque<PlanCache> plans;  ///< One for each stage.
+  std::deque<PlanCache> plans;           ///< One for each stage.
+  std::atomic<std::size_t> running = 0;  ///< Inputs that have their share.
   std::mutex next_mutex;
   tbb::flow::graph flow;
 
@@ -45,6 +48,7 @@ class Lane {
 
   Shared& shared() { return shared_; }
   InputRun& input_run() { return *input_run_; }
+  const Executor& executor() const { return executor_; }
 
   /// Opens the input and the side files, works out their share of the budget from their first headers, and lets the
   /// sources read once it has that, or has failed. As many calls run at once as the budget allows, down to one, before
@@ -57,27 +61,33 @@ class Lane {
   std::size_t calls() const { return calls_; }
   std::uint64_t share_bytes() const { return share_bytes_; }
 
-  /// Runs `work` unless the input has failed, and turns what it throws into the input's failure. So no exception ever
-  /// reaches TBB, where it would cancel all the inputs.
+  /// Runs `work` unless the input has failed, and turns what it throws, or a refused allocation, into the input's
+  /// failure. So no exception ever reaches TBB, where it would cancel all the inputs.
   template <class Work>
   void attempt(const Place& place, Work work) {
     if (failed()) return;
     try {
       if (shared_.stop.stop_requested()) throw Stopped();
+      const HeapScope scope(&account_);
       work();
+      if (account_.fell_short()) throw std::bad_alloc();
     } catch (...) {
-      if (!failed_.exchange(true)) failure_ = {place, std::current_exception()};
+      fail_at(place);
     }
   }
   bool failed() const { return failed_; }
 
-  /// Each node calls this when Finish has left it. The last call ends the input.
+  /// Each node calls this when Finish has left it. The last call ends the input, or starts it again.
   void node_finished();
 
  private:
   /// `stage` is left at the one that refused its input, if any did.
   Plans bind_stages(std::size_t& stage);
-  void reserve_share(const Plans& plans);
+  void begin_try();
+  std::uint64_t forecast_share(const Plans& plans);
+  void fail_at(const Place& place);
+  std::exception_ptr shortage() const;
+  std::optional<Terms> terms_to_try_again() const;
 
   Shared& shared_;
   std::vector<std::unique_ptr<Node>> nodes_;  // The source, the stages, the sinks and the side files.
@@ -85,6 +95,12 @@ class Lane {
   std::vector<Header> headers_;               // One from each source.
   bool selective_ = false;
   std::unique_ptr<InputRun> input_run_;
+  Terms terms_;
+  bool ran_short_ = false;  // On earlier terms.
+  bool gave_way_ = false;   // It was closed again, to wait for its share.
+  std::size_t running_at_failure_ = 0;
+  HeapAccount account_;
+  Executor executor_;
   std::size_t calls_ = 1;
   std::uint64_t share_bytes_ = 0;
   std::atomic<std::size_t> unfinished_ = 0;

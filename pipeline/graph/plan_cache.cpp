@@ -74,4 +74,9 @@ std::shared_ptr<BoundPlan> PlanCache::bind(const Layouts& inputs) {
   return recent_.front();
 }
 
+void PlanCache::clear() {
+  const std::scoped_lock lock(mutex_);
+  recent_.clear();
+}
+
 }  // namespace sigmill

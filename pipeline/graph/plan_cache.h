@@ -45,6 +45,7 @@ class PlanCache {
   PlanCache(Binder binder, std::uint64_t spare_bytes) : binder_(std::move(binder)), spare_bytes_(spare_bytes) {}
 
   std::shared_ptr<BoundPlan> bind(const Layouts& inputs);
+  void clear();
 
  private:
   Binder binder_;

@@ -22,7 +22,7 @@ class SinkNode : public Node {
   }
 
   void write(const Begin& begin) {
-    if (!writer_) writer_ = lane_.input_run().open_output(place_.index, lane_.shared().executor);
+    if (!writer_) writer_ = lane_.input_run().open_output(place_.index, lane_.executor());
     promised_ = begin.header->layout.length;
     written_ = 0;
     writer_->begin(*begin.header);

@@ -6,7 +6,7 @@ const Header& SourceNode::open() {
   in_item_ = false;
   needs_more_items_ = true;
   wanted_ = {};
-  const Executor& executor = lane_.shared().executor;
+  const Executor& executor = lane_.executor();
   reader_ = file_ ? lane_.input_run().open_side_file(file_->index, executor) : lane_.input_run().open_input(executor);
   first_ = reader_->next_item();
   if (!first_) throw Error("it holds no data");

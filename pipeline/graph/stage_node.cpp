@@ -14,7 +14,7 @@ class StageNode : public Node {
       : Node(lane),
         place_{Place::Part::stage, stage},
         others_(lane.shared().graph.stages[stage].others),
-        context_{stage, lane.shared().budget, lane.shared().executor,
+        context_{stage, lane.shared().budget, lane.executor(),
                  [this](const std::string& text) { lane_.input_run().notice(place_.index, text); },
                  [this](const std::string& text) { lane_.input_run().detail(place_.index, text); }},
         workers_(lane.shared().flow, tbb::flow::unlimited, [this](Slot* slot) { return work(*slot); }) {

@@ -99,6 +99,10 @@ class MemoryRun : public InputRun {
     const std::scoped_lock lock(mutex_);
     outcome_.notices.push_back(text);
   }
+  bool can_restart() const override { return input_.restartable; }
+  void restart(const std::string& /*reason*/) override {
+    outcome_ = {.outputs = std::vector<std::vector<Item>>(outcome_.outputs.size()), .restarts = outcome_.restarts + 1};
+  }
   void done(const std::optional<Failure>& failure) override {
     outcome_.failure = failure;
     try {

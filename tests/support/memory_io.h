@@ -58,6 +58,7 @@ struct Input {
   std::optional<std::size_t> fail_at_read;  ///< That call of Reader::read throws.
   std::function<void()> on_read;
   std::vector<Input> side_files;
+  bool restartable = false;
 };
 
 struct Outcome {
@@ -66,6 +67,7 @@ struct Outcome {
   std::vector<std::string> notices;
   std::optional<Failure> failure;
   std::string error;
+  int restarts = 0;
 };
 
 std::vector<Outcome> run_in_memory(const Graph& graph, const std::vector<Input>& inputs, const Resources& resources);

@@ -1,10 +1,6 @@
 // sigmill-opencv.so: OpenCV's image codecs. They take about 100 ms to load, so only a run that needs them does.
-#include <unistd.h>
-
 #include <algorithm>
-#include <cerrno>
 #include <climits>
-#include <cstdlib>
 #include <filesystem>
 #include <fstream>
 #include <iostream>
@@ -12,7 +8,6 @@
 #include <opencv2/core/utils/logger.hpp>
 #include <opencv2/imgcodecs.hpp>
 #include <stdexcept>
-#include <system_error>
 
 #include "io/other_images/module.h"
 
@@ -89,42 +84,25 @@ std::optional<ModulePixels> decode(const std::string& path, bool shape_only) try
                                      : error.err);
 }
 
-/// For the encoders that write only to a named file. OpenCV's own detour ignores TMPDIR, leaves its file behind after
-/// a failure, and misses a failure in the last bytes.
-class EncoderFile {
- public:
-  explicit EncoderFile(const std::string& extension) {
-    if (const char* chosen = std::getenv("TMPDIR"); chosen != nullptr && *chosen != '\0') folder_ = chosen;
-    path_ = folder_ + "/sigmill-XXXXXX" + extension;
-    const int number = ::mkstemps(path_.data(), int(extension.size()));
-    if (number < 0) fail(std::generic_category().message(errno));
-    ::close(number);
+/// OpenCV's own detour through a file ignores TMPDIR, leaves the file behind after a failure, and misses a failure in
+/// the last bytes.
+std::vector<unsigned char> encode_through(const std::string& path, const cv::Mat& image,
+                                          const std::vector<int>& parameters) {
+  const auto fail = [&](const std::string& cause) {
+    const std::string folder = std::filesystem::path(path).parent_path();
+    throw std::runtime_error("a scratch file in " + folder + " (TMPDIR names another folder) failed: " + cause);
+  };
+  // A write that failed unseen has left no room for one more byte.
+  if (!cv::imwrite(path, image, parameters) || !std::ofstream(path, std::ios::app).put('\0').flush()) {
+    fail("its disk may be full");
   }
-  EncoderFile(const EncoderFile&) = delete;
-  EncoderFile& operator=(const EncoderFile&) = delete;
-  ~EncoderFile() { ::unlink(path_.c_str()); }
+  std::vector<unsigned char> bytes(std::filesystem::file_size(path) - 1);
+  if (!std::ifstream(path).read(reinterpret_cast<char*>(bytes.data()), std::ssize(bytes))) fail("it was cut short");
+  return bytes;
+}
 
-  std::vector<unsigned char> encode(const cv::Mat& image, const std::vector<int>& parameters) const {
-    // A write that failed unseen has left no room for one more byte.
-    if (!cv::imwrite(path_, image, parameters) || !std::ofstream(path_, std::ios::app).put('\0').flush()) {
-      fail("its disk may be full");
-    }
-    std::vector<unsigned char> bytes(std::filesystem::file_size(path_) - 1);
-    if (!std::ifstream(path_).read(reinterpret_cast<char*>(bytes.data()), std::ssize(bytes))) fail("it was cut short");
-    return bytes;
-  }
-
- private:
-  [[noreturn]] void fail(const std::string& cause) const {
-    throw std::runtime_error("a scratch file in " + folder_ + " (TMPDIR names another folder) failed: " + cause);
-  }
-
-  std::string folder_ = "/tmp";
-  std::string path_;
-};
-
-std::vector<unsigned char> encode(const std::string& extension, const ModulePixels& pixels,
-                                  std::optional<int> quality) try {
+std::vector<unsigned char> encode(const std::string& extension, const ModulePixels& pixels, std::optional<int> quality,
+                                  const std::string& scratch) try {
   const int depth = pixels.sample_bytes == 1 ? CV_8U : pixels.sample_bytes == 2 ? CV_16U : CV_32F;
   cv::Mat image(int(pixels.height), int(pixels.width), CV_MAKETYPE(depth, int(pixels.channels)), pixels.data.get());
   swap_red_and_blue(image);
@@ -133,7 +111,7 @@ std::vector<unsigned char> encode(const std::string& extension, const ModulePixe
   // JPEG 2000 takes the file's share of the raw size, in thousandths.
   if (extension == ".jp2")
     parameters = {cv::IMWRITE_JPEG2000_COMPRESSION_X1000, quality ? std::max(1, *quality * *quality / 40) : 1000};
-  if (extension == ".jp2" || extension == ".exr") return EncoderFile(extension).encode(image, parameters);
+  if (!scratch.empty()) return encode_through(scratch, image, parameters);
   std::vector<unsigned char> bytes;
   if (!cv::imencode(extension, image, bytes, parameters)) throw std::runtime_error("OpenCV gives no reason");
   return bytes;

@@ -9,10 +9,9 @@
 #include <charconv>
 #include <chrono>
 #include <csignal>
-#include <mutex>
 #include <set>
-#include <shared_mutex>
 
+#include "io/data/temporaries.h"
 #include "io/data/text.h"
 #include "pipeline/job/inputs/real_names.h"
 #include "pipeline/job/journal/file_stamp.h"
@@ -25,29 +24,13 @@ namespace fs = std::filesystem;
 
 constexpr std::string_view kTemporaryPrefix = ".sigmill-";
 
-/// The temporary files that exist. Signals concern the whole process, so this list must too.
-struct Temporaries {
-  std::shared_mutex creating;  // Held shared while a file is made, so that none appears after the sweep.
-  std::mutex listing;
-  std::set<fs::path> paths;
-  std::atomic<std::uint64_t> serial = 0;
-};
-
-Temporaries& temporaries() {
-  static Temporaries all;
-  return all;
-}
-
-Descriptor create_temporary(const fs::path& folder, mode_t mode, fs::path& created) {
-  Temporaries& all = temporaries();
-  const std::shared_lock lock(all.creating);
+Descriptor create_hidden(const fs::path& folder, mode_t mode, fs::path& created) {
+  static std::atomic<std::uint64_t> serial = 0;
   for (bool made_folder = false;;) {
-    const fs::path path = folder / fmt::format("{}{}-{}.tmp", kTemporaryPrefix, writer_name(), all.serial++);
-    const int number = ::open(path.c_str(), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, mode);
-    if (number >= 0) {
-      const std::scoped_lock list_lock(all.listing);
-      created = *all.paths.insert(path).first;
-      return Descriptor(number);
+    fs::path path = folder / fmt::format("{}{}-{}.tmp", kTemporaryPrefix, writer_name(), serial++);
+    if (Descriptor file = create_temporary(path, mode); file.number() >= 0) {
+      created = std::move(path);
+      return file;
     }
     if (errno == ENOENT && !std::exchange(made_folder, true)) {
       std::error_code error;
@@ -57,11 +40,6 @@ Descriptor create_temporary(const fs::path& folder, mode_t mode, fs::path& creat
       fail_with_errno("create it");
     }
   }
-}
-
-void forget_temporary(const fs::path& path) {
-  const std::scoped_lock lock(temporaries().listing);
-  temporaries().paths.erase(path);
 }
 
 /// Processes with the same answer can see each other's ids.
@@ -109,15 +87,20 @@ StagedFile::StagedFile(const fs::path& path, bool needs_seeking) : path_(path) {
   }
   if (exists && ::access(path.c_str(), W_OK) != 0) fail_with_errno("replace it");
   target_ = follow_links(path);
-  Descriptor descriptor = create_temporary(target_.parent_path(), exists ? 0600 : 0666, temporary_);
+  Descriptor descriptor = create_hidden(target_.parent_path(), exists ? 0600 : 0666, temporary_);
   if (exists) inherit_access(descriptor, target_, status);
   file_.emplace(std::move(descriptor), true);
 }
 
 StagedFile::~StagedFile() {
-  if (temporary_.empty()) return;
-  ::unlink(temporary_.c_str());
-  forget_temporary(temporary_);
+  if (!temporary_.empty()) remove_temporary(temporary_);
+}
+
+bool StagedFile::can_be_withdrawn() const {
+  if (!temporary_.empty()) return true;
+  // The reader of a named pipe takes its closing for the end.
+  const bool stays_open = descriptor_named(path_.native()).has_value();
+  return path_ == "/dev/null" || (stays_open && (stream_ ? stream_ : file_)->size() == 0);
 }
 
 void StagedFile::seal() {
@@ -130,9 +113,8 @@ void StagedFile::seal() {
 
 void StagedFile::commit() {
   if (temporary_.empty()) return;
-  const std::shared_lock lock(temporaries().creating);
-  if (::rename(temporary_.c_str(), target_.c_str()) != 0) fail_with_errno("put it in place");
-  forget_temporary(std::exchange(temporary_, {}));
+  if (!keep_temporary(temporary_, target_)) fail_with_errno("put it in place");
+  temporary_.clear();
 }
 
 bool is_stream(const fs::path& path) {
@@ -162,13 +144,6 @@ void sweep_temporaries(const std::set<std::string>& folders, const std::set<std:
       if (dead_writers.contains(writer) || has_ended_here(writer)) ::unlink(entry->path().c_str());
     }
   }
-}
-
-void abandon_staged_files() {
-  Temporaries& all = temporaries();
-  all.creating.lock();
-  all.listing.lock();
-  for (const fs::path& path : all.paths) ::unlink(path.c_str());
 }
 
 }  // namespace sigmill

@@ -20,6 +20,9 @@ class StagedFile {
   const std::filesystem::path& path() const { return path_; }
   OutputFile& file() { return *file_; }
 
+  /// Whether nobody has seen any of it, so that it can be written anew.
+  bool can_be_withdrawn() const;
+
   /// Ends the writing, and frees the descriptor.
   void seal();
 
@@ -43,9 +46,5 @@ const std::string& writer_name();
 /// Removes what killed runs left in these folders: the temporary files of `dead_writers`, and of processes that have
 /// ended on this machine. With no dead writers known, it only glances at a large folder.
 void sweep_temporaries(const std::set<std::string>& folders, const std::set<std::string>& dead_writers = {});
-
-/// For a process that is about to end on a signal: removes every uncommitted file, and blocks all that would make or
-/// commit another.
-void abandon_staged_files();
 
 }  // namespace sigmill

@@ -156,11 +156,25 @@ void Batch::join_inputs(const JobStage& joining) {
   inputs.joined = true;
 }
 
+bool Batch::is_rereadable(std::size_t index) const {
+  // A scan finds only regular files.
+  return std::ranges::none_of(files_read(index),
+                              [](const auto& file) { return !file.found && is_stream(file.path); }) &&
+         std::ranges::none_of(checked.side_files, [](const auto& file) { return is_stream(file.path); });
+}
+
 Resources Batch::resources(std::stop_token stop) const {
   // Each reader, writer and stage may have a scratch file; the run has its journal, report, tables and plugins.
   const std::size_t for_input = 2 * (1 + checked.side_files.size() + checked.outputs.size()) + job.stages.size();
-  const std::size_t for_run = 4 + tables.size();
+  const std::size_t for_run = 5 + tables.size();
   Resources resources = resources_of(job.settings, std::move(stop));
+  // A thread has a stack, an arena and a chunk or two in hand, and may have a codec's state.
+  constexpr std::uint64_t kBytesPerThread = 2 << 20;
+  resources.threads = std::min(resources.threads, std::max<std::size_t>(resources.memory_bytes / kBytesPerThread, 2));
+  // The names and results of a batch lie beside the budget.
+  constexpr std::uint64_t kBytesPerName = 1024;
+  resources.heap_bytes =
+      resources.memory_bytes + kBytesPerName * (inputs.entries.size() + inputs.skipped + frames.size());
   if (inputs.entries.size() > 1) {
     resources.most_inputs = (std::max(allowed_descriptors(), for_run + for_input) - for_run) / for_input;
   }

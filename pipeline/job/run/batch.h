@@ -28,7 +28,10 @@ class Batch {
   std::unique_ptr<Reader> open_input(std::size_t index, const ReadOptions& options) const;
   std::unique_ptr<Reader> open_side_file(std::size_t index, const ReadOptions& options) const;
 
-  /// Those of the job, for as many inputs at once as there are descriptors.
+  /// Neither the input nor a side file is a pipe.
+  bool is_rereadable(std::size_t index) const;
+
+  /// Those of the job, for as many inputs at once as there are descriptors, and as many threads as there is memory.
   Resources resources(std::stop_token stop) const;
 
   /// A run over several inputs that writes files keeps a journal, and so does every shard.

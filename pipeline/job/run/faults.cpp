@@ -1,6 +1,7 @@
 #include "pipeline/job/run/faults.h"
 
 #include "io/formats/formats.h"
+#include "pipeline/graph/engine.h"
 #include "pipeline/stages/stage.h"
 
 namespace sigmill {
@@ -21,7 +22,7 @@ std::string message_of(const std::exception_ptr& error) {
   try {
     std::rethrow_exception(error);
   } catch (const std::bad_alloc&) {
-    return "the machine ran out of memory; lower --max-memory or -j";
+    return kMachineOutOfMemory;
   } catch (const Error& known) {
     return known.what();
   } catch (const std::exception& unknown) {

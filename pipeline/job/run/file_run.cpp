@@ -19,9 +19,8 @@ class FileRun : public InputRun {
         input_(batch.inputs.entries[index]),
         tables_(tables),
         take_(std::move(take)),
-        written_(batch.checked.outputs.size()) {
-    result_.fragments.resize(tables.size());
-    for (std::size_t i = 0; i < written_.size(); ++i) written_[i].current = batch.checked.outputs[i].describe();
+        rereadable_(batch.is_rereadable(index)) {
+    clear();
   }
 
   std::unique_ptr<Reader> open_input(const Executor& executor) override {
@@ -68,6 +67,17 @@ class FileRun : public InputRun {
     say(Severity::detail, {Place::Part::stage, stage}, text);
   }
 
+  bool can_restart() const override {
+    return rereadable_ && std::ranges::all_of(written_, [](const WrittenFiles& written) {
+             return std::ranges::all_of(written.files, &StagedFile::can_be_withdrawn);
+           });
+  }
+
+  void restart(const std::string& reason) override {
+    clear();
+    if (!reason.empty()) say(Severity::detail, {}, reason);
+  }
+
   void done(const std::optional<Failure>& given) override {
     // A change may well be the cause of another failure, but the end of the run outranks it.
     std::optional<Failure> failure = given && ends_run(*given) ? given : find_change();
@@ -88,6 +98,14 @@ class FileRun : public InputRun {
   }
 
  private:
+  void clear() {
+    watches_.clear();
+    result_ = {};
+    result_.fragments.resize(tables_.size());
+    written_.clear();
+    for (const Output& output : batch_.checked.outputs) written_.emplace_back().current = output.describe();
+  }
+
   static bool ends_run(const Failure& failure) {
     return is_a<ClosedPipe>(failure.error) || is_a<Stopped>(failure.error);
   }
@@ -131,8 +149,9 @@ class FileRun : public InputRun {
   const InputEntry& input_;
   std::deque<SharedTable>& tables_;
   TakeResult take_;
+  bool rereadable_;
   std::vector<FileWatch> watches_;
-  std::vector<WrittenFiles> written_;
+  std::deque<WrittenFiles> written_;
   std::chrono::steady_clock::time_point started_ = std::chrono::steady_clock::now();
   std::mutex mutex_;
   InputResult result_;

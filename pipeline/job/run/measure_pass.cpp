@@ -18,7 +18,8 @@ class DiscardingWriter : public Writer {
 
 class SilentRun : public InputRun {
  public:
-  SilentRun(const Batch& batch, std::size_t index) : batch_(batch), index_(index) {}
+  SilentRun(const Batch& batch, std::size_t index, std::function<void(const std::string&)> fell_short)
+      : batch_(batch), index_(index), fell_short_(std::move(fell_short)) {}
 
   std::unique_ptr<Reader> open_input(const Executor& executor) override {
     ReadOptions options = batch_.read_options;
@@ -33,11 +34,18 @@ class SilentRun : public InputRun {
   }
   void planned(std::size_t /*stage*/, const Layout& /*input*/, const Plan& /*plan*/) override {}
   void notice(std::size_t /*stage*/, const std::string& /*text*/) override {}
-  void done(const std::optional<Failure>& /*failure*/) override {}
+  bool can_restart() const override { return true; }
+
+  /// Any other failure comes again in the second pass, and is reported there.
+  void done(const std::optional<Failure>& failure) override {
+    if (!failure || !(is_a<MemoryShortage>(failure->error) || is_a<std::bad_alloc>(failure->error))) return;
+    fell_short_(batch_.name_of_input(index_) + ": " + message_of(failure->error));
+  }
 
  private:
   const Batch& batch_;
   std::size_t index_;
+  std::function<void(const std::string&)> fell_short_;
 };
 
 /// The graph with `last` as its only output, in which the stages that this does not depend on do nothing.
@@ -60,12 +68,16 @@ void measure_together(const Batch& batch, const std::stop_token& stop) {
     }
     together->round = Together::Round::measuring;
     std::size_t started = 0;
+    std::once_flag first_shortage;
+    std::string shortage;
+    const auto fell_short = [&](const std::string& text) { std::call_once(first_shortage, [&] { shortage = text; }); };
     const auto next = [&]() -> std::unique_ptr<InputRun> {
       if (started == batch.inputs.entries.size()) return nullptr;
-      return std::make_unique<SilentRun>(batch, started++);
+      return std::make_unique<SilentRun>(batch, started++, fell_short);
     };
     run_graph(graph_up_to(batch, stage), next, batch.resources(stop));
     if (stop.stop_requested()) throw Stopped();
+    if (!shortage.empty()) throw Error(shortage);
     together->round = Together::Round::applying;
   }
 }

@@ -1,0 +1,95 @@
+// Large blocks that were freed, kept for the next request of about their size: chunks come and go all the time, and a
+// new block costs a page fault for every 4 KiB. It allocates nothing, and its owner locks it.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+#include <new>
+
+#include "io/heap/heap.h"
+
+namespace sigmill::heap {
+
+class SpareBlocks {
+ public:
+  struct Block {
+    Block* next = nullptr;
+    std::size_t bytes = 0;
+  };
+
+  /// Most requests are a round number and a few bytes. With the system's own header, this fills one more page.
+  static constexpr std::size_t kHeadroomBytes = 4096 - 32;
+
+  /// Larger ones are neither kept nor rounded, which would count much that is never touched.
+  static constexpr std::size_t kLargestBytes = (std::size_t{32} << 20) + kHeadroomBytes;
+
+  /// The size of the blocks that serve a request: one of 16 to each doubling.
+  static constexpr std::size_t rounded(std::size_t bytes) {
+    if (bytes > kLargestBytes) return bytes;
+    const std::size_t body = std::max(bytes - kHeadroomBytes, kLargeBytes);
+    const std::size_t step = std::bit_floor(body) / kSizesPerDoubling;
+    return (body + step - 1) / step * step + kHeadroomBytes;
+  }
+
+  std::size_t bytes() const { return bytes_; }
+
+  /// `bytes` is rounded.
+  void keep(void* memory, std::size_t bytes) {
+    Shelf& shelf = shelves_[shelf_of(bytes)];
+    shelf = {new (memory) Block{shelf.top, bytes}, ++clock_};
+    bytes_ += bytes;
+  }
+
+  /// The latest of that rounded size, or of one a little larger. Null if there is none.
+  Block* take(std::size_t bytes) {
+    constexpr std::size_t kShelvesSearched = 5;
+    const std::size_t first = shelf_of(bytes);
+    for (std::size_t index = first; index < std::min(first + kShelvesSearched, shelves_.size()); ++index) {
+      if (shelves_[index].top != nullptr) return pop(shelves_[index]);
+    }
+    return nullptr;
+  }
+
+  /// Takes out blocks of the sizes that were freed longest ago, until at most `bytes` are left, and lists them.
+  Block* shed_down_to(std::size_t bytes) {
+    Block* shed = nullptr;
+    while (bytes_ > bytes) {
+      Block* block = pop(*std::ranges::min_element(
+          shelves_, {}, [](const Shelf& shelf) { return shelf.top != nullptr ? shelf.filled_at : UINT64_MAX; }));
+      block->next = shed;
+      shed = block;
+    }
+    return shed;
+  }
+
+ private:
+  struct Shelf {
+    Block* top = nullptr;
+    std::uint64_t filled_at = 0;
+  };
+
+  static constexpr std::size_t kSizesPerDoubling = 16;
+  static constexpr std::size_t kDoublings = std::bit_width(kLargestBytes / kLargeBytes);
+
+  static constexpr std::size_t shelf_of(std::size_t bytes) {
+    const std::size_t body = bytes - kHeadroomBytes;
+    const std::size_t doublings = std::bit_width(body / kLargeBytes) - 1;
+    return doublings * kSizesPerDoubling + body / (std::bit_floor(body) / kSizesPerDoubling) - kSizesPerDoubling;
+  }
+
+  Block* pop(Shelf& shelf) {
+    Block* block = shelf.top;
+    shelf.top = block->next;
+    bytes_ -= block->bytes;
+    return block;
+  }
+
+  std::array<Shelf, kDoublings * kSizesPerDoubling> shelves_{};
+  std::size_t bytes_ = 0;
+  std::uint64_t clock_ = 0;
+};
+
+}  // namespace sigmill::heap

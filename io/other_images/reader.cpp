@@ -1,6 +1,7 @@
 #include <cstring>
 
 #include "io/image/reading.h"
+#include "io/other_images/exr.h"
 #include "io/other_images/jpeg2000.h"
 #include "io/other_images/module.h"
 #include "io/other_images/netpbm.h"
@@ -64,6 +65,7 @@ class OtherImageReader final : public Reader {
       fail("an animated WebP cannot be read; save its frames as PNG or TIFF");
     if (format_ == "pnm" || format_ == "pfm") mend_netpbm(head_, copy_, options_.notify);
     if (format_ == "jp2") refuse_rare_jp2_colours(copy_);
+    if (format_ == "exr" && is_cut_exr(copy_)) fail("in its pixels: {}", kCutShort);
     if (format_ == "bmp") raster_ = describe_bmp(head_);
     if (format_ == "ras") raster_ = describe_sun_raster(head_);
   }

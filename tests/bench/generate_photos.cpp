@@ -3,6 +3,7 @@
 //   generate_photos PHOTO FOLDER COUNT SIDE CHANNELS
 #include <fmt/format.h>
 
+#include <complex>
 #include <filesystem>
 #include <opencv2/imgcodecs.hpp>
 #include <opencv2/imgproc.hpp>
@@ -17,10 +18,12 @@ constexpr double kNoiseLevels = 2;
 cv::Mat view_of(const cv::Mat& photo, const cv::Mat& noise, int index) {
   cv::RNG random(0x9e3779b97f4a7c15 * (index + 1));
   const int side = noise.rows / 2;
-  const double angle = random.uniform(0.0, 360.0);
-  cv::Mat transform = cv::getRotationMatrix2D({}, angle, random.uniform(0.7, 1.5));
-  transform.at<double>(0, 2) = random.uniform(0, photo.cols);
-  transform.at<double>(1, 2) = random.uniform(0, photo.rows);
+  const double angle = random.uniform(0.0, 360.0) * (CV_PI / 180);
+  // OpenCV 5 has getRotationMatrix2D in a module that nothing else needs.
+  const std::complex<double> turn = std::polar(random.uniform(0.7, 1.5), angle);
+  const double left = random.uniform(0, photo.cols);
+  const double top = random.uniform(0, photo.rows);
+  const cv::Matx23d transform(turn.real(), turn.imag(), left, -turn.imag(), turn.real(), top);
   cv::Mat view;
   cv::warpAffine(photo, view, transform, {side, side}, cv::INTER_LINEAR | cv::WARP_INVERSE_MAP, cv::BORDER_REFLECT);
   const cv::Point corner{random.uniform(0, side), random.uniform(0, side)};

@@ -108,7 +108,7 @@ TEST(ConvolveStage, AKernelLongerThanAChunkGivesTheWholeResultOnAnyNumberOfThrea
 
 TEST(ConvolveStage, EqualsFilter2dOnImagesInEachMode) {
   const Item image = random_image<double>(23, 17, 3);
-  const cv::Mat kernel = (cv::Mat_<double>(2, 3) << 1, -2, 3, 4, 5, -7);
+  const cv::Mat kernel(cv::Matx23d(1, -2, 3, 4, 5, -7));
   cv::Mat theirs;
   cv::filter2D(matrix_of(image), theirs, -1, kernel);
   expect_image("convolve", "kernel=1,-2,3;4,5,-7 no-flip", image, theirs, 1e-12);

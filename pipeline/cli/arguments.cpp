@@ -14,13 +14,36 @@ bool looks_like_option(const std::string& word) {
   return word.size() > 1 && word.starts_with('-') && (word[1] < '0' || word[1] > '9');
 }
 
+/// CLI11 reads values as a little language: `[a,b]` is a list, `[[aabb]]` an escape for `[ab]`, `{}` nothing and `%%` a
+/// separator, in ways that change with its version. So it sees each of their opening marks behind a zero byte.
+bool opens_cli11_syntax(char letter) { return letter == '[' || letter == '{' || letter == '%'; }
+
+std::string hidden_from_cli11(const std::string& word) {
+  std::string hidden;
+  for (const char letter : word) {
+    if (opens_cli11_syntax(letter)) hidden += '\0';
+    hidden += letter;
+  }
+  return hidden;
+}
+
+std::string as_typed(const std::string& hidden) {
+  std::string word;
+  for (const char letter : hidden) {
+    if (opens_cli11_syntax(letter) && word.ends_with('\0')) word.pop_back();
+    word += letter;
+  }
+  return word;
+}
+
 /// CLI11 finds the options and their words; the table parses the values, as it does for job files.
 void declare(CLI::App& app, Settings& settings, const std::string& prefix, std::vector<LineWord>& taken) {
   for (const Option& option : settings.options()) {
     const std::string name = fmt::format("--{}", option.name);
     const std::string names = option.letter != 0 ? fmt::format("-{},{}", option.letter, name) : name;
     const auto store = [&settings, &option, &taken, name, where = prefix + name](const CLI::results_t& values) {
-      for (const std::string& value : values) {
+      for (const std::string& hidden : values) {
+        const std::string value = as_typed(hidden);
         as_usage(where, [&] { settings.set(option.name, value); });
         const bool bare = option.type == OptionType::flag && value == "true";
         taken.push_back({std::string(option.name), bare ? name : fmt::format("{}={}", name, value)});
@@ -104,8 +127,10 @@ void Arguments::take_options(Settings* own, std::string_view owner) {
   declare(app, line, "", taken_);
   if (own != nullptr) declare(app, *own, fmt::format("{} ", owner), taken_);
   refuse_empty_values(rest_, app);
+  std::vector<std::string> reversed(rest_.size());
+  std::ranges::transform(rest_, reversed.rbegin(), hidden_from_cli11);
   try {
-    app.parse(std::vector(rest_.rbegin(), rest_.rend()));
+    app.parse(std::move(reversed));
   } catch (const CLI::ArgumentMismatch& error) {
     const std::string_view message = error.what();
     throw UsageError(fmt::format("{} needs a value", message.substr(0, message.find(':'))));
@@ -113,8 +138,8 @@ void Arguments::take_options(Settings* own, std::string_view owner) {
     throw UsageError(error.what());
   }
   check_line_options();
-  const std::vector<std::string> remaining = app.remaining();
-  rest_.assign(remaining.begin(), remaining.end());
+  rest_.clear();
+  std::ranges::transform(app.remaining(), std::back_inserter(rest_), as_typed);
   if (rest_.empty() || !looks_like_option(rest_.front())) return;
   if (rest_.front() != "--") refuse_option(rest_.front(), run, own, owner);
   rest_.pop_front();

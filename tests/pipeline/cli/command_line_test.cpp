@@ -31,6 +31,24 @@ TEST_F(CommandLine, RunOptionsGoAnywhereAndANegativeNumberIsAValue) {
   EXPECT_TRUE(read("a.npy") == read("c.npy"));
 }
 
+TEST_F(CommandLine, ValuesAndNamesArriveAsTheyWereTyped) {
+  for (const std::string text :
+       {"[[AAGG]]", "[[]]", "[a,b]", "[]", "{}", "%%", "\"a\"", "`a`", "B\"(a)\"", "a\\tb", " a ", "a=b", "++"}) {
+    SCOPED_TRACE(text);
+    const std::string word = "'" + text + "'";
+    for (const std::string& option : {"--report " + word, "--report=" + word}) {
+      output_of("sigmill convert notes.wav -o a.wav " + option + " && rm -- " + word);
+    }
+    output_of("cp notes.wav " + word + " && sigmill convert -q " + word + " -o a.wav && rm -- " + word);
+  }
+  for (const std::string option : {"-p", "-p ", "--pattern="}) {
+    EXPECT_THAT(output_of("sigmill match plasmid.fa --print-job " + option + "'[[AAGG]]'"), HasSubstr("[[AAGG]]"));
+  }
+  expect_refusal("sigmill convert notes.wav -o b.wav --dither='{}'", 2, "{}");
+  expect_refusal("sigmill convert --output= notes.wav room.wav", 2, "the value is empty");
+  expect_refusal("sigmill gain --by '' notes.wav -o b.wav", 2, "--by");
+}
+
 TEST_F(CommandLine, ReadsAndWritesPipes) {
   output_of("cat hills.png | sigmill convert - --format tiff -o - | sigmill convert - -o piped.npy");
   output_of("sigmill convert hills.png -o plain.npy");

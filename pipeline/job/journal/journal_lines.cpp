@@ -94,6 +94,7 @@ InputLine input_line_in(const LineJson& json) {
   result.state = named_in<InputState>(json.at("outcome"), kInputStateNames);
   result.seconds = json.at("seconds").get<double>();
   result.stamp = stamp_in(json.at("stamp"));
+  if (json.contains("unread")) result.unread_format = bytes_in(json["unread"]);
   for (const LineJson& message : json.at("messages")) {
     result.lines.emplace_back(named_in<Severity>(message.at(0), kSeverityNames), bytes_in(message.at(1)));
   }
@@ -149,13 +150,15 @@ std::string spell_line(const InputLine& line) {
                          return fmt::format("[{},{}]", piece.offset, piece.size);
                        }));
   };
+  const std::string unread =
+      result.unread_format.empty() ? "" : fmt::format(R"(,"unread":"{}")", percent_encoded(result.unread_format));
   return fmt::format(R"({}{}","outcome":"{}","job":"{:x}","boot":"{:x}","listed":"{}","below":"{}","index":{},)"
-                     R"("seconds":{:.6f},"stamp":{},"files":{},"rows":{},"messages":{}}})"
+                     R"("seconds":{:.6f},"stamp":{},"files":{},"rows":{},"messages":{}{}}})"
                      "\n",
                      kInputLineStart, percent_encoded(line.input), name_of(result.state), line.job, line.boot,
                      percent_encoded(line.listed), percent_encoded(line.below), line.index + 1, result.seconds,
                      spell_stamp(result.stamp), spell_list(result.files, spell_file),
-                     spell_list(result.fragments, spell_rows), spell_list(result.lines, spell_message));
+                     spell_list(result.fragments, spell_rows), spell_list(result.lines, spell_message), unread);
 }
 
 JournalLine parse_journal_line(std::string_view text) try {

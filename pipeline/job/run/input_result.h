@@ -32,7 +32,7 @@ struct InputResult {
   std::optional<FileStamp> stamp;  ///< The input's, from before it was read. Only runs with a journal take stamps.
   std::vector<Written> files;
   std::vector<SharedTable::Fragment> fragments;  ///< For each shared table.
-  std::string_view unread_format;                ///< Its format, if that is known but not read.
+  std::string unread_format;                     ///< Its format, if that is known but not read.
 };
 
 }  // namespace sigmill

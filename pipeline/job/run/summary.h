@@ -18,8 +18,8 @@ struct Summary {
   std::size_t skipped = 0;   ///< Found by a scan, but no input for this job.
   bool many = false;         ///< Several inputs were named, or a folder or a glob.
   bool resumable = false;
-  bool prints_results = false;                     ///< Something goes to standard output.
-  std::map<std::string_view, std::size_t> unread;  ///< The skipped files of each format that is known but not read.
+  bool prints_results = false;                ///< Something goes to standard output.
+  std::map<std::string, std::size_t> unread;  ///< The skipped files of each format that is known but not read.
 
   static Summary before(const Batch& batch) {
     Summary summary{.total = batch.part().size(),
@@ -35,7 +35,7 @@ struct Summary {
   }
 
   void count_unread(std::string_view format) {
-    if (!format.empty()) ++unread[format];
+    if (!format.empty()) ++unread[std::string(format)];
   }
 
   /// " (1 GIF, 2 PDF)", or nothing.

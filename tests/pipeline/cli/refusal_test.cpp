@@ -45,6 +45,8 @@ TEST_F(Refusals, AScanCountsTheFormatsThatItCannotReadAndReportsWhy) {
   for (const char* line : {"sigmill stats in --dry-run", "sigmill info in"}) {
     EXPECT_THAT(run(line).err, HasSubstr("3 skipped (1 GIF, 2 PDF)"));
   }
+  output_of("for shard in 1/2 2/2; do sigmill stats in -o all.tsv --shard $shard || exit; done");
+  EXPECT_THAT(run("sigmill stats in -o all.tsv --merge-shards 2").err, HasSubstr("3 skipped (1 GIF, 2 PDF)"));
   expect_refusal("sigmill stats 'in/*.pdf'", 1, "among 2 files (2 PDF)");
 
   output_of("cp hills.png in/e.png");

@@ -189,6 +189,26 @@ void mention_units(const std::vector<Tally>& tallies, const Notify& notify) {
   }
 }
 
+/// One stray word turns the first row of a file without a header into names, and its values would be lost. True names
+/// may be numbers too, as wavelengths are, but then follow a word for the axis.
+void mention_doubtful_header(const SeriesText& series, const std::vector<Tally>& tallies, const Notify& notify) {
+  bool starts_with_value = false;
+  for (std::size_t column = 0; column < std::min(series.names.size(), tallies.size()); ++column) {
+    if (!tallies[column].numeric() && !tallies[column].dated()) continue;
+    const std::optional<double> number = value_in(series.names[column], series.dialect.decimal);
+    if (number && std::isnan(*number)) continue;
+    if (number || is_moment(series.names[column])) {
+      starts_with_value = true;
+      continue;
+    }
+    if (!starts_with_value) return;
+    return notify(
+        fmt::format("a line of numbers was taken for the header, because of '{}' in column {}; correct that if "
+                    "it is data, or give --header yes",
+                    column_name(series, column), column + 1));
+  }
+}
+
 std::size_t find_column(const SeriesText& series, const std::string& wanted) {
   std::vector<std::string> names;
   names.reserve(series.names.size());
@@ -271,6 +291,7 @@ std::string column_name(const SeriesText& series, std::size_t column) {
 void survey_columns(SeriesText& series, const ReadOptions& options) {
   const std::vector<Tally> tallies = tally_columns(series);
   const std::optional<TimeColumn> time = choose_default_columns(series, tallies);
+  if (options.header != "yes") mention_doubtful_header(series, tallies, options.notify);
   if (options.columns.empty()) {
     mention_units(tallies, options.notify);
   } else {

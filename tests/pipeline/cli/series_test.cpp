@@ -93,6 +93,17 @@ TEST_F(SeriesCommand, ARowOfTotalsGetsANotice) {
               ::testing::HasSubstr("line 5 looks like a row of totals"));
 }
 
+TEST_F(SeriesCommand, AFirstRowWithAStrayWordIsNotLostInSilence) {
+  const auto notices = [&](const std::string& text, const std::string& options = "") {
+    folder.write("in.csv", text);
+    return run("sigmill stats in.csv " + options).err;
+  };
+  EXPECT_THAT(notices("1,#DIV/0!\n2,3.5\n7,4\n4,9\n"), HasSubstr("because of '#DIV/0!' in column 2"));
+  EXPECT_THAT(notices("2024-01-21,a,ERR\n2024-01-22,b,3.5\n2024-01-23,c,4\n"), HasSubstr("'ERR' in column 3"));
+  EXPECT_EQ(notices("1,b\n2,3.5\n7,4\n4,9\n", "--header yes"), "");
+  EXPECT_EQ(notices("time,400,500\n0,3.5,1\n1,4,2\n2,9,3\n"), "");
+}
+
 TEST_F(SeriesCommand, AMarkdownFenceIsNoRowAndAFooterIsTold) {
   EXPECT_THAT(described("```csv\ntime,v\n0,5\n1,7\n2,6\n```\n"), HasSubstr("1 Hz, 1 channel, f64, 3 frames"));
   EXPECT_EQ(doubled("```\n5\n3\n```\n", "--format tsv"), "10\n6\n");

@@ -102,6 +102,7 @@ MpegFrames walk_mpeg_frames(InputFile& file, std::uint64_t size) {
     // Tags are often followed by padding that they do not count.
     const std::size_t padding = std::min(header.find_first_not_of('\0'), header.size());
     const std::size_t ape_bytes = std::min<std::uint64_t>(ape_tag_bytes(header), size - offset);
+    frames.tag_is_cut = ape_bytes < ape_tag_bytes(header);
     const std::size_t step = std::max({frame_bytes, id3_tag_bytes(header), ape_bytes, padding});
     // Damage shows only in the next header, and may have begun in the frame before.
     if (step == 0 && frames.count > 0 && is_mpeg_gap(file, offset, size)) {
@@ -117,7 +118,7 @@ MpegFrames walk_mpeg_frames(InputFile& file, std::uint64_t size) {
   } else if (frames.count < frames.promised || (offset > size && frames.count == 0)) {
     frames.damage = cut;
   } else {
-    frames.tag_is_cut = offset > size;
+    frames.tag_is_cut = frames.tag_is_cut || offset > size;
   }
   return frames;
 }

@@ -266,6 +266,19 @@ TEST(WholeFiles, AWavMayCountItsHeaderAmongItsSamples) {
     EXPECT_LT(salvaged_fraction(plain.substr(0, plain.size() - lost), plain), 1);
 }
 
+TEST(WholeFiles, AnMp3MayBeCutInATagAtItsEnd) {
+  const std::string sound = noise_as("mp3", 20'000);
+  const std::vector<double> truth = reading_of(sound, Salvage::offered).values;
+  ASSERT_FALSE(truth.empty());
+  const std::string ape = "APETAGEX\xd0\7\0\0\x60\0\0\0\1\0\0\0\0\0\0\xa0"s;
+  for (const std::string& tag : {"TAG"s, "ID3\4\0\0\0\0\1\0"s, ape}) {
+    const Reading reading = reading_of(sound + tag + std::string(40, '\0'), Salvage::offered);
+    EXPECT_TRUE(reading.values == truth) << tag << reading.error;
+    EXPECT_THAT(reading.notices, ElementsAre(HasSubstr("cut short in a tag at its end"))) << tag;
+  }
+  EXPECT_LT(salvaged_fraction(sound.substr(0, sound.size() - 1), sound), 1);
+}
+
 TEST(WholeFiles, ATiffMayLoseATagThatOnlyDescribesIt) {
   const std::string whole = stack_tiff(1, "some words");
   const std::size_t entry = whole.find("\x0E\1\2\0"s);

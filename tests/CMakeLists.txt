@@ -58,7 +58,7 @@ sigmill_test(io/formats sigmill_series)
 
 sigmill_test(pipeline/graph)
 sigmill_test(pipeline/stages sigmill_spectrum sigmill_job sigmill_opencv)
-sigmill_test(pipeline/cli nlohmann_json::nlohmann_json)
+sigmill_test(pipeline/cli nlohmann_json::nlohmann_json TIFF::TIFF)
 add_dependencies(cli_test sigmill)
 
 get_property(libraries GLOBAL PROPERTY SIGMILL_LIBRARY_FILES)

@@ -56,13 +56,16 @@ struct Layout {
   bool audio = false;                 ///< Full scale is ±1 whatever the depth. Everything else keeps its own scale.
   bool computed = false;              ///< Arithmetic made the values, so they may lie between the depth's levels.
   bool wants_float = false;  ///< They may lie outside its range too, so they are written as floats where that can be.
-  Axis axis;                 ///< The long one: t, y, frequency or position.
-  Axis across;               ///< An image's x.
-  bool reciprocal = false;   ///< An image's rows and columns are frequencies, and lie nowhere in space.
-  int orientation = 1;       ///< As in EXIF: how the stored rows are turned to be seen.
-  PageAxes page_axes;        ///< What the items of its file run along. Their sizes multiply to Header::pages.
-  bool flat_pages = false;   ///< Nothing has asked for those axes by name, so a .npy has one axis for all pages.
-  bool rows_moved = false;   ///< They are no longer those of the file, one for one.
+  /// What the stages make of a constant 1, and so of the offset in a file's calibration. Nothing once the values have
+  /// left the file's unit.
+  std::optional<double> offset_gain = 1;
+  Axis axis;                ///< The long one: t, y, frequency or position.
+  Axis across;              ///< An image's x.
+  bool reciprocal = false;  ///< An image's rows and columns are frequencies, and lie nowhere in space.
+  int orientation = 1;      ///< As in EXIF: how the stored rows are turned to be seen.
+  PageAxes page_axes;       ///< What the items of its file run along. Their sizes multiply to Header::pages.
+  bool flat_pages = false;  ///< Nothing has asked for those axes by name, so a .npy has one axis for all pages.
+  bool rows_moved = false;  ///< They are no longer those of the file, one for one.
   Colour colour = Colour::grey;
   std::optional<std::size_t> alpha;        ///< The channel that is alpha.
   bool premultiplied = false;              ///< Colour is already weighted by alpha.
@@ -75,6 +78,7 @@ struct Layout {
 
   std::size_t row_samples() const { return width * channels; }
   std::size_t row_bytes() const { return is_array(kind) ? row_samples() * size_of(type) : 1; }
+  void apply_gain(double factor) { offset_gain = offset_gain ? std::optional(*offset_gain * factor) : std::nullopt; }
   bool operator==(const Layout&) const = default;
 };
 

@@ -2,6 +2,7 @@
 
 #include "io/data/file.h"
 #include "io/data/text.h"
+#include "io/image/geotiff.h"
 #include "io/image/imagej.h"
 
 namespace sigmill {
@@ -10,16 +11,21 @@ namespace {
 class ChannelPageWriter final : public Writer {
  public:
   ChannelPageWriter(std::unique_ptr<Writer> writer, const WriteOptions& options)
-      : writer_(std::move(writer)), depth_(options.depth), notify_(options.notify) {}
+      : writer_(std::move(writer)),
+        depth_(options.depth),
+        notify_(options.notify),
+        asked_(is_named_for_imagej(options)),
+        compressed_(!options.compression.empty() && options.compression != "none") {}
 
   void begin(const Header& header) override {
     if (!must_part(header)) return writer_->begin(header);
-    if (header.image->stack != source_) {
-      if (!source_) notify_("ImageJ cannot open these channels in one page, so each gets a page of its own");
-      source_ = header.image->stack;
+    whole_ = header;
+    give_a_stack(whole_);
+    if (whole_.image->stack != source_) {
+      if (!source_ && !asked_) notify_("ImageJ cannot open these channels in one page, so each gets a page of its own");
+      source_ = whole_.image->stack;
       parted_ = std::make_shared<const StackTags>(imagej_stack_of_channel_pages(*source_));
     }
-    whole_ = header;
     spool_.emplace(make_scratch_file(), true);
   }
 
@@ -38,15 +44,32 @@ class ChannelPageWriter final : public Writer {
  private:
   bool must_part(const Header& header) const {
     const Layout& layout = header.layout;
-    if (layout.kind != Kind::image || layout.channels == 1 || layout.alpha || is_complex(layout.type)) return false;
+    if (layout.kind != Kind::image || layout.channels == 1 || is_complex(layout.type)) return false;
     const StackTags* stack = header.image ? header.image->stack.get() : nullptr;
-    if (stack == nullptr || !is_imagej(stack->description) || layout.row_bytes() == 0) return false;
+    const bool from_imagej = stack != nullptr && is_imagej(stack->description);
+    if (!(asked_ || (from_imagej && !layout.alpha)) || layout.row_bytes() == 0) return false;
     const bool has_channel_pages =
-        find_axis(layout.page_axes, AxisName::c) || (stack->samples > 1 && find_axis(stack->axes.pages, AxisName::c));
-    const Depth depth =
+        find_axis(layout.page_axes, AxisName::c) ||
+        (stack != nullptr && stack->samples > 1 && find_axis(stack->axes.pages, AxisName::c));
+    Layout written = layout;
+    written.depth =
         layout.depth == Depth::i16 && depth_ == Depth::u16 ? Depth::i16 : depth_.value_or(preferred_depth(layout));
-    return !has_channel_pages && imagej_holds_order(layout.page_axes) && !imagej_opens_pixels(layout.channels, depth) &&
-           imagej_opens_pixels(1, depth);
+    const bool opens =
+        imagej_opens_pixels(written.channels, written.depth) && !(compressed_ && imagej_misreads_compressed(written));
+    return !has_channel_pages && imagej_holds_order(layout.page_axes) && !opens &&
+           imagej_opens_pixels(1, written.depth);
+  }
+
+  /// Only a TIFF comes with one. All pages of another format share the first that is made.
+  void give_a_stack(Header& header) const {
+    if (header.image && header.image->stack) return;
+    auto metadata = std::make_shared<ImageMetadata>(header.image ? *header.image : ImageMetadata());
+    metadata->stack =
+        source_
+            ? source_
+            : std::make_shared<const StackTags>(StackTags{.pages = header.pages, .samples = header.layout.channels});
+    metadata->page = header.page;
+    header.image = std::move(metadata);
   }
 
   /// Each channel's place among the stored ones. Null if they were mixed, or made of fewer.
@@ -74,12 +97,19 @@ class ChannelPageWriter final : public Writer {
     layout.colour = Colour::grey;
     layout.channel_names.clear();
     layout.stored_channels.reset();
+    layout.alpha.reset();
+    layout.premultiplied = false;
     const std::int64_t stored = header.stored_page.value_or(header.image->page);
     header.stored_page = stored < 0 || !places ? -1 : stored * std::int64_t(source_->samples) + (*places)[channel];
     header.page = header.page * channels + std::int64_t(channel);
     header.pages *= channels;
     auto metadata = std::make_shared<ImageMetadata>(*header.image);
     metadata->stack = parted_;
+    TiffDirectory tags{std::move(metadata->tiff_tags)};
+    std::vector<std::size_t> band;
+    if (places) band.push_back(std::size_t((*places)[channel]));
+    pick_gdal_bands(tags, band);
+    metadata->tiff_tags = std::move(tags.tags);
     header.image = std::move(metadata);
     return header;
   }
@@ -103,6 +133,8 @@ class ChannelPageWriter final : public Writer {
   std::unique_ptr<Writer> writer_;
   std::optional<Depth> depth_;
   Notify notify_;
+  bool asked_;
+  bool compressed_;
   std::shared_ptr<const StackTags> source_;
   std::shared_ptr<const StackTags> parted_;  // Pages are of one stack only if they share this.
   Header whole_;

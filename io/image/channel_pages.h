@@ -1,5 +1,7 @@
-// Gives each channel a page of its own where ImageJ wrote the source and could not open the result's pixels, as with
-// RGB of floats. That is how ImageJ itself stores them.
+// Gives each channel a page of its own where ImageJ could not open the result's pixels, as with RGB of floats, if it
+// wrote the source or the output's name asks for that. That is how ImageJ itself stores them.
+//
+// No single page would do. Of one in planes ImageJ shows the first plane alone, and OpenCV 4 takes it for interleaved.
 #pragma once
 
 #include <memory>

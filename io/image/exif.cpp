@@ -92,8 +92,8 @@ std::string without_thumbnail(std::string_view exif, const TiffDirectory& first)
   // Editors leave pointers that have gone stale.
   const TagTree before = parse_exif(unlinked);
   const TagTree after = parse_exif(erased);
-  const bool harmless =
-      before.main.tags == after.main.tags && before.exif.tags == after.exif.tags && before.gps.tags == after.gps.tags;
+  const bool harmless = before.main.tags == after.main.tags && before.exif.tags == after.exif.tags &&
+                        before.gps.tags == after.gps.tags && before.interop.tags == after.interop.tags;
   return harmless ? erased : unlinked;
 }
 
@@ -143,8 +143,8 @@ ImageMetadata metadata_of_tags(const TagTree& tree) {
   metadata.no_data = no_data_in(tree.main);
   metadata.tiff_tags = tags_among(tree.main, kTiffOnlyTags);
 
-  TagTree exif{{tags_among(tree.main, kExifMainTags)}, tree.exif, tree.gps};
-  if (exif.main.tags.size() + exif.exif.tags.size() + exif.gps.tags.size() > 0) {
+  TagTree exif{{tags_among(tree.main, kExifMainTags)}, tree.exif, tree.gps, tree.interop};
+  if (exif.main.tags.size() + exif.exif.tags.size() + exif.gps.tags.size() + exif.interop.tags.size() > 0) {
     exif.main.set_short(TIFFTAG_ORIENTATION, metadata.orientation);
     metadata.exif = build_exif(std::move(exif));
   }
@@ -168,14 +168,15 @@ TagTree tags_of_metadata(const ImageMetadata& metadata) {
 }
 
 std::string exif_lost_in_tiff(const ImageMetadata& metadata) {
-  const TiffDirectory first = parse_exif(metadata.exif).main;
+  const TagTree tree = parse_exif(metadata.exif);
   std::vector<std::string> lost;
-  for (const TiffTag& tag : first.tags) {
+  for (const TiffTag& tag : tree.main.tags) {
     const bool passes = std::ranges::count(kExifMainTags, tag.id) + std::ranges::count(kExifSideTags, tag.id) > 0;
     if (!passes && !only_describes_storage(tag.id)) lost.push_back(fmt::format("tag 0x{:04x}", tag.id));
   }
   const std::optional<std::uint64_t> camera = camera_directory_in(metadata.exif);
-  if (camera && short_exif_tags(metadata.exif, camera).find(TIFFTAG_INTEROPERABILITYIFD) != nullptr) {
+  if (camera && tree.interop.tags.empty() &&
+      short_exif_tags(metadata.exif, camera).find(TIFFTAG_INTEROPERABILITYIFD) != nullptr) {
     lost.emplace_back("Interop directory");
   }
   return fmt::format("{}", fmt::join(lost, ", "));

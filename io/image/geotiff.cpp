@@ -95,6 +95,7 @@ void move_tie_points(TiffDirectory& tags, const AxisChange& x, const AxisChange&
 struct GdalBandScale {
   pugi::xml_node scale;
   pugi::xml_node offset;
+  pugi::xml_node unit;
 };
 
 /// Of each band that has a scale, an offset or a unit.
@@ -106,7 +107,7 @@ std::map<std::string, GdalBandScale> gdal_band_scales(pugi::xml_node root) {
     if (band.empty()) continue;
     if (role == "scale") bands[band].scale = item;
     if (role == "offset") bands[band].offset = item;
-    if (role == "unittype") bands.try_emplace(band);
+    if (role == "unittype") bands[band].unit = item;
   }
   return bands;
 }
@@ -194,10 +195,26 @@ void pick_gdal_bands(TiffDirectory& tags, std::span<const std::size_t> bands) {
 
 bool has_gdal_scale(const TiffDirectory& tags) {
   pugi::xml_document document;
-  return std::ranges::any_of(
-      gdal_band_scales(parse_xml(document, tags.text(TIFFTAG_GDAL_METADATA))), [](const auto& band) {
-        return number_of_item(band.second.scale, 1) != 1 || number_of_item(band.second.offset, 0) != 0;
-      });
+  return std::ranges::any_of(gdal_band_scales(parse_xml(document, tags.text(TIFFTAG_GDAL_METADATA))),
+                             [](const auto& band) {
+                               const auto& [scale, offset, unit] = band.second;
+                               return number_of_item(scale, 1) != 1 || number_of_item(offset, 0) != 0 || !unit.empty();
+                             });
+}
+
+void carry_gdal_bands(TiffDirectory& tags, std::optional<double> offset_gain) {
+  if (offset_gain == 1 || !has_gdal_scale(tags)) return;
+  pugi::xml_document document;
+  pugi::xml_node root = parse_xml(document, tags.text(TIFFTAG_GDAL_METADATA));
+  for (const auto& [band, items] : gdal_band_scales(root)) {
+    if (offset_gain) {
+      // Adding 0 turns -0 into 0.
+      items.offset.text().set(fmt::format("{}", number_of_item(items.offset, 0) * *offset_gain + 0.0).c_str());
+    } else {
+      for (const pugi::xml_node item : {items.scale, items.offset, items.unit}) root.remove_child(item);
+    }
+  }
+  tags.set_text(TIFFTAG_GDAL_METADATA, spell_xml(document));
 }
 
 void rescale_gdal_bands(TiffDirectory& tags, double black, double factor) {

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "io/data/characters.h"
 #include "io/data/text.h"
 #include "io/image/bytes.h"
 #include "io/image/imagej_blocks.h"
@@ -169,6 +170,11 @@ StackAxes read_imagej_axes(const StackTags& tags, const std::optional<Resolution
   return axes;
 }
 
+bool is_named_for_imagej(const WriteOptions& options) {
+  const std::string name = lower_case(options.name);
+  return name.ends_with(".ij.tif") || name.ends_with(".ij.tiff");
+}
+
 bool imagej_holds_order(const PageAxes& axes) {
   std::vector<AxisName> names;
   for (const PageAxis& axis : axes) {
@@ -190,7 +196,15 @@ bool imagej_opens_pixels(std::size_t channels, Depth depth) {
   return (channels == 3 || channels == 4) && (depth == Depth::u8 || depth == Depth::u16);
 }
 
+bool imagej_refuses_pixels(const Layout& layout) {
+  if (layout.channels == 1) return bits_of(layout.depth) > 32;
+  return layout.channels < 3 || layout.channels > 4 || bits_of(layout.depth) > 16;
+}
+
+bool imagej_misreads_compressed(const Layout& layout) { return layout.channels == 4 && bits_of(layout.depth) == 16; }
+
 StackTags imagej_stack_of_channel_pages(StackTags stack) {
+  if (!is_imagej(stack.description)) stack.description.clear();
   if (stack.samples == 1) return stack;
   const auto channels = static_cast<std::int64_t>(stack.samples);
   std::vector<ImageJBlocks> kinds = read_imagej_blocks({stack.imagej_tags});
@@ -200,6 +214,7 @@ StackTags imagej_stack_of_channel_pages(StackTags stack) {
   stack.samples = 1;
   stack.pages *= channels;
   stack.axes.pages.push_back({.name = AxisName::c, .size = channels});
+  if (stack.description.empty()) return stack;
   ImageJKeys keys(stack.description);
   keys.set("images", double(stack.pages), 1);
   keys.set("channels", double(channels), 1);

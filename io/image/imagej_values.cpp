@@ -188,6 +188,11 @@ std::optional<ImageJValues> read_imagej_values(const TiffDirectory& tags) {
   return values;
 }
 
+std::string imagej_value_unit(std::string_view description) {
+  const std::string unit = is_imagej(description) ? ImageJKeys(description).get("vunit") : "";
+  return unit == "Gray Value" ? "" : unit;
+}
+
 std::string imagej_colour_table(const TiffDirectory& tags) {
   const TiffTag* table = tags.find(TIFFTAG_COLORMAP);
   const bool fits = table != nullptr && table->type == TIFF_SHORT && table->bytes.size() == 3 * kColourTableEntries * 2;
@@ -224,8 +229,10 @@ void include_in_extremes(std::span<const std::byte> rows, WrittenPage& page) {
 void fit_imagej_values(ImageJKeys& keys, std::vector<TiffTag>& block_tags, const WrittenStack& stack) {
   keys.erase({"8bitcolor"});  // Its palette has become RGB.
   const bool real = is_float(stack.layout.depth);
-  if (real || !stack.pages.front().same_depth) keys.erase({"cf", "c0", "c1", "c2", "c3", "c4", "zeroclip"});
-  if (!real && !stack.pages.front().same_depth) keys.erase({"vunit"});
+  const bool has_unit = stack.layout.offset_gain.has_value();
+  if (real || !has_unit || !stack.pages.front().same_depth)
+    keys.erase({"cf", "c0", "c1", "c2", "c3", "c4", "zeroclip"});
+  if (!has_unit || (!real && !stack.pages.front().same_depth)) keys.erase({"vunit"});
   if (!std::ranges::all_of(stack.pages, &WrittenPage::same_values)) fit_display_ranges(keys, block_tags, stack);
 }
 

@@ -25,6 +25,9 @@ struct ImageJValues {
 /// From a file's first page. Nothing unless its description is ImageJ's.
 std::optional<ImageJValues> read_imagej_values(const TiffDirectory& tags);
 
+/// The unit of calibrated values, or empty.
+std::string imagej_value_unit(std::string_view description);
+
 /// For DisplayTable::colours. ImageJ gives it 256 entries at any depth.
 std::string imagej_colour_table(const TiffDirectory& tags);
 

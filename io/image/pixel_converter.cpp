@@ -7,6 +7,7 @@
 #include "io/data/dither.h"
 #include "io/data/text.h"
 #include "io/image/geotiff.h"
+#include "io/image/imagej_values.h"
 #include "io/image/stale_metadata.h"
 
 namespace sigmill {
@@ -110,17 +111,24 @@ PixelConverter::PixelConverter(const Header& header, const FormatLimits& limits,
   inverts_ = metadata_.min_is_white && !limits.anything;
   if (!needs_range_) follow_levels(metadata_, black_, scale_);
   tell_of_lost_meaning(limits);
+  if (limits.anything && header.image && !source_.reciprocal) tell_of_lost_calibration(*header.image);
+}
+
+void PixelConverter::tell_of_lost_calibration(const ImageMetadata& given) const {
+  const bool mixed = source_.stored_channels && source_.stored_channels->empty();
+  if ((mixed || !source_.offset_gain) && has_gdal_scale({given.tiff_tags})) {
+    options_.notify(
+        "GDAL's scale, offset and unit were dropped, as they do not fit the result; "
+        "gdal_translate -unscale -ot Float32 gives an input of physical values");
+  }
+  const std::string unit = given.stack ? imagej_value_unit(given.stack->description) : "";
+  if (!source_.offset_gain && !unit.empty()) {
+    options_.notify(fmt::format("ImageJ's unit '{}' was dropped, as it does not fit the result", unit));
+  }
 }
 
 void PixelConverter::tell_of_lost_meaning(const FormatLimits& limits) const {
-  if (limits.anything) {
-    if (source_.wants_float && has_gdal_scale({metadata_.tiff_tags})) {
-      options_.notify(
-          "GDAL's scale and offset were kept, but may not fit a difference or a ratio of stored values; "
-          "gdal_translate -unscale -ot Float32 gives an input of physical ones");
-    }
-    return;
-  }
+  if (limits.anything) return;
   if (metadata_.stack && !metadata_.stack->display.is_plain() && !source_.reciprocal) {
     options_.notify(
         fmt::format("{} gets the values without ImageJ's display table; lossless TIFF would keep it", limits.name));

@@ -65,6 +65,7 @@ class PixelConverter {
   void choose_channels(const FormatLimits& limits);
   void choose_no_data(const FormatLimits& limits);
   void tell_of_lost_meaning(const FormatLimits& limits) const;
+  void tell_of_lost_calibration(const ImageMetadata& given) const;
   bool keeps_values() const;
   double beside_no_data(double value, Clipping& clipping) const;
   Clipping recolour(std::span<double> pixels) const;

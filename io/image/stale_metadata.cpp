@@ -64,6 +64,7 @@ void follow_axes(ImageMetadata& metadata, const Layout& layout) {
   } else if (layout.stored_channels) {
     pick_gdal_bands(tags, *layout.stored_channels);
   }
+  carry_gdal_bands(tags, layout.offset_gain);
   metadata.tiff_tags = std::move(tags.tags);
 }
 

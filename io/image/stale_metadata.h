@@ -9,8 +9,8 @@ namespace sigmill {
 /// Drops XMP's thumbnails, GDAL's statistics, and a profile that is not for `colour`.
 void drop_stale_metadata(ImageMetadata& metadata, Colour colour);
 
-/// Makes the map position, the resolution, EXIF's size and the items of each band follow the axes and channels of
-/// `layout`. A spectrum has none of them, and no no-data value or mask.
+/// Makes the map position, the resolution, EXIF's size and the items of each band follow the axes, channels and
+/// gain of `layout`. A spectrum has none of them, and no no-data value or mask.
 void follow_axes(ImageMetadata& metadata, const Layout& layout);
 
 /// Makes GDAL's scales true of values from which `black` is taken, and which are then multiplied by `factor`.

@@ -177,8 +177,8 @@ TiffDirectory TiffParser::directory(std::uint64_t offset, bool long_values, std:
 
 TagTree TiffParser::tree(std::uint64_t offset, std::vector<std::uint16_t>* lost) const {
   TagTree tree{directory(offset, true, lost)};
-  const auto child = [&](std::uint16_t id) -> TiffDirectory {
-    const double place = tree.main.number(id).value_or(0);
+  const auto child = [&](const TiffDirectory& parent, std::uint16_t id) -> TiffDirectory {
+    const double place = parent.number(id).value_or(0);
     try {
       if (place > 0 && place < double(size_)) return directory(std::uint64_t(place), true);
     } catch (const Error&) {  // NOLINT(bugprone-empty-catch)
@@ -186,21 +186,26 @@ TagTree TiffParser::tree(std::uint64_t offset, std::vector<std::uint16_t>* lost)
     }
     return {};
   };
-  tree.exif = child(TIFFTAG_EXIFIFD);
-  tree.gps = child(TIFFTAG_GPSIFD);
+  tree.exif = child(tree.main, TIFFTAG_EXIFIFD);
+  tree.gps = child(tree.main, TIFFTAG_GPSIFD);
+  tree.interop = child(tree.exif, TIFFTAG_INTEROPERABILITYIFD);
   tree.exif.drop(TIFFTAG_INTEROPERABILITYIFD);
+  // A stale pointer may lead to any bytes, and a true directory starts with its index.
+  constexpr std::uint16_t kInteropIndexTag = 1;
+  if (tree.interop.find(kInteropIndexTag) == nullptr) tree.interop = {};
   return tree;
 }
 
 void TiffBuilder::add(TagTree tree) {
   const std::size_t previous_link = last_link_;
-  const auto attach = [&](std::uint16_t id, TiffDirectory& child) {
+  const auto attach = [&](TiffDirectory& parent, std::uint16_t id, TiffDirectory& child) {
     if (child.tags.empty()) return;
     const std::uint64_t place = append(child);
-    tree.main.set_integers(id, big_ ? TIFF_IFD8 : TIFF_LONG, {&place, 1});
+    parent.set_integers(id, big_ ? TIFF_IFD8 : TIFF_LONG, {&place, 1});
   };
-  attach(TIFFTAG_EXIFIFD, tree.exif);
-  attach(TIFFTAG_GPSIFD, tree.gps);
+  attach(tree.exif, TIFFTAG_INTEROPERABILITYIFD, tree.interop);
+  attach(tree.main, TIFFTAG_EXIFIFD, tree.exif);
+  attach(tree.main, TIFFTAG_GPSIFD, tree.gps);
   const std::uint64_t offset = append(tree.main);
   if (first_offset_ == 0) {
     first_offset_ = offset;

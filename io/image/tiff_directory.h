@@ -29,11 +29,12 @@ struct TiffDirectory {
   void drop(std::uint16_t id);
 };
 
-/// A page's directory, and the two that hang from it.
+/// A page's directory, the two that hang from it, and the one that hangs from `exif`.
 struct TagTree {
   TiffDirectory main;
   TiffDirectory exif;
   TiffDirectory gps;
+  TiffDirectory interop;
 };
 
 class TiffParser {

@@ -5,6 +5,8 @@
 #include <cmath>
 
 #include "io/data/text.h"
+#include "io/image/image.h"
+#include "io/image/reading.h"
 
 namespace sigmill {
 namespace {
@@ -19,6 +21,19 @@ auto in_the_mask(Body body) {
   } catch (const Error& error) {
     fail("in its mask, {}", error.what());
   }
+}
+
+/// GDAL takes a band's mask from the file only if that has an item for the band (GDALDefaultOverviews::GetMaskFlags).
+std::optional<MaskDirectory> mask_in_file(const std::filesystem::path& path, double bands) {
+  const auto file = std::make_shared<InputFile>(path);
+  if (!is_tiff(*file)) return std::nullopt;
+  const TiffParser parser([&](std::uint64_t at, std::uint64_t count) { return read_text_at(*file, at, count); },
+                          *file->size());
+  const std::string items = parser.directory(parser.first_offset(), true).text(TIFFTAG_GDAL_METADATA);
+  for (std::size_t band = 1; double(band) <= bands; ++band) {
+    if (items.find(fmt::format("\"INTERNAL_MASK_FLAGS_{}\"", band)) == std::string::npos) return std::nullopt;
+  }
+  return MaskDirectory{file, parser.first_offset()};
 }
 
 }  // namespace
@@ -43,11 +58,22 @@ std::map<std::int64_t, std::uint64_t> masks_of_pages(std::span<const MaskPlace> 
   return found;
 }
 
-void tell_of_mask_file(const std::filesystem::path& tiff, const Notify& notify) {
-  if (std::error_code ignored; !std::filesystem::exists(tiff.string() + ".msk", ignored)) return;
-  notify(
-      "the mask in the .msk file beside it is not read; gdal_translate --config GDAL_TIFF_INTERNAL_MASK YES puts it "
-      "inside the TIFF");
+std::optional<MaskDirectory> find_mask_file(const InputFile& tiff, const TiffDirectory& page, const Notify& notify) {
+  if (tiff.path() == "-") return std::nullopt;
+  for (const char* ending : {".msk", ".MSK"}) {
+    const std::filesystem::path path = tiff.path().string() + ending;
+    if (std::error_code ignored; !std::filesystem::is_regular_file(path, ignored)) continue;
+    std::optional<MaskDirectory> mask;
+    try {
+      mask = mask_in_file(path, page.number(TIFFTAG_SAMPLESPERPIXEL).value_or(1));
+    } catch (const Error& error) {
+      fail("in its mask {}, {}", path.filename().string(), error.what());
+    }
+    notify(mask ? fmt::format("the mask in the {} file beside it is applied", ending)
+                : fmt::format("the {} file beside it is ignored, as it is not GDAL's mask of every band", ending));
+    return mask;
+  }
+  return std::nullopt;
 }
 
 std::unique_ptr<TiffMaskReader> TiffMaskReader::open(std::unique_ptr<Reader> mask, const TiffDirectory& page,

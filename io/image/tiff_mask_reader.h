@@ -2,9 +2,9 @@
 // size, at most 8 bits, and one sample or as many as the page; and 0 hides.
 #pragma once
 
-#include <filesystem>
 #include <map>
 
+#include "io/data/file.h"
 #include "io/data/stream.h"
 #include "io/image/tiff_directory.h"
 
@@ -23,8 +23,14 @@ struct MaskPlace {
 /// The offset of the mask of each page that has one.
 std::map<std::int64_t, std::uint64_t> masks_of_pages(std::span<const MaskPlace> masks, std::int64_t pages);
 
-/// GDAL may keep a mask in a file beside the TIFF, which is not one of the job's inputs.
-void tell_of_mask_file(const std::filesystem::path& tiff, const Notify& notify);
+struct MaskDirectory {
+  std::shared_ptr<const InputFile> file;
+  std::uint64_t offset = 0;
+};
+
+/// GDAL may keep the mask of the first page, which has these tags, in a file beside the TIFF. That is not one of the
+/// job's inputs, so it always gets a notice.
+std::optional<MaskDirectory> find_mask_file(const InputFile& tiff, const TiffDirectory& page, const Notify& notify);
 
 class TiffMaskReader {
  public:

@@ -68,6 +68,8 @@ void TiffMaskWriter::store_strip() {
 
 void TiffMaskWriter::append_to(OutputFile& file) {
   if (!strips_) return;
+  // ImageJ takes whatever starts just where a page ends for a second page like it.
+  file.write(std::string(2, '\0'));
   for (auto& [page, directory] : directories_) {
     for (std::uint64_t& offset : directory.offsets) offset += file.size();
   }

@@ -36,6 +36,7 @@ class TiffReader final : public Reader {
       : shared_file_(std::move(file)),
         file_(*shared_file_),
         options_(std::move(options)),
+        is_mask_(mask.has_value()),
         parser_([this](std::uint64_t at, std::uint64_t count) { return read_tag_bytes(at, count); }, *file_.size()) {
     mask ? directories_.push_back(*mask) : list_pages();
     pages_ = std::ssize(directories_);
@@ -123,7 +124,6 @@ class TiffReader final : public Reader {
     }
     if (count == 0) fail("the TIFF has no pages: its writing never ended; make it again");
     masks_ = masks_of_pages(masks, std::ssize(directories_));
-    if (masks_.empty()) tell_of_mask_file(file_.path(), options_.notify);
     if (directories_.empty()) {
       options_.notify("the TIFF has only thumbnails or masks as pages, as a camera's raw file does; the first is read");
       directories_.push_back(parser_.first_offset());
@@ -132,10 +132,16 @@ class TiffReader final : public Reader {
   }
 
   void open_mask(const TiffDirectory& tags, const Notify& notify) {
-    const auto found = masks_.find(index_);
-    if (found == masks_.end()) return;
+    std::optional<MaskDirectory> mask;
+    if (const auto found = masks_.find(index_); found != masks_.end()) mask = {shared_file_, found->second};
+    if (!mask && index_ == 0 && !is_mask_) mask = find_mask_file(file_, tags, notify);
+    // ImageJ writes no masks.
+    if (!mask && !broken_chain_.empty() && options_.intact && !imagej_) {
+      notify("if a mask was among the lost directories, the pixels that it hid are read as values");
+    }
+    if (!mask) return;
     const ReadOptions options{.max_bytes = options_.max_bytes, .executor = options_.executor};
-    mask_ = TiffMaskReader::open(std::make_unique<TiffReader>(shared_file_, options, found->second), tags, notify);
+    mask_ = TiffMaskReader::open(std::make_unique<TiffReader>(mask->file, options, mask->offset), tags, notify);
   }
 
   void open_page() {
@@ -466,6 +472,7 @@ class TiffReader final : public Reader {
   std::shared_ptr<const InputFile> shared_file_;  // With the reader of a mask.
   const InputFile& file_;
   ReadOptions options_;
+  bool is_mask_;
   std::string tag_window_;
   std::uint64_t tag_window_at_ = 0;
   TiffParser parser_;

@@ -87,7 +87,6 @@ class TiffWriter final : public PageWriter {
     strip_rows_ = std::min(strip_rows_, height());
     WrittenPage& written = written_.emplace_back(source(), layout());
     written.layout.length = height();
-    if (pages_.empty()) for_imagej_ = is_for_imagej(written);
     if (display_range_depends_on(written)) written.extremes.resize(layout().channels);
     if (metadata().masking != Masking::none) masks_.start(pages_.size(), source().layout, written.layout, metadata());
     if (const std::string lost = exif_lost_in_tiff(metadata()); !lost.empty()) {
@@ -100,14 +99,6 @@ class TiffWriter final : public PageWriter {
       page.sizes.push_back(std::min(strip_rows_, height() - row) * row_bytes());
     }
     return 0;
-  }
-
-  /// ImageJ wrote the source, or its description is the first choice for these axes.
-  bool is_for_imagej(const WrittenPage& page) const {
-    const std::string& stored = page.stack->description;
-    const auto is_named = [](const PageAxis& axis) { return axis.name != AxisName::page; };
-    return !is_named_as_ome(options_) &&
-           (is_imagej(stored) || (!is_ome(stored) && std::ranges::any_of(page.layout.page_axes, is_named)));
   }
 
   void see_source_rows(std::span<const std::byte> rows) override {
@@ -142,11 +133,12 @@ class TiffWriter final : public PageWriter {
   }
 
   /// Many readers know no predictor for 64-bit integers. ImageJ undoes it only in grey of 8 or 16 bits and in 8-bit
-  /// colour, and before version 1.53v only with LZW; elsewhere it may show noise and no error.
+  /// colour, and before version 1.53v only with LZW; in whatever else it opens, it shows noise and no error.
   int predictor() const {
     const bool imagej_undoes =
         codec_.compression == COMPRESSION_LZW && bits_of(layout().depth) <= (layout().channels == 1 ? 16 : 8);
-    if (for_imagej_ && codec_.imagej_reads && !imagej_undoes) return PREDICTOR_NONE;
+    const bool lost_anyway = imagej_refuses_pixels(layout()) || imagej_misreads_compressed(layout());
+    if (codec_.imagej_reads && !imagej_undoes && !lost_anyway) return PREDICTOR_NONE;
     if (codec_.predicts && is_float(layout().depth)) return PREDICTOR_FLOATINGPOINT;
     return codec_.predicts && bits_of(layout().depth) < 64 ? PREDICTOR_HORIZONTAL : PREDICTOR_NONE;
   }
@@ -190,19 +182,26 @@ class TiffWriter final : public PageWriter {
     return codec_.imagej_reads && file_.size() + pages_.size() * kDirectoryBytes <= UINT32_MAX;
   }
 
-  /// Where ImageJ opens the input, and cannot open this file.
+  /// Where the file is meant for ImageJ, or ImageJ opens the input, and it cannot open this file or would misread it.
   void tell_if_lost_to_imagej(const WrittenStack& stack) const {
     const Layout& given = source().layout;
     const bool opens_pixels = imagej_opens_pixels(stack.layout.channels, stack.layout.depth);
-    if (for_imagej_ && is_imagej(stack.source.description) && !(opens_pixels && imagej_opens())) {
-      options_.notify(fmt::format("ImageJ wrote the input, but needs Bio-Formats for this file, because of its {}",
-                                  !opens_pixels         ? "samples"
-                                  : codec_.imagej_reads ? "size"
-                                                        : "compression"));
+    const bool is_wanted =
+        is_named_for_imagej(options_) || (is_imagej(stack.source.description) && !is_named_as_ome(options_));
+    if (is_wanted && !(opens_pixels && imagej_opens())) {
+      options_.notify(fmt::format("ImageJ needs Bio-Formats for this file, because of its {}", !opens_pixels ? "samples"
+                                                                                               : codec_.imagej_reads
+                                                                                                   ? "size"
+                                                                                                   : "compression"));
+    } else if (!is_plain() && codec_.imagej_reads && imagej_misreads_compressed(stack.layout)) {
+      options_.notify(
+          "ImageJ cannot read four compressed channels of 16 bits; for it, name the output .ij.tif or leave it "
+          "uncompressed");
     } else if (!opens_pixels && !options_.depth && given.colour == Colour::rgb && given.depth == Depth::u16 &&
                imagej_opens_pixels(given.channels, given.depth) && metadata().tiff_tags.empty()) {
       options_.notify(
-          "the result is RGB of floats, which ImageJ opens only with Bio-Formats; --depth 16 keeps integers");
+          "the result is RGB of floats, which ImageJ opens only with Bio-Formats; an output named .ij.tif gets a page "
+          "for each channel, and --depth 16 keeps integers");
     }
   }
 
@@ -287,7 +286,6 @@ class TiffWriter final : public PageWriter {
   }
 
   TiffCodec codec_;
-  bool for_imagej_ = false;
   std::vector<StripDirectory> pages_;
   std::vector<WrittenPage> written_;   // One for each of pages_.
   std::vector<TiffTag> display_tags_;  // For every page.

@@ -1,5 +1,7 @@
 #include "pipeline/stages/levels/combine_layout.h"
 
+#include <cmath>
+
 #include "filters/arithmetic/pointwise.h"
 #include "pipeline/graph/broadcast.h"
 #include "pipeline/stages/pages.h"
@@ -109,6 +111,14 @@ CombinedLayout combined_layout(const Settings& settings, const Layouts& inputs) 
   output.type = std::max(output.type, settings.working_type(second));
   output.computed = true;
   const bool picks_one = operation == Operation::min || operation == Operation::max;
+  if (inputs.all.size() > 1) {
+    // The second's calibration is unknown here, but whoever picks between two takes them to be alike.
+    if (!picks_one || second.offset_gain != first.offset_gain) output.offset_gain.reset();
+  } else if (operation == Operation::multiply || operation == Operation::divide) {
+    const double factor = settings.number("weight") * settings.get<Operand>("with").number;
+    output.apply_gain(operation == Operation::multiply ? factor : 1 / factor);
+    if (!std::isfinite(output.offset_gain.value_or(0))) output.offset_gain.reset();
+  }
   if (first.audio) {
     if (second.audio && (is_float(second.depth) || !is_float(first.depth)) &&
         bits_of(second.depth) > bits_of(first.depth))

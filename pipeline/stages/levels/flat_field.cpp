@@ -155,6 +155,7 @@ void take_background(Plan& plan, const std::shared_ptr<const Matrix>& dark, bool
   Layout& layout = plan.output;
   layout.type = type;
   layout.computed = layout.wants_float = true;
+  divide ? layout.offset_gain.reset() : layout.apply_gain(0);
   combine_with_input(
       plan, 4 * layout.row_samples() * sizeof(double), [=](const InputBlock& in, const Array& background) {
         return visit_float(type,

@@ -5,7 +5,8 @@
 namespace sigmill {
 namespace {
 
-Plan plan_gain(double factor, const Layout& output) {
+Plan plan_gain(double factor, Layout output) {
+  output.apply_gain(factor);
   const auto run = [=](const InputBlock& in) {
     Array out(output.type, in.output().size(), output.width, output.channels);
     visit_float(output.type, [&]<class T>() {

@@ -1,5 +1,6 @@
 // Convolution with the user's own kernel: an impulse response, a set of FIR taps or a matrix.
 #include <algorithm>
+#include <cmath>
 #include <memory>
 
 #include "io/data/text.h"
@@ -52,6 +53,15 @@ void expect_valid_part(std::int64_t length, Emitter& /*out*/) {
   if (length == 0) fail("the input is shorter than the kernel; read it from a file, or use --mode same or full");
 }
 
+/// One calibration cannot fit channels that get different gains, or that the file did not have.
+void apply_kernel_gain(const std::vector<Kernel>& kernels, const Layout& input, Layout& output) {
+  constexpr double kRounding = 1e-12;
+  const double gain = kernels.front().gain();
+  const auto differs = [=](const Kernel& kernel) { return std::abs(kernel.gain() - gain) > kRounding; };
+  if (std::abs(gain - 1) > kRounding) output.apply_gain(gain);
+  if (output.channels != input.channels || std::ranges::any_of(kernels, differs)) output.offset_gain.reset();
+}
+
 Plan plan_convolve(const Settings& settings, const Matrix& matrix, const Layout& input) {
   const bool image = input.kind == Kind::image;
   expect_same_rate("kernel", matrix, input);
@@ -70,6 +80,7 @@ Plan plan_convolve(const Settings& settings, const Matrix& matrix, const Layout&
           .border = border_for(mode, settings.has("border") ? settings.choice<Border>("border") : usual_border)};
   if (mode == ConvolutionMode::valid && image) expect_one_inside_other(shape, input);
   Plan plan = plan_fir(fir, settings, input);
+  if (image) apply_kernel_gain(*kernels, input, plan.output);
   if (mode == ConvolutionMode::valid && !image) {
     plan.output.axis.origin = input.axis.at(static_cast<std::int64_t>(shape.width / 2) - fir.across.before);
     if (!input.length) plan.steps.emplace_back(check_at_end(expect_valid_part));

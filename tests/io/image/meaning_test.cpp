@@ -8,6 +8,7 @@
 #include "io/image/exif.h"
 #include "io/image/imagej_blocks.h"
 #include "pictures.h"
+#include "tests/support/memory_io.h"
 
 namespace sigmill::test {
 namespace {
@@ -206,20 +207,42 @@ TEST_F(Meaning, ImageJsRgbOfFloatsGetsAPageForEachChannel) {
   EXPECT_EQ(load(save(times(2, load({first, rgb})))).size(), 2);
 
   EXPECT_EQ(load(save(times(-1, load({rgb}), true))).size(), 1);
-  EXPECT_THAT(notices, HasSubstr("--depth 16"));
+  EXPECT_THAT(notices, AllOf(HasSubstr("--depth 16"), HasSubstr(".ij.tif")));
 }
 
-TEST_F(Meaning, WhatImageJWroteGetsNoPredictorThatItMisreads) {
+TEST_F(Meaning, AnOutputNamedForImageJGetsAPageForEachChannelFromAnySource) {
+  MadePage rgb = deep_row({1, 2, 3, 4, 5, 6}, 3);
+  rgb.texts[TIFFTAG_IMAGEDESCRIPTION] = R"({"shape": [1, 2, 3]})";
+  for (const auto& source : {load({rgb}), load(save(load({deep_row({1, 2, 3, 4, 5, 6}, 3)}), {}, "png"))}) {
+    const auto pages = load(save(times(-1, source, true), {.name = "a.ij.tif"}));
+    EXPECT_THAT(pages.at(1).values, ElementsAre(-2, -5));
+    EXPECT_THAT(pages[0].header.image->stack->description, AllOf(HasSubstr("ImageJ="), HasSubstr("channels=3")));
+    EXPECT_EQ(load(save(source, {.name = "a.ij.tif"})).size(), 1);
+  }
+  const auto four = load({deep_row({1, 2, 3, 4}, 4)});
+  EXPECT_THAT(load(save(four, {.compression = "deflate", .name = "a.ij.tif"})).at(3).values, ElementsAre(4));
+  EXPECT_EQ(notices, "");
+  save(four, {.compression = "deflate"});
+  EXPECT_THAT(notices, HasSubstr("four compressed channels"));
+  save(four, {.depth = Depth::f64, .name = "a.ij.tif"});
+  EXPECT_THAT(notices, HasSubstr("because of its samples"));
+}
+
+TEST_F(Meaning, NoOutputGetsAPredictorThatImageJMisreads) {
   const auto predictor = [&](const MadePage& page, const char* compression, std::optional<Depth> depth = {}) {
     const std::string output = save(load({page}), {.depth = depth, .compression = compression});
     return directories_in(output)[0].number(TIFFTAG_PREDICTOR).value_or(PREDICTOR_NONE);
   };
   const MadePage grey = deep_row({1, 2});
-  EXPECT_EQ(predictor(from_imagej(grey), "lzw"), PREDICTOR_HORIZONTAL);
-  EXPECT_EQ(predictor(from_imagej(grey), "deflate"), PREDICTOR_NONE);
-  EXPECT_EQ(predictor(from_imagej(grey), "lzw", Depth::f32), PREDICTOR_NONE);
-  EXPECT_EQ(predictor(from_imagej(deep_row({1, 2, 3}, 3)), "lzw"), PREDICTOR_NONE);
-  EXPECT_EQ(predictor(grey, "deflate", Depth::f32), PREDICTOR_FLOATINGPOINT);
+  for (const MadePage& page : {grey, from_imagej(grey)}) {
+    EXPECT_EQ(predictor(page, "lzw"), PREDICTOR_HORIZONTAL);
+    EXPECT_EQ(predictor(page, "deflate"), PREDICTOR_NONE);
+    EXPECT_EQ(predictor(page, "lzw", Depth::f32), PREDICTOR_NONE);
+    EXPECT_EQ(predictor(page, "deflate", Depth::f32), PREDICTOR_NONE);
+  }
+  EXPECT_EQ(predictor(deep_row({1, 2, 3}, 3), "lzw"), PREDICTOR_NONE);
+  EXPECT_EQ(predictor(grey, "deflate", Depth::f64), PREDICTOR_FLOATINGPOINT);
+  EXPECT_EQ(predictor(grey, "zstd"), PREDICTOR_HORIZONTAL);
   EXPECT_EQ(notices, "");
   save(load({from_imagej(grey)}), {.compression = "zstd"});
   EXPECT_THAT(notices, HasSubstr("because of its compression"));
@@ -238,6 +261,11 @@ TEST_F(Meaning, AMaskHidesPixelsAndIsKept) {
   EXPECT_EQ(notices, "");
   save(pages, {}, "png");
   EXPECT_THAT(notices, HasSubstr("1 missing value"));
+}
+
+TEST_F(Meaning, AMaskDoesNotStartWhereImageJExpectsASecondPage) {
+  const auto written = directories_in(save(load({{"\0\1\2\3"s, 4}, mask_of("\xa0", 4)})));
+  EXPECT_GT(written.at(1).number(TIFFTAG_STRIPOFFSETS), *written[0].number(TIFFTAG_STRIPOFFSETS) + 4);
 }
 
 TEST_F(Meaning, EachPageAndEachSampleMayHaveAMaskOfItsOwn) {
@@ -273,8 +301,39 @@ TEST_F(Meaning, AMaskThatIsNotAppliedGetsANotice) {
   EXPECT_THAT(notices, HasSubstr("mask is ignored"));
   const ScratchFolder folder;
   folder.write("a.tif.msk", "");
-  open_tiff(InputFile(folder.write("a.tif", tiff_of({{"\1", 1}}))), {.notify = listener()});
+  open_tiff(InputFile(folder.write("a.tif", tiff_of({{"\1", 1}}))), {.notify = listener()})->next_item();
   EXPECT_THAT(notices, HasSubstr(".msk"));
+}
+
+TEST_F(Meaning, AMaskBesideTheFileHidesPixelsIfGdalWouldTakeIt) {
+  const ScratchFolder folder;
+  const auto path = folder.write("a.tif", tiff_of({deep_row({1, 2, 3, 4, 5, 6}, 3)}));
+  const auto beside = [](MadePage mask, int bands) {
+    std::string& items = mask.texts[TIFFTAG_GDAL_METADATA];
+    for (int band = 1; band <= bands; ++band)
+      items += "<Item name=\"INTERNAL_MASK_FLAGS_" + std::to_string(band) + "\"/>";
+    return tiff_of({mask});
+  };
+  const auto values_with = [&](const std::string& mask) {
+    folder.write("a.tif.msk", mask);
+    return read_items(*open_tiff(InputFile(path), {.notify = listener()})).at(0).values();
+  };
+  const MadePage by_pixel{"\xff\0"s, 2};
+  EXPECT_THAT(values_with(beside(by_pixel, 3)), ElementsAre(1, 2, 3, IsNan(), IsNan(), IsNan()));
+  EXPECT_THAT(values_with(beside({"\1\0\1\1\1\0"s, 2, {{TIFFTAG_SAMPLESPERPIXEL, {3}}}}, 3)),
+              ElementsAre(1, IsNan(), 3, 4, 5, IsNan()));
+  EXPECT_THAT(notices, AllOf(HasSubstr("is applied"), Not(HasSubstr("ignored"))));
+  EXPECT_THAT(values_with(beside(by_pixel, 0)), ElementsAre(1, 2, 3, 4, 5, 6));
+  EXPECT_THAT(notices, HasSubstr("ignored"));
+  EXPECT_THAT(error_of([&] { values_with(beside(by_pixel, 3).substr(0, 20)); }), HasSubstr("a.tif.msk"));
+}
+
+TEST_F(Meaning, ASalvagedPageSaysThatItsMaskMayBeLost) {
+  const std::string whole = tiff_of({{"\7\1\2", 3}, mask_of("\xa0", 3)});
+  const std::string cut = whole.substr(0, whole.size() - 20);
+  EXPECT_THAT(decoding_error(cut), HasSubstr("cut short"));
+  EXPECT_THAT(decode(cut, {.intact = IntactPart{.pages = 1}, .notify = listener()}).values, ElementsAre(7, 1, 2));
+  EXPECT_THAT(notices, HasSubstr("the pixels that it hid are read as values"));
 }
 
 TEST_F(Meaning, GdalsScaleFollowsAChangeOfDepth) {
@@ -287,11 +346,19 @@ TEST_F(Meaning, GdalsScaleFollowsAChangeOfDepth) {
   EXPECT_THAT(items({.depth = Depth::u8}), AllOf(HasSubstr(">128.5<"), HasSubstr(">-7<")));
   EXPECT_EQ(items({.depth = Depth::f32}), page.texts[TIFFTAG_GDAL_METADATA]);
   EXPECT_EQ(notices, "");
-  save(times(1, load({page}), true));
-  EXPECT_THAT(notices, HasSubstr("scale and offset"));
   page.texts[TIFFTAG_GDAL_METADATA] =
       R"(<GDALMetadata><Item name="UNITTYPE" sample="0" role="unittype">m</Item></GDALMetadata>)";
   EXPECT_THAT(items({.depth = Depth::u8}), HasSubstr(R"(role="scale">257<)"));
+}
+
+TEST_F(Meaning, ImageJsUnitGoesWhenTheValuesLeaveIt) {
+  auto pages = times(2, load({from_imagej(deep_row({31768}), "cf=0\nc0=-32768.0\nc1=1.0\nvunit=HU\n")}));
+  EXPECT_THAT(saved_text(pages), HasSubstr("vunit=HU"));
+  EXPECT_EQ(notices, "");
+  pages[0].header.layout.offset_gain.reset();
+  EXPECT_THAT(saved_text(pages), Not(HasSubstr("HU")));
+  EXPECT_THAT(notices, HasSubstr("unit 'HU' was dropped"));
+  EXPECT_THAT(load(save(pages))[0].values, ElementsAre(-2000));
 }
 
 TEST_F(Meaning, SeveralAlphasAreNoAlpha) {
@@ -352,7 +419,7 @@ TEST_F(Meaning, ExifPassesToTiffAndBackOrIsListed) {
   tree.main.set_short(kRatingTag, 4);
   tree.main.set({kKeywordsTag, TIFF_BYTE, "c\0a\0t\0\0\0"s});
   tree.main.set_short(0xabcd, 1);
-  tree.exif.set_long(TIFFTAG_INTEROPERABILITYIFD, 8);
+  tree.interop.set_text(1, "R03");
   tree.exif.set_short(EXIFTAG_PIXELXDIMENSION, 9);
   TiffBuilder builder(8, false);
   builder.add(tree);
@@ -363,7 +430,8 @@ TEST_F(Meaning, ExifPassesToTiffAndBackOrIsListed) {
   EXPECT_EQ(back.main.number(kRatingTag), 4);
   EXPECT_EQ(back.main.bytes(kKeywordsTag), tree.main.bytes(kKeywordsTag));
   EXPECT_EQ(back.exif.number(EXIFTAG_PIXELXDIMENSION), 3);
-  EXPECT_THAT(notices, HasSubstr("tag 0xabcd, Interop"));
+  EXPECT_EQ(back.interop.text(1), "R03");
+  EXPECT_THAT(notices, AllOf(HasSubstr("tag 0xabcd"), Not(HasSubstr("Interop"))));
 }
 
 TEST_F(Meaning, FloatsAboveOneKeepZeroAsBlack) {

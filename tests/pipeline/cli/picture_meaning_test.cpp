@@ -1,9 +1,11 @@
 // What a picture's file says beside its samples: its white, its orientation, and which pixels of a template count.
 #include <fmt/format.h>
+#include <tiff.h>
 
 #include <cmath>
 
 #include "io/image/bytes.h"
+#include "io/image/tiff_directory.h"
 #include "tests/support/shell.h"
 
 namespace sigmill::test {
@@ -25,6 +27,55 @@ TEST_F(PictureMeaning, APnmsHighestValueIsWhite) {
   EXPECT_EQ(output_of("sigmill normalize text.pgm --depth 8 -o - --format pnm"), "P5\n2 1\n255\n\xff\x55");
   EXPECT_THAT(output_of("sigmill gain --by 1.5 text.pgm -o - --format pnm"), HasSubstr("65535"));
   EXPECT_THAT(run("sigmill convert text.pgm -o a.png").err, HasSubstr("white is 1023"));
+}
+
+TEST_F(PictureMeaning, AStatedWhiteIsOneInExr) {
+  folder.write("ten.pgm", "P2 2 1 1023 1023 341");
+  output_of("sigmill convert ten.pgm -o a.exr");
+  EXPECT_THAT(output_of("sigmill stats a.exr | cut -f3,4"), ::testing::ContainsRegex("\n0.33333[0-9]*\t1\n"));
+}
+
+TEST_F(PictureMeaning, AJpeg2000sBitsStateItsWhite) {
+  // Its samples are coded about the middle level, so those of 32768 + d become 2048 + d when the header says 12 bits.
+  std::vector<std::uint16_t> levels(32 * 32, 32768 + 2047);
+  levels.back() = 32768 - 683;
+  write_npy("deep.npy", "<u2", "(32, 32)", std::as_bytes(std::span(levels)));
+  std::string file = output_of("sigmill convert deep.npy -o - --format jp2");
+  file[file.find("ihdr") + 14] = file[file.find("\xff\x4f\xff\x51") + 42] = 11;
+  folder.write("twelve.jp2", file);
+  EXPECT_EQ(output_of("sigmill stats twelve.jp2 | cut -f3,4"), "min\tmax\n1365\t4095\n");
+  EXPECT_THAT(output_of("sigmill convert twelve.jp2 --depth 8 -o - --format pnm"), EndsWith("\xff\xff\x55"));
+}
+
+TEST_F(PictureMeaning, GdalsCalibrationFollowsTheStagesOrIsDroppedWithANotice) {
+  TagTree tree;
+  tree.main.set_long(TIFFTAG_IMAGEWIDTH, 2);
+  tree.main.set_long(TIFFTAG_IMAGELENGTH, 2);
+  tree.main.set_short(TIFFTAG_BITSPERSAMPLE, 8);
+  tree.main.set_short(TIFFTAG_PHOTOMETRIC, 1);
+  tree.main.set_long(TIFFTAG_STRIPOFFSETS, 8);
+  tree.main.set_long(TIFFTAG_STRIPBYTECOUNTS, 4);
+  tree.main.set_text(TIFFTAG_GDAL_METADATA, R"(<GDALMetadata><Item name="SCALE" sample="0" role="scale">0.5</Item>)"
+                                            R"(<Item name="OFFSET" sample="0" role="offset">-7</Item></GDALMetadata>)");
+  TiffBuilder builder(12, false);
+  builder.add(tree);
+  folder.write("map.tif", builder.file_header() + "\1\2\3\4" + builder.bytes());
+  for (const auto& [stages, offset] : {std::pair("mean --size 3", ">-7<"),
+                                       {"combine --with 5", ">-7<"},
+                                       {"gain --by 2 then gain --by 3", ">-42<"},
+                                       {"combine --with 4 --using divide", ">-1.75<"},
+                                       {"convolve --kernel 1,2,1", ">-28<"},
+                                       {"convolve --kernel 1,5,1 --normalize-kernel", ">-7<"},
+                                       {"background --size 3", ">0<"}}) {
+    const Outcome outcome = run("sigmill "s + stages + " map.tif -o - --format tiff");
+    EXPECT_THAT(outcome.out, ::testing::AllOf(HasSubstr(">0.5<"), HasSubstr(offset))) << stages;
+    EXPECT_EQ(outcome.err, "") << stages;
+  }
+  for (const char* stages : {"normalize then gain --by 0.5", "background --size 3 --divide", "combine --with input"}) {
+    const Outcome outcome = run("sigmill "s + stages + " map.tif -o - --format tiff");
+    EXPECT_THAT(outcome.out, ::testing::AllOf(HasSubstr("GDALMetadata"), ::testing::Not(HasSubstr("role=")))) << stages;
+    EXPECT_THAT(outcome.err, HasSubstr("scale, offset and unit were dropped")) << stages;
+  }
 }
 
 TEST_F(PictureMeaning, AWebpIsTurnedAsItsExifSays) {

@@ -6,8 +6,8 @@
 #include <tiffio.h>
 
 #include "io/data/text.h"
-#include "io/image/jpeg_common.h"
-#include "io/image/png_chunks.h"
+#include "io/image/jpeg/jpeg_common.h"
+#include "io/image/png/png_chunks.h"
 
 namespace sigmill {
 

@@ -1,7 +1,7 @@
 #include "io/image/page_writer.h"
 
 #include "io/data/text.h"
-#include "io/image/stacks.h"
+#include "io/image/stacks/stacks.h"
 
 namespace sigmill {
 

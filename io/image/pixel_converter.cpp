@@ -6,9 +6,9 @@
 #include "io/data/clipping.h"
 #include "io/data/dither.h"
 #include "io/data/text.h"
-#include "io/image/geotiff.h"
-#include "io/image/imagej_values.h"
-#include "io/image/stale_metadata.h"
+#include "io/image/metadata/geotiff.h"
+#include "io/image/metadata/stale_metadata.h"
+#include "io/image/stacks/imagej_values.h"
 
 namespace sigmill {
 namespace {

@@ -1,7 +1,7 @@
 #include "io/other_images/webp.h"
 
 #include "io/image/bytes.h"
-#include "io/image/exif.h"
+#include "io/image/metadata/exif.h"
 
 namespace sigmill {
 

@@ -4,8 +4,8 @@
 #include "io/audio/ogg_pages.h"
 #include "io/formats/formats.h"
 #include "io/image/bytes.h"
-#include "io/image/png_chunks.h"
-#include "io/image/tiff_directory.h"
+#include "io/image/metadata/tiff_directory.h"
+#include "io/image/png/png_chunks.h"
 #include "tests/support/file_io.h"
 
 namespace sigmill::test {

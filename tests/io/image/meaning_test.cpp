@@ -5,8 +5,8 @@
 #include <map>
 
 #include "io/image/bytes.h"
-#include "io/image/exif.h"
-#include "io/image/imagej_blocks.h"
+#include "io/image/metadata/exif.h"
+#include "io/image/stacks/imagej_blocks.h"
 #include "pictures.h"
 #include "tests/support/memory_io.h"
 

@@ -3,7 +3,7 @@
 
 #include "io/data/text.h"
 #include "io/image/bytes.h"
-#include "io/image/exif.h"
+#include "io/image/metadata/exif.h"
 #include "pictures.h"
 
 namespace sigmill::test {

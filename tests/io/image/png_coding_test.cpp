@@ -3,9 +3,9 @@
 
 #include <random>
 
-#include "io/image/deflate_band.h"
-#include "io/image/deflate_quick.h"
-#include "io/image/png_filter.h"
+#include "io/image/png/deflate_band.h"
+#include "io/image/png/deflate_quick.h"
+#include "io/image/png/png_filter.h"
 #include "tests/support/testing.h"
 
 namespace sigmill::test {

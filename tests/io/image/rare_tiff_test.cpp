@@ -5,8 +5,8 @@
 #include <map>
 
 #include "io/image/bytes.h"
-#include "io/image/imagej_blocks.h"
 #include "io/image/reading.h"
+#include "io/image/stacks/imagej_blocks.h"
 #include "pictures.h"
 
 namespace sigmill::test {

@@ -3,7 +3,7 @@
 #include <tiffio.h>
 
 #include "io/image/bytes.h"
-#include "io/image/png_chunks.h"
+#include "io/image/png/png_chunks.h"
 #include "pictures.h"
 
 namespace sigmill::test {

@@ -1,7 +1,7 @@
 // Stacks are read as axes, and their descriptions are written from axes. The headers are changed here as stages do.
 #include <tiff.h>
 
-#include "io/image/imagej_blocks.h"
+#include "io/image/stacks/imagej_blocks.h"
 #include "pictures.h"
 
 namespace sigmill::test {

@@ -7,7 +7,7 @@
 #include <cstdio>
 
 #include "io/image/bytes.h"
-#include "io/image/png_chunks.h"
+#include "io/image/png/png_chunks.h"
 #include "pipeline/job/inputs/option_files.h"
 #include "pipeline/stages/stage.h"
 #include "tests/support/shell.h"

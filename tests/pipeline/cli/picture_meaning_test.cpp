@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "io/image/bytes.h"
-#include "io/image/tiff_directory.h"
+#include "io/image/metadata/tiff_directory.h"
 #include "tests/support/shell.h"
 
 namespace sigmill::test {

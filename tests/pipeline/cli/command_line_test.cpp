@@ -1,4 +1,6 @@
 // The program as users meet it: chains of stages, inputs and outputs, help, and each kind of mistake.
+#include <fmt/format.h>
+
 #include "pipeline/stages/stage.h"
 #include "tests/support/shell.h"
 
@@ -35,11 +37,10 @@ TEST_F(CommandLine, ValuesAndNamesArriveAsTheyWereTyped) {
   for (const std::string text :
        {"[[AAGG]]", "[[]]", "[a,b]", "[]", "{}", "%%", "\"a\"", "`a`", "B\"(a)\"", "a\\tb", " a ", "a=b", "++"}) {
     SCOPED_TRACE(text);
-    const std::string word = "'" + text + "'";
-    for (const std::string& option : {"--report " + word, "--report=" + word}) {
-      output_of("sigmill convert notes.wav -o a.wav " + option + " && rm -- " + word);
+    for (const char* option : {"--report ", "--report="}) {
+      output_of(fmt::format("sigmill convert notes.wav -o a.wav {0}'{1}' && rm -- '{1}'", option, text));
     }
-    output_of("cp notes.wav " + word + " && sigmill convert -q " + word + " -o a.wav && rm -- " + word);
+    output_of(fmt::format("cp notes.wav '{0}' && sigmill convert -q '{0}' -o a.wav && rm -- '{0}'", text));
   }
   for (const std::string option : {"-p", "-p ", "--pattern="}) {
     EXPECT_THAT(output_of("sigmill match plasmid.fa --print-job " + option + "'[[AAGG]]'"), HasSubstr("[[AAGG]]"));

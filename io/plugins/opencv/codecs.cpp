@@ -59,7 +59,10 @@ cv::Mat read_image(const std::string& path, bool shape_only) {
   std::vector<char> bytes(kWebpHeaderBytes);
   std::ifstream file(path, std::ios::binary);
   file.read(bytes.data(), std::ssize(bytes));
-  if (std::string_view(bytes.data(), 4) != "RIFF") return cv::imread(path, cv::IMREAD_UNCHANGED);
+  if (std::string_view(bytes.data(), 4) != "RIFF") {
+    file.close();
+    return cv::imread(path, cv::IMREAD_UNCHANGED);
+  }
   if (file && !shape_only) {
     bytes.resize(std::clamp<std::size_t>(std::filesystem::file_size(path), kWebpHeaderBytes, INT_MAX));
     if (!file.seekg(0).read(bytes.data(), std::ssize(bytes))) return {};
@@ -128,6 +131,8 @@ extern "C" const void* sigmill_start_opencv() {
   // The codecs print their faults, to the log and to std::cerr, which sigmill itself never uses.
   cv::utils::logging::setLogLevel(cv::utils::logging::LOG_LEVEL_SILENT);
   std::cerr.setstate(std::ios::failbit);
+  // The first call sets up all codecs, and GDAL's aborts on a refused allocation. While the plugin loads, none is.
+  cv::haveImageWriter(".png");
   static constexpr sigmill::OpenCvModule kModule{sigmill::decode, sigmill::encode};
   return &kModule;
 }

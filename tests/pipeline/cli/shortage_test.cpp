@@ -17,6 +17,8 @@ class Shortage : public ShellTest, public ::testing::WithParamInterface<const ch
  protected:
   void SetUp() override {
     output_of("mkdir scratch; gzip -k genome-a.fa; sigmill convert notes.wav -o notes.ogg");
+    if (std::string_view(GetParam()).find("jp2") != std::string_view::npos)
+      output_of("sigmill convert hills.png -o hills.jp2");
     output_of("sigmill convert hills.png -o hills.jpg; sigmill concat 'sky-*.png' --compression deflate -o sky.tif");
     ASSERT_EQ(run_with("").status, 0);
     right_ = results();
@@ -92,7 +94,7 @@ INSTANTIATE_TEST_SUITE_P(
     Jobs, Shortage,
     ::testing::Values("normalize --together then lowpass --cutoff 1k notes.ogg call.wav --format flac -o out/",
                       "gaussian --sigma 2 then median --size 5 hills.jpg 'sky-*.png' -o out/",
-                      "stack --over pages sky.tif --compression zstd -o out/a.tif", "convert hills.png -o out/a.exr",
+                      "stack --over pages sky.tif --compression zstd -o out/a.tif", "convert hills.jp2 -o out/a.exr",
                       "match -p GGNNGAG genome-a.fa.gz plasmid.fa -o out/", "despike --size 5 sensor.csv -o out/a.csv",
                       "spectrogram call.wav -o out/a.png"),
     [](const auto& job) { return std::string(job.param, std::string_view(job.param).find(' ')); });

@@ -19,7 +19,7 @@ namespace {
 struct Temporaries {
   std::shared_mutex creating;  // Held shared while a file is made, so that none appears after the sweep.
   std::mutex listing;
-  std::set<std::filesystem::path> paths;
+  std::set<std::string> paths;
 };
 
 /// It has no destructor, since registering one takes memory and a lock that the caller may hold.
@@ -31,19 +31,20 @@ Temporaries& temporaries() {
 
 void forget_temporary(const std::filesystem::path& path) {
   const std::scoped_lock lock(temporaries().listing);
-  temporaries().paths.erase(path);
+  temporaries().paths.erase(path.native());
 }
 
 }  // namespace
 
 Descriptor create_temporary(const std::filesystem::path& path, mode_t mode) {
   Temporaries& all = temporaries();
-  auto entry = std::set{path}.extract(path);
+  std::set<std::string> entry;
+  entry.insert(path.native());
   const std::shared_lock lock(all.creating);
   Descriptor file(::open(path.c_str(), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, mode));
   if (file.number() >= 0) {
     const std::scoped_lock list_lock(all.listing);
-    all.paths.insert(std::move(entry));
+    all.paths.merge(entry);
   }
   return file;
 }
@@ -64,7 +65,7 @@ void abandon_temporaries() {
   Temporaries& all = temporaries();
   all.creating.lock();
   all.listing.lock();
-  for (const std::filesystem::path& path : all.paths) ::unlink(path.c_str());
+  for (const std::string& path : all.paths) ::unlink(path.c_str());
 }
 
 std::string scratch_folder() {

@@ -47,7 +47,7 @@ class Ledger {
     return block;
   }
 
-  void retire(void* block, std::size_t bytes) {
+  [[gnu::noinline]] void retire(void* block, std::size_t bytes) {
     if (bytes > SpareBlocks::kLargestBytes) underneath.release(block);
     const std::scoped_lock lock(mutex_);
     live_ -= static_cast<std::int64_t>(bytes);
@@ -58,9 +58,10 @@ class Ledger {
   bool grow(std::int64_t bytes, bool refusable) {
     HeapAccount* account = current_account;
     const std::scoped_lock lock(mutex_);
-    // Spare blocks may raise the peak only a little, whatever the limit.
+    // Whatever the limit, spare blocks may raise the peak only a little, or as far as they have been missed.
+    const std::int64_t missed = std::min<std::int64_t>(spare_.regretted_bytes(), 128 * kMebibyte);
     std::int64_t room = std::max(peak_, live_ + bytes);
-    room += std::max(room / 8, 8 * kMebibyte) - (live_ + bytes);
+    room += std::max(room / 8, 8 * kMebibyte) + missed - (live_ + bytes);
     if (account != nullptr && account->limit_bytes < std::uint64_t{1} << 60) {
       const std::int64_t left = left_after(bytes, static_cast<std::int64_t>(account->limit_bytes));
       room = std::min(room, left);
@@ -75,7 +76,7 @@ class Ledger {
     return true;
   }
 
-  void shrink(std::int64_t bytes) {
+  [[gnu::noinline]] void shrink(std::int64_t bytes) {
     const std::scoped_lock lock(mutex_);
     live_ -= bytes;
   }
@@ -96,6 +97,11 @@ class Ledger {
     constexpr std::int64_t kNearBytes = 256 * kMebibyte;
     const auto left = [&] { return limit + std::int64_t{kResidentAllowanceBytes} - unseen_ - live_ - bytes; };
     const bool near = left() - static_cast<std::int64_t>(spare_.bytes()) < kNearBytes + limit / 8;
+#ifdef __GLIBC__
+    // What an arena keeps at its top cannot be taken back later.
+    if (near && !std::exchange(was_near_, true))
+      ::mallopt(M_TRIM_THRESHOLD, static_cast<int>(std::clamp(limit / 256, kMebibyte / 2, 16 * kMebibyte)));
+#endif
     if ((unmeasured_ += bytes) >= (near ? kMebibyte : kNearBytes / 4)) {
       // Memory that is counted and not yet touched hides as much that is unseen, so the highest reading stands.
       unseen_ = std::max(unseen_, measure_unseen());
@@ -124,22 +130,30 @@ class Ledger {
   std::int64_t peak_ = 0;
   std::int64_t unseen_ = 10 * kMebibyte;  // What the program takes to start, until it is measured.
   std::int64_t unmeasured_ = 0;
+  bool was_near_ = false;
 };
 
 constinit Ledger ledger;
 
-void count_small(std::int64_t bytes) {
+inline void count_small(std::int64_t bytes) {
   constexpr std::int64_t kReportBytes = 64 << 10;
   unreported_bytes += bytes;
   if (unreported_bytes > kReportBytes) ledger.grow(std::exchange(unreported_bytes, 0), false);
   if (unreported_bytes < -kReportBytes) ledger.shrink(-std::exchange(unreported_bytes, 0));
 }
 
-void* from_system(std::size_t bytes, bool zeroed) {
-  const auto ask = [&] { return zeroed ? underneath.allocate_zeroed(1, bytes) : underneath.allocate(bytes); };
-  if (void* block = ask()) return block;
+void* ask_system(std::size_t bytes, bool zeroed) {
+  return zeroed ? underneath.allocate_zeroed(1, bytes) : underneath.allocate(bytes);
+}
+
+[[gnu::cold]] void* ask_again(std::size_t bytes, bool zeroed) {
   ledger.drop_spares();
-  return ask();
+  return ask_system(bytes, zeroed);
+}
+
+inline void* from_system(std::size_t bytes, bool zeroed) {
+  void* block = ask_system(bytes, zeroed);
+  return block != nullptr ? block : ask_again(bytes, zeroed);
 }
 
 void* report_exhaustion() {
@@ -155,7 +169,7 @@ void* hand_out(void* block, std::size_t block_bytes, std::size_t alignment) {
   return memory;
 }
 
-void* allocate_large(const Request& request, std::size_t bytes) {
+[[gnu::noinline]] void* allocate_large(const Request& request, std::size_t bytes) {
   if (SpareBlocks::Block* spare = ledger.reuse(bytes)) {
     void* memory = hand_out(spare, spare->bytes, request.alignment);
     return request.zeroed ? std::memset(memory, 0, request.bytes) : memory;

@@ -8,6 +8,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <new>
+#include <utility>
 
 #include "io/heap/heap.h"
 
@@ -36,10 +37,14 @@ class SpareBlocks {
 
   std::size_t bytes() const { return bytes_; }
 
+  /// The requests so far that a shed block would have served.
+  std::size_t regretted_bytes() const { return regretted_bytes_; }
+
   /// `bytes` is rounded.
   void keep(void* memory, std::size_t bytes) {
     Shelf& shelf = shelves_[shelf_of(bytes)];
-    shelf = {new (memory) Block{shelf.top, bytes}, ++clock_};
+    shelf.top = new (memory) Block{shelf.top, bytes};
+    shelf.filled_at = ++clock_;
     bytes_ += bytes;
   }
 
@@ -50,6 +55,7 @@ class SpareBlocks {
     for (std::size_t index = first; index < std::min(first + kShelvesSearched, shelves_.size()); ++index) {
       if (shelves_[index].top != nullptr) return pop(shelves_[index]);
     }
+    if (std::exchange(shelves_[first].was_shed, false)) regretted_bytes_ += bytes;
     return nullptr;
   }
 
@@ -57,8 +63,10 @@ class SpareBlocks {
   Block* shed_down_to(std::size_t bytes) {
     Block* shed = nullptr;
     while (bytes_ > bytes) {
-      Block* block = pop(*std::ranges::min_element(
-          shelves_, {}, [](const Shelf& shelf) { return shelf.top != nullptr ? shelf.filled_at : UINT64_MAX; }));
+      Shelf& oldest = *std::ranges::min_element(
+          shelves_, {}, [](const Shelf& shelf) { return shelf.top != nullptr ? shelf.filled_at : UINT64_MAX; });
+      oldest.was_shed = true;
+      Block* block = pop(oldest);
       block->next = shed;
       shed = block;
     }
@@ -69,6 +77,7 @@ class SpareBlocks {
   struct Shelf {
     Block* top = nullptr;
     std::uint64_t filled_at = 0;
+    bool was_shed = false;
   };
 
   static constexpr std::size_t kSizesPerDoubling = 16;
@@ -89,6 +98,7 @@ class SpareBlocks {
 
   std::array<Shelf, kDoublings * kSizesPerDoubling> shelves_{};
   std::size_t bytes_ = 0;
+  std::size_t regretted_bytes_ = 0;
   std::uint64_t clock_ = 0;
 };
 

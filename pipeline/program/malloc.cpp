@@ -16,6 +16,7 @@
 #include <cerrno>
 #include <cstring>
 #include <new>
+#include <utility>
 
 #include "io/heap/heap.h"
 #include "pipeline/cli/process.h"
@@ -31,23 +32,22 @@ Function* next_definition(const char* name) {
 
 /// The first call comes before there is a second thread. Going through the next definitions keeps a preloaded
 /// allocator or profiler at work. False for the calls of dlsym itself, which it survives.
-bool start_heap() {
-  enum class State { cold, starting, ready };
-  static constinit State state = State::cold;
-  if (state == State::cold) [[unlikely]] {
-    state = State::starting;
-    heap::start({next_definition<void*(std::size_t)>("malloc"),
-                 next_definition<void*(std::size_t, std::size_t)>("calloc"), next_definition<void(void*)>("free")});
-    // Each thread's arena would else keep its own highest use for good.
-    ::mallopt(M_MMAP_THRESHOLD, heap::kLargeBytes + 1024);
-    ::mallopt(M_TRIM_THRESHOLD, 512 << 10);
-    state = State::ready;
-  }
-  return state == State::ready;
+[[gnu::cold]] bool start_heap() {
+  static constinit bool starting = false;
+  if (std::exchange(starting, true)) return false;
+  heap::start({next_definition<void*(std::size_t)>("malloc"),
+               next_definition<void*(std::size_t, std::size_t)>("calloc"), next_definition<void(void*)>("free")});
+  // Each thread's arena would else keep its own highest use for good.
+  ::mallopt(M_MMAP_THRESHOLD, heap::kLargeBytes + 1024);
+  ::mallopt(M_TRIM_THRESHOLD, 16 << 20);
+  return true;
 }
 
+constinit bool heap_started = false;
+
 void* allocate_or_end(const heap::Request& request) {
-  if (!start_heap()) return nullptr;
+  if (!heap_started) heap_started = start_heap();
+  if (!heap_started) return nullptr;
   if (void* memory = heap::allocate(request)) return memory;
   if (!request.refusable) sigmill::end_for_lack_of_memory();
   errno = ENOMEM;

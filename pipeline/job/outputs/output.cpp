@@ -173,7 +173,7 @@ fs::path Output::path_for(const InputEntry& input, std::size_t index, const Form
   if (target_.text == "-") return "-";
   fs::path name = input.path == "-" ? "stdin" : input.relative();
   for (const std::string_view archive : {".gz", ".bgz", ".zst", ".xz", ".bz2"}) {
-    if (name.extension() == archive) name.replace_extension();
+    if (name.native().ends_with(archive) && name.has_extension()) name.replace_extension();
   }
   if (format == nullptr) format = fixed_format();
   std::string extension = extension_of(name);
@@ -193,15 +193,18 @@ fs::path Output::path_for(const InputEntry& input, std::size_t index, const Form
     return field == "index" ? std::to_string(index + 1) : page_text;
   };
   const std::string layout = target_.text.find("{dir}") == std::string::npos ? "{dir}/{stem}.{ext}" : "{stem}.{ext}";
-  fs::path path;
+  std::string joined;  // A path would be parsed anew for each part.
   for (const fs::path& part :
        target_.base / fill_template(target_.text + (form_ == Form::folder ? layout : ""), value_of)) {
-    if (part != ".") path /= part;
+    if (part.native() == ".") continue;
+    joined.append(joined.empty() || joined.ends_with('/') ? "" : "/").append(part.native());
   }
+  fs::path path = std::move(joined);
   if (pages > 1 && !names_pages_ && format != nullptr && !format->pages) {
     path.replace_filename(path.stem().string() + "-" + page_text + path.extension().string());
   }
-  return path == "-" ? "./-" : path;
+  if (path.native() == "-") return "./-";
+  return path;
 }
 
 }  // namespace sigmill

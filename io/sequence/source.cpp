@@ -6,6 +6,7 @@
 
 #include "io/data/damage.h"
 #include "io/data/text.h"
+#include "io/heap/heap.h"
 #include "io/sequence/bgzf.h"
 #include "io/sequence/compressions.h"
 
@@ -115,6 +116,7 @@ std::string peek_or_fail(InputFile& file, std::size_t count) {
   const Compression* compression = compression_of(file);
   const std::string mark(file.peek(2));
   // However large a window the archive asks for, so little text touches only its start.
+  const HeapScope unlimited(nullptr);
   constexpr std::uint64_t kNoLimit = std::numeric_limits<std::uint64_t>::max();
   std::string text(count, '\0');
   text.resize(decoded(std::make_unique<PeekSource>(file), compression, mark, kNoLimit)->read(text));

@@ -20,7 +20,7 @@ constexpr double kVisitsPerWorker = 1 << 21;
 constexpr std::size_t kSharedScratchBytes = std::size_t{256} << 20;
 constexpr std::size_t kMaxTileWorkers = 32;
 
-/// The fastest method for a window, or null if that is plain selection.
+/// The fastest method for a window.
 template <class T>
 std::unique_ptr<rank::TileMethod<T>> fastest_method(const RankWindow& window) {
   if (auto networks = rank::make_network_method<T>(window)) return networks;
@@ -28,7 +28,8 @@ std::unique_ptr<rank::TileMethod<T>> fastest_method(const RankWindow& window) {
     if (auto histograms = rank::make_histogram_method(window)) return histograms;
   }
   if (auto ordinals = rank::make_ordinal_method<T>(window)) return ordinals;
-  return rank::make_counting_method<T>(window);
+  if (auto counting = rank::make_counting_method<T>(window)) return counting;
+  return rank::make_selection_method<T>(window);
 }
 
 template <class T>
@@ -110,8 +111,8 @@ template <class T>
 RankFilter<T>::RankFilter(const RankWindow& window, RankMethod method) : window_(window) {
   check_image_window(window);
   area_ = window.area();
-  if (method == RankMethod::automatic) method_ = fastest_method<T>(window);
-  if (!method_) method_ = rank::make_selection_method<T>(window);
+  method_ = method == RankMethod::select ? rank::make_selection_method<T>(window)
+                                         : rank::prefer_extremes(window, fastest_method<T>(window));
   gap_method_ = method_;
   if (std::is_floating_point_v<T> && !method_->accepts_gaps()) gap_method_ = rank::make_ordinal_method<T>(window);
   if (!gap_method_ || (window.height == 1 && !gap_method_->accepts_gaps())) {
@@ -160,10 +161,13 @@ void RankFilter<T>::filter_image(RowView<T> in, Border border, ImageView<T> out,
 /// Only a band that holds a NaN is cut into tiles.
 template <class T>
 void RankFilter<T>::filter_bands(const Source& source, ImageView<T> out, const Executor& executor) const {
+  // Extremes work in blocks of the window's height.
+  const std::size_t band_rows =
+      window_.percentile == 0 || window_.percentile == 100 ? round_up(kBandRows, window_.height) : kBandRows;
   std::atomic<std::size_t> next = 0;
   executor.for_each(tiling(out.width, out.height).workers, [&](std::size_t) {
-    for (std::size_t y = kBandRows * next++; y < out.height; y = kBandRows * next++) {
-      const ImageView<T> results = {out.row(y), out.width, std::min(kBandRows, out.height - y), out.channels,
+    for (std::size_t y = band_rows * next++; y < out.height; y = band_rows * next++) {
+      const ImageView<T> results = {out.row(y), out.width, std::min(band_rows, out.height - y), out.channels,
                                     out.stride};
       Source band = source;
       band.in.rows = source.in.rows.subspan(y, results.height + window_.height - 1);

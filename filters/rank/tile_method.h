@@ -71,4 +71,9 @@ std::unique_ptr<TileMethod<T>> make_ordinal_method(const RankWindow& window);
 template <class T>
 std::unique_ptr<TileMethod<T>> make_counting_method(const RankWindow& window);
 
+/// For percentile 0 or 100 of a rectangle, running extremes, which leave to `other` the rows that hold a NaN. Else
+/// `other` itself.
+template <class T>
+std::unique_ptr<TileMethod<T>> prefer_extremes(const RankWindow& window, std::unique_ptr<TileMethod<T>> other);
+
 }  // namespace sigmill::rank

@@ -52,8 +52,8 @@ cv::Mat_<T> noisy_photo() {
 }
 
 template <class T>
-std::function<void()> our_median(std::size_t size) {
-  return [size, filter = RankFilter<T>({size, size}), in = noisy_photo<T>(),
+std::function<void()> our_median(std::size_t size, double percentile = 50) {
+  return [size, filter = RankFilter<T>({size, size, WindowShape::square, percentile}), in = noisy_photo<T>(),
           out = cv::Mat_<T>(kPhotoSide, kPhotoSide)]() mutable {
     const auto rows = pad_rows<T>({in[0], kPhotoSide, kPhotoSide}, size / 2, size / 2, Border::nearest);
     filter.filter_image(rows.view(), Border::nearest, {out[0], kPhotoSide, kPhotoSide});
@@ -79,6 +79,22 @@ void add_image_benchmarks(const std::string& type, std::initializer_list<std::pa
   }
   add_benchmark("median/" + type + ", large/513", "our size 101", 1.0 / 6,
                 [] { return Contestants{our_median<T>(513), our_median<T>(101)}; });
+}
+
+template <class T>
+void add_extreme_benchmarks(const std::string& type) {
+  for (const bool highest : {false, true}) {
+    for (const int size : {3, 5, 7, 15, 31, 101}) {
+      const std::string name = (highest ? "maximum/" : "minimum/") + type + "/" + std::to_string(size);
+      add_benchmark(name, highest ? "cv::dilate" : "cv::erode", 1.5, [=] {
+        const auto peer = [=, in = noisy_photo<T>(), out = cv::Mat(),
+                           box = cv::Mat(cv::Mat::ones(size, size, CV_8U))]() mutable {
+          highest ? cv::dilate(in, out, box) : cv::erode(in, out, box);
+        };
+        return Contestants{our_median<T>(size, highest ? 100 : 0), peer};
+      });
+    }
+  }
 }
 
 /// A second of 48 kHz stereo, against a window that is kept sorted in an array. rank_bench.sh times SciPy.
@@ -120,6 +136,9 @@ void add_rank_benchmarks() {
   add_image_benchmarks<std::uint8_t>("u8", {{3, 1.5}, {5, 3}, {7, 12}, {15, 3}, {31, 1.5}, {101, 1.5}});
   add_image_benchmarks<std::uint16_t>("u16", {{3, 1.5}, {5, 3}, {7, 0.5}, {15, 0.5}, {31, 0.5}, {101, 0.5}});
   add_image_benchmarks<float>("f32", {{3, 1.5}, {5, 3}, {7, 0.25}, {15, 0.25}, {31, 0.25}, {101, 0.25}});
+  add_extreme_benchmarks<std::uint8_t>("u8");
+  add_extreme_benchmarks<std::uint16_t>("u16");
+  add_extreme_benchmarks<float>("f32");
 }
 
 }  // namespace

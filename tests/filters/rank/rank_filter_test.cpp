@@ -75,6 +75,28 @@ TYPED_TEST_SUITE(RankFilterOf, FilterTypes, );
 TYPED_TEST(RankFilterOf, ImagesEqualASortOfEachWindow) { expect_random_cases_equal_sort<TypeParam>(false); }
 TYPED_TEST(RankFilterOf, SignalsEqualASortOfEachWindow) { expect_random_cases_equal_sort<TypeParam>(true); }
 
+TYPED_TEST(RankFilterOf, ExtremesEqualASortAroundEveryVectorBlockAndPassEdge) {
+  constexpr std::size_t kLanes = kAlignment / sizeof(TypeParam);
+  const std::pair<std::size_t, std::size_t> windows[] = {{1, 1}, {2, 3},  {3, 2},  {5, 5},  {6, 4},  {4, 6},
+                                                         {7, 7}, {11, 1}, {21, 2}, {1, 23}, {81, 1}, {150, 2}};
+  int trial = 0;
+  for (const auto& [width, height] : windows) {
+    for (const std::size_t samples : {kLanes - 1, kLanes, kLanes + 3, 2 * kLanes + 1}) {
+      SCOPED_TRACE(++trial);
+      const std::size_t channels = trial % 5 == 0 ? 3 : 1;
+      const std::size_t rows = height > 5 && trial % 2 == 0 ? 75 : 4;
+      ImageView<const TypeParam> data = {nullptr, divide_up(samples, channels), rows, channels};
+      const auto values = textured_values<TypeParam>(Texture(trial % kTextures), data.width * rows * channels, trial);
+      data.data = values.data();
+      const RankWindow window{width, height, WindowShape::square, trial % 3 == 0 ? 0.0 : 100.0, NanPolicy(trial % 3)};
+      const auto border = Border((trial + trial / 4) % 4);
+      const auto expected = filter_by_sorting(data, window, border);
+      for_each_simd_level(
+          [&] { EXPECT_TRUE(same_bytes(filtered_image(data, window, border, RankMethod::automatic), expected)); });
+    }
+  }
+}
+
 TYPED_TEST(RankFilterOf, WindowsMayBeFarLargerThanTheData) {
   const auto values = random_values<TypeParam>(6, 1);
   for (int border = 0; border < 4; ++border) {

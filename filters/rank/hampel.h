@@ -8,6 +8,8 @@
 
 namespace sigmill {
 
+inline constexpr double kMadsPerSigma = 1.4826;
+
 struct Hampel {
   std::size_t width = 1;  ///< A signal's window is 1 wide, and lies down its frames.
   std::size_t height = 1;

@@ -1,10 +1,12 @@
-// The MAD itself is never needed: a distance exceeds k × MAD just when more than half of the window's deviations, each
-// times k, fall short of it. So one count over the window stands in for a second selection.
+// A distance exceeds k × MAD just when more than half of the window's deviations, each times k, fall short of it. So
+// one count over the window stands in for a second selection. A signal's long windows get their MAD from sorted
+// stretches.
 #include <algorithm>
-#include <vector>
+#include <cmath>
 
 #include "filters/rank/hampel.h"
 #include "filters/rank/order.h"
+#include "filters/rank/sorted_stretch.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "filters/rank/hampel_simd.cpp"
@@ -20,7 +22,6 @@ namespace hn = hwy::HWY_NAMESPACE;
 /// The window of sample i has its corner at padded[i]. Whole vectors are read and written.
 void mark_spikes(const Hampel& filter, const double* padded, std::size_t pixel, std::size_t row, const double* medians,
                  std::size_t count, double* marks) {
-  constexpr double kMadsPerSigma = 1.4826;
   const hn::CappedTag<double, kAlignment / sizeof(double)> d;
   const auto one = hn::Set(d, 1);
   const auto factor = hn::Set(d, filter.threshold * kMadsPerSigma);
@@ -47,9 +48,42 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace sigmill {
 using namespace rank;
+namespace {
+
+/// From here on, sorting costs less than counting.
+constexpr std::size_t kLongHampelWindow = 400;
+
+template <class T>
+std::uint64_t replace_by_mad(const Hampel& filter, std::span<const T> rows, ImageView<T> medians) {
+  const std::size_t row = medians.width * medians.channels;
+  SortedStretch<T> stretch({filter.height});
+  Buffer<T> column(rows.size() / row);
+  Buffer<T> middles(medians.height);
+  Buffer<double> mads(medians.height, NAN);
+  std::uint64_t spikes = 0;
+  for (std::size_t x = 0; x < row; ++x) {
+    for (std::size_t y = 0; y < column.size(); ++y) column[y] = rows[y * row + x];
+    for (std::size_t y = 0; y < middles.size(); ++y) middles[y] = medians.row(y)[x];
+    const bool kept = x % medians.channels == filter.kept_channel;
+    if (!kept) stretch.deviations(column, middles, mads);
+    for (std::size_t y = 0; y < middles.size(); ++y) {
+      const T own = column[y + filter.height / 2];
+      const double distance = std::abs(static_cast<double>(own) - static_cast<double>(middles[y]));
+      const bool spike = !kept && distance > filter.floor && filter.threshold * kMadsPerSigma * mads[y] < distance;
+      spikes += spike ? 1 : 0;
+      medians.row(y)[x] = spike ? middles[y] : own;
+    }
+  }
+  return spikes;
+}
+
+}  // namespace
 
 template <class T>
 std::uint64_t replace_spikes(const Hampel& filter, std::span<const T> rows, ImageView<T> medians) {
+  if (filter.width == 1 && std::min(filter.height, 4 * medians.height) >= kLongHampelWindow) {
+    return replace_by_mad(filter, rows, medians);
+  }
   constexpr std::size_t kSpare = kAlignment / sizeof(double);
   const std::size_t channels = medians.channels;
   const std::size_t row = medians.width * channels;

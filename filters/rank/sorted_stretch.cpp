@@ -86,6 +86,31 @@ class IndexSort {
   const T* samples_;
 };
 
+/// The first index below `end` at which `holds` no longer does, or `end`. It costs the logarithm of the distance from
+/// `guess`.
+template <class Holds>
+std::size_t partition_point_near(std::size_t guess, std::size_t end, Holds holds) {
+  std::size_t low = 0;
+  if (guess < end && holds(guess)) {
+    low = guess + 1;
+    for (std::size_t step = 1; guess + step < end; step *= 2) {
+      if (!holds(guess + step)) end = guess + step;
+      if (guess + step < end) low = guess + step + 1;
+    }
+  } else {
+    end = guess = std::min(guess, end);
+    for (std::size_t step = 1; step <= guess && low == 0; step *= 2) {
+      if (holds(guess - step)) low = guess - step + 1;
+      if (low == 0) end = guess - step;
+    }
+  }
+  while (low < end) {
+    const std::size_t middle = (low + end) / 2;
+    holds(middle) ? low = middle + 1 : end = middle;
+  }
+  return low;
+}
+
 }  // namespace
 
 template <class T>
@@ -115,6 +140,46 @@ void SortedStretch<T>::filter(std::span<const T> in, std::size_t absent, std::sp
     } else {
       slide_whole(samples.data(), results);
     }
+  }
+}
+
+template <class T>
+void SortedStretch<T>::deviations(std::span<const T> in, std::span<const T> medians, std::span<double> out) {
+  const std::size_t step = divide_up(out.size(), divide_up(out.size(), results_for(window_.width)));
+  for (std::size_t x = 0; x < out.size(); x += step) {
+    const std::span<double> results = out.subspan(x, std::min(step, out.size() - x));
+    const std::span<const T> samples = in.subspan(x, results.size() + window_.width - 1);
+    rank_samples(samples);
+    slide_deviations(samples, &medians[x], results);
+  }
+}
+
+/// The half of a window that lies nearest to its median is a run of its sorted values, which moves little from one
+/// window to the next. Each end of that run has a set of its own, so that both cursors rest.
+template <class T>
+void SortedStretch<T>::slide_deviations(std::span<const T> in, const T* medians, std::span<double> out) {
+  RankSet lower(in.size());
+  RankSet upper(in.size());
+  std::size_t count = 0;
+  std::size_t first = window_.width / 4;
+  for (std::size_t i = 0; i < in.size(); ++i) {
+    lower.insert(ranks_[i]);
+    upper.insert(ranks_[i]);
+    count += std::isnan(in[i]) ? 0 : 1;
+    if (i + 1 < window_.width) continue;
+    const std::size_t x = i + 1 - window_.width;
+    const double median = medians[x];
+    const std::size_t half = count / 2;
+    const auto below = [&](std::size_t k) { return median - value_of(in.data(), lower.member(k)); };
+    const auto above = [&](std::size_t k) { return value_of(in.data(), upper.member(k)) - median; };
+    out[x] = NAN;
+    if (std::isfinite(median) && count > 0) {
+      first = partition_point_near(first, count - half - 1, [&](auto k) { return below(k) > above(k + half + 1); });
+      out[x] = std::max(below(first), above(first + half));
+    }
+    lower.erase(ranks_[x]);
+    upper.erase(ranks_[x]);
+    count -= std::isnan(in[x]) ? 0 : 1;
   }
 }
 

@@ -25,7 +25,12 @@ class SortedStretch {
   /// or a NaN that must propagate, gives NaN.
   void filter(std::span<const T> in, std::size_t absent, std::span<T> out);
 
+  /// The same for each window's median absolute deviation from its finite entry in `medians`: the upper middle one of
+  /// an even count, with NaN left out. Other entries give NaN.
+  void deviations(std::span<const T> in, std::span<const T> medians, std::span<double> out);
+
  private:
+  void slide_deviations(std::span<const T> in, const T* medians, std::span<double> out);
   void rank_samples(std::span<const T> in);
   void slide_whole(const T* in, std::span<T> out);
   void slide_over_gaps(std::span<const T> in, std::size_t absent, std::span<T> out);

@@ -4,7 +4,7 @@
 
 #include "filters/rank/frame_median.h"
 #include "filters/rank/hampel.h"
-#include "tests/support/testing.h"
+#include "rank_oracle.h"
 
 namespace sigmill::test {
 namespace {
@@ -96,6 +96,36 @@ TYPED_TEST(FramesAndSpikes, CountingFindsTheSpikesThatTheMadDoes) {
                   ::testing::Pointwise(::testing::NanSensitiveDoubleEq(), expected));
     }
   });
+}
+
+TYPED_TEST(FramesAndSpikes, LongWindowsFindTheSpikesThatTheMadDoes) {
+  constexpr std::size_t kChannels = 2;
+  for (int texture = 0; texture < kTextures; ++texture) {
+    const std::size_t frames = texture == 0 ? 1700 : 150;  // The first has two stretches.
+    const Hampel filter{.height = 400U + texture, .threshold = texture % 3 * 0.4};
+    const auto in = textured_values<TypeParam>(Texture(texture), (frames + filter.height - 1) * kChannels, texture);
+    std::vector<TypeParam> medians;
+    std::vector<TypeParam> expected;
+    std::uint64_t spikes = 0;
+    for (std::size_t i = 0; i < frames * kChannels; ++i) {
+      std::vector<double> window;
+      for (std::size_t k = 0; k < filter.height; ++k) window.push_back(in[i + k * kChannels]);
+      std::erase_if(window, [](double value) { return std::isnan(value); });
+      const auto middle = [&] {
+        std::ranges::nth_element(window, window.begin() + std::ssize(window) / 2);
+        return window[window.size() / 2];
+      };
+      const double median = middle();
+      for (double& value : window) value = std::isfinite(median) ? std::abs(value - median) : INFINITY;
+      const TypeParam own = in[i + filter.height / 2 * kChannels];
+      const bool spike = std::abs(own - median) > filter.threshold * 1.4826 * middle();
+      medians.push_back(static_cast<TypeParam>(median));
+      expected.push_back(spike ? medians.back() : own);
+      spikes += spike ? 1 : 0;
+    }
+    EXPECT_EQ(replace_spikes<TypeParam>(filter, in, {medians.data(), 1, frames, kChannels}), spikes) << texture;
+    EXPECT_TRUE(same_bytes(medians, expected)) << texture;
+  }
 }
 
 }  // namespace

@@ -6,6 +6,7 @@
 #include <type_traits>
 
 #include "filters/convolution/box.h"
+#include "filters/convolution/loudness_bands.h"
 #include "filters/convolution/row_ops.h"
 #include "filters/convolution/separable.h"
 #include "filters/convolution/survey.h"
@@ -24,6 +25,9 @@ constexpr double kDoubleRange = 0x1p30;
 // Above these, a sum may overflow on the way to a result that does not.
 constexpr double kLoudestSingle = 1e25;
 constexpr double kLoudestDouble = 1e280;
+
+/// A direct sum of so many taps takes about as long as a transform, with the passes around it.
+constexpr std::size_t kTapsPerTransform = 200;
 
 /// Rows that a mean may add up one by one in single precision, for a relative error near 1e-6.
 constexpr std::size_t kTallestSingleSum = 1024;
@@ -99,7 +103,7 @@ void WindowSums::sum_finite(const Patch& in, double peak, ImageView<T> out) cons
   }
   const auto in_double = [&](ImageView<double> sums) {
     const bool too_wide = range > kDoubleRange || peak > kLoudestDouble;
-    (too_wide ? plain() : correlator(double_, strategy_.algorithm)).apply(in, sums);
+    too_wide ? sum_wide_range(in, peak, sums) : correlator(double_, strategy_.algorithm).apply(in, sums);
   };
   if constexpr (std::is_same_v<T, double>) {
     in_double(out);
@@ -111,6 +115,16 @@ void WindowSums::sum_finite(const Patch& in, double peak, ImageView<T> out) cons
     narrow(sums.view(), out);
   }
   if (silence) change_where(windows_holding(in, kernel_.shape, Sought::nonzero), false, out, [](T) { return T{0}; });
+}
+
+void WindowSums::sum_wide_range(const Patch& in, double peak, ImageView<double> out) const {
+  const KernelShape& shape = kernel_.shape;
+  const std::size_t taps = shape.form == KernelShape::Form::general ? shape.area() : shape.width + shape.height;
+  if (strategy_.by_fft() && taps > kTapsPerTransform) {
+    const LoudnessBands bands(in, shape, peak);
+    if (bands.count() * kTapsPerTransform < taps) return bands.sum(correlator(double_, strategy_.algorithm), out);
+  }
+  plain().apply(in, out);
 }
 
 void WindowSums::sum_with_gaps(const Patch& in, std::size_t absent, OwnedPatch<double>& out) const {

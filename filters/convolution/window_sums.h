@@ -1,8 +1,8 @@
 // The weighted sums of a tile, kept to one rule on every algorithm: a result depends on its own window alone.
 //
 // An FFT's error follows the loudest value in its block, so a tile whose range is too wide goes to double precision,
-// and then to the direct sum. Windows of zeros are set to exactly zero. NaN and infinities are taken out of the data,
-// and put back into just the windows that held them.
+// and then to the direct sum or to loudness_bands.h. Windows of zeros are set to exactly zero. NaN and infinities are
+// taken out of the data, and put back into just the windows that held them.
 #pragma once
 
 #include <memory>
@@ -58,6 +58,7 @@ class WindowSums {
   bool sum_unsurveyed(const Patch& in, ImageView<T> out) const;
   template <class T>
   void sum_finite(const Patch& in, double peak, ImageView<T> out) const;
+  void sum_wide_range(const Patch& in, double peak, ImageView<double> out) const;
   void sum_with_gaps(const Patch& in, std::size_t absent, OwnedPatch<double>& out) const;
   void average_present(const Patch& in, std::size_t absent, const Patch& finite, OwnedPatch<double>& out) const;
   void restore_infinities(const Patch& in, OwnedPatch<double>& out) const;

@@ -43,6 +43,29 @@ TEST(WindowSums, AnOutlierTouchesOnlyItsOwnWindows) {
   }
 }
 
+TEST(WindowSums, LargeWindowsKeepTheirOwnPrecisionOverAnyRange) {
+  const std::function<double(double)> levels[] = {[](double at) { return std::abs(at - 0.3) < 0.004 ? 1e37 : 1; },
+                                                  [](double at) { return std::pow(10, -30 * at); },
+                                                  [](double at) {
+                                                    return at < 0.1 ? 1.7e308 : at < 0.5 ? 0 : at < 0.7 ? 1e-300 : 1;
+                                                  }};
+  for (const bool signal : {true, false}) {
+    const std::size_t width = signal ? 4000 : 260;
+    Kernel kernel = signal ? gaussian_kernel(1201, 1, 300, 1) : Kernel{{41, 30}, std::vector(41 * 30, 1.0 / 1300), {}};
+    for (const auto& level : levels) {
+      Picture<double> in = random_picture<double>(width, signal ? 1 : 5, 1, 7);
+      for (std::size_t i = 0; i < in.samples.size(); ++i) {
+        in.samples[i] = (0.75 + in.samples[i] / 4) * level(static_cast<double>(i % width) / static_cast<double>(width));
+      }
+      const std::vector<double> expected = filter_by_definition(in, kernel, Border::mirror);
+      for_each_simd_level([&] {
+        const auto sums = run_filter<double>(in, kernel, {.method = LinearMethod::fft, .signal = signal});
+        for (std::size_t i = 0; i < sums.size(); ++i) ASSERT_NEAR(sums[i], expected[i], 1e-7 * expected[i]) << i;
+      });
+    }
+  }
+}
+
 TEST(WindowSums, ARegionOfNoDataValuesDoesNotOverflow) {
   expect_confined(NanPolicy::omit, 2e-6, [](Picture<float>& in, std::size_t y) {
     for (std::size_t x = 0; x < 20; ++x) in.at(x, y) = -3.4e38F;

@@ -1,7 +1,10 @@
 // Base counts, windows and autocorrelations beside their definitions.
 #include <cmath>
+#include <map>
+#include <numbers>
 
 #include "filters/composition/autocorrelation.h"
+#include "filters/composition/base_spectrum.h"
 #include "filters/composition/gc_windows.h"
 #include "tests/support/testing.h"
 
@@ -82,6 +85,35 @@ TEST(GcWindows, EqualTheDefinitionHoweverRecordsAreCut) {
       }
     }
   }
+}
+
+TEST(BaseSpectrum, RecordsOfAnyLengthGiveThePowerOfTheirPaddedTransforms) {
+  std::vector<std::string> records;
+  for (const std::size_t length : {1, 2, 7, 8, 9, 31, 32, 33, 50, 50, 64, 65, 300, 601}) {
+    records.push_back(drawn_from("ACGTN", length));
+  }
+  records.insert(records.end(), 40, "ACGACGACGACGTT");
+  const Segments segments{.size = 601, .hop = 300, .detrend = Detrend::none};
+  std::vector<double> expected(segments.size / 2 + 1);
+  for (const std::string& record : records) {
+    const std::vector<double> weights = taper_weights(segments.taper, record.size());
+    for (std::size_t bin = 0; bin < expected.size(); ++bin) {
+      std::map<char, std::complex<double>> sums;
+      for (std::size_t i = 0; i < record.size(); ++i) {
+        sums[record[i]] += std::polar(1.0, 2 * std::numbers::pi * static_cast<double>(i * bin) / 601) * weights[i];
+      }
+      for (const char base : {'A', 'C', 'G', 'T'}) expected[bin] += std::norm(sums[base]);
+    }
+  }
+  const std::vector<std::string_view> texts(records.begin(), records.end());
+  for_each_simd_level([&] {
+    const std::vector<double> single = BaseSpectrum<float>(segments).sum(texts).power;
+    const std::vector<double> precise = BaseSpectrum<double>(segments).sum(texts).power;
+    for (std::size_t bin = 0; bin < expected.size(); ++bin) {
+      ASSERT_NEAR(single.at(bin), expected[bin], 2e-6 * expected[bin]) << bin;
+      ASSERT_NEAR(precise.at(bin), expected[bin], 1e-11 * expected[bin]) << bin;
+    }
+  });
 }
 
 TEST(Autocorrelation, BlocksOfASignalWithGapsAndAnOffsetAddUpToTheDefinition) {

@@ -3,10 +3,16 @@ project(sigmill VERSION 0.1.0 LANGUAGES CXX
         DESCRIPTION "Filters, analyses and searches audio, measured series, images and DNA")
 
 option(SIGMILL_PROGRAM "Build the program; without it, the filters need only Highway's headers" ${PROJECT_IS_TOP_LEVEL})
+option(SIGMILL_PLUGINS "Build what needs OpenCV and FFTW: plots, the rarer image formats and compare" ON)
+option(SIGMILL_PYTHON "Build the Python package; pip turns this on" OFF)
 option(SIGMILL_TESTS "Build the tests and the benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(SIGMILL_INSTALL "Add the rules for cmake --install" ${PROJECT_IS_TOP_LEVEL})
 option(SIGMILL_WERROR "Treat warnings as errors" OFF)
 set(SIGMILL_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
+
+if(SIGMILL_TESTS AND SIGMILL_PROGRAM AND NOT SIGMILL_PLUGINS)
+  message(FATAL_ERROR "The program's tests need its plugins; set SIGMILL_TESTS=OFF")
+endif()
 
 if(PROJECT_IS_TOP_LEVEL)
   if(NOT CMAKE_BUILD_TYPE)
@@ -31,6 +37,9 @@ add_subdirectory(filters)
 if(SIGMILL_PROGRAM)
   add_subdirectory(io)
   add_subdirectory(pipeline)
+endif()
+if(SIGMILL_PYTHON)
+  add_subdirectory(python)
 endif()
 
 # A sanitized library would not link without the sanitizers' flags.

@@ -6,7 +6,7 @@ set(made ${PROJECT_BINARY_DIR}/installed)
 install(TARGETS sigmill_public EXPORT sigmill INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(DIRECTORY filters/include/sigmill TYPE INCLUDE)
 
-# The library depends on nothing, so its exported target is the whole CMake package. Every release keeps the
+# The libraries show no dependency, so their exported targets are the whole CMake package. Every release keeps the
 # interface of those before it.
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/sigmill)
 install(EXPORT sigmill NAMESPACE sigmill:: FILE sigmill-targets.cmake DESTINATION ${package_folder})
@@ -26,9 +26,15 @@ if(NOT SIGMILL_PROGRAM)
   return()
 endif()
 
-add_dependencies(sigmill_installable sigmill)
+add_dependencies(sigmill_installable sigmill sigmill_pipeline)
 install(TARGETS sigmill)
-install(TARGETS sigmill-reference sigmill-opencv sigmill-draw DESTINATION ${CMAKE_INSTALL_LIBEXECDIR}/sigmill)
+install(TARGETS sigmill_pipeline EXPORT sigmill INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(DIRECTORY pipeline/include/sigmill TYPE INCLUDE)
+configure_file(cmake/sigmill-pipeline.pc.in ${made}/sigmill-pipeline.pc @ONLY)
+install(FILES ${made}/sigmill-pipeline.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+if(SIGMILL_PLUGINS)
+  install(TARGETS sigmill-reference sigmill-opencv sigmill-draw DESTINATION ${CMAKE_INSTALL_LIBEXECDIR}/sigmill)
+endif()
 
 # Installs what `sigmill help --format FORMAT` prints as the file `name`.
 function(sigmill_install_help format folder name)

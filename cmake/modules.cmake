@@ -83,6 +83,8 @@ function(sigmill_library folder)
 
   sigmill_sources(sources GLOB_RECURSE ${CMAKE_CURRENT_SOURCE_DIR}/${folder})
   add_library(${target} STATIC ${sources})
+  # It may end up in a shared object. Hidden symbols keep its code as fast as that of a program.
+  set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
   set_property(GLOBAL APPEND PROPERTY SIGMILL_LIBRARY_FILES $<TARGET_FILE:${target}>)
   target_compile_features(${target} PUBLIC cxx_std_20)
   target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${include_root}>)

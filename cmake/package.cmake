@@ -15,5 +15,5 @@ set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
 set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
 "sigmill runs a chain of filters over one file or a million, from one command
 line or one job file, and can check its results against FFTW and OpenCV.
-This package holds the command, and the static C++20 library with its headers.")
+This package holds the command, and the C++20 libraries with their headers.")
 include(CPack)

@@ -14,10 +14,6 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
   target_compile_options(sigmill_highway INTERFACE -march=armv8-a+crypto)
 endif()
 
-# The library may end up in a shared object. Hidden symbols keep its code as fast as that of a program.
-set(CMAKE_POSITION_INDEPENDENT_CODE ON)
-set(CMAKE_CXX_VISIBILITY_PRESET hidden)
-
 sigmill_library(core PRIVATE sigmill_highway)
 target_include_directories(sigmill_core PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
 

@@ -14,14 +14,16 @@ find_package(BZip2 REQUIRED GLOBAL)
 find_path(PUGIXML_INCLUDE_DIR pugixml.hpp REQUIRED)
 find_library(PUGIXML_LIBRARY NAMES libpugixml.a pugixml REQUIRED)
 
-# Debian ships OpenCV's CMake package only with all of its modules, so the three in use are found one by one.
-find_path(OPENCV_INCLUDE_DIR opencv2/core.hpp PATH_SUFFIXES opencv4 REQUIRED)
-foreach(module core imgproc imgcodecs)
-  find_library(OPENCV_${module} opencv_${module} REQUIRED)
-endforeach()
-add_library(sigmill_opencv INTERFACE)
-target_include_directories(sigmill_opencv SYSTEM INTERFACE ${OPENCV_INCLUDE_DIR})
-target_link_libraries(sigmill_opencv INTERFACE ${OPENCV_core} ${OPENCV_imgproc})
+if(SIGMILL_PLUGINS)
+  # Debian ships OpenCV's CMake package only with all of its modules, so the three in use are found one by one.
+  find_path(OPENCV_INCLUDE_DIR opencv2/core.hpp PATH_SUFFIXES opencv4 REQUIRED)
+  foreach(module core imgproc imgcodecs)
+    find_library(OPENCV_${module} opencv_${module} REQUIRED)
+  endforeach()
+  add_library(sigmill_opencv INTERFACE)
+  target_include_directories(sigmill_opencv SYSTEM INTERFACE ${OPENCV_INCLUDE_DIR})
+  target_link_libraries(sigmill_opencv INTERFACE ${OPENCV_core} ${OPENCV_imgproc})
+endif()
 
 sigmill_library(data PUBLIC sigmill_core fmt::fmt PRIVATE ${CMAKE_DL_LIBS})
 file(RELATIVE_PATH plugins ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBEXECDIR}/sigmill)
@@ -39,6 +41,10 @@ sigmill_library(plot PUBLIC sigmill_data PRIVATE sigmill_image)
 sigmill_library(series PUBLIC sigmill_table)
 sigmill_library(formats PRIVATE sigmill_plot sigmill_series
                         PUBLIC sigmill_audio sigmill_image sigmill_other_images sigmill_npy sigmill_sequence sigmill_table)
+
+if(NOT SIGMILL_PLUGINS)
+  return()
+endif()
 
 # Loaded at run time. It sees the header of other_images, and links nothing of ours.
 add_library(sigmill-opencv MODULE plugins/opencv/codecs.cpp)

@@ -50,6 +50,12 @@ expect_consumer() {
   [[ $said == "$expected" ]] || fail "$1 said: $said"
 }
 
+expect_stages() {
+  local said
+  said=$("$1")
+  [[ $said == '1 2 3 3 yxc, error caught' ]] || fail "$1 said: $said"
+}
+
 expect_files() {
   local file
   for file; do [[ -s $file ]] || fail "$file is missing"; done
@@ -63,7 +69,9 @@ test_installed_tree() {
   quietly cmake --install "$root/build" --prefix "$scratch/first"
   mv first moved
   expect_program "$scratch/moved/bin/sigmill"
-  quietly diff -r moved/include "$root/filters/include"
+  mkdir headers
+  cp -r "$root"/{filters,pipeline}/include/sigmill headers
+  quietly diff -r moved/include headers
   expect_files moved/share/{man/man1/sigmill.1,bash-completion/completions/sigmill,zsh/site-functions/_sigmill} \
     moved/share/fish/vendor_completions.d/sigmill.fish
   passed 'the moved tree'
@@ -72,12 +80,18 @@ test_installed_tree() {
   grep -q "^sigmill_DIR:PATH=$scratch/moved/" found/CMakeCache.txt || fail 'find_package found another sigmill'
   quietly cmake --build found -j "$jobs"
   expect_consumer found/consumer
+  expect_stages found/stages
   passed find_package
 
   # xargs undoes the escapes that pkg-config puts before spaces.
-  PKG_CONFIG_LIBDIR=$(dirname "$(find "$scratch/moved" -name sigmill.pc)") pkg-config --cflags --libs sigmill |
+  local packages
+  packages=$(dirname "$(find "$scratch/moved" -name sigmill.pc)")
+  PKG_CONFIG_LIBDIR=$packages pkg-config --cflags --libs sigmill |
     quietly xargs "$compiler" -std=c++20 consumer/consumer.cpp -o by-pkg-config
   expect_consumer ./by-pkg-config
+  PKG_CONFIG_LIBDIR=$packages pkg-config --cflags --libs sigmill-pipeline |
+    quietly xargs "$compiler" -std=c++20 consumer/stages.cpp -o stages-by-pkg-config
+  LD_LIBRARY_PATH=$packages/.. expect_stages ./stages-by-pkg-config
   passed pkg-config
 }
 
@@ -124,9 +138,10 @@ test_clone() {
 
   configure_consumer fetched -DSIGMILL_PROGRAM=ON -DFETCHCONTENT_FULLY_DISCONNECTED=ON -U 'CMAKE_FIND_ROOT_PATH*' \
     -U 'CMAKE_DISABLE_FIND_*'
-  quietly cmake --build fetched -j "$jobs" --target sigmill
+  quietly cmake --build fetched -j "$jobs" --target sigmill stages
   expect_program "$scratch/fetched/_deps/sigmill-build/bin/sigmill"
-  passed 'the program from the clone'
+  expect_stages fetched/stages
+  passed 'the program and the pipeline from the clone'
 }
 
 use_program "$root/build/bin/sigmill" expected

@@ -36,6 +36,13 @@ class Array {
         borrowed_(static_cast<const std::byte*>(samples)),
         owner_(std::move(owner)) {}
 
+  /// Rows in memory that someone else owns, and wants written to.
+  static Array lent(SampleType type, std::size_t rows, std::size_t width, std::size_t channels, void* samples) {
+    Array array(type, rows, width, channels, samples);
+    array.lent_ = static_cast<std::byte*>(samples);
+    return array;
+  }
+
   SampleType type() const { return type_; }
   std::size_t rows() const { return rows_; }
   std::size_t width() const { return width_; }
@@ -44,6 +51,7 @@ class Array {
   std::size_t row_bytes() const { return row_samples() * size_of(type_); }
 
   std::span<std::byte> bytes() {
+    if (lent_ != nullptr) return {lent_, rows_ * row_bytes()};
     if (borrowed_ != nullptr) copy_borrowed();
     return owned_;
   }
@@ -85,6 +93,7 @@ class Array {
   std::size_t channels_ = 1;
   Buffer<std::byte> owned_;
   const std::byte* borrowed_ = nullptr;
+  std::byte* lent_ = nullptr;
   std::shared_ptr<const void> owner_;
 };
 

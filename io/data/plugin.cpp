@@ -29,11 +29,15 @@ std::filesystem::path find_plugin(std::string_view name, std::string_view needs)
   std::error_code ignored;
   const std::filesystem::path folder = std::filesystem::weakly_canonical(kOwnFile, ignored).parent_path();
   const std::filesystem::path installed = (folder / SIGMILL_PLUGINS_FROM_BIN).lexically_normal();
-  for (const std::filesystem::path& place : {folder, installed, folder.parent_path() / "bin"}) {
+  // As from lib/x86_64-linux-gnu.
+  const std::filesystem::path from_multiarch = folder.parent_path() / SIGMILL_PLUGINS_FROM_BIN;
+  for (const std::filesystem::path& place : {folder, installed, folder.parent_path() / "bin", from_multiarch}) {
     if (std::filesystem::exists(place / name, ignored)) return place / name;
   }
-  fail("{} needs {}, which is in neither {} nor {}; build it, and put it there", needs, name, folder.string(),
-       installed.string());
+  fail(
+      "{} needs {}, which is in neither {} nor {}; install sigmill's Debian package, or build sigmill with OpenCV and "
+      "FFTW (for Python: pip install SOURCE -C cmake.define.SIGMILL_PLUGINS=ON)",
+      needs, name, folder.string(), installed.string());
 }
 
 const void* load_plugin(std::string_view name, const char* start, std::string_view needs) {

@@ -46,22 +46,62 @@ void check_given_letters(const std::vector<std::uint64_t>& shape, const ReadOpti
   }
 }
 
-void check_limits(const NpyExtents& extents, const std::string& shape) {
+void check_limits(const NpyExtents& extents, const std::vector<std::uint64_t>& shape) {
   const bool image = extents.kind == Kind::image;
   if (extents.pages == 0 || extents.width == 0 || extents.channels == 0 || (image && extents.rows == 0)) {
-    fail("the shape {} holds no values", shape);
+    fail("the shape {} holds no values", spell_shape(shape));
   }
   if (extents.channels > kMaxChannels) {
-    fail("the shape {} has {} channels, and the limit is {}; transpose it, or name its axes with --axes", shape,
-         extents.channels, kMaxChannels);
+    fail("the shape {} has {} channels, and the limit is {}; transpose it, or name its axes with --axes",
+         spell_shape(shape), extents.channels, kMaxChannels);
   }
-  if (extents.pages > kMaxPages) fail("the shape {} passes the limit of {} pages", shape, kMaxPages);
+  if (extents.pages > kMaxPages) fail("the shape {} passes the limit of {} pages", spell_shape(shape), kMaxPages);
   if (image && std::max(extents.rows, extents.width) > kMaxImageSide) {
-    fail("the shape {} passes the limit of {} pixels a side", shape, kMaxImageSide);
+    fail("the shape {} passes the limit of {} pixels a side", spell_shape(shape), kMaxImageSide);
   }
 }
 
+/// The depth in the file, and the smallest type in memory that holds its values.
+std::pair<Depth, SampleType> types_of(const NpyPreamble& preamble) {
+  const std::size_t bytes = preamble.element_bytes;
+  if (preamble.kind == 'c')
+    return bytes == 8 ? std::pair(Depth::f32, SampleType::c64) : std::pair(Depth::f64, SampleType::c128);
+  if (preamble.kind == 'f')
+    return bytes < 8 ? std::pair(Depth::f32, SampleType::f32) : std::pair(Depth::f64, SampleType::f64);
+  const bool has_sign = preamble.kind == 'i';
+  if (bytes == 1) return has_sign ? std::pair(Depth::i8, SampleType::f32) : std::pair(Depth::u8, SampleType::u8);
+  if (bytes == 2) return has_sign ? std::pair(Depth::i16, SampleType::f32) : std::pair(Depth::u16, SampleType::u16);
+  if (bytes == 4) return {has_sign ? Depth::i32 : Depth::u32, SampleType::f64};
+  return {has_sign ? Depth::i64 : Depth::u64, SampleType::f64};
+}
+
 }  // namespace
+
+Layout npy_layout(const NpyPreamble& preamble, const NpyExtents& extents, const ReadOptions& options) {
+  Layout layout;
+  layout.kind = extents.kind;
+  layout.length = extents.rows;
+  layout.width = extents.width;
+  layout.page_axes = extents.page_axes;
+  layout.channels = extents.channels;
+  std::tie(layout.depth, layout.type) = types_of(preamble);
+  if (options.all_types && layout.kind == Kind::image) {
+    if (layout.depth == Depth::i16) layout.type = SampleType::i16;
+    if (layout.depth == Depth::u32) layout.type = SampleType::u32;
+  }
+  if (options.alpha && layout.kind == Kind::image && layout.channels > 1) {
+    layout.alpha = layout.channels - 1;
+  } else if (options.alpha) {
+    options.notify("--alpha is ignored, as the array is no image with several channels in its last axis");
+  }
+  if (layout.kind == Kind::signal) {
+    if (options.rate) layout.axis = {.steps = *options.rate, .unit = "s"};
+    if (preamble.shape.size() == 2) number_channels(layout);
+  } else if (layout.channels == 4 || (layout.channels == 3 && !layout.alpha)) {
+    layout.colour = Colour::rgb;
+  }
+  return layout;
+}
 
 NpyExtents npy_extents(const std::vector<std::uint64_t>& shape, const ReadOptions& options) {
   if (!options.axes.empty()) check_given_letters(shape, options);
@@ -79,8 +119,28 @@ NpyExtents npy_extents(const std::vector<std::uint64_t>& shape, const ReadOption
       (letters[at] == 'c' ? extents.channels : letters[at] == 'x' ? extents.width : extents.rows) = shape[at];
     }
   }
-  check_limits(extents, spell_shape(shape));
+  check_limits(extents, shape);
   return extents;
+}
+
+std::vector<std::uint64_t> NpyShape::sizes() const {
+  std::vector<std::uint64_t> all;
+  for (const PageAxis& axis : pages) all.push_back(axis.size);
+  for (const std::optional<std::uint64_t>& size : {rows, width, channels}) {
+    if (size) all.push_back(*size);
+  }
+  return all;
+}
+
+NpyShape npy_shape(const Layout& layout, std::string_view letters, std::uint64_t pages, std::uint64_t rows) {
+  const bool by_axes = !layout.flat_pages && std::cmp_equal(count_pages(layout.page_axes), pages);
+  NpyShape shape{by_axes ? layout.page_axes : plain_pages(static_cast<std::int64_t>(pages))};
+  if (letters.empty()) std::erase_if(shape.pages, [](const PageAxis& axis) { return axis.size == 1; });
+  if (letters != "x" || rows != 1) shape.rows = rows;
+  if (layout.kind == Kind::image) shape.width = layout.width;
+  const bool had_channels = letters.ends_with('c') || letters == "ct";
+  if (layout.channels > 1 || (had_channels && !layout.stored_channels)) shape.channels = layout.channels;
+  return shape;
 }
 
 }  // namespace sigmill

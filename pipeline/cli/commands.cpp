@@ -15,6 +15,7 @@
 #include "pipeline/cli/job_schema.h"
 #include "pipeline/cli/man_page.h"
 #include "pipeline/cli/process.h"
+#include "pipeline/cli/stage_table.h"
 #include "pipeline/job/run/faults.h"
 #include "pipeline/options/spelling.h"
 
@@ -43,6 +44,7 @@ std::string help_as(const std::string& format, const std::vector<std::string>& w
   if (format == "text") return help_on(words.empty() ? std::nullopt : std::optional(words.front()));
   if (format == "markdown") return stage_reference();
   if (format == "schema") return job_schema();
+  if (format == "bindings") return stage_table();
   if (format == "man") return man_page();
   if (format == "candidates") return completion_candidates(words);
   if (const std::string_view script = completion_script(format); !script.empty()) return std::string(script);

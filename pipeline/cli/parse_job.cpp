@@ -107,9 +107,7 @@ Job parse_job(const std::string& first, Arguments& arguments) {
   for (JobStage& stage : job.stages) stage.writing.override_with(arguments.run);
   if (arguments.run.has("output")) job.stages.back().output = {arguments.run.text("output")};
   apply_assignments(arguments.line.texts("set"), job);
-  link_stages(job);
-  const auto reads_text = [](const JobStage& stage) { return stage.traits().reads_text; };
-  if (!job.settings.has("as") && std::ranges::any_of(job.stages, reads_text)) job.settings.set("as", "sequence");
+  complete_job(job);
   if (arguments.wants_job()) arguments.job_text = as_usage("--print-job", [&] { return job_as_toml(job); });
   return job;
 }

@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "pipeline/api/access.h"
 #include "pipeline/cli/commands.h"
 #include "pipeline/cli/console.h"
 #include "pipeline/cli/process.h"
@@ -21,34 +22,43 @@ std::string describe_counts(const Summary& summary, const Settings& run) {
   return summary.pending > 0 ? fmt::format("{}, {} not started", text, summary.pending) : text;
 }
 
-Summary dry_run_and_tell(const Job& job) {
-  const Log log = console_log(job.settings);
-  const Summary summary = dry_run_job(job, log, [](const std::string& input, const std::vector<std::string>& outputs) {
+Monitor monitor_logging_to(const Log& log) {
+  return {.notice = std::bind_front(log, Severity::notice),
+          .detail = std::bind_front(log, Severity::detail),
+          .error = std::bind_front(log, Severity::error)};
+}
+
+Report dry_run_and_tell(const Pipeline& pipeline, const Settings& run) {
+  Monitor monitor = monitor_logging_to(console_log(run));
+  monitor.planned = [](const std::string& input, const std::vector<std::string>& outputs) {
     print_result(printable(outputs.empty() ? input + ": done before"
                                            : fmt::format("{} -> {}", input, fmt::join(outputs, ", "))) +
                  "\n");
-  });
-  log(Severity::notice, describe_counts(summary, job.settings) + "; nothing was written");
-  return summary;
+  };
+  Report report = pipeline.run({}, {}, monitor);
+  monitor.notice(describe_counts(PipelineAccess::summary_of(report), run) + "; nothing was written");
+  return report;
 }
 
-Summary run_and_tell(const Job& job) {
-  Summary summary;
+Report run_and_tell(const Pipeline& pipeline, const Settings& run) {
+  Report report;
   double seconds = 0;
   {
-    Progress progress(job.settings);
-    const auto update = [&](const Summary& so_far) {
-      if (so_far.resumable) offer_resume_on_interrupt();
-      progress.update(so_far);
+    Progress progress(run);
+    Monitor monitor = monitor_logging_to(std::bind_front(&Progress::log, &progress));
+    monitor.progress = [&](const Report& so_far) {
+      const Summary& summary = PipelineAccess::summary_of(so_far);
+      if (summary.resumable) offer_resume_on_interrupt();
+      progress.update(summary);
     };
-    summary = run_job(job, {std::bind_front(&Progress::log, &progress), update});
+    report = pipeline.run({}, {}, monitor);
     seconds = progress.seconds();
   }
-  if (summary.many && (summary.total + summary.failed + summary.skipped > 1 || job.settings.has("shard"))) {
-    console_log(job.settings)(Severity::notice,
-                              fmt::format("{}, in {:.2f} s", describe_counts(summary, job.settings), seconds));
+  const Summary& summary = PipelineAccess::summary_of(report);
+  if (summary.many && (summary.total + summary.failed + summary.skipped > 1 || run.has("shard"))) {
+    console_log(run)(Severity::notice, fmt::format("{}, in {:.2f} s", describe_counts(summary, run), seconds));
   }
-  return summary;
+  return report;
 }
 
 }  // namespace
@@ -57,8 +67,9 @@ ExitStatus job_command(const std::string& first, Arguments& arguments) {
   const Job job = parse_job(first, arguments);
   if (arguments.only_parses()) return kSuccess;
   prepare_process();
-  const Summary summary = job.settings.flag("dry-run") ? dry_run_and_tell(job) : run_and_tell(job);
-  return summary.failed > 0 ? kFailure : kSuccess;
+  const Pipeline pipeline = PipelineAccess::pipeline_of(job);
+  const Report report = (job.settings.flag("dry-run") ? dry_run_and_tell : run_and_tell)(pipeline, job.settings);
+  return report.failed() > 0 ? kFailure : kSuccess;
 }
 
 }  // namespace sigmill

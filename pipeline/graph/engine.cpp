@@ -27,15 +27,19 @@ std::size_t available_threads() { return tbb::info::default_concurrency(); }
 
 std::string engine_library_version() { return std::string("oneTBB ") + TBB_runtime_version(); }
 
-void run_graph(const Graph& graph, const std::function<std::unique_ptr<InputRun>()>& next, const Resources& resources) {
-  tbb::task_arena arena(static_cast<int>(resources.threads), static_cast<unsigned>(resources.threads));
+void with_threads(std::size_t threads, const std::function<void(const Executor&)>& work) {
+  tbb::task_arena arena(static_cast<int>(threads), static_cast<unsigned>(threads));
   arena.initialize();
-  const ThreadTeam team(arena, resources.threads - 1);
-  arena.execute([&] {
+  const ThreadTeam team(arena, threads - 1);
+  arena.execute([&] { work(tbb_executor(threads)); });
+}
+
+void run_graph(const Graph& graph, const std::function<std::unique_ptr<InputRun>()>& next, const Resources& resources) {
+  with_threads(resources.threads, [&](const Executor& executor) {
     Shared shared{.graph = graph,
                   .threads = resources.threads,
                   .budget = Budget(resources.memory_bytes),
-                  .executor = tbb_executor(resources.threads),
+                  .executor = executor,
                   .next = next,
                   .stop = resources.stop};
     for (const Graph::Stage& stage : graph.stages) shared.plans.emplace_back(stage.binder, resources.memory_bytes / 8);

@@ -1,6 +1,8 @@
 // Runs a graph of stages over many inputs on a TBB flow graph. It sees only abstract readers and writers.
 #pragma once
 
+#include <sigmill/pipeline/errors.h>
+
 #include <exception>
 #include <functional>
 #include <memory>
@@ -78,14 +80,12 @@ struct Resources {
   std::size_t most_inputs = SIZE_MAX;  ///< In flight at once; there is never more than one for each thread.
 };
 
-class Stopped : public Error {
- public:
-  Stopped() : Error("it was stopped") {}
-};
-
 /// The cores that this process may use.
 std::size_t available_threads();
 std::string engine_library_version();
+
+/// Runs `work` on the calling thread, with an executor that has `threads` threads to itself, that one included.
+void with_threads(std::size_t threads, const std::function<void(const Executor&)>& work);
 
 /// Takes inputs from `next` until it gives null, several at a time, and returns when all are done. `next` is never
 /// called from two threads at once. A failure ends only its own input. It changes no state of the process, so

@@ -114,6 +114,12 @@ PaddedRows<T> InputBlock::rows() const {
   return padded;
 }
 
+Array InputBlock::make_output(SampleType type, std::size_t width, std::size_t channels) const {
+  const bool fits = place_ != nullptr && place_->rows() == output_.size() && place_->type() == type &&
+                    place_->width() == width && place_->channels() == channels;
+  return fits ? std::exchange(*place_, {}) : Array(type, output_.size(), width, channels);
+}
+
 Buffer<char> InputBlock::symbols() const {
   Buffer<char> symbols(input_.size());
   const Range data = present();

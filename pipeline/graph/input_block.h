@@ -56,6 +56,12 @@ class InputBlock {
   template <class T>
   PaddedRows<T> rows() const;
 
+  /// Uninitialised rows for output(). They lie in the result's final place, if that was offered and has this shape.
+  Array make_output(SampleType type, std::size_t width, std::size_t channels) const;
+
+  /// The first make_output() that it fits takes `place`, which must outlive the block.
+  void offer_output(Array& place) { place_ = &place; }
+
   /// For a sequence: all of input(), with '\0' outside the item.
   Buffer<char> symbols() const;
 
@@ -70,6 +76,7 @@ class InputBlock {
   std::int64_t known_;
   Border border_;
   std::vector<PlacedChunk> chunks_;
+  Array* place_ = nullptr;
 };
 
 }  // namespace sigmill

@@ -115,6 +115,13 @@ struct Whole {
 
 using Step = std::variant<Map, MakeFold, Whole>;
 
+/// How far from its own place the inputs of a value may lie, to either side.
+struct Reach {
+  std::int64_t rows = 0;
+  std::int64_t columns = 0;
+  bool channels = false;  ///< A channel cannot be done without the others, alpha aside.
+};
+
 /// A stage bound to an input's layout. It is immutable, and serves every item with that layout.
 struct Plan {
   Layout output;
@@ -125,6 +132,8 @@ struct Plan {
   std::function<void()> prepare;
   std::vector<std::string> notices;  ///< What the user should know of every item with this layout.
   bool provisional = false;          ///< `output` is a guess, which a step replaces: later stages cannot refuse it yet.
+  /// Only for a result that is made the same way everywhere, so that an array may be cut into overlapping tiles.
+  std::optional<Reach> reach;
 };
 
 /// The layouts of a stage's inputs. Most stages have one, and take this as that.

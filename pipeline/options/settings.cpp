@@ -80,7 +80,7 @@ std::string Settings::text(std::string_view name) const {
 
 bool Settings::names_file(std::string_view name) const {
   const OptionType type = option(name).type;
-  if (!has(name)) return false;
+  if (!has(name) || arrays.contains(name)) return false;
   if (type == OptionType::operand) return get<Operand>(name).kind == Operand::Kind::file;
   return type == OptionType::path || (type == OptionType::matrix && !is_matrix_literal(text(name)));
 }
@@ -104,6 +104,8 @@ Extent<double> Settings::extent(std::string_view name, const Layout& layout) con
     return {std::clamp(std::ceil(side * layout.axis.rate() * (1 - kSlack)), 1.0, kLargestSide), 0};
   }
   if (size.unit == Unit::samples) {
+    if (size.sides.size() > 2)
+      fail("--{} has {} sides, and a window spans one plane at most; give one or two", name, size.sides.size());
     if (std::ssize(size.sides) > axes)
       fail("--{} {} has two sides, and a {} has one", name, text(name), name_of(layout.kind));
     return {side, axes > 1 ? size.sides.back() : 0};

@@ -6,6 +6,7 @@
 #include <memory>
 #include <span>
 
+#include "io/data/stream.h"
 #include "pipeline/options/options.h"
 
 namespace sigmill {
@@ -21,6 +22,12 @@ enum class Precision { automatic, f32, f64 };
 
 /// Fills its argument with a file's next bytes, and returns their number, which is 0 at the end.
 using ReadText = std::function<std::size_t(std::span<char>)>;
+
+/// An array that a program gives in place of a file.
+struct HeldArray {
+  std::function<std::unique_ptr<Reader>(const ReadOptions&)> open;
+  std::function<std::uint64_t()> checksum;
+};
 
 struct Together;  // pipeline/stages/together.h
 
@@ -79,6 +86,9 @@ class Settings {
 
   /// Null if the option was not given.
   std::shared_ptr<const Matrix> matrix(std::string_view name) const;
+
+  /// By option. Such an option's own value only describes the array, for messages.
+  std::map<std::string, HeldArray, std::less<>> arrays;
 
   // The rest is set before a stage is configured.
 

@@ -38,10 +38,14 @@ std::string describe_kinds(const std::vector<Kind>& kinds) {
   return text;
 }
 
-Binder configure_stage(const Stage& stage, Settings settings) {
+void expect_required_options(const Stage& stage, const Settings& settings) {
   for (const Option& option : stage.options) {
     if (option.required && !settings.has(option.name)) fail("--{} is needed: {}", option.name, option.help);
   }
+}
+
+Binder configure_stage(const Stage& stage, Settings settings) {
+  expect_required_options(stage, settings);
   settings.along = stage.along;
   return [takes = stage.takes, types = stage.also_takes, any_type = stage.also_takes == every_type(),
           binder = stage.configure(settings)](const Layouts& inputs) {

@@ -64,6 +64,8 @@ class WrongKind : public Error {
   using Error::Error;
 };
 
+void expect_required_options(const Stage& stage, const Settings& settings);
+
 /// The stage's `configure`, with the checks that all stages share: required options, and the input's kind and
 /// type.
 Binder configure_stage(const Stage& stage, Settings settings);

@@ -16,3 +16,8 @@ target_link_libraries(consumer PRIVATE sigmill::filters)
 # The library must fit into a shared object too.
 add_library(plugin MODULE consumer.cpp)
 target_link_libraries(plugin PRIVATE sigmill::filters)
+
+if(TARGET sigmill::pipeline)
+  add_executable(stages stages.cpp)
+  target_link_libraries(stages PRIVATE sigmill::pipeline)
+endif()

@@ -76,9 +76,8 @@ void drop_idle_channels(Matrix& matrix, std::optional<std::size_t> alpha) {
   for (std::size_t i = 0; i < colour.size(); i += grey ? channels : 1) matrix.values.push_back(colour[i]);
 }
 
-Matrix decode_matrix(InputFile file, const MatrixLimits& limits) {
-  const std::unique_ptr<Reader> reader = open_reader(std::move(file), {.max_bytes = limits.memory_bytes});
-  const std::optional<Header> header = reader->next_item();
+Matrix decode_matrix(Reader& reader, const MatrixLimits& limits) {
+  const std::optional<Header> header = reader.next_item();
   if (!header) return {};
   const Layout& layout = header->layout;
   if (!is_array(layout.kind)) fail("it holds a {}; give a sound, a picture or numbers", name_of(layout.kind));
@@ -89,7 +88,7 @@ Matrix decode_matrix(InputFile file, const MatrixLimits& limits) {
   matrix.depth = layout.depth;
   matrix.audio = layout.audio;
   if (layout.axis.unit == "s") matrix.rate = layout.axis.rate();
-  while (const std::optional<Chunk> chunk = reader->read()) {
+  while (const std::optional<Chunk> chunk = reader.read()) {
     const auto& array = std::get<Array>(*chunk);
     visit_real(array.type(), [&]<class T>() {
       const std::span<const T> samples = array.samples<T>();
@@ -101,6 +100,10 @@ Matrix decode_matrix(InputFile file, const MatrixLimits& limits) {
   if (limits.holes && layout.alpha && !matrix.values.empty()) hide_transparent_pixels(matrix, *layout.alpha);
   if (layout.kind == Kind::image) drop_idle_channels(matrix, layout.alpha);
   return matrix;
+}
+
+Matrix decode_matrix(InputFile file, const MatrixLimits& limits) {
+  return decode_matrix(*open_reader(std::move(file), {.max_bytes = limits.memory_bytes}), limits);
 }
 
 /// Null unless the file is a series under a header. A pipe never is, because it could not be read again after the look.
@@ -163,6 +166,11 @@ Matrix read_matrix(const std::string& text_or_path, std::size_t limit, MatrixUse
   }
   const bool series = use != MatrixUse::weights && series_with_header(text_or_path);
   return checked_matrix(series ? decode_series(text_or_path, limits) : read_matrix_file(text_or_path, limits), limits);
+}
+
+Matrix read_matrix(Reader& array, std::size_t limit, MatrixUse use, std::uint64_t memory_bytes) {
+  const MatrixLimits limits{limit, memory_bytes, use == MatrixUse::frame};
+  return checked_matrix(decode_matrix(array, limits), limits);
 }
 
 }  // namespace sigmill

@@ -3,6 +3,7 @@
 
 #include <string>
 
+#include "io/data/stream.h"
 #include "pipeline/options/matrix.h"
 
 namespace sigmill {
@@ -13,5 +14,8 @@ namespace sigmill {
 /// in a channel, or more than `memory_bytes` can hold.
 Matrix read_matrix(const std::string& text_or_path, std::size_t limit, MatrixUse use = MatrixUse::weights,
                    std::uint64_t memory_bytes = UINT64_MAX);
+
+/// The same for an array in memory.
+Matrix read_matrix(Reader& array, std::size_t limit, MatrixUse use, std::uint64_t memory_bytes);
 
 }  // namespace sigmill

@@ -14,9 +14,9 @@ constexpr std::size_t kMaxMatrixValues = std::size_t{1} << 28;
 
 class NamedReader final : public Reader {
  public:
-  NamedReader(std::string name, const std::string& path, const ReadOptions& options) : name_(std::move(name)) {
+  NamedReader(std::string name, const SideFileName& file, const ReadOptions& options) : name_(std::move(name)) {
     about_file(name_, [&] {
-      reader_ = open_reader(InputFile(path), options);
+      reader_ = file.array.open ? file.array.open(options) : open_reader(InputFile(file.path), options);
       first_ = reader_->next_item();
       if (!first_) throw Error("it holds no data");
     });
@@ -43,7 +43,11 @@ void load_option_files(Settings& settings) {
     const std::string source = settings.text(option.name);
     const std::size_t limit = option.matrix_use == MatrixUse::frame ? SIZE_MAX / sizeof(double) : kMaxMatrixValues;
     settings.matrices[std::string(option.name)] = about_file(fmt::format("--{} {}", option.name, source), [&] {
-      return std::make_shared<const Matrix>(read_matrix(source, limit, option.matrix_use, settings.memory_bytes));
+      const auto held = settings.arrays.find(option.name);
+      return std::make_shared<const Matrix>(
+          held == settings.arrays.end()
+              ? read_matrix(source, limit, option.matrix_use, settings.memory_bytes)
+              : read_matrix(*held->second.open({}), limit, option.matrix_use, settings.memory_bytes));
     });
   }
   settings.open_text = [](const std::string& path) -> ReadText {
@@ -53,18 +57,18 @@ void load_option_files(Settings& settings) {
 }
 
 std::unique_ptr<Reader> open_side_file(const SideFileName& file, ReadOptions options) {
-  const std::string name = fmt::format("--{} {}", file.option, file.path);
+  const std::string name = fmt::format("--{} {}", file.option, file.array.open ? "(an array)" : file.path);
   options.notify = [notify = options.notify, name](const std::string& text) { notify(name + ": " + text); };
   // A single plane may serve a stack that --axes or --as describes.
   if ((!options.axes.empty() || options.as != ReadAs::content) && !is_stream(file.path)) {
     try {
-      return std::make_unique<NamedReader>(name, file.path, options);
+      return std::make_unique<NamedReader>(name, file, options);
     } catch (const Error&) {
       options.axes.clear();
       options.as = ReadAs::content;
     }
   }
-  return std::make_unique<NamedReader>(name, file.path, options);
+  return std::make_unique<NamedReader>(name, file, options);
 }
 
 }  // namespace sigmill

@@ -14,6 +14,7 @@ struct SideFileName {
   std::size_t stage = 0;
   std::string option;
   std::string path;
+  HeldArray array;  ///< If there is no path.
 };
 
 /// It is read as the inputs are, but without the options that do not fit it. Errors and notices name it.

@@ -13,6 +13,9 @@ namespace {
 std::string spell_option(const Settings& settings, std::string_view name) {
   if (!settings.has(name)) return "";
   std::string text(name);
+  if (const auto held = settings.arrays.find(name); held != settings.arrays.end()) {
+    return text + '\0' + fmt::format("{} {:x}\n", settings.text(name), held->second.checksum());
+  }
   if (settings.names_file(name)) {
     // What came through a pipe cannot be compared, so it counts as new each time.
     const std::string path = settings.text(name);

@@ -140,11 +140,9 @@ bool is_stream(const fs::path& path) {
   return descriptor_named(path.native()) || fs::is_other(path, ignored);
 }
 
-const std::string& writer_name() {
-  static const std::string name =
-      fmt::format("{}-{}-{:x}", process_space(), ::getpid(),
-                  static_cast<std::uint32_t>(std::chrono::system_clock::now().time_since_epoch().count()));
-  return name;
+std::string writer_name() {
+  static const auto started = static_cast<std::uint32_t>(std::chrono::system_clock::now().time_since_epoch().count());
+  return fmt::format("{}-{}-{:x}", process_space(), ::getpid(), started);  // The id changes with a fork.
 }
 
 void sweep_temporaries(const std::set<std::string>& folders, const std::set<std::string>& dead_writers) {

@@ -38,7 +38,7 @@ class StagedFile {
 bool is_stream(const std::filesystem::path& path);
 
 /// What this process has in the names of its temporary files, and no other on any machine.
-const std::string& writer_name();
+std::string writer_name();
 
 /// Removes what killed runs left in these folders: the temporary files of `dead_writers`, and of processes that have
 /// ended on this machine. With no dead writers known, it only glances at a large folder.

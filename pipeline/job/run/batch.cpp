@@ -19,12 +19,6 @@ std::optional<Shard> shard_of(const Settings& settings) {
   return as_usage("--shard", [&] { return Shard::parse(settings.text("shard")); });
 }
 
-ReadOptions stages_read_options(const Settings& settings) {
-  ReadOptions options = read_options_of(settings);
-  options.all_types = true;
-  return options;
-}
-
 std::optional<std::filesystem::path> report_of(const Settings& settings) {
   if (!settings.has("report")) return std::nullopt;
   expect_report_name(settings.text("report"));

@@ -40,17 +40,18 @@ class SilentRun : public InputRun {
   std::size_t index_;
 };
 
-/// The graph with `last` as its only output, in which the stages that this does not depend on do nothing.
-Graph graph_up_to(const Batch& batch, std::size_t last) {
-  Graph graph{.stages = batch.checked.graph.stages, .outputs = {last}};
+}  // namespace
+
+std::unique_ptr<Writer> make_discarding_writer() { return std::make_unique<DiscardingWriter>(); }
+
+Graph graph_up_to(const Job& job, const Graph& whole, std::size_t last) {
+  Graph graph{.stages = whole.stages, .outputs = {last}};
   for (std::size_t stage = 0; stage < graph.stages.size(); ++stage) {
-    if (!depends_on(batch.job, last, stage))
+    if (!depends_on(job, last, stage))
       graph.stages[stage] = {.binder = [](const Layout& input) { return Plan{input}; }};
   }
   return graph;
 }
-
-}  // namespace
 
 void measure_together(const Batch& batch, const std::stop_token& stop) {
   for (const auto& [stage, together] : batch.checked.together) {
@@ -64,7 +65,7 @@ void measure_together(const Batch& batch, const std::stop_token& stop) {
       if (started == batch.inputs.entries.size()) return nullptr;
       return std::make_unique<SilentRun>(batch, started++);
     };
-    run_graph(graph_up_to(batch, stage), next, batch.resources(stop));
+    run_graph(graph_up_to(batch.job, batch.checked.graph, stage), next, batch.resources(stop));
     if (stop.stop_requested()) throw Stopped();
     together->round = Together::Round::applying;
   }

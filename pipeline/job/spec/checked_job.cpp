@@ -37,6 +37,11 @@ std::vector<OtherInput> other_inputs(const JobStage& stage, std::size_t index, s
     const auto& operand = stage.settings.get<Operand>(option.name);
     if (operand.kind == Operand::Kind::stage) others.emplace_back(*linked++);
     if (operand.kind != Operand::Kind::file) continue;
+    if (const auto held = stage.settings.arrays.find(option.name); held != stage.settings.arrays.end()) {
+      others.emplace_back(SideFile{files.size()});
+      files.push_back({index, std::string(option.name), "", held->second});
+      continue;
+    }
     if (std::error_code ignored; operand.name != "-" && !std::filesystem::exists(operand.name, ignored)) {
       fail("--{} {}: there is no such file, and no stage of that name", option.name, operand.name);
     }

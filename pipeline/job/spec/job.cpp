@@ -110,6 +110,12 @@ const std::vector<Option>& run_options() {
   return options;
 }
 
+void complete_job(Job& job) {
+  link_stages(job);
+  const auto reads_text = [](const JobStage& stage) { return stage.traits().reads_text; };
+  if (!job.settings.has("as") && std::ranges::any_of(job.stages, reads_text)) job.settings.set("as", "sequence");
+}
+
 const Stage& expect_stage(const std::string& name) {
   if (const Stage* stage = find_stage(name)) return *stage;
   const std::string hint = did_you_mean(name, names_of(all_stages()));
@@ -146,6 +152,12 @@ ReadOptions read_options_of(const Settings& settings) {
   options.alpha = settings.flag("alpha");
   options.salvage = settings.flag("salvage") ? Salvage::wanted : Salvage::offered;
   options.max_bytes = memory_limit_of(settings);
+  return options;
+}
+
+ReadOptions stages_read_options(const Settings& settings) {
+  ReadOptions options = read_options_of(settings);
+  options.all_types = true;
   return options;
 }
 

@@ -11,12 +11,6 @@
 
 namespace sigmill {
 
-/// A fault of the command line or the job file, which shows without reading inputs. Nothing has been written.
-class UsageError : public Error {
- public:
-  using Error::Error;
-};
-
 /// Runs `work`, and turns its Error into a UsageError that starts with `where`.
 template <class Work>
 decltype(auto) as_usage(const std::string& where, Work work) {
@@ -80,6 +74,9 @@ Job read_job_file(const std::filesystem::path& path);
 /// Settles which operands name stages and which name files. Throws UsageError for a stage that is not above.
 void link_stages(Job& job);
 
+/// Links the stages, and sets the run options that their traits imply. It may be called again.
+void complete_job(Job& job);
+
 /// The stage of that name, or an Error that suggests one.
 const Stage& expect_stage(const std::string& name);
 
@@ -90,5 +87,6 @@ Settings writing_of(const Job& job, std::size_t stage);
 std::uint64_t memory_limit_of(const Settings& settings);
 Resources resources_of(const Settings& settings, std::stop_token stop = {});
 ReadOptions read_options_of(const Settings& settings);
+ReadOptions stages_read_options(const Settings& settings);  ///< For a reader that feeds stages.
 
 }  // namespace sigmill

@@ -12,7 +12,7 @@ Stage convert_stage() {
           .also_takes = every_type(),
           .reference = "its input",
           .configure = [](const Settings&) -> Binder {
-            return [](const Layout& input) { return Plan{.output = input, .method = "unchanged"}; };
+            return [](const Layout& input) { return Plan{.output = input, .method = "unchanged", .reach = Reach{}}; };
           }};
 }
 

@@ -21,7 +21,7 @@ template <class T>
 Array combine_block(const InputBlock& in, const CombinedLayout& layout, const Combination& how,
                     std::optional<double> number) {
   const Array first = operand_rows<T>(number ? in : in.of_input(0), layout.first_picks);
-  Array out(first.type(), first.rows(), first.width(), first.channels());
+  Array out = in.make_output(first.type(), first.width(), first.channels());
   const std::span<T> result = out.samples<T>();
   if (number) {
     std::ranges::fill(result, static_cast<T>(*number));
@@ -48,7 +48,7 @@ Plan plan_combine(const Settings& settings, const Layouts& inputs) {
   const auto run = [=](const InputBlock& in) {
     return visit_float(layout.output.type, [&]<class T>() { return combine_block<T>(in, layout, how, number); });
   };
-  return {.output = output, .steps = {row_by_row(output, run, 5)}, .notices = layout.notices};
+  return {.output = output, .steps = {row_by_row(output, run, 5)}, .notices = layout.notices, .reach = Reach{}};
 }
 
 }  // namespace

@@ -160,7 +160,9 @@ void take_background(Plan& plan, const std::shared_ptr<const Matrix>& dark, bool
         return visit_float(type,
                            [&]<class T>() { return correct_rows<T>(in, background, dark.get(), layout, divide); });
       });
-  if (divide) plan.steps.insert(plan.steps.begin() + 1, MakeFold([=] { return std::make_unique<TimesMean>(layout); }));
+  if (!divide) return;
+  plan.reach.reset();  // The mean is that of the whole background.
+  plan.steps.insert(plan.steps.begin() + 1, MakeFold([=] { return std::make_unique<TimesMean>(layout); }));
 }
 
 }  // namespace sigmill

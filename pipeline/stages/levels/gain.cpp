@@ -7,14 +7,17 @@ namespace {
 
 Plan plan_gain(double factor, const Layout& output) {
   const auto run = [=](const InputBlock& in) {
-    Array out(output.type, in.output().size(), output.width, output.channels);
+    Array out = in.make_output(output.type, output.width, output.channels);
     visit_float(output.type, [&]<class T>() {
       std::ranges::copy(in.frames<T>(), out.samples<T>().begin());
       scale_but_alpha(out.samples<T>(), factor, output);
     });
     return out;
   };
-  return {.output = output, .steps = {row_by_row(output, run)}, .method = fmt::format("times {:g}", factor)};
+  return {.output = output,
+          .steps = {row_by_row(output, run)},
+          .method = fmt::format("times {:g}", factor),
+          .reach = Reach{}};
 }
 
 }  // namespace

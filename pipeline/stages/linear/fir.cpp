@@ -85,10 +85,19 @@ Map fir_map(const Fir& fir, const FilterDesign& design, const Layout& input, con
           .run =
               [filter = std::move(filter), output, image, type = input.type, trailing = fir.trailing](
                   const InputBlock& in, const Executor& executor) {
-                Array out(output.type, in.output().size(), output.width, output.channels);
+                Array out = in.make_output(output.type, output.width, output.channels);
                 return image ? filter_image(filter->value(), in, std::move(out), type, executor)
                              : filter_signal(filter->value(), in, std::move(out), trailing, executor);
               }};
+}
+
+Reach fir_reach(const Fir& fir, const Layout& input) {
+  const auto farther = [](Placement placement, std::size_t taps) {
+    return std::max(placement.before, static_cast<std::int64_t>(taps) - 1 - placement.before);
+  };
+  const std::int64_t across = farther(fir.across, fir.shape.width);
+  if (input.kind != Kind::image) return {.rows = across, .channels = fir.kernels > 1};
+  return {farther(fir.down, fir.shape.height), across, fir.kernels > 1};
 }
 
 }  // namespace
@@ -128,7 +137,8 @@ Plan plan_fir(const Fir& fir, const Settings& settings, const Layout& input) {
           .steps = {fir_map(fir, design, input, output, filter)},
           .method = design.describe(),
           .bytes = design.table_bytes(),
-          .prepare = [filter, design, make = fir.make_kernels] { filter->emplace(design, make()); }};
+          .prepare = [filter, design, make = fir.make_kernels] { filter->emplace(design, make()); },
+          .reach = fir_reach(fir, input)};
 }
 
 }  // namespace sigmill

@@ -20,7 +20,7 @@ Map median_of_signal(const RunningRank<T>& filter, const Layout& input) {
       .bytes = (2 * block + before + after) * input.row_bytes() + filter.scratch_bytes(block, input.channels),
       .run = [filter, type = input.type, channels = input.channels](const InputBlock& in, const Executor& executor) {
         const std::int64_t absent = filter.window().trailing ? in.present().begin - in.input().begin : 0;
-        Array out(type, in.output().size(), 1, channels);
+        Array out = in.make_output(type, 1, channels);
         filter.filter(in.frames<T>(), channels, absent, out.samples<T>(), executor);
         return Chunk(std::move(out));
       }};
@@ -37,7 +37,7 @@ Map median_of_image(const RankFilter<T>& filter, const Layout& input, Border bor
           .bytes = (block + 1) * input.row_bytes() + row_pointers + filter.scratch_bytes(input.width, block),
           .run = [filter, border, type = input.type](const InputBlock& in, const Executor& executor) {
             const PaddedRows<T> rows = in.rows<T>();
-            Array out(type, in.output().size(), rows.width, rows.channels);
+            Array out = in.make_output(type, rows.width, rows.channels);
             filter.filter_image(rows.view(), border, out.view<T>(), executor);
             return Chunk(std::move(out));
           }};
@@ -48,7 +48,7 @@ Map median_of_signed_image(const RankFilter<std::uint16_t>& filter, const Layout
   map.bytes += map.needs({0, map.block}).size() * input.row_bytes();
   map.run = [filter, border](const InputBlock& in, const Executor& executor) {
     const PaddedRows<std::int16_t> rows = in.rows<std::int16_t>();
-    Array out(SampleType::i16, in.output().size(), rows.width, rows.channels);
+    Array out = in.make_output(SampleType::i16, rows.width, rows.channels);
     filter_signed_image(filter, rows.view(), border, out.view<std::int16_t>(), executor);
     return Chunk(std::move(out));
   };
@@ -67,11 +67,14 @@ Plan plan_median(const Settings& settings, const Layout& input) {
                              .trailing = settings.choice<Align>("align") == Align::trailing};
   const auto border = settings.choice<Border>("border");
   const auto method = settings.choice<RankMethod>("method");
+  const auto left = static_cast<std::int64_t>(window.left());
+  const Reach reach = image ? Reach{static_cast<std::int64_t>(window.above()), left} : Reach{left};
   const auto plan_of = [&](Map map, std::string_view method_name) {
     map.border = border;
     return Plan{.output = input,
                 .steps = {std::move(map)},
-                .method = std::string(method_name) + ", " + std::to_string(window.area()) + " values a window"};
+                .method = std::string(method_name) + ", " + std::to_string(window.area()) + " values a window",
+                .reach = reach};
   };
   if (input.type == SampleType::i16) {
     const RankFilter<std::uint16_t> filter(window, method);

@@ -1,0 +1,138 @@
+#include "io/npy/elements.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "io/data/clipping.h"
+
+namespace sigmill {
+namespace {
+
+float from_half(std::uint16_t bits) {
+  const int exponent = bits >> 10 & 31;
+  const int fraction = bits & 1023;
+  float value = std::ldexp(static_cast<float>(exponent == 0 ? fraction : fraction + 1024), std::max(exponent, 1) - 25);
+  if (exponent == 31) value = fraction == 0 ? INFINITY : NAN;
+  return (bits & 0x8000) != 0 ? -value : value;
+}
+
+template <class T>
+std::span<const T> elements_of(std::span<const std::byte> bytes) {
+  return {reinterpret_cast<const T*>(bytes.data()), bytes.size() / sizeof(T)};
+}
+
+/// Returns whether a value was large enough to be rounded on the way.
+template <class From, class To>
+bool widen(std::span<const std::byte> bytes, std::span<To> to) {
+  std::ranges::transform(elements_of<From>(bytes), to.begin(), [](From value) { return static_cast<To>(value); });
+  return sizeof(From) == 8 && std::ranges::any_of(to, [](To value) { return std::abs(value) >= 0x1p53; });
+}
+
+/// round_samples for the integers that it has no kernel for.
+template <class To>
+Clipping round_rare(std::span<const double> from, std::span<To> to, double scale) {
+  using Limits = std::numeric_limits<To>;
+  Clipping clipping;
+  for (std::size_t index = 0; index < from.size(); ++index) {
+    const double level = std::nearbyint(from[index] * scale);
+    // The largest 64-bit integers round up as doubles, so they are compared, and never cast back.
+    const auto low = static_cast<double>(Limits::min()), high = static_cast<double>(Limits::max());
+    if (std::isnan(level)) ++clipping.missing;
+    if (level < low || level > high) clipping += {.clipped = 1, .lowest = level, .highest = level};
+    to[index] = std::isnan(level) ? To{0} : level >= high ? Limits::max() : static_cast<To>(std::max(level, low));
+  }
+  return clipping;
+}
+
+template <class To, class From>
+Clipping narrow(std::span<const From> values, Depth depth, double scale, std::span<std::byte> bytes) {
+  const std::span to(reinterpret_cast<To*>(bytes.data()), values.size());
+  constexpr bool kShort = sizeof(To) == 2 || std::is_same_v<To, std::uint8_t>;
+  if constexpr (std::is_floating_point_v<To>) {
+    convert_samples(values, to);
+    return {};
+  } else if constexpr (kShort && std::is_floating_point_v<From>) {
+    return round_samples(values, to, static_cast<From>(scale));  // A power of two, so floats lose nothing.
+  } else if constexpr (!std::is_same_v<From, double>) {
+    Buffer<double> wide(values.size());
+    convert_samples(values, wide.span());
+    return narrow<To, double>(wide.span(), depth, scale, bytes);
+  } else if constexpr (std::is_same_v<To, std::int32_t>) {
+    const To high = std::numeric_limits<To>::max() >> (32 - bits_of(depth));
+    return round_samples(values, to, scale, -high - 1, high);
+  } else {
+    return round_rare(values, to, scale);
+  }
+}
+
+SampleType real_part_of(SampleType type) {
+  return type == SampleType::c64 ? SampleType::f32 : type == SampleType::c128 ? SampleType::f64 : type;
+}
+
+}  // namespace
+
+void swap_element_bytes(const NpyPreamble& preamble, std::span<std::byte> elements) {
+  const std::size_t size = preamble.element_bytes / (preamble.kind == 'c' ? 2 : 1);
+  for (std::size_t start = 0; start < elements.size(); start += size)
+    std::ranges::reverse(elements.subspan(start, size));
+}
+
+bool needs_no_widening(const NpyPreamble& preamble, const Layout& layout) {
+  return preamble.element_bytes == size_of(layout.type) && (is_integer(layout.type) || is_float(layout.depth));
+}
+
+bool widen_elements(Depth depth, std::span<const std::byte> elements, Array& to) {
+  switch (depth) {
+    case Depth::i8: return widen<std::int8_t>(elements, to.samples<float>());
+    case Depth::i16: convert_samples(elements_of<std::int16_t>(elements), to.samples<float>()); break;
+    case Depth::i32: convert_samples(elements_of<std::int32_t>(elements), to.samples<double>()); break;
+    case Depth::u32: return widen<std::uint32_t>(elements, to.samples<double>());
+    case Depth::i64: return widen<std::int64_t>(elements, to.samples<double>());
+    case Depth::u64: return widen<std::uint64_t>(elements, to.samples<double>());
+    default: std::ranges::transform(elements_of<std::uint16_t>(elements), to.samples<float>().begin(), from_half);
+  }
+  return false;
+}
+
+Depth usual_npy_depth(const Layout& layout) {
+  if (!layout.computed && !layout.audio) return layout.depth;
+  return real_part_of(layout.type) == SampleType::f64 ? Depth::f64 : Depth::f32;
+}
+
+NpyPreamble npy_element(const Layout& layout, Depth depth) {
+  const std::size_t bytes = depth == Depth::i24 ? 4 : bits_of(depth) / 8;
+  if (is_complex(layout.type)) return {.kind = 'c', .element_bytes = 2 * bytes};
+  return {.kind = is_float(depth) ? 'f' : is_signed(depth) ? 'i' : 'u', .element_bytes = bytes};
+}
+
+double npy_scale(const Layout& layout, Depth depth) {
+  return layout.audio && !is_float(depth) ? std::ldexp(1.0, bits_of(depth) - 1) : 1;
+}
+
+bool is_stored_as(SampleType type, Depth depth) { return name_of(real_part_of(type)) == name_of(depth); }
+
+Clipping narrow_elements(const Array& from, Depth depth, double scale, std::span<std::byte> elements) {
+  return visit_stored(real_part_of(from.type()), [&]<class T>() {
+    const std::span<const T> values = elements_of<T>(from.bytes());
+    switch (depth) {
+      case Depth::u8: return narrow<std::uint8_t>(values, depth, scale, elements);
+      case Depth::i8: return narrow<std::int8_t>(values, depth, scale, elements);
+      case Depth::u16: return narrow<std::uint16_t>(values, depth, scale, elements);
+      case Depth::i16: return narrow<std::int16_t>(values, depth, scale, elements);
+      case Depth::u32: return narrow<std::uint32_t>(values, depth, scale, elements);
+      case Depth::i24:
+      case Depth::i32: return narrow<std::int32_t>(values, depth, scale, elements);
+      case Depth::u64: return narrow<std::uint64_t>(values, depth, scale, elements);
+      case Depth::i64: return narrow<std::int64_t>(values, depth, scale, elements);
+      case Depth::f32: return narrow<float>(values, depth, scale, elements);
+      default: return narrow<double>(values, depth, scale, elements);
+    }
+  });
+}
+
+void report_clipping(const Clipping& clipping, Depth depth, const WriteOptions& options) {
+  const double levels = std::ldexp(1.0, bits_of(depth) - (is_signed(depth) ? 1 : 0));
+  report_clipping(clipping, is_signed(depth) ? -levels : 0, levels - 1, options);
+}
+
+}  // namespace sigmill

@@ -1,0 +1,73 @@
+#include "released_call.h"
+
+#include <unistd.h>
+
+namespace sigmill::python {
+
+ReleasedCall::ReleasedCall(nb::handle on_turn) : on_turn_(on_turn) {
+  monitor_.notice = [this](const std::string& line) { keep({"notice", {line}}); };
+  monitor_.poll = [this] { poll(); };
+  if (!on_turn_.is_valid()) return;
+  monitor_.detail = [this](const std::string& line) { keep({"detail", {line}}); };
+  monitor_.error = [this](const std::string& line) { keep({"error", {line}}); };
+  monitor_.planned = [this](const std::string& input, std::vector<std::string> names) {
+    names.insert(names.begin(), input);
+    keep({"planned", std::move(names)});
+  };
+  monitor_.progress = [this](const Report& report) {
+    const std::scoped_lock lock(mutex_);
+    latest_ = report;
+  };
+}
+
+void ReleasedCall::take_gil() {
+  // Once Python is shutting down, it ends a daemon thread that asks for the GIL, by unwinding its stack. Destructors
+  // would then touch Python's objects, so the thread waits here for the end of the process.
+  struct Halt {
+    bool unwinding = true;
+    ~Halt() {
+      while (unwinding) ::pause();
+    }
+  } halt;
+  if (thread_ != nullptr) PyEval_RestoreThread(std::exchange(thread_, nullptr));
+  halt.unwinding = false;
+}
+
+void ReleasedCall::keep(Message message) {
+  const std::scoped_lock lock(mutex_);
+  messages_.push_back(std::move(message));
+}
+
+void ReleasedCall::poll() {
+  take_gil();
+  // If this throws, the GIL is kept while the work stops. No other thread of the call needs it.
+  if (PyErr_CheckSignals() != 0) throw nb::python_error();
+  if (on_turn_.is_valid()) {
+    std::unique_lock lock(mutex_);
+    const Report report = latest_;
+    lock.unlock();
+    on_turn_(counts_of(report), take_messages());
+  }
+  thread_ = PyEval_SaveThread();
+}
+
+nb::object ReleasedCall::take_messages() {
+  std::unique_lock lock(mutex_);
+  const std::vector<Message> messages = std::exchange(messages_, {});
+  lock.unlock();
+  if (messages.empty()) return nb::none();
+  nb::list all;
+  for (const Message& message : messages) {
+    nb::list texts;
+    for (const std::string& text : message.texts) texts.append(to_python(text));
+    all.append(nb::make_tuple(message.kind, texts));
+  }
+  return all;
+}
+
+nb::tuple ReleasedCall::counts_of(const Report& report) {
+  return nb::make_tuple(report.total(), report.done(), report.resumed(), report.failed(), report.skipped(),
+                        report.pending());
+}
+
+}  // namespace sigmill::python

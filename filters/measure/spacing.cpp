@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <numeric>
+#include <utility>
 
 namespace sigmill {
 namespace {
@@ -56,6 +57,28 @@ class PeakGrid {
   std::vector<Square> squares_;
 };
 
+bool lie_in_one_line(std::span<const Peak> peaks) {
+  const auto breaks = [](const Peak& a, const Peak& b) { return a.y >= b.y || a.x != b.x || a.channel != b.channel; };
+  return std::ranges::adjacent_find(peaks, breaks) == peaks.end();
+}
+
+/// Such peaks need no grid, since their neighbours stand beside them. None is near more than two that are kept.
+void thin_line(std::span<const Peak> peaks, std::int64_t distance, std::vector<Peak>& kept) {
+  std::vector<std::pair<double, std::size_t>> order(peaks.size());
+  for (std::size_t i = 0; i < peaks.size(); ++i) order[i] = {-peaks[i].value, i};
+  std::ranges::sort(
+      order, [](const auto& a, const auto& b) { return a.first != b.first ? a.first < b.first : a.second < b.second; });
+  std::vector<std::uint8_t> removed(peaks.size());
+  for (const auto& [depth, at] : order) {
+    if (removed[at] != 0) continue;
+    for (std::size_t i = at; i-- > 0 && peaks[at].y - peaks[i].y < distance;) removed[i] = 1;
+    for (std::size_t i = at + 1; i < peaks.size() && peaks[i].y - peaks[at].y < distance; ++i) removed[i] = 1;
+  }
+  for (std::size_t i = 0; i < peaks.size(); ++i) {
+    if (removed[i] == 0) kept.push_back(peaks[i]);
+  }
+}
+
 /// Divide and conquer (Shamos and Hoey 1975). The peaks come sorted by y, and leave sorted by x.
 void narrow_closest(std::span<Peak> peaks, std::span<Peak> scratch, PeakPair& best) {
   if (peaks.size() < 2) return;
@@ -85,6 +108,10 @@ void narrow_closest(std::span<Peak> peaks, std::span<Peak> scratch, PeakPair& be
 }  // namespace
 
 void thin_peaks(std::vector<Peak>& waiting, std::int64_t distance, std::int64_t frontier, std::vector<Peak>& kept) {
+  if (!waiting.empty() && waiting.back().y + distance <= frontier && lie_in_one_line(waiting)) {
+    thin_line(std::exchange(waiting, {}), distance, kept);
+    return;
+  }
   const PeakGrid grid(waiting, distance);
   std::vector<std::size_t> order(waiting.size());
   std::iota(order.begin(), order.end(), 0);

@@ -36,7 +36,7 @@ std::filesystem::path find_plugin(std::string_view name, std::string_view needs)
   }
   fail(
       "{} needs {}, which is in neither {} nor {}; install sigmill's Debian package, or build sigmill with OpenCV and "
-      "FFTW (for Python: pip install SOURCE -C cmake.define.SIGMILL_PLUGINS=ON)",
+      "FFTW (for Python: pip install SOURCE --config-settings cmake.define.SIGMILL_PLUGINS=ON)",
       needs, name, folder.string(), installed.string());
 }
 

@@ -12,12 +12,11 @@ Reach reach_of(const BoundPlan& bound) {
   const auto shape = [](const Layout& of) {
     return std::tuple(of.kind, of.length, of.width, of.channels, count_pages(of.page_axes));
   };
-  if (!plan.reach) {
-    fail("it needs all of the data, or to know where a value lies, so it cannot work on overlapping tiles");
-  }
-  if (shape(plan.output) != shape(input)) {
+  if ((plan.reach || bound.is_local()) && shape(plan.output) != shape(input)) {
     fail("its result has another shape than its input, so tiles would not fit together");
   }
+  if (!plan.reach)
+    fail("it needs all of the data, or to know where a value lies, so it cannot work on overlapping tiles");
   return *plan.reach;
 }
 

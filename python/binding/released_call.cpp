@@ -40,7 +40,11 @@ void ReleasedCall::keep(Message message) {
 
 void ReleasedCall::poll() {
   take_gil();
-  // If this throws, the GIL is kept while the work stops. No other thread of the call needs it.
+  // Also after an exception, since the work may take a while to stop.
+  struct Release {
+    PyThreadState*& thread;
+    ~Release() { thread = PyEval_SaveThread(); }
+  } const release{thread_};
   if (PyErr_CheckSignals() != 0) throw nb::python_error();
   if (on_turn_.is_valid()) {
     std::unique_lock lock(mutex_);
@@ -48,7 +52,6 @@ void ReleasedCall::poll() {
     lock.unlock();
     on_turn_(counts_of(report), take_messages());
   }
-  thread_ = PyEval_SaveThread();
 }
 
 nb::object ReleasedCall::take_messages() {

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable, Collection, Hashable, Mapping
+from datetime import timedelta
+from pathlib import PurePath
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
@@ -21,15 +23,18 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _MOST_KEPT = 16
 _MOST_BYTES_IN_KEY = 1 << 20
+_IMMUTABLE = (int, float, str, type(None), bytes, range, np.generic, PurePath, timedelta)
 
 
-def _hashable(value: object) -> Hashable:
-    """A large array stays unhashable, and so is borrowed for one call."""
+def _frozen(value: object) -> object:
+    """A key that holds all of the value. Raises TypeError for a large array, and for what may change unseen."""
+    if isinstance(value, _IMMUTABLE):
+        return (type(value), value)
     if isinstance(value, list | tuple):
-        return tuple(_hashable(part) for part in value)
-    if type(value) is np.ndarray and value.nbytes <= _MOST_BYTES_IN_KEY:
+        return tuple(map(_frozen, value))
+    if type(value) is np.ndarray and value.nbytes <= _MOST_BYTES_IN_KEY and value.dtype.char in NATIVE:
         return (value.dtype, value.shape, value.tobytes())
-    return (type(value), value)
+    raise TypeError
 
 
 class Variants:
@@ -41,28 +46,35 @@ class Variants:
     def __init__(
         self, make: Callable[[Mapping[str, object], bool], _core.Pipeline], borrowed: Collection[str] = ()
     ) -> None:
-        """`make` is told whether to copy arrays. Those of the keywords `borrowed` are second inputs, and never copied."""
+        """`make` is told whether to copy arrays. The keywords `borrowed` take second inputs, which never are."""
         self._make = make
         self._borrowed = borrowed
         self._kept: dict[Hashable, _core.Pipeline] = {}
 
     def get(self, keywords: dict[str, Any]) -> _core.Pipeline:
-        # True equals 1, and so may a second.
+        # The types count, since 1 equals True, and in NumPy a second too.
         key: Hashable = (*keywords.items(), *map(type, keywords.values()))
+        is_hashable = True
         try:
-            found = self._kept.get(key)
+            return self._kept[key]
+        except KeyError:
+            pass
         except TypeError:
-            if any(hasattr(keywords.get(keyword), "__len__") for keyword in self._borrowed):
-                return self._make(keywords, False)
-            try:
-                key = (*keywords, *map(_hashable, keywords.values()))
-                found = self._kept.get(key)
-            except TypeError:
-                return self._make(keywords, False)
+            is_hashable = False
+        if any(isinstance(keywords.get(keyword), np.ndarray) for keyword in self._borrowed):
+            return self._make(keywords, False)
+        try:
+            frozen: Hashable = (*keywords, *map(_frozen, keywords.values()))
+        except TypeError:
+            frozen = None
+        if frozen is None:
+            return self._make(keywords, False)
+        found = self._kept.get(frozen)
         if found is None:
+            found = self._make(keywords, True)
             if len(self._kept) >= _MOST_KEPT:
                 self._kept = dict(list(self._kept.copy().items())[1:])
-            found = self._kept[key] = self._make(keywords, True)
+            self._kept[key if is_hashable else frozen] = found
         return found
 
     def apply(
@@ -85,7 +97,7 @@ class Variants:
         if type(result) is dict:
             for name, cells in result.items():
                 if type(cells) is list:
-                    result[name] = np.array(cells, dtype=object)
+                    result[name] = np.fromiter(cells, object, len(cells))
         elif wanted is not None and not wanted.isnative:
             result = result.astype(wanted)
         return result, info

@@ -146,6 +146,21 @@ def test_kept_plans_never_outlive_what_they_were_made_of():
         assert sigmill.normalize(np.array([peak, 1.0]), peak=1, together=True)[0] == 1
 
 
+def test_an_array_of_another_library_is_read_anew_each_time():
+    class Tensor:
+        values = np.ones(1)
+
+        def __len__(self):
+            return 1
+
+        def __array__(self, dtype=None, copy=None):
+            return self.values
+
+    kernel = Tensor()
+    for kernel.values in np.array([2.0]), np.array([3.0]):
+        assert sigmill.convolve([1.0], kernel=kernel) == kernel.values
+
+
 def test_many_shapes_and_keywords_in_turn():
     for _ in range(2):
         for size in range(1, 40):

@@ -90,7 +90,7 @@ def test_margins_follow_the_dtype_and_the_rate_and_need_no_data():
         (Pipeline().stats(), "stats: it needs all of the data"),
         (Pipeline().background(size=9, divide=True), "background: it needs all of the data"),
         (Pipeline().background(dark=np.ones((50, 50))), "to know where a value lies"),
-        (Pipeline().crop(box=(0, 0, 9, 9)), "crop: "),
+        (Pipeline().crop(box=(0, 0, 9, 9)), "crop: its result has another shape"),
         (Pipeline().convolve(kernel=[1, 2], mode="full"), "another shape than its input"),
         (Pipeline().combine(with_=np.ones((50, 50))), "with_= would not be cut"),
     ],

@@ -132,7 +132,8 @@ def test_a_result_too_large_for_the_machine():
 def test_what_the_package_leaves_out_says_what_to_install():
     for name, array in ("plot.png", SOUND), ("picture.webp", noise((9, 9), "u1")):
         with pytest.raises(
-            sigmill.Error, match=r"install sigmill's Debian package.* -C cmake\.define\.SIGMILL_PLUGINS=ON"
+            sigmill.Error,
+            match=r"install sigmill's Debian package.* --config-settings cmake\.define\.SIGMILL_PLUGINS=ON",
         ):
             sigmill.write(name, array)
 

@@ -42,6 +42,16 @@ std::uint64_t fourier_bytes(const PlaneShape& shape, std::size_t channels) {
          fft::transform_bytes<T>(shape.width, shape.height, shape.real);
 }
 
+/// Empty until it is made. Where the length is known, that is once for a plan, and not for each item.
+template <class T>
+using Transform = std::variant<std::monostate, Fft<T>, RealFft<T>>;
+
+template <class T>
+Transform<T> make_transform(const PlaneShape& shape) {
+  if (shape.real) return RealFft<T>(shape.width, shape.height);
+  return Fft<T>(shape.width, shape.height);
+}
+
 template <class T>
 class FourierPlanes {
  public:
@@ -58,6 +68,10 @@ class FourierPlanes {
     for (std::size_t plane = 0; plane < planes_.size(); ++plane) {
       const auto gather = [&]<class From, class To>(To* to) {
         const From* from = array.samples<From>().data() + channels_[plane];
+        if (array.channels() == 1) {
+          std::transform(from, from + count, to + filled_, [](From value) { return static_cast<To>(value); });
+          return;
+        }
         for (std::size_t i = 0; i < count; ++i) to[filled_ + i] = static_cast<To>(from[i * array.channels()]);
       };
       if (shape_.real) {
@@ -72,16 +86,17 @@ class FourierPlanes {
     filled_ += count;
   }
 
-  void transform(bool inverse, const Executor& executor) {
+  void transform(const Transform<T>& prepared, bool inverse, const Executor& executor) {
     if (filled_ != shape_.points()) fail("it holds fewer samples than its header says; copy it again");
+    const Transform<T> made = prepared.index() > 0 ? prepared : make_transform<T>(shape_);
     if (!shape_.real) {
-      const Fft<T> fft(shape_.width, shape_.height);
+      const auto& fft = std::get<Fft<T>>(made);
       for (Buffer<Complex>& plane : planes_) {
         inverse ? fft.inverse(plane.span(), plane.span(), executor) : fft.forward(plane.span(), plane.span(), executor);
       }
       return;
     }
-    const RealFft<T> fft(shape_.width, shape_.height);
+    const auto& fft = std::get<RealFft<T>>(made);
     for (Buffer<Complex>& plane : planes_) {
       fft.forward(reals_of(plane), plane.span(), executor);
       if (!inverse) continue;
@@ -95,11 +110,11 @@ class FourierPlanes {
     const std::span<Complex> to = out.samples<Complex>();
     std::size_t x = first * out.width() % shape_.width;
     std::size_t y = first * out.width() / shape_.width;
-    for (std::size_t i = 0; i < to.size();) {
-      for (const Buffer<Complex>& plane : planes_) to[i++] = at(plane, x, y);
-      if (++x < shape_.width) continue;
-      x = 0;
-      ++y;
+    for (std::size_t done = 0; done < to.size(); x = 0, ++y) {
+      const std::size_t count = std::min(shape_.width - x, (to.size() - done) / planes_.size());
+      for (std::size_t plane = 0; plane < planes_.size(); ++plane)
+        copy_run(planes_[plane], x, x + count, y, &to[done + plane]);
+      done += count * planes_.size();
     }
   }
 
@@ -121,6 +136,15 @@ class FourierPlanes {
  private:
   std::span<T> reals_of(Buffer<Complex>& plane) const { return {reinterpret_cast<T*>(plane.data()), shape_.points()}; }
 
+  /// A part of a row, into every planes_.size()-th value: first what is stored, and then what mirrors that.
+  void copy_run(const Buffer<Complex>& plane, std::size_t x, std::size_t end, std::size_t y, Complex* to) const {
+    const std::size_t stored = shape_.stored_width();
+    const std::size_t step = planes_.size();
+    for (const Complex* row = &plane[y * stored]; x < std::min(end, stored); ++x, to += step) *to = row[x];
+    const Complex* mirror = &plane[(y == 0 ? 0 : shape_.height - y) * stored];
+    for (const std::size_t width = shape_.width; x < end; ++x, to += step) *to = std::conj(mirror[width - x]);
+  }
+
   Complex at(const Buffer<Complex>& plane, std::size_t x, std::size_t y) const {
     const std::size_t stored = shape_.stored_width();
     if (x < stored) return plane[y * stored + x];
@@ -136,8 +160,8 @@ class FourierPlanes {
 template <class T>
 class FourierFold final : public Fold {
  public:
-  FourierFold(FourierResult result, Layout input, Layout output)
-      : result_(result), input_(std::move(input)), output_(std::move(output)) {}
+  FourierFold(FourierResult result, Layout input, Layout output, Transform<T> prepared)
+      : result_(result), input_(std::move(input)), output_(std::move(output)), prepared_(std::move(prepared)) {}
 
   void take(const ChunkPtr& chunk, Emitter& out) override {
     waiting_.push_back(chunk);
@@ -149,9 +173,10 @@ class FourierFold final : public Fold {
   }
 
   void finish(Emitter& out) override {
-    out.expect_memory(static_cast<double>(fourier_bytes<T>(plane_shape(input_, rows_), output_.channels)));
+    if (input_.length != rows_)
+      out.expect_memory(static_cast<double>(fourier_bytes<T>(plane_shape(input_, rows_), output_.channels)));
     gather(rows_);
-    planes_->transform(result_ == FourierResult::inverse, out.executor());
+    planes_->transform(prepared_, result_ == FourierResult::inverse, out.executor());
     output_.length = rows_;
     out.relayout(output_);
     const std::int64_t block = block_rows(output_.row_bytes(), 0);
@@ -182,6 +207,7 @@ class FourierFold final : public Fold {
   FourierResult result_;
   Layout input_;
   Layout output_;
+  Transform<T> prepared_;
   std::deque<ChunkPtr> waiting_;
   std::int64_t rows_ = 0;
   std::shared_ptr<FourierPlanes<T>> planes_;
@@ -223,9 +249,15 @@ Plan plan_fourier(FourierResult result, const Settings& settings, const Layout& 
   plan.method = fmt::format("{}{} FFT, {} precision", is_complex(input.type) ? "complex" : "real",
                             input.kind == Kind::image ? " 2-D" : "", type == SampleType::f32 ? "single" : "double");
   visit_float(type, [&]<class T>() {
-    if (input.length) plan.bytes = fourier_bytes<T>(plane_shape(input, *input.length), plan.output.channels);
-    plan.steps.emplace_back(MakeFold(
-        [result, input, output = plan.output] { return std::make_unique<FourierFold<T>>(result, input, output); }));
+    const auto transform = std::make_shared<Transform<T>>();
+    if (input.length) {
+      const PlaneShape shape = plane_shape(input, *input.length);
+      plan.bytes = fourier_bytes<T>(shape, plan.output.channels);
+      plan.prepare = [transform, shape] { *transform = make_transform<T>(shape); };
+    }
+    plan.steps.emplace_back(MakeFold([result, input, output = plan.output, transform] {
+      return std::make_unique<FourierFold<T>>(result, input, output, *transform);
+    }));
   });
   return plan;
 }

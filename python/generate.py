@@ -97,6 +97,7 @@ class Generator:
                 known = self.flags.setdefault(flag, (keyword_of(option["name"]), option["type"], []))
                 known[2].extend(choice.split("=")[0] for choice in option["choices"])
         del self.flags["-"]
+        self.flags["--format"][2].extend(table["formats"])
 
     def reworded(self, text: str) -> str:
         return str(_keywords["with_keywords"](text, self.flags))

@@ -58,7 +58,8 @@ void Call::run_once(const Graph& graph, const Resources& resources) {
 
 std::string Call::at(Place place, const std::string& text) const {
   std::string line = place.part == Place::Part::output && !output_name.empty() ? output_name : input_name;
-  if (place.part == Place::Part::stage) line += (line.empty() ? "" : ": ") + setup_.job.stages[place.index].name;
+  const std::string stage = place.part == Place::Part::stage ? setup_.job.stages[place.index].name : "";
+  line += line.empty() || stage.empty() ? stage : ": " + stage;
   return line.empty() ? text : line + ": " + text;
 }
 

@@ -20,8 +20,9 @@ struct Recipe {
   bool has_callers_list = false;  // Its files-from is not that of a job file.
 };
 
-Job completed(Job job) {
-  if (job.stages.empty()) job.stages.emplace_back(expect_stage("convert"));
+/// A job needs a stage. One that the caller has not asked for needs no `name`, unless a report is to show it.
+Job completed(Job job, std::string_view name = "") {
+  if (job.stages.empty()) job.stages.emplace_back(expect_stage("convert")).name = name;
   complete_job(job);
   return job;
 }
@@ -128,7 +129,7 @@ Result Pipeline::apply(const std::vector<Input>& inputs, std::optional<DType> ty
   return result;
 }
 
-void Pipeline::apply(const std::vector<Input>& inputs, const MutableArrayView& out, const Monitor& monitor) const {
+void Pipeline::apply_into(const std::vector<Input>& inputs, const MutableArrayView& out, const Monitor& monitor) const {
   const auto overlaps = [&](const ArrayView& array) { return may_overlap(array, out); };
   const auto input_overlaps = [&](const Input& input) {
     const auto* array = std::get_if<ArrayView>(&input);
@@ -149,7 +150,7 @@ void Pipeline::write(const ArrayView& array, const std::filesystem::path& path, 
 
 Report Pipeline::run(const std::vector<std::filesystem::path>& inputs, const std::filesystem::path& output,
                      const Monitor& monitor) const {
-  Job job = completed(state_->job);
+  Job job = completed(state_->job, "convert");
   if (!inputs.empty()) {
     if (!state_->has_callers_list) job.settings.unset("files-from");
     job.inputs.clear();

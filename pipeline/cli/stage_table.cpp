@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "io/formats/formats.h"
 #include "pipeline/cli/help.h"
 
 namespace sigmill {
@@ -54,6 +55,7 @@ std::string stage_table() {
   nlohmann::ordered_json table = {{"version", SIGMILL_VERSION},
                                   {"run_options", list_of_options(run_options())},
                                   {"output_options", list_of_options(output_options())}};
+  for (const Format& format : all_formats()) table["formats"].push_back(format.name);
   for (const Stage& stage : all_stages()) {
     std::vector<std::string_view> gives(stage.takes.size());
     std::ranges::transform(stage.takes, gives.begin(), [&](Kind kind) { return name_of(stage.gives(kind)); });

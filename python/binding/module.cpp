@@ -70,7 +70,7 @@ nb::tuple apply(const HeldPipeline& held, nb::handle source, nb::handle dtype, n
   ReleasedCall call;
   if (!out.is_none()) {
     const auto view = locked.emplace_back(out, true).view<MutableArrayView>();
-    call([&](const Monitor& monitor) { return held.pipeline.apply(inputs, view, monitor), true; });
+    call([&](const Monitor& monitor) { return held.pipeline.apply_into(inputs, view, monitor), true; });
     return nb::make_tuple(out, nb::none(), call.take_messages());
   }
   const std::optional<DType> type = dtype.is_none() ? std::nullopt : std::optional(dtype_of(dtype));

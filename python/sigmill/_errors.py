@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import errno
 import os
+import re
 import sys
 import warnings
 from typing import TYPE_CHECKING
@@ -58,6 +59,8 @@ def reworded(message: str, to_file: bool = True) -> str:
 
 def error_of(failure: Failure, to_file: bool = True) -> Error:
     message, is_usage = failure.args
+    if re.match("(?i)[acgtun]{8,}: cannot open", message):
+        return UsageError("a str is a path; give a sequence in memory as bytes, as by text.encode()")
     signs_of_absence = (os.strerror(errno.ENOENT), "there is no such file", "no file matches this")
     is_missing = any(sign in message for sign in signs_of_absence)
     return (MissingFileError if is_missing else UsageError if is_usage else Error)(reworded(message, to_file))

@@ -5,10 +5,12 @@ import re
 from collections.abc import Collection, Mapping
 
 # A flag, and the word after it, which may be its value.
-_FLAG = r"""(?<![^\s('"`])(--[a-z][a-z-]*|-[a-zA-Z])(?![\w./-]*[\w/])(?: (\(an array\)|[^\s;'`)]*[^\s;'`),.:]))?"""
+_FLAG = (
+    r"""(?<![^\s('"`])(--[a-z][a-z-]*|-[a-zA-Z])(?![\w./-]*[\w/])(?: (\(an array\)|'[^']*'|[^\s;'`)]*[^\s;'`),.:]))?"""
+)
 _NUMBER = r"-?\d+(\.\d+)?(e[-+]?\d+)?"
 _NAMES_FILE = ("path", "matrix", "operand")
-_PLACEHOLDER = r"[A-Z][A-Z,/]*|\(an array\)"
+_PLACEHOLDER = r"[A-Z][A-Z,/]*|\(an array\)|'.*'"
 
 
 def keyword_of(option: str) -> str:
@@ -28,10 +30,12 @@ def with_keywords(text: str, flags: Mapping[str, tuple[str, str, Collection[str]
             return match[0]
         name, kind, choices = flags[flag]
         rest = f" {word}" if word else ""
+        if not word and text.startswith(":", match.end()):
+            return name
         if kind == "flag":
             return f"{name}=True" + (f" {with_keywords(word, flags)}" if word else "")
         if not word:
-            return name if text.startswith(":", match.end()) else f"{name}="
+            return f"{name}="
         if re.fullmatch(_NUMBER, word) or re.fullmatch(_PLACEHOLDER, word):
             return f"{name}={word}"
         is_value = (

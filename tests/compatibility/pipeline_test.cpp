@@ -30,7 +30,7 @@ TEST(ReleasedPipeline, Arrays) {
     EXPECT_EQ(median.apply({image}, type).array.type, type);
   }
   std::vector<double> out(6);
-  median.then("combine", {{"with", image}}).apply({image}, sigmill::MutableArrayView(out.data(), {2, 3}));
+  median.then("combine", {{"with", image}}).apply_into({image}, sigmill::MutableArrayView(out.data(), {2, 3}));
   EXPECT_THAT(out, ElementsAre(2, 11, 4, 6, 6, 6));
   EXPECT_THAT(median.margins({100, 100}, DType::u8), ElementsAre(0, 1));
   EXPECT_THROW(median.then("normalize").margins({100, 100}, DType::u8), sigmill::UsageError);

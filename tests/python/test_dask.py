@@ -5,6 +5,7 @@ import re
 import dask
 import dask.array as da
 import numpy as np
+import psutil
 import pytest
 import zarr
 from dask.distributed import Client, LocalCluster
@@ -23,6 +24,9 @@ def cluster():
         LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", scheduler_kwargs=quiet) as local,
         Client(local) as client,
     ):
+        processes = [psutil.Process(), *psutil.Process().children(recursive=True)]
+        addresses = {link.laddr.ip for process in processes for link in process.net_connections()}
+        assert addresses == {"127.0.0.1"}
         yield client
 
 

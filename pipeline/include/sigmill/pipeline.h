@@ -86,7 +86,7 @@ class [[gnu::visibility("default")]] Pipeline {
   Result apply(const std::vector<Input>& inputs, std::optional<DType> type = {}, const Monitor& monitor = {}) const;
 
   /// The same into `out`, in its type. It must have the result's shape, and lie apart from all inputs.
-  void apply(const std::vector<Input>& inputs, const MutableArrayView& out, const Monitor& monitor = {}) const;
+  void apply_into(const std::vector<Input>& inputs, const MutableArrayView& out, const Monitor& monitor = {}) const;
 
   /// The same into a file. With `like`, the array is taken to have that one's axes, rate and tags.
   void write(const ArrayView& array, const std::filesystem::path& path, const std::optional<Info>& like = {},

@@ -37,7 +37,7 @@ TEST(PipelineOnArrays, EveryWayThroughGivesTheKernelsResult) {
         const Pipeline pipeline = stages.with({{"threads", threads}});
         const ArrayView in(image.data(), {side, side});
         std::vector<float> out(image.size());
-        pipeline.apply({in}, MutableArrayView(out.data(), in.shape));
+        pipeline.apply_into({in}, MutableArrayView(out.data(), in.shape));
         EXPECT_EQ(out, expected) << side;
         EXPECT_EQ(values_of(pipeline.apply({in})), expected) << side;
       }
@@ -53,7 +53,7 @@ TEST(PipelineOnArrays, FollowsStridesAndByteOrderBothWays) {
   std::vector<std::int32_t> out(12, -1);
   MutableArrayView every_other(out.data(), {3, 2});
   every_other.strides = {16, 8};
-  Pipeline().then("gain", {{"by", 10}}).apply({in}, every_other);
+  Pipeline().then("gain", {{"by", 10}}).apply_into({in}, every_other);
   EXPECT_THAT(out, ElementsAre(30, -1, 60, -1, 20, -1, 50, -1, 10, -1, 40, -1));
 }
 
@@ -79,7 +79,8 @@ TEST(PipelineOnArrays, RefusesViewsThatMakeNoSense) {
   EXPECT_THAT(error_of([&] { pipeline.apply({too_few_strides}); }), HasSubstr("a stride for each axis"));
   EXPECT_THAT(error_of([&] { pipeline.apply({ArrayView(static_cast<float*>(nullptr), {3})}); }), HasSubstr("null"));
   EXPECT_THAT(error_of([&] { pipeline.apply({}); }), HasSubstr("no input"));
-  EXPECT_THAT(error_of([&] { pipeline.apply({in}, MutableArrayView(&values[2], {2, 2})); }), HasSubstr("overlaps"));
+  EXPECT_THAT(error_of([&] { pipeline.apply_into({in}, MutableArrayView(&values[2], {2, 2})); }),
+              HasSubstr("overlaps"));
   EXPECT_THAT(error_of([&] { pipeline.apply({in}).values<double>(); }), HasSubstr("no array of the type"));
   EXPECT_THAT(error_of([&] { std::ignore = pipeline.then("mean", {{"sise", 3}}); }), HasSubstr("did you mean 'size'"));
   EXPECT_THAT(error_of([&] { pipeline.write(in, "unwritten.npy", Info()); }), HasSubstr("describes no array"));

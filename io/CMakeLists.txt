@@ -16,7 +16,7 @@ find_library(PUGIXML_LIBRARY NAMES libpugixml.a pugixml REQUIRED)
 
 if(SIGMILL_PLUGINS)
   # Debian ships OpenCV's CMake package only with all of its modules, so the three in use are found one by one.
-  find_path(OPENCV_INCLUDE_DIR opencv2/core.hpp PATH_SUFFIXES opencv4 REQUIRED)
+  find_path(OPENCV_INCLUDE_DIR opencv2/core.hpp PATH_SUFFIXES opencv5 opencv4 REQUIRED)
   foreach(module core imgproc imgcodecs)
     find_library(OPENCV_${module} opencv_${module} REQUIRED)
   endforeach()
@@ -25,7 +25,8 @@ if(SIGMILL_PLUGINS)
   target_link_libraries(sigmill_opencv INTERFACE ${OPENCV_core} ${OPENCV_imgproc})
 endif()
 
-sigmill_library(data PUBLIC sigmill_core fmt::fmt PRIVATE ${CMAKE_DL_LIBS})
+sigmill_library(heap)
+sigmill_library(data PUBLIC sigmill_core sigmill_heap fmt::fmt PRIVATE ${CMAKE_DL_LIBS})
 file(RELATIVE_PATH plugins ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBEXECDIR}/sigmill)
 target_compile_definitions(sigmill_data PRIVATE SIGMILL_PLUGINS_FROM_BIN="${plugins}")
 sigmill_library(audio PUBLIC sigmill_data PRIVATE PkgConfig::sndfile)

@@ -1,6 +1,8 @@
 #include <cstring>
 
+#include "io/heap/heap.h"
 #include "io/image/reading.h"
+#include "io/other_images/exr.h"
 #include "io/other_images/jpeg2000.h"
 #include "io/other_images/module.h"
 #include "io/other_images/netpbm.h"
@@ -64,6 +66,7 @@ class OtherImageReader final : public Reader {
       fail("an animated WebP cannot be read; save its frames as PNG or TIFF");
     if (format_ == "pnm" || format_ == "pfm") mend_netpbm(head_, copy_, options_.notify);
     if (format_ == "jp2") refuse_rare_jp2_colours(copy_);
+    if (format_ == "exr" && is_cut_exr(copy_)) fail("in its pixels: {}", kCutShort);
     if (format_ == "bmp") raster_ = describe_bmp(head_);
     if (format_ == "ras") raster_ = describe_sun_raster(head_);
   }
@@ -144,10 +147,13 @@ class OtherImageReader final : public Reader {
     const OpenCvModule& module = opencv_module();
     std::optional<ModulePixels> pixels;
     try {
+      const CheckedAllocations checked;
       pixels = module.decode(path_, shape_only);
     } catch (const std::runtime_error& error) {
       fail("cannot read this {} image: {}", format_, error.what());
     }
+    // OpenCV does not tell damage from a file that it could not open, as for lack of descriptors. This does.
+    if (!pixels) static_cast<void>(InputFile(path_));
     if (pixels) return *pixels;
     fail(
         "cannot read the {} of this {} image: it is cut short, damaged or of a rare kind; copy it again, "

@@ -1,27 +1,16 @@
 #include "pipeline/graph/engine.h"
 
 #include <oneapi/tbb/info.h>
-#include <oneapi/tbb/parallel_for.h>
 #include <oneapi/tbb/task_arena.h>
 #include <oneapi/tbb/version.h>
 
 #include <list>
 
 #include "pipeline/graph/lane.h"
+#include "pipeline/graph/nested_loops.h"
 #include "pipeline/graph/thread_team.h"
 
 namespace sigmill {
-namespace {
-
-Executor tbb_executor(std::size_t threads) {
-  if (threads == 1) return {};
-  return Executor([](std::size_t count, const Executor::Body& body) {
-    // Without isolation, a thread that waits here would enter other nodes' bodies on top of this one.
-    tbb::this_task_arena::isolate([&] { tbb::parallel_for(std::size_t{0}, count, body, tbb::simple_partitioner()); });
-  });
-}
-
-}  // namespace
 
 std::size_t available_threads() { return tbb::info::default_concurrency(); }
 
@@ -31,15 +20,16 @@ void with_threads(std::size_t threads, const std::function<void(const Executor&)
   tbb::task_arena arena(static_cast<int>(threads), static_cast<unsigned>(threads));
   arena.initialize();
   const ThreadTeam team(arena, threads - 1);
-  arena.execute([&] { work(tbb_executor(threads)); });
+  HeapAccount unlimited;
+  arena.execute([&] { work(nested_loops(threads, unlimited)); });
 }
 
 void run_graph(const Graph& graph, const std::function<std::unique_ptr<InputRun>()>& next, const Resources& resources) {
-  with_threads(resources.threads, [&](const Executor& executor) {
+  with_threads(resources.threads, [&](const Executor& /*executor*/) {
     Shared shared{.graph = graph,
-                  .threads = resources.threads,
+                  .heap_bytes = resources.heap_bytes,
                   .budget = Budget(resources.memory_bytes),
-                  .executor = executor,
+                  .admission = Admission(resources.memory_bytes, resources.threads),
                   .next = next,
                   .stop = resources.stop};
     for (const Graph::Stage& stage : graph.stages) shared.plans.emplace_back(stage.binder, resources.memory_bytes / 8);

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,7 +14,8 @@ if TYPE_CHECKING:
     from ._types import Array
 
 
-class Axis(NamedTuple):
+@dataclass(frozen=True)
+class Axis:
     """Place i lies at `origin + i * step`, in `unit`. Where the distances are unequal, `step` is NaN."""
 
     name: str

@@ -5,7 +5,8 @@ from __future__ import annotations
 import sys
 import time
 from collections.abc import Callable
-from typing import TYPE_CHECKING, NamedTuple
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from ._errors import reworded, warn
 
@@ -16,7 +17,8 @@ _BAR_WIDTH = 30
 _SECONDS_BETWEEN_BARS = 0.1
 
 
-class Report(NamedTuple):
+@dataclass(frozen=True)
+class Report:
     """The inputs of a run, by their outcome. The keyword `report` writes a file with an entry for each."""
 
     total: int
@@ -45,14 +47,16 @@ class Follower:
         self._started = time.monotonic()
         self._drawn_at = -_SECONDS_BETWEEN_BARS
         self._bar = ""
-        self.report = Report(0, 0, 0, 0, 0, 0, 0.0, [], [], {})
+        self._counts: Counts = (0, 0, 0, 0, 0, 0)
+        self.report = Report(*self._counts, 0.0, [], [], {})
 
     def __call__(self, counts: Counts, messages: Messages) -> None:
         last = self.report
         self.report = Report(*counts, time.monotonic() - self._started, last.errors, last.notices, last.planned)
         for kind, texts in messages or ():
             self._take(kind, texts)
-        if self._callback is not None and counts != last[: len(counts)]:
+        if self._callback is not None and counts != self._counts:
+            self._counts = counts
             self._callback(self.report)
         if self.report.seconds - self._drawn_at >= _SECONDS_BETWEEN_BARS:
             self._draw()

@@ -21,6 +21,8 @@ from scipy import ndimage, signal
 import sigmill
 
 ROOT = Path(__file__).resolve().parents[2]
+KERNEL = ctypes.CDLL(str(ROOT / "build/tests/libkernel_calls.so")).kernel_seconds
+KERNEL.restype = ctypes.c_double
 RANDOM = np.random.default_rng(0)
 
 
@@ -53,8 +55,6 @@ def judged(ratio, is_met):
 
 
 def against_kernels():
-    kernel = ctypes.CDLL(str(ROOT / "build/tests/libkernel_calls.so")).kernel_seconds
-    kernel.restype = ctypes.c_double
     table("2,048², one thread", "C++ kernel", "into `out=`, over that (at most 1.15)", "into a new array, over that")
     work = [("median", "size", size) for size in (3, 5, 15)] + [("mean", "size", 9)]
     for stage, keyword, size in [*work, ("gaussian", "sigma", 2), ("gaussian", "sigma", 20)]:
@@ -62,11 +62,11 @@ def against_kernels():
             image = noise((2048, 2048), dtype)
             call = partial(getattr(sigmill, stage), image, threads=1, **{keyword: size})
             ours, theirs = np.empty_like(call()), np.empty_like(call())
-            in_cpp = partial(kernel, stage.encode(), size, image.itemsize, image.ctypes)
+            in_cpp = partial(KERNEL, stage.encode(), size, image.itemsize, image.ctypes)
             in_cpp(theirs.ctypes, 2048)
             np.testing.assert_allclose(call(), theirs, rtol=1e-5)
             alone, into, new = in_turns(
-                [partial(in_cpp, ours.ctypes, 2048), timer(partial(call, out=ours)), timer(call)]
+                [partial(in_cpp, ours.ctypes, 2048), timer(partial(call, out=ours)), timer(call)], 2
             )
             ratios = [judged(seconds / alone, seconds / alone <= 1.15) for seconds in (into, new)]
             row(f"{stage}, {keyword} {size}, {dtype}", f"{alone * 1e3:.2f} ms", *ratios)
@@ -154,22 +154,26 @@ def against_scipy():
             )
 
 
+def gain_of_two(calls):
+    """How much more two threads get done than one, each making one of the calls over and over."""
+    work = partial(timeit.timeit, number=max(round(0.05 / min(timeit.repeat(calls[0], number=1))), 1))
+    with ThreadPoolExecutor(2) as pool:
+        one, two = in_turns([timer(lambda part=calls[:n]: list(pool.map(work, part))) for n in (1, 2)], 3)
+    return 2 * one / two
+
+
 def two_threads():
-    table("Two Python threads, each with `threads=1`", "Times the work of one (at least 1.7)")
-    for side, stage, keywords in (
-        (2048, "median", {"size": 5}),
-        (2048, "gaussian", {"sigma": 2}),
-        (256, "median", {"size": 5}),
+    """The bare kernel shows what the machine's cores and memory allow."""
+    table("Two Python threads, each with `threads=1`", "Over one thread (at least 1.7)", "The C++ kernel's")
+    for side, stage, keyword, size in (
+        (2048, "median", "size", 5),
+        (2048, "gaussian", "sigma", 2),
+        (256, "median", "size", 5),
     ):
-        calls = [partial(getattr(sigmill, stage), noise((side, side), "float32"), threads=1, **keywords) for _ in "ab"]
-        repeats = max(round(0.05 / timeit.timeit(calls[0], number=3) * 3), 1)
-
-        def work(call, repeats=repeats):
-            return timeit.timeit(call, number=repeats)
-
-        with ThreadPoolExecutor(2) as pool:
-            one, two = in_turns([timer(lambda part=calls[:n]: list(pool.map(work, part))) for n in (1, 2)], 3)
-        row(f"{stage} {keywords}, {side}² float32", judged(2 * one / two, 2 * one / two >= 1.7))
+        pairs = [(noise((side, side), "float32"), np.ones((side, side), "float32")) for _ in range(2)]
+        ours = gain_of_two([partial(getattr(sigmill, stage), x, out=y, threads=1, **{keyword: size}) for x, y in pairs])
+        bare = gain_of_two([partial(KERNEL, stage.encode(), size, 4, x.ctypes, y.ctypes, side) for x, y in pairs])
+        row(f"{stage}, {keyword} {size}, {side}² float32", judged(ours, ours >= 1.7), f"{bare:.2f}")
 
 
 def measured_in_new_python(code):

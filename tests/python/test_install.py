@@ -45,6 +45,8 @@ def test_the_wheel_needs_only_the_systems_c_and_cpp_libraries():
         assert {"libtbb", "libsndfile", "libtiff"} <= found.keys() - outside
         # Every manylinux system has zlib.
         assert outside <= {"libc", "libm", "libstdc++", "libgcc_s", "libz", "libmvec"}
+    loaded = output_of(folder / "python", "-c", MAIN_JOB + "print(open('/proc/self/maps').read())")
+    assert all(str(folder.parent) in line for line in loaded.splitlines() if "libtbb" in line)
     with pytest.raises(AssertionError, match=r"compare needs sigmill-reference.*install sigmill's Debian package"):
         output_of(folder / "sigmill", "compare", "median", "--size", "3", "hills.png")
 

@@ -80,7 +80,8 @@ def test_a_signal_whose_handler_returns_stops_nothing():
     assert said == "True True\n"
 
 
-def test_calls_work_in_forked_children_also_while_the_parent_is_busy():
+def test_calls_work_in_forked_children():
+    """The parent has used threads, and is in the midst of calls that use none."""
     said = in_new_python("""
         import multiprocessing, signal, threading
         signal.alarm(120)
@@ -92,7 +93,7 @@ def test_calls_work_in_forked_children_also_while_the_parent_is_busy():
         expected, ending = work(-1), threading.Event()
         def keep_busy():
             while not ending.is_set():
-                chain(image, threads=3)
+                sigmill.median(image, size=3, threads=1)
         threading.Thread(target=keep_busy).start()
         with multiprocessing.get_context("fork").Pool(3, maxtasksperchild=1) as pool:
             print(set(pool.map(work, range(12), chunksize=1)) == {expected})

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <iostream>
 
-int main() {
+int main() try {
   std::vector<float> signal(1000);
   for (std::size_t i = 0; i < signal.size(); ++i) signal[i] = std::sin(static_cast<float>(i) * 0.0157F);
   signal[300] = 9;
@@ -17,4 +17,7 @@ int main() {
   std::cout << times.name << ':';
   for (const double time : std::get<std::vector<double>>(times.cells)) std::cout << ' ' << time;
   std::cout << '\n';
+} catch (const std::exception& error) {
+  std::cerr << error.what() << '\n';
+  return 1;
 }

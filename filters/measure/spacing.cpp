@@ -14,7 +14,7 @@ class PeakGrid {
  public:
   using Square = std::array<std::int64_t, 3>;  // Channel, down, across.
 
-  PeakGrid(std::vector<Peak> peaks, std::int64_t distance)
+  PeakGrid(const std::vector<Peak>& peaks, std::int64_t distance)
       : distance_(distance), side_(std::max<std::int64_t>(distance * 7 / 10, 1)) {
     placed_.reserve(peaks.size());
     for (const Peak& peak : peaks) placed_.push_back({square_of(peak), peak});
@@ -72,7 +72,7 @@ void thin_line(std::span<const Peak> peaks, std::int64_t distance, std::vector<P
   std::vector<std::uint8_t> removed(peaks.size());
   for (const auto& [depth, at] : order) {
     if (removed[at] != 0) continue;
-    for (std::size_t i = at; i-- > 0 && peaks[at].y - peaks[i].y < distance;) removed[i] = 1;
+    for (std::size_t i = at; i > 0 && peaks[at].y - peaks[i - 1].y < distance; --i) removed[i - 1] = 1;
     for (std::size_t i = at + 1; i < peaks.size() && peaks[i].y - peaks[at].y < distance; ++i) removed[i] = 1;
   }
   for (std::size_t i = 0; i < peaks.size(); ++i) {

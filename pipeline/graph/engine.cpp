@@ -7,6 +7,7 @@
 #include <list>
 
 #include "pipeline/graph/lane.h"
+#include "pipeline/graph/nested_loops.h"
 #include "pipeline/graph/thread_team.h"
 
 namespace sigmill {
@@ -15,11 +16,16 @@ std::size_t available_threads() { return tbb::info::default_concurrency(); }
 
 std::string engine_library_version() { return std::string("oneTBB ") + TBB_runtime_version(); }
 
-void run_graph(const Graph& graph, const std::function<std::unique_ptr<InputRun>()>& next, const Resources& resources) {
-  tbb::task_arena arena(static_cast<int>(resources.threads), static_cast<unsigned>(resources.threads));
+void with_threads(std::size_t threads, const std::function<void(const Executor&)>& work) {
+  tbb::task_arena arena(static_cast<int>(threads), static_cast<unsigned>(threads));
   arena.initialize();
-  const ThreadTeam team(arena, resources.threads - 1);
-  arena.execute([&] {
+  const ThreadTeam team(arena, threads - 1);
+  HeapAccount unlimited;
+  arena.execute([&] { work(nested_loops(threads, unlimited)); });
+}
+
+void run_graph(const Graph& graph, const std::function<std::unique_ptr<InputRun>()>& next, const Resources& resources) {
+  with_threads(resources.threads, [&](const Executor& /*executor*/) {
     Shared shared{.graph = graph,
                   .heap_bytes = resources.heap_bytes,
                   .budget = Budget(resources.memory_bytes),

@@ -1,6 +1,8 @@
 // Runs a graph of stages over many inputs on a TBB flow graph. It sees only abstract readers and writers.
 #pragma once
 
+#include <sigmill/pipeline/errors.h>
+
 #include <exception>
 #include <functional>
 #include <memory>
@@ -85,11 +87,6 @@ struct Resources {
   std::uint64_t heap_bytes = UINT64_MAX;
 };
 
-class Stopped : public Error {
- public:
-  Stopped() : Error("it was stopped") {}
-};
-
 inline constexpr const char* kMachineOutOfMemory = "the machine ran out of memory; lower --max-memory or -j";
 
 /// An input's allocations passed the limit, or what the machine could give. Another run may get further.
@@ -101,6 +98,9 @@ class MemoryShortage : public Error {
 /// The cores that this process may use.
 std::size_t available_threads();
 std::string engine_library_version();
+
+/// Runs `work` on the calling thread, with an executor that has `threads` threads to itself, that one included.
+void with_threads(std::size_t threads, const std::function<void(const Executor&)>& work);
 
 /// Takes inputs from `next` until it gives null, several at a time, and returns when all are done. `next` is never
 /// called from two threads at once. A failure ends only its own input. It changes no state of the process, so

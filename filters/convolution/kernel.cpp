@@ -48,6 +48,19 @@ Kernel gaussian_kernel(std::size_t width, std::size_t height, double sigma_acros
           gaussian_taps(height, sigma_down)};
 }
 
+std::vector<double> fold_taps(std::vector<double> taps, std::size_t length, Border border) {
+  if (folded_size(taps.size(), length) == taps.size()) return taps;
+  const auto reach = static_cast<std::ptrdiff_t>(length);
+  const std::ptrdiff_t period = border == Border::reflect ? 2 * reach : border == Border::mirror ? 2 * reach - 2 : 0;
+  std::vector<double> folded(2 * length + 1);
+  for (std::ptrdiff_t i = 0; i < std::ssize(taps); ++i) {
+    std::ptrdiff_t offset = i - std::ssize(taps) / 2;
+    if (std::abs(offset) > reach && period > 0) offset = (offset % period + period + period / 2) % period - period / 2;
+    folded[std::clamp(offset, -reach, reach) + reach] += taps[i];
+  }
+  return folded;
+}
+
 Kernel matrix_kernel(std::vector<double> taps, std::size_t width) {
   const std::size_t height = taps.size() / width;
   Kernel general{{width, height, KernelShape::Form::general}, std::move(taps), {}};

@@ -1,6 +1,8 @@
 // The weights of a linear filter. They are in the order in which they meet the data, so applying them is a correlation.
 #pragma once
 
+#include <sigmill/filters/core.h>
+
 #include <cstddef>
 #include <vector>
 
@@ -35,6 +37,14 @@ Kernel box_kernel(std::size_t width, std::size_t height);
 
 /// A sampled Gaussian that sums to 1, as OpenCV's getGaussianKernel makes it.
 Kernel gaussian_kernel(std::size_t width, std::size_t height, double sigma_across, double sigma_down);
+
+/// How many taps do the work of `size` centred ones on data of `length`: far ones meet only what nearer ones meet too.
+constexpr std::size_t folded_size(std::size_t size, std::size_t length) {
+  return size / 2 > length ? 2 * length + 1 : size;
+}
+
+/// Those taps. Each window holds the same samples as before, with the same summed weights.
+std::vector<double> fold_taps(std::vector<double> taps, std::size_t length, Border border);
 
 /// Rows of `width` taps. It is separable if they are all multiples of one row, to within rounding.
 Kernel matrix_kernel(std::vector<double> taps, std::size_t width);

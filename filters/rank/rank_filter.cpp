@@ -52,6 +52,13 @@ void copy_strided(const T* from, std::size_t from_step, T* to, std::size_t to_st
   for (std::size_t i = 0; i < count; ++i) to[i * to_step] = from[i * from_step];
 }
 
+}  // namespace
+
+void check_window(const RankWindow& window) {
+  if (window.width == 0 || window.height == 0) throw Error("a median window needs a size of at least 1");
+  if (!(window.percentile >= 0 && window.percentile <= 100)) throw Error("a percentile must be from 0 to 100");
+}
+
 void check_image_window(const RankWindow& window) {
   check_window(window);
   if (window.width > kMaxRankSide || window.height > kMaxRankSide) {
@@ -59,13 +66,6 @@ void check_image_window(const RankWindow& window) {
                 " is past the limit of " + std::to_string(kMaxRankSide) + " pixels a side; use a smaller size");
   }
   if (window.trailing) throw Error("a trailing window is for signals, and this is an image; use --align center");
-}
-
-}  // namespace
-
-void check_window(const RankWindow& window) {
-  if (window.width == 0 || window.height == 0) throw Error("a median window needs a size of at least 1");
-  if (!(window.percentile >= 0 && window.percentile <= 100)) throw Error("a percentile must be from 0 to 100");
 }
 
 /// The input of one call.

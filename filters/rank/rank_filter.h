@@ -20,6 +20,9 @@ enum class RankMethod {
 /// Throws Error for an empty window, or a percentile outside 0 to 100.
 void check_window(const RankWindow& window);
 
+/// The same, and for a trailing one or one past the limit of a side.
+void check_image_window(const RankWindow& window);
+
 /// An immutable plan that threads can share. It picks a method, cuts the data into padded tiles of one channel and
 /// hands them over. Making one allocates nothing large.
 template <class T>

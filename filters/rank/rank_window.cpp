@@ -1,5 +1,6 @@
 #include "filters/rank/rank_window.h"
 
+#include <cmath>
 #include <cstdint>
 
 namespace sigmill {
@@ -18,6 +19,15 @@ std::vector<WindowRun> RankWindow::runs() const {
     result[y] = result[height - 1 - y] = {(width - length) / 2, length};
   }
   return result;
+}
+
+RankWindow RankWindow::least_for(std::size_t image_width, std::size_t image_height, Border border) const {
+  // Another percentile's rank may be rounded differently for another count.
+  if (border == Border::zero || shape != WindowShape::square || percentile != std::floor(percentile)) return *this;
+  RankWindow least = *this;
+  if (image_width == 1) least.width = 1;
+  if (image_height == 1) least.height = 1;
+  return least;
 }
 
 std::size_t RankWindow::area() const {

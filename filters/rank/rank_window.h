@@ -43,6 +43,10 @@ struct RankWindow {
 
   /// The samples that it covers.
   std::size_t area() const;
+
+  /// One that picks the same values from an image of that size. Where the border only repeats a single row or column, a
+  /// rectangle needs it once.
+  RankWindow least_for(std::size_t image_width, std::size_t image_height, Border border) const;
 };
 
 }  // namespace sigmill

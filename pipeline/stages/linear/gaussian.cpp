@@ -7,16 +7,27 @@
 namespace sigmill {
 namespace {
 
+/// A longer kernel is weighed against the limits and the budget at its full size.
+constexpr std::int64_t kMostFoldedTaps = 1 << 20;
+
 Plan plan_gaussian(const Settings& settings, const Layout& input) {
   const Extent<double> sigma = settings.extent("sigma", input);
   const double reach = bits_of(input.depth) == 8 ? 3 : 4;  // OpenCV's rule.
   const Extent<std::int64_t> size = settings.has("size") ? settings.size("size", input)
                                                          : Extent<std::int64_t>{gaussian_size(sigma.width, reach),
                                                                                 gaussian_size(sigma.height, reach)};
-  const auto make_kernel = [=](const KernelShape& shape) {
-    return gaussian_kernel(shape.width, shape.height, sigma.width, shape.height > 1 ? sigma.height : sigma.width);
+  // A window far larger than a thin image would be mostly border.
+  const bool folds = input.kind == Kind::image && input.length && std::max(size.width, size.height) <= kMostFoldedTaps;
+  const std::size_t width = folds ? input.width : kEndless;
+  const std::size_t height = folds ? *input.length : kEndless;
+  const auto make_kernel = [=, border = settings.choice<Border>("border")](const KernelShape& shape) {
+    Kernel kernel = gaussian_kernel(size.width, size.height, sigma.width, size.height > 1 ? sigma.height : sigma.width);
+    return Kernel{shape, fold_taps(std::move(kernel.taps), width, border),
+                  fold_taps(std::move(kernel.down), height, border)};
   };
-  return plan_fir(centred_mean(settings, size, KernelShape::Form::separable, make_kernel), settings, input);
+  const Extent<std::int64_t> folded{static_cast<std::int64_t>(folded_size(size.width, width)),
+                                    static_cast<std::int64_t>(folded_size(size.height, height))};
+  return plan_fir(centred_mean(settings, folded, KernelShape::Form::separable, make_kernel), settings, input);
 }
 
 }  // namespace

@@ -26,30 +26,36 @@ Map median_of_signal(const RunningRank<T>& filter, const Layout& input) {
       }};
 }
 
+/// A filter's window may be lower than the one whose rows the block has.
+template <class T>
+RowView<T> middle_rows(const PaddedRows<T>& rows, std::size_t results, const RankWindow& window) {
+  const std::size_t count = results + window.height - 1;
+  return {std::span(rows.pointers).subspan((rows.pointers.size() - count + 1) / 2, count), rows.width, rows.channels};
+}
+
 template <class T>
 Map median_of_image(const RankFilter<T>& filter, const Layout& input, Border border) {
   // Margin rows are only pointed to, so a block need only hold whole tiles.
   const auto block = static_cast<std::int64_t>(round_up(block_rows(input.row_bytes(), 0), filter.block_rows()));
   const std::size_t row_pointers = (block + filter.window().height) * sizeof(T*);
   return {.block = block,
-          .needs = margins(static_cast<std::int64_t>(filter.window().above()),
-                           static_cast<std::int64_t>(filter.window().below())),
           .bytes = (block + 1) * input.row_bytes() + row_pointers + filter.scratch_bytes(input.width, block),
           .run = [filter, border, type = input.type](const InputBlock& in, const Executor& executor) {
             const PaddedRows<T> rows = in.rows<T>();
             Array out = in.make_output(type, rows.width, rows.channels);
-            filter.filter_image(rows.view(), border, out.view<T>(), executor);
+            filter.filter_image(middle_rows(rows, out.rows(), filter.window()), border, out.view<T>(), executor);
             return Chunk(std::move(out));
           }};
 }
 
 Map median_of_signed_image(const RankFilter<std::uint16_t>& filter, const Layout& input, Border border) {
   Map map = median_of_image(filter, input, border);
-  map.bytes += map.needs({0, map.block}).size() * input.row_bytes();
+  map.bytes += (map.block + filter.window().height) * input.row_bytes();
   map.run = [filter, border](const InputBlock& in, const Executor& executor) {
     const PaddedRows<std::int16_t> rows = in.rows<std::int16_t>();
     Array out = in.make_output(SampleType::i16, rows.width, rows.channels);
-    filter_signed_image(filter, rows.view(), border, out.view<std::int16_t>(), executor);
+    filter_signed_image(filter, middle_rows(rows, out.rows(), filter.window()), border, out.view<std::int16_t>(),
+                        executor);
     return Chunk(std::move(out));
   };
   return map;
@@ -71,18 +77,21 @@ Plan plan_median(const Settings& settings, const Layout& input) {
   const Reach reach = image ? Reach{static_cast<std::int64_t>(window.above()), left} : Reach{left};
   const auto plan_of = [&](Map map, std::string_view method_name) {
     map.border = border;
+    if (image) map.needs = margins(reach.rows, static_cast<std::int64_t>(window.below()));
     return Plan{.output = input,
                 .steps = {std::move(map)},
                 .method = std::string(method_name) + ", " + std::to_string(window.area()) + " values a window",
                 .reach = reach};
   };
+  if (image) check_image_window(window);
+  const RankWindow least = window.least_for(input.width, input.length.value_or(0), border);
   if (input.type == SampleType::i16) {
-    const RankFilter<std::uint16_t> filter(window, method);
+    const RankFilter<std::uint16_t> filter(least, method);
     return plan_of(median_of_signed_image(filter, input, border), filter.method_name());
   }
   return visit_real(input.type, [&]<class T>() {
     if (image) {
-      const RankFilter<T> filter(window, method);
+      const RankFilter<T> filter(least, method);
       return plan_of(median_of_image(filter, input, border), filter.method_name());
     }
     const RunningRank<T> filter(window, method);

@@ -23,7 +23,8 @@ void expect_networks_equal_sort(ImageView<const T> image, const RankWindow& wind
                   image.height + window.below(), border, [&](std::int64_t y) { return rows[y].data(); });
   for_each_simd_level([&] {
     const RankFilter<T> filter(window);
-    EXPECT_EQ(filter.method_name(), "sorting networks");
+    const bool extreme = window.shape == WindowShape::square && std::abs(window.percentile - 50) == 50;
+    EXPECT_EQ(filter.method_name() == "sorting networks", !extreme);
     std::vector<T> out(expected.size(), T{7});
     filter.filter_image(padded.view(), border, {out.data(), image.width, image.height, image.channels, count + 1});
     EXPECT_TRUE(same_bytes(out, expected)) << window.width << "x" << window.height << " on " << image.width << "x"

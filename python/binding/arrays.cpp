@@ -40,9 +40,12 @@ nb::object numpy_array(const MutableArrayView& array, Owner owner) {
   const nb::capsule base(held.get(), [](void* pointer) noexcept { delete static_cast<Owner*>(pointer); });
   std::ignore = held.release();
   const nb::dlpack::dtype type{static_cast<std::uint8_t>(code), static_cast<std::uint8_t>(8 * bytes), 1};
-  return nb::ndarray<nb::numpy>(array.data, array.shape.size(), array.shape.data(), base,
-                                steps.empty() ? nullptr : steps.data(), type)
-      .cast();
+  nb::object made = nb::ndarray<nb::numpy>(array.data, array.shape.size(), array.shape.data(), base,
+                                           steps.empty() ? nullptr : steps.data(), type)
+                        .cast();
+  // These come as NumPy's longlong, whose elements are no instances of numpy.int64.
+  if (array.type == DType::i64 || array.type == DType::u64) return made.attr("view")(kind == 'i' ? "i8" : "u8");
+  return made;
 }
 
 template <class T>

@@ -86,4 +86,5 @@ def test_match_on_bare_bytes():
     bases = bytes(np.random.default_rng(0).choice(list(b"ACGT"), 300_000).astype("u1"))
     hits = sigmill.match(bases, pattern="GA*TTC", only_positive_strand=True)
     assert list(hits["start"]) == [hit.start() + 1 for hit in re.finditer(b"(?=GA.TTC)", bases)]
+    assert isinstance(hits["start"][0], np.int64)
     assert set(hits["seqID"]) == {"sequence"}

@@ -36,8 +36,6 @@ void give_back(SpareBlocks::Block* list) {
 
 class Ledger {
  public:
-  bool in_use() const { return underneath.allocate != nullptr; }
-
   /// A spare block for a rounded size, or null.
   SpareBlocks::Block* reuse(std::size_t bytes) {
     if (bytes > SpareBlocks::kLargestBytes) return nullptr;
@@ -186,6 +184,8 @@ const Prefix& prefix_of(const void* memory) { return static_cast<const Prefix*>(
 
 void start(const System& system) { underneath = system; }
 
+bool is_counting() { return underneath.allocate != nullptr; }
+
 std::size_t least_checked_bytes() { return checked_scopes > 0 ? 4096 : kMebibyte; }
 
 void* allocate(const Request& request) {
@@ -216,7 +216,7 @@ std::size_t usable_size(const void* memory) {
 namespace {
 
 std::size_t count_code(std::size_t bytes) {
-  if (!ledger.in_use()) return 0;
+  if (!is_counting()) return 0;
   if (!ledger.grow(static_cast<std::int64_t>(bytes), true)) throw std::bad_alloc();
   return bytes;
 }

@@ -77,6 +77,7 @@ inline constexpr std::size_t kLargeBytes = std::size_t{64} << 10;
 
 /// Call it before all else.
 void start(const System& system);
+bool is_counting();
 
 struct Request {
   std::size_t bytes = 0;

@@ -39,15 +39,25 @@ void Lane::start(std::unique_ptr<InputRun> input_run) {
   begin_try();
 }
 
+void Lane::adopt(const Terms& terms) {
+  terms_ = terms;
+  // The heap leaves a margin for threads that pass the limit at once, and the last try has no such threads.
+  constexpr std::uint64_t kMarginBytes = 3 << 20;
+  const bool is_last = terms.threads == 1 && terms.least_share_bytes == shared_.budget.total();
+  account_.limit_bytes = std::max(shared_.heap_bytes, shared_.heap_bytes + (is_last ? kMarginBytes : 0));
+
+  // A pipe gets one try, so each thread of a codec must have room for the largest state, which is LZMA's.
+  constexpr std::uint64_t kCodecBytes = 128 << 20;
+  const std::size_t most = input_run_->can_restart() ? terms.threads : shared_.heap_bytes / kCodecBytes;
+  executor_ = nested_loops(std::clamp<std::size_t>(most, 1, terms.threads), account_);
+}
+
 void Lane::begin_try() {
   failure_.reset();
   failed_ = gave_way_ = false;
+  forecast_bytes_ = 0;
   account_.forgive();
-  // The heap leaves a margin for threads that pass the limit at once, and the last try has no such threads.
-  constexpr std::uint64_t kMarginBytes = 3 << 20;
-  const bool is_last = terms_.threads == 1 && terms_.least_share_bytes == shared_.budget.total();
-  account_.limit_bytes = std::max(shared_.heap_bytes, shared_.heap_bytes + (is_last ? kMarginBytes : 0));
-  executor_ = nested_loops(terms_.threads, account_);
+  adopt(terms_);
   unfinished_ = nodes_.size();
   const auto post_open = [this] {
     ++shared_.running;
@@ -77,7 +87,8 @@ void Lane::open() {
       const Demand demand = sigmill::demand_for(shared_.graph, plans, headers_.front());
       for (std::size_t i = 1; i < sources_.size(); ++i) sources_[i]->limit_to(demand.side_files[i - 1]);
     }
-    wanted = std::max(forecast_share(plans), terms_.least_share_bytes);
+    wanted = forecast_share(plans);
+    wanted = std::max(wanted, terms_.least_share_bytes);
   });
   const auto admit = [this] {
     for (SourceNode* source : sources_) source->post(Admitted{});
@@ -108,7 +119,8 @@ std::uint64_t Lane::forecast_share(const Plans& plans) {
     for (const auto& plan : plans) bytes += plan->bytes(calls);
     return bytes;
   };
-  shared_.budget.expect(need(1));
+  expect_forecast(forecast_bytes_ = need(1));
+  if (forecast_bytes_ > static_cast<double>(shared_.budget.total())) adopt({shared_.budget.total(), 1});
 
   // A few more small calls than threads keep all of them busy while results wait for their turn.
   constexpr double kSmallCallBytes = 4 << 20;
@@ -120,6 +132,11 @@ std::uint64_t Lane::forecast_share(const Plans& plans) {
   const std::uint64_t bytes = std::min(static_cast<std::uint64_t>(need(calls_)), shared_.budget.total());
   shared_.admission.note_forecast(bytes);
   return bytes;
+}
+
+void Lane::expect_forecast(double bytes) const {
+  const bool is_counted = heap::is_counting() && shared_.heap_bytes != UINT64_MAX;
+  if (!is_counted || bytes > 3 * static_cast<double>(shared_.budget.total())) shared_.budget.expect(bytes);
 }
 
 std::shared_ptr<const Demand> Lane::demand_for(const Header& header) try {
@@ -143,8 +160,8 @@ std::exception_ptr Lane::shortage() const {
   const std::uint64_t excess = account_.wanted_bytes - shared_.heap_bytes;
   const double bytes = static_cast<double>(shared_.budget.total()) + static_cast<double>(excess);
   const bool could_use_less = terms_.threads > 1 && account_.refused_bytes <= shared_.budget.total();
-  return std::make_exception_ptr(
-      MemoryShortage(shared_.budget.describe_excess(bytes) + (could_use_less ? ", or lower -j" : "")));
+  return std::make_exception_ptr(MemoryShortage(shared_.budget.describe_excess(std::max(bytes, forecast_bytes_)) +
+                                                (could_use_less ? ", or lower -j" : "")));
 }
 
 std::optional<Terms> Lane::terms_to_try_again() const {

@@ -58,6 +58,10 @@ class Lane {
   /// What is needed of this item of the input. Null means all.
   std::shared_ptr<const Demand> demand_for(const Header& header);
 
+  /// Throws Error if a plan's forecast rules the input out. Forecasts are for the worst data, and up to three times too
+  /// high, so within that a counting heap has the last word.
+  void expect_forecast(double bytes) const;
+
   std::size_t calls() const { return calls_; }
   std::uint64_t share_bytes() const { return share_bytes_; }
 
@@ -84,6 +88,7 @@ class Lane {
   /// `stage` is left at the one that refused its input, if any did.
   Plans bind_stages(std::size_t& stage);
   void begin_try();
+  void adopt(const Terms& terms);
   std::uint64_t forecast_share(const Plans& plans);
   void fail_at(const Place& place);
   std::exception_ptr shortage() const;
@@ -96,8 +101,9 @@ class Lane {
   bool selective_ = false;
   std::unique_ptr<InputRun> input_run_;
   Terms terms_;
-  bool ran_short_ = false;  // On earlier terms.
-  bool gave_way_ = false;   // It was closed again, to wait for its share.
+  bool ran_short_ = false;     // On earlier terms.
+  bool gave_way_ = false;      // It was closed again, to wait for its share.
+  double forecast_bytes_ = 0;  // With one call at a time.
   std::size_t running_at_failure_ = 0;
   HeapAccount account_;
   Executor executor_;

@@ -101,7 +101,7 @@ class StageNode : public Node {
   void bind(Begin& begin) {
     const std::shared_ptr<BoundPlan> bound =
         lane_.shared().plans[place_.index].bind(zipper_ ? zipper_->layouts() : Layouts(begin.header->layout));
-    context_.budget.expect(bound->bytes(1));
+    lane_.expect_forecast(bound->bytes(1));
     bound->prepare();
     lane_.input_run().planned(place_.index, bound->input(), bound->plan());
     for (const std::string& text : bound->plan().notices) context_.notify(text);

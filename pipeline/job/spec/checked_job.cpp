@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "io/data/text.h"
+#include "io/heap/heap.h"
 #include "pipeline/stages/together.h"
 
 namespace sigmill {
@@ -84,6 +85,22 @@ Output make_output(const Job& job, std::size_t index, const Settings& writing, c
   }
 }
 
+/// Kernels, templates and patterns are loaded before any input, and count too.
+Binder configure_within_budget(const Stage& stage, Settings& settings) {
+  HeapAccount account{.limit_bytes = settings.memory_bytes};
+  try {
+    const HeapScope scope(&account);
+    load_option_files(settings);
+    Binder binder = configure_stage(stage, settings);
+    if (!account.fell_short()) return binder;
+  } catch (...) {
+    if (!account.fell_short()) throw;
+  }
+  if (account.exhausted) throw std::bad_alloc();
+  fail("its files need more memory than the limit of {}; raise --max-memory",
+       describe_bytes(static_cast<double>(settings.memory_bytes)));
+}
+
 }  // namespace
 
 CheckedJob check_stages(const Job& job) {
@@ -100,8 +117,7 @@ CheckedJob check_stages(const Job& job) {
       if (stage.traits().measures_first) {
         settings.together = checked.together[checked.graph.stages.size()] = std::make_shared<Together>();
       }
-      load_option_files(settings);
-      const Binder binder = configure_stage(*stage.stage, settings);
+      const Binder binder = configure_within_budget(*stage.stage, settings);
       checked.graph.stages.push_back(
           {stage.from, binder, other_inputs(stage, checked.graph.stages.size(), checked.side_files)});
     });

@@ -135,6 +135,25 @@ TEST_F(MemoryBudget, HoldsForResultsThatAFoldKeepsAndChangesNoByte) {
   EXPECT_EQ(read("all.csv"), tight);
 }
 
+TEST_F(MemoryBudget, TheCountOverrulesAForecastThatIsTooHigh) {
+  write_noise("wide.npy", "(300, 5000)", 1'500'000);
+  expect_within(24, "mean --size 101 --as image wide.npy -o out/");
+  write_sound("a.wav", 1 << 22);
+  const Outcome outcome = run_within(24, "fft a.wav -o out/");
+  EXPECT_THAT(outcome.err, HasSubstr("it needs at least"));
+}
+
+TEST_F(MemoryBudget, HoldsForAPipeAtTheFirstTry) {
+  write_image("a.tif", 2000, true);
+  expect_within(32, "convert - -j 64 --compression zstd --format tif -o - <a.tif >b.tif");
+}
+
+TEST_F(MemoryBudget, HoldsWhilePatternsAreLoaded) {
+  write_bases("a.fa", 20'000'000);
+  output_of("tail -1 a.fa | fold -w 20 >many.txt");
+  EXPECT_THAT(run_within(100, "match --count -f many.txt plasmid.fa").err, HasSubstr("raise --max-memory"));
+}
+
 TEST_F(MemoryBudget, HoldsForPlots) {
   write_sound("a.wav", 400'000);
   expect_within(32, "spectrogram -j 12 --format png -o out/ " + batch_of("a.wav", 12));

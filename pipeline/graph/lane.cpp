@@ -152,7 +152,8 @@ void Lane::fail_at(const Place& place) {
   if (failed_.exchange(true)) return;
   running_at_failure_ = shared_.running;
   const bool is_shortage = account_.fell_short() && !shared_.stop.stop_requested();
-  failure_ = {place, is_shortage ? shortage() : std::current_exception()};
+  // Which node notices a shortage is a matter of chance.
+  failure_ = is_shortage ? Failure{{}, shortage()} : Failure{place, std::current_exception()};
 }
 
 std::exception_ptr Lane::shortage() const {

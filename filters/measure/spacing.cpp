@@ -63,20 +63,21 @@ bool lie_in_one_line(std::span<const Peak> peaks) {
   return std::ranges::adjacent_find(peaks, breaks) == peaks.end();
 }
 
-/// Such peaks need no grid, since their neighbours stand beside them. None is near more than two that are kept.
+/// Such peaks need neither grid nor sort. The highest so far is kept once none higher follows within the distance. Of
+/// those before it that it leaves, the highest is kept, and removes all between the two; and so on backwards. O(n).
 void thin_line(std::span<const Peak> peaks, std::int64_t distance, std::vector<Peak>& kept) {
-  std::vector<std::pair<double, std::size_t>> order(peaks.size());
-  for (std::size_t i = 0; i < peaks.size(); ++i) order[i] = {-peaks[i].value, i};
-  std::ranges::sort(
-      order, [](const auto& a, const auto& b) { return a.first != b.first ? a.first < b.first : a.second < b.second; });
-  std::vector<std::uint8_t> removed(peaks.size());
-  for (const auto& [depth, at] : order) {
-    if (removed[at] != 0) continue;
-    for (std::size_t i = at; i > 0 && peaks[at].y - peaks[i - 1].y < distance; --i) removed[i - 1] = 1;
-    for (std::size_t i = at + 1; i < peaks.size() && peaks[i].y - peaks[at].y < distance; ++i) removed[i] = 1;
-  }
-  for (std::size_t i = 0; i < peaks.size(); ++i) {
-    if (removed[i] == 0) kept.push_back(peaks[i]);
+  std::vector<std::size_t> highest_up_to(peaks.size());
+  for (std::size_t start = 0, end = 0; start < peaks.size(); start = end) {
+    for (std::size_t highest = start; end < peaks.size() && peaks[end].y - peaks[highest].y < distance; ++end) {
+      highest = peaks[end].value > peaks[highest].value ? end : highest;
+      highest_up_to[end] = highest;
+    }
+    const std::ptrdiff_t first = std::ssize(kept);
+    for (std::size_t left = end; left > start;) {
+      const Peak& peak = kept.emplace_back(peaks[left = highest_up_to[left - 1]]);
+      while (left > start && peak.y - peaks[left - 1].y < distance) --left;
+    }
+    std::reverse(kept.begin() + first, kept.end());
   }
 }
 

@@ -100,7 +100,8 @@ class Ledger {
     if (near && !std::exchange(was_near_, true))
       ::mallopt(M_TRIM_THRESHOLD, static_cast<int>(std::clamp(limit / 256, kMebibyte / 2, 16 * kMebibyte)));
 #endif
-    if ((unmeasured_ += bytes) >= (near ? kMebibyte : kNearBytes / 4)) {
+    unmeasured_ += bytes;
+    if (unmeasured_ >= (near ? kMebibyte : kNearBytes / 4)) {
       // Memory that is counted and not yet touched hides as much that is unseen, so the highest reading stands.
       unseen_ = std::max(unseen_, measure_unseen());
     }

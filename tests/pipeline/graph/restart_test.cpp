@@ -61,9 +61,8 @@ TEST(Restart, AnInputThatMustWaitForItsShareIsClosedMeanwhile) {
   const Binder binder = [](const Layout& input) {
     return Plan{.output = input, .bytes = std::uint64_t(*input.length) << 16};
   };
-  std::vector<Input> inputs;
-  for (int i = 0; i < 40; ++i)
-    inputs.push_back({.items = {array_item(Values(i % 2 * 800 + 1, i))}, .restartable = true});
+  std::vector<Input> inputs(40);
+  for (int i = 0; i < 40; ++i) inputs[i] = {.items = {array_item(Values(i % 2 * 800 + 1, i))}, .restartable = true};
   const auto outcomes = run_in_memory({.stages = {{.binder = binder}}, .outputs = {0}}, inputs, {8, 64 << 20});
   int restarts = 0;
   for (std::size_t i = 0; i < inputs.size(); ++i) {

@@ -108,8 +108,8 @@ TYPED_TEST(FramesAndSpikes, LongWindowsFindTheSpikesThatTheMadDoes) {
     std::vector<TypeParam> expected;
     std::uint64_t spikes = 0;
     for (std::size_t i = 0; i < frames * kChannels; ++i) {
-      std::vector<double> window;
-      for (std::size_t k = 0; k < filter.height; ++k) window.push_back(in[i + k * kChannels]);
+      std::vector<double> window(filter.height);
+      for (std::size_t k = 0; k < filter.height; ++k) window[k] = in[i + k * kChannels];
       std::erase_if(window, [](double value) { return std::isnan(value); });
       const auto middle = [&] {
         std::ranges::nth_element(window, window.begin() + std::ssize(window) / 2);

@@ -22,13 +22,21 @@ constexpr std::int64_t kMebibyte = 1 << 20;
 /// It lies just before the memory that is handed out.
 struct alignas(std::max_align_t) Prefix {
   std::size_t block_bytes;
-  std::size_t offset;  // Of that memory, in its block.
+  std::uint32_t offset;  // Of that memory, in its block.
+  std::uint32_t home;    // Of a large block.
 };
 
 constinit System underneath{};
 constinit thread_local HeapAccount* current_account = nullptr;
 constinit thread_local int checked_scopes = 0;
 constinit thread_local std::int64_t unreported_bytes = 0;
+
+std::uint32_t own_home() {
+  static constinit std::atomic<std::uint32_t> threads = 0;
+  static constinit thread_local std::uint32_t number = 0;
+  if (number == 0) number = ++threads;
+  return number % SpareBlocks::kHomes;
+}
 
 void give_back(SpareBlocks::Block* list) {
   while (list != nullptr) underneath.release(std::exchange(list, list->next));
@@ -40,16 +48,16 @@ class Ledger {
   SpareBlocks::Block* reuse(std::size_t bytes) {
     if (bytes > SpareBlocks::kLargestBytes) return nullptr;
     const std::scoped_lock lock(mutex_);
-    SpareBlocks::Block* block = spare_.take(bytes);
+    SpareBlocks::Block* block = spare_.take(bytes, own_home(), was_near_ || spare_.bytes() > 32 * kMebibyte);
     if (block != nullptr) live_ += static_cast<std::int64_t>(block->bytes);
     return block;
   }
 
-  [[gnu::noinline]] void retire(void* block, std::size_t bytes) {
+  [[gnu::noinline]] void retire(void* block, std::size_t bytes, std::size_t home) {
     if (bytes > SpareBlocks::kLargestBytes) underneath.release(block);
     const std::scoped_lock lock(mutex_);
     live_ -= static_cast<std::int64_t>(bytes);
-    if (bytes <= SpareBlocks::kLargestBytes) spare_.keep(block, bytes);
+    if (bytes <= SpareBlocks::kLargestBytes) spare_.keep(block, bytes, home);
   }
 
   /// Counts new memory, unless it passes this thread's limit and is refusable.
@@ -160,21 +168,34 @@ void* report_exhaustion() {
   return nullptr;
 }
 
-void* hand_out(void* block, std::size_t block_bytes, std::size_t alignment) {
+void* hand_out(void* block, std::size_t block_bytes, std::size_t alignment, std::size_t skipped = 0,
+               std::uint32_t home = 0) {
   const auto start = reinterpret_cast<std::uintptr_t>(block);
-  const std::size_t offset = ((start + sizeof(Prefix) + alignment - 1) & ~(alignment - 1)) - start;
+  const std::size_t offset = ((start + skipped + sizeof(Prefix) + alignment - 1) & ~(alignment - 1)) - start;
   std::byte* memory = static_cast<std::byte*>(block) + offset;
-  new (memory - sizeof(Prefix)) Prefix{block_bytes, offset};
+  new (memory - sizeof(Prefix)) Prefix{block_bytes, static_cast<std::uint32_t>(offset), home};
   return memory;
+}
+
+/// Large blocks all start at the same place in a page. Arrays that do so compete for the cache's sets, and a CPU takes
+/// their loads to depend on their stores. So each starts at another place, as far as its block has room.
+void* hand_out_large(void* block, std::size_t block_bytes, const Request& request) {
+  constexpr std::size_t kLineBytes = 64;
+  constexpr std::size_t kLinesInPage = 64;
+  constexpr std::size_t kStepLines = 25;  // Near the golden section, so that any few in a row lie far apart.
+  static constinit thread_local std::size_t turn = 0;
+  const std::size_t room = block_bytes - request.bytes - std::max(request.alignment, sizeof(Prefix));
+  const std::size_t lines = ++turn * kStepLines % kLinesInPage % (room / kLineBytes + 1);
+  return hand_out(block, block_bytes, request.alignment, lines * kLineBytes, own_home());
 }
 
 [[gnu::noinline]] void* allocate_large(const Request& request, std::size_t bytes) {
   if (SpareBlocks::Block* spare = ledger.reuse(bytes)) {
-    void* memory = hand_out(spare, spare->bytes, request.alignment);
+    void* memory = hand_out_large(spare, spare->bytes, request);
     return request.zeroed ? std::memset(memory, 0, request.bytes) : memory;
   }
   if (!ledger.grow(static_cast<std::int64_t>(bytes), request.refusable)) return nullptr;
-  if (void* block = from_system(bytes, request.zeroed)) return hand_out(block, bytes, request.alignment);
+  if (void* block = from_system(bytes, request.zeroed)) return hand_out_large(block, bytes, request);
   ledger.shrink(static_cast<std::int64_t>(bytes));
   return report_exhaustion();
 }
@@ -191,7 +212,7 @@ std::size_t least_checked_bytes() { return checked_scopes > 0 ? 4096 : kMebibyte
 
 void* allocate(const Request& request) {
   constexpr std::size_t kImpossibleBytes = std::size_t{1} << 56;
-  if (request.bytes >= kImpossibleBytes || request.alignment >= kImpossibleBytes) return report_exhaustion();
+  if (request.bytes >= kImpossibleBytes || request.alignment > UINT32_MAX) return report_exhaustion();
   const std::size_t bytes = request.bytes + std::max(request.alignment, sizeof(Prefix));
   if (bytes >= kLargeBytes) return allocate_large(request, SpareBlocks::rounded(bytes));
   if (request.refusable && current_account != nullptr && current_account->fell_short()) return nullptr;
@@ -203,9 +224,9 @@ void* allocate(const Request& request) {
 
 void release(void* memory) {
   if (memory == nullptr) return;
-  const auto [bytes, offset] = prefix_of(memory);
+  const auto [bytes, offset, home] = prefix_of(memory);
   void* block = static_cast<std::byte*>(memory) - offset;
-  if (bytes >= kLargeBytes) return ledger.retire(block, bytes);
+  if (bytes >= kLargeBytes) return ledger.retire(block, bytes, home);
   underneath.release(block);
   count_small(-static_cast<std::int64_t>(bytes));
 }

@@ -1,5 +1,7 @@
 // Large blocks that were freed, kept for the next request of about their size: chunks come and go all the time, and a
 // new block costs a page fault for every 4 KiB. It allocates nothing, and its owner locks it.
+//
+// A block goes back to the home of the thread that asked for it, whose core is the likeliest to have it cached.
 #pragma once
 
 #include <algorithm>
@@ -24,6 +26,9 @@ class SpareBlocks {
   /// Most requests are a round number and a few bytes. With the system's own header, this fills one more page.
   static constexpr std::size_t kHeadroomBytes = 4096 - 32;
 
+  /// Further threads share them.
+  static constexpr std::size_t kHomes = 32;
+
   /// Larger ones are neither kept nor rounded, which would count much that is never touched.
   static constexpr std::size_t kLargestBytes = (std::size_t{32} << 20) + kHeadroomBytes;
 
@@ -41,21 +46,24 @@ class SpareBlocks {
   std::size_t regretted_bytes() const { return regretted_bytes_; }
 
   /// `bytes` is rounded.
-  void keep(void* memory, std::size_t bytes) {
-    Shelf& shelf = shelves_[shelf_of(bytes)];
+  void keep(void* memory, std::size_t bytes, std::size_t home) {
+    Shelf& shelf = shelves_[home * kShelvesPerHome + shelf_of(bytes)];
     shelf.top = new (memory) Block{shelf.top, bytes};
     shelf.filled_at = ++clock_;
     bytes_ += bytes;
   }
 
   /// The latest of that rounded size, or of one a little larger. Null if there is none.
-  Block* take(std::size_t bytes) {
+  Block* take(std::size_t bytes, std::size_t home, bool from_any_home) {
     constexpr std::size_t kShelvesSearched = 5;
     const std::size_t first = shelf_of(bytes);
-    for (std::size_t index = first; index < std::min(first + kShelvesSearched, shelves_.size()); ++index) {
-      if (shelves_[index].top != nullptr) return pop(shelves_[index]);
+    for (std::size_t visit = 0; visit < (from_any_home ? kHomes : 1); ++visit) {
+      Shelf* shelves = &shelves_[(home + visit) % kHomes * kShelvesPerHome];
+      for (std::size_t index = first; index < std::min(first + kShelvesSearched, kShelvesPerHome); ++index) {
+        if (shelves[index].top != nullptr) return pop(shelves[index]);
+      }
     }
-    if (std::exchange(shelves_[first].was_shed, false)) regretted_bytes_ += bytes;
+    if (std::exchange(shelves_[home * kShelvesPerHome + first].was_shed, false)) regretted_bytes_ += bytes;
     return nullptr;
   }
 
@@ -83,6 +91,8 @@ class SpareBlocks {
   static constexpr std::size_t kSizesPerDoubling = 16;
   static constexpr std::size_t kDoublings = std::bit_width(kLargestBytes / kLargeBytes);
 
+  static constexpr std::size_t kShelvesPerHome = kDoublings * kSizesPerDoubling;
+
   static constexpr std::size_t shelf_of(std::size_t bytes) {
     const std::size_t body = bytes - kHeadroomBytes;
     const std::size_t doublings = std::bit_width(body / kLargeBytes) - 1;
@@ -96,7 +106,7 @@ class SpareBlocks {
     return block;
   }
 
-  std::array<Shelf, kDoublings * kSizesPerDoubling> shelves_{};
+  std::array<Shelf, kHomes * kShelvesPerHome> shelves_{};
   std::size_t bytes_ = 0;
   std::size_t regretted_bytes_ = 0;
   std::uint64_t clock_ = 0;

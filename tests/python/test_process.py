@@ -57,6 +57,7 @@ def test_ctrl_c_stops_a_call_that_would_take_minutes(call):
         image = np.random.default_rng(0).random((3000, 3000), "f4")
         endless = np.broadcast_to(image[0, :100], (10_000_000, 100))
         np.save("in.npy", image[:1000, :300])
+        signal.signal(signal.SIGINT, signal.default_int_handler)  # A shell's background job starts with it ignored.
         signal.alarm(40)
         threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT]).start()
         try:

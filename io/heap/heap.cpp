@@ -48,7 +48,7 @@ class Ledger {
   SpareBlocks::Block* reuse(std::size_t bytes) {
     if (bytes > SpareBlocks::kLargestBytes) return nullptr;
     const std::scoped_lock lock(mutex_);
-    SpareBlocks::Block* block = spare_.take(bytes, own_home(), was_near_ || bytes > kMebibyte || spare_.bytes() > 32 * kMebibyte);
+    SpareBlocks::Block* block = spare_.take(bytes, own_home());
     if (block != nullptr) live_ += static_cast<std::int64_t>(block->bytes);
     return block;
   }

@@ -53,11 +53,11 @@ class SpareBlocks {
     bytes_ += bytes;
   }
 
-  /// The latest of that rounded size, or of one a little larger. Null if there is none.
-  Block* take(std::size_t bytes, std::size_t home, bool from_any_home) {
+  /// The latest of that rounded size, or of one a little larger, from this home if it has one. Null if there is none.
+  Block* take(std::size_t bytes, std::size_t home) {
     constexpr std::size_t kShelvesSearched = 5;
     const std::size_t first = shelf_of(bytes);
-    for (std::size_t visit = 0; visit < (from_any_home ? kHomes : 1); ++visit) {
+    for (std::size_t visit = 0; visit < kHomes; ++visit) {
       Shelf* shelves = &shelves_[(home + visit) % kHomes * kShelvesPerHome];
       for (std::size_t index = first; index < std::min(first + kShelvesSearched, kShelvesPerHome); ++index) {
         if (shelves[index].top != nullptr) return pop(shelves[index]);

@@ -66,7 +66,8 @@ TEST_F(Heap, AFreedLargeBlockServesTheNextOfAboutItsSize) {
   heap::release(first);
   system_is_empty = true;
   void* second = heap::allocate({.bytes = 280'000});
-  EXPECT_EQ(second, first);
+  // Its start is staggered within a page.
+  EXPECT_LT(std::abs(reinterpret_cast<std::intptr_t>(second) - reinterpret_cast<std::intptr_t>(first)), 4096);
   heap::release(second);
 }
 

@@ -19,6 +19,8 @@ target_include_directories(sigmill_core PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT
 
 sigmill_library(arithmetic PUBLIC sigmill_core)
 sigmill_library(fft PUBLIC sigmill_core PRIVATE sigmill_highway)
+# g++ would move each value to its use, which orders a butterfly depth first, and spills more of it.
+target_compile_options(sigmill_fft PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fno-tree-ter>)
 sigmill_library(convolution PUBLIC sigmill_fft PRIVATE sigmill_highway)
 sigmill_library(correlation PUBLIC sigmill_convolution PRIVATE sigmill_highway)
 sigmill_library(rank PUBLIC sigmill_core PRIVATE sigmill_highway)

@@ -16,7 +16,7 @@
 #include <utility>
 
 /// Unrolls the next loop, so that the array of vectors that it indexes can live in registers.
-#define SIGMILL_UNROLL _Pragma("GCC unroll 16")
+#define SIGMILL_UNROLL _Pragma("GCC unroll 32")
 
 HWY_BEFORE_NAMESPACE();
 namespace sigmill::HWY_NAMESPACE {
@@ -28,15 +28,40 @@ HWY_INLINE V alternate_blocks(V a, V b, std::index_sequence<kLane...> /*lanes*/)
   return V{__builtin_shufflevector(a.raw, b.raw, (kLane / kBlock * 2 + kParity) * kBlock + kLane % kBlock...)};
 }
 
+/// The same as `transpose` for the 128-bit blocks of kRows vectors. Each square is made of rows that lie kRows / blocks
+/// apart.
+template <std::size_t kRows, class D>
+HWY_INLINE void transpose_blocks(D /*d*/, [[maybe_unused]] hn::Vec<D>* rows) {
+  constexpr std::size_t kLanes = hn::MaxLanes(D());
+  constexpr std::size_t kBlock = 16 / sizeof(hn::TFromD<D>);
+  if constexpr (kLanes > kBlock) {
+    constexpr std::make_index_sequence<kLanes> kAllLanes;
+    constexpr std::size_t kRounds = hwy::CeilLog2(kLanes / kBlock);
+    constexpr std::size_t kApart = kRows * kBlock / kLanes;
+    hn::Vec<D> next[kRows];
+    SIGMILL_UNROLL
+    for (std::size_t round = 0; round < kRounds; ++round) {
+      SIGMILL_UNROLL
+      for (std::size_t row = 0; row < kRows / 2; ++row) {
+        const std::size_t from = 2 * row - row % kApart;
+        next[row] = alternate_blocks<kBlock, 0>(rows[from], rows[from + kApart], kAllLanes);
+        next[row + kRows / 2] = alternate_blocks<kBlock, 1>(rows[from], rows[from + kApart], kAllLanes);
+      }
+      SIGMILL_UNROLL
+      for (std::size_t row = 0; row < kRows; ++row) rows[row] = next[row];
+    }
+  }
+}
+
 /// `rows` points to Lanes(d) vectors. Lane j of row i changes places with lane i of row j.
 template <class D>
 HWY_INLINE void transpose([[maybe_unused]] D d, [[maybe_unused]] hn::Vec<D>* rows) {
 #if HWY_TARGET != HWY_SCALAR
   constexpr std::size_t kLanes = hn::MaxLanes(D());
   constexpr std::size_t kBlock = HWY_MIN(kLanes, 16 / sizeof(hn::TFromD<D>));
-  hn::Vec<D> next[kLanes];
   if constexpr (kBlock > 1) {
     constexpr std::size_t kRounds = hwy::CeilLog2(kBlock);
+    hn::Vec<D> next[kLanes];
     SIGMILL_UNROLL
     for (std::size_t round = 0; round < kRounds; ++round) {
       SIGMILL_UNROLL
@@ -49,21 +74,7 @@ HWY_INLINE void transpose([[maybe_unused]] D d, [[maybe_unused]] hn::Vec<D>* row
       for (std::size_t row = 0; row < kLanes; ++row) rows[row] = next[row];
     }
   }
-  if constexpr (kLanes > kBlock) {
-    constexpr std::make_index_sequence<kLanes> kAllLanes;
-    constexpr std::size_t kRounds = hwy::CeilLog2(kLanes / kBlock);
-    SIGMILL_UNROLL
-    for (std::size_t round = 0; round < kRounds; ++round) {
-      SIGMILL_UNROLL
-      for (std::size_t row = 0; row < kLanes / 2; ++row) {
-        const std::size_t from = 2 * row - row % kBlock;
-        next[row] = alternate_blocks<kBlock, 0>(rows[from], rows[from + kBlock], kAllLanes);
-        next[row + kLanes / 2] = alternate_blocks<kBlock, 1>(rows[from], rows[from + kBlock], kAllLanes);
-      }
-      SIGMILL_UNROLL
-      for (std::size_t row = 0; row < kLanes; ++row) rows[row] = next[row];
-    }
-  }
+  transpose_blocks<kLanes>(d, rows);
 #endif
 }
 

@@ -9,7 +9,7 @@
 #include <hwy/highway.h>
 
 #include "filters/core/dispatch.h"
-#include "filters/fft/butterflies-inl.h"
+#include "filters/fft/complex-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace sigmill::exact::HWY_NAMESPACE {

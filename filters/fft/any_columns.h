@@ -47,7 +47,7 @@ class AnyColumns {
       for (std::size_t x = 0; x < count; ++x) std::copy_n(in + in_matrix(x, y), 2, in_line(x, y));
     }
     for (std::size_t x = 0; x < count; ++x)
-      line_->run(in_line(x, 0), in_line(x, 0), twist, {lines + copied_values(), {}});
+      line_->run_one(in_line(x, 0), in_line(x, 0), twist, {lines + copied_values(), {}});
     for (std::size_t y = 0; y < height_; ++y) {
       for (std::size_t x = 0; x < count; ++x) std::copy_n(in_line(x, y), 2, out + in_matrix(x, y));
     }

@@ -56,7 +56,7 @@ void Banded<T>::run(const ComplexLine<T>& line, const T* in, T* out, Twist<T> tw
       for (std::size_t k = 0; k < radix; ++k) {
         T* cached = rows + k * pitch_;
         T* result = out + (band * radix + k) * row;
-        line.run(cached, streams ? cached : result, {}, {rows + radix * pitch_, serial});
+        line.run_one(cached, streams ? cached : result, {}, {rows + radix * pitch_, serial});
         if (streams) stream_copy(std::as_bytes(std::span(cached, row)), reinterpret_cast<std::byte*>(result));
       }
     }

@@ -61,61 +61,6 @@ void store_leaves(const T* x, Places first_rows, std::size_t stride, std::size_t
   }
 }
 
-/// The frequencies in a lane buffer, in order.
-template <class T>
-struct Unscrambled {
-  const T* x;
-  const std::uint32_t* order;
-
-  HWY_INLINE Complex<T> operator[](std::size_t k) const { return load(x + order[k], x + order[k] + kLanes<T>); }
-};
-
-/// Turns a square of neighbouring frequencies: then columns[j] is for column j of the strip, and has its twiddles.
-template <class T, class Frequencies>
-HWY_INLINE void twiddle_square(const Frequencies& frequencies, const T* twiddles, Complex<T> (&columns)[kLanes<T>]) {
-  Complex<T> rows[kLanes<T>];
-  SIGMILL_UNROLL
-  for (std::size_t lane = 0; lane < kLanes<T>; ++lane) rows[lane] = frequencies[point_in_lane<T>(lane, kLanes<T>)];
-  transpose<T>(rows);
-  SIGMILL_UNROLL
-  for (std::size_t lane = 0; lane < kLanes<T>; ++lane) columns[point_in_lane<T>(lane, kLanes<T>)] = rows[lane];
-  twiddle<TwiddleForm::full, T>(columns, nullptr, twiddles, 0);
-}
-
-/// Lane j of `x` holds the transform of points j, j + lanes, j + 2·lanes and so on. One pass of decimation in time,
-/// whose radix is the number of lanes, merges these into the transform of all the points.
-template <class T, bool kTwisted>
-void merge_lanes(const T* x, Places order, const T* twiddles, Twist<T> twist, T* out) {
-  const Complex<T> factors = exit_factors(twist);
-  for (std::size_t group = 0; group * kLanes<T> < order.size(); ++group, twiddles += (kLanes<T> - 1) * kPoint<T>) {
-    const std::size_t first = start_of_group(group, kLanes<T>, order.size());
-    Complex<T> legs[kLanes<T>];
-    twiddle_square(Unscrambled<T>{x, &order[first]}, twiddles, legs);
-    butterfly(legs);
-    T* to = out + 2 * first;
-    SIGMILL_UNROLL
-    for (std::size_t k = 0; k < kLanes<T>; ++k)
-      store_interleaved(kTwisted ? scaled(legs[k], factors) : legs[k], to + 2 * k * order.size());
-  }
-}
-
-/// A whole transform of lanes × lanes points, which needs no buffer between its first pass and the merge.
-template <class T>
-void whole_square(const T* in, const T* twiddles, Twist<T> twist, T* out) {
-  const bool twisted = twist.sign != 1 || twist.scale != 1;
-  Complex<T> rows[kLanes<T>];
-  SIGMILL_UNROLL
-  for (std::size_t k = 0; k < kLanes<T>; ++k) rows[k] = with_sign(load_interleaved(in + k * kPoint<T>), twist.sign);
-  butterfly(rows);
-  Complex<T> columns[kLanes<T>];
-  twiddle_square(rows, twiddles, columns);
-  butterfly(columns);
-  const Complex<T> factors = exit_factors(twist);
-  SIGMILL_UNROLL
-  for (std::size_t k = 0; k < kLanes<T>; ++k)
-    store_interleaved(twisted ? scaled(columns[k], factors) : columns[k], out + k * kPoint<T>);
-}
-
 /// Writes each column of a transformed strip as a row of `out`, times its own `twiddles` and those of the strip. The
 /// latter are a vector for the first frequencies, and then one number to move that on to each group of frequencies.
 template <class T>
@@ -124,8 +69,17 @@ void transpose_lanes(const T* x, Places order, const T* twiddles, const T* strip
   const T* moves = strip_twiddles + kPoint<T>;
   for (std::size_t group = 0; group * kLanes<T> < order.size(); ++group, twiddles += (kLanes<T> - 1) * kPoint<T>) {
     const std::size_t first = start_of_group(group, kLanes<T>, order.size());
+    Complex<T> square[kLanes<T>];
+    SIGMILL_UNROLL
+    for (std::size_t lane = 0; lane < kLanes<T>; ++lane) {
+      const T* frequency = x + order[first + point_in_lane<T>(lane, kLanes<T>)];
+      square[lane] = load(frequency, frequency + kLanes<T>);
+    }
+    transpose<T>(square);
     Complex<T> rows[kLanes<T>];
-    twiddle_square(Unscrambled<T>{x, &order[first]}, twiddles, rows);
+    SIGMILL_UNROLL
+    for (std::size_t lane = 0; lane < kLanes<T>; ++lane) rows[point_in_lane<T>(lane, kLanes<T>)] = square[lane];
+    twiddle<TwiddleForm::full, T>(rows, nullptr, twiddles, 0);
     const Complex<T> shared = first_twiddles * broadcast(moves[2 * group], moves[2 * group + 1]);
     T* to = out + 2 * first;
     SIGMILL_UNROLL

@@ -36,12 +36,6 @@ class Columns {
   void transform(const T* in, T sign, Workspace<T> work, const std::function<void(std::size_t, const T*)>& take) const;
   Places order() const { return order_; }
 
-  /// The same for a matrix of one strip, without the calls.
-  void transform_strip(const T* in, T sign, T* buffer) const {
-    first_.load_and_divide(in, 2 * width_, steps_, steps_, twiddles_.scalars.data(), sign, buffer);
-    if (steps_ > 1) cascade_.forward(as_split(buffer, kernels().lanes));
-  }
-
  private:
   using Offsets = std::span<const std::size_t>;
 

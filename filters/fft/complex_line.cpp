@@ -1,59 +1,62 @@
-// Seen as a matrix of h rows and w columns, n = h·w points are transformed in three moves (Cooley and Tukey 1965):
-// transform each column, turn frequency k of column j by ω^(kj), and transform each row. The result, read down the
-// columns, is in order. Merged and FourStep are two ways to do that on vectors; Bluestein serves other lengths.
+// The methods for what PackedLine does not take: data past the cache, odd lengths, large prime factors, no vectors.
 #include "filters/fft/complex_line.h"
 
 #include <algorithm>
 #include <numeric>
 
 #include "filters/fft/convolver.h"
+#include "filters/fft/packed_line.h"
 
 namespace sigmill::fft {
 namespace {
 
 template <class T>
-Buffer<T> twiddles_for(const UnitRoots<T>& roots, std::size_t height, std::span<const std::size_t> columns,
-                       std::size_t lanes) {
-  Buffer<T> table(round_up(height, lanes) * columns.size() * 2);
-  tabulate_twiddles(roots, height, columns, lanes, table.data());
-  return table;
-}
-
-/// The twiddles of a strip's columns but the first.
-template <class T>
-Buffer<T> twiddles_in_strip(const UnitRoots<T>& roots, std::size_t height, std::size_t lanes) {
-  std::vector<std::size_t> columns(lanes - 1);
-  std::iota(columns.begin(), columns.end(), 1);
-  return twiddles_for(roots, height, columns, lanes);
-}
-
-/// The matrix is one vector wide, so that a row's transform is one butterfly, done in the pass that writes the result.
-template <class T>
-class Merged : public ComplexLine<T> {
+class InRegisters : public ComplexLine<T> {
  public:
-  Merged(std::size_t points, const Factorization<T>& factorization)
-      : columns_(factorization, factorization.kernels->lanes),
-        lane_twiddles_(twiddles_in_strip(UnitRoots<T>(points), factorization.points, factorization.kernels->lanes)) {}
+  explicit InRegisters(WholeLine<T> whole) : whole_(std::move(whole)) { this->direct_ = &whole_; }
 
-  std::size_t scratch_values() const override { return columns_.scratch_values(); }
-
-  void run(const T* in, T* out, Twist<T> twist, Workspace<T> work) const override {
-    const Kernels<T>& kernels = columns_.kernels();
-    if (columns_.order().size() == kernels.lanes) return kernels.whole_square(in, lane_twiddles_.data(), twist, out);
-    columns_.transform_strip(in, twist.sign, work.scratch);
-    const auto merge = twist.sign == 1 && twist.scale == 1 ? kernels.merge_lanes : kernels.merge_and_twist;
-    merge(work.scratch, columns_.order(), lane_twiddles_.data(), twist, out);
+  std::size_t scratch_values() const override { return 0; }
+  void run(Rows<const T> in, std::size_t frames, Rows<T> out, Twist<T> twist, Workspace<T> /*work*/) const override {
+    whole_.run(in, frames, out, twist);
   }
 
  private:
-  Columns<T> columns_;
-  Buffer<T> lane_twiddles_;
+  WholeLine<T> whole_;
 };
 
-/// The matrix is about square (Bailey 1990). Columns are written as rows, so that the second transform runs down
-/// columns too. However long the data, it crosses memory twice.
+/// A method that gains nothing from seeing several frames.
 template <class T>
-class FourStep : public ComplexLine<T> {
+class FrameByFrame : public ComplexLine<T> {
+ public:
+  void run(Rows<const T> in, std::size_t frames, Rows<T> out, Twist<T> twist, Workspace<T> work) const final {
+    for (std::size_t frame = 0; frame < frames; ++frame) transform(in[frame], out[frame], twist, work);
+  }
+
+ private:
+  virtual void transform(const T* in, T* out, Twist<T> twist, Workspace<T> work) const = 0;
+};
+
+/// A matrix of one column, on one lane.
+template <class T>
+class OneColumn : public FrameByFrame<T> {
+ public:
+  explicit OneColumn(const Factorization<T>& factorization) : columns_(factorization, 1) {}
+
+  std::size_t scratch_values() const override { return columns_.scratch_values(); }
+
+ private:
+  void transform(const T* in, T* out, Twist<T> twist, Workspace<T> work) const override {
+    columns_.transform(in, twist.sign, twist, out, work);
+  }
+
+  Columns<T> columns_;
+};
+
+/// Seen as a matrix that is about square, the points are transformed in three moves (Bailey 1990): transform each
+/// column, turn frequency k of column j by ω^(kj), and transform each row. Columns are written as rows, so that the
+/// second transform runs down columns too. However long the data, it crosses memory twice.
+template <class T>
+class FourStep : public FrameByFrame<T> {
  public:
   FourStep(const Factorization<T>& first, const Factorization<T>& second)
       : height_(first.points),
@@ -62,7 +65,10 @@ class FourStep : public ComplexLine<T> {
         second_(second, first.points) {
     const std::size_t lanes = first.kernels->lanes;
     const UnitRoots<T> roots(values_ / 2);
-    lane_twiddles_ = twiddles_in_strip(roots, height_, lanes);
+    std::vector<std::size_t> in_strip(lanes - 1);
+    std::iota(in_strip.begin(), in_strip.end(), 1);
+    lane_twiddles_ = Buffer<T>(2 * round_up(height_, lanes) * in_strip.size());
+    tabulate_twiddles(roots, height_, in_strip, lanes, lane_twiddles_.data());
     strip_values_ = whole_lines<T>(2 * lanes + 2 * divide_up(height_, lanes));
     strip_twiddles_ = Buffer<T>(first_.strips() * strip_values_);
     for (std::size_t strip = 0; strip < first_.strips(); ++strip) {
@@ -82,7 +88,8 @@ class FourStep : public ComplexLine<T> {
 
   std::size_t scratch_values() const override { return buffer_values() + values_; }
 
-  void run(const T* in, T* out, Twist<T> twist, Workspace<T> work) const override {
+ private:
+  void transform(const T* in, T* out, Twist<T> twist, Workspace<T> work) const override {
     T* turned = in == out ? work.scratch + buffer_values() : out;
     first_.transform(in, twist.sign, work, [this, turned](std::size_t strip, const T* buffer) {
       first_.kernels().transpose_lanes(buffer, first_.order(), lane_twiddles_.data(),
@@ -92,7 +99,6 @@ class FourStep : public ComplexLine<T> {
     second_.transform(turned, 1, twist, out, work);
   }
 
- private:
   std::size_t buffer_values() const { return std::max(first_.scratch_values(), second_.scratch_values()); }
 
   std::size_t height_;
@@ -109,7 +115,7 @@ class FourStep : public ComplexLine<T> {
 /// Any length as a convolution (Bluestein 1970). Since jk = (j² + k² − (k − j)²) / 2, the transform is: multiply by
 /// the chirp exp(−πi·j² / n), convolve with the chirp's conjugate, and multiply by the chirp again.
 template <class T>
-class Bluestein : public ComplexLine<T> {
+class Bluestein : public FrameByFrame<T> {
  public:
   Bluestein(std::size_t points, const Factorization<T>& factorization)
       : kernels_(*factorization.kernels), convolver_(factorization.points), chirp_(points) {
@@ -129,7 +135,8 @@ class Bluestein : public ComplexLine<T> {
 
   std::size_t scratch_values() const override { return SplitBuffer<T>::values_for(convolver_.size()); }
 
-  void run(const T* in, T* out, Twist<T> twist, Workspace<T> work) const override {
+ private:
+  void transform(const T* in, T* out, Twist<T> twist, Workspace<T> work) const override {
     const Split<T> x = SplitBuffer<T>::place(work.scratch, convolver_.size());
     kernels_.split_product(in, chirp_.size(), twist.sign, chirp_.split(), x);
     for (T* part : {x.re, x.im}) std::fill(part + chirp_.size(), part + convolver_.size(), T{0});
@@ -137,7 +144,6 @@ class Bluestein : public ComplexLine<T> {
     kernels_.join_product(x, chirp_.size(), chirp_.split(), twist, out);
   }
 
- private:
   const Kernels<T>& kernels_;
   Convolver<T> convolver_;
   SplitBuffer<T> chirp_;
@@ -148,9 +154,11 @@ class Bluestein : public ComplexLine<T> {
 
 template <class T>
 std::unique_ptr<const ComplexLine<T>> ComplexLine<T>::make(std::size_t points) {
+  if (auto whole = WholeLine<T>::make(points, false)) return std::make_unique<InRegisters<T>>(std::move(*whole));
   const Recipe<T> recipe = plan_transform<T>(points);
   switch (recipe.method) {
-    case Recipe<T>::Method::merged: return std::make_unique<Merged<T>>(points, recipe.first);
+    case Recipe<T>::Method::packed: return std::make_unique<PackedLine<T>>(*recipe.packed, recipe.first.radices);
+    case Recipe<T>::Method::one_column: return std::make_unique<OneColumn<T>>(recipe.first);
     case Recipe<T>::Method::four_step: return std::make_unique<FourStep<T>>(recipe.first, recipe.second);
     default: return std::make_unique<Bluestein<T>>(points, recipe.first);
   }
@@ -159,6 +167,7 @@ std::unique_ptr<const ComplexLine<T>> ComplexLine<T>::make(std::size_t points) {
 template <class T>
 std::size_t ComplexLine<T>::memory_bytes(std::size_t points) {
   const Recipe<T> recipe = plan_transform<T>(points);
+  if (recipe.method == Recipe<T>::Method::packed) return (3 * points + 2048) * sizeof(std::complex<T>);
   const std::size_t lanes = recipe.first.kernels->lanes;
   const std::size_t padded = recipe.first.points;
   const std::size_t held =

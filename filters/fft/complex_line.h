@@ -5,6 +5,7 @@
 #include <memory>
 
 #include "filters/fft/columns.h"
+#include "filters/fft/whole_line.h"
 
 namespace sigmill::fft {
 
@@ -20,8 +21,16 @@ class ComplexLine {
 
   virtual std::size_t scratch_values() const = 0;
 
-  /// `out` may be `in`.
-  virtual void run(const T* in, T* out, Twist<T> twist, Workspace<T> work) const = 0;
+  /// `out` may be `in`. A frame's result does not depend on how many go with it.
+  virtual void run(Rows<const T> in, std::size_t frames, Rows<T> out, Twist<T> twist, Workspace<T> work) const = 0;
+
+  void run_one(const T* in, T* out, Twist<T> twist, Workspace<T> work) const { run({in, 0}, 1, {out, 0}, twist, work); }
+
+  /// Null unless one kernel does it all.
+  const WholeLine<T>* whole() const { return direct_; }
+
+ protected:
+  const WholeLine<T>* direct_ = nullptr;
 };
 
 /// Rounds a number of values up to whole cache lines, so that what follows them in a scratch is aligned too.

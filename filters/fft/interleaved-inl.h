@@ -9,7 +9,7 @@
 
 #include <utility>
 
-#include "filters/fft/butterflies-inl.h"
+#include "filters/fft/complex-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace sigmill::fft::HWY_NAMESPACE {

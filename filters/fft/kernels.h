@@ -25,6 +25,8 @@ template <class T>
 struct Twist {
   T sign = 1;  ///< The factor for imaginary parts, which is −1 for an inverse.
   T scale = 1;
+
+  bool changes() const { return sign != 1 || scale != 1; }
 };
 
 /// Offsets in values of T, or row numbers.
@@ -70,14 +72,9 @@ struct Kernels {
   SquareLeafKernels<T> square_leaf;
 
   // See columns-inl.h.
-  using Merge = void (*)(const T* x, Places order, const T* twiddles, Twist<T> twist, T* out);
-  Merge merge_lanes;  ///< Ignores the twist.
-  Merge merge_and_twist;
-  void (*whole_square)(const T* in, const T* twiddles, Twist<T> twist, T* out);
   void (*transpose_lanes)(const T* x, Places order, const T* twiddles, const T* strip_twiddles, T* out);
 
   // See pointwise-inl.h.
-  void (*untangle)(const T* in, std::size_t points, const T* twiddles, Twist<T> twist, T* out);
   void (*split_product)(const T* in, std::size_t count, T sign, Split<const T> by, Split<T> x);
   void (*join_product)(Split<const T> x, std::size_t count, Split<const T> by, Twist<T> twist, T* out);
   void (*multiply_accumulate)(Split<const T> x, std::size_t count, Split<const T> by, Split<T> sum);

@@ -23,16 +23,12 @@ constexpr LaneKernels<T> kLaneKernels[sizeof...(kRadix)] = {{kRadix, &forward_la
 template <class T>
 constexpr Kernels<T> kKernels = {
     .lanes = kLanes<T>,
-    .registers = HWY_TARGET == HWY_AVX3 || !HWY_ARCH_X86 ? 32 : 16,
+    .registers = kRegisters,
     .passes = kPasses<T, 2, 3, 4, 5, 7, 8>,
     .divide_by_prime = &divide_by_prime<T>,
     .lane_kernels = kLaneKernels<T, 1, 2, 3, 4, 5, 7, 8, 16>,
     .square_leaf = {&forward_squares<T>, &convolve_squares<T>},
-    .merge_lanes = &merge_lanes<T, false>,
-    .merge_and_twist = &merge_lanes<T, true>,
-    .whole_square = &whole_square<T>,
     .transpose_lanes = &transpose_lanes<T>,
-    .untangle = &untangle<T>,
     .split_product = &split_product<T>,
     .join_product = &join_product<T>,
     .multiply_accumulate = &multiply_accumulate<T>,

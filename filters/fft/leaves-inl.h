@@ -8,7 +8,7 @@
 #define SIGMILL_FFT_LEAVES_INL_H
 #endif
 
-#include "filters/fft/butterflies-inl.h"
+#include "filters/fft/complex-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace sigmill::fft::HWY_NAMESPACE {

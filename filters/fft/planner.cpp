@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <numeric>
 #include <string>
 #include <unordered_map>
 
@@ -21,6 +22,7 @@ constexpr double kSpill = 4;  // For each vector that the registers cannot hold.
 constexpr std::size_t kFirstLevelBytes = std::size_t{32} << 10;
 constexpr std::size_t kSecondLevelBytes = std::size_t{512} << 10;
 constexpr std::size_t kThirdLevelBytes = std::size_t{8} << 20;
+constexpr std::size_t kLargestPackedBytes = std::size_t{2} << 20;
 
 constexpr double real(std::size_t count) { return static_cast<double>(count); }
 
@@ -30,7 +32,10 @@ double butterfly_operations(std::size_t radix) {
     case 2: return 2;
     case 4: return 4;
     case 8: return 6.5;
-    case 16: return 10;
+    case 6: return 6;
+    case 10: return 8;
+    case 12: return 8;
+    case 16: return 9;
     default: return real(radix + 1) * (radix > 7 ? 2 : 1);
   }
 }
@@ -160,19 +165,64 @@ Factorization<T> convolver_factorization(std::size_t points) {
   return {};
 }
 
-/// One strip as wide as the whole matrix: the lanes are merged by a single butterfly.
+/// The memoised search for a PackedLine, from its last pass down. Costs are operations for each register.
 template <class T>
-void consider_merged(Search<T>& search, std::size_t points, Recipe<T>& best) {
-  const std::size_t lanes = search.kernels().lanes;
-  const std::size_t height = points / lanes;
-  // Its table of twiddles is as large as the data, and its buffer is as well.
-  if (points % lanes != 0 || height < lanes || points * 2 * sizeof(T) > kSecondLevelBytes) return;
-  Factorization<T> factorization = search.factorization(height);
-  const double merge =
-      search.level(lanes) + search.twiddles(lanes) + search.transpose() + kInterleave + 2 * search.traffic(2 * points);
-  const double cost = factorization.cost + search.nanoseconds(merge, round_up(height, lanes));
-  if (cost < best.cost) best = {Recipe<T>::Method::merged, std::move(factorization), {}, cost};
-}
+class PackedSearch {
+ public:
+  PackedSearch(const PackedKernels<T>& kernels, std::size_t points) : kernels_(kernels), points_(points) {}
+
+  Recipe<T> recipe() {
+    Recipe<T> recipe{.packed = &kernels_};
+    const double operations = best(points_).cost;
+    if (operations == kImpossible) return recipe;
+    std::vector<std::size_t>& radices = recipe.first.radices;
+    for (std::size_t block = points_; block > 1; block /= radices.front()) radices.insert(radices.begin(), best(block).radix);
+    recipe.cost = operations * real(points_ / kernels_.points) * kNanosecondsPerOperation +
+                  kCallNanoseconds * real(radices.size());
+    return recipe;
+  }
+
+ private:
+  struct Choice {
+    double cost = kImpossible;
+    std::size_t radix = 0;
+  };
+
+  double pass(std::size_t radix) const {
+    const double spilled = std::max(0.0, real(radix + 2) - real(kernels_.registers));
+    return 3.4 + 0.55 * butterfly_operations(radix) + kSpill * spilled / real(radix);
+  }
+
+  /// The first and the last pass meet the caller's data, whose legs no padding spreads over the cache's sets. This is
+  /// what it adds if more than `ways` of them fall into one set. A vector that is half a line must fetch it again.
+  double evictions(std::size_t radix, std::size_t ways) const {
+    constexpr std::size_t kWayBytes = 4096;
+    const std::size_t sets = kWayBytes / std::gcd(kWayBytes, points_ / radix * 2 * sizeof(T));
+    const bool whole_lines = kernels_.points * 2 * sizeof(T) >= kAlignment;
+    return std::max(0.0, real(radix) / real(sets) - real(ways)) * (whole_lines ? 0.2 : 1);
+  }
+
+  Choice best(std::size_t block) {
+    if (const auto known = memo_.find(block); known != memo_.end()) return known->second;
+    Choice choice;
+    for (const auto& next : kernels_.radices) {
+      if (block % next.radix != 0) continue;
+      double cost = kImpossible;
+      if (block > next.radix) {
+        // Of two orders, the one with the larger radix first has fewer twiddles.
+        cost = pass(next.radix) + (block == points_ ? evictions(next.radix, 4) : 0) + 0.01 * real(next.radix) + best(block / next.radix).cost;
+      } else if (const std::size_t steps = points_ / block; next.start[0] && steps >= std::max<std::size_t>(kernels_.points, 2)) {
+        cost = (pass(block) + evictions(block, 8)) * real(round_up(steps, kernels_.points)) / real(steps);
+      }
+      if (cost < choice.cost) choice = {cost, next.radix};
+    }
+    return memo_[block] = choice;
+  }
+
+  const PackedKernels<T>& kernels_;
+  std::size_t points_;
+  std::unordered_map<std::size_t, Choice> memo_;
+};
 
 template <class T>
 void consider_four_step(Search<T>& search, std::size_t points, Recipe<T>& best) {
@@ -230,9 +280,18 @@ Factorization<T> plan_columns(std::size_t height, std::size_t width) {
 template <class T>
 Recipe<T> plan_transform(std::size_t points) {
   Recipe<T> best;
+  for (const PackedKernels<T>* kernels : allowed_packed_kernels<T>()) {
+    if (points * 2 * sizeof(T) > kLargestPackedBytes) break;
+    Recipe<T> next = PackedSearch<T>(*kernels, points).recipe();
+    if (next.cost < best.cost) best = std::move(next);
+    if (best.cost != kImpossible && kernels->points * 2 * sizeof(T) > 16) return best;
+  }
   for (const Kernels<T>* kernels : allowed_kernels<T>()) {
     Search<T> search(*kernels, Layout::columns);
-    consider_merged(search, points, best);
+    if (kernels->lanes == 1 && points * 2 * sizeof(T) <= kSecondLevelBytes) {
+      const Factorization<T> column = search.factorization(points);
+      if (column.cost < best.cost) best = {Recipe<T>::Method::one_column, column, {}, column.cost};
+    }
     consider_four_step(search, points, best);
     // Narrower vectors win only where wide ones would be left part empty.
     if (best.cost != kImpossible && points >= 16 * kernels->lanes * kernels->lanes) break;

@@ -9,7 +9,7 @@
 #include <limits>
 #include <vector>
 
-#include "filters/fft/kernels.h"
+#include "filters/fft/packed_kernels.h"
 
 namespace sigmill::fft {
 
@@ -50,12 +50,13 @@ Factorization<T> plan_columns(std::size_t height, std::size_t width);
 /// How one ordered transform is done.
 template <class T>
 struct Recipe {
-  enum class Method { merged, four_step, bluestein };
+  enum class Method { packed, one_column, four_step, bluestein };
 
-  Method method = Method::merged;
-  Factorization<T> first;   ///< Down the columns, or Bluestein's convolution.
+  Method method = Method::packed;
+  Factorization<T> first;   ///< Down the columns, or Bluestein's convolution; when packed, only its radices.
   Factorization<T> second;  ///< The four-step method's second transform.
   double cost = kImpossible;
+  const PackedKernels<T>* packed = nullptr;
 };
 
 template <class T>

@@ -1,4 +1,4 @@
-// The passes that treat each point alone, or with its mirror image.
+// The passes that treat each point alone.
 
 #if defined(SIGMILL_FFT_POINTWISE_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef SIGMILL_FFT_POINTWISE_INL_H
@@ -16,43 +16,6 @@ namespace sigmill::fft::HWY_NAMESPACE {
 template <class T>
 HWY_INLINE std::complex<T> times(std::complex<T> a, std::complex<T> b) {
   return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
-}
-
-template <class T>
-HWY_INLINE Complex<T> reversed(Complex<T> z) {
-  return {hn::Reverse(Tag<T>(), z.re), hn::Reverse(Tag<T>(), z.im)};
-}
-
-/// Turns the transform of a real signal's pairs into the signal's own, or back, for the bins between 0 and `points`.
-/// With Z the pairs' transform, (Z[k] + conj Z[−k]) / 2 is the even samples' and (Z[k] − conj Z[−k]) / 2i the odd
-/// ones'. `twiddles` holds −i·ω^k from k = 1. Bins k and −k are read and written together, so `out` may be `in`.
-template <class T>
-void untangle(const T* in, std::size_t points, const T* twiddles, Twist<T> twist, T* out) {
-  const T sign = twist.sign;
-  std::size_t k = 1;
-  for (; 2 * k + kLanes<T> <= points + 1; k += kLanes<T>) {
-    const std::size_t mirror = points - k - (kLanes<T> - 1);
-    const Complex<T> low = load_interleaved(in + 2 * k);
-    const Complex<T> high = reversed(load_interleaved(in + 2 * mirror));
-    const Complex<T> even = Complex<T>{hn::Add(low.re, high.re), hn::Sub(low.im, high.im)} * twist.scale;
-    const Complex<T> odd = Complex<T>{hn::Sub(low.re, high.re), hn::Add(low.im, high.im)} *
-                           with_sign(load_interleaved(twiddles + 2 * (k - 1)), sign);
-    store_interleaved(multiply_add(odd, twist.scale, even), out + 2 * k);
-    const auto scale = hn::Set(Tag<T>(), twist.scale);
-    const Complex<T> conjugated = {hn::NegMulAdd(odd.re, scale, even.re), hn::MulSub(odd.im, scale, even.im)};
-    store_interleaved(reversed(conjugated), out + 2 * mirror);
-  }
-  for (; 2 * k <= points; ++k) {
-    const T* low = in + 2 * k;
-    const T* high = in + 2 * (points - k);
-    const std::complex<T> even(low[0] + high[0], low[1] - high[1]);
-    const std::complex<T> odd =
-        times<T>({low[0] - high[0], low[1] + high[1]}, {twiddles[2 * k - 2], sign * twiddles[2 * k - 1]});
-    out[2 * k] = (even + odd).real() * twist.scale;
-    out[2 * k + 1] = (even + odd).imag() * twist.scale;
-    out[2 * (points - k)] = (even - odd).real() * twist.scale;
-    out[2 * (points - k) + 1] = (odd - even).imag() * twist.scale;
-  }
 }
 
 // The compiler vectorises these two.

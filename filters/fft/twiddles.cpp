@@ -88,6 +88,58 @@ void tabulate_twiddles(const UnitRoots<T>& roots, std::size_t count, std::span<c
   }
 }
 
+template <class T>
+Buffer<T> packed_twiddles(std::size_t radix, std::size_t steps, std::size_t width, bool doubled) {
+  Buffer<T> table(2 * (radix - 1) * steps * (doubled ? 2 : 1));
+  const UnitRoots<T> roots(radix * steps);
+  // Only the first run is taken root by root. The others are that one turned, in a fraction of the time.
+  constexpr std::size_t kExactSteps = 256;
+  const std::size_t run = doubled ? steps : std::min(steps, kExactSteps);
+  T* entry = table.data();
+  for (std::size_t step = 0; step < run; step += width) {
+    for (std::size_t leg = 1; leg < radix; ++leg, entry += (doubled ? 4 : 2) * width) {
+      for (std::size_t lane = 0; lane < width; ++lane) {
+        const std::complex<T> turn = roots[(step + lane) * leg];
+        entry[2 * lane] = turn.real();
+        entry[2 * lane + 1] = doubled ? turn.real() : turn.imag();
+        if (doubled) entry[2 * (width + lane)] = entry[2 * (width + lane) + 1] = turn.imag();
+      }
+    }
+  }
+  const std::size_t pitch = 2 * width * (radix - 1);
+  for (std::size_t first = run; first < steps; first += run) {
+    const std::size_t values = std::min(run, steps - first) / width * pitch;
+    for (std::size_t leg = 1; leg < radix; ++leg) {
+      const std::complex<T> turn = roots[first * leg];
+      for (std::size_t vector = 2 * width * (leg - 1); vector < values; vector += pitch) {
+        for (std::size_t at = vector; at < vector + 2 * width; at += 2) {
+          const std::complex<T> known(table[at], table[at + 1]);
+          entry[at] = known.real() * turn.real() - known.imag() * turn.imag();
+          entry[at + 1] = known.real() * turn.imag() + known.imag() * turn.real();
+        }
+      }
+    }
+    entry += values;
+  }
+  return table;
+}
+
+template <class T>
+Buffer<T> untangling_factors(std::size_t points, std::size_t first, std::size_t count) {
+  const UnitRoots<T> roots(points);
+  Buffer<T> factors(2 * count);
+  for (std::size_t k = 0; k < count; ++k) {
+    const auto root = roots.wide(first + k);
+    factors[2 * k] = static_cast<T>((1 + root.imag()) / 2);
+    factors[2 * k + 1] = static_cast<T>(-root.real() / 2);
+  }
+  return factors;
+}
+
+template Buffer<float> packed_twiddles(std::size_t, std::size_t, std::size_t, bool);
+template Buffer<double> packed_twiddles(std::size_t, std::size_t, std::size_t, bool);
+template Buffer<float> untangling_factors(std::size_t, std::size_t, std::size_t);
+template Buffer<double> untangling_factors(std::size_t, std::size_t, std::size_t);
 template void tabulate_twiddles(const UnitRoots<float>&, std::size_t, std::span<const std::size_t>, std::size_t,
                                 float*);
 template void tabulate_twiddles(const UnitRoots<double>&, std::size_t, std::span<const std::size_t>, std::size_t,

@@ -19,14 +19,15 @@ class UnitRoots {
  public:
   explicit UnitRoots(std::size_t order);
 
+  using Wide = std::conditional_t<std::is_same_v<T, float>, double, long double>;
+
   /// ω^power, for a power below the order.
-  std::complex<T> operator[](std::size_t power) const {
-    return static_cast<std::complex<T>>(product(coarse_[power >> fine_bits_], fine_[power & (fine_.size() - 1)]));
+  std::complex<T> operator[](std::size_t power) const { return static_cast<std::complex<T>>(wide(power)); }
+  std::complex<Wide> wide(std::size_t power) const {
+    return product(coarse_[power >> fine_bits_], fine_[power & (fine_.size() - 1)]);
   }
 
  private:
-  using Wide = std::conditional_t<std::is_same_v<T, float>, double, long double>;
-
   /// Without the care for infinities that std::complex takes.
   static std::complex<Wide> product(const std::complex<Wide>& a, const std::complex<Wide>& b) {
     return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
@@ -81,5 +82,14 @@ constexpr std::size_t start_of_group(std::size_t group, std::size_t lanes, std::
 template <class T>
 void tabulate_twiddles(const UnitRoots<T>& roots, std::size_t count, std::span<const std::size_t> factors,
                        std::size_t lanes, T* table);
+
+/// For interleaved numbers, `width` in a vector: ω^(jk) for leg k of butterfly j, in the order of use and without leg 0.
+/// If `doubled`, a vector of twiddles is stored as one with each real part twice, and one with each imaginary part.
+template <class T>
+Buffer<T> packed_twiddles(std::size_t radix, std::size_t steps, std::size_t width, bool doubled);
+
+/// (1 − i·ω^k) / 2, with ω of order `points`, for `count` values of k from `first`. See real_line.cpp.
+template <class T>
+Buffer<T> untangling_factors(std::size_t points, std::size_t first, std::size_t count);
 
 }  // namespace sigmill::fft

@@ -12,7 +12,9 @@
 #include <vector>
 
 #include "filters/convolution/box_ops.h"
+#include "filters/convolution/column_sums.h"
 #include "filters/convolution/correlator.h"
+#include "filters/convolution/short_kernel.h"
 
 namespace sigmill {
 namespace {
@@ -22,51 +24,6 @@ constexpr std::size_t kFewTerms = 7;
 constexpr std::size_t kRunGrowth = 4;
 /// Up to here the passes over runs stay in cache and beat the serial sums.
 constexpr std::size_t kWidestByRuns = 1024;
-/// Each band of an image starts its running sums afresh.
-constexpr std::size_t kMinBandRows = 128;
-constexpr std::size_t kWindowsPerBand = 5;
-
-/// One row of sums down a patch's columns. Only the image's own columns are summed; the border copies their sums.
-template <class T>
-class ColumnSums {
- public:
-  explicit ColumnSums(const Patch& in) : source_(in.source()) {
-    const auto length = static_cast<std::int64_t>(in.row_width);
-    const std::int64_t right = in.left + static_cast<std::int64_t>(in.width);
-    const std::int64_t end = source_.left + static_cast<std::int64_t>(source_.width);
-    first_ = std::min(in.left, source_.left);
-    pixels_ = round_up(std::max(right, end) - first_ + 1, kIntegralGroup);
-    sums_ = Buffer<T>((pixels_ + 2 * kIntegralGroup) * in.channels, T{0});
-    const auto pad = [&](std::int64_t x) {
-      const auto from = border_index(x, length, in.border);
-      for (std::size_t c = 0; from && c < in.channels; ++c) copies_.emplace_back(at(*from) + c, at(x) + c);
-    };
-    for (std::int64_t x = in.left; x < std::min<std::int64_t>(0, right); ++x) pad(x);
-    for (std::int64_t x = std::max(length, in.left); x < right; ++x) pad(x);
-  }
-
-  /// The columns to be summed, and where their sums go.
-  const Patch& source() const { return source_; }
-  T* sums() { return at(source_.left); }
-
-  void fill_border() {
-    for (const auto& [from, to] : copies_) *to = *from;
-  }
-
-  /// The sums of the image's column x.
-  T* at(std::int64_t x) { return sums_.data() + (x - first_ + kIntegralGroup) * source_.channels; }
-
-  /// All the columns, laid out as IntegerBoxOps::integrate wants them.
-  T* all() { return at(first_); }
-  std::size_t pixels() const { return pixels_; }
-
- private:
-  Patch source_;
-  std::int64_t first_ = 0;
-  std::size_t pixels_ = 0;
-  Buffer<T> sums_;
-  std::vector<std::pair<const T*, T*>> copies_;
-};
 
 /// Means along a row that stays in one place, so that the terms of every pass are listed once.
 template <class T>
@@ -144,6 +101,10 @@ class BoxCorrelator final : public Correlator<T> {
 
  private:
   bool run(const Patch& in, ImageView<T> out, bool only_finite) const {
+    if constexpr (std::is_same_v<T, float>) {
+      if (only_finite && in.type == SampleType::f32 && shape_.width <= 5 && suits_short_kernel(shape_, in))
+        return try_short_mean(shape_, in, Canvas(out));
+    }
     ColumnSums<T> columns(in);
     RowMeans<T> means(columns.at(in.left), in, shape_);
     const auto finish = [&](std::size_t y) {
@@ -200,8 +161,25 @@ class BoxCorrelator final : public Correlator<T> {
   KernelShape shape_;
 };
 
+/// A mean of bytes whose sums, and their division, fit lanes of 16 bits.
+void small_mean(const Patch& in, const KernelShape& window, ImageView<std::uint8_t> out) {
+  const SmallMeanOps& ops = small_mean_ops();
+  ColumnSums<std::uint16_t> columns(in);
+  const Patch& source = columns.source();
+  const auto row = [&](std::size_t y) { return static_cast<const std::uint8_t*>(source.rows[y]) + source.left * in.channels; };
+  for (std::size_t y = 0; y < in.height(); ++y) {
+    ops.slide(row(y), y < window.height ? nullptr : row(y - window.height), columns.sums(), source.row_samples());
+    if (y + 1 < window.height) continue;
+    columns.fill_border();
+    ops.average[window.width / 2](columns.at(in.left), in.channels, window.area(), out.row(y + 1 - window.height), out.width * out.channels);
+  }
+}
+
 template <class In, class Out>
 void running_mean(const Patch& in, const KernelShape& window, ImageView<Out> out) {
+  if constexpr (std::is_same_v<Out, std::uint8_t>) {
+    if (SmallMeanOps::takes(window.width, window.area())) return small_mean(in, window, out);
+  }
   const IntegerBoxOps<In, Out>& ops = integer_box_ops<In, Out>();
   ColumnSums<std::uint32_t> columns(in);
   const Patch& source = columns.source();
@@ -238,26 +216,13 @@ bool suits_integer_mean(SampleType type, const KernelShape& window) {
          (type == SampleType::u16 && window.area() <= kLargestSum >> 16);
 }
 
-void integer_mean(const Patch& in, const KernelShape& window, ImageView<float> out) {
-  if (in.type == SampleType::u8) return running_mean<std::uint8_t>(in, window, out);
-  running_mean<std::uint16_t>(in, window, out);
+void integer_mean(const Patch& in, const KernelShape& window, const Canvas& out) {
+  const auto mean = [&]<class In>(In) {
+    if (out.type == SampleType::f32) return running_mean<In>(in, window, out.view<float>());
+    running_mean<In>(in, window, out.view<In>());
+  };
+  in.type == SampleType::u8 ? mean(std::uint8_t{}) : mean(std::uint16_t{});
 }
-
-template <class T>
-void integer_mean(RowView<T> in, const KernelShape& window, Border border, ImageView<T> out, const Executor& executor) {
-  const std::vector<const void*> rows(in.rows.begin(), in.rows.end());
-  const auto left = -static_cast<std::int64_t>(window.width / 2);
-  const Patch whole{rows, sample_type_of<T>(), in.width, in.channels, border, left, in.width + window.width - 1};
-  const std::size_t band = std::max(kMinBandRows, kWindowsPerBand * window.height);
-  executor.for_each(divide_up(out.height, band), [&](std::size_t index) {
-    const std::size_t top = index * band;
-    const ImageView<T> part{out.row(top), out.width, std::min(band, out.height - top), out.channels, out.stride};
-    running_mean<T>(whole.crop(0, top, whole.width, part.height + window.height - 1), window, part);
-  });
-}
-template void integer_mean(RowView<std::uint8_t>, const KernelShape&, Border, ImageView<std::uint8_t>, const Executor&);
-template void integer_mean(RowView<std::uint16_t>, const KernelShape&, Border, ImageView<std::uint16_t>,
-                           const Executor&);
 
 template <class T>
 std::unique_ptr<Correlator<T>> make_box_correlator(const KernelShape& shape) {

@@ -67,13 +67,36 @@ void extend(const T* row, const T* suffix, T* HWY_RESTRICT prefix, T* HWY_RESTRI
   }
 }
 
-template <class In>
-void slide(const In* entering, const In* leaving, std::uint32_t* HWY_RESTRICT sums, std::size_t count) {
+template <class In, class Sum>
+void slide(const In* entering, const In* leaving, Sum* HWY_RESTRICT sums, std::size_t count) {
   if (leaving == nullptr) {
-    for (std::size_t i = 0; i < count; ++i) sums[i] += entering[i];
+    for (std::size_t i = 0; i < count; ++i) sums[i] = static_cast<Sum>(sums[i] + entering[i]);
   } else {
-    for (std::size_t i = 0; i < count; ++i) sums[i] += static_cast<std::uint32_t>(entering[i] - leaving[i]);
+    for (std::size_t i = 0; i < count; ++i) sums[i] = static_cast<Sum>(sums[i] + static_cast<Sum>(entering[i] - leaving[i]));
   }
+}
+
+/// The product with a reciprocal that was rounded up errs by less than 1 / area (Granlund and Montgomery 1994).
+template <std::size_t kWidth, class D>
+HWY_INLINE void average_words(D d, const std::uint16_t* sums, std::size_t step, std::size_t area, std::uint8_t* out, std::size_t count) {
+  const int shift = static_cast<int>(std::bit_width(area)) - 1;
+  const auto reciprocal = hn::Set(d, static_cast<std::uint16_t>((std::size_t{0x10000} << shift) / area + 1));
+  const hn::Rebind<std::uint8_t, D> bytes;
+  for (std::size_t next = 0; next < count; next += hn::Lanes(d)) {
+    const std::size_t i = std::min(next, count - hn::Lanes(d));
+    auto total = hn::Set(d, static_cast<std::uint16_t>(area / 2));
+    SIGMILL_UNROLL
+    for (std::size_t x = 0; x < kWidth; ++x) total = hn::Add(total, hn::LoadU(d, sums + i + x * step));
+    const auto mean = hn::ShiftRightSame(hn::MulHigh(total, reciprocal), shift);
+    hn::StoreU(hn::DemoteTo(bytes, hn::BitCast(hn::RebindToSigned<D>(), mean)), bytes, out + i);
+  }
+}
+
+template <std::size_t kWidth>
+void average_bytes(const std::uint16_t* sums, std::size_t step, std::size_t area, std::uint8_t* out, std::size_t count) {
+  const hn::ScalableTag<std::uint16_t> d;
+  if (count >= hn::Lanes(d)) return average_words<kWidth>(d, sums, step, area, out, count);
+  average_words<kWidth>(hn::CappedTag<std::uint16_t, 1>(), sums, step, area, out, count);
 }
 
 /// With n lanes, a total is the one n pixels before it plus those n pixels, which are first added up in runs of four.
@@ -185,9 +208,12 @@ const BoxOps<T>& table() {
 
 template <class In, class Out>
 const IntegerBoxOps<In, Out>& integer_table() {
-  static constexpr IntegerBoxOps<In, Out> kOps{slide<In>, sum<std::uint32_t>, integrate, divide<In, Out>};
+  static constexpr IntegerBoxOps<In, Out> kOps{slide<In, std::uint32_t>, sum<std::uint32_t>, integrate, divide<In, Out>};
   return kOps;
 }
+
+constexpr SmallMeanOps kSmallMeanOps{slide<std::uint8_t, std::uint16_t>,
+    {average_bytes<1>, average_bytes<3>, average_bytes<5>, average_bytes<7>, average_bytes<9>, average_bytes<11>}};
 
 }  // namespace sigmill::HWY_NAMESPACE::box
 HWY_AFTER_NAMESPACE();
@@ -210,6 +236,8 @@ template const IntegerBoxOps<std::uint8_t, std::uint8_t>& integer_box_ops();
 template const IntegerBoxOps<std::uint8_t, float>& integer_box_ops();
 template const IntegerBoxOps<std::uint16_t, std::uint16_t>& integer_box_ops();
 template const IntegerBoxOps<std::uint16_t, float>& integer_box_ops();
+
+const SmallMeanOps& small_mean_ops() { return *SIGMILL_DISPATCH(box::kSmallMeanOps); }
 
 }  // namespace sigmill
 #endif

@@ -21,6 +21,12 @@ struct Canvas {
   std::size_t row_samples() const { return width * channels; }
   std::byte* row(std::size_t y) const { return data + y * stride_bytes; }
 
+  /// T is its type.
+  template <class T>
+  ImageView<T> view() const {
+    return {reinterpret_cast<T*>(data), width, height, channels, stride_bytes / sizeof(T)};
+  }
+
   Canvas crop(std::size_t x, std::size_t y, std::size_t new_width, std::size_t new_height) const {
     Canvas part = *this;
     part.data = row(y) + x * channels * size_of(type);

@@ -36,6 +36,11 @@ Strategy FilterDesign::strategy() const {
   return choose_strategy(at_once);
 }
 
+bool FilterDesign::rounds_alike() const {
+  const bool is_mean = rules.nan && work.kernel.form != KernelShape::Form::general;
+  return work.image && is_mean && work.type == SampleType::f32 && kernels == 1 && !alpha && !strategy().by_fft();
+}
+
 std::string FilterDesign::describe() const {
   const Strategy chosen = strategy();
   std::string text = chosen.by_fft() ? "FFT, blocks of " + std::to_string(chosen.transform.width) : "direct";

@@ -24,6 +24,9 @@ struct FilterDesign {
 
   Strategy strategy() const;
 
+  /// Whether integers in and out give just what rounding the floats would, with none clipped.
+  bool rounds_alike() const;
+
   /// For people: "separable FFT, blocks of 512x256, single precision".
   std::string describe() const;
 
@@ -38,7 +41,7 @@ class LinearFilter {
   LinearFilter(const FilterDesign& design, std::vector<Kernel> kernels);
 
   /// Makes `out` from an image's rows, which include the margins above and below. It may be of integers if the
-  /// input is, and there is one separable kernel and no alpha.
+  /// input is, and there is one separable kernel or box, and no alpha.
   template <class In, class T>
   void apply(RowView<In> in, ImageView<T> out, const Executor& executor = {}) const {
     const std::vector<const void*> rows(in.rows.begin(), in.rows.end());

@@ -71,6 +71,12 @@ const T* Patch::row(std::size_t y, T* scratch) const {
   return scratch;
 }
 
+void Patch::fetch_row(std::size_t y) const {
+  if (y >= height()) return;
+  const Patch read = source();
+  fetch_bytes(static_cast<const std::byte*>(rows[y]) + read.left * channels * size_of(type), read.row_samples() * size_of(type));
+}
+
 double Patch::at(std::size_t x, std::size_t y, std::size_t channel) const {
   const auto source = border_index(left + static_cast<std::int64_t>(x), static_cast<std::int64_t>(row_width), border);
   if (!source) return 0;
@@ -84,9 +90,10 @@ double Patch::peak() const {
   const Patch read = source();
   return visit_float(type, [&]<class In>() {
     double peak = 0;
-    for (const void* samples : rows) {
+    for (std::size_t y = 0; y < height(); ++y) {
+      fetch_row(y + 1);
       const double row_peak =
-          row_ops<In>().peak(static_cast<const In*>(samples) + read.left * channels, read.row_samples());
+          row_ops<In>().peak(static_cast<const In*>(rows[y]) + read.left * channels, read.row_samples());
       if (!std::isfinite(row_peak)) return row_peak;
       peak = std::max(peak, row_peak);
     }

@@ -11,6 +11,10 @@
 
 namespace sigmill {
 
+inline void fetch_bytes(const void* start, std::size_t bytes) {
+  for (std::size_t at = 0; at < bytes; at += kAlignment) __builtin_prefetch(static_cast<const std::byte*>(start) + at, 0, 2);
+}
+
 /// The columns from `left` to `left + width` of some rows. They may reach past either end of those.
 struct Patch {
   std::span<const void* const> rows;
@@ -39,6 +43,9 @@ struct Patch {
   /// The row where it lies if it needs neither conversion nor padding, else a copy in `scratch`.
   template <class T>
   const T* row(std::size_t y, T* scratch) const;
+
+  /// Asks memory for a row, if there is one. The CPU does not foresee the jump from one to the next.
+  void fetch_row(std::size_t y) const;
 
   /// One sample, slowly.
   double at(std::size_t x, std::size_t y, std::size_t channel) const;

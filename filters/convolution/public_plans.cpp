@@ -5,7 +5,6 @@
 #include <cmath>
 #include <string>
 
-#include "filters/convolution/box.h"
 #include "filters/convolution/linear_filter.h"
 #include "filters/convolution/placement.h"
 #include "filters/core/convert.h"
@@ -141,10 +140,7 @@ struct ImageFilter::Plan {
     const auto height = static_cast<std::int64_t>(shape.height);
     const PaddedRows<In> rows = pad_rows(in, height / 2, (height - 1) / 2, options.border);
     if constexpr (std::is_integral_v<Out>) {
-      if (design.strategy().algorithm == Algorithm::sums && suits_integer_mean(sample_type_of<In>(), shape)) {
-        return integer_mean(rows.view(), shape, options.border, out, executor);
-      }
-      if (shape.form == KernelShape::Form::separable) return filter.apply(rows.view(), out, executor);
+      if (shape.form != KernelShape::Form::general) return filter.apply(rows.view(), out, executor);
       filter_and_round(filter, rows.view(), out, design.strategy().tile.height, executor);
     } else {
       filter.apply(rows.view(), out, executor);

@@ -5,6 +5,7 @@
 
 #include "filters/convolution/row_ops.h"
 #include "filters/convolution/separable.h"
+#include "filters/convolution/short_kernel.h"
 #include "filters/convolution/sliding_taps.h"
 
 namespace sigmill {
@@ -64,34 +65,6 @@ bool is_average(const std::vector<double>& taps) {
   return std::ranges::min(taps) >= 0 && std::accumulate(taps.begin(), taps.end(), 0.0) <= 1 + kRounding;
 }
 
-bool is_short(const Kernel& kernel) {
-  const std::size_t size = kernel.shape.height;
-  return size == kernel.shape.width && size % 2 == 1 && size > 1 && size <= kLargestShortKernel &&
-         is_symmetric(kernel.taps) && is_symmetric(kernel.down);
-}
-
-/// Until the window has filled, the sums go to the first row, which its own then replace.
-bool try_short_kernel(const Kernel& kernel, const Patch& in, const Canvas& out) {
-  const std::size_t size = kernel.shape.height;
-  ScratchRows<float> ring(size, out.row_samples());
-  std::fill(ring[0], ring[size], 0.0F);
-  Buffer<float> padded(in.row_samples());
-  ShortKernelRow row{};
-  row.size = size;
-  for (std::size_t k = 0; k < size; ++k) {
-    row.across[k] = static_cast<float>(kernel.taps[k]);
-    row.down[k] = static_cast<float>(kernel.down[k]);
-    row.window[k] = ring[k];
-  }
-  for (std::size_t y = 0; y < in.height(); ++y) {
-    row.in = in.row(y, padded.data());
-    row.ahead = rows_ahead(in, out, std::min(y + 1, in.height() - 1));
-    if (!filter_short_row(row, out, y - std::min(y, size - 1))) return false;
-    std::rotate(row.window.begin(), row.window.begin() + 1, row.window.begin() + size);
-  }
-  return true;
-}
-
 }  // namespace
 
 bool try_separable_sums(const Kernel& kernel, const Patch& in, const Canvas& out) {
@@ -100,7 +73,7 @@ bool try_separable_sums(const Kernel& kernel, const Patch& in, const Canvas& out
   if (count < kBlockVectors * across.pitch) return false;
   const bool unclipped =
       out.type == SampleType::f32 || (in.type == out.type && is_average(kernel.taps) && is_average(kernel.down));
-  if (is_short(kernel) && unclipped) return try_short_kernel(kernel, in, out);
+  if (suits_short_kernel(kernel.shape, in) && is_symmetric(kernel.taps) && is_symmetric(kernel.down) && unclipped) return try_short_kernel(kernel, in, out);
 
   const std::size_t margin = kernel.shape.height - 1;
   const std::size_t fresh = round_up(std::min(kSpareMargins * margin + 1, out.height + 1), kBlockVectors);

@@ -43,7 +43,10 @@ class SeparableFft final : public Correlator<T> {
 
   void apply(const Patch& in, ImageView<T> out) const override {
     const std::size_t count = out.width * out.channels;
-    filter(in, count, [&](std::size_t y, const T* row) { std::copy_n(row, count, out.row(y)); });
+    filter(in, count, [&](std::size_t y, const T* row) {
+      if (y + 1 < out.height) fetch_bytes(out.row(y + 1), count * sizeof(T));
+      std::copy_n(row, count, out.row(y));
+    });
   }
 
   bool apply_and_store([[maybe_unused]] const Patch& in, [[maybe_unused]] const Canvas& out) const override {
@@ -96,6 +99,7 @@ class SeparableFft final : public Correlator<T> {
     for (std::size_t r = 0; r < round_up(rows, 2); ++r) {
       T* row = tile.batch[r];
       if (r < rows) in.copy_row(top + r, row);
+      in.fetch_row(top + r + 2);
       std::fill(row + (r < rows ? in.row_samples() : 0), row + rows_.size() + strip_, T{0});
       if (r % 2 == 1) rows_.convolve(tile.batch[r - 1], row, across_);
     }

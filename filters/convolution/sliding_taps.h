@@ -43,21 +43,4 @@ void slide_across(const SlidingTaps& taps, const float* in, float* out, std::siz
 /// Makes kBlockVectors rows. Those of `in` and of `out` are a pitch apart, and hold whole vectors.
 void slide_down(const SlidingTaps& taps, const float* in, float* out, std::size_t count);
 
-inline constexpr std::size_t kLargestShortKernel = 9;
-
-/// A row's work under a symmetric square kernel of odd size, whose weights all fit in registers.
-struct ShortKernelRow {
-  std::size_t size;
-  std::array<float, kLargestShortKernel> across;
-  std::array<float, kLargestShortKernel> down;
-  /// The last `size` rows after the pass across, oldest first. The newest is yet to be made, from `in`.
-  std::array<float*, kLargestShortKernel> window;
-  const float* in;
-  std::array<RowAhead, 2> ahead;
-};
-
-/// Makes both passes and stores row `y` in one loop, as Canvas::store_row does, but integers must need no clipping. The
-/// row holds at least two vectors.
-bool filter_short_row(const ShortKernelRow& row, const Canvas& out, std::size_t y);
-
 }  // namespace sigmill

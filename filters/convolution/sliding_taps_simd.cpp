@@ -152,69 +152,6 @@ HWY_INLINE bool store_vectors(SlideTag d, const float* values, Out* out, std::si
   return hn::AllTrue(d, hn::Eq(strays, hn::Zero(d)));
 }
 
-template <std::size_t kSize>
-HWY_INLINE SlideVector folded_sum(const SlideVector (&weights)[kSize / 2 + 1], const SlideVector (&values)[kSize]) {
-  SlideVector sum = hn::Mul(weights[kSize / 2], values[kSize / 2]);
-  SIGMILL_UNROLL
-  for (std::size_t k = 1; k <= kSize / 2; ++k) {
-    sum = hn::MulAdd(weights[kSize / 2 - k], hn::Add(values[kSize / 2 - k], values[kSize / 2 + k]), sum);
-  }
-  return sum;
-}
-
-/// `row` is a copy, which the stores cannot be taken to change.
-template <std::size_t kSize, class Out>
-HWY_INLINE bool short_row_loop(const ShortKernelRow row, std::size_t step, Out* out, std::size_t count) {
-  const SlideTag d;
-  SlideVector across[kSize / 2 + 1];
-  SlideVector down[kSize / 2 + 1];
-  SIGMILL_UNROLL
-  for (std::size_t k = 0; k <= kSize / 2; ++k) {
-    across[k] = hn::Set(d, row.across[k]);
-    down[k] = hn::Set(d, row.down[k]);
-  }
-  auto strays = hn::Zero(d);
-  constexpr std::size_t kSpan = 2 * hn::MaxLanes(d);
-  for (std::size_t next = 0; next < count; next += kSpan) {
-    const std::size_t first = std::min(next, count - kSpan);
-    SIGMILL_UNROLL
-    for (std::size_t i = 0; i < kSpan; i += kAlignment / sizeof(Out)) {
-      __builtin_prefetch(row.ahead[0].start + (first + i) * row.ahead[0].sample_bytes, 0, 2);
-      __builtin_prefetch(row.ahead[1].start + (first + i) * sizeof(Out), 0, 2);
-    }
-    SIGMILL_UNROLL
-    for (std::size_t v = 0; v < 2; ++v) {
-      const std::size_t i = first + v * hn::Lanes(d);
-      SlideVector values[kSize];
-      SIGMILL_UNROLL
-      for (std::size_t k = 0; k < kSize; ++k) values[k] = hn::LoadU(d, row.in + i + k * step);
-      values[kSize - 1] = folded_sum<kSize>(across, values);
-      SIGMILL_UNROLL
-      for (std::size_t k = 0; k + 1 < kSize; ++k) values[k] = hn::LoadU(d, row.window[k] + i);
-      hn::StoreU(values[kSize - 1], d, row.window[kSize - 1] + i);
-      if constexpr (std::is_same_v<Out, float>) {
-        store_vector(folded_sum<kSize>(down, values), out + i, strays);
-      } else {
-        store_level(folded_sum<kSize>(down, values), out + i);
-      }
-    }
-  }
-  return hn::AllTrue(d, hn::Eq(strays, hn::Zero(d)));
-}
-
-/// With one channel the taps' offsets are constants, which frees their registers.
-template <std::size_t kSize, class Out>
-bool short_row(const ShortKernelRow& row, std::size_t step, Out* out, std::size_t count) {
-  return step == 1 ? short_row_loop<kSize>(row, 1, out, count) : short_row_loop<kSize>(row, step, out, count);
-}
-
-template <class Out>
-bool short_row_of(const ShortKernelRow& row, const Canvas& out, std::size_t y) {
-  constexpr std::array kBySize{short_row<3, Out>, short_row<5, Out>, short_row<7, Out>, short_row<9, Out>};
-  static_assert(kBySize.size() == kLargestShortKernel / 2);
-  return kBySize[row.size / 2 - 1](row, out.channels, reinterpret_cast<Out*>(out.row(y)), out.row_samples());
-}
-
 template <class Out>
 bool store_samples(const float* values, std::byte* row, std::size_t count) {
   constexpr std::size_t kLanes = hn::MaxLanes(SlideTag());
@@ -241,12 +178,6 @@ void slide_across(const SlidingTaps& taps, const float* in, float* out, std::siz
 
 void slide_down(const SlidingTaps& taps, const float* in, float* out, std::size_t count) {
   SIGMILL_DISPATCH(slide_blocks_down)(taps, in, out, count);
-}
-
-bool filter_short_row(const ShortKernelRow& row, const Canvas& out, std::size_t y) {
-  if (out.type == SampleType::u8) return SIGMILL_DISPATCH(short_row_of<std::uint8_t>)(row, out, y);
-  if (out.type == SampleType::u16) return SIGMILL_DISPATCH(short_row_of<std::uint16_t>)(row, out, y);
-  return SIGMILL_DISPATCH(short_row_of<float>)(row, out, y);
 }
 
 bool Canvas::store_row(std::size_t y, const float* values) const {

@@ -67,7 +67,7 @@ Candidate plan_direct(const Workload& work) {
   if (kernel.form == KernelShape::Form::box) {
     // Sums do so little arithmetic that long runs of memory count for more, and they go down in whole windows.
     const ImageSize wide{std::max(tile.width, divide_up(kWideTileSamples, work.channels)),
-                         round_up(tile.height, kernel.height)};
+                         round_up(std::max(tile.height, work.image ? kFewestBandRows : 1), kernel.height)};
     return {{Algorithm::sums, wide, {}, work.channels}, 0};
   }
 

@@ -16,6 +16,7 @@
 #include <hwy/highway.h>
 
 #include "filters/core/dispatch.h"
+#include "filters/core/transpose-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace sigmill::rank::HWY_NAMESPACE {
@@ -40,6 +41,8 @@ class Extremes {
       for (std::size_t y = 0; y < out_.height && !met_nan_; y += window_.height) run_block(y, prefix.data());
       return !met_nan_;
     }
+    for (std::size_t y = 0; kFloat && y + 1 < window_.height; ++y)
+      combine_some<Form::samples, Form::keys>(1, [&](std::size_t) { return row(y); }, line(), count_);
     for (std::size_t y = 0; y < out_.height && !met_nan_; ++y) {
       upcoming_ = result(y);
       combine_some<Form::samples, Form::keys>(
@@ -57,7 +60,7 @@ class Extremes {
   using D = hn::CappedTag<Lane, kAlignment / sizeof(Lane)>;
   using V = hn::Vec<D>;
 
-  /// Of the rows that are combined, `mixed` has keys in the first and samples in the others.
+  /// Of the rows that are combined, `mixed` has keys in the first and samples in the second.
   enum class Form { keys, samples, mixed };
 
   const Lane* row(std::size_t y) const { return reinterpret_cast<const Lane*>(in_.rows[y]); }
@@ -73,7 +76,16 @@ class Extremes {
     }
   }
 
-  /// `to` may be one of `from`, if both are keys.
+  template <bool kMax, class As, std::size_t kRows>
+  static HWY_INLINE V fold(As as, const V (&values)[kRows]) {
+    auto extreme = hn::BitCast(as, values[0]);
+    SIGMILL_UNROLL
+    for (std::size_t i = 1; i < kRows; ++i)
+      extreme = kMax ? hn::Max(extreme, hn::BitCast(as, values[i])) : hn::Min(extreme, hn::BitCast(as, values[i]));
+    return hn::BitCast(D(), extreme);
+  }
+
+  /// `to` may be one of `from`, if both are keys. Only the last row is watched for NaN.
   template <Form kFrom, Form kTo, std::size_t kRows>
   HWY_NOINLINE void combine(const std::array<const Lane*, kRows> from, Lane* to, std::size_t count) {
     const D d;
@@ -82,17 +94,17 @@ class Extremes {
     const auto* upcoming = reinterpret_cast<const char*>(upcoming_ != nullptr ? std::exchange(upcoming_, nullptr) : to);
     for (std::size_t x = 0;; x = std::min(x + hn::Lanes(d), last)) {
       __builtin_prefetch(upcoming + x * sizeof(Lane), 0, 2);
-      V extreme = hn::Zero(d);
-#pragma GCC unroll 8
-      for (std::size_t i = 0; i < kRows; ++i) {
-        V value = hn::LoadU(d, from[i] + x);
-        if constexpr (kFloat) {
-          if (kFrom == Form::samples || (kFrom == Form::mixed && i > 0)) {
-            largest = hn::Max(largest, hn::And(value, hn::Set(d, kHighestKey<T>)));
-            value = mirrored(value);
-          }
-        }
-        extreme = i == 0 ? value : kHighest ? hn::Max(extreme, value) : hn::Min(extreme, value);
+      V values[kRows];
+      SIGMILL_UNROLL
+      for (std::size_t i = 0; i < kRows; ++i) values[i] = hn::LoadU(d, from[i] + x);
+      if constexpr (kFrom != Form::keys) largest = hn::Max(largest, hn::And(values[kRows - 1], hn::Set(d, kHighestKey<T>)));
+      if constexpr (kFrom == Form::mixed) values[1] = mirrored(values[1]);
+      V extreme = fold<kHighest>(d, values);
+      if constexpr (kFrom == Form::samples) {
+        // As unsigned integers, negative floats lie above the others and in reverse order. So the opposite extreme of
+        // those is right if it is the one with a sign, and spares making a key of each.
+        const V opposite = fold<!kHighest>(hn::RebindToUnsigned<D>(), values);
+        extreme = hn::IfNegativeThenElse(extreme, hn::Xor(opposite, hn::Set(d, kHighestKey<T>)), extreme);
       }
       hn::StoreU(kTo == Form::samples ? mirrored(extreme) : extreme, d, to + x);
       if (x == last) break;

@@ -23,7 +23,7 @@ constexpr std::size_t kMaxInterleaved = 8;
 template <class T>
 constexpr std::size_t kMaxNetworkArea = sizeof(T) == 1 || sizeof(T) == 8 ? 13 * 13 : 19 * 19;
 
-/// Disks have no histograms, and walk more slowly through sorted tiles, so networks keep them this many times longer.
+/// Disks have no histograms, and ellipses walk slowly through sorted tiles, so networks keep those this many times longer.
 constexpr std::size_t kDiskNetworkFactor = 2;
 
 template <class T>
@@ -171,7 +171,8 @@ class NetworkMethod final : public TileMethod<T> {
 
 template <class T>
 std::unique_ptr<TileMethod<T>> make_network_method(const RankWindow& window) {
-  const std::size_t most = kMaxNetworkArea<T> * (window.shape == WindowShape::disk ? kDiskNetworkFactor : 1);
+  const bool longer = window.shape == WindowShape::disk && (sizeof(T) == 1 || window.width != window.height);
+  const std::size_t most = kMaxNetworkArea<T> * (longer ? kDiskNetworkFactor : 1);
   if (std::max(window.width, window.height) > kMaxNetworkSide || window.area() > most) return nullptr;
   return std::make_unique<NetworkMethod<T>>(window);
 }

@@ -41,7 +41,10 @@ HWY_INLINE Lanes<T> mirrored(Lanes<T> bits) {
 template <bool kWatch, class T>
 HWY_INLINE Lanes<T> load_bits(const T* from, [[maybe_unused]] Lanes<T>& nans) {
   const hn::ScalableTag<T> d;
-  const auto samples = hn::LoadU(d, from);
+  auto samples = hn::LoadU(d, from);
+#if HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX2
+  asm("" : "+v"(samples.raw));  // Else g++ loads it again for each use, and most loads straddle two lines.
+#endif
   if constexpr (kWatch && std::is_floating_point_v<T>) {
     nans = hn::Or(nans, hn::BitCast(LaneTag<T>(), hn::VecFromMask(d, hn::IsNaN(samples))));
   }

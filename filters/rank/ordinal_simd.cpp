@@ -10,12 +10,12 @@
 // into 256 bins, and column histograms name the bin of each pick, which bounds the walk whatever the data.
 #include <algorithm>
 #include <bit>
+#include <utility>
 
 #include "filters/core/buffer.h"
 #include "filters/rank/histogram.h"
 #include "filters/rank/ordinal.h"
 #include "filters/rank/select.h"
-#include "filters/rank/word_bits.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "filters/rank/ordinal_simd.cpp"
@@ -23,13 +23,11 @@
 #include <hwy/highway.h>
 
 #include "filters/core/dispatch.h"
+#include "filters/rank/sorted_places-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace sigmill::rank::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
-
-/// The places that one word of bits stands for.
-constexpr std::size_t kWordPlaces = 64;
 
 /// Pivots lie only at the starts of grades, which are runs of 2^n words, so that 16 bits tell a sample's side of any.
 using Grade = std::int16_t;
@@ -37,23 +35,6 @@ constexpr Grade kGapGrade = std::numeric_limits<Grade>::max();
 
 /// The windows that move down together.
 constexpr std::size_t kWindowsAbreast = 2 * hn::MaxLanes(hn::ScalableTag<Grade>());
-
-/// A bit for each lane that is zero. Wide lanes are narrowed first: Highway packs their masks with PEXT, which some
-/// CPUs take a hundred cycles over.
-template <class V>
-HWY_INLINE std::uint64_t zero_lanes(V lanes) {
-  const hn::DFromV<V> d;
-  const auto zero = hn::Eq(lanes, hn::Zero(d));
-  std::uint64_t bits = 0;
-  if constexpr (sizeof(hn::TFromV<V>) == 1) {
-    hn::StoreMaskBits(d, zero, reinterpret_cast<std::uint8_t*>(&bits));
-  } else {
-    const hn::Rebind<std::int8_t, decltype(d)> bytes;
-    const auto narrow = hn::DemoteTo(bytes, hn::BitCast(hn::RebindToSigned<decltype(d)>(), hn::VecFromMask(d, zero)));
-    hn::StoreMaskBits(bytes, hn::MaskFromVec(narrow), reinterpret_cast<std::uint8_t*>(&bits));
-  }
-  return bits;
-}
 
 /// The grade of each sample of a padded tile, and how a window's count of those below a pivot changes as it moves.
 class GradedTile {
@@ -64,9 +45,8 @@ class GradedTile {
     has_gaps_ = places.size() < padded.width * padded.height;
     std::fill(grades_.begin() + (has_gaps_ ? 0 : places.size()), grades_.end(), kGapGrade);
     const std::size_t shift = std::countr_zero(kWordPlaces) + word_bits_;
-    for (std::size_t i = 0; i < places.size(); ++i) {
-      grades_[row_of(places[i]) * stride_ + column_of(places[i])] = static_cast<Grade>(i >> shift);
-    }
+    for (std::size_t first = 0; first < places.size(); first += kWordPlaces)
+      mark(places.subspan(first, std::min(kWordPlaces, places.size() - first)), static_cast<Grade>(first >> shift));
     for (const WindowRun column : window.columns) {
       const std::size_t top = column.first * stride_ + edges_.size();
       edges_.push_back({top, top + column.length * stride_});
@@ -106,6 +86,7 @@ class GradedTile {
       const auto right_pivots = hn::LoadU(d, &pivots[x + lanes]);
       auto left = hn::Zero(d);
       auto right = hn::Zero(d);
+#pragma GCC unroll 2
       for (const Edge edge : edges_) {
         left = hn::Add(left, change_at(corner, edge, left_pivots));
         right = hn::Add(right, change_at(corner + lanes, edge, right_pivots));
@@ -121,6 +102,11 @@ class GradedTile {
     std::size_t leaving;
     std::size_t entering;
   };
+
+  [[gnu::noinline]] void mark(std::span<const Place> places, Grade grade) {
+#pragma GCC unroll 4
+    for (const Place place : places) grades_[row_of(place) * stride_ + column_of(place)] = grade;
+  }
 
   template <class V>
   static HWY_INLINE V change_at(const Grade* corner, Edge edge, V pivots) {
@@ -138,127 +124,155 @@ class GradedTile {
   bool has_gaps_ = false;
 };
 
-/// The sorted list, with columns and rows apart. What pads its last word comes after every pick, and with
-/// 16-bit coordinates lies in no window.
-template <class Coordinate>
-class SortedPlaces {
- public:
-  SortedPlaces(const SlidingWindow& window, std::span<const Place> places)
-      : window_(window),
-        width_(window.columns.size()),
-        height_(window.rows.size()),
-        columns_(round_up(places.size(), kWordPlaces)),
-        rows_(columns_.size()) {
-    std::fill(std::ranges::transform(places, columns_.begin(), column_of).out, columns_.end(),
-              std::numeric_limits<Coordinate>::max());
-    std::fill(std::ranges::transform(places, rows_.begin(), row_of).out, rows_.end(), 0);
-  }
-
-  /// The ordinal of rank `rank` in window (x, y), which has `before` samples ahead of `word`. Both follow the walk.
-  HWY_INLINE std::uint32_t seek(std::size_t x, std::size_t y, std::int32_t rank, std::size_t& word,
-                                std::int32_t& before) const {
-    std::uint64_t bits = 0;
-    if (before > rank) {
-      while (before > rank) before -= count(bits = inside(--word, x, y));
-    } else {
-      while (before + count(bits = inside(word, x, y)) <= rank) {
-        before += count(bits);
-        ++word;
-      }
-    }
-    return static_cast<std::uint32_t>(word * kWordPlaces + WordBits(bits).place_of(rank - before));
-  }
-
-  /// As seek(), from a pivot, which moves to the start of the pick's grade.
-  HWY_INLINE std::uint32_t walk(std::size_t x, std::size_t y, std::int32_t rank, std::size_t word_bits, Grade& pivot,
-                                std::int32_t& below) const {
-    std::size_t word = static_cast<std::size_t>(pivot) << word_bits;
-    std::int32_t before = below;
-    const std::uint32_t ordinal = seek(x, y, rank, word, before);
-    while (word >> word_bits << word_bits != word) before -= count(inside(--word, x, y));
-    pivot = static_cast<Grade>(word >> word_bits);
-    below = before;
-    return ordinal;
-  }
-
- private:
-  static HWY_INLINE std::int32_t count(std::uint64_t bits) { return static_cast<std::int32_t>(hwy::PopCount(bits)); }
-
-  /// A bit for each place of a word that lies in window (x, y).
-  HWY_INLINE std::uint64_t inside(std::size_t word, std::size_t x, std::size_t y) const {
-    const hn::CappedTag<Coordinate, kWordPlaces> d;
-    const Coordinate* columns = &columns_[word * kWordPlaces];
-    const Coordinate* rows = &rows_[word * kWordPlaces];
-    std::uint64_t bits = 0;
-    for (std::size_t i = 0; i < kWordPlaces; i += hn::Lanes(d)) {
-      const auto outside =
-          hn::Or(excess(hn::Load(d, columns + i), x, width_), excess(hn::Load(d, rows + i), y, height_));
-      bits |= zero_lanes(outside) << i;
-    }
-    if (window_.area == width_ * height_) return bits;
-    for (std::uint64_t left = bits; left != 0; left &= left - 1) {
-      const std::size_t i = hwy::Num0BitsBelowLS1Bit_Nonzero64(left);
-      const WindowRun run = window_.rows[rows[i] - y];
-      bits ^= std::uint64_t{columns[i] - x - run.first >= run.length} << i;
-    }
-    return bits;
-  }
-
-  /// Zero from `first` on for `length`. What lies before wraps round to past the end.
-  template <class V>
-  static HWY_INLINE V excess(V coordinates, std::size_t first, std::size_t length) {
-    const hn::DFromV<V> d;
-    return hn::SaturatedSub(hn::Sub(coordinates, hn::Set(d, static_cast<Coordinate>(first))),
-                            hn::Set(d, static_cast<Coordinate>(length - 1)));
-  }
-
-  const SlidingWindow& window_;
-  std::size_t width_;
-  std::size_t height_;
-  Buffer<Coordinate> columns_;
-  Buffer<Coordinate> rows_;
-};
-
 /// The rank to pick in a window that has `present` values, or −1 for none.
 inline std::int32_t rank_among(const SlidingWindow& window, std::size_t present) {
   if (present == 0 || (window.propagates_nan && present < window.area)) return -1;
   return static_cast<std::int32_t>(percentile_rank(present, window.percentile));
 }
 
+/// A row of windows, which moves down a tile.
+template <class Coordinate, Outline kOutline>
+class WindowRow {
+ public:
+  WindowRow(const SlidingWindow& window, std::span<const Place> places, TileSize padded, std::size_t width)
+      : window_(window),
+        tile_(window, places, padded),
+        sorted_(window, places),
+        whole_words_(places.size() / kWordPlaces),
+        walks_(width, {.rank = rank_among(window, window.area)}),
+        pivots_(round_up(width, kWindowsAbreast)),
+        gap_pivots_(pivots_.size(), kGapGrade),
+        changes_(pivots_.size()),
+        present_(width, tile_.has_gaps() ? tile_.first_count() : 0),
+        open_(width), still_open_(width) {}
+
+  /// Each window of the first row starts from the one to its left.
+  void start(std::uint32_t* picks) {
+    for (std::size_t x = 0; x < walks_.size(); ++x) {
+      Walk& walk = walks_[x];
+      if (x > 0) {
+        walk = walks_[x - 1];
+        walk.before += tile_.change_rightwards(x - 1, pivots_[x - 1]);
+        if (tile_.has_gaps()) present_[x] = present_[x - 1] + tile_.change_rightwards(x - 1, kGapGrade);
+      }
+      if (tile_.has_gaps()) walk.rank = rank_among(window_, present_[x]);
+      if (walk.rank >= 0) seek(x, 0);
+      picks[x] = settle(x, 0);
+    }
+  }
+
+  void move_to(std::size_t y, std::uint32_t* picks) {
+    const std::size_t width = walks_.size();
+    if (tile_.has_gaps()) {
+      tile_.change_downwards(y - 1, gap_pivots_, changes_.data());
+      for (std::size_t x = 0; x < width; ++x) walks_[x].rank = rank_among(window_, present_[x] += changes_[x]);
+    }
+    tile_.change_downwards(y - 1, pivots_, changes_.data());
+    // How far a walk goes cannot be foreseen. So all take a step, without a branch, and then those that need another.
+    std::size_t open = 0;
+    for (std::size_t x = 0; x < width; ++x) {
+      walks_[x].before += changes_[x];
+      open_[open] = static_cast<std::uint16_t>(x);
+      open += walks_[x].rank >= 0;
+    }
+    while (open > kFewestSteppers) open = step(open, y);
+    for (std::size_t i = 0; i < open; ++i) seek(open_[i], y);
+    for (std::size_t x = 0; x < width; ++x) picks[x] = settle(x, y);
+  }
+
+ private:
+  /// With fewer, each step would wait for the one before.
+  static constexpr std::size_t kFewestSteppers = 3;
+
+  struct Walk {
+    std::uint32_t word = 0;
+    std::int32_t before = 0;  ///< The window's samples ahead of the word.
+    std::int32_t rank = 0;
+    std::uint64_t bits = 0;  ///< Those in the word, once it holds the pick.
+  };
+
+  /// The open windows look at the next word towards their picks. It gives how many stay open. In two loops, more windows
+  /// are in flight than in one.
+  HWY_INLINE std::size_t step(std::size_t count, std::size_t y) {
+    const auto backwards = [](const Walk& walk) { return (walk.rank - walk.before) >> 31; };  // −1 or 0, as is `on`.
+    for (const std::size_t x : std::span(open_).first(count))
+      walks_[x].bits = sorted_.inside(walks_[x].word + backwards(walks_[x]), x, y);
+    std::size_t open = 0;
+    for (const std::uint16_t x : std::span(open_).first(count)) {
+      Walk& walk = walks_[x];
+      const std::int32_t back = backwards(walk);
+      const std::int32_t inside = count_bits(walk.bits);
+      const std::int32_t before = walk.before - (inside & back);
+      const std::int32_t on = (before + inside - 1 - walk.rank) >> 31;
+      walk.word += back - on;
+      walk.before = before + (inside & on);
+      still_open_[open] = x;
+      open += static_cast<std::uint32_t>(on | (walk.rank - before)) >> 31;
+    }
+    open_.swap(still_open_);
+    return open;
+  }
+
+  HWY_INLINE void seek(std::size_t x, std::size_t y) {
+    Walk& walk = walks_[x];
+    std::size_t word = walk.word;
+    std::int32_t before = walk.before;
+    const std::uint64_t bits = sorted_.seek(x, y, walk.rank, word, before);
+    walk = {static_cast<std::uint32_t>(word), before, walk.rank, bits};
+  }
+
+  /// Gives the pick, and moves the pivot to the nearer end of its word, or to the start of its grade if that is longer.
+  HWY_INLINE std::uint32_t settle(std::size_t x, std::size_t y) {
+    Walk& walk = walks_[x];
+    const std::size_t word_bits = sizeof(Coordinate) == 1 ? 0 : tile_.word_bits();
+    std::uint32_t pick = kNoOrdinal;
+    if (HWY_LIKELY(walk.rank >= 0)) {
+      const std::int32_t ahead = walk.rank - walk.before;
+      pick = static_cast<std::uint32_t>(walk.word * kWordPlaces + sorted_.place_of_bit(walk.bits, ahead));
+      const std::int32_t count = count_bits(walk.bits);
+      const std::int32_t on = word_bits == 0 && walk.word < whole_words_ ? (count - 1 - 2 * ahead) >> 31 : 0;
+      walk.word -= on;
+      walk.before += count & on;
+      while (walk.word >> word_bits << word_bits != walk.word) walk.before -= count_bits(sorted_.inside(--walk.word, x, y));
+    }
+    pivots_[x] = static_cast<Grade>(walk.word >> word_bits);
+    return pick;
+  }
+
+  const SlidingWindow& window_;
+  GradedTile tile_;
+  SortedPlaces<Coordinate, kOutline> sorted_;
+  std::size_t whole_words_;
+  std::vector<Walk> walks_;
+  std::vector<Grade> pivots_;
+  std::vector<Grade> gap_pivots_;
+  std::vector<Grade> changes_;
+  std::vector<std::int32_t> present_;
+  std::vector<std::uint16_t> open_;  // The windows whose walks go on.
+  std::vector<std::uint16_t> still_open_;
+};
+
+template <class Coordinate, Outline kOutline>
+HWY_FLATTEN void follow_with(const SlidingWindow& window, std::span<const Place> places, TileSize padded,
+                 ImageView<std::uint32_t> picks) {
+  WindowRow<Coordinate, kOutline> row(window, places, padded, picks.width);
+  row.start(picks.row(0));
+  for (std::size_t y = 1; y < picks.height; ++y) row.move_to(y, picks.row(y));
+}
+
 template <class Coordinate>
 void follow_picks(const SlidingWindow& window, std::span<const Place> places, TileSize padded,
                   ImageView<std::uint32_t> picks) {
-  const GradedTile tile(window, places, padded);
-  const SortedPlaces<Coordinate> sorted(window, places);
-  const bool gaps = tile.has_gaps();
-  const std::size_t word_bits = sizeof(Coordinate) == 1 ? 0 : tile.word_bits();
-  const std::int32_t full_rank = rank_among(window, window.area);
-  std::vector<Grade> pivots(round_up(picks.width, kWindowsAbreast));
-  const std::vector<Grade> gap_pivots(pivots.size(), kGapGrade);
-  std::vector<Grade> changes(pivots.size());
-  std::vector<std::int32_t> below(picks.width);
-  std::vector<std::int32_t> present(picks.width, gaps ? tile.first_count() : 0);
-
-  for (std::size_t y = 0; y < picks.height; ++y) {
-    if (y > 0) {
-      tile.change_downwards(y - 1, pivots, changes.data());
-      for (std::size_t x = 0; x < picks.width; ++x) below[x] += changes[x];
-    }
-    if (y > 0 && gaps) {
-      tile.change_downwards(y - 1, gap_pivots, changes.data());
-      for (std::size_t x = 0; x < picks.width; ++x) present[x] += changes[x];
-    }
-    std::uint32_t* row = picks.row(y);
-    for (std::size_t x = 0; x < picks.width; ++x) {
-      if (HWY_UNLIKELY(y == 0 && x > 0)) {
-        pivots[x] = pivots[x - 1];
-        below[x] = below[x - 1] + tile.change_rightwards(x - 1, pivots[x]);
-        if (gaps) present[x] = present[x - 1] + tile.change_rightwards(x - 1, kGapGrade);
-      }
-      const std::int32_t rank = gaps ? rank_among(window, present[x]) : full_rank;
-      row[x] = rank < 0 ? kNoOrdinal : sorted.walk(x, y, rank, word_bits, pivots[x], below[x]);
+  const std::size_t side = window.rows.size();
+  if (window.area == side * window.columns.size())
+    return follow_with<Coordinate, Outline::rectangle>(window, places, padded, picks);
+  if constexpr (sizeof(Coordinate) == 1) {
+    if (side == window.columns.size() && side < kMaxByteSide) {
+      const auto follow = side % 2 == 1 ? follow_with<Coordinate, Outline::odd_circle> : follow_with<Coordinate, Outline::even_circle>;
+      return follow(window, places, padded, picks);
     }
   }
+  follow_with<Coordinate, Outline::ellipse>(window, places, padded, picks);
 }
 
 /// For a rectangle, on a tile with no gaps.
@@ -286,13 +300,14 @@ void pick_through_bins(const SlidingWindow& window, std::span<const Place> place
   filter_by_histograms({bins.data(), padded.width, padded.height}, rank, {picked.data(), picks.width, picks.height},
                        counts.data());
 
-  const SortedPlaces<std::uint16_t> sorted(window, places);
+  const SortedPlaces<std::uint16_t, Outline::rectangle> sorted(window, places);
   for (std::size_t y = 0, i = 0; y < picks.height; ++y) {
     for (std::size_t x = 0; x < picks.width; ++x, ++i) {
       const bool from_end = counts[i].through - rank <= rank - counts[i].before;
       std::size_t word = end_of(picked[i] - (from_end ? 0 : 1));
       std::int32_t before = from_end ? counts[i].through : counts[i].before;
-      picks.row(y)[x] = sorted.seek(x, y, rank, word, before);
+      const std::uint64_t bits = sorted.seek(x, y, rank, word, before);
+      picks.row(y)[x] = static_cast<std::uint32_t>(word * kWordPlaces + sorted.place_of_bit(bits, rank - before));
     }
   }
 }

@@ -159,6 +159,11 @@ std::size_t sort_places(const TurnedTile<T>& tile, Place* places) {
       }
     }
   };
+  if constexpr (sizeof(T) == 1) {
+    const KeyRange<Key<T>> all = {to_key(T{0}), to_key(T{255}), tile.samples.width * tile.samples.height};
+    sort_by_counting(each, all, places);
+    return all.count;
+  }
   const auto [count, open] = sort_by_high_bits<Key<T>>(each, places);
   if constexpr (std::is_floating_point_v<T>) {
     for (const std::span<Place> run : open) finish_run(tile, run);

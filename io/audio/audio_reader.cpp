@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <cstring>
+#include <deque>
 
 #include "filters/core/convert.h"
 #include "io/audio/audio.h"
@@ -94,7 +95,7 @@ class AudioReader final : public Reader {
         salvaging_(options.salvage == Salvage::wanted),
         stops_early_(options.intact.has_value()),
         survey_(survey_audio(file_)),
-        sound_(open_shown()) {
+        sound_(open_shown()), executor_(options.executor) {
     sound_.check();
     const SF_INFO& info = sound_.info();
     Layout& layout = header_.layout;
@@ -148,8 +149,9 @@ class AudioReader final : public Reader {
     if (layout.length) wanted = std::min(wanted, *layout.length - next_frame_);
     if (wanted == 0 && header_.format == "flac" && !stops_early_) refuse_second_flac();
     if (wanted == 0) return std::nullopt;
-    Array array(layout.type, wanted, 1, layout.channels);
-    survey_.plain ? read_plain(*survey_.plain, array) : decode(array);
+    if (ready_.empty()) survey_.plain ? read_plain(*survey_.plain, wanted) : decode(wanted);
+    Array array = std::move(ready_.front());
+    ready_.pop_front();
     next_frame_ += static_cast<std::int64_t>(array.rows());
     if (layout.length && std::cmp_less(array.rows(), wanted)) fail_at_frame(next_frame_, next_frame_);
     if (array.rows() == 0) return std::nullopt;
@@ -272,8 +274,8 @@ class AudioReader final : public Reader {
     return metadata;
   }
 
-  void decode(Array& array) {
-    const auto wanted = static_cast<sf_count_t>(array.rows());
+  void decode(sf_count_t wanted) {
+    Array& array = ready_.emplace_back(header_.layout.type, wanted, 1, header_.layout.channels);
     array.shrink(array.type() == SampleType::f32
                      ? sf_readf_float(sound_.handle(), array.samples<float>().data(), wanted)
                      : sf_readf_double(sound_.handle(), array.samples<double>().data(), wanted));
@@ -285,16 +287,29 @@ class AudioReader final : public Reader {
     }
   }
 
-  void read_plain(const PlainSamples& plain, Array& array) {
+  /// A file's next chunks are read and converted in parallel.
+  void read_plain(const PlainSamples& plain, std::int64_t chunk_frames) {
+    constexpr std::size_t kChunksAtOnce = 4;
+    const Layout& layout = header_.layout;
+    const std::int64_t left = layout.length && file_.size() ? *layout.length - next_frame_ : chunk_frames;
+    ready_.resize(std::min(divide_up(left, chunk_frames), kChunksAtOnce));
+    executor_.for_each(ready_.size(), [&](std::size_t index) {
+      const std::int64_t first = static_cast<std::int64_t>(index) * chunk_frames;
+      ready_[index] = Array(layout.type, std::min(chunk_frames, left - first), 1, layout.channels);
+      read_frames(plain, next_frame_ + first, ready_[index]);
+    });
+  }
+
+  void read_frames(const PlainSamples& plain, std::int64_t first, Array& array) {
     const Depth depth = header_.layout.depth;
-    if (!is_float(depth) && stored_.empty()) stored_ = Buffer<std::byte>(array.rows() * frame_bytes() + 1);
-    std::span<std::byte> bytes = is_float(depth) ? array.bytes() : stored_.span().first(array.rows() * frame_bytes());
-    const std::uint64_t offset = plain.offset + next_frame_ * frame_bytes();
+    Buffer<std::byte> stored(is_float(depth) ? 0 : array.rows() * frame_bytes() + 1);
+    std::span<std::byte> bytes = is_float(depth) ? array.bytes() : stored.span().first(array.rows() * frame_bytes());
+    const std::uint64_t offset = plain.offset + first * frame_bytes();
     const std::size_t count = file_.size() ? file_.read_at(offset, bytes) : file_.read(bytes);
     array.shrink(count / frame_bytes());
     // One byte may be left over, as chunks are padded to an even size.
     if (count % frame_bytes() > 1) {
-      const std::int64_t frame = next_frame_ + static_cast<std::int64_t>(array.rows());
+      const std::int64_t frame = first + static_cast<std::int64_t>(array.rows());
       throw Damage(fmt::format("frame {}: the file is cut short; copy it again", frame), first_rows(frame));
     }
     bytes = bytes.first(array.rows() * frame_bytes());
@@ -314,7 +329,8 @@ class AudioReader final : public Reader {
   SoundFile sound_;
   Header header_;
   ChannelOrder order_;
-  Buffer<std::byte> stored_;
+  const Executor executor_;
+  std::deque<Array> ready_;
   std::int64_t next_frame_ = 0;
   bool begun_ = false;
 };

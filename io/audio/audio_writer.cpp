@@ -13,6 +13,7 @@
 #include "io/audio/wav_marks.h"
 #include "io/data/clipping.h"
 #include "io/data/dither.h"
+#include "io/data/level_rounder.h"
 #include "io/data/text.h"
 
 namespace sigmill {
@@ -109,19 +110,20 @@ class AudioWriter final : public Writer {
       full_scale_ = std::ldexp(1.0, bits_of(signed_depth(layout.depth)) - 1);
       silence_ = is_signed(layout.depth) ? 0 : full_scale_;
     }
+    only_rounds_ = depth_ == Depth::i16 && !dithers() && full_scale_ == 1 && !is_integer(layout.type);
     encoder_ = format_ == AudioFormat::wav ? make_wav_encoder(file_, encoding) : make_library_encoder(file_, encoding);
   }
 
   void write(const Chunk& chunk) override {
     const auto& array = std::get<Array>(chunk);
-    const bool dithers = options_.dither && !is_float(depth_) && !is_lossy(format_);
-    if (!dithers && full_scale_ == 1 && !is_integer(array.type())) {
+    if (array.type() == SampleType::i16 && only_rounds_) return encoder_->write(array.bytes());
+    if (!dithers() && full_scale_ == 1 && !is_integer(array.type())) {
       return visit_float(array.type(), [&]<class T>() { encode(array.samples<T>()); });
     }
     Buffer<double> values(array.rows() * array.channels());
     visit_real(array.type(), [&]<class T>() { convert_samples(array.samples<T>(), values.span()); });
     for (double& value : values) value = (value - silence_) / full_scale_;
-    if (dithers) {
+    if (dithers()) {
       const double levels = std::ldexp(1.0, bits_of(depth_) - 1);
       for (double& value : values) value *= levels;
       add_dither(values, std::exchange(dithered_, dithered_ + values.size()), -levels, levels - 1);
@@ -130,16 +132,21 @@ class AudioWriter final : public Writer {
     encode<double>(values.span());
   }
 
+  Rounder rounder() override { return only_rounds_ ? rounder_.to<std::int16_t>(0x1p15) : Rounder(); }
+
   void end() override {}
 
   void finish() override {
     if (!encoder_) fail("there is no signal to write");
     const double levels = std::ldexp(1.0, bits_of(depth_) - 1);
+    clipping_ += rounder_.take_clipping();
     report_clipping(clipping_, -levels, levels - 1, options_);
     encoder_->finish();
   }
 
  private:
+  bool dithers() const { return options_.dither && !is_float(depth_) && !is_lossy(format_); }
+
   void fit_marks(Encoding& encoding, const Layout& layout) const {
     std::vector<WavChunk>& marks = encoding.metadata.marks;
     marks = move_wav_marks(std::move(marks), std::llround(layout.axis.origin * encoding.rate), layout.length);
@@ -180,6 +187,8 @@ class AudioWriter final : public Writer {
   Buffer<std::byte> carried_;
   std::uint64_t dithered_ = 0;
   Clipping clipping_;
+  bool only_rounds_ = false;
+  LevelRounder rounder_;
   std::unique_ptr<Encoder> encoder_;
 };
 

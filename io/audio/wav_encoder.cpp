@@ -74,6 +74,7 @@ class WavEncoder final : public Encoder {
                              ? header(0).size() + *promised_bytes_ + trailer(promised_bytes_).size() >= kOpenSize
                              : file_.seekable();
     file_.write(header(promised_bytes_));
+    file_.expect(promised_bytes_.value_or(0));
   }
 
   void write(std::span<const std::byte> frames) override {

@@ -1,7 +1,9 @@
 #include "io/data/file.h"
 
 #include <fcntl.h>
+#include <linux/magic.h>
 #include <sys/stat.h>
+#include <sys/vfs.h>
 #include <unistd.h>
 
 #include <poll.h>
@@ -171,6 +173,18 @@ void OutputFile::write_at(std::uint64_t offset, std::span<const std::byte> bytes
 
 std::size_t OutputFile::read_at(std::uint64_t offset, std::span<std::byte> bytes) const {
   return read_from(descriptor_, offset, bytes);
+}
+
+/// ext4 otherwise books its blocks one by one, which takes a third of the time of writing. Other systems gain little,
+/// and Btrfs would stop compressing.
+void OutputFile::expect(std::uint64_t bytes) const {
+  constexpr std::uint64_t kFewestBytes = 4 << 20;
+  // A header may promise what never comes, and would take the disk from others meanwhile.
+  constexpr std::uint64_t kMostBytes = 1 << 30;
+  struct statfs system{};
+  if (!seekable_ || bytes < kFewestBytes || ::fstatfs(descriptor_.number(), &system) != 0) return;
+  if (system.f_type != EXT4_SUPER_MAGIC) return;
+  ::fallocate(descriptor_.number(), FALLOC_FL_KEEP_SIZE, static_cast<off_t>(size_), static_cast<off_t>(std::min(bytes, kMostBytes)));
 }
 
 void OutputFile::discard(std::uint64_t offset, std::uint64_t size) const {

@@ -91,6 +91,9 @@ class OutputFile {
   void write(std::span<const std::byte> bytes);
   void write(std::string_view text) { write(std::as_bytes(std::span(text))); }
 
+  /// A hint that so many bytes will be appended.
+  void expect(std::uint64_t bytes) const;
+
   /// These need a seekable file.
   void write_at(std::uint64_t offset, std::span<const std::byte> bytes);
   std::size_t read_at(std::uint64_t offset, std::span<std::byte> bytes) const;

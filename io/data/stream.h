@@ -77,6 +77,9 @@ struct WriteOptions {
   Notify notify = [](const std::string&) {};
 };
 
+/// Rounds a chunk to the samples that a file stores. Any threads may call it, also once its writer is gone.
+using Rounder = std::function<Array(const Array& rows)>;
+
 /// Takes begin, any number of writes and end for each item, then finish. The bytes written do not depend on how the
 /// data was cut into chunks. A writer may be destroyed at any point, when its input fails.
 class Writer {
@@ -86,6 +89,10 @@ class Writer {
   virtual void write(const Chunk& chunk) = 0;
   virtual void end() = 0;
   virtual void finish() = 0;
+
+  /// After begin: the part of write's work on this item that need not be done in turn, if there is any. write takes
+  /// chunks that went through it, and others.
+  virtual Rounder rounder() { return {}; }
 };
 
 }  // namespace sigmill

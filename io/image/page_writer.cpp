@@ -17,6 +17,8 @@ void PageWriter::begin(const Header& header) {
 
 void PageWriter::write(const Chunk& chunk) {
   const auto& rows = std::get<Array>(chunk);
+  if (is_integer(rows.type()) && !is_integer(source_.layout.type) && rows.row_bytes() == row_bytes())
+    return take_rows(rows.bytes(), true);
   if (rows.type() != source_.layout.type || rows.row_bytes() != source_.layout.row_bytes()) {
     fail("internal fault: a chunk does not have its header's layout");
   }
@@ -25,9 +27,15 @@ void PageWriter::write(const Chunk& chunk) {
   spool_->write(rows.bytes());
 }
 
+Rounder PageWriter::rounder() {
+  if (spool_ || !converter_->only_rounds() || metadata().masking != Masking::none) return {};
+  return layout().depth == Depth::u8 ? rounder_.to<std::uint8_t>() : rounder_.to<std::uint16_t>();
+}
+
 void PageWriter::end() {
   if (spool_) replay_spool();
   if (rows_taken_ != height_) fail("internal fault: the page has {} of its {} rows", rows_taken_, height_);
+  clipping_ += rounder_.take_clipping();
   converter_->report(std::exchange(clipping_, {}));
 }
 
@@ -49,23 +57,26 @@ void PageWriter::start_rows(std::size_t height) {
   if (group_.size() != group_bytes) group_ = Buffer<std::byte>(group_bytes);
 }
 
-void PageWriter::take_rows(std::span<const std::byte> rows) {
-  const std::size_t source_row_bytes = source_.layout.row_bytes();
+void PageWriter::take_rows(std::span<const std::byte> rows, bool rounded) {
+  const std::size_t source_row_bytes = rounded ? row_bytes() : source_.layout.row_bytes();
   if (rows_taken_ + rows.size() / source_row_bytes > height_) fail("internal fault: the page has too many rows");
-  see_source_rows(rows);
-  if (any_grouping_ && converter_->is_identity() && !rows.empty()) {
+  if (!rounded) see_source_rows(rows);
+  if (any_grouping_ && (rounded || converter_->is_identity()) && !rows.empty()) {
     rows_taken_ += rows.size() / source_row_bytes;
     return write_rows(rows, rows_taken_ == height_);
   }
   while (!rows.empty()) {
     const std::span room = group_.span().subspan(rows_in_group_ * row_bytes());
     const std::size_t count = std::min(rows.size() / source_row_bytes, room.size() / row_bytes());
-    clipping_ +=
-        converter_->convert(rows.first(count * source_row_bytes), room.first(count * row_bytes()), rows_taken_);
+    if (rounded) {
+      std::copy_n(rows.data(), count * row_bytes(), room.data());
+    } else {
+      clipping_ += converter_->convert(rows.first(count * source_row_bytes), room.first(count * row_bytes()), rows_taken_);
+    }
     rows = rows.subspan(count * source_row_bytes);
     rows_in_group_ += count;
     rows_taken_ += count;
-    if (rows_in_group_ * row_bytes() == group_.size() || rows_taken_ == height_) {
+    if (any_grouping_ || rows_in_group_ * row_bytes() == group_.size() || rows_taken_ == height_) {
       write_rows(group_.span().first(std::exchange(rows_in_group_, 0) * row_bytes()), rows_taken_ == height_);
     }
   }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "io/data/file.h"
+#include "io/data/level_rounder.h"
 #include "io/image/pixel_converter.h"
 
 namespace sigmill {
@@ -19,6 +20,7 @@ class PageWriter : public Writer {
   void begin(const Header& header) final;
   void write(const Chunk& chunk) final;
   void end() final;
+  Rounder rounder() final;
 
  protected:
   PageWriter(OutputFile& file, WriteOptions options, const FormatLimits& limits)
@@ -47,13 +49,14 @@ class PageWriter : public Writer {
 
  private:
   void start_rows(std::size_t height);
-  void take_rows(std::span<const std::byte> rows);
+  void take_rows(std::span<const std::byte> rows, bool rounded = false);
   void replay_spool();
 
   FormatLimits limits_;
   Header source_;
   std::optional<PixelConverter> converter_;
   Clipping clipping_;
+  LevelRounder rounder_;
   std::size_t height_ = 0;
   std::size_t rows_taken_ = 0;
   bool any_grouping_ = false;

@@ -251,6 +251,10 @@ bool PixelConverter::keeps_values() const {
 
 bool PixelConverter::is_identity() const { return keeps_values() && name_of(source_.type) == name_of(target_.depth); }
 
+bool PixelConverter::only_rounds() const {
+  return keeps_values() && !options_.dither && !is_integer(source_.type) && has_white(target_.depth);
+}
+
 /// A value that would be stored as the no-data level takes the nearest other level, and so stays a value.
 double PixelConverter::beside_no_data(double value, Clipping& clipping) const {
   const double no_data = metadata_.no_data.value_or(NAN);

@@ -56,6 +56,9 @@ class PixelConverter {
   /// The rows already are what the file holds.
   bool is_identity() const;
 
+  /// Floats need only be rounded to 8 or 16 bits.
+  bool only_rounds() const;
+
   /// Fills `to`, which is aligned for the depth, from whole rows of the source. The first is `row`.
   Clipping convert(std::span<const std::byte> from, std::span<std::byte> to, std::size_t row) const;
   void report(Clipping clipping) const;

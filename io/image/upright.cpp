@@ -41,6 +41,7 @@ class UprightWriter final : public Writer {
   }
 
   void finish() override { writer_->finish(); }
+  Rounder rounder() override { return spool_ ? Rounder() : writer_->rounder(); }
 
  private:
   Header upright_header() const {

@@ -43,6 +43,7 @@ class NpyWriter final : public Writer {
                npy_depth(layout, options_.depth) != depth_ || is_complex(layout.type) != is_complex(layout_.type)) {
       fail_on_unequal_page();
     }
+    file_.expect(layout.length.value_or(0) * layout.row_samples() * npy_element(layout_, depth_).element_bytes);
   }
 
   void write(const Chunk& chunk) override {

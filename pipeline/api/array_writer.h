@@ -28,7 +28,7 @@ class ArrayWriter final : public Writer {
 
   // In place of write and end, for pages of the length that the first header told. Any thread may call these two.
 
-  /// The place of those rows, if a kernel can write them there as they are. Else an array without rows.
+  /// The place of those rows, if a kernel can write them there as they are, or rounded. Else an array without rows.
   Array place_of(std::int64_t page, Range rows) const;
   /// It copies nothing that is in its place already.
   void store(std::int64_t page, std::int64_t first_row, const Array& rows);

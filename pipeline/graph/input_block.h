@@ -59,6 +59,10 @@ class InputBlock {
   /// Uninitialised rows for output(). They lie in the result's final place, if that was offered and has this shape.
   Array make_output(SampleType type, std::size_t width, std::size_t channels) const;
 
+  /// Whether that place was offered, and is of this type. Integers there stand for the result rounded, for a Map that
+  /// can give the same bytes sooner than its caller, and clips nothing.
+  bool offers(SampleType type) const { return place_ != nullptr && place_->rows() > 0 && place_->type() == type; }
+
   /// The first make_output() that it fits takes `place`, which must outlive the block.
   void offer_output(Array& place) { place_ = &place; }
 

@@ -53,6 +53,14 @@ class Node {
   bool can_send() const;
   void send(const Message& message);
 
+  /// Lets the workers of the node before do the rounding for this item's writer, if all their results go here. They may
+  /// have begun, so it is a matter of timing who rounds a chunk.
+  void pass_rounding_up(const std::shared_ptr<const Header>& item, Rounder rounder) {
+    if (Node& from = *inputs_.front().from; from.queued_bytes_.size() == 1) from.take_rounding(item, std::move(rounder));
+  }
+  /// It is called from outside the node's turn.
+  virtual void take_rounding(const std::shared_ptr<const Header>& /*item*/, Rounder&& /*rounder*/) {}
+
   Lane& lane_;
 
  private:
@@ -61,7 +69,7 @@ class Node {
   using FlowNode = tbb::flow::multifunction_node<Event, std::tuple<Event, Event>>;
 
   struct Input {
-    const Node* from;
+    Node* from;
     std::size_t edge;  // Its number there.
     std::deque<Message> inbox;
   };

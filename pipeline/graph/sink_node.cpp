@@ -26,6 +26,7 @@ class SinkNode : public Node {
     promised_ = begin.header->layout.length;
     written_ = 0;
     writer_->begin(*begin.header);
+    pass_rounding_up(begin.header, writer_->rounder());
   }
   void write(const ChunkPtr& chunk) {
     written_ += length_of(*chunk);

@@ -1,5 +1,6 @@
 // Moves messages through the steps of a stage, and hands their tasks to parallel workers.
 #include <algorithm>
+#include <mutex>
 
 #include "pipeline/graph/node.h"
 #include "pipeline/graph/step_runner.h"
@@ -23,11 +24,27 @@ class StageNode : public Node {
   }
 
  private:
-  tbb::flow::continue_msg work(Slot& slot) {
-    lane_.attempt(place_, [&] { slot.message = std::make_shared<const Chunk>(slot.task(context_.executor)); });
+  /// Profiles tell the workers' time by this frame.
+  [[gnu::noinline]] tbb::flow::continue_msg work(Slot& slot) {
+    lane_.attempt(place_, [&] {
+      Chunk chunk = slot.task(context_.executor);
+      if (const Rounder rounder = rounder_for(slot.result_of)) chunk = rounder(std::get<Array>(chunk));
+      slot.message = std::make_shared<const Chunk>(std::move(chunk));
+    });
     slot.task = nullptr;
     post(Filled{&slot});
     return {};
+  }
+
+  void take_rounding(const std::shared_ptr<const Header>& item, Rounder&& rounder) override {
+    const std::scoped_lock lock(rounding_mutex_);
+    rounded_item_ = item;
+    rounder_ = std::move(rounder);
+  }
+
+  Rounder rounder_for(const std::shared_ptr<const Header>& item) {
+    const std::scoped_lock lock(rounding_mutex_);
+    return item == rounded_item_ ? rounder_ : Rounder();
   }
 
   void advance(const Event& event) override {
@@ -132,6 +149,9 @@ class StageNode : public Node {
   std::optional<Zipper> zipper_;
   bool zipping_ = false;
   std::deque<StepRunner> steps_;
+  std::mutex rounding_mutex_;
+  std::shared_ptr<const Header> rounded_item_;
+  Rounder rounder_;
   tbb::flow::function_node<Slot*> workers_;
 };
 

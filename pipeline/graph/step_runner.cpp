@@ -136,8 +136,10 @@ void StepRunner::abandon() {
 }
 
 void StepRunner::push(Slot slot) {
+  if (held_) given_ = held_->header;
   if (held_) slots_.push_back({.message = *std::exchange(held_, std::nullopt)});
   slot.plan = plan_;
+  if (slot.task && index_ + 1 == plan_->plan().steps.size()) slot.result_of = given_;
   slots_.push_back(std::move(slot));
 }
 

@@ -20,6 +20,7 @@ struct Slot {
   Emitter::Task task;
   std::uint64_t bytes = 0;
   std::shared_ptr<const BoundPlan> plan;  ///< Keeps alive what the task refers to.
+  std::shared_ptr<const Header> result_of;  ///< The item, if no further step of the stage works on this.
 };
 
 /// What a stage's steps share while they work on one input.
@@ -72,6 +73,7 @@ class StepRunner : private Emitter {
   std::size_t index_;
   const StepContext& context_;
   std::shared_ptr<const BoundPlan> plan_;
+  std::shared_ptr<const Header> given_;  // The last one that went ahead of results.
   std::optional<Begin> held_;  // Kept back until the first result, so that relayout can change it.
   std::string page_;           // How notices start.
   std::unique_ptr<Fold> fold_;

@@ -40,6 +40,7 @@ class ChannelPageWriter final : public Writer {
   }
 
   void finish() override { writer_->finish(); }
+  Rounder rounder() override { return spool_ ? Rounder() : writer_->rounder(); }
 
  private:
   bool must_part(const Header& header) const {

@@ -94,6 +94,7 @@ class TiffWriter final : public PageWriter {
     }
     StripDirectory& page = pages_.emplace_back(StripDirectory{describe_page()});
     if (!is_plain()) return strip_rows_ * kBandsAtOnce;
+    file_.expect(height() * row_bytes());
     for (std::size_t row = 0; row < height(); row += strip_rows_) {
       page.offsets.push_back(file_.size() + row * row_bytes());
       page.sizes.push_back(std::min(strip_rows_, height() - row) * row_bytes());

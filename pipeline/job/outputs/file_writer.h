@@ -29,6 +29,7 @@ class FileWriter : public Writer {
 
   void begin(const Header& header) override;
   void write(const Chunk& chunk) override { writer_->write(chunk); }
+  Rounder rounder() override { return writer_->rounder(); }
   void end() override;
   void finish() override;
 

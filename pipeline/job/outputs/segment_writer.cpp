@@ -52,6 +52,7 @@ class SegmentWriter final : public Writer {
   }
 
   void finish() override { pages_->finish(); }
+  Rounder rounder() override { return segment_rows_ == 0 ? pages_->rounder() : Rounder(); }
 
  private:
   void begin_page(std::int64_t page) {

@@ -57,6 +57,7 @@ Plan plan_concat(const Settings& settings, const Layout& input) {
   if (concat_axis(settings) == AxisName::z) fail("a signal has no axis z; leave out --over");
   Layout output = input;
   output.length.reset();
+  output.computed = true;  // A later input may be deeper.
   if (!is_complex(input.type)) output.type = settings.working_type(input);
   return {.output = output,
           .steps = {MakeFold([=] { return std::make_unique<EndToEnd>(input, output.type); })},

@@ -61,6 +61,9 @@ Chunk filter_image(const LinearFilter& filter, const InputBlock& in, Array out, 
                    const Executor& executor) {
   visit_real(type, [&]<class In>() {
     const PaddedRows<In> rows = in.rows<In>();
+    if constexpr (std::is_integral_v<In>) {
+      if (out.type() == type) return filter.apply(rows.view(), out.view<In>(), executor);
+    }
     visit_float(out.type(), [&]<class T>() { filter.apply(rows.view(), out.view<T>(), executor); });
   });
   return out;
@@ -83,9 +86,9 @@ Map fir_map(const Fir& fir, const FilterDesign& design, const Layout& input, con
           .length = [along](std::int64_t length) { return along.output_length(length); },
           .bytes = rows * output.row_bytes() + (rows + margin) * input_row_bytes + design.tile_bytes(),
           .run =
-              [filter = std::move(filter), output, image, type = input.type, trailing = fir.trailing](
+              [filter = std::move(filter), output, image, type = input.type, trailing = fir.trailing, rounds = is_integer(input.type) && design.rounds_alike()](
                   const InputBlock& in, const Executor& executor) {
-                Array out = in.make_output(output.type, output.width, output.channels);
+                Array out = in.make_output(rounds && in.offers(type) ? type : output.type, output.width, output.channels);
                 return image ? filter_image(filter->value(), in, std::move(out), type, executor)
                              : filter_signal(filter->value(), in, std::move(out), trailing, executor);
               }};

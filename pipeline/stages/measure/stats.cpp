@@ -1,5 +1,5 @@
-// The `stats` stage: a Whole that lets filters/measure read the spool as often as it needs.
-#include "filters/measure/summary.h"
+// The `stats` stage: a Fold that counts levels, or a Whole that lets filters/measure read the spool as often as it needs.
+#include "filters/measure/level_summary.h"
 #include "io/data/text.h"
 #include "pipeline/graph/spool.h"
 #include "pipeline/stages/common.h"
@@ -46,15 +46,10 @@ ByteStore scratch_store(std::optional<OutputFile>& file) {
           }};
 }
 
-Table stats_table(const SummaryRules& rules, bool trend, const Spool& spool, const Executor& executor) {
-  std::optional<OutputFile> scratch;
-  const auto summaries = visit_real(spool.layout().type, [&]<class T>() {
-    const auto read = [&](std::int64_t first, std::span<T> rows) { spool.read(first, rows); };
-    return summarize<T>(rules, *spool.layout().length, read, scratch_store(scratch), executor);
-  });
+Table stats_table(const std::vector<ChannelSummary>& summaries, const Layout& input, const SummaryRules& rules, bool trend) {
   RowFiller rows(stats_columns(rules.percentiles, trend));
   for (const ChannelSummary& of : summaries) {
-    rows.add(channel_label(spool.layout(), of.channel), of.count, of.min, of.max, of.mean, of.deviation, of.rms,
+    rows.add(channel_label(input, of.channel), of.count, of.min, of.max, of.mean, of.deviation, of.rms,
              of.median, of.missing);
     for (const double value : of.percentiles) rows.add(value);
     rows.add(of.rise.size, of.rise.from, of.rise.to);
@@ -63,11 +58,51 @@ Table stats_table(const SummaryRules& rules, bool trend, const Spool& spool, con
   return rows.take();
 }
 
+Table stats_table(const SummaryRules& rules, bool trend, const Spool& spool, const Executor& executor) {
+  std::optional<OutputFile> scratch;
+  const auto summaries = visit_real(spool.layout().type, [&]<class T>() {
+    const auto read = [&](std::int64_t first, std::span<T> rows) { spool.read(first, rows); };
+    return summarize<T>(rules, *spool.layout().length, read, scratch_store(scratch), executor);
+  });
+  return stats_table(summaries, spool.layout(), rules, trend);
+}
+
+/// Whether it has few levels, and enough samples to pay for counting each of them.
+bool is_best_counted(const Layout& input) {
+  const bool is_short_sound = input.audio && !input.computed && bits_of(input.depth) <= 16 && input.type == SampleType::f32;
+  return (is_short_sound || input.type == SampleType::u8 || input.type == SampleType::u16) &&
+         input.channels <= LevelSummary::kMostChannels &&
+         (!input.length || *input.length * input.width >= 2 * LevelSummary::kLevels);
+}
+
+class LevelCounter final : public Fold {
+ public:
+  LevelCounter(Layout input, const SummaryRules& rules) : input_(std::move(input)), rules_(rules), summary_(rules) {}
+
+  void take(const ChunkPtr& chunk, Emitter& /*out*/) override {
+    const auto& rows = std::get<Array>(*chunk);
+    if (rows.type() == SampleType::u8) return summary_.add(rows.samples<std::uint8_t>());
+    rows.type() == SampleType::u16 ? summary_.add(rows.samples<std::uint16_t>()) : summary_.add(rows.samples<float>());
+  }
+  void finish(Emitter& out) override { out.emit(stats_table(summary_.finish(), input_, rules_, false)); }
+
+ private:
+  Layout input_;
+  SummaryRules rules_;
+  LevelSummary summary_;
+};
+
 Binder configure_stats(const Settings& settings) {
   return [percentiles = percentiles_of(settings), trend = settings.flag("trend")](const Layout& input) {
     expect_real(input);
     const bool signal = input.kind == Kind::signal;
     const SummaryRules rules{input.width, input.channels, input.alpha, percentiles, signal, signal && trend};
+    if (!trend && is_best_counted(input)) {
+      return Plan{.output = {.kind = Kind::table, .columns = stats_columns(percentiles, false)},
+                  .steps = {MakeFold([=] { return std::make_unique<LevelCounter>(input, rules); })},
+                  .method = "one pass, which counts each level",
+                  .bytes = (input.channels + 1) * LevelSummary::kChannelBytes};
+    }
     const auto run = [rules, trend](const Spools& items, Emitter& out) {
       out.emit(stats_table(rules, trend, *items.front(), out.executor()));
     };
@@ -90,7 +125,7 @@ Stage stats_stage() {
           "The median and percentiles interpolate linearly between the two nearest values. Then come rise, the most "
           "that a value of a signal exceeds an earlier one, and the samples rise_from and rise_to, from 0. Of equal "
           "rises the earliest wins. With fewer than two values, and for an image, they are NaN, -1 and -1, and tau is "
-          "NaN; so sounds, series and images can share a table. The data waits in memory, or on disk past "
+          "NaN; so sounds, series and images can share a table. Data of more than 16 bits waits in memory, or on disk past "
           "--max-memory. --trend sorts a long channel in a scratch file of twice its size.",
       .example = "stats --percentiles 5,95 --trend prices.csv",
       .takes = {Kind::signal, Kind::image},

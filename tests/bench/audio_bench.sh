@@ -6,14 +6,6 @@ source "$(dirname "$0")/common.sh"
 reverb='convolve --kernel hall.wav -j 2'
 lowpass='lowpass --cutoff 4k --taps 1023 -j 2'
 
-# Ten minutes of stereo noise, and two seconds of fading noise as an impulse response, quiet enough to clip nothing.
-make_sounds() {
-  sox -R -r 48000 -c 2 -n -b 16 piece.wav synth 20 pinknoise pinknoise vol 0.3
-  sox piece.wav take.wav repeat 29
-  sox -R -r 48000 -n -e float -b 32 hall.wav synth 2 whitenoise fade l 0 2 2 vol 0.02
-  sox hall.wav -t dat - | awk '!/^;/ { print $2 }' >hall.txt
-}
-
 commands() {
   local sox_name ffmpeg_name ours
   sox_name="sox $(sox --version | sed 's/.* v//')"

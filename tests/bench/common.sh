@@ -7,8 +7,10 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
 
+machine() { echo "$(sed -n 's/^model name\s*: //p' /proc/cpuinfo | head -1); $(sigmill info | grep SIMD)"; }
+
 start_table() {
-  echo "$(sed -n 's/^model name\s*: //p' /proc/cpuinfo | head -1); $(sigmill info | grep SIMD)"
+  machine
   echo -e "\n| Work | Peer | Ours | Peer's | Ratio | Target |\n|---|---|---|---|---|---|"
 }
 
@@ -39,6 +41,23 @@ versus() {
 measure() {
   /usr/bin/time -o usage.txt -f '%e %M' "${@:2}" >/dev/null
   awk -v work="$1" '{ printf "%s: %.2f s, %.0f MB\n", work, $1, $2 * 1.024 / 1000 }' usage.txt
+}
+
+# Ten minutes of stereo noise, and two seconds of fading noise as an impulse response, quiet enough to clip nothing.
+make_sounds() {
+  sox -R -r 48000 -c 2 -n -b 16 piece.wav synth 20 pinknoise pinknoise vol 0.3
+  sox piece.wav take.wav repeat 29
+  sox -R -r 48000 -n -e float -b 32 hall.wav synth 2 whitenoise fade l 0 2 2 vol 0.02
+  sox hall.wav -t dat - | awk '!/^;/ { print $2 }' >hall.txt
+}
+
+# make_large_photo: leaves an enlarged colour photograph with noise of 3% of the range as noisy.v, in floats.
+make_large_photo() {
+  local photo=${SIGMILL_TEST_DATA:-}/photos/astronaut.png
+  [[ -f $photo ]] || photo=$root/samples/hills.png
+  vips thumbnail "$photo" large.v 4096 --height 4096 --size force
+  vips gaussnoise noise.v 4096 4096 --mean 0 --sigma 7.65 --seed 2
+  vips add large.v noise.v noisy.v
 }
 
 python=${SIGMILL_PYTHON:-$root/build/scipy/bin/python}

@@ -3,15 +3,6 @@
 # shellcheck source=tests/bench/common.sh
 source "$(dirname "$0")/common.sh"
 
-# large_photo: leaves an enlarged colour photograph with noise of 3% of the range as noisy.v, in floats.
-large_photo() {
-  local photo=${SIGMILL_TEST_DATA:-}/photos/astronaut.png
-  [[ -f $photo ]] || photo=$root/samples/hills.png
-  vips thumbnail "$photo" large.v 4096 --height 4096 --size force
-  vips gaussnoise noise.v 4096 4096 --mean 0 --sigma 7.65 --seed 2
-  vips add large.v noise.v noisy.v
-}
-
 against_vips() {
   local format_and_target format
   for format_and_target in tif:3 png:1.5; do
@@ -31,7 +22,7 @@ against_opencv() {
 }
 
 commands() {
-  large_photo
+  make_large_photo
   against_vips
   against_opencv
   stat -c %s ours.png theirs.png | xargs | awk '{ printf "\nOur PNG is %.3f times the size of vips'\''s (target: at most 1.1)\n", $1 / $2 }'

@@ -202,10 +202,14 @@ print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before)""")
         )
 
 
-if __name__ == "__main__":
+def machine():
     cpu = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     simd = re.search(r"SIMD.*", subprocess.check_output([sys.executable, "-m", "sigmill", "info"], text=True))
-    print(f"{cpu[1] if cpu else 'CPU unknown'}; {simd[0]}; NumPy {np.__version__}, SciPy {scipy.__version__}")
+    return f"{cpu[1] if cpu else 'CPU unknown'}; {simd[0]}"
+
+
+if __name__ == "__main__":
+    print(f"{machine()}; NumPy {np.__version__}, SciPy {scipy.__version__}")
     for section in against_kernels, against_scipy, two_threads, import_and_memory:
         if section.__name__ in sys.argv or len(sys.argv) == 1:
             section()

@@ -103,15 +103,18 @@ void add_benchmark(const std::string& name, const std::string& peer, double targ
     const Contestants contestants = setup();
     Stopwatch ours{contestants.ours};
     Stopwatch theirs{contestants.peer};
+    Stopwatch rival{contestants.rival};
     for ([[maybe_unused]] const auto once : state) {
       double spent = 0;
       for (int turn = 0; turn < kFewestTurns || spent < kBenchmarkSeconds; ++turn) {
         spent += ours.turn();
         if (turn == 0 || theirs.best < kSlowPeerSeconds) spent += theirs.turn();
+        if (contestants.rival) spent += rival.turn();
       }
       state.SetIterationTime(ours.best);
     }
-    state.SetLabel(peer);
+    state.SetLabel(rival.best < theirs.best ? contestants.rival_name : peer);
+    theirs.best = std::min(theirs.best, rival.best);
     state.counters = {
         {"ours", ours.best}, {"peer", theirs.best}, {"ratio", theirs.best / ours.best}, {"target", target}};
   };

@@ -16,6 +16,8 @@ namespace sigmill::test {
 struct Contestants {
   std::function<void()> ours;
   std::function<void()> peer;
+  std::function<void()> rival;  ///< A second peer, if any. The faster of the two counts.
+  std::string rival_name;
 };
 
 /// Registers a Google Benchmark whose counter `ratio` is the peer's best time over ours. `setup` is not timed, and

@@ -13,6 +13,12 @@ find_package(BZip2 REQUIRED GLOBAL)
 # Static where it can be, since every shared library adds to the start of every run.
 find_path(PUGIXML_INCLUDE_DIR pugixml.hpp REQUIRED)
 find_library(PUGIXML_LIBRARY NAMES libpugixml.a pugixml REQUIRED)
+# minizip, and not libzip, which would load a library of ciphers for every run.
+find_path(MINIZIP_INCLUDE_DIR minizip/unzip.h REQUIRED)
+find_library(MINIZIP_LIBRARY NAMES libminizip.a minizip REQUIRED)
+find_path(EXPAT_INCLUDE_DIR expat.h REQUIRED)
+find_library(EXPAT_LIBRARY NAMES libexpat.a expat REQUIRED)
+find_package(ZLIB REQUIRED GLOBAL)
 
 if(SIGMILL_PLUGINS)
   # Debian ships OpenCV's CMake package only with all of its modules, so the three in use are found one by one.
@@ -37,11 +43,14 @@ sigmill_library(other_images PUBLIC sigmill_image)
 sigmill_library(npy PUBLIC sigmill_data)
 sigmill_library(sequence PUBLIC sigmill_data PRIVATE sigmill_highway PkgConfig::isal PkgConfig::deflate
                                                      PkgConfig::zstd PkgConfig::lzma BZip2::BZip2)
+sigmill_library(workbook PUBLIC sigmill_data PRIVATE ${MINIZIP_LIBRARY} ${EXPAT_LIBRARY} ZLIB::ZLIB)
+target_include_directories(sigmill_workbook SYSTEM PRIVATE ${MINIZIP_INCLUDE_DIR} ${EXPAT_INCLUDE_DIR})
 sigmill_library(table PUBLIC sigmill_data)
 sigmill_library(plot PUBLIC sigmill_data PRIVATE sigmill_image)
 sigmill_library(series PUBLIC sigmill_table)
 sigmill_library(formats PRIVATE sigmill_plot sigmill_series
-                        PUBLIC sigmill_audio sigmill_image sigmill_other_images sigmill_npy sigmill_sequence sigmill_table)
+                        PUBLIC sigmill_audio sigmill_image sigmill_other_images sigmill_npy sigmill_sequence sigmill_table
+                               sigmill_workbook)
 
 if(NOT SIGMILL_PLUGINS)
   return()

@@ -54,6 +54,7 @@ sigmill_test(io/image sigmill_opencv ${OPENCV_imgcodecs} PNG::PNG JPEG::JPEG TIF
 sigmill_test(io/npy)
 sigmill_test(io/sequence PkgConfig::deflate PkgConfig::zstd PkgConfig::lzma BZip2::BZip2)
 sigmill_test(io/table)
+sigmill_test(io/workbook)
 sigmill_test(io/plot)
 sigmill_test(io/formats sigmill_series)
 

@@ -23,6 +23,7 @@ sigmill_library(convolution PUBLIC sigmill_fft PRIVATE sigmill_highway)
 sigmill_library(correlation PUBLIC sigmill_convolution PRIVATE sigmill_highway)
 sigmill_library(rank PUBLIC sigmill_core PRIVATE sigmill_highway)
 sigmill_library(measure PUBLIC sigmill_rank)
+sigmill_library(spans PUBLIC sigmill_rank)
 sigmill_library(spectrum PUBLIC sigmill_fft PRIVATE sigmill_highway)
 sigmill_library(match PUBLIC sigmill_fft PRIVATE sigmill_highway)
 sigmill_library(composition PUBLIC sigmill_spectrum PRIVATE sigmill_highway)
@@ -31,7 +32,7 @@ sigmill_library(exact PUBLIC sigmill_fft PRIVATE sigmill_highway)
 # All of the folders with their inner headers, for the pipeline.
 add_library(sigmill_filters INTERFACE)
 target_link_libraries(sigmill_filters INTERFACE sigmill_correlation sigmill_measure sigmill_composition sigmill_match
-                                                sigmill_exact sigmill_arithmetic)
+                                                sigmill_exact sigmill_arithmetic sigmill_spans)
 
 # libsigmill.a, for everyone else: the same objects in one archive, behind the public headers alone.
 add_library(sigmill_public STATIC)

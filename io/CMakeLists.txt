@@ -35,6 +35,8 @@ sigmill_library(image PUBLIC sigmill_data PRIVATE PNG::PNG JPEG::JPEG TIFF::TIFF
 target_include_directories(sigmill_image SYSTEM PRIVATE ${PUGIXML_INCLUDE_DIR})
 sigmill_library(other_images PUBLIC sigmill_image)
 sigmill_library(npy PUBLIC sigmill_data)
+sigmill_library(compress PUBLIC sigmill_data PRIVATE PkgConfig::isal PkgConfig::deflate PkgConfig::zstd PkgConfig::lzma
+                                                     BZip2::BZip2)
 sigmill_library(sequence PUBLIC sigmill_data PRIVATE sigmill_highway PkgConfig::isal PkgConfig::deflate
                                                      PkgConfig::zstd PkgConfig::lzma BZip2::BZip2)
 sigmill_library(table PUBLIC sigmill_data)

@@ -9,7 +9,7 @@ sigmill_library(graph PUBLIC sigmill_data PRIVATE TBB::tbb)
 target_include_directories(sigmill_graph PUBLIC ${CMAKE_CURRENT_SOURCE_DIR}/include)
 sigmill_library(options PUBLIC sigmill_data)
 sigmill_library(stages PUBLIC sigmill_graph sigmill_options PRIVATE sigmill_filters)
-sigmill_library(job PUBLIC sigmill_stages sigmill_formats
+sigmill_library(job PUBLIC sigmill_stages sigmill_formats sigmill_compress
                     PRIVATE sigmill_series tomlplusplus::tomlplusplus nlohmann_json::nlohmann_json PkgConfig::isal)
 sigmill_library(api PUBLIC sigmill_job)
 sigmill_library(verify/protocol PUBLIC sigmill_data)

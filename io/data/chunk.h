@@ -124,6 +124,15 @@ struct Sequence {
   /// first may have started in an earlier chunk. A record ends where the next starts.
   std::vector<std::int64_t> starts;
   Strings names;
+  std::string circle;  ///< The name of a record that its file calls circular, if one is announced here.
+
+  // Only where records are to be written again.
+
+  Strings descriptions;  ///< Beside `names`: the rest of each header, in the chunk where its record starts.
+  Strings labels;        ///< Beside `names`, if records are sorted into files: the file's part of the name.
+  /// FASTQ: the next qualities along the axis. A record's come after all of its symbols, so maybe in later chunks,
+  /// which then may hold nothing else.
+  std::string qualities;
 };
 
 /// Rows of a table, column by column. The alternatives are in the order of ColumnType.

@@ -156,7 +156,27 @@ OutputFile::OutputFile(const std::filesystem::path& path)
 void OutputFile::write(std::span<const std::byte> bytes) { write_at(size_, bytes); }
 
 void OutputFile::write_at(std::uint64_t offset, std::span<const std::byte> bytes) {
-  if (!seekable_ && offset != size_) fail("this format cannot be written to a pipe; name a file with -o");
+  if (!seekable() && offset != size_) fail("this format cannot be written to a pipe; name a file with -o");
+  if (encoder_) {
+    encoder_->add({reinterpret_cast<const char*>(bytes.data()), bytes.size()}, appender());
+  } else {
+    store(offset, bytes);
+  }
+  size_ = std::max(size_, offset + bytes.size());
+}
+
+OutputEncoder::Put OutputFile::appender() {
+  return [this](std::string_view bytes) {
+    store(std::exchange(encoded_size_, encoded_size_ + bytes.size()), std::as_bytes(std::span(bytes)));
+  };
+}
+
+void OutputFile::close() {
+  if (const auto encoder = std::move(encoder_)) encoder->finish(appender());
+  descriptor_.close();
+}
+
+void OutputFile::store(std::uint64_t offset, std::span<const std::byte> bytes) {
   const std::size_t written = transfer_all(bytes.size(), "write it", [&](std::size_t done) {
     const std::span rest = bytes.subspan(done);
     const ssize_t moved =
@@ -166,7 +186,6 @@ void OutputFile::write_at(std::uint64_t offset, std::span<const std::byte> bytes
     return moved;
   });
   if (written != bytes.size()) fail("cannot write it: the device takes no more");
-  size_ = std::max(size_, offset + written);
 }
 
 std::size_t OutputFile::read_at(std::uint64_t offset, std::span<std::byte> bytes) const {

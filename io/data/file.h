@@ -5,6 +5,8 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <functional>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
@@ -75,6 +77,16 @@ class InputFile {
   std::string peeked_;
 };
 
+/// Turns the text that is written to a file into the bytes that the file stores, which it hands to `put`.
+class OutputEncoder {
+ public:
+  using Put = std::function<void(std::string_view bytes)>;
+
+  virtual ~OutputEncoder() = default;
+  virtual void add(std::string_view text, const Put& put) = 0;
+  virtual void finish(const Put& put) = 0;
+};
+
 /// Unbuffered: write large pieces.
 class OutputFile {
  public:
@@ -84,7 +96,10 @@ class OutputFile {
   /// Creates or empties a seekable file.
   explicit OutputFile(const std::filesystem::path& path);
 
-  bool seekable() const { return seekable_; }
+  /// From here on it can only be appended to, its size() counts what was given, and only close() completes it.
+  void encode_with(std::unique_ptr<OutputEncoder> encoder) { encoder_ = std::move(encoder); }
+
+  bool seekable() const { return seekable_ && !encoder_; }
   std::uint64_t size() const { return size_; }
 
   /// Appends.
@@ -99,12 +114,17 @@ class OutputFile {
   /// Gives the disk back the space of bytes that will not be read again, where the file system can.
   void discard(std::uint64_t offset, std::uint64_t size) const;
 
-  void close() { descriptor_.close(); }
+  void close();
 
  private:
+  void store(std::uint64_t offset, std::span<const std::byte> bytes);
+  OutputEncoder::Put appender();
+
   Descriptor descriptor_;
   bool seekable_;
   std::uint64_t size_ = 0;
+  std::uint64_t encoded_size_ = 0;
+  std::unique_ptr<OutputEncoder> encoder_;
 };
 
 }  // namespace sigmill

@@ -43,6 +43,8 @@ struct ReadOptions {
   std::string axes;                  ///< --axes: letters from tzcyx, each at most once.
   bool alpha = false;                ///< --alpha
   bool all_types = false;            ///< An image may come as i16 or u32, and need not have a kernel_type().
+  std::string region;                ///< --region; empty for all of a sequence file.
+  bool whole_records = false;        ///< Sequences come with their descriptions and qualities.
   Salvage salvage = Salvage::unavailable;
   std::optional<IntactPart> intact;  ///< What this reader's Damage named. It is read as if it were the whole file.
   std::uint64_t max_bytes = std::numeric_limits<std::uint64_t>::max();  ///< Refuse to allocate more than this.

@@ -29,6 +29,12 @@ struct HeldArray {
   std::function<std::uint64_t()> checksum;
 };
 
+/// What a stage's output asks of a stage that can give records in place of a table.
+enum class RecordsAsked { none, together, by_pattern };
+
+/// Gets a row of a table, and its number from 1.
+using TakeCells = std::function<void(std::span<const std::string_view> cells, std::uint64_t line)>;
+
 struct Together;  // pipeline/stages/together.h
 
 /// Asking for an option with neither value nor default is a program fault.
@@ -98,6 +104,9 @@ class Settings {
   std::shared_ptr<Together> together;       ///< For a stage that measures all inputs first.
   std::map<std::string, std::shared_ptr<const Matrix>, std::less<>> matrices;
   std::function<ReadText(const std::string& path)> open_text;  ///< Undoes compression and encodings.
+  /// Reads the first sheet of a workbook. False if the file is none.
+  std::function<bool(const std::string& path, const TakeCells& take)> read_workbook;
+  RecordsAsked records = RecordsAsked::none;
 
  private:
   struct Entry {

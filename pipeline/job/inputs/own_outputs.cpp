@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <set>
 
+#include "io/sequence/source.h"
 #include "pipeline/job/inputs/real_names.h"
 #include "pipeline/job/inputs/shard.h"
 #include "pipeline/job/journal/file_stamp.h"
@@ -25,10 +26,11 @@ std::vector<std::string> names_before_paging(const std::string& real) {
 
 /// A CSV under a shared table's name may be the user's own data. Ours have `file` as their last column.
 bool is_foreign_series(const std::filesystem::path& path) try {
-  const Format* format = find_format(path.has_extension() ? path.extension().native().substr(1) : "");
+  const std::filesystem::path name = codec_of_name(path.native()) != nullptr ? path.stem() : path;
+  const Format* format = find_format(name.has_extension() ? name.extension().native().substr(1) : "");
   if (format == nullptr || (format->name != "csv" && format->name != "tsv" && format->name != "txt")) return false;
   InputFile file(path);
-  const std::string_view head = file.peek(kChunkBytes);
+  const std::string head = peek_text(file, kChunkBytes);
   return !head.empty() && !head.substr(0, head.find_first_of("\r\n")).ends_with("file");
 } catch (const Error&) {
   return false;

@@ -1,11 +1,14 @@
 #include "pipeline/job/journal/past_runs.h"
 
+#include <fcntl.h>
 #include <fmt/format.h>
 
 #include <fmt/ranges.h>
 #include <algorithm>
 
+#include "io/data/damage.h"
 #include "io/data/text.h"
+#include "io/sequence/source.h"
 #include "pipeline/job/journal/journal.h"
 
 namespace sigmill {
@@ -13,9 +16,9 @@ namespace {
 
 /// Hands the pieces of a file to `take`, a chunk at a time. False if they are not all there.
 template <class Take>
-bool read_pieces(const std::filesystem::path& path, const std::vector<RowStore::Piece>& pieces, Take take) {
-  if (!identify_file(path) || path == "-") return pieces.empty();
-  const InputFile file(path);
+bool read_pieces(const InputFile* found, const std::vector<RowStore::Piece>& pieces, Take take) {
+  if (found == nullptr) return pieces.empty();
+  const InputFile& file = *found;
   std::string text;
   for (RowStore::Piece rest : pieces) {
     for (; rest.size > 0; rest = {rest.offset + text.size(), rest.size - text.size()}) {
@@ -25,6 +28,24 @@ bool read_pieces(const std::filesystem::path& path, const std::vector<RowStore::
     }
   }
   return true;
+}
+
+std::shared_ptr<const InputFile> open_if_there(const std::filesystem::path& path) {
+  return identify_file(path) && path != "-" ? std::make_shared<const InputFile>(path) : nullptr;
+}
+
+/// A scratch file with as much of an archive's text as is intact.
+std::shared_ptr<const InputFile> unpacked(const std::filesystem::path& path) {
+  Descriptor scratch = make_scratch_file();
+  OutputFile copy(Descriptor(::fcntl(scratch.number(), F_DUPFD_CLOEXEC, 0)), true);
+  const auto source = open_source(InputFile(path));
+  Buffer<char> text(kChunkBytes);
+  try {
+    while (const std::size_t count = source->read(text)) copy.write({text.data(), count});
+  } catch (const Damage&) {
+    copy.close();  // The inputs whose rows are missing are run again.
+  }
+  return std::make_shared<const InputFile>(std::move(scratch), path);
 }
 
 /// Whether a run could have left this for an input that it failed or skipped. Else its line is damaged.
@@ -131,23 +152,32 @@ bool PastRuns::files_stand(InputLine& line, std::size_t index) const {
   return covered.size() == outputs.size();
 }
 
+std::shared_ptr<const InputFile> PastRuns::open_table_text(std::size_t table, const std::optional<Shard>& shard) const {
+  const std::filesystem::path path = batch_.table_path(table, shard);
+  std::shared_ptr<const InputFile> file = open_if_there(path);
+  if (!file || batch_.checked.outputs[batch_.tables[table]].compression().codec == nullptr) return file;
+  std::shared_ptr<const InputFile>& text = unpacked_tables_[table];
+  if (!text || text->path() != path) text = unpacked(path);
+  return text;
+}
+
 bool PastRuns::fetch_rows(InputLine& line, const Source& source, std::deque<SharedTable>& tables) const {
   if (line.columns.size() != batch_.tables.size()) return false;
   for (std::size_t table = 0; table < line.columns.size(); ++table) {
     const SharedTable::Fragment then = std::exchange(line.result.fragments[table], {});
     const auto columns = columns_.find(line.columns[table]);
     if (columns == columns_.end()) return false;
-    const auto fetch = [&](const std::filesystem::path& path, const std::vector<RowStore::Piece>& pieces) {
+    const auto fetch = [&](const std::shared_ptr<const InputFile>& file, const std::vector<RowStore::Piece>& pieces) {
       SharedTable::Fragment& fragment = line.result.fragments[table] = {.columns = columns->second};
-      const bool whole = read_pieces(path, pieces, [&](std::string_view rows) {
+      const bool whole = read_pieces(file.get(), pieces, [&](std::string_view rows) {
         if (!tables.empty()) return tables[table].extend(fragment, rows);
         fragment.size += rows.size();
         fragment.checksum = checksum_of(rows, fragment.checksum);
       });
       return whole && fragment.size == then.size && fragment.checksum == then.checksum;
     };
-    if (fetch(batch_.journal->rows(source.shard), then.parked)) continue;
-    if (!then.offset || !fetch(batch_.table_path(table, source.shard), {{*then.offset, then.size}})) return false;
+    if (fetch(open_if_there(batch_.journal->rows(source.shard)), then.parked)) continue;
+    if (!then.offset || !fetch(open_table_text(table, source.shard), {{*then.offset, then.size}})) return false;
   }
   return true;
 }

@@ -52,6 +52,7 @@ class PastRuns {
   void read_journal(const std::optional<Shard>& shard, bool indexed);
   JournalLine line_at(const Entry& entry);
   bool files_stand(InputLine& line, std::size_t index) const;
+  std::shared_ptr<const InputFile> open_table_text(std::size_t table, const std::optional<Shard>& shard) const;
   bool fetch_rows(InputLine& line, const Source& source, std::deque<SharedTable>& tables) const;
 
   const Batch& batch_;
@@ -63,6 +64,7 @@ class PastRuns {
   std::vector<Source> sources_;
   std::vector<Entry> entries_;  // By key, and then the latest first.
   std::map<std::uint64_t, std::vector<Column>> columns_;
+  mutable std::map<std::size_t, std::shared_ptr<const InputFile>> unpacked_tables_;  // The latest, of each table.
   std::ifstream open_journal_;  // Only one, since there may be more shards than descriptors.
   std::optional<std::uint32_t> open_source_;
 };

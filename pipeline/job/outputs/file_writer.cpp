@@ -35,7 +35,9 @@ void FileWriter::begin(const Header& header) {
     if (path != "-") written_.current = path;
     claims_.claim(path, task_.input_index, task_.output_index);
     options_.name = path.filename().string();
-    writer_ = format.make_writer(written_.files.emplace_back(path, format.needs_seeking).file(), options_);
+    OutputFile& file = written_.files.emplace_back(path, format.needs_seeking).file();
+    compress_output(file, task_.output.compression(), options_.executor);
+    writer_ = format.make_writer(file, options_);
   }
   Header item = header;
   if (file_a_page_) {

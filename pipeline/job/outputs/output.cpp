@@ -47,6 +47,16 @@ bool is_tabular(Kind kind) { return kind == Kind::table || kind == Kind::spectru
 
 bool holds(const Format& format, Kind kind) { return std::ranges::find(format.holds, kind) != format.holds.end(); }
 
+bool is_text_format(const Format& format) {
+  return holds(format, Kind::sequence) || (holds(format, Kind::table) && !holds(format, Kind::image));
+}
+
+/// "hits.tsv" of "hits.tsv.gz".
+std::string without_codec(const std::string& name) {
+  const OutputCodec* codec = codec_of_name(name);
+  return name.substr(0, name.size() - (codec != nullptr ? codec->ending.size() : 0));
+}
+
 std::vector<std::string_view> formats_for(const std::vector<Kind>& kinds) {
   std::vector<std::string_view> names;
   for (const Format& format : all_formats()) {
@@ -104,17 +114,38 @@ Output::Output(std::size_t stage, const std::optional<Located>& target, const Se
   choose_format(writing);
 }
 
+/// Takes the codec's ending off the name of a format, as in --format tsv.gz. `named` is whether --format gave that.
+void Output::choose_compression(std::string& format_name, bool named) {
+  compression_.codec = codec_of_name(format_name);
+  format_name = without_codec(format_name);
+  const Format* format = find_format(format_name);
+  if (compression_.codec == nullptr && (!named || format == nullptr || is_text_format(*format))) {
+    compression_.codec = codec_of_name(target_.text);
+  }
+  if (compression_.codec == nullptr || options_.compression.empty()) return;
+  const std::string level = std::exchange(options_.compression, "");
+  for (int offered = 1; offered <= compression_.codec->top_level; ++offered) {
+    if (level == std::to_string(offered)) compression_.level = offered;
+  }
+  if (compression_.level) return;
+  fail("{} has no compression '{}'; it offers levels from 1 to {}", compression_.codec->name, level,
+       compression_.codec->top_level);
+}
+
 void Output::choose_format(const Settings& writing) {
-  const std::string extension = form_ == Form::folder ? "{ext}" : extension_of(target_.text);
+  const std::string extension = form_ == Form::folder ? "{ext}" : extension_of(without_codec(target_.text));
   std::error_code ignored;
   const bool device = target_.text == "-" || fs::is_other(target_.path(), ignored) || target_.text.starts_with("/dev/");
-  const std::string name = writing.has("format") ? writing.text("format") : extension;
+  std::string name = writing.has("format") ? writing.text("format") : extension;
+  choose_compression(name, writing.has("format"));
   format_ = find_format(name);
   if (format_ != nullptr) return check_format(*format_, kinds_);
   if (!writing.has("format") && (device || extension == "{ext}")) return;
 
   const std::vector<std::string_view> names = formats_for(kinds_);
   const std::string offer = fmt::format("{} can be written as {}", describe_kinds(kinds_), fmt::join(names, ", "));
+  if (name.empty() && compression_.codec != nullptr)
+    fail("'{}' names no format before {}; add one or --format ({})", target_.text, compression_.codec->ending, offer);
   if (name.empty())
     fail("'{}' has no extension; add one or --format, or end a folder with / ({})", target_.text, offer);
   // Extensions are so short that one letter may part two formats, so the list comes even with a suggestion.
@@ -125,6 +156,10 @@ void Output::check_format(const Format& format, const std::vector<Kind>& kinds) 
   if (std::ranges::none_of(kinds, [&](Kind kind) { return holds(format, kind); })) {
     throw WrongKind(fmt::format("{} cannot be written as {}; use one of {}", describe_kinds(kinds), format.name,
                                 fmt::join(formats_for(kinds), ", ")));
+  }
+  if (compression_.codec != nullptr && !is_text_format(format)) {
+    fail("only text is compressed with {}, and {} is none; leave out {}", compression_.codec->name, format.name,
+         compression_.codec->ending);
   }
   if (options_.depth) expect_depth(format, *options_.depth);
   const std::vector<std::string_view>& offered = format.compressions;
@@ -186,13 +221,15 @@ fs::path Output::path_for(const InputEntry& input, std::size_t index, const Form
   if (name.has_extension() || format != nullptr ? extension.empty() : target_.text.starts_with("{ext}"))
     extension = "_";
 
+  const bool ends_in_extension = compression_.codec != nullptr && target_.text.ends_with("{ext}");
   const auto value_of = [&](std::string_view field) -> std::string {
     if (field == "dir") return name.has_parent_path() ? name.parent_path().string() : ".";
     if (field == "stem") return stem;
-    if (field == "ext") return extension;
+    if (field == "ext") return ends_in_extension ? extension + std::string(compression_.codec->ending) : extension;
     return field == "index" ? std::to_string(index + 1) : page_text;
   };
-  const std::string layout = target_.text.find("{dir}") == std::string::npos ? "{dir}/{stem}.{ext}" : "{stem}.{ext}";
+  std::string layout = target_.text.find("{dir}") == std::string::npos ? "{dir}/{stem}.{ext}" : "{stem}.{ext}";
+  if (compression_.codec != nullptr) layout += compression_.codec->ending;
   std::string joined;  // A path would be parsed anew for each part.
   for (const fs::path& part :
        target_.base / fill_template(target_.text + (form_ == Form::folder ? layout : ""), value_of)) {

@@ -1,6 +1,7 @@
 // One output of a job: where each input's result goes, and in which format.
 #pragma once
 
+#include "io/compress/compressor.h"
 #include "io/formats/formats.h"
 #include "pipeline/job/inputs/inputs.h"
 
@@ -13,6 +14,8 @@ class Output {
 
   std::size_t stage() const { return stage_; }
   const WriteOptions& options() const { return options_; }
+
+  const OutputCompression& compression() const { return compression_; }
 
   /// As the user wrote it.
   std::string describe() const;
@@ -44,6 +47,7 @@ class Output {
   enum class Form { single, folder, pattern };
 
   void choose_format(const Settings& writing);
+  void choose_compression(std::string& format_name, bool named);
   void check_format(const Format& format, const std::vector<Kind>& kinds) const;
 
   std::size_t stage_;
@@ -55,6 +59,7 @@ class Output {
   bool names_index_ = false;
   const Format* format_ = nullptr;
   WriteOptions options_;
+  OutputCompression compression_;
 };
 
 }  // namespace sigmill

@@ -82,7 +82,8 @@ void SharedTable::expect_fits(const Fragment& fragment) const {
 void SharedTable::append(Fragment& fragment) {
   if (!staged_) {
     format_.emplace(output_.fixed_format()->name, fragment.columns);
-    staged_.emplace(path_, false).file().write(format_->head());
+    compress_output(staged_.emplace(path_, false).file(), output_.compression());
+    staged_->file().write(format_->head());
   }
   OutputFile& file = staged_->file();
   if (fragment.size > 0 && std::exchange(has_rows_, true)) file.write(format_->separator());

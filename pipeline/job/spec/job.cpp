@@ -8,13 +8,17 @@
 namespace sigmill {
 const std::vector<Option>& output_options() {
   static const std::vector<Option> options = {
-      {.name = "format", .type = OptionType::text, .help = "The output's format, in place of its extension"},
+      {.name = "format",
+       .type = OptionType::text,
+       .help = "The output's format, in place of its extension; text may add a compression, as in tsv.gz"},
       {.name = "depth",
        .type = OptionType::choice,
        .help = "Bits a sample, in place of the input's",
        .choices = {"8", "16", "24", "32", "f32", "f64"}},
       {.name = "quality", .type = OptionType::integer, .help = "For lossy formats", .min = 1, .max = 100},
-      {.name = "compression", .type = OptionType::text, .help = "For formats that offer several"},
+      {.name = "compression",
+       .type = OptionType::text,
+       .help = "For formats that offer several, or the level of compressed text"},
       {.name = "dither", .help = "Add triangular noise of one level before audio or an image is rounded"},
       {.name = "clip",
        .type = OptionType::choice,

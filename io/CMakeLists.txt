@@ -65,9 +65,10 @@ target_link_libraries(sigmill-opencv PRIVATE sigmill_opencv ${OPENCV_imgcodecs})
 set_target_properties(sigmill-opencv PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
 add_dependencies(sigmill_formats sigmill-opencv)
 
-# The same for plots, which need none of the codecs.
+# The same for plots.
+pkg_check_modules(pangocairo REQUIRED IMPORTED_TARGET pangocairo)
 add_library(sigmill-draw MODULE plugins/draw/draw.cpp)
 target_include_directories(sigmill-draw PRIVATE ${PROJECT_BINARY_DIR}/include_roots/plot)
-target_link_libraries(sigmill-draw PRIVATE sigmill_opencv)
+target_link_libraries(sigmill-draw PRIVATE PkgConfig::pangocairo)
 set_target_properties(sigmill-draw PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
 add_dependencies(sigmill_plot sigmill-draw)

@@ -11,7 +11,7 @@ sigmill_library(options PUBLIC sigmill_data)
 sigmill_library(stages PUBLIC sigmill_graph sigmill_options PRIVATE sigmill_filters)
 sigmill_library(job PUBLIC sigmill_stages sigmill_formats sigmill_compress
                     PRIVATE sigmill_series tomlplusplus::tomlplusplus nlohmann_json::nlohmann_json PkgConfig::isal)
-sigmill_library(api PUBLIC sigmill_job)
+sigmill_library(api PUBLIC sigmill_job PRIVATE sigmill_series)
 sigmill_library(verify/protocol PUBLIC sigmill_data)
 sigmill_library(verify/compare PUBLIC sigmill_job sigmill_protocol PRIVATE nlohmann_json::nlohmann_json)
 sigmill_library(cli PUBLIC sigmill_api sigmill_compare sigmill_exact PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)

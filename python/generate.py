@@ -22,7 +22,7 @@ TYPES = {
     "size": "Size",
     "extent": "Size",
     "bytes": "int | str",
-    "position": "int | str | timedelta",
+    "position": "int | str | timedelta | date",
     "level": "float | str",
     "operand": "ArrayLike | Path",
     "matrix": "ArrayLike | Path",
@@ -40,7 +40,7 @@ OWN_KEYWORDS = {
 
 IMPORTS = """\
 from collections.abc import Sequence
-from datetime import timedelta
+from datetime import date, timedelta
 from typing import Any, Literal, Self, TypedDict
 
 from numpy.typing import ArrayLike, DTypeLike

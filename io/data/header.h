@@ -42,6 +42,7 @@ struct Column {
 };
 
 struct Display;  // io/data/display.h
+struct Places;   // io/data/places.h
 
 /// All that a stage's plan may depend on. Plans are cached by it.
 struct Layout {
@@ -73,6 +74,7 @@ struct Layout {
   /// Once a stage has picked channels: each one's index in the file. It is empty once they have been mixed.
   std::optional<std::vector<std::size_t>> stored_channels;
   std::shared_ptr<const Display> display;  ///< What the values mean, for plots. It may be null.
+  std::shared_ptr<const Places> places;    ///< The coordinates of the rows of a series or a track. It may be null.
 
   std::vector<Column> columns;  ///< Tables.
 
@@ -113,6 +115,16 @@ struct AudioMetadata;  // io/audio/metadata.h
 struct SeriesText;     // io/series/series.h
 struct ImageMetadata;  // io/image/metadata.h
 
+/// The rows of a series that have one label in a column, or a track's record. Each is an item, but no page.
+struct Group {
+  std::string column;
+  std::string label;
+  std::int64_t index = 0;
+  std::int64_t count = 1;  ///< In the file.
+
+  bool is_last() const { return index + 1 == count; }
+};
+
 /// A layout, and what passes from reader to writer unseen by the stages.
 struct Header {
   Layout layout;
@@ -120,6 +132,7 @@ struct Header {
   std::int64_t pages = 1;  ///< The items in the file.
   /// The page of its file that a stage picked, or -1 if it was made of several. Nothing means `page`.
   std::optional<std::int64_t> stored_page;
+  std::optional<Group> group;
   std::int64_t file = 0;  ///< Where many files are read as one input: this one's place among them.
   std::int64_t files = 1;
   std::string file_name;  ///< For messages; empty unless there are many.

@@ -10,7 +10,7 @@ namespace sigmill {
 /// it.
 std::filesystem::path find_plugin(std::string_view name, std::string_view needs);
 
-/// Loads the plugin `name`, a module built on OpenCV, for good, and returns what its function `start` gives. The
+/// Loads the plugin `name`, for good, and returns what its function `start` gives. The
 /// memory limit must have room for the `resident_bytes` of its libraries.
 const void* load_plugin(std::string_view name, const char* start, std::string_view needs, std::size_t resident_bytes);
 

@@ -33,6 +33,24 @@ struct IntactPart {
   bool operator==(const IntactPart&) const = default;
 };
 
+/// How the rows of a series come to the stages.
+enum class RowOrder {
+  by_time,    ///< A group at a time, and each from its earliest row.
+  as_stored,  ///< As one item, without coordinates.
+  unread,     ///< Only the first rows are looked at, for a header that says what kind of coordinates there are.
+};
+
+/// What only series and workbooks heed. Each is empty unless it was given.
+struct SeriesOptions {
+  std::string time_column;
+  std::string time_unit;
+  std::string date_order;
+  std::string group;
+  std::vector<std::string> missing;
+  std::string sheet;
+  RowOrder order = RowOrder::by_time;
+};
+
 struct ReadOptions {
   ReadAs as = ReadAs::content;
   std::optional<double> rate;        ///< For signals whose file has none.
@@ -50,6 +68,7 @@ struct ReadOptions {
   std::uint64_t max_bytes = std::numeric_limits<std::uint64_t>::max();  ///< Refuse to allocate more than this.
   Executor executor;
   Notify notify = [](const std::string&) {};
+  SeriesOptions series;
 };
 
 class Reader {
@@ -67,6 +86,14 @@ class Reader {
   virtual std::int64_t skip(std::int64_t /*rows*/) { return 0; }
 };
 
+struct PlotOptions {
+  std::string title;  ///< --title; empty for one made of the input's name.
+  int width = 0;      ///< --plot-size; 0 for the plot's own.
+  int height = 0;
+  bool log_x = false;  ///< --log
+  bool log_y = false;
+};
+
 struct WriteOptions {
   std::optional<Depth> depth;  ///< --depth. u8 and u16 mean 8 and 16 bits, signed if the format wants that.
   std::optional<int> quality;  ///< --quality, 1 to 100.
@@ -77,6 +104,9 @@ struct WriteOptions {
   bool clip_is_error = false;  ///< --clip error
   Executor executor;
   Notify notify = [](const std::string&) {};
+  std::string append;  ///< With --append: the stage's name, which ends the names of the new columns.
+  PlotOptions plot;
+  std::uint64_t max_bytes = std::numeric_limits<std::uint64_t>::max();  ///< --max-memory
 };
 
 /// Takes begin, any number of writes and end for each item, then finish. The bytes written do not depend on how the

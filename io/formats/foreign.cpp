@@ -85,7 +85,7 @@ const std::vector<ForeignMark>& foreign_marks() {
       {{"RTF", "an RTF document", kToText}, {"{\\rtf"}},
       {{"npz", "a NumPy .npz archive", "unzip it, and give the .npy files in it"}, {"PK\3\4"}, 0, ".npy"},
       {{"Word", "a Word document (.docx)", kToText}, {"PK\3\4"}, 0, "word/"},
-      {{"Excel", "an Excel workbook (.xlsx)", kToCsv}, {"PK\3\4"}, 0, "xl/"},
+      {{"Excel", "an Excel workbook in binary form (.xlsb)", "save it as .xlsx or CSV"}, {"PK\3\4"}, 0, "xl/"},
       {{"OpenDocument", "an OpenDocument file", "save it as CSV or plain text"}, {"PK\3\4"}, 0, "opendocument"},
       {{"Office", "a Microsoft Office document", "save it as CSV or plain text"}, {"PK\3\4"}, 0, "[Content_Types]"},
       {{"Office", "a Microsoft Office document", "save it as CSV or plain text"}, {"\xD0\xCF\x11\xE0"}},

@@ -6,6 +6,7 @@
 #include "io/data/characters.h"
 #include "io/data/text.h"
 #include "io/formats/foreign.h"
+#include "io/formats/packed_series.h"
 #include "io/formats/salvage.h"
 #include "io/image/image.h"
 #include "io/image/upright.h"
@@ -17,6 +18,7 @@
 #include "io/sequence/source.h"
 #include "io/series/series.h"
 #include "io/table/table.h"
+#include "io/workbook/workbook.h"
 
 namespace sigmill {
 namespace {
@@ -30,7 +32,7 @@ Format audio_format(const std::vector<std::string_view>& extensions) {
       .needs_seeking = needs_seeking(kFormat),
       .depths = kFormat == AudioFormat::flac ? std::vector{Depth::u8, Depth::u16, Depth::i24} : std::vector<Depth>(),
       .make_writer = [](OutputFile& file, const WriteOptions& options) {
-        return make_audio_writer(kFormat, file, options);
+        return as_one_array(make_audio_writer(kFormat, file, options), options);
       }};
 }
 
@@ -53,7 +55,7 @@ Format table_format(const std::vector<std::string_view>& extensions) {
                                             : std::vector{Kind::table, Kind::spectrum, Kind::signal},
           .pages = true,
           .make_writer = [](OutputFile& file, const WriteOptions& options) {
-            return make_table_writer(name_of(kStyle), file, options);
+            return with_place_columns(make_table_writer(name_of(kStyle), file, options), options);
           }};
 }
 
@@ -62,6 +64,7 @@ template <const std::string_view& kName>
 Format series_format(const std::vector<std::string_view>& extensions) {
   Format format = table_format<TableStyle::tsv>(extensions);
   format.name = kName;
+  if (kName == "bedgraph") format.holds = {Kind::table, Kind::signal};
   format.make_writer = [](OutputFile& file, const WriteOptions& options) {
     return make_series_writer(kName, file, options);
   };
@@ -71,9 +74,10 @@ Format series_format(const std::vector<std::string_view>& extensions) {
 constexpr std::string_view kTsv = "tsv";
 constexpr std::string_view kCsv = "csv";
 constexpr std::string_view kTxt = "txt";
+constexpr std::string_view kBedGraph = "bedgraph";
 
 std::unique_ptr<Writer> make_upright_npy_writer(OutputFile& file, const WriteOptions& options) {
-  return turning_upright(make_npy_writer(file, options), options.notify);
+  return as_one_array(turning_upright(make_npy_writer(file, options), options.notify), options);
 }
 
 /// A reader that knows its files by their first bytes.
@@ -86,6 +90,14 @@ struct Detector {
 
 /// `holds` is what the input is, for an input that is no series.
 void mention_unused_columns(std::string_view holds, const ReadOptions& options) {
+  const SeriesOptions& series = options.series;
+  const std::pair<std::string_view, bool> others[] = {
+      {"time-column", !series.time_column.empty()}, {"time-unit", !series.time_unit.empty()},
+      {"date-order", !series.date_order.empty()},   {"group", !series.group.empty()},
+      {"missing", !series.missing.empty()},         {"sheet", !series.sheet.empty()}};
+  for (const auto& [name, given] : others) {
+    if (given) options.notify(fmt::format("--{} is ignored, as it holds {} and no series", name, holds));
+  }
   if (options.columns.empty()) return;
   options.notify(
       fmt::format("--columns is ignored, as it holds {} and no series; the stage select picks channels", holds));
@@ -136,7 +148,20 @@ void refuse_intervals(std::optional<std::string_view> format, std::string_view o
 
 std::unique_ptr<Reader> open_by_content(InputFile file, const ReadOptions& options) {
   if (file.peek(1).empty()) throw UnknownFormat("the file is empty; check the step that made it");
-  refuse_intervals(interval_format_by_name(file.path()));
+  // Of an archive, only the start is unpacked until it is known to hold a series.
+  std::optional<InputFile> start;
+  const auto text = [&]() -> InputFile& {
+    return compression_name_of(file).empty() ? file : start ? *start : start.emplace(start_of_text(file));
+  };
+  const auto refuse_unless_track = [&](std::optional<std::string_view> format, std::string_view other_way) {
+    const bool read_as_series = options.as == ReadAs::signal && format == "bedGraph";
+    if (format && !read_as_series && !is_track(text(), options)) refuse_intervals(format, other_way);
+  };
+  refuse_unless_track(interval_format_by_name(file.path()), "");
+  if ((options.as == ReadAs::content || options.as == ReadAs::signal) && is_workbook(file)) {
+    mention_unused_axes("a series", false, options);
+    return open_workbook(std::move(file), options);
+  }
   for (const Detector& detector : detectors()) {
     if (!detector.knows(file)) continue;
     if (options.as != ReadAs::content && std::ranges::count(detector.fits, options.as) == 0) {
@@ -151,23 +176,24 @@ std::unique_ptr<Reader> open_by_content(InputFile file, const ReadOptions& optio
   if (options.as != ReadAs::signal && options.columns.empty()) {
     if (foreign != nullptr && foreign->mimics_series && options.as != ReadAs::sequence) refuse_foreign(*foreign);
     // A series with a label and two whole numbers in each row looks the same.
-    refuse_intervals(interval_format_by_content(file), ", or --as signal if it is a series");
+    refuse_unless_track(interval_format_by_content(file), ", or --as signal if it is a series");
   }
   if (options.as == ReadAs::sequence) {
     mention_unused_columns("a sequence", options);
     mention_unused_axes("a sequence", false, options);
     return open_sequence(std::move(file), options);
   }
-  if (is_series(file, options)) {
+  if (is_series(text(), options)) {
     if (options.as != ReadAs::content && options.as != ReadAs::signal) {
       throw UnknownFormat("it holds a series, which does not fit --as; leave --as out");
     }
     mention_unused_axes("a series", false, options);
-    return open_series(std::move(file), options);
+    if (!options.series.sheet.empty()) options.notify("--sheet is ignored, as it is no workbook");
+    return open_series(start ? unpacked_text(std::move(file), options) : std::move(file), options);
   }
   if (foreign != nullptr) refuse_foreign(*foreign);
   if (const std::string_view compression = compression_name_of(file); !compression.empty()) {
-    throw UnknownFormat(fmt::format("it is compressed with {}, and only sequences are read so; decompress it first, "
+    throw UnknownFormat(fmt::format("it is compressed with {}, and only sequences and series are read so; decompress it first, "
                                     "or search any text with --as sequence",
                                     compression),
                         compression);
@@ -195,7 +221,13 @@ const std::vector<Format>& all_formats() {
        .holds = {Kind::image, Kind::signal, Kind::spectrum, Kind::spectrogram, Kind::table},
        .compressions = {"none", "deflate", "zip", "0", "1", "2", "3", "4", "5", "6", "7", "8", "9", "10", "11", "12"},
        .depths = {Depth::u8, Depth::u16},
+       .plots = true,
        .make_writer = make_plotting_png_writer},
+      {.name = "svg",
+       .extensions = {"svg"},
+       .holds = {Kind::signal, Kind::spectrum, Kind::spectrogram, Kind::table},
+       .plots = true,
+       .make_writer = make_svg_writer},
       {.name = "jpeg",
        .extensions = {"jpg", "jpeg"},
        .holds = {Kind::image},
@@ -227,7 +259,7 @@ const std::vector<Format>& all_formats() {
       table_format<TableStyle::jsonl>({"jsonl", "ndjson"}),
       table_format<TableStyle::bed>({"bed"}),
       table_format<TableStyle::gtf>({"gtf"}),
-      table_format<TableStyle::bedgraph>({"bedgraph", "bg", "bdg"}),
+      series_format<kBedGraph>({"bedgraph", "bg", "bdg"}),
       {.name = "fasta", .extensions = {"fa", "fasta", "fna", "faa"}},
       {.name = "fastq", .extensions = {"fq", "fastq"}},
       {.name = "genbank", .extensions = {"gb", "gbk", "gbff"}},

@@ -19,6 +19,7 @@ struct Format {
   bool needs_seeking = false;                  ///< Its writer needs a seekable file.
   std::vector<std::string_view> compressions;  ///< What --compression may name.
   std::vector<Depth> depths;                   ///< What --depth may name. Empty if that is anything.
+  bool plots = false;                          ///< It draws what is no image.
   /// Null for a format that is only read. The file must outlive the writer, and the caller closes it.
   std::unique_ptr<Writer> (*make_writer)(OutputFile& file, const WriteOptions& options) = nullptr;
 };

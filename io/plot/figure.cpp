@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "io/data/characters.h"
 #include "io/data/display.h"
 #include "io/data/plugin.h"
 #include "io/data/text.h"
@@ -12,10 +13,28 @@ namespace {
 
 constexpr Rgb kFrameColour{60, 60, 60};
 constexpr Rgb kGridColour{226, 226, 226};
-constexpr int kTitleSize = 21;
+constexpr int kTitleSize = 26;
 constexpr int kTickLength = 7;
-constexpr int kTickSpacing = 110;
 constexpr std::size_t kLongestText = 200;
+
+/// From the middle of a capital to its baseline, in sizes of the font.
+constexpr double kHalfCapital = 0.365;
+
+/// Characters that are neither controls nor barred from XML.
+std::vector<std::string> plain_characters(const std::string& words) {
+  std::vector<std::string> characters;
+  const std::string text = as_utf8(words);
+  for (std::string_view rest = text; !rest.empty(); rest.remove_prefix(utf8_length(rest))) {
+    const std::string_view character = rest.substr(0, utf8_length(rest));
+    const bool barred = is_control(character) || character == "\xEF\xBF\xBE" || character == "\xEF\xBF\xBF";
+    characters.emplace_back(barred ? " " : character);
+  }
+  return characters;
+}
+
+int nearest_pixel(double position) { return static_cast<int>(std::lround(position)); }
+
+}  // namespace
 
 const Pen& load_pen() {
   constexpr std::size_t kResidentBytes = 12 << 20;
@@ -23,54 +42,53 @@ const Pen& load_pen() {
   return *static_cast<const Pen*>(pen);
 }
 
-/// The font has ASCII alone. Latin-1 letters lose their accents, and any other character is a question mark.
-std::string to_ascii(const std::string& utf8) {
-  constexpr std::string_view kFromC0 = "AAAAAAACEEEEIIIIDNOOOOOxOUUUUYPsaaaaaaaceeeeiiiidnooooo/ouuuuypy";
-  std::string ascii;
-  for (std::size_t i = 0; i < utf8.size() && ascii.size() < kLongestText; ++i) {
-    const auto byte = static_cast<unsigned char>(utf8[i]);
-    const auto next = static_cast<unsigned char>(utf8[i + 1]);
-    if (byte < 0x80) ascii += byte < ' ' ? ' ' : utf8[i];
-    if (byte == 0xC2) ascii += next == 0xB5 ? "u" : next == 0xB0 ? "deg " : "?";
-    if (byte == 0xC3) ascii += kFromC0[next % 64];
-    if (byte > 0xC3) ascii += '?';
+Array paint_rows(const Drawing& drawing, int top, int rows) {
+  Buffer<std::uint32_t> words(static_cast<std::size_t>(rows) * drawing.width);
+  if (const char* fault = load_pen().paint(drawing, top, words)) fail("the plot cannot be drawn: {}", fault);
+  Array pixels(SampleType::u8, rows, drawing.width, 3);
+  std::uint8_t* level = pixels.samples<std::uint8_t>().data();
+  for (const std::uint32_t word : words) {
+    for (const int shift : {16, 8, 0}) *level++ = static_cast<std::uint8_t>(word >> shift);
   }
-  return ascii;
+  return pixels;
 }
 
-int nearest_pixel(double position) { return static_cast<int>(std::lround(position)); }
+int panel_height_in(int height, int panels) {
+  constexpr int kLowestPanel = 30;
+  const int each = (height - kTopMargin - kBottomMargin + kPanelGap) / panels - kPanelGap;
+  if (each >= kLowestPanel) return each;
+  fail("its {} need a height of {}; raise --plot-size", counted(panels, "panel"), height + panels * (kLowestPanel + 1 - each));
+}
 
-}  // namespace
-
-Figure::Figure(int width, int height, const std::string& title)
-    : pen_(load_pen()),
-      pixels_(SampleType::u8, height, width, 3),
-      sheet_{pixels_.samples<std::uint8_t>().data(), width, height} {
-  std::ranges::fill(pixels_.samples<std::uint8_t>(), 255);
+Figure::Figure(int width, int height, const std::string& title) : pen_(load_pen()), drawing_{width, height} {
   // The end of a path tells most.
-  std::string words = to_ascii(title.substr(title.size() - std::min(title.size(), kLongestText)));
-  while (words.size() > 4 && pen_.measure(words, kTitleSize) > width - 2 * kTitleSize) words.replace(0, 4, "...");
-  text(words, {width / 2.0, 30}, Anchor::middle, kTitleSize);
+  drawing_.marks.emplace_back(TextMark{fitted(title, kTitleSize, width - 2 * kTitleSize, true),
+                                       {width / 2.0, 30 + kHalfCapital * kTitleSize}, Anchor::middle, kTitleSize});
 }
 
-int Figure::measure(const std::string& words) const { return pen_.measure(to_ascii(words), kTextSize); }
-
-void Figure::fill(const Panel& area, Rgb colour) {
-  for (int y = std::max(area.top, 0); y < std::min(area.bottom(), sheet_.height); ++y) {
-    for (int x = std::max(area.left, 0); x < std::min(area.right(), sheet_.width); ++x) {
-      std::ranges::copy(colour, sheet_.pixels + (std::ptrdiff_t{y} * sheet_.width + x) * 3);
+std::string Figure::fitted(const std::string& words, int size, int room, bool keep_end) const {
+  const std::vector<std::string> characters = plain_characters(words);
+  for (std::size_t count = std::min(characters.size(), kLongestText);; count -= 1 + count / 16) {
+    std::string text;
+    for (const std::string& character : keep_end ? std::span(characters).last(count) : std::span(characters).first(count)) {
+      text += character;
     }
+    if (count < characters.size()) text.insert(keep_end ? 0 : text.size(), "\u2026");
+    if (count == 0 || room == INT32_MAX || pen_.measure(text, size) <= room) return text;
   }
 }
 
-void Figure::text(const std::string& words, Spot spot, Anchor anchor, int size) {
-  const std::string ascii = to_ascii(words);
-  const double shift = pen_.measure(ascii, size) * static_cast<int>(anchor) / 2.0;
-  pen_.write(sheet_, ascii, size, {spot.x - shift, spot.y + size / 2.0}, false);
+int Figure::measure(const std::string& words) const { return pen_.measure(fitted(words, kTextSize, INT32_MAX), kTextSize); }
+
+void Figure::text(const std::string& words, Spot spot, Anchor anchor, int room) {
+  if (words.empty()) return;
+  spot.y += kHalfCapital * kTextSize;
+  drawing_.marks.emplace_back(TextMark{fitted(words, kTextSize, room), spot, anchor, kTextSize});
 }
 
-void Figure::upward_text(const std::string& words, Spot middle) {
-  pen_.write(sheet_, to_ascii(words), kTextSize, {middle.x + kTextSize / 2.0, middle.y + measure(words) / 2.0}, true);
+void Figure::upward_text(const std::string& words, Spot middle, int room) {
+  middle.x += kHalfCapital * kTextSize;
+  drawing_.marks.emplace_back(TextMark{fitted(words, kTextSize, room), middle, Anchor::middle, kTextSize, true});
 }
 
 void Figure::frame(const Panel& panel) {
@@ -88,7 +106,7 @@ void Figure::horizontal_axis(const Panel& panel, std::span<const Tick> ticks, co
     fill({nearest_pixel(panel.x(tick.place)), panel.bottom(), 1, kTickLength}, kFrameColour);
     if (!name.empty()) text(tick.label, {panel.x(tick.place), panel.bottom() + 22.0}, Anchor::middle);
   }
-  text(name, {panel.x(0.5), panel.bottom() + 56.0}, Anchor::middle);
+  text(name, {panel.x(0.5), panel.bottom() + 56.0}, Anchor::middle, drawing_.width - kLeftMargin);
 }
 
 void Figure::vertical_axis(const Panel& panel, std::span<const Tick> ticks, Side side) {
@@ -114,12 +132,6 @@ std::string axis_name(const Layout& layout) {
 std::string channel_caption(const Layout& layout, std::size_t channel) {
   return channel < layout.channel_names.size() && has_channel_names(layout) ? layout.channel_names[channel]
                                                                             : fmt::format("Channel {}", channel + 1);
-}
-
-std::vector<Tick> row_ticks(const Axis& axis, std::int64_t first, std::int64_t last, int width) {
-  if (axis.unit == kPerBase) return period_ticks(axis.at(first), axis.at(last));
-  const bool indices = axis.unit.empty() && axis.rate() == 1;
-  return round_ticks(axis.at(first), axis.at(last), std::max(width / kTickSpacing, 2), indices ? 1 : 0);
 }
 
 }  // namespace sigmill

@@ -1,173 +1,195 @@
 // Signals, spectra and windows as lines. Where a column of pixels covers several rows, the line spans their extremes.
 #include <cmath>
-#include <complex>
 
 #include "io/data/display.h"
 #include "io/data/text.h"
 #include "io/plot/chart.h"
 #include "io/plot/figure.h"
-#include "io/plot/pool.h"
-#include "io/plot/record_marks.h"
+#include "io/plot/trace_collector.h"
 
 namespace sigmill {
 namespace {
 
 constexpr int kChartWidth = 1600;
-constexpr int kLineColumns = kChartWidth - kLeftMargin - 50;
-constexpr int kLinesHeight = 732;
+constexpr int kChartHeight = 900;
+constexpr int kRightMargin = 50;
 constexpr int kLowestLinePanel = 150;
 constexpr std::size_t kMostLinePanels = 8;
 constexpr double kDeepestDecibels = 160;  // Below a spectrum's peak. Anything lower is rounding error.
 constexpr double kLargestValue = 1e300;   // Differences of these stay finite.
 
+/// Columns share a panel if each spans at least this part of it.
+constexpr double kLeastShareOfPanel = 0.25;
+
 /// Hues a golden angle apart, from blue, so that neighbours differ however many there are.
-Rgb line_colour(std::size_t channel) {
-  const double hue = 3.7 + 2.39996 * static_cast<double>(channel);
+Rgb line_colour(std::size_t index) {
+  const double hue = 3.7 + 2.39996 * static_cast<double>(index);
   const auto level = [&](double peak) { return static_cast<std::uint8_t>(112 + 92 * std::cos(hue - peak)); };
   return {level(0), level(2.0944), level(4.1888)};
 }
 
 struct Extremes {
-  double low = 0;
-  double high = 0;
+  double low = HUGE_VAL;
+  double high = -HUGE_VAL;
+
+  Extremes with(Extremes other) const { return {std::min(low, other.low), std::max(high, other.high)}; }
 };
+
+struct LinePanel {
+  std::vector<const Trace*> traces;
+  Extremes range;
+  double narrowest = HUGE_VAL;  // The least range of a trace.
+};
+
+/// A line through single values, or the band between the extremes of many.
+void draw_trace(Figure& figure, const Panel& panel, const Trace& trace, const Scale& across, const Scale& up) {
+  const auto spot = [&](double x, double value) {
+    return Spot{panel.x(across.place_of(x)), panel.y(std::clamp(up.place_of(value), 0.0, 1.0))};
+  };
+  const auto is_gap = [](const TracePoint& point) { return std::isnan(point.low); };
+  const bool sparse = std::ssize(trace.points) <= panel.width / 2;
+  for (auto first = trace.points.begin(); first != trace.points.end();) {
+    const std::span<const TracePoint> run(first, std::find_if(first, trace.points.end(), is_gap));
+    first += std::max<std::ptrdiff_t>(std::ssize(run), 1);
+    if (run.empty()) continue;
+    LineMark line{.colour = line_colour(trace.colour), .thickness = sparse ? 2 : 1.3};
+    line.filled = std::ranges::any_of(run, [](const TracePoint& point) { return point.low < point.high; });
+    line.spots.reserve(2 * run.size());
+    for (const TracePoint& point : run) line.spots.push_back(spot(point.x, point.high));
+    for (auto point = run.rbegin(); line.filled && point != run.rend(); ++point) line.spots.push_back(spot(point->x, point->low));
+    if (line.spots.size() == 1) line.thickness = 6;
+    figure.add(std::move(line));
+  }
+}
+
+/// In a row above the panel, where it covers no data.
+void draw_legend(Figure& figure, const Panel& panel, std::span<const Trace* const> traces) {
+  constexpr int kSwatch = 28;
+  constexpr int kRoomForTheRest = 170;
+  const int y = panel.top - 17;
+  const int longest = std::max(panel.width / static_cast<int>(std::min<std::size_t>(traces.size(), 4)) - 3 * kSwatch, 100);
+  int x = panel.left;
+  for (std::size_t at = 0; at < traces.size(); ++at) {
+    const int width = kSwatch + 8 + std::min(figure.measure(traces[at]->label), longest);
+    if (at > 0 && x + width > panel.right() - (at + 1 < traces.size() ? kRoomForTheRest : 0)) {
+      return figure.text(fmt::format("and {} more", traces.size() - at), {1.0 * x, 1.0 * y}, Anchor::start);
+    }
+    figure.fill({x, y - 2, kSwatch, 4}, line_colour(traces[at]->colour));
+    figure.text(traces[at]->label, {x + kSwatch + 8.0, 1.0 * y}, Anchor::start, longest);
+    x += width + kSwatch;
+  }
+}
 
 class LineChart : public Chart {
  public:
-  explicit LineChart(const Layout& layout)
+  LineChart(const Layout& layout, const WriteOptions& options)
       : layout_(layout),
         display_(layout.display ? *layout.display : Display{}),
-        pool_(2 * layout.channels, kLineColumns, layout.length) {
+        width_(options.plot.width > 0 ? options.plot.width : kChartWidth),
+        height_(options.plot.height),
+        log_y_(options.plot.log_y && !display_.decibels),
+        collector_(layout, width_ - kLeftMargin - kRightMargin, options) {
     if (!layout.display && is_complex(layout.type)) display_ = {.quantity = "Magnitude", .decibels_per_decade = 20};
     if (display_.quantity.empty()) display_.quantity = is_spectrum() ? "Level" : layout.audio ? "Amplitude" : "Value";
+    if (options.plot.log_y && !log_y_) options.notify("--log y is ignored, as decibels are logarithms already");
   }
 
-  void take(const Chunk& chunk) override {
-    if (is_windows()) return take_windows(std::get<Table>(chunk));
-    const auto& rows = std::get<Array>(chunk);
-    if (rows.type() == SampleType::c64) return pool(rows.samples<std::complex<float>>());
-    if (rows.type() == SampleType::c128) return pool(rows.samples<std::complex<double>>());
-    visit_real(rows.type(), [&]<class T>() { pool(rows.samples<T>()); });
-  }
+  void begin_group(const Layout& layout, const Group& group) override { collector_.begin_group(layout, group); }
+  void take(const Chunk& chunk) override { collector_.take(chunk); }
 
-  Array draw(const std::string& title) override {
-    collect_traces();
-    // Waveforms would hide each other.
-    const bool apart = is_windows() || (layout_.audio && !is_spectrum() && layout_.channels <= kMostLinePanels);
-    const int panels = apart ? static_cast<int>(layout_.channels) : 1;
-    const int height = std::max((kLinesHeight + kPanelGap) / panels - kPanelGap, kLowestLinePanel);
-    const int all = panels * (height + kPanelGap) - kPanelGap;
-    Figure figure(kChartWidth, kTopMargin + all + kBottomMargin, title);
+  Drawing draw(const std::string& title) override {
+    std::vector<Trace> traces = collector_.finish();
+    if (is_spectrum() && !display_.decibels && !log_y_) turn_to_decibels(traces);
+    const std::vector<LinePanel> panels = panels_of(traces);
+    const int count = static_cast<int>(panels.size());
+    const int height = height_ > 0 ? panel_height_in(height_, count) : std::max(panel_height_in(kChartHeight, count), kLowestLinePanel);
+    const int all = count * (height + kPanelGap) - kPanelGap;
+    Figure figure(width_, height_ > 0 ? height_ : std::max(kTopMargin + all + kBottomMargin, kChartHeight), title);
 
-    const auto range_of = [&](int index) {
-      return value_range(is_windows() ? std::span(traces_).subspan(index, 1) : std::span(traces_));
-    };
-    const auto ticks_of = [&](Extremes range) { return round_ticks(range.low, range.high, std::max(height / 60, 4)); };
     int widest = 0;
-    for (int index = 0; index < panels; ++index) {
-      for (const Tick& tick : ticks_of(range_of(index))) widest = std::max(widest, figure.measure(tick.label));
+    for (const LinePanel& lines : panels) {
+      for (const Tick& tick : scale_of(lines, panels).ticks(height, true)) widest = std::max(widest, figure.measure(tick.label));
     }
-    const int left = std::max(kLeftMargin, widest + 60);
-    Panel panel{left, kTopMargin, kLeftMargin + kLineColumns - left, height};
-    const int tick_room = is_windows() ? panel.width * 2 / 3 : panel.width;  // Positions have up to nine digits.
-    const std::vector<Tick> across = row_ticks(layout_.axis, 0, std::max<std::int64_t>(pool_.rows() - 1, 0), tick_room);
-    const std::string across_name = is_windows() ? records_.axis_name() : axis_name(layout_);
-    for (int index = 0; index < panels; ++index, panel.top += height + kPanelGap) {
-      const std::size_t end = apart ? index + 1 : layout_.channels;
-      const Extremes range = range_of(index);
-      const std::vector<Tick> up = ticks_of(range);
-      figure.grid(panel, across, up);
-      for (std::size_t channel = index; channel < end; ++channel) draw_trace(figure, panel, channel, range);
-      figure.frame(panel);
-      figure.vertical_axis(panel, up, Figure::Side::left);
-      figure.horizontal_axis(panel, across, index + 1 == panels ? across_name : "");
-      if (is_windows()) {
-        records_.draw(figure, panel, index == 0);
-        figure.upward_text(display_.panels[index], {28, panel.y(0.5)});
-      } else if (layout_.channels > 1 || has_channel_names(layout_)) {
-        draw_legend(figure, panel, index, end);
-      }
-      if (!has_values_) figure.text("No values", {panel.x(0.5), panel.y(0.55)}, Figure::Anchor::middle);
+    const int left = std::clamp(widest + 60, kLeftMargin, width_ / 2);
+    Panel panel{left, kTopMargin, width_ - kRightMargin - left, height};
+    for (const LinePanel& lines : panels) {
+      draw_panel(figure, panel, lines, scale_of(lines, panels), &lines == &panels.back());
+      collector_.records().draw(figure, panel, collector_.scale(), &lines == &panels.front());
+      if (!is_sound()) figure.upward_text(name_of(lines), {28, panel.y(0.5)}, height + kPanelGap - 10);
+      panel.top += height + kPanelGap;
     }
-    if (!is_windows()) figure.upward_text(value_name(), {28, kTopMargin + all / 2.0});
+    if (is_sound()) figure.upward_text(value_name(), {28, kTopMargin + all / 2.0}, all + kTopMargin);
     return figure.take();
   }
 
  private:
   bool is_spectrum() const { return layout_.kind == Kind::spectrum; }
-  bool is_windows() const { return layout_.kind == Kind::table; }
+  bool is_sound() const { return layout_.audio && !is_spectrum(); }
 
-  void take_windows(const Table& table) {
-    records_.take(table);
-    const std::size_t channels = layout_.channels;
-    std::vector<double> samples(table.rows() * channels);
-    for (std::size_t channel = 0; channel < channels; ++channel) {
-      const auto& values = std::get<std::vector<double>>(table.columns[table.columns.size() - channels + channel]);
-      for (std::size_t row = 0; row < values.size(); ++row) samples[row * channels + channel] = values[row];
-    }
-    pool<double>(samples);
-  }
-
-  /// A channel's two lanes are its highest value and its negated lowest.
-  template <class T>
-  void pool(std::span<const T> samples) {
-    const std::size_t channels = layout_.channels;
-    while (!samples.empty()) {
-      const std::size_t rows = std::min(pool_.room(), samples.size() / channels);
-      for (std::size_t channel = 0; channel < channels; ++channel) {
-        Extremes seen{HUGE_VAL, -HUGE_VAL};
-        for (std::size_t row = 0; row < rows; ++row) {
-          const double value = height_of(samples[row * channels + channel]);
-          seen = {std::min(seen.low, value), std::max(seen.high, value)};
-        }
-        const double lanes[] = {seen.high, -seen.low};
-        if (seen.low <= seen.high) raise_peaks(&pool_.open()[2 * channel], lanes, 2);
-      }
-      pool_.advance(rows);
-      samples = samples.subspan(rows * channels);
-    }
-  }
-
-  static double height_of(double value) { return value; }
-  static double height_of(std::complex<double> value) { return std::abs(value); }
-
-  void collect_traces() {
-    const std::int64_t count = std::min<std::int64_t>(pool_.rows(), kLineColumns);
-    traces_.resize(layout_.channels);
-    bool negative = false;
-    for (std::int64_t index = 0; index < count; ++index) {
-      const std::vector<double> peaks = pool_.part(index, count);
-      for (std::size_t channel = 0; channel < layout_.channels; ++channel) {
-        const Extremes point{-peaks[2 * channel + 1], peaks[2 * channel]};
-        traces_[channel].push_back(point);
-        negative |= point.low < 0;
-        has_values_ |= !std::isnan(point.low);
-      }
-    }
-    if (!is_spectrum() || display_.decibels || negative) return;
+  void turn_to_decibels(std::vector<Trace>& traces) {
+    const auto is_negative = [](const TracePoint& point) { return point.low < 0; };
+    if (std::ranges::any_of(traces, [&](const Trace& trace) { return std::ranges::any_of(trace.points, is_negative); })) return;
     display_.decibels = true;
     const auto level = [&](double value) { return display_.decibels_per_decade * std::log10(value); };
-    for (std::vector<Extremes>& trace : traces_) {
-      for (Extremes& point : trace) point = {level(point.low), level(point.high)};
+    for (Trace& trace : traces) {
+      for (TracePoint& point : trace.points) point = {point.x, level(point.low), level(point.high)};
     }
   }
 
-  Extremes value_range(std::span<const std::vector<Extremes>> traces) const {
-    Extremes range{HUGE_VAL, -HUGE_VAL};
-    for (const std::vector<Extremes>& trace : traces) {
-      for (const Extremes& point : trace) {
-        for (const double value : {point.low, point.high}) {
-          if (std::abs(value) <= kLargestValue) range = {std::min(range.low, value), std::max(range.high, value)};
-        }
+  /// On a logarithmic axis, of the logarithms.
+  Extremes range_of(const Trace& trace) const {
+    Extremes range;
+    for (const TracePoint& point : trace.points) {
+      for (const double value : {point.low, point.high}) {
+        if (std::abs(value) > kLargestValue || std::isnan(value) || (log_y_ && value < 1 / kLargestValue)) continue;
+        range = range.with(log_y_ ? Extremes{std::log10(value), std::log10(value)} : Extremes{value, value});
       }
     }
-    if (range.low > range.high) return display_.decibels ? Extremes{-kDeepestDecibels, 0} : Extremes{-1, 1};
+    return range;
+  }
+
+  /// Waveforms would hide each other, and columns of unlike scale would flatten each other.
+  bool may_share(const LinePanel& panel, const Trace& trace, Extremes range) const {
+    if (panel.traces.front()->channel == trace.channel) return true;
+    if (is_sound()) return layout_.channels > kMostLinePanels;
+    if (layout_.kind == Kind::table || collector_.has_groups()) return false;
+    if (is_spectrum() || range.low > range.high) return true;
+    const Extremes both = panel.range.with(range);
+    const double own = range.high > range.low ? range.high - range.low : HUGE_VAL;
+    const double least = std::min(panel.narrowest, own);
+    return (least == HUGE_VAL ? std::abs(both.low + both.high) / 2 : least) >= kLeastShareOfPanel * (both.high - both.low);
+  }
+
+  std::vector<LinePanel> panels_of(const std::vector<Trace>& traces) const {
+    std::vector<LinePanel> panels;
+    for (const Trace& trace : traces) {
+      const Extremes range = range_of(trace);
+      auto panel = std::ranges::find_if(panels, [&](const LinePanel& of) { return may_share(of, trace, range); });
+      if (panel == panels.end()) panel = panels.size() < kMostLinePanels ? panels.emplace(panels.end()) : panels.end() - 1;
+      panel->traces.push_back(&trace);
+      panel->range = panel->range.with(range);
+      if (range.high > range.low) panel->narrowest = std::min(panel->narrowest, range.high - range.low);
+    }
+    return panels;
+  }
+
+  Scale scale_of(const LinePanel& panel, std::span<const LinePanel> all) const {
+    Extremes range = panel.range;
+    for (const LinePanel& other : all) range = is_sound() ? range.with(other.range) : range;
+    if (range.low > range.high && display_.decibels) return {.low = -kDeepestDecibels, .high = 0};
     if (display_.decibels) range.low = std::max(range.low, range.high - kDeepestDecibels);
+    if (log_y_ && is_spectrum()) range.low = std::max(range.low, range.high - kDeepestDecibels / display_.decibels_per_decade);
     const double largest = std::max(std::abs(range.low), std::abs(range.high));
-    if (largest < 1 / kLargestValue) return {-1, 1};
-    if (layout_.audio && !is_spectrum()) range = {-largest, largest};
-    const double margin = 0.05 * (range.high - range.low > largest * 1e-13 ? range.high - range.low : largest);
-    return {range.low - margin, range.high + margin};
+    if (range.low > range.high || largest < 1 / kLargestValue) {
+      range = {-1, 1};
+    } else {
+      if (is_sound() && !log_y_) range = {-largest, largest};
+      const double margin = 0.05 * (range.high - range.low > largest * 1e-13 ? range.high - range.low : largest);
+      range = {range.low - margin, range.high + margin};
+    }
+    if (!log_y_) return {.low = range.low, .high = range.high};
+    const auto power = [](double exponent) { return std::pow(10, std::clamp(exponent, -305.0, 305.0)); };
+    return {.logarithmic = true, .low = power(range.low), .high = power(range.high)};
   }
 
   std::string value_name() const {
@@ -177,69 +199,52 @@ class LineChart : public Chart {
     return with_unit(display_.quantity, display_.unit.empty() ? "dB" : "dB re " + display_.unit);
   }
 
-  void draw_trace(Figure& figure, const Panel& panel, std::size_t channel, Extremes range) const {
-    const std::vector<Extremes>& trace = traces_[channel];
-    const auto y = [&](double value) {
-      return panel.y(std::clamp((value - range.low) / (range.high - range.low), 0.0, 1.0));
-    };
-    const int thickness = pool_.rows() <= kLineColumns / 2 ? 2 : 1;
-    std::vector<Spot> run;
-    const auto end_run = [&] {
-      figure.pen().stroke(figure.sheet(), run, line_colour(channel), thickness);
-      run.clear();
-    };
-    for (std::size_t index = 0; index < trace.size(); ++index) {
-      if (std::isnan(trace[index].low)) {
-        end_run();
-        continue;
-      }
-      const double x =
-          panel.x(trace.size() == 1 ? 0.5 : static_cast<double>(index) / static_cast<double>(trace.size() - 1));
-      double near = y(trace[index].low);
-      double far = y(trace[index].high);
-      if (!run.empty() && std::abs(far - run.back().y) < std::abs(near - run.back().y)) std::swap(near, far);
-      run.push_back({x, near});
-      if (far != near) run.push_back({x, far});
-    }
-    end_run();
+  bool names_its_column(const LinePanel& panel) const {
+    return layout_.kind == Kind::signal && !is_sound() && has_channel_names(layout_) &&
+           panel.traces.front()->channel == panel.traces.back()->channel;
   }
 
-  /// In a row above the panel, where it covers no data.
-  void draw_legend(Figure& figure, const Panel& panel, std::size_t first, std::size_t end) const {
-    constexpr int kSwatch = 28;
-    constexpr int kRoomForTheRest = 170;
-    const int y = panel.top - 17;
-    int x = panel.left;
-    for (std::size_t channel = first; channel < end; ++channel) {
-      const std::string label = channel_caption(layout_, channel);
-      const int width = kSwatch + 8 + figure.measure(label);
-      if (channel > first && x + width > panel.right() - (channel + 1 < end ? kRoomForTheRest : 0)) {
-        return figure.text(fmt::format("and {} more", end - channel), {1.0 * x, 1.0 * y}, Figure::Anchor::start);
-      }
-      figure.fill({x, y - 2, kSwatch, 4}, line_colour(channel));
-      figure.text(label, {x + kSwatch + 8.0, 1.0 * y}, Figure::Anchor::start);
-      x += width + kSwatch;
-    }
+  std::string name_of(const LinePanel& panel) const {
+    const std::size_t channel = panel.traces.front()->channel;
+    if (layout_.kind == Kind::table) return display_.panels[channel];
+    if (names_its_column(panel)) return channel_caption(layout_, channel);
+    return collector_.has_groups() && layout_.channels > 1 ? channel_caption(layout_, channel) + ": " + value_name() : value_name();
+  }
+
+  void draw_panel(Figure& figure, const Panel& panel, const LinePanel& lines, const Scale& up, bool is_last) const {
+    const std::vector<Tick> across_ticks = collector_.scale().ticks(panel.width, false);
+    const std::vector<Tick> up_ticks = up.ticks(panel.height, true);
+    figure.grid(panel, across_ticks, up_ticks);
+    for (const Trace* trace : lines.traces) draw_trace(figure, panel, *trace, collector_.scale(), up);
+    figure.frame(panel);
+    figure.vertical_axis(panel, up_ticks, Figure::Side::left);
+    figure.horizontal_axis(panel, across_ticks, is_last ? collector_.axis_name() : "");
+    const bool has_names = layout_.kind != Kind::table && (layout_.channels > 1 || has_channel_names(layout_));
+    if (collector_.has_groups() || (has_names && !names_its_column(lines))) draw_legend(figure, panel, lines.traces);
+    const auto has_values = [](const Trace* trace) {
+      return std::ranges::any_of(trace->points, [](const TracePoint& point) { return !std::isnan(point.low); });
+    };
+    if (std::ranges::none_of(lines.traces, has_values)) figure.text("No values", {panel.x(0.5), panel.y(0.55)}, Anchor::middle);
   }
 
   Layout layout_;
   Display display_;
-  PeakPool<double> pool_;
-  std::vector<std::vector<Extremes>> traces_;
-  RecordMarks records_;
-  bool has_values_ = false;
+  int width_;
+  int height_;
+  bool log_y_;
+  TraceCollector collector_;
 };
 
 }  // namespace
 
-std::unique_ptr<Chart> make_line_chart(const Layout& layout) {
-  if (layout.kind != Kind::table) return std::make_unique<LineChart>(layout);
+std::unique_ptr<Chart> make_line_chart(const Layout& layout, const WriteOptions& options) {
+  if (layout.kind != Kind::table) return std::make_unique<LineChart>(layout, options);
   if (!layout.display || layout.display->panels.empty()) {
     fail("of tables, only the windows of gc can be plotted; use tsv, csv, json or jsonl");
   }
   Layout windows = layout;
   windows.channels = layout.display->panels.size();
-  return std::make_unique<LineChart>(windows);
+  return std::make_unique<LineChart>(windows, options);
 }
 
 }  // namespace sigmill

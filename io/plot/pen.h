@@ -1,15 +1,20 @@
-// What sigmill-draw.so offers: OpenCV's text, antialiased lines and colour map. It is built with the program, so C++
-// types may cross.
+// A plot as a list of marks, and what sigmill-draw.so does with them through Cairo and Pango. That is built with the
+// program, so C++ types may cross.
 #pragma once
 
 #include <array>
 #include <cstdint>
 #include <span>
 #include <string>
+#include <variant>
+#include <vector>
 
 namespace sigmill {
 
 using Rgb = std::array<std::uint8_t, 3>;
+
+inline constexpr const char* kPlotFont = "DejaVu Sans";
+inline constexpr Rgb kInkColour{25, 25, 25};
 
 /// In pixels from the middle of the top left one.
 struct Spot {
@@ -17,25 +22,63 @@ struct Spot {
   double y = 0;
 };
 
-/// Rows of RGB pixels without gaps.
-struct Sheet {
-  std::uint8_t* pixels = nullptr;
+/// Whole pixels. The right and the bottom lie just outside.
+struct Panel {
+  int left = 0;
+  int top = 0;
   int width = 0;
   int height = 0;
+
+  int right() const { return left + width; }
+  int bottom() const { return top + height; }
+
+  /// The pixel at a place from 0 to 1, rightward and upward.
+  double x(double place) const { return left + place * (width - 1); }
+  double y(double place) const { return bottom() - 1 - place * (height - 1); }
 };
 
+enum class Anchor { start, middle, end };
+
+struct BoxMark {
+  Panel area;
+  Rgb colour;
+};
+
+/// Its joints and ends are round, so a single spot is a dot.
+struct LineMark {
+  std::vector<Spot> spots;
+  Rgb colour;
+  double thickness = 1;
+  bool filled = false;  ///< It is the outline of an area.
+};
+
+/// One line of plain UTF-8, never markup.
+struct TextMark {
+  std::string text;
+  Spot spot;  ///< On the baseline.
+  Anchor anchor = Anchor::start;
+  int size = 0;         ///< Of the font, in pixels.
+  bool upward = false;  ///< Turned by a quarter around the spot.
+};
+
+struct PixelMark {
+  Panel area;
+  std::vector<Rgb> pixels;  ///< Row by row.
+};
+
+/// On white; later marks cover earlier ones.
+struct Drawing {
+  int width = 0;
+  int height = 0;
+  std::vector<std::variant<BoxMark, LineMark, TextMark, PixelMark>> marks;
+};
+
+/// Any thread may call it.
 struct Pen {
-  /// Text is ASCII, and `size` is the height of a capital in pixels.
   int (*measure)(const std::string& text, int size);
 
-  /// `start` is the left end of the baseline. Text that runs `upward` is turned by a quarter around that spot.
-  void (*write)(Sheet sheet, const std::string& text, int size, Spot start, bool upward);
-
-  /// A single spot gives a dot.
-  void (*stroke)(Sheet sheet, std::span<const Spot> spots, Rgb colour, int thickness);
-
-  /// From dark to bright, evenly to the eye.
-  std::array<Rgb, 256> (*colour_map)();
+  /// Paints whole rows from `top` on, in Cairo's words of 0x00RRGGBB. Returns what went wrong, or null.
+  const char* (*paint)(const Drawing& drawing, int top, std::span<std::uint32_t> rows);
 };
 
 }  // namespace sigmill

@@ -3,7 +3,7 @@
 #include <cstring>
 
 #include "io/data/text.h"
-#include "io/series/columns.h"
+#include "io/series/columns/columns.h"
 
 namespace sigmill {
 

@@ -1,6 +1,9 @@
 #include "io/series/rows.h"
 
 #include <algorithm>
+#include <bit>
+#include <cmath>
+#include <cstring>
 
 #include "io/data/text.h"
 #include "io/table/text_input.h"
@@ -12,6 +15,20 @@ constexpr std::size_t kNowhere = std::string_view::npos;
 constexpr std::size_t kRowBlockBytes = 2 * kChunkBytes;
 
 bool is_blank(char symbol) { return symbol == ' ' || symbol == '\t'; }
+
+/// The first of two bytes from `at` on, or the end. It looks at eight at a time.
+std::size_t find_either(std::string_view text, std::size_t at, unsigned char one, unsigned char other) {
+  constexpr std::uint64_t kOnes = 0x0101010101010101;
+  const auto zero_bytes = [](std::uint64_t word) { return (word - kOnes) & ~word & kOnes << 7; };
+  for (; std::endian::native == std::endian::little && at + sizeof kOnes <= text.size(); at += sizeof kOnes) {
+    std::uint64_t word = 0;
+    std::memcpy(&word, text.data() + at, sizeof word);
+    const std::uint64_t found = zero_bytes(word ^ one * kOnes) | zero_bytes(word ^ other * kOnes);
+    if (found != 0) return at + std::countr_zero(found) / 8;
+  }
+  while (at < text.size() && text[at] != static_cast<char>(one) && text[at] != static_cast<char>(other)) ++at;
+  return at;
+}
 
 /// The first line end outside quotes. A quote opens only at the start of a cell, so 5" stays plain text.
 std::size_t quoted_row_end(std::string_view text, char delimiter, char line_end) {
@@ -38,22 +55,33 @@ std::size_t closing_quote(std::string_view text, std::size_t opening) {
   return at;
 }
 
-void split_cells(std::string_view row, char delimiter, RawCells& cells) {
+void split_cells(std::string_view row, char delimiter, RawCells& cells, std::size_t most) {
   cells.clear();
   const bool blanks = delimiter == ' ';
-  for (std::size_t at = 0; at <= row.size(); ++at) {
+  for (std::size_t at = 0; at <= row.size() && cells.size() < most; ++at) {
     std::size_t start = at;
     while (at < row.size() && is_blank(row[at]) && (blanks || row[at] != delimiter)) ++at;
     if (blanks && at == row.size()) return;
     if (blanks) start = at;
     if (at < row.size() && row[at] == '"') at = std::min(closing_quote(row, at), row.size());
-    while (at < row.size() && row[at] != delimiter && !(blanks && row[at] == '\t')) ++at;
+    at = find_either(row, at, delimiter, blanks ? '\t' : delimiter);
     cells.emplace_back(row.data() + start, at - start);
   }
 }
 
 bool is_comment(std::string_view line) {
   return line.starts_with('#') ? is_hash_comment(line) : line.starts_with("```") || line.starts_with("~~~");
+}
+
+bool is_hash_row(std::string_view line, char delimiter, std::size_t width, std::span<const std::size_t> values) {
+  if (values.empty() || line.size() < 2 || line[0] != '#' || line[1] == '#' || is_blank(line[1])) return false;
+  RawCells cells;
+  split_cells(line, delimiter, cells);
+  const auto fits = [&](std::size_t column) {
+    return value_in(cells[column], '.') || value_in(cells[column], ',') || is_moment(cells[column]);
+  };
+  const auto is_empty = [&](std::size_t column) { return bare_cell(cells[column]).empty(); };
+  return cells.size() == width && std::ranges::all_of(values, fits) && !std::ranges::all_of(values, is_empty);
 }
 
 bool is_empty_row(std::string_view row, char delimiter) {
@@ -107,7 +135,7 @@ void RowCursor::index_rows() {
 /// Where every column is filtered, a row of empty cells is the only way to write a row of missing values.
 bool RowCursor::is_row(std::string_view text) const {
   const char delimiter = series_.dialect.delimiter;
-  if (!is_empty_row(text, delimiter)) return !is_comment(text);
+  if (!is_empty_row(text, delimiter)) return !is_comment(text) || is_hash_row(text, delimiter, series_.width, series_.hash_row_values);
   if (series_.filtered.size() != series_.width) return false;
   return series_.width == 1 || (delimiter != ' ' && text.find(delimiter) != kNowhere);
 }

@@ -18,11 +18,14 @@ inline constexpr std::size_t kSeriesCellsPerTask = 8192;
 /// The place of the quote that closes the one at `opening`, or npos.
 std::size_t closing_quote(std::string_view text, std::size_t opening);
 
-/// Cells keep their quotes. With a space for a delimiter they have no padding.
-void split_cells(std::string_view row, char delimiter, RawCells& cells);
+/// Cells keep their quotes. With a space for a delimiter they have no padding. It stops after `most` of them.
+void split_cells(std::string_view row, char delimiter, RawCells& cells, std::size_t most = SIZE_MAX);
 
 /// A # comment, or the fence that came with a table which was copied from Markdown.
 bool is_comment(std::string_view line);
+
+/// Whether a line that starts with # is a row, whose label starts so. It must have a value, or none, in each of `values`.
+bool is_hash_row(std::string_view line, char delimiter, std::size_t width, std::span<const std::size_t> values);
 
 /// Whether there is nothing but blanks, quotes and delimiters.
 bool is_empty_row(std::string_view row, char delimiter);

@@ -1,5 +1,5 @@
 // Series in CSV, TSV and text columns, as signals. The filtered columns are the channels; the writer reads the other
-// cells from the input again.
+// cells from the input again. Each group, and each record of a track, is an item.
 #pragma once
 
 #include <memory>
@@ -9,6 +9,7 @@
 
 #include "io/data/file.h"
 #include "io/data/stream.h"
+#include "io/series/values.h"
 #include "io/table/utf16.h"
 
 namespace sigmill {
@@ -17,6 +18,26 @@ struct SeriesDialect {
   char delimiter = ',';  ///< A space stands for any run of blanks, and a line feed for a single column.
   char decimal = '.';
   std::string newline = "\n";
+};
+
+struct TimeColumn {
+  /// A date or a time of day in text; a number of some unit, from any origin or from 1970; Excel's days; 20240131; 2024.
+  enum class Form { moment, clock, number, epoch, serial, digits, year };
+
+  std::size_t column = 0;
+  Form form = Form::moment;
+  double unit = 1;                   ///< In seconds.
+  double largest = 1;                ///< The seconds of the largest number in the first rows.
+  std::optional<std::size_t> clock;  ///< The column with the time of day, if that stands apart.
+  std::optional<bool> day_first = true;  ///< Nothing if the first rows do not tell.
+
+  bool is_number() const { return form != Form::moment && form != Form::clock; }
+};
+
+/// The record is in the first column.
+struct TrackColumns {
+  std::size_t start = 1;
+  std::optional<std::size_t> end;  ///< Without one, each row is one base, and they count from 1.
 };
 
 class LaterRows;  // io/series/later_rows.h
@@ -33,9 +54,23 @@ struct SeriesText {
   std::vector<std::string> names;  ///< As typed; empty without a header.
   std::size_t width = 1;
   std::vector<std::size_t> filtered;  ///< The column of each channel, ascending.
+  std::optional<TimeColumn> time;
+  std::optional<TrackColumns> track;
+  std::optional<std::size_t> group;
+  std::optional<Axis> own_axis;  ///< From --rate, or from an oscilloscope's header.
+  MissingSpellings missing;
+  std::vector<std::string> units;  ///< For each column, the one that is read past; or empty.
+  /// The columns of values, if labels may start with #: such a line is a row if it has values in all of these.
+  std::vector<std::size_t> hash_row_values;
   std::int64_t rows = 0;
-  Axis axis;
-  std::shared_ptr<LaterRows> later;  ///< Never null.
+  std::shared_ptr<const Places> places;  ///< Of all the rows, in the file's order.
+  std::shared_ptr<LaterRows> later;      ///< Never null.
+
+  /// As value_in, with --missing and the column's unit.
+  std::optional<double> value(std::string_view cell, std::size_t column) const {
+    if (missing.empty() && units.empty()) return value_in(cell, dialect.decimal);
+    return missing.value_in(cell, dialect.decimal, column < units.size() ? std::string_view(units[column]) : "");
+  }
 };
 
 /// For series that are joined end to end under the header of `first`: lets its writers go on to the cells of `next`.
@@ -46,9 +81,21 @@ void append_series(const SeriesText& first, const SeriesText& next);
 /// Whether the file starts as columns of numbers do. It consumes nothing.
 bool is_series(InputFile& file, const ReadOptions& options);
 
+bool is_track(InputFile& file, const ReadOptions& options);
+
 std::unique_ptr<Reader> open_series(InputFile file, const ReadOptions& options);
 
-/// `format` is "csv", "tsv" or "txt". What was not read as a series is written as a table.
+/// `format` is "csv", "tsv", "txt" or "bedgraph". What was not read as a series is written as a table.
 std::unique_ptr<Writer> make_series_writer(std::string_view format, OutputFile& file, const WriteOptions& options);
+
+/// Whether a table of rows gets the column `date`. One that many inputs share has it for all of them, or for none.
+enum class DateColumn { if_dated, always, never };
+
+/// For a writer of tables: adds the columns that place the rows, which are their group, interval and date.
+std::unique_ptr<Writer> with_place_columns(std::unique_ptr<Writer> table, const WriteOptions& options,
+                                           DateColumn dates = DateColumn::if_dated);
+
+/// For a writer of arrays: makes one item of a series' groups, with the rows in the file's order.
+std::unique_ptr<Writer> as_one_array(std::unique_ptr<Writer> array, const WriteOptions& options);
 
 }  // namespace sigmill

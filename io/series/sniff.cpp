@@ -7,6 +7,7 @@
 #include "io/data/characters.h"
 #include "io/data/text.h"
 #include "io/series/rows.h"
+#include "io/series/tracks.h"
 #include "io/series/values.h"
 #include "io/table/json_rows.h"
 
@@ -67,8 +68,8 @@ std::string newline_of(std::string_view text) {
   return text.substr(0, at).ends_with('\r') ? "\r\n" : "\n";
 }
 
-/// Excel's `sep=` line sets `delimiter` if it is 0.
-Sample sample_lines(std::string_view text, bool whole, char line_end, char& delimiter) {
+/// Excel's `sep=` line sets `delimiter` if it is 0. Comments go to `hashed`, since some may be rows.
+Sample sample_lines(std::string_view text, bool whole, char line_end, char& delimiter, Sample& hashed) {
   Sample lines;
   std::string_view comment;
   std::size_t at = past_marks(text);
@@ -81,6 +82,9 @@ Sample sample_lines(std::string_view text, bool whole, char line_end, char& deli
     while (line.ends_with('\r')) line.remove_suffix(1);
     if (is_comment(line)) {
       comment = line.starts_with('#') ? line.substr(1) : "";
+      if (hashed.size() < kSampleLines) hashed.push_back({line, at, first, {}, {}});
+    } else if (lines.empty() && is_browser_line(line)) {
+      comment = "";
     } else if (line.size() == 5 && line.starts_with("sep=")) {
       if (delimiter == 0) delimiter = line.back();
     } else if (line.find_first_not_of(" \t,;\x1A") != line.npos) {
@@ -101,15 +105,37 @@ char delimiter_named(const std::string& name) {
   return name.front();
 }
 
+/// Splits a line as the options would have it read: without what --missing names, and with --columns without units.
+class SampleSplitter {
+ public:
+  explicit SampleSplitter(const ReadOptions& options)
+      : missing_(options.series.missing), drops_units_(!options.columns.empty()) {}
+
+  void operator()(const SampleLine& line, char delimiter, RawCells& cells) const {
+    split_cells(line.text, delimiter, cells);
+    for (std::string_view& cell : cells) {
+      if (missing_.has(cell) && is_word_cell(cell)) cell = "";
+      if (!drops_units_ || !is_word_cell(cell)) continue;
+      const std::string_view unit = unit_in(cell, '.').empty() ? unit_in(cell, ',') : unit_in(cell, '.');
+      const bool may_be_name = line.number == 1 && !unit.empty() && is_ascii_letter(unit.front());
+      if (!unit.empty() && !may_be_name) cell = without_unit(cell, unit);
+    }
+  }
+
+ private:
+  MissingSpellings missing_;
+  bool drops_units_;
+};
+
 /// Whether most lines with digits fall into several cells, one of them a number, or with `all` none of them a word.
-bool splits_well(const Sample& lines, char delimiter, bool all) {
+bool splits_well(const Sample& lines, const SampleSplitter& split, char delimiter, bool all) {
   std::size_t tried = 0;
   std::size_t good = 0;
   RawCells cells;
   for (const SampleLine& line : lines) {
     if (!has_digit(line.text)) continue;
     ++tried;
-    split_cells(line.text, delimiter, cells);
+    split(line, delimiter, cells);
     if (cells.size() < 2) continue;
     const auto is_whole_number = [](std::string_view cell) { return !cell.ends_with(',') && is_number_cell(cell); };
     const auto is_value = [](std::string_view cell) { return meaning_of(cell) <= Meaning::number; };
@@ -140,18 +166,19 @@ char settle_lone_commas(const Sample& lines, std::string& doubt) {
 }
 
 char find_delimiter(const Sample& lines, const ReadOptions& options, std::string& doubt) {
+  const SampleSplitter split(options);
   for (const char delimiter : {'\t', ';', '|'}) {
-    if (splits_well(lines, delimiter, false)) return delimiter;
+    if (splits_well(lines, split, delimiter, false)) return delimiter;
   }
-  if (splits_well(lines, ' ', true)) return ' ';
-  if (splits_well(lines, ',', false)) {
+  if (splits_well(lines, split, ' ', true)) return ' ';
+  if (splits_well(lines, split, ',', false)) {
     if (options.decimal == "point") return ',';
     if (options.decimal.empty()) return settle_lone_commas(lines, doubt);
     if (std::ranges::any_of(lines, [](const SampleLine& line) { return line.text.find(",\"") != line.text.npos; })) {
       return ',';
     }
   }
-  return splits_well(lines, ' ', false) ? ' ' : '\n';
+  return splits_well(lines, split, ' ', false) ? ' ' : '\n';
 }
 
 std::size_t usual_width(const Sample& lines) {
@@ -231,7 +258,7 @@ void find_names(const Sample& lines, std::size_t first, SeriesShape& shape) {
   split_cells(lines[first].comment, delimiter, cells);
   if (first > 0) {
     const bool units = first > 1 && delimiter != ' ' && is_unit_line(lines[first - 2].cells, lines[first - 1].cells);
-    cells = lines[first - (units ? 2 : 1)].cells;
+    split_cells(lines[first - (units ? 2 : 1)].text, delimiter, cells);
   } else if (lines[first].comment.empty() || names_among(cells, delimiter).size() != shape.width) {
     return;
   }
@@ -284,19 +311,72 @@ bool is_regular(std::span<const SampleLine> rows, std::size_t title_lines, const
   return 2 * even > rows.size() || (2 * even == rows.size() && title_lines <= 1 && shape.dialect.delimiter != ' ');
 }
 
+/// Lines that start with # are rows too if they fit the columns, and the first of those holds labels.
+void add_hash_rows(Sample& lines, Sample& hashed, SeriesShape& shape, const SampleSplitter& split) {
+  const char delimiter = shape.dialect.delimiter;
+  for (SampleLine& line : hashed) split(line, delimiter, line.cells);
+  const bool all_hashed = lines.size() == 1 && !hashed.empty() && hashed.back().offset > lines.front().offset;
+  std::vector<std::size_t> values = value_columns(lines, shape.width);
+  if (all_hashed && values.empty()) {
+    shape.width = lines.front().cells.size();
+    values = value_columns(hashed, shape.width);
+  }
+  if (values.empty() || values.front() == 0) return;
+  // Above a header, they are comments whatever they hold.
+  const std::size_t first = find_first_row(lines, shape.width);
+  const std::size_t top = first == 0 ? 0 : lines[first - 1].offset;
+  for (const SampleLine& line : hashed) {
+    if (line.offset >= top && is_hash_row(line.text, delimiter, shape.width, values)) lines.push_back(line);
+  }
+  std::ranges::sort(lines, {}, &SampleLine::offset);
+  for (SampleLine& line : lines) {
+    if (!line.comment.empty() && is_hash_row("#" + std::string(line.comment), delimiter, shape.width, values)) line.comment = {};
+  }
+  shape.hash_row_values = std::move(values);
+}
+
+/// Rigol's oscilloscopes give the first time and the step in their line of units, under Start and Increment.
+bool read_scope_header(const Sample& lines, SeriesShape& shape) {
+  if (lines.size() < 3 || lines[1].cells.empty() || lines[1].cells.front() != "Sequence") return false;
+  const auto under = [&](std::string_view name) {
+    const std::size_t column = std::ranges::find(lines[0].cells, name) - lines[0].cells.begin();
+    const bool present = column < std::min(lines[0].cells.size(), lines[1].cells.size());
+    return present ? value_in(lines[1].cells[column], '.').value_or(NAN) : NAN;
+  };
+  const double step = under("Increment");
+  if (!std::isnormal(step) || step < 0 || !std::isfinite(under("Start"))) return false;
+  const double rate = std::abs(std::round(1 / step) * step - 1) < 1e-9 ? std::round(1 / step) : 1 / step;
+  shape.axis = {.origin = under("Start"), .steps = rate, .unit = "s"};
+  shape.names.assign(lines[0].cells.begin(), lines[0].cells.end());
+  shape.width = shape.names.size();
+  shape.head_bytes = lines[2].offset;
+  shape.first_line = lines[2].number;
+  return true;
+}
+
+std::optional<TrackColumns> track_among(std::span<const SampleLine> lines, const SeriesShape& shape, bool declared) {
+  std::vector<RawCells> rows(lines.size());
+  std::ranges::transform(lines, rows.begin(), &SampleLine::cells);
+  return find_track(rows, shape.names, shape.dialect.delimiter, declared);
+}
+
 }  // namespace
 
-std::optional<SeriesShape> sniff_series(std::string_view text, bool whole, const ReadOptions& options) {
+std::optional<SeriesShape> sniff_series(std::string_view text, bool whole, std::string_view ending, const ReadOptions& options) {
   if (is_json_text(text) || text.starts_with('<')) return std::nullopt;
   SeriesShape shape;
   shape.dialect.newline = newline_of(text);
   char delimiter = delimiter_named(options.delimiter);
-  Sample lines = sample_lines(text, whole, shape.dialect.newline.back(), delimiter);
+  Sample hashed;
+  Sample lines = sample_lines(text, whole, shape.dialect.newline.back(), delimiter, hashed);
   if (lines.empty()) return std::nullopt;
-  if (delimiter == 0) delimiter = find_delimiter(lines, options, shape.doubt);
+  if (delimiter == 0) delimiter = find_delimiter(lines.size() == 1 && !has_digit(lines.front().text) && !hashed.empty() ? hashed : lines, options, shape.doubt);
   shape.dialect.delimiter = delimiter;
-  for (SampleLine& line : lines) split_cells(line.text, delimiter, line.cells);
+  const SampleSplitter split(options);
+  for (SampleLine& line : lines) split(line, delimiter, line.cells);
+  if (read_scope_header(lines, shape)) return shape;
   shape.width = usual_width(lines);
+  add_hash_rows(lines, hashed, shape, split);
 
   std::size_t first = find_first_row(lines, shape.width);
   if (first == 0 && options.header == "yes") first = 1;
@@ -308,6 +388,9 @@ std::optional<SeriesShape> sniff_series(std::string_view text, bool whole, const
   shape.head_bytes = lines[first].offset;
   shape.first_line = lines[first].number;
   shape.dialect.decimal = options.decimal.empty() ? find_decimal(rows, shape) : options.decimal == "comma" ? ',' : '.';
+  const bool declared = ending == ".bedgraph" || ending == ".bdg" || ending == ".bg" ||
+                        text.substr(0, shape.head_bytes).find("type=bedGraph") != text.npos;
+  if (options.as != ReadAs::signal) shape.track = track_among(rows, shape, declared);
   return shape;
 }
 

@@ -1,18 +1,16 @@
 #include "io/series/values.h"
 
 #include <algorithm>
-#include <array>
 #include <charconv>
-#include <chrono>
 #include <cmath>
 
 #include "io/data/characters.h"
+#include "io/data/moments.h"
 
 namespace sigmill {
 namespace {
 
 constexpr std::string_view kDigits = "0123456789";
-constexpr double kDaySeconds = 86400;
 
 std::string_view unpadded(std::string_view text) {
   while (text.starts_with(' ') || text.starts_with('\t')) text.remove_prefix(1);
@@ -62,71 +60,11 @@ std::optional<double> local_number(std::string_view text, char decimal) {
   }
   if (decimal != '.' && text.find('.') != text.npos) return std::nullopt;
   for (const char symbol : text) plain += symbol == decimal ? '.' : symbol;
+  // Fortran's exponent. Without its sign or a fraction, 3D1 is more likely a label.
+  if (const std::size_t at = plain.find_first_of("Dd"); at != plain.npos) {
+    if (plain.find('.') < at || plain.find_first_of("+-", at) == at + 1) plain[at] = 'e';
+  }
   return plain_number(plain);
-}
-
-/// -1 unless there are one to four digits.
-int small_integer(std::string_view digits) {
-  int value = -1;
-  if (digits.size() <= 4) std::from_chars(digits.data(), digits.data() + digits.size(), value);
-  return value;
-}
-
-std::optional<double> date_seconds(int year, int month, int day) {
-  if (year < 0 || month < 1 || month > 12 || day < 1 || day > 31) return std::nullopt;
-  const auto date = std::chrono::year(year < 100 ? year + (year < 69 ? 2000 : 1900) : year) / month / day;
-  if (!date.ok()) return std::nullopt;
-  return kDaySeconds * static_cast<double>(std::chrono::sys_days(date).time_since_epoch().count());
-}
-
-std::optional<double> date_in(std::string_view text, bool day_first) {
-  constexpr std::string_view kMonths = "jan feb mar apr may jun jul aug sep oct nov dec ";
-  const bool dotted = text.find('.') != text.npos;
-  std::array<int, 3> parts{};
-  std::size_t count = 0;
-  int month = 0;
-  for (take_run(text, " ,"); !text.empty(); take_run(text, "-/., ")) {
-    if (is_digit(text.front())) {
-      if (count == parts.size()) return std::nullopt;
-      parts[count++] = small_integer(take_run(text, kDigits));
-      continue;
-    }
-    const std::string_view word = take_run(text, "abcdefghijklmnopqrstuvwxyz");
-    if (word.empty()) return std::nullopt;
-    const std::size_t at = word.size() < 3 ? kMonths.npos : kMonths.find(word.substr(0, 3));
-    if (at != kMonths.npos) month = static_cast<int>(at / 4) + 1;
-  }
-  const auto [a, b, c] = parts;
-  const bool year_first = a > 31;
-  if (month != 0 && count == 2) return year_first ? date_seconds(a, month, b) : date_seconds(b, month, a);
-  if (month != 0) return count == 1 && year_first ? date_seconds(a, month, 1) : std::nullopt;
-  if (count == 2 && a > 999 && !dotted) return date_seconds(a, b, 1);
-  if (count != 3) return std::nullopt;
-  if (year_first) return date_seconds(a, b, c);
-  return day_first || dotted ? date_seconds(c, b, a) : date_seconds(c, a, b);
-}
-
-/// 13:05, 13:05:09.25, 1:05 pm, and a zone after them.
-std::optional<double> clock_in(std::string_view text) {
-  int hours = small_integer(take_run(text, kDigits));
-  const int minutes = skip(text, ":") ? small_integer(take_run(text, kDigits)) : -1;
-  const char decimal = text.find(',') == text.npos ? '.' : ',';
-  const std::optional<double> seconds = skip(text, ":") ? local_number(take_run(text, "0123456789.,"), decimal) : 0.0;
-  if (hours < 0 || minutes < 0 || !seconds) return std::nullopt;
-  take_run(text, " ");
-  if (skip(text, "am")) hours %= 12;
-  if (skip(text, "pm")) hours = hours % 12 + 12;
-  take_run(text, " zutcgm");
-  int zone = 0;
-  if (const bool west = skip(text, "-"); west || skip(text, "+")) {
-    const std::string_view digits = take_run(text, kDigits);
-    const int number = small_integer(digits);
-    zone = digits.size() > 2 ? number / 100 * 60 + number % 100 : number * 60;
-    if (skip(text, ":")) zone += small_integer(take_run(text, kDigits));
-    if (west) zone = -zone;
-  }
-  if (!text.empty()) return std::nullopt;
-  return (hours * 60 + minutes - zone) * 60.0 + *seconds;
 }
 
 }  // namespace
@@ -168,16 +106,41 @@ std::string_view unit_in(std::string_view cell, char decimal) {
   return fits && value_in(number, decimal) ? unit : "";
 }
 
-std::optional<double> moment_in(std::string_view cell, bool day_first) {
-  const std::string lower = lower_case(bare_cell(cell));
-  const std::string_view text = lower;
-  const std::size_t colon = text.find(':');
-  if (colon == text.npos) return date_in(text, day_first);
-  std::size_t start = colon;
-  while (start > 0 && is_digit(text[start - 1])) --start;
-  const std::optional<double> clock = clock_in(text.substr(start));
-  const std::optional<double> date = start == 0 ? 0.0 : date_in(text.substr(0, start - 1), day_first);
-  return clock && date ? std::optional(*clock + *date) : std::nullopt;
+std::string_view without_unit(std::string_view cell, std::string_view unit) {
+  cell = bare_cell(cell);
+  skip(cell, "-");
+  if (!skip(cell, unit) && cell.ends_with(unit)) cell.remove_suffix(unit.size());
+  return unpadded(cell);
+}
+
+bool is_moment(std::string_view cell) { return read_moment(bare_cell(cell), true) || read_moment(bare_cell(cell), false); }
+
+std::string shown_cell(std::string_view cell) {
+  constexpr std::size_t kShownBytes = 40;
+  return name_in(bare_cell(cell).substr(0, 4 * kShownBytes)).substr(0, kShownBytes);
+}
+
+MissingSpellings::MissingSpellings(const std::vector<std::string>& lists) {
+  for (std::string_view list : lists) {
+    for (bool more = true; more; more = skip(list, ",")) {
+      const std::string_view word = list.substr(0, list.find(','));
+      list.remove_prefix(word.size());
+      words_.emplace_back(unpadded(word));
+      if (const std::optional<double> number = plain_number(words_.back())) numbers_.push_back(*number);
+    }
+  }
+}
+
+bool MissingSpellings::has(std::string_view cell) const { return std::ranges::count(words_, bare_cell(cell)) > 0; }
+
+std::optional<double> MissingSpellings::value_in(std::string_view cell, char decimal, std::string_view unit) const {
+  if (has(cell)) return std::nan("");
+  std::optional<double> value = sigmill::value_in(cell, decimal);
+  if (!value && !unit.empty() && unit_in(cell, decimal) == unit) {
+    value = sigmill::value_in(without_unit(cell, unit), decimal);
+    if (value && bare_cell(cell).starts_with('-')) value = -*value;
+  }
+  return value && std::ranges::count(numbers_, *value) > 0 ? std::nan("") : value;
 }
 
 }  // namespace sigmill

@@ -79,8 +79,12 @@ class LikeReader final : public Reader {
     header.reader_bytes = 0;
     if (!same_pages) header.stored_page = -1;
     if (!header.npy_axes.empty()) header.npy_axes = own->npy_axes;
+    header.group.reset();
     // The other cells of a series follow by row and column.
-    if (layout.length != first.length || layout.channels != first.channels || has_own_rate_) header.series = nullptr;
+    if (layout.length != first.length || layout.channels != first.channels || has_own_rate_) {
+ header.series = nullptr;
+ header.layout.places = nullptr;
+}
     return header;
   }
 

@@ -2,6 +2,7 @@
 
 #include "io/data/text.h"
 #include "io/image/upright.h"
+#include "io/series/series.h"
 #include "io/table/table.h"
 
 namespace sigmill {
@@ -73,13 +74,15 @@ class ResultWriter final : public Writer {
 
  private:
   std::unique_ptr<Writer> writer_for(const Header& header) const {
-    if (header.layout.kind == Kind::table) {
-      if (target_.out == nullptr && !target_.type) return std::make_unique<ColumnWriter>(target_.result.table);
+    if (header.layout.kind == Kind::table || (header.group && header.layout.kind == Kind::spectrum)) {
+      if (target_.out == nullptr && !target_.type) {
+ return with_place_columns(std::make_unique<ColumnWriter>(target_.result.table), options_);
+}
       throw UsageError(
           fmt::format("the result is a table; leave out {}", target_.out != nullptr ? "--out" : "--dtype"));
     }
     auto writer = std::make_unique<ArrayWriter>(target_, options_);
-    if (!header.image) return writer;
+    if (!header.image) return as_one_array(std::move(writer), options_);
     return turning_upright(std::move(writer), options_.notify);
   }
 

@@ -2,6 +2,7 @@
 #include <fmt/ranges.h>
 
 #include "filters/core/simd.h"
+#include "io/data/places.h"
 #include "io/data/text.h"
 #include "io/formats/formats.h"
 #include "pipeline/cli/commands.h"
@@ -40,6 +41,30 @@ std::string describe_axes(const Layout& layout) {
   return text;
 }
 
+/// "; date from 2024-01-03 to 2024-01-09, descending; line 5 breaks ...".
+std::string describe_places(const Layout& layout) {
+  if (!has_sound_places(layout) || layout.places->grouped || layout.length == 0) return "";
+  const Places& places = *layout.places;
+  const auto time = [&](std::int64_t row) {
+    const double seconds = static_cast<double>(places.start_at(row)) / static_cast<double>(places.scale.ticks_per_second);
+    return places.scale.kind == PlaceKind::dates ? spell_date(places.start_at(row), places.scale) : fmt::format("{:g} s", seconds);
+  };
+  return printable(fmt::format("; {} from {} to {}{}{}{}", places.name.empty() ? "time" : places.name, time(0), time(places.rows - 1),
+                     places.reversed ? ", descending" : "", places.uneven.empty() ? "" : "; ", places.uneven));
+}
+
+/// The groups of a series, or the records of a track, as one.
+std::string describe_groups(Reader& reader, const Header& first) {
+  Layout layout = first.layout;
+  layout.length = 0;
+  layout.axis = {};
+  do {
+    while (const std::optional<Chunk> chunk = reader.read()) *layout.length += length_of(*chunk);
+  } while (reader.next_item());
+  const bool track = layout.places->scale.kind == PlaceKind::bases;
+  return fmt::format("{}{}, {}", track ? "track, " : "", counted(first.group ? first.group->count : 1, track ? "record" : "group"), describe(layout));
+}
+
 /// Reads the item to its end, which tells a length that the header lacks and shows a file that is cut short.
 std::string describe_item(Reader& reader, Layout layout) {
   std::int64_t length = 0;
@@ -55,7 +80,7 @@ std::string describe_item(Reader& reader, Layout layout) {
   if (layout.kind == Kind::sequence)
     text += fmt::format(", {}, {}", counted(records, "record"), counted(length, "symbol"));
   if (layout.axis.unit == "s") text += fmt::format(" ({:.6g} s)", static_cast<double>(length) / layout.axis.rate());
-  return text + describe_axes(layout);
+  return text + describe_axes(layout) + describe_places(layout);
 }
 
 std::string describe_file(const std::string& path, const ReadOptions& options) {
@@ -64,7 +89,7 @@ std::string describe_file(const std::string& path, const ReadOptions& options) {
   std::vector<std::string> items;
   while (const std::optional<Header> header = reader->next_item()) {
     format = header->format;
-    items.push_back(describe_item(*reader, header->layout));
+    items.push_back(header->group ? describe_groups(*reader, *header) : describe_item(*reader, header->layout));
   }
   if (items.empty()) throw Error("it holds no data");
   std::string text = fmt::format("{}: {}", printable(input_name(path)), format);

@@ -5,6 +5,7 @@
 namespace sigmill {
 
 std::string name_of_item(const Header& header) {
+  if (header.group) return fmt::format("{} {}", header.group->column, header.group->label);
   if (header.pages == 1) return header.file_name;
   return fmt::format("{}{}page {}", header.file_name, header.file_name.empty() ? "" : ", ", header.page + 1);
 }

@@ -134,6 +134,8 @@ struct Plan {
   bool provisional = false;          ///< `output` is a guess, which a step replaces: later stages cannot refuse it yet.
   /// Only for a result that is made the same way everywhere, so that an array may be cut into overlapping tiles.
   std::optional<Reach> reach;
+  bool heeds_places = false;     ///< It works along time, and does not take the rows to lie evenly.
+  bool lacks_reference = false;  ///< With these options or this input, the stage's reference does other work.
 };
 
 /// The layouts of a stage's inputs. Most stages have one, and take this as that.

@@ -29,12 +29,14 @@ void StepRunner::accept(const Message& message) {
   }
   if (fold_) end_item();
   end_file();
+  group_notices_ = 0;
   push({.message = Finish{}});
 }
 
 void StepRunner::begin_item(const Begin& begin) {
   const std::string name = name_of_item(*begin.header);
   page_ = name.empty() ? "" : name + ": ";
+  in_group_ = begin.header->group.has_value();
   if (fold_) return fold_->next_item(name, begin.plan->input(), *this);
   const std::vector<Step>& steps = begin.plan->plan().steps;
   const Step* step = index_ < steps.size() ? &steps[index_] : nullptr;
@@ -125,6 +127,12 @@ void StepRunner::edit_held(const std::function<void(Header&)>& edit) {
 
 std::shared_ptr<Spool> StepRunner::make_spool(const Layout& layout) {
   return std::make_shared<Spool>(layout, context_.budget);
+}
+
+void StepRunner::notice(const std::string& text) {
+  constexpr int kMostGroupNotices = 10;
+  if (!in_group_ || ++group_notices_ <= kMostGroupNotices) return context_.notify(page_ + text);
+  if (group_notices_ == kMostGroupNotices + 1) context_.notify("the notices of further groups are left out");
 }
 
 void StepRunner::abandon() {

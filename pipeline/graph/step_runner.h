@@ -65,7 +65,7 @@ class StepRunner : private Emitter {
   void start_item(std::span<const std::size_t> sources) override;
   void expect_memory(double bytes) const override { context_.budget.expect(bytes); }
   std::shared_ptr<Spool> make_spool(const Layout& layout) override;
-  void notice(const std::string& text) override { context_.notify(page_ + text); }
+  void notice(const std::string& text) override;
   void detail(const std::string& text) override { context_.detail(text); }
   const Executor& executor() const override { return context_.executor; }
 
@@ -74,6 +74,8 @@ class StepRunner : private Emitter {
   std::shared_ptr<const BoundPlan> plan_;
   std::optional<Begin> held_;  // Kept back until the first result, so that relayout can change it.
   std::string page_;           // How notices start.
+  bool in_group_ = false;
+  int group_notices_ = 0;      // Of the input in hand.
   std::unique_ptr<Fold> fold_;
   std::optional<ItemCollector> collector_;
   std::int64_t file_ = 0;                  // That the collector serves.

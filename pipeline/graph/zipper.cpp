@@ -5,6 +5,17 @@
 
 namespace sigmill {
 
+namespace {
+
+/// An input without groups serves them all.
+Partner partner_of_group(const Group& group, const Header& other) {
+  if (!other.group) return {0, group.is_last()};
+  if (other.group->count != group.count) fail("one input has {}, and the other {}", counted(group.count, "group"), other.group->count);
+  return {group.index, true};
+}
+
+}  // namespace
+
 void Zipper::accept(std::size_t input, const Message& message) {
   Input& from = inputs_[input];
   const bool unneeded = lead_ && inputs_[*lead_].finished && inputs_[*lead_].items.empty();
@@ -16,7 +27,8 @@ void Zipper::accept(std::size_t input, const Message& message) {
     if (input != lead_) from.files.try_emplace(header.file, begin->header);
     // Only the item that is being zipped may hold memory unasked, or many small pages would add up.
     const std::size_t granted = from.items.empty() ? kBacklogBytes : 0;
-    from.arriving = &(from.items[{header.file, header.page}] = {*begin, from.scratch->sibling(header.layout, granted)});
+    const std::int64_t item = header.group ? header.group->index : header.page;
+    from.arriving = &(from.items[{header.file, item}] = {*begin, from.scratch->sibling(header.layout, granted)});
   } else if (const auto* chunk = std::get_if<ChunkPtr>(&message)) {
     from.arriving->rows->append(*chunk);
   } else {
@@ -36,7 +48,7 @@ std::optional<Message> Zipper::choose_lead() {
   if (unheard != inputs_.end()) return await(unheard - inputs_.begin());
   const auto size = [](const Input& input) {
     const Header& header = *input.files.begin()->second;
-    return std::pair(header.files, header.pages);
+    return std::pair(header.files, header.group ? header.group->count : header.pages);
   };
   lead_ = std::ranges::max_element(inputs_, {}, size) - inputs_.begin();
   return pair_items();
@@ -70,10 +82,15 @@ std::optional<Message> Zipper::pair_items() {
     const std::int64_t files = other.files.begin()->second->files;
     const std::int64_t file = files > 1 ? header.file : 0;
     if (!other.files.contains(file)) return await(index);
-    const Partner partner = partner_of(header.layout.page_axes, header.page, other.files[file]->layout.page_axes);
+    const Partner partner = header.group ? partner_of_group(*header.group, *other.files[file])
+                                         : partner_of(header.layout.page_axes, header.page, other.files[file]->layout.page_axes);
     other.current = {file, partner.page};
     other.last_use = partner.last_use && (files > 1 || header.file + 1 == header.files);
     if (!other.items.contains(other.current)) return await(index);
+    const std::optional<Group>& group = other.items.at(other.current).begin.header->group;
+    if (header.group && group && group->label != header.group->label) {
+      fail("the group {} meets the group {}; give both inputs the same groups, in one order", header.group->label, group->label);
+    }
   }
   row_ = 0;
   Begin begin = item.begin;

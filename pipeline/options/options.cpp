@@ -58,7 +58,10 @@ void check_axes(std::string_view letters) {
   }
 }
 
-std::string_view suffix_of(Unit unit) { return unit == Unit::seconds ? "s" : unit == Unit::hertz ? "Hz" : ""; }
+std::string_view suffix_of(Unit unit) {
+  constexpr std::string_view kSuffixes[] = {"", "s", "Hz", "bp", "mo", "s", "s"};
+  return kSuffixes[static_cast<int>(unit)];
+}
 
 struct Speller {
   const Option& option;

@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "io/data/characters.h"
+#include "io/data/moments.h"
 #include "io/data/text.h"
 #include "pipeline/options/lists.h"
 
@@ -27,9 +28,42 @@ std::string unit_of(std::string_view rest) { return lower_case(rest.substr(rest.
 /// Of a unit of time; nothing for another unit.
 std::optional<double> seconds_in(const std::string& unit) {
   constexpr std::pair<std::string_view, double> kTimes[] = {{"us", 1e-6}, {"µs", 1e-6}, {"ms", 1e-3}, {"s", 1},
-                                                            {"min", 60},  {"h", 3600},  {"d", 86400}};
+                                                            {"min", 60},  {"h", 3600},  {"d", 86400}, {"w", 604800}};
   const auto* time = std::ranges::find(kTimes, unit, &std::pair<std::string_view, double>::first);
   return time != std::end(kTimes) ? std::optional(time->second) : std::nullopt;
+}
+
+/// Of a unit of length along DNA; nothing for another unit.
+std::optional<double> bases_in_unit(const std::string& unit) {
+  if (unit == "bp") return 1;
+  if (unit == "kb" || unit == "kbp") return 1e3;
+  return unit == "mb" || unit == "mbp" ? std::optional(1e6) : std::nullopt;
+}
+
+/// 1:30 or 1:02:03.5, in seconds.
+std::optional<double> stopwatch_seconds(std::string_view text) {
+  const bool negative = text.starts_with('-');
+  text.remove_prefix(negative ? 1 : 0);
+  const auto colons = std::ranges::count(text, ':');
+  if (colons < 1 || colons > 2 || text.find_first_not_of("0123456789:.") != text.npos) return std::nullopt;
+  double seconds = 0;
+  for (std::ptrdiff_t part = 0; part <= colons; ++part) {
+    const std::optional<double> number = take_number(text);
+    if (!number || (part > 0 && *number >= 60) || text.starts_with(':') != (part < colons)) return std::nullopt;
+    seconds = 60 * seconds + *number;
+    text.remove_prefix(part < colons ? 1 : 0);
+  }
+  return text.empty() ? std::optional(negative ? -seconds : seconds) : std::nullopt;
+}
+
+std::optional<Position> date_position(std::string_view text) {
+  const std::optional<Moment> by_day = read_moment(text, true);
+  const std::optional<Moment> by_month = read_moment(text, false);
+  if (by_day && by_month && by_day != by_month) fail("'{}' may have the day or the month first; write it as 2024-01-31", text);
+  const std::optional<Moment> moment = by_day ? by_day : by_month;
+  if (!moment || !moment->has_date) return std::nullopt;
+  return Position{static_cast<double>(moment->seconds) + moment->nanoseconds * 1e-9,
+                  moment->zone_seconds ? Unit::zoned_date : Unit::date};
 }
 
 }  // namespace
@@ -95,6 +129,11 @@ Size parse_size(std::string_view text, bool in_hertz) {
   if (in_hertz && sides.size() == 1 && sides[0] && (unit == "hz" || unit == "khz" || unit == "k")) {
     return {{parse_frequency(text)}, Unit::hertz};
   }
+  if (sides.size() == 1 && sides[0]) {
+    if (const std::optional<double> bases = bases_in_unit(unit)) return {{std::round(*sides[0] * *bases)}, Unit::bases};
+    if (unit == "mo" || unit == "y") return {{*sides[0] * (unit == "y" ? 12 : 1)}, Unit::months};
+    if (const std::optional<double> watch = stopwatch_seconds(text)) return {{*watch}, Unit::seconds};
+  }
   const std::optional<double> seconds = sides.size() == 1 ? seconds_in(unit) : std::nullopt;
   if (!sides.front() || !sides.back() || (!unit.empty() && !seconds)) {
     fail("'{}' is not a size such as 5, 5x9 (width x height) or 20ms", text);
@@ -108,9 +147,14 @@ Position parse_position(std::string_view text) {
   std::string_view rest = text;
   const std::optional<double> number = take_number(rest);
   const std::optional<double> seconds = seconds_in(unit_of(rest));
+  if (!seconds && !rest.empty()) {
+    if (const std::optional<double> watch = stopwatch_seconds(text)) return {*watch, Unit::seconds};
+    if (const std::optional<double> bases = bases_in_unit(unit_of(rest)); bases && number) return {*number * *bases, Unit::bases};
+    if (const std::optional<Position> date = date_position(text)) return *date;
+  }
   const double amount = number.value_or(0) * seconds.value_or(1);
   if (!number || std::abs(amount) > kLargestSide || (!seconds && (!rest.empty() || amount != std::floor(amount)))) {
-    fail("'{}' is not a number of samples, or a time such as 1.5s or -20ms", text);
+    fail("'{}' is not a number of samples, or a time such as 1.5s, -20ms, 1:30 or 2024-01-31", text);
   }
   return {amount, seconds && amount != 0 ? Unit::seconds : Unit::samples};
 }

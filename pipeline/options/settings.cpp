@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "io/data/places.h"
 #include "io/data/text.h"
 #include "pipeline/options/parse.h"
 
@@ -110,15 +111,21 @@ Extent<double> Settings::extent(std::string_view name, const Layout& layout) con
       fail("--{} {} has two sides, and a {} has one", name, text(name), name_of(layout.kind));
     return {side, axes > 1 ? size.sides.back() : 0};
   }
+  if (size.unit == Unit::months) fail("--{} {}: months differ in length; give days, as in 30d", name, text(name));
+  if (size.unit == Unit::bases) {
+    if (layout.kind == Kind::sequence) return {side, 0};
+    if (!layout.places || layout.places->scale.kind != PlaceKind::bases) {
+      fail("--{} {} is a number of bases, and this {} is no track", name, text(name), name_of(layout.kind));
+    }
+    fail("--{} {} is a span of bases, {}; give a number of rows", name, text(name),
+         layout.places->fault.empty() ? "which only mean, median and despike take" : "and " + layout.places->fault);
+  }
   if (layout.kind == Kind::image) fail("--{} {} is a time, and an image is measured in pixels", name, text(name));
   if (layout.kind != Kind::signal) {
     fail("--{} {} is a time, and a {} is measured in {}", name, text(name), name_of(layout.kind),
          layout.kind == Kind::sequence ? "bases" : "bins");
   }
-  if (layout.axis.unit != "s") {
-    fail("--{} {} is a time, and this signal has no sample rate; give --rate, or a number of samples", name,
-         text(name));
-  }
+  if (layout.axis.unit != "s") fail("--{} {} is a time, and {}", name, text(name), why_no_rate(layout));
   const double samples = side * layout.axis.rate();
   if (const double most = std::min(option(name).max, kLargestSide); samples > most) {
     fail("--{} {} is {:.0f} samples here, and the limit is {}", name, text(name), samples, most);

@@ -15,9 +15,10 @@ struct Choice {
   std::size_t index = 0;
 };
 
-enum class Unit { samples, seconds, hertz };
+/// A date is in seconds from 1970: in UTC if it named a zone, and else by the clock of the data.
+enum class Unit { samples, seconds, hertz, bases, months, date, zoned_date };
 
-/// 5, 5x9, 20ms or 50Hz.
+/// 5, 5x9, 20ms, 50Hz, 10kb or 1mo.
 struct Size {
   std::vector<double> sides;  ///< One for all axes, or else one for each, x first.
   Unit unit = Unit::samples;

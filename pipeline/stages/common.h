@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "io/data/places.h"
 #include "io/data/text.h"
 #include "pipeline/stages/stage.h"
 
@@ -52,6 +53,7 @@ inline void expect_real(const Layout& input) {
 /// For a table with a column `time`, which could be taken for the uneven times that a series has of its own.
 inline void tell_if_time_counts_rows(const Layout& input, Emitter& out) {
   if (input.kind != Kind::signal || input.channel_names.empty() || input.axis.unit == "s") return;
+  if (input.places && input.places->grouped && input.places->starts) return;  // Each group would say so.
   out.notice("the column time counts rows, since this series has no sample rate");
 }
 

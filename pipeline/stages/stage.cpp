@@ -5,6 +5,8 @@
 #include "io/data/text.h"
 #include "pipeline/graph/copy_samples.h"
 #include "pipeline/stages/common.h"
+#include "pipeline/stages/series/place_rules.h"
+#include "pipeline/stages/series/windows.h"
 
 namespace sigmill {
 namespace {
@@ -47,7 +49,7 @@ void expect_required_options(const Stage& stage, const Settings& settings) {
 Binder configure_stage(const Stage& stage, Settings settings) {
   expect_required_options(stage, settings);
   settings.along = stage.along;
-  return [takes = stage.takes, types = stage.also_takes, any_type = stage.also_takes == every_type(),
+  const auto checked = [takes = stage.takes, types = stage.also_takes, any_type = stage.also_takes == every_type(),
           binder = stage.configure(settings)](const Layouts& inputs) {
     const Layout& input = inputs;
     if (std::ranges::find(takes, input.kind) == takes.end()) {
@@ -60,6 +62,13 @@ Binder configure_stage(const Stage& stage, Settings settings) {
     widen_input(plan, input, widened);
     return plan;
   };
+  const Binder placed = [checked, along_time = std::ranges::count(stage.along, AxisName::t) > 0](const Layouts& inputs) {
+    Plan plan = checked(inputs);
+    heed_places(plan, inputs, along_time);
+    return plan;
+  };
+  if (!stage.takes_windows) return placed;
+  return [placed](const Layouts& inputs) { return is_windows(inputs) ? plan_on_windows(placed, inputs) : placed(inputs); };
 }
 
 }  // namespace sigmill

@@ -28,6 +28,7 @@ struct Traits {
   bool regroups_pages = false;  ///< A result is made of other pages than its own.
   bool measures_first = false;  ///< It must have seen all inputs before it finishes any: see together.h.
   bool reads_text = false;      ///< No content marks a file as plain text, so its inputs are read as that.
+  bool lists_rows = false;  ///< Its table names rows of its input, and so may have their dates.
   std::vector<std::string_view> table_formats;   ///< Those that hold its table, and not every table.
   std::vector<std::string_view> record_formats;  ///< Into these it writes records: see Settings::records.
   bool has_reference = true;                     ///< False if its options ask for more than Stage::reference does.
@@ -45,6 +46,7 @@ struct Stage {
   std::vector<AxisName> along;
   /// Those that no kernel takes (kernel_type()), but that it does. Any other is widened for it.
   std::vector<SampleType> also_takes;
+  bool takes_windows = false;  ///< It takes the table of `gc` too, each record as a track.
   /// The kind that it makes of one that it takes.
   Kind (*gives)(Kind) = [](Kind kind) { return kind; };
   Traits (*traits)(const Settings&) = [](const Settings&) { return Traits{}; };

@@ -22,6 +22,7 @@
   STAGE(crop)                 \
   STAGE(concat)               \
   STAGE(trim)                 \
+  STAGE(resample)             \
   STAGE(convert)              \
   STAGE(fft)                  \
   STAGE(spectrum)             \

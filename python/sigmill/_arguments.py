@@ -91,6 +91,8 @@ def _single_value(keyword: str, value: object) -> bool | float | str:
         return f"{value / np.timedelta64(1, 's')}s"
     if isinstance(value, datetime.timedelta):
         return f"{value.total_seconds()}s"
+    if isinstance(value, datetime.date | np.datetime64):
+        return str(value)
     if isinstance(value, bool | np.bool_):
         return bool(value)
     if isinstance(value, numbers.Real):

@@ -1,81 +1,140 @@
-// sigmill-draw.so: the drawing that plots need. Without OpenCV's codecs it loads in a few milliseconds.
-#include <opencv2/core.hpp>
-#include <opencv2/imgproc.hpp>
-#include <vector>
+// sigmill-draw.so: paints a plot's marks with Cairo, and sets its text with Pango.
+#include <pango/pangocairo.h>
+
+#include <algorithm>
+#include <mutex>
+#include <numbers>
 
 #include "io/plot/pen.h"
 
 namespace sigmill {
 namespace {
 
-constexpr int kFont = cv::FONT_HERSHEY_SIMPLEX;
-constexpr double kCapitalHeight = 21;  // Of that font at scale 1.
-constexpr int kInk = 25;
+/// Its fonts take long to find, so there is one, which threads use in turn.
+class Typesetter {
+ public:
+  Typesetter() {
+    PangoContext* context = pango_font_map_create_context(pango_cairo_font_map_new());
+    cairo_font_options_t* options = cairo_font_options_create();
+    cairo_font_options_set_antialias(options, CAIRO_ANTIALIAS_GRAY);
+    cairo_font_options_set_hint_style(options, CAIRO_HINT_STYLE_NONE);
+    cairo_font_options_set_hint_metrics(options, CAIRO_HINT_METRICS_OFF);
+    pango_cairo_context_set_font_options(context, options);
+    cairo_font_options_destroy(options);
+    pango_context_set_round_glyph_positions(context, FALSE);
+    pango_context_set_language(context, pango_language_from_string("en"));
+    layout_ = pango_layout_new(context);
+    pango_layout_set_single_paragraph_mode(layout_, TRUE);
+    pango_font_description_set_family(font_, (std::string(kPlotFont) + ",sans-serif").c_str());
+  }
 
-/// Text is drawn this many times too large and averaged down, which gives even strokes and spacing.
-constexpr int kOversampling = 4;
-constexpr int kFractionBits = 4;
+  int measure(const std::string& text, int size) {
+    const std::scoped_lock lock(mutex_);
+    return PANGO_PIXELS_CEIL(set(text, size));
+  }
 
-double font_scale(int size) { return size * kOversampling / kCapitalHeight; }
-int font_weight(int size) { return size * kOversampling / 9; }
+  void write(cairo_t* cairo, const TextMark& mark) {
+    const std::scoped_lock lock(mutex_);
+    const double width = pango_units_to_double(set(mark.text, mark.size));
+    cairo_translate(cairo, mark.spot.x + 0.5, mark.spot.y + 0.5);
+    if (mark.upward) cairo_rotate(cairo, -std::numbers::pi / 2);
+    cairo_move_to(cairo, -width * static_cast<int>(mark.anchor) / 2, 0);
+    // As outlines, turned text needs no font of its own.
+    pango_cairo_layout_line_path(cairo, pango_layout_get_line_readonly(layout_, 0));
+    cairo_fill(cairo);
+  }
 
-int measure(const std::string& text, int size) {
-  return cv::getTextSize(text, kFont, font_scale(size), font_weight(size), nullptr).width / kOversampling;
+ private:
+  /// Returns the width, in Pango's units.
+  int set(const std::string& text, int size) {
+    pango_font_description_set_absolute_size(font_, size * PANGO_SCALE);
+    pango_layout_set_font_description(layout_, font_);
+    pango_layout_set_text(layout_, text.data(), static_cast<int>(text.size()));
+    int width = 0;
+    pango_layout_get_size(layout_, &width, nullptr);
+    return width;
+  }
+
+  std::mutex mutex_;
+  PangoLayout* layout_;
+  PangoFontDescription* font_ = pango_font_description_new();
+};
+
+Typesetter& typesetter() {
+  static Typesetter instance;
+  return instance;
 }
 
-void write(Sheet sheet, const std::string& text, int size, Spot start, bool upward) {
-  const cv::Size box(measure(text, size) + 2 * size, 3 * size);
-  cv::Mat large = cv::Mat::zeros(box * kOversampling, CV_8U);
-  cv::putText(large, text, cv::Point(size, 2 * size) * kOversampling, kFont, font_scale(size), 255, font_weight(size));
-  for (int row = 0; row < box.height; ++row) {
-    for (int column = 0; column < box.width; ++column) {
-      const int along = column - size;
-      const int below = row - 2 * size;
-      const int x = cvRound(start.x) + (upward ? below : along);
-      const int y = cvRound(start.y) + (upward ? -along : below);
-      if (x < 0 || y < 0 || x >= sheet.width || y >= sheet.height) continue;
-      int cover = 0;
-      for (int i = 0; i < kOversampling * kOversampling; ++i) {
-        cover +=
-            large.at<std::uint8_t>(row * kOversampling + i / kOversampling, column * kOversampling + i % kOversampling);
-      }
-      cover /= kOversampling * kOversampling;
-      for (std::uint8_t& level : std::span(sheet.pixels + (std::ptrdiff_t{y} * sheet.width + x) * 3, 3)) {
-        level = static_cast<std::uint8_t>((level * (255 - cover) + kInk * cover) / 255);
-      }
+struct Painter {
+  cairo_t* cairo;
+  Panel band;
+  std::span<std::uint32_t> rows;
+
+  void use(Rgb colour) const { cairo_set_source_rgb(cairo, colour[0] / 255.0, colour[1] / 255.0, colour[2] / 255.0); }
+
+  void operator()(const BoxMark& box) const {
+    use(box.colour);
+    cairo_rectangle(cairo, box.area.left, box.area.top, box.area.width, box.area.height);
+    cairo_fill(cairo);
+  }
+
+  void operator()(const LineMark& line) const {
+    use(line.colour);
+    cairo_move_to(cairo, line.spots.front().x + 0.5, line.spots.front().y + 0.5);
+    for (const Spot& spot : line.spots) cairo_line_to(cairo, spot.x + 0.5, spot.y + 0.5);
+    if (line.filled) {
+      cairo_close_path(cairo);
+      cairo_fill_preserve(cairo);
     }
+    cairo_set_line_width(cairo, line.thickness);
+    cairo_set_line_cap(cairo, CAIRO_LINE_CAP_ROUND);
+    cairo_set_line_join(cairo, CAIRO_LINE_JOIN_ROUND);
+    cairo_stroke(cairo);
   }
-}
 
-void stroke(Sheet sheet, std::span<const Spot> spots, Rgb colour, int thickness) {
-  cv::Mat image(sheet.height, sheet.width, CV_8UC3, sheet.pixels);
-  const cv::Scalar ink(colour[0], colour[1], colour[2]);
-  std::vector<cv::Point> points;
-  for (const Spot& spot : spots) {
-    points.emplace_back(cvRound(spot.x * (1 << kFractionBits)), cvRound(spot.y * (1 << kFractionBits)));
+  void operator()(const TextMark& text) const {
+    use(kInkColour);
+    typesetter().write(cairo, text);
   }
-  if (points.size() == 1) cv::circle(image, points[0], 3 << kFractionBits, ink, cv::FILLED, cv::LINE_AA, kFractionBits);
-  if (points.size() > 1) cv::polylines(image, points, false, ink, thickness, cv::LINE_AA, kFractionBits);
-}
 
-std::array<Rgb, 256> colour_map() {
-  cv::Mat ramp(1, 256, CV_8U);
-  for (int level = 0; level < 256; ++level) ramp.at<std::uint8_t>(level) = static_cast<std::uint8_t>(level);
-  cv::Mat bgr;
-  cv::applyColorMap(ramp, bgr, cv::COLORMAP_INFERNO);
-  std::array<Rgb, 256> colours{};
-  for (int level = 0; level < 256; ++level) {
-    const cv::Vec3b colour = bgr.at<cv::Vec3b>(level);
-    colours[level] = {colour[2], colour[1], colour[0]};
+  void operator()(const PixelMark& mark) const {
+    const Panel& area = mark.area;
+    cairo_surface_flush(cairo_get_target(cairo));
+    for (std::ptrdiff_t y = std::max(area.top, band.top); y < std::min(area.bottom(), band.bottom()); ++y) {
+      const auto from = std::span(mark.pixels).subspan((y - area.top) * area.width, area.width);
+      std::ranges::transform(from, &rows[(y - band.top) * band.width + area.left],
+                             [](Rgb colour) { return colour[0] << 16 | colour[1] << 8 | colour[2]; });
+    }
+    cairo_surface_mark_dirty(cairo_get_target(cairo));
   }
-  return colours;
+};
+
+int measure(const std::string& text, int size) { return typesetter().measure(text, size); }
+
+const char* paint(const Drawing& drawing, int top, std::span<std::uint32_t> rows) {
+  std::ranges::fill(rows, 0xFFFFFF);
+  const Panel band{0, top, drawing.width, static_cast<int>(rows.size() / drawing.width)};
+  cairo_surface_t* surface = cairo_image_surface_create_for_data(
+      reinterpret_cast<unsigned char*>(rows.data()), CAIRO_FORMAT_RGB24, band.width, band.height, 4 * band.width);
+  cairo_t* cairo = cairo_create(surface);
+  cairo_translate(cairo, 0, -top);
+  for (const auto& mark : drawing.marks) {
+    if (cairo_status(cairo) != CAIRO_STATUS_SUCCESS) break;
+    cairo_save(cairo);
+    std::visit(Painter{cairo, band, rows}, mark);
+    cairo_restore(cairo);
+  }
+  const cairo_status_t status = cairo_status(cairo);
+  cairo_destroy(cairo);
+  cairo_surface_destroy(surface);
+  return status == CAIRO_STATUS_SUCCESS ? nullptr : cairo_status_to_string(status);
 }
 
 }  // namespace
 }  // namespace sigmill
 
 extern "C" const void* sigmill_start_pen() {
-  cv::setNumThreads(0);
-  static constexpr sigmill::Pen kPen{sigmill::measure, sigmill::write, sigmill::stroke, sigmill::colour_map};
+  static constexpr sigmill::Pen kPen{sigmill::measure, sigmill::paint};
+  sigmill::measure("0", 1);  // Finds the fonts.
   return &kPen;
 }

@@ -95,6 +95,7 @@ class JoinedReader final : public Reader {
 
   void open(OpenFile& file, const std::string& path, bool decode) const {
     ReadOptions options = options_;
+    options.series.order = RowOrder::as_stored;
     options.notify = [notify = options_.notify, name = file.name](const auto& text) { notify(name + ": " + text); };
     file.reader = open_reader(InputFile(path), options);
     file.first = file.reader->next_item();

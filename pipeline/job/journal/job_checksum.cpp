@@ -53,6 +53,7 @@ StartLine describe_start(const Batch& batch) {
     text += fmt::format("{} {:a}\n", stage, fmt::join(together->gains, " "));
   }
   if (batch.paged) text += "paged\n";
+  if (std::ranges::count(batch.dated, true) > 0) text += "dated\n";
 
   StartLine start{.writer = writer_name(), .job = checksum_of(text), .simd = std::string(name_of(simd_level()))};
   for (const InputEntry& input : batch.inputs.entries) {

@@ -1,5 +1,6 @@
 #include "pipeline/job/outputs/file_writer.h"
 
+#include "io/data/places.h"
 #include "io/data/text.h"
 #include "pipeline/job/outputs/segment_writer.h"
 
@@ -28,6 +29,18 @@ std::filesystem::path FileWriter::segment_path(const Header& header, Format form
   return path;
 }
 
+void FileWriter::mention_unused_options(const Header& header, const Format& format) const {
+  const Layout& layout = header.layout;
+  const PlotOptions& plot = options_.plot;
+  if ((!format.plots || layout.kind == Kind::image) && (!plot.title.empty() || plot.width > 0 || plot.log_x || plot.log_y)) {
+    options_.notify("--title, --plot-size and --log are ignored, as this is no plot");
+  }
+  const bool has_cells = header.series && layout.kind == Kind::signal && layout.places && !layout.places->made;
+  if (!options_.append.empty() && (!has_cells || format.plots || std::ranges::count(format.holds, Kind::table) == 0)) {
+    options_.notify("--append is ignored, as these are not the rows of a series in columns");
+  }
+}
+
 void FileWriter::begin(const Header& header) {
   if (!writer_) {
     const Format& format = task_.output.format_for(header);
@@ -37,8 +50,10 @@ void FileWriter::begin(const Header& header) {
     options_.name = path.filename().string();
     OutputFile& file = written_.files.emplace_back(path, format.needs_seeking).file();
     compress_output(file, task_.output.compression(), options_.executor);
+    mention_unused_options(header, format);
     writer_ = format.make_writer(file, options_);
   }
+  groups_follow_ = header.group && !header.group->is_last();
   Header item = header;
   if (file_a_page_) {
     item.page = 0;
@@ -49,7 +64,7 @@ void FileWriter::begin(const Header& header) {
 
 void FileWriter::end() {
   writer_->end();
-  if (file_a_page_) finish();
+  if (file_a_page_ && !groups_follow_) finish();
 }
 
 void FileWriter::finish() {

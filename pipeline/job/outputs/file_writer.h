@@ -37,11 +37,14 @@ class FileWriter : public Writer {
   std::filesystem::path page_path(const Header& header, const Format& format);
   std::filesystem::path segment_path(const Header& header, Format format);
 
+  void mention_unused_options(const Header& header, const Format& format) const;
+
   Task task_;
   WriteOptions options_;
   Claims& claims_;
   WrittenFiles& written_;
   bool file_a_page_ = false;
+  bool groups_follow_ = false;  // They go to the same file.
   std::unique_ptr<Writer> writer_;
 };
 

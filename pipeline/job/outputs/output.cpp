@@ -48,7 +48,7 @@ bool is_tabular(Kind kind) { return kind == Kind::table || kind == Kind::spectru
 bool holds(const Format& format, Kind kind) { return std::ranges::find(format.holds, kind) != format.holds.end(); }
 
 bool is_text_format(const Format& format) {
-  return holds(format, Kind::sequence) || (holds(format, Kind::table) && !holds(format, Kind::image));
+  return holds(format, Kind::sequence) || (holds(format, Kind::table) && !format.plots);
 }
 
 /// "hits.tsv" of "hits.tsv.gz".
@@ -81,6 +81,19 @@ WriteOptions write_options_of(const Settings& writing) {
   if (writing.has("compression")) options.compression = writing.text("compression");
   options.dither = writing.flag("dither");
   options.clip_is_error = writing.text("clip") == "error";
+  if (writing.has("title")) options.plot.title = writing.text("title");
+  if (writing.has("log")) {
+    options.plot.log_x = writing.text("log").starts_with('x');
+    options.plot.log_y = writing.text("log").ends_with('y');
+  }
+  if (!writing.has("plot-size")) return options;
+  constexpr double kMostPixels = 1e8;
+  const Size& size = writing.get<Size>("plot-size");
+  if (size.unit != Unit::samples || size.sides.size() != 2 || size.sides[0] < 400 || size.sides[0] * size.sides[1] > kMostPixels) {
+    fail("--plot-size {}: give a width from 400 and a height, as in 1200x600, of up to 100 million pixels in all", writing.text("plot-size"));
+  }
+  options.plot.width = static_cast<int>(size.sides[0]);
+  options.plot.height = static_cast<int>(size.sides[1]);
   return options;
 }
 
@@ -174,7 +187,7 @@ bool Output::is_stream() const { return is_single() && sigmill::is_stream(target
 
 bool Output::can_be_shared() const {
   const Format* format = fixed_format();  // A picture shows the table of one input.
-  return is_single() && format != nullptr && holds(*format, Kind::table) && !holds(*format, Kind::image);
+  return is_single() && format != nullptr && holds(*format, Kind::table) && !format->plots;
 }
 
 fs::path Output::fixed_folder() const {

@@ -14,6 +14,7 @@ class Output {
 
   std::size_t stage() const { return stage_; }
   const WriteOptions& options() const { return options_; }
+  WriteOptions& options() { return options_; }
 
   const OutputCompression& compression() const { return compression_; }
 

@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include "io/data/text.h"
+#include "io/series/series.h"
 #include "pipeline/job/journal/file_stamp.h"
 #include "pipeline/options/spelling.h"
 
@@ -57,7 +58,8 @@ class FragmentWriter : public Writer {
 }  // namespace
 
 std::unique_ptr<Writer> SharedTable::make_writer(Fragment& fragment, std::string file, const Executor& executor) {
-  return std::make_unique<FragmentWriter>(*this, output_, fragment, std::move(file), executor);
+  return with_place_columns(std::make_unique<FragmentWriter>(*this, output_, fragment, std::move(file), executor),
+                            output_.options(), date_column_ ? DateColumn::always : DateColumn::never);
 }
 
 void SharedTable::extend(Fragment& fragment, std::string_view rows) {

@@ -21,8 +21,8 @@ class SharedTable {
     std::optional<std::uint64_t> offset;  ///< In the table, once appended.
   };
 
-  SharedTable(const Output& output, std::filesystem::path path, RowStore& store, bool page_column)
-      : output_(output), path_(std::move(path)), store_(store), page_column_(page_column) {}
+  SharedTable(const Output& output, std::filesystem::path path, RowStore& store, bool page_column, bool date_column)
+      : output_(output), path_(std::move(path)), store_(store), page_column_(page_column), date_column_(date_column) {}
 
   std::string describe() const { return output_name(path_); }
   bool has_page_column() const { return page_column_; }
@@ -48,6 +48,7 @@ class SharedTable {
   std::filesystem::path path_;
   RowStore& store_;
   bool page_column_;
+  bool date_column_;
   std::optional<TableFormat> format_;
   std::optional<StagedFile> staged_;
   bool has_rows_ = false;

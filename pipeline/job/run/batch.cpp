@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "io/data/places.h"
 #include "io/data/text.h"
 #include "pipeline/job/inputs/joined_reader.h"
 #include "pipeline/job/inputs/own_outputs.h"
@@ -12,6 +13,12 @@
 
 namespace sigmill {
 namespace {
+
+/// Without a pass over the rows of a series.
+std::optional<Header> first_header(const InputEntry& input, ReadOptions options) {
+  options.series.order = RowOrder::unread;
+  return open_reader(InputFile(input.path), options)->next_item();
+}
 
 std::optional<Shard> shard_of(const Settings& settings) {
   if (!settings.has("shard")) return std::nullopt;
@@ -98,6 +105,11 @@ Batch::Batch(const Job& given)
   };
   paged = !tables.empty() && std::ranges::any_of(job.stages, takes_images) &&
           std::ranges::any_of(inputs.entries, std::bind_front(&Batch::has_pages, this));
+  for (const std::size_t table : tables) {
+    const std::size_t stage = checked.outputs[table].stage();
+    const bool has_rows = job.stages[stage].traits().lists_rows || std::ranges::count(checked.gives[stage], Kind::signal) > 0;
+    dated.push_back(has_rows && checked.outputs[table].fixed_format()->name != "bedgraph" && has_dated_input());
+  }
   std::vector<std::string> also_read = other_files_of(job);
   for (const InputEntry& frame : frames) also_read.push_back(frame.path);
   try {
@@ -191,12 +203,30 @@ std::unique_ptr<Reader> Batch::open_side_file(std::size_t index, const ReadOptio
   return sigmill::open_side_file(checked.side_files[index], options);
 }
 
+/// The first few that may be series decide.
+bool Batch::has_dated_input() const {
+  constexpr int kMostOpened = 16;
+  int opened = 0;
+  for (const InputEntry& input : inputs.entries) {
+    const Format* format = find_format(std::string_view(input.path).substr(input.path.rfind('.') + 1));
+    if (format != nullptr && (format->plots || std::ranges::count(format->holds, Kind::table) == 0)) continue;
+    if (++opened > kMostOpened) break;
+    try {
+      const std::optional<Header> header = is_stream(input.path) ? std::nullopt : first_header(input, read_options);
+      if (header && header->layout.places && header->layout.places->scale.kind == PlaceKind::dates) return true;
+    } catch (const Error&) {
+      continue;  // It will fail as an input.
+    }
+  }
+  return false;
+}
+
 /// Files whose names promise one page are not opened for this. One that has more then fails to fit the table.
 bool Batch::has_pages(const InputEntry& input) const try {
   const Format* format = find_format(std::string_view(input.path).substr(input.path.rfind('.') + 1));
   if (format != nullptr && (!format->pages || std::ranges::count(format->holds, Kind::image) == 0)) return false;
   if (is_stream(input.path)) return false;
-  const std::optional<Header> header = open_reader(InputFile(input.path), read_options)->next_item();
+  const std::optional<Header> header = first_header(input, read_options);
   return header && header->pages > 1;
 } catch (const Error&) {
   return false;
@@ -209,7 +239,7 @@ std::filesystem::path Batch::table_path(std::size_t table, const std::optional<S
 
 std::exception_ptr Batch::objection_to(const InputEntry& input, std::optional<Kind> kind) const {
   try {
-    const std::optional<Header> header = open_reader(InputFile(input.path), read_options)->next_item();
+    const std::optional<Header> header = first_header(input, read_options);
     if (!header) return nullptr;
     const Kind own = header->layout.kind;
     const auto takes_it = [&](const JobStage& stage) {

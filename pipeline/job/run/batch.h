@@ -50,6 +50,7 @@ class Batch {
   InputList inputs;
   std::vector<InputEntry> frames;   ///< Where a stage joins files: those. `inputs` then has one entry for them all.
   std::size_t unjoined = 0;         ///< The files that a scan found beside them, but of other kinds.
+  std::vector<bool> dated;          ///< For each shared table: it has a column for the dates of a series.
   bool paged = false;               ///< Some input has several pages, so shared tables get a column for them.
   std::vector<std::size_t> tables;  ///< The outputs that all inputs share.
   Claims claims{checked.outputs, inputs};
@@ -57,6 +58,7 @@ class Batch {
  private:
   Kind kind_to_join(const JobStage& joining) const;
   void join_inputs(const JobStage& joining);
+  bool has_dated_input() const;
   bool has_pages(const InputEntry& input) const;
   /// Why the file is no input for this job, or not of this kind. Null if it is.
   std::exception_ptr objection_to(const InputEntry& input, std::optional<Kind> kind) const;

@@ -25,7 +25,7 @@ class Run {
         published_(started_) {
     for (std::size_t table = 0; table < batch_.tables.size(); ++table) {
       tables_.emplace_back(batch_.checked.outputs[batch_.tables[table]], batch_.table_path(table, batch_.shard), rows_,
-                           batch_.paged);
+                           batch_.paged, batch_.dated[table]);
     }
   }
 

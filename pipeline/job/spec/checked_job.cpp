@@ -20,6 +20,13 @@ std::vector<Kind> kinds_given(const Stage& stage, const std::vector<Kind>& offer
   return given;
 }
 
+/// The stage that made the table of windows that stage `index` gives, with or without filters between them.
+From maker_of_windows(const Job& job, From index) {
+  const auto filters = [](const Stage& stage) { return stage.takes_windows && stage.gives(Kind::signal) == Kind::signal; };
+  while (index && filters(*job.stages[*index].stage)) index = job.stages[*index].from;
+  return index && std::ranges::count(job.stages[*index].traits().table_formats, "bedgraph") > 0 ? index : From();
+}
+
 void apply_asked_formats(const Traits& traits, Settings& writing) {
   for (const std::string_view format : traits.asked_formats) {
     if (writing.has("format") && find_format(writing.text("format")) != find_format(format)) {
@@ -55,9 +62,10 @@ std::vector<OtherInput> other_inputs(const JobStage& stage, std::size_t index, s
 /// A format that holds no spectrum, or that draws, takes only the tables that were made for it.
 void expect_table_fits(const JobStage& stage, const Format& format) {
   const auto holds = [&](Kind kind) { return std::ranges::count(format.holds, kind) > 0; };
-  if (holds(Kind::spectrum) && !holds(Kind::image)) return;
+  if (holds(Kind::spectrum) && !format.plots) return;
   std::vector<std::string_view> names = {"tsv", "csv", "json", "jsonl"};
   std::ranges::copy(stage.traits().table_formats, std::back_inserter(names));
+  if (std::ranges::count(names, "png") > 0) names.emplace_back("svg");
   if (std::ranges::count(names, format.name) > 0) return;
   fail("its table cannot be written as {}; use one of {}", format.name, fmt::join(names, ", "));
 }
@@ -108,7 +116,8 @@ CheckedJob check_stages(const Job& job) {
   CheckedJob checked;
   for (const JobStage& stage : job.stages) {
     as_usage(stage.where(), [&] {
-      checked.gives.push_back(stage.from
+      const bool on_windows = stage.stage->takes_windows && maker_of_windows(job, stage.from);
+      checked.gives.push_back(on_windows ? std::vector{Kind::table} : stage.from
                                   ? kinds_given(*stage.stage, checked.gives[*stage.from], job.stages[*stage.from].name)
                                   : kinds_given(*stage.stage, readable, "a file"));
       Settings settings = stage.settings;
@@ -135,9 +144,12 @@ CheckedJob check_job(const Job& job) {
     if (feeds && !stage.output) continue;
     as_usage(stage.where(), [&] {
       Settings writing = writing_of(job, index);
-      apply_asked_formats(stage.traits(), writing);
-      const Output output = make_output(job, index, writing, checked.gives[index]);
-      if (checked.gives[index] == std::vector{Kind::table}) expect_table_fits(stage, *output.fixed_format());
+      const JobStage& maker = job.stages[maker_of_windows(job, index).value_or(index)];
+      apply_asked_formats(maker.traits(), writing);
+      Output output = make_output(job, index, writing, checked.gives[index]);
+      output.options().max_bytes = memory_limit_of(job.settings);
+      if (writing.flag("append")) output.options().append = stage.name;
+      if (checked.gives[index] == std::vector{Kind::table}) expect_table_fits(maker, *output.fixed_format());
       for (const Output& other : checked.outputs) {
         if (output.is_single() && other.describe() == output.describe()) {
           fail("{} writes to {} too; give each its own output", job.stages[other.stage()].name, output.describe());

@@ -25,6 +25,10 @@ const std::vector<Option>& output_options() {
        .help = "What to do when values do not fit the output's depth",
        .default_value = "warn",
        .choices = {"warn", "error"}},
+      {.name = "append", .help = "Keep a series' columns, and add the results as NAME_mean and its like"},
+      {.name = "title", .type = OptionType::text, .help = "A plot's title, in place of the input's name"},
+      {.name = "plot-size", .type = OptionType::size, .help = "A plot's width and height in pixels, as in 1200x600", .min = 200, .max = 32000},
+      {.name = "log", .type = OptionType::choice, .help = "The axes of a plot that are logarithmic", .choices = {"x", "y", "xy"}},
   };
   return options;
 }
@@ -104,6 +108,32 @@ const std::vector<Option>& run_options() {
          .help = "Whether a line of names heads a series",
          .choices = {"yes", "no"},
          .shapes_results = true},
+        {.name = "time-column",
+         .type = OptionType::text,
+         .help = "The column of a series that holds the time, by name or number",
+         .shapes_results = true},
+        {.name = "time-unit",
+         .type = OptionType::choice,
+         .help = "The unit of times that are numbers; excel is its serial dates",
+         .choices = {"ns", "us", "ms", "s", "min", "h", "d", "excel"},
+         .shapes_results = true},
+        {.name = "date-order",
+         .type = OptionType::choice,
+         .help = "Whether the day or the month comes first in 01/02/2024",
+         .choices = {"dmy", "mdy"},
+         .shapes_results = true},
+        {.name = "group",
+         .type = OptionType::text,
+         .help = "Filter the rows of each label in this column alone, by name or number",
+         .shapes_results = true},
+        {.name = "missing",
+         .type = OptionType::texts,
+         .help = "More spellings of a missing value in a series, as in -9999,-",
+         .shapes_results = true},
+        {.name = "sheet",
+         .type = OptionType::text,
+         .help = "The sheet of a workbook, by name or number; by default the first",
+         .shapes_results = true},
         {.name = "salvage",
          .help = "Read the intact part of an input that is cut short or damaged, and tell what is missing",
          .shapes_results = true},
@@ -153,6 +183,8 @@ ReadOptions read_options_of(const Settings& settings) {
   if (settings.has("decimal")) options.decimal = settings.text("decimal");
   if (settings.has("header")) options.header = settings.text("header");
   if (settings.has("axes")) options.axes = settings.text("axes");
+  const auto given = [&](std::string_view name) { return settings.has(name) ? settings.text(name) : ""; };
+  options.series = {given("time-column"), given("time-unit"), given("date-order"), given("group"), settings.texts("missing"), given("sheet")};
   options.alpha = settings.flag("alpha");
   options.salvage = settings.flag("salvage") ? Salvage::wanted : Salvage::offered;
   options.max_bytes = memory_limit_of(settings);

@@ -57,10 +57,15 @@ Plan plan_concat(const Settings& settings, const Layout& input) {
   if (concat_axis(settings) == AxisName::z) fail("a signal has no axis z; leave out --over");
   Layout output = input;
   output.length.reset();
+  if (input.places) {
+    const char* fault = "they lie in several files; write the joined series to a file, and give that";
+    output.places = std::make_shared<const Places>(Places{.axis = input.places->axis, .fault = fault, .uneven = input.places->uneven});
+  }
   if (!is_complex(input.type)) output.type = settings.working_type(input);
   return {.output = output,
           .steps = {MakeFold([=] { return std::make_unique<EndToEnd>(input, output.type); })},
-          .bytes = 2 * kChunkBytes};
+          .bytes = 2 * kChunkBytes,
+ .heeds_places = true};
 }
 
 Traits concat_traits(const Settings& settings) {

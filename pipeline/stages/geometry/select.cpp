@@ -65,7 +65,7 @@ Plan plan_select(const Settings& settings, const std::shared_ptr<ByPageAxes<Pick
   const bool paged_channels = find_axis(input.page_axes, AxisName::c).has_value();
   if (paged_channels && settings.has("channel") && settings.has("page"))
     fail("its channels are pages; give --channel or --page");
-  Plan plan{.output = input};
+  Plan plan{.output = input, .heeds_places = true};
   auto [step, axes] = picked->get(input.page_axes, [&] {
     std::optional<Whole> made = select_pages(settings, plan.output);
     return PickedPages(std::move(made), plan.output.page_axes);

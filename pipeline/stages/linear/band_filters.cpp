@@ -1,7 +1,9 @@
 // Lowpass, highpass, bandpass and bandstop: linear-phase filters that delay nothing.
 #include "filters/convolution/kaiser.h"
+#include "io/data/characters.h"
 #include "io/data/text.h"
 #include "pipeline/stages/common.h"
+#include "pipeline/stages/linear/ends.h"
 #include "pipeline/stages/linear/fir.h"
 
 namespace sigmill {
@@ -68,6 +70,19 @@ KaiserDesign design_band_filter(const BandRequest& request, const Settings& sett
   return design;
 }
 
+/// On uneven times, a bare number below a half is in cycles per row. Any other is meant in Hz.
+void expect_rate_for_hertz(const BandRequest& request, const Settings& settings, const Layout& input) {
+  if (input.axis.unit == "s" || !input.places || (input.places->uneven.empty() && input.places->fault.empty())) return;
+  if (request.cutoffs.back() < 0.5 && lower_case(settings.text("cutoff")).find('z') == std::string::npos) return;
+  fail("--cutoff {} is in Hz, and {}", settings.text("cutoff"), why_no_rate(input));
+}
+
+Option band_border_option() {
+  Option option = border_option("zero", "What lies past the ends; odd reflects through the end point, for a series that does not end at 0");
+  option.choices.emplace_back("odd");
+  return option;
+}
+
 Binder configure_band_filter(Response response, const Settings& settings) {
   BandRequest request{response, band_frequencies(settings, "cutoff", has_two_cutoffs(response))};
   request.transition = settings.has("transition") ? band_frequencies(settings, "transition", false).front()
@@ -81,11 +96,18 @@ Binder configure_band_filter(Response response, const Settings& settings) {
     }
   }
   return [request, settings](const Layout& input) {
+    expect_rate_for_hertz(request, settings, input);
     const KaiserDesign design = design_band_filter(request, settings, input.axis);
-    return plan_fir({.shape = {design.taps, 1},
-                     .make_kernels = [design] { return std::vector{kaiser_kernel(design)}; },
-                     .across = {static_cast<std::int64_t>(design.taps / 2)}},
-                    settings, input);
+    const bool odd = settings.text("border") == "odd";
+    Plan plan = plan_fir({.shape = {design.taps, 1},
+                          .make_kernels = [design] { return std::vector{kaiser_kernel(design)}; },
+                          .across = {static_cast<std::int64_t>(design.taps / 2)},
+                          .border = odd ? Border::mirror : settings.choice<Border>("border"),
+                          .odd = odd},
+                         settings, input);
+    plan.lacks_reference = settings.text("border") != "zero";
+    if (input.places && !settings.has("border")) plan.steps.insert(plan.steps.begin(), watch_for_loose_ends());
+    return plan;
   };
 }
 
@@ -95,7 +117,7 @@ Stage band_filter_stage(std::string_view name, std::string_view summary, std::st
           .summary = summary,
           .details =
               "A sinc under a Kaiser window. Its phase is linear, and the result keeps the input's length and timing, "
-              "with silence past the ends. Any two of --transition, --attenuation and --taps settle the third. Without "
+              "with silence past the ends unless --border says otherwise. Any two of --transition, --attenuation and --taps settle the third. Without "
               "a sample rate, frequencies are in cycles per sample. A NaN spreads over its own windows only.",
           .example = example,
           .takes = {Kind::signal},
@@ -122,6 +144,7 @@ Stage band_filter_stage(std::string_view name, std::string_view summary, std::st
                        .help = "The filter's length, an odd number; by default what the transition needs",
                        .min = 3,
                        .max = kMaxTaps - 1},
+                      band_border_option(),
                       method_option()},
           .configure = [](const Settings& settings) { return configure_band_filter(kResponse, settings); }};
 }

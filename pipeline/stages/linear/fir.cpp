@@ -5,8 +5,10 @@
 #include <utility>
 
 #include "filters/convolution/linear_filter.h"
+#include "filters/spans/flat_windows.h"
 #include "io/data/text.h"
 #include "pipeline/stages/common.h"
+#include "pipeline/stages/linear/ends.h"
 
 namespace sigmill {
 namespace {
@@ -50,10 +52,24 @@ SumRules fir_rules(const Fir& fir, const Layout& input) {
   return rules;
 }
 
-Chunk filter_signal(const LinearFilter& filter, const InputBlock& in, Array out, bool trailing,
+struct SignalRules {
+  bool trailing;
+  bool odd;
+  bool keeps_flat;  // A mean of equal values is that value.
+};
+
+Chunk filter_signal(const LinearFilter& filter, const InputBlock& in, Array out, SignalRules rules,
                     const Executor& executor) {
-  const std::size_t absent = trailing ? in.present().begin - in.input().begin : 0;
-  visit_float(out.type(), [&]<class T>() { filter.apply<T>(in.frames<T>(), out.samples<T>(), absent, executor); });
+  const std::size_t absent = rules.trailing ? in.present().begin - in.input().begin : 0;
+  visit_float(out.type(), [&]<class T>() {
+    Buffer<T> frames = in.frames<T>();
+    if (rules.odd) reflect_through_ends(in, frames.size() / in.input().size(), frames.span());
+    filter.apply<T>(frames, out.samples<T>(), absent, executor);
+    if constexpr (std::is_same_v<T, double>) {
+      const std::size_t size = in.input().size() - out.rows() + 1;
+      if (rules.keeps_flat) restore_flat_means(frames, out.channels(), size, absent, out.samples<T>());
+    }
+  });
   return out;
 }
 
@@ -83,11 +99,11 @@ Map fir_map(const Fir& fir, const FilterDesign& design, const Layout& input, con
           .length = [along](std::int64_t length) { return along.output_length(length); },
           .bytes = rows * output.row_bytes() + (rows + margin) * input_row_bytes + design.tile_bytes(),
           .run =
-              [filter = std::move(filter), output, image, type = input.type, trailing = fir.trailing](
+              [filter = std::move(filter), output, image, type = input.type, rules = SignalRules{fir.trailing, fir.odd, fir.nan && !input.audio}](
                   const InputBlock& in, const Executor& executor) {
                 Array out = in.make_output(output.type, output.width, output.channels);
                 return image ? filter_image(filter->value(), in, std::move(out), type, executor)
-                             : filter_signal(filter->value(), in, std::move(out), trailing, executor);
+                             : filter_signal(filter->value(), in, std::move(out), rules, executor);
               }};
 }
 

@@ -19,6 +19,7 @@ struct Fir {
   Placement down;
   Border border = Border::zero;
   std::optional<NanPolicy> nan;  ///< For a weighted mean. Other kernels spread NaN.
+  bool odd = false;              ///< A signal's mirror border is turned over too, through its end points.
   bool trailing = false;         ///< For a mean of a signal: it uses only the samples so far.
 };
 

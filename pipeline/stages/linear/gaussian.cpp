@@ -41,6 +41,7 @@ Stage gaussian_stage() {
           .example = "gaussian --sigma 3 photo.png -o soft.png",
           .takes = {Kind::signal, Kind::image, Kind::spectrum},
           .along = {AxisName::t, AxisName::y, AxisName::x, AxisName::frequency},
+          .takes_windows = true,
           .reference = "cv::GaussianBlur of the same size, run in floating point",
           .tolerance = kFirTolerance,
           .options = {{.name = "sigma",

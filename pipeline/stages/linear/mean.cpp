@@ -2,6 +2,7 @@
 #include "io/data/text.h"
 #include "pipeline/stages/common.h"
 #include "pipeline/stages/linear/fir.h"
+#include "pipeline/stages/series/span_plan.h"
 
 namespace sigmill {
 namespace {
@@ -10,6 +11,7 @@ Binder configure_mean(const Settings& settings) {
   const bool trailing = settings.choice<Align>("align") == Align::trailing;
   if (trailing && settings.has("border")) fail("--align trailing uses only the samples so far; leave out --border");
   return [settings, trailing](const Layout& input) {
+    if (is_span(settings, input)) return plan_span_mean(settings, input);
     Fir fir = centred_mean(settings, settings.size("size", input), KernelShape::Form::box,
                            [](const KernelShape& shape) { return box_kernel(shape.width, shape.height); });
     if (trailing) {
@@ -30,15 +32,16 @@ Stage mean_stage() {
           .details =
               "The moving average of a signal, or the box blur of an image, at a cost that hardly grows with the size. "
               "A window of even size reaches size/2 back. Integers are summed exactly and divided once, and colour is "
-              "weighted by alpha.",
+              "weighted by alpha. On uneven times a size such as 30d is a span, as in pandas' rolling, and on a track one such as 10kb, in which each base counts once.",
           .example = "mean --size 5 photo.png -o smooth.png",
           .takes = {Kind::signal, Kind::image, Kind::spectrum},
           .along = {AxisName::t, AxisName::y, AxisName::x, AxisName::frequency},
+          .takes_windows = true,
           .reference = "cv::blur",
           .tolerance = kFirTolerance,
           .options = {{.name = "size",
                        .type = OptionType::size,
-                       .help = "The window: 5, 5x9 (width x height) or 20ms",
+                       .help = "The window: 5, 5x9 (width x height), 20ms, 30d or 10kb",
                        .required = true,
                        .max = kMaxTaps},
                       align_option(),

@@ -126,6 +126,7 @@ Stage find_stage() {
       .takes = {Kind::signal, Kind::image},
       .along = {AxisName::t, AxisName::y, AxisName::x, AxisName::frequency},
       .gives = [](Kind) { return Kind::table; },
+      .traits = [](const Settings&) { return Traits{.lists_rows = true}; },
       .reference = "cv::matchTemplate with TM_CCOEFF_NORMED",
       .tolerance = {.absolute = 1e-6},
       .options = {{.name = "template",

@@ -124,7 +124,8 @@ Plan plan_peaks(const Settings& settings, PeakReport report, const Layout& input
           .steps = {MakeFold([=] { return std::make_unique<PeakFold>(input, rules, report); })},
           .method = "one pass",
           .bytes = input.row_samples() * kMaximaBytesPerColumn + batches * 2 * kPeakBatch * sizeof(Peak) +
-                   PeakFold::kBlockSamples * kBytesPerHeldPeak};
+                   PeakFold::kBlockSamples * kBytesPerHeldPeak,
+ .heeds_places = !settings.has("distance")};
 }
 
 Binder configure_peaks(const Settings& settings) {
@@ -147,11 +148,13 @@ Stage peaks_stage() {
           "--height, --distance and --top apply in that order. Of equal peaks or pairs, the earlier in reading order "
           "wins. The columns are the place (sample and time, x and y, or frequency; from 0), channel (its name, or its "
           "number from 1) and value. Rows are in reading order; with --top, by channel and highest first. The "
-          "time is in seconds, and for dates from the first; without a rate, as with uneven times, it counts rows.",
+          "time is in seconds, and for dates from the first; without a rate, as with uneven times, it counts rows. Dates add the column date, and a track adds start and end.",
       .example = "peaks --height 0.5 --distance 200ms pulse.wav",
       .takes = {Kind::signal, Kind::image, Kind::spectrum},
       .along = {AxisName::t, AxisName::y, AxisName::x, AxisName::frequency},
+      .takes_windows = true,
       .gives = [](Kind) { return Kind::table; },
+      .traits = [](const Settings& of) { return Traits{.lists_rows = !of.flag("count") && !of.flag("closest")}; },
       .reference = "scipy.signal.find_peaks, but for equal peaks; the definition for an image",
       .options = {{.name = "height", .type = OptionType::number, .help = "The lowest value that a peak may have"},
                   {.name = "distance",

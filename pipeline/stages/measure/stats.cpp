@@ -4,6 +4,7 @@
 #include "pipeline/graph/spool.h"
 #include "pipeline/stages/common.h"
 #include "pipeline/stages/measure/channel_rows.h"
+#include "pipeline/stages/series/track_summary.h"
 
 namespace sigmill {
 namespace {
@@ -48,10 +49,11 @@ ByteStore scratch_store(std::optional<OutputFile>& file) {
 
 Table stats_table(const SummaryRules& rules, bool trend, const Spool& spool, const Executor& executor) {
   std::optional<OutputFile> scratch;
-  const auto summaries = visit_real(spool.layout().type, [&]<class T>() {
+  auto summaries = visit_real(spool.layout().type, [&]<class T>() {
     const auto read = [&](std::int64_t first, std::span<T> rows) { spool.read(first, rows); };
     return summarize<T>(rules, *spool.layout().length, read, scratch_store(scratch), executor);
   });
+  weigh_by_bases(summaries, spool, rules.percentiles);
   RowFiller rows(stats_columns(rules.percentiles, trend));
   for (const ChannelSummary& of : summaries) {
     rows.add(channel_label(spool.layout(), of.channel), of.count, of.min, of.max, of.mean, of.deviation, of.rms,
@@ -74,7 +76,9 @@ Binder configure_stats(const Settings& settings) {
     return Plan{.output = {.kind = Kind::table, .columns = stats_columns(percentiles, trend)},
                 .steps = {Whole{.run = run}},
                 .method = "two passes, and more while histograms narrow down the ranks",
-                .bytes = rules.bytes(size_of(input.type))};
+                .bytes = rules.bytes(size_of(input.type)),
+ .heeds_places = true,
+ .lacks_reference = input.places && input.places->scale.kind == PlaceKind::bases};
   };
 }
 
@@ -91,10 +95,11 @@ Stage stats_stage() {
           "that a value of a signal exceeds an earlier one, and the samples rise_from and rise_to, from 0. Of equal "
           "rises the earliest wins. With fewer than two values, and for an image, they are NaN, -1 and -1, and tau is "
           "NaN; so sounds, series and images can share a table. The data waits in memory, or on disk past "
-          "--max-memory. --trend sorts a long channel in a scratch file of twice its size.",
+          "--max-memory. --trend sorts a long channel in a scratch file of twice its size. A track has rows for each record, in which each base counts once.",
       .example = "stats --percentiles 5,95 --trend prices.csv",
       .takes = {Kind::signal, Kind::image},
       .along = {AxisName::t, AxisName::y, AxisName::x, AxisName::frequency},
+      .takes_windows = true,
       .gives = [](Kind) { return Kind::table; },
       .reference = "NumPy's nanmean, nanstd, nanmedian and nanpercentile; scipy.stats.kendalltau",
       .tolerance = {.relative_single = 1e-14, .relative_double = 1e-14},

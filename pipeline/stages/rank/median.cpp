@@ -5,6 +5,7 @@
 #include "filters/rank/running_rank.h"
 #include "filters/rank/signed_rank.h"
 #include "pipeline/stages/common.h"
+#include "pipeline/stages/series/span_plan.h"
 
 namespace sigmill {
 namespace {
@@ -62,6 +63,7 @@ Map median_of_signed_image(const RankFilter<std::uint16_t>& filter, const Layout
 }
 
 Plan plan_median(const Settings& settings, const Layout& input) {
+  if (is_span(settings, input)) return plan_span_percentile(settings, input);
   expect_real(input);
   const bool image = input.kind == Kind::image;
   const Extent<std::int64_t> size = settings.size("size", input);
@@ -108,15 +110,16 @@ Stage median_stage() {
               "Removes spikes and speckle and keeps edges. Each channel is filtered alone, and every result is one "
               "of the window's values, untouched: an even count takes the upper middle, and -0 ranks below +0. A "
               "window may be larger than the data, and an even one reaches size/2 back. On an image, a side may be "
-              "up to 8191 pixels.",
+              "up to 8191 pixels. On uneven times or a track, a size with a unit is a span, as for mean.",
           .example = "median --size 5 scan.tif -o clean.tif",
           .takes = {Kind::signal, Kind::image},
           .along = {AxisName::t, AxisName::y, AxisName::x, AxisName::frequency},
           .also_takes = {SampleType::i16},
+          .takes_windows = true,
           .reference = "cv::medianBlur, and scipy.ndimage.median_filter or percentile_filter with mode=\"nearest\"",
           .options = {{.name = "size",
                        .type = OptionType::size,
-                       .help = "The window: 5, 5x9 (width x height) or 20ms",
+                       .help = "The window: 5, 5x9 (width x height), 20ms, 30d or 10kb",
                        .required = true},
                       {.name = "percentile",
                        .type = OptionType::number,

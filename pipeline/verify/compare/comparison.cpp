@@ -104,6 +104,7 @@ class JobComparer {
     const std::unique_ptr<Reader> reader = open_reader(InputFile(path), options);
     while (const std::optional<Header> header = reader->next_item()) {
       if (header->pages > 1) current_.page = header->page + 1;
+      if (header->group) current_.page = header->group->index + 1;
       // An input that a stage refuses is not worth reading.
       for (std::size_t index = 0; index < job_.stages.size(); ++index) {
         current_.stage = job_.stages[index].name;
@@ -186,7 +187,13 @@ class JobComparer {
   }
 
   void compare_from(std::size_t index, const HeldItem& input, const HeldItem* second, std::uint64_t left) {
-    const Binder& binder = checked_.graph.stages[index].binder;
+    const Binder& own = checked_.graph.stages[index].binder;
+    const bool unchecked = job_.stages[index].stage->reference.empty() || (second == nullptr && own(input.layout).lacks_reference);
+    // A reference knows only the rows, so a table is made without their dates and the file's order.
+    const Binder binder = [&](Layouts layouts) {
+      if (!unchecked && job_.stages[index].stage->gives(input.layout.kind) == Kind::table) layouts.all.front().places = nullptr;
+      return own(layouts);
+    };
     StageRun ours =
         second == nullptr ? run_stage(binder, input, nullptr, left) : run_stage(binder, input.alone(), second, left);
     if (second != nullptr) {
@@ -194,8 +201,9 @@ class JobComparer {
       ours.result.layout.page_axes = input.layout.page_axes;
       header.layout = ours.result.layout;
     }
-    if (job_.stages[index].stage->reference.empty()) {
-      log_(Severity::notice, fmt::format("{}: {}: it has no reference", current_.input, current_.stage));
+    if (unchecked) {
+      log_(Severity::notice, fmt::format("{}: {}: it has no reference{}", current_.input, current_.stage,
+                                         job_.stages[index].stage->reference.empty() ? "" : " for these options and this input"));
     } else {
       compare_stage(job_.stages[index], input, second, ours, left - std::min(left, input.bytes + ours.result.bytes));
     }

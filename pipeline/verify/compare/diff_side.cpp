@@ -62,6 +62,7 @@ void DiffSide::open(const std::optional<Header>& other) {
       open_array(other);
     } else {
       options_.as = ReadAs::content;
+      options_.series.order = RowOrder::as_stored;
       reader_ = is_table_text(*file_) ? open_table(std::move(*file_)) : open_reader(std::move(*file_), options_);
     }
     item_ = reader_->next_item();

@@ -25,7 +25,8 @@ Array plot(const Layout& layout, const std::vector<float>& values, std::size_t c
     std::copy_n(&values[row * layout.row_samples()], chunk.samples<float>().size(), chunk.samples<float>().begin());
     chart->take(std::move(chunk));
   }
-  return chart->draw("Title");
+  const Drawing drawing = chart->draw("Title");
+  return paint_rows(drawing, 0, drawing.height);
 }
 
 Rgb pixel(const Array& picture, int x, int y) {

@@ -1,4 +1,4 @@
-#include "io/series/formulas.h"
+#include "io/series/output/formulas.h"
 
 #include <algorithm>
 

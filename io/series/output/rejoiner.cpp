@@ -1,24 +1,18 @@
-// Writes a filtered series: each row of the input is read again, and only its filtered cells are replaced.
+#include "io/series/output/rejoiner.h"
+
 #include <algorithm>
 #include <atomic>
 #include <cmath>
 
 #include "io/data/characters.h"
 #include "io/data/text.h"
-#include "io/series/formulas.h"
+#include "io/series/output/formulas.h"
 #include "io/series/later_rows.h"
-#include "io/series/series.h"
 #include "io/series/values.h"
-#include "io/table/table.h"
+#include "io/table/cells.h"
 
 namespace sigmill {
 namespace {
-
-bool keeps_dialect(std::string_view format, const Header& header) {
-  const char delimiter = header.series->dialect.delimiter;
-  if (format == "txt" || format == header.format) return true;
-  return format == "tsv" ? delimiter == '\t' : delimiter == ',' || delimiter == ';';
-}
 
 /// What stands between a cell's quotes, or nothing if they are missing or do not enclose all of it.
 std::optional<std::string> within_quotes(std::string_view cell) {
@@ -38,24 +32,24 @@ struct OutputColumn {
   bool filtered = false;   ///< It takes the next channel.
 };
 
-bool fits_columns(const SeriesText& series, const Layout& layout) {
-  if (!layout.stored_channels) return layout.channels == series.filtered.size();
-  const std::vector<std::size_t>& picked = *layout.stored_channels;
-  return layout.channels == std::max<std::size_t>(picked.size(), 1) &&
-         std::ranges::all_of(picked, [&](std::size_t channel) { return channel < series.filtered.size(); });
-}
-
 /// Picked channels fill, in their own order, the places that they had. Mixed ones take the first channel's place.
-std::vector<OutputColumn> output_columns(const SeriesText& series, const Layout& layout) {
+std::vector<OutputColumn> output_columns(const SeriesText& series, const Layout& layout, bool appends) {
   std::vector<std::size_t> sources = series.filtered;
   if (layout.stored_channels) {
     sources.resize(layout.channels);
     std::ranges::transform(*layout.stored_channels, sources.begin(),
                            [&](std::size_t channel) { return series.filtered[channel]; });
   }
+  std::vector<OutputColumn> columns;
+  if (appends) {
+    columns.resize(series.width + sources.size());
+    for (std::size_t at = 0; at < columns.size(); ++at) {
+      columns[at] = at < series.width ? OutputColumn{at} : OutputColumn{sources[at - series.width], true};
+    }
+    return columns;
+  }
   std::vector<std::size_t> places = sources;
   std::ranges::sort(places);
-  std::vector<OutputColumn> columns;
   for (std::size_t column = 0, channel = 0; column < series.width; ++column) {
     if (!std::ranges::binary_search(series.filtered, column)) columns.push_back({column});
     while (channel < places.size() && places[channel] == column) columns.push_back({sources[channel++], true});
@@ -64,7 +58,7 @@ std::vector<OutputColumn> output_columns(const SeriesText& series, const Layout&
 }
 
 /// Joins the rows of one signal with those of its input.
-class Rejoiner {
+class Rejoiner final : public RowSink {
  public:
   Rejoiner(std::string_view format, const Header& header, OutputFile& file, const WriteOptions& options)
       : series_(header.series),
@@ -74,15 +68,17 @@ class Rejoiner {
         disarms_(format == "csv"),
         as_typed_(keeps_dialect(format, header)),
         dialect_(as_typed_ ? series_->dialect : SeriesDialect{.delimiter = format == "tsv" ? '\t' : ','}),
-        columns_(output_columns(*series_, header.layout)),
-        picked_(header.layout.stored_channels.has_value()),
+        columns_(output_columns(*series_, header.layout, !options.append.empty())),
+        append_(options.append),
+        picked_(header.layout.stored_channels || !append_.empty()),
         channels_(header.layout.channels),
-        cursor_(*series_),
-        row_(std::llround((header.layout.axis.origin - series_->axis.origin) * series_->axis.rate())) {
-    put_head(header.layout);
-  }
+        cursor_(*series_) {}
 
-  void write(const Array& array) {
+  void begin(const Header& header) override { put_head(header.layout); }
+  void finish() override { file_.write(std::exchange(pending_, {})); }
+
+  void write(std::int64_t first, const Array& array) override {
+    row_ = first;
     // Files are appended as they are opened, so the rows before the first one may have come only now.
     const std::int64_t input_rows = cursor_.rows();
     while (rows_taken_ < std::min(row_, input_rows)) take_rows(std::min(row_, input_rows) - rows_taken_);
@@ -116,13 +112,16 @@ class Rejoiner {
   bool is_utf16() const { return as_typed_ && series_->encoding != TextEncoding::bytes; }
 
   void put(std::string_view text) {
-    if (is_utf16()) return file_.write(as_utf16(text, series_->encoding));
-    file_.write(text);
+    constexpr std::size_t kLeastWriteBytes = 16 << 10;  // A group may have a single row.
+    if (!is_utf16() && pending_.empty() && text.size() >= kLeastWriteBytes) return file_.write(text);
+    is_utf16() ? pending_ += as_utf16(text, series_->encoding) : pending_ += text;
+    if (pending_.size() >= kLeastWriteBytes) finish();
   }
 
   void put_head(const Layout& layout) {
     if (is_utf16()) put(kUtf8Mark);
-    const bool mixed = picked_ && layout.stored_channels->empty();
+    const bool mixed = append_.empty() && picked_ && layout.stored_channels->empty();
+    if (!append_.empty() && layout.stored_channels && layout.stored_channels->empty()) mixed_name_ = append_;
     RawCells names(series_->names.begin(), series_->names.end());
     if (mixed && !names.empty()) {
       names.resize(series_->width);
@@ -134,15 +133,25 @@ class Rejoiner {
     put(text);
   }
 
-  /// The output's columns of `cells`, as a line.
-  std::string head_line(const RawCells& cells) const {
+  /// The output's columns of `cells`, as a line. They are names, or else such as units.
+  std::string head_line(const RawCells& cells, bool are_names = true) const {
     std::string text;
     for (const OutputColumn& column : columns_) {
       if (column.stored >= cells.size() && !picked_) break;
       if (&column != &columns_.front()) text += dialect_.delimiter;
-      if (column.stored < cells.size()) append_cell(text, cells[column.stored]);
+      if (column.stored >= cells.size()) continue;
+      const bool is_new = are_names && column.filtered && !append_.empty();
+      append_cell(text, is_new ? appended_name(cells[column.stored]) : std::string(cells[column.stored]));
     }
     return cells.empty() ? "" : text + dialect_.newline;
+  }
+
+  /// NAME_mean, in quotes if NAME has them.
+  std::string appended_name(std::string_view typed) const {
+    if (!mixed_name_.empty()) return mixed_name_;
+    std::string name(typed);
+    const std::string_view bare = bare_cell(typed);
+    return name.insert(bare.data() + bare.size() - typed.data(), "_" + append_);
   }
 
   /// Lines with a cell for each column, such as names and units, follow the columns. Others stay as typed.
@@ -164,7 +173,7 @@ class Rejoiner {
         named = true;
       } else if (!comment && cells.size() == series_->width) {
         if (mixed) cells[series_->filtered.front()] = dialect_.delimiter == ' ' ? "-" : "";
-        text += head_line(cells);
+        text += head_line(cells, false);
       } else {
         text += whole;
       }
@@ -212,7 +221,7 @@ class Rejoiner {
       } else if (place > 0) {
         text += dialect_.delimiter;
       }
-      column.filtered ? append_value(text, *values++, cell) : append_cell(text, cell);
+      column.filtered ? append_value(text, *values++, cell, column.stored) : append_cell(text, cell);
     }
     for (const char symbol : dialect_.newline) text += symbol;
   }
@@ -241,9 +250,9 @@ class Rejoiner {
 
   /// A value that is still missing keeps its spelling.
   template <class T>
-  void append_value(std::string& text, T value, std::string_view typed) const {
+  void append_value(std::string& text, T value, std::string_view typed, std::size_t column) const {
     if (std::isnan(value) && columns_.size() + typed.size() > 1 &&
-        std::isnan(value_in(typed, series_->dialect.decimal).value_or(0))) {
+        std::isnan(series_->value(typed, column).value_or(0))) {
       text += typed;
       return;
     }
@@ -265,56 +274,35 @@ class Rejoiner {
   bool as_typed_;
   SeriesDialect dialect_;
   std::vector<OutputColumn> columns_;
-  bool picked_;  // A stage picked or mixed the channels.
+  std::string append_;
+  std::string mixed_name_;
+  bool picked_;  // The columns are not the input's, one for one.
   std::size_t channels_;
   JoinedCursor cursor_;
   std::int64_t rows_taken_ = 0;
-  std::int64_t row_;  // The input's row that the next one joins.
+  std::int64_t row_ = 0;  // The input's row that the next one joins.
   std::vector<std::string> parts_;
-};
-
-class SeriesWriter final : public Writer {
- public:
-  SeriesWriter(std::string_view format, OutputFile& file, const WriteOptions& options)
-      : format_(format), file_(file), options_(options), table_(make_table_writer(format, file, options)) {}
-
-  void begin(const Header& header) override {
-    const Layout& layout = header.layout;
-    if (header.series && layout.kind == Kind::signal) {
-      const bool real = layout.type == SampleType::f64 || layout.type == SampleType::f32;
-      if (real && fits_columns(*header.series, layout)) {
-        rejoiner_.emplace(format_, header, file_, options_);
-        return;
-      }
-      options_.notify("the result does not fit the input's columns, so it is written without the other cells");
-    }
-    table_->begin(header);
-  }
-
-  void write(const Chunk& chunk) override {
-    rejoiner_ ? rejoiner_->write(std::get<Array>(chunk)) : table_->write(chunk);
-  }
-
-  void end() override {
-    if (!rejoiner_) table_->end();
-  }
-
-  void finish() override {
-    if (!rejoiner_) table_->finish();
-  }
-
- private:
-  std::string format_;
-  OutputFile& file_;
-  WriteOptions options_;
-  std::unique_ptr<Writer> table_;
-  std::optional<Rejoiner> rejoiner_;
+  std::string pending_;
 };
 
 }  // namespace
 
-std::unique_ptr<Writer> make_series_writer(std::string_view format, OutputFile& file, const WriteOptions& options) {
-  return std::make_unique<SeriesWriter>(format, file, options);
+bool fits_columns(const SeriesText& series, const Layout& layout) {
+  if (!layout.stored_channels) return layout.channels == series.filtered.size();
+  const std::vector<std::size_t>& picked = *layout.stored_channels;
+  return layout.channels == std::max<std::size_t>(picked.size(), 1) &&
+         std::ranges::all_of(picked, [&](std::size_t channel) { return channel < series.filtered.size(); });
+}
+
+bool keeps_dialect(std::string_view format, const Header& header) {
+  const char delimiter = header.series->dialect.delimiter;
+  if (format == "txt" || format == header.format) return true;
+  return format == "tsv" ? delimiter == '\t' : delimiter == ',' || delimiter == ';';
+}
+
+std::unique_ptr<RowSink> make_rejoiner(std::string_view format, const Header& header, OutputFile& file,
+                                       const WriteOptions& options) {
+  return std::make_unique<Rejoiner>(format, header, file, options);
 }
 
 }  // namespace sigmill

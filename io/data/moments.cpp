@@ -1,0 +1,169 @@
+#include "io/data/moments.h"
+
+#include <array>
+#include <charconv>
+#include <chrono>
+
+#include "io/data/characters.h"
+
+namespace sigmill {
+namespace {
+
+constexpr std::int64_t kSecondsPerDay = 86400;
+
+bool skip_word(std::string_view& text, std::string_view word) {
+  if (!text.starts_with(word)) return false;
+  text.remove_prefix(word.size());
+  return true;
+}
+
+template <class Fits>
+std::string_view take_while(std::string_view& text, Fits fits) {
+  std::size_t count = 0;
+  while (count < text.size() && fits(text[count])) ++count;
+  text.remove_prefix(count);
+  return {text.data() - count, count};
+}
+
+void skip_any(std::string_view& text, std::string_view symbols) {
+  take_while(text, [&](char symbol) { return symbols.find(symbol) != symbols.npos; });
+}
+
+/// -1 unless there are one to four digits.
+int take_small_integer(std::string_view& text) {
+  const std::string_view digits = take_while(text, is_digit);
+  int value = -1;
+  if (digits.size() <= 4) std::from_chars(digits.data(), digits.data() + digits.size(), value);
+  return value;
+}
+
+std::optional<std::int64_t> date_with_short_year(int year, int month, int day) {
+  return year < 0 ? std::nullopt : seconds_of_date(year < 100 ? year + (year < 69 ? 2000 : 1900) : year, month, day);
+}
+
+std::optional<std::int64_t> date_in(std::string_view text, bool day_first) {
+  constexpr std::string_view kMonths = "jan feb mar apr may jun jul aug sep oct nov dec ";
+  const bool dotted = text.find('.') != text.npos;
+  std::array<int, 3> parts{};
+  std::size_t count = 0;
+  int month = 0;
+  for (skip_any(text, " ,"); !text.empty(); skip_any(text, "-/., ")) {
+    if (is_digit(text.front())) {
+      if (count == parts.size()) return std::nullopt;
+      parts[count++] = take_small_integer(text);
+      continue;
+    }
+    const std::string_view word = take_while(text, is_ascii_letter);
+    if (word.empty()) return std::nullopt;
+    const std::size_t at = word.size() < 3 ? kMonths.npos : kMonths.find(word.substr(0, 3));
+    if (at != kMonths.npos) month = static_cast<int>(at / 4) + 1;
+  }
+  const auto [a, b, c] = parts;
+  const bool year_first = a > 31;
+  if (month != 0 && count == 2) return date_with_short_year(year_first ? a : b, month, year_first ? b : a);
+  if (month != 0) return count == 1 && year_first ? date_with_short_year(a, month, 1) : std::nullopt;
+  if (count == 2 && a > 999 && !dotted) return date_with_short_year(a, b, 1);
+  if (count != 3) return std::nullopt;
+  if (year_first) return date_with_short_year(a, b, c);
+  return day_first || dotted ? date_with_short_year(c, b, a) : date_with_short_year(c, a, b);
+}
+
+void take_fraction(std::string_view& text, Moment& moment) {
+  if (!skip_word(text, ".") && !skip_word(text, ",")) return;
+  const std::string_view digits = take_while(text, is_digit);
+  for (std::size_t at = 0; at < 9; ++at) {
+    moment.nanoseconds = 10 * moment.nanoseconds + (at < digits.size() ? digits[at] - '0' : 0);
+  }
+}
+
+/// Z, UTC, +01:00, GMT-0400 or nothing. It must end the text.
+bool take_zone(std::string_view text, Moment& moment) {
+  skip_any(text, " ");
+  for (const std::string_view name : {"Z", "z", "utc", "gmt", "ut"}) {
+    if (skip_word(text, name)) moment.zone_seconds = 0;
+  }
+  skip_any(text, " ");
+  if (const bool west = skip_word(text, "-"); west || skip_word(text, "+")) {
+    const std::size_t before = text.size();
+    const int number = take_small_integer(text);
+    const bool joined = before - text.size() > 2;
+    const int minutes = joined ? number % 100 : skip_word(text, ":") ? take_small_integer(text) : 0;
+    const int hours = joined ? number / 100 : number;
+    if (number < 0 || hours > 23 || minutes < 0 || minutes > 59) return false;
+    moment.zone_seconds = (hours * 60 + minutes) * (west ? -60 : 60);
+    moment.seconds -= *moment.zone_seconds;
+    skip_word(text, " utc");
+  }
+  return text.empty();
+}
+
+bool add_clock(std::string_view text, Moment& moment) {
+  int hours = take_small_integer(text);
+  const int minutes = skip_word(text, ":") ? take_small_integer(text) : -1;
+  const int seconds = skip_word(text, ":") ? take_small_integer(text) : 0;
+  if (hours < 0 || minutes < 0 || minutes > 59 || seconds < 0 || seconds > 60) return false;
+  take_fraction(text, moment);
+  if (moment.has_date && hours > 24) return false;
+  skip_any(text, " ");
+  if (skip_word(text, "am")) hours %= 12;
+  if (skip_word(text, "pm")) hours = hours % 12 + 12;
+  moment.seconds += (hours * 60 + minutes) * 60 + seconds;
+  return take_zone(text, moment);
+}
+
+/// Most large files have this form, whose digits have fixed places.
+std::optional<Moment> iso_moment(std::string_view text) {
+  constexpr std::size_t kDateBytes = 10;
+  constexpr std::size_t kBothBytes = 19;
+  if ((text.size() != kDateBytes && text.size() < kBothBytes) || text[4] != '-' || text[7] != '-') return std::nullopt;
+  bool digits = true;
+  const auto pair = [&](std::size_t at) {
+    digits &= is_digit(text[at]) && is_digit(text[at + 1]);
+    return (text[at] - '0') * 10 + text[at + 1] - '0';
+  };
+  const std::optional<std::int64_t> date = seconds_of_date(pair(0) * 100 + pair(2), pair(5), pair(8));
+  if (!date || !digits) return std::nullopt;
+  Moment moment{.seconds = *date, .has_date = true};
+  if (text.size() == kDateBytes) return moment;
+  const int hours = pair(11);
+  const int minutes = pair(14);
+  const int seconds = pair(17);
+  const bool marks = (text[10] == 'T' || text[10] == ' ') && text[13] == ':' && text[16] == ':';
+  if (!digits || !marks || hours > 23 || minutes > 59 || seconds > 59) return std::nullopt;
+  moment.seconds += (hours * 60 + minutes) * 60 + seconds;
+  text.remove_prefix(kBothBytes);
+  take_fraction(text, moment);
+  return text.empty() || take_zone(text, moment) ? std::optional(moment) : std::nullopt;
+}
+
+}  // namespace
+
+std::optional<std::int64_t> seconds_of_date(int year, int month, int day) {
+  if (year < 0 || year > 9999 || month < 1 || month > 12 || day < 1 || day > 31) return std::nullopt;
+  const auto date = std::chrono::year(year) / month / day;
+  if (!date.ok()) return std::nullopt;
+  return kSecondsPerDay * std::chrono::sys_days(date).time_since_epoch().count();
+}
+
+std::optional<Moment> read_moment(std::string_view text, bool day_first) {
+  if (const std::optional<Moment> moment = iso_moment(text)) return moment;
+  const std::string lower = lower_case(text);
+  text = lower;
+  const std::size_t colon = text.find(':');
+  std::size_t start = std::min(colon, text.size());
+  while (colon != text.npos && start > 0 && is_digit(text[start - 1])) --start;
+  Moment moment{.has_date = start > 0 || colon == text.npos};
+  if (moment.has_date) {
+    const std::optional<std::int64_t> date = date_in(colon == text.npos ? text : text.substr(0, start - 1), day_first);
+    if (!date) return std::nullopt;
+    moment.seconds = *date;
+  }
+  if (colon == text.npos) return moment;
+  // A stopwatch writes minutes and seconds, which its fraction tells from hours and minutes.
+  const std::string_view clock = text.substr(start);
+  const bool stopwatch = !moment.has_date && clock.rfind(':') == colon && clock.find_first_of(".,") != clock.npos;
+  const bool read = stopwatch ? add_clock("0:" + lower, moment) : add_clock(clock, moment);
+  return read ? std::optional(moment) : std::nullopt;
+}
+
+}  // namespace sigmill

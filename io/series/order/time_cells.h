@@ -1,0 +1,38 @@
+// Reads the time in a row's cells as whole ticks, so that an epoch in nanoseconds loses no digit.
+#pragma once
+
+#include "io/data/places.h"
+#include "io/series/rows.h"
+
+namespace sigmill {
+
+struct RowTime {
+  enum class State : char { read, unreadable, too_far };
+  State state = State::unreadable;
+  std::int64_t ticks = 0;
+  std::optional<std::int32_t> zone_seconds;
+};
+
+class TimeCells {
+ public:
+  TimeCells(const SeriesText& series, std::int64_t ticks_per_second, bool day_first);
+
+  RowTime read(const RawCells& cells) const;
+
+ private:
+  RowTime of_ticks(long double ticks) const;
+  RowTime of_moment(const RawCells& cells) const;
+  RowTime of_number(std::string_view text) const;
+  RowTime of_calendar(double number) const;
+
+  const SeriesText& series_;
+  TimeColumn time_;
+  std::int64_t ticks_per_second_;
+  std::int64_t ticks_per_unit_;  // 0 unless that is a whole number.
+  bool day_first_;
+};
+
+/// The finest that is likely to hold the column's times.
+std::int64_t first_ticks_per_second(const TimeColumn& time);
+
+}  // namespace sigmill

@@ -13,6 +13,12 @@ find_package(BZip2 REQUIRED GLOBAL)
 # Static where it can be, since every shared library adds to the start of every run.
 find_path(PUGIXML_INCLUDE_DIR pugixml.hpp REQUIRED)
 find_library(PUGIXML_LIBRARY NAMES libpugixml.a pugixml REQUIRED)
+# minizip, and not libzip, which would load a library of ciphers for every run.
+find_path(MINIZIP_INCLUDE_DIR minizip/unzip.h REQUIRED)
+find_library(MINIZIP_LIBRARY NAMES libminizip.a minizip REQUIRED)
+find_path(EXPAT_INCLUDE_DIR expat.h REQUIRED)
+find_library(EXPAT_LIBRARY NAMES libexpat.a expat REQUIRED)
+find_package(ZLIB REQUIRED GLOBAL)
 
 if(SIGMILL_PLUGINS)
   # Debian ships OpenCV's CMake package only with all of its modules, so the three in use are found one by one.
@@ -35,13 +41,18 @@ sigmill_library(image PUBLIC sigmill_data PRIVATE PNG::PNG JPEG::JPEG TIFF::TIFF
 target_include_directories(sigmill_image SYSTEM PRIVATE ${PUGIXML_INCLUDE_DIR})
 sigmill_library(other_images PUBLIC sigmill_image)
 sigmill_library(npy PUBLIC sigmill_data)
+sigmill_library(compress PUBLIC sigmill_data PRIVATE PkgConfig::isal PkgConfig::deflate PkgConfig::zstd PkgConfig::lzma
+                                                     BZip2::BZip2)
 sigmill_library(sequence PUBLIC sigmill_data PRIVATE sigmill_highway PkgConfig::isal PkgConfig::deflate
                                                      PkgConfig::zstd PkgConfig::lzma BZip2::BZip2)
+sigmill_library(workbook PUBLIC sigmill_data PRIVATE ${MINIZIP_LIBRARY} ${EXPAT_LIBRARY} ZLIB::ZLIB)
+target_include_directories(sigmill_workbook SYSTEM PRIVATE ${MINIZIP_INCLUDE_DIR} ${EXPAT_INCLUDE_DIR})
 sigmill_library(table PUBLIC sigmill_data)
 sigmill_library(plot PUBLIC sigmill_data PRIVATE sigmill_image)
 sigmill_library(series PUBLIC sigmill_table)
 sigmill_library(formats PRIVATE sigmill_plot sigmill_series
-                        PUBLIC sigmill_audio sigmill_image sigmill_other_images sigmill_npy sigmill_sequence sigmill_table)
+                        PUBLIC sigmill_audio sigmill_image sigmill_other_images sigmill_npy sigmill_sequence sigmill_table
+                               sigmill_workbook)
 
 if(NOT SIGMILL_PLUGINS)
   return()
@@ -54,9 +65,10 @@ target_link_libraries(sigmill-opencv PRIVATE sigmill_opencv ${OPENCV_imgcodecs})
 set_target_properties(sigmill-opencv PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
 add_dependencies(sigmill_formats sigmill-opencv)
 
-# The same for plots, which need none of the codecs.
+# The same for plots.
+pkg_check_modules(pangocairo REQUIRED IMPORTED_TARGET pangocairo)
 add_library(sigmill-draw MODULE plugins/draw/draw.cpp)
 target_include_directories(sigmill-draw PRIVATE ${PROJECT_BINARY_DIR}/include_roots/plot)
-target_link_libraries(sigmill-draw PRIVATE sigmill_opencv)
+target_link_libraries(sigmill-draw PRIVATE PkgConfig::pangocairo)
 set_target_properties(sigmill-draw PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
 add_dependencies(sigmill_plot sigmill-draw)

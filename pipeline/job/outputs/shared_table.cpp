@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include "io/data/text.h"
+#include "io/series/series.h"
 #include "pipeline/job/journal/file_stamp.h"
 #include "pipeline/options/spelling.h"
 
@@ -57,7 +58,8 @@ class FragmentWriter : public Writer {
 }  // namespace
 
 std::unique_ptr<Writer> SharedTable::make_writer(Fragment& fragment, std::string file, const Executor& executor) {
-  return std::make_unique<FragmentWriter>(*this, output_, fragment, std::move(file), executor);
+  return with_place_columns(std::make_unique<FragmentWriter>(*this, output_, fragment, std::move(file), executor),
+                            output_.options(), date_column_ ? DateColumn::always : DateColumn::never);
 }
 
 void SharedTable::extend(Fragment& fragment, std::string_view rows) {
@@ -82,7 +84,8 @@ void SharedTable::expect_fits(const Fragment& fragment) const {
 void SharedTable::append(Fragment& fragment) {
   if (!staged_) {
     format_.emplace(output_.fixed_format()->name, fragment.columns);
-    staged_.emplace(path_, false).file().write(format_->head());
+    compress_output(staged_.emplace(path_, false).file(), output_.compression());
+    staged_->file().write(format_->head());
   }
   OutputFile& file = staged_->file();
   if (fragment.size > 0 && std::exchange(has_rows_, true)) file.write(format_->separator());

@@ -48,25 +48,37 @@ class Deflater {
 
   /// Valid until the next call.
   std::string_view deflate(std::string_view text) {
-    const std::size_t size =
-        thorough_ ? libdeflate_deflate_compress(thorough_.get(), text.data(), text.size(), room_.data(), room_.size())
-                  : deflate_quickly(text);
+    const std::size_t size = thorough_ ? deflate_thoroughly(text, room_) : deflate_quickly(text);
     expect_compressed(size > 0);
     return {room_.data(), size};
   }
 
  private:
+  std::size_t deflate_thoroughly(std::string_view text, std::span<char> room) {
+    return libdeflate_deflate_compress(thorough_.get(), text.data(), text.size(), room.data(), room.size());
+  }
+
+  /// ISA-L's main loop hashes the address of its state if it is the one to start a stream, and then about one block in
+  /// a thousand differs from run to run. So the first bytes go ahead by themselves.
   std::size_t deflate_quickly(std::string_view text) {
-    isal_deflate_stateless_init(stream_.get());
+    constexpr std::size_t kOpeningBytes = 16;
+    const std::size_t opening = std::min(text.size(), kOpeningBytes);
+    isal_deflate_init(stream_.get());
     stream_->level = 1;
     stream_->level_buf = tables_.data();
     stream_->level_buf_size = static_cast<std::uint32_t>(tables_.size());
-    stream_->end_of_stream = 1;
     stream_->next_in = as_octets(text.data());
-    stream_->avail_in = static_cast<std::uint32_t>(text.size());
+    stream_->avail_in = static_cast<std::uint32_t>(opening);
     stream_->next_out = as_octets(room_.data());
     stream_->avail_out = static_cast<std::uint32_t>(room_.size());
-    return isal_deflate_stateless(stream_.get()) == COMP_OK ? stream_->total_out : 0;
+    stream_->flush = SYNC_FLUSH;
+    isal_deflate(stream_.get());
+    stream_->avail_in += static_cast<std::uint32_t>(text.size() - opening);
+    stream_->flush = NO_FLUSH;
+    stream_->end_of_stream = 1;
+    isal_deflate(stream_.get());
+    if (stream_->internal_state.state == ZSTATE_END) return stream_->total_out;
+    return Deflater(1).deflate_thoroughly(text, room_);  // It did not shrink, and overran the member.
   }
 
   static constexpr std::size_t kFrameBytes = 26;  // A member's header and trailer.

@@ -22,6 +22,7 @@ TYPES = {
     "size": "Size",
     "extent": "Size",
     "bytes": "int | str",
+    "bases": "int | str",
     "position": "int | str | timedelta",
     "level": "float | str",
     "operand": "ArrayLike | Path",

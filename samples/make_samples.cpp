@@ -154,7 +154,7 @@ void make_plasmid(const fs::path& path) {
   OutputFile(path).write(text);
 }
 
-/// Two small genomes, primers that bind to them, and a tandem repeat.
+/// Two small genomes, primers that bind to them, a tandem repeat, an assembly, and reads.
 void make_dna_recipes(const fs::path& folder) {
   std::mt19937 random(5);
   const auto draw = [&](std::size_t count, std::string_view from) {
@@ -183,6 +183,24 @@ void make_dna_recipes(const fs::path& folder) {
   while (repeat.size() < 30 * unit.size())
     repeat += random() % 10 == 0 ? "ACGT"[random() % 4] : unit[repeat.size() % unit.size()];
   save("satellite", repeat);
+
+  // Telomeres at both ends and two gaps. A guide's target lies at 201, and copies with a bulge at 601 and 1001.
+  std::string telomere;
+  while (telomere.size() < 60) telomere += "CCCTAA";
+  std::string assembly = draw(2000, "ACGT").replace(0, 60, telomere);
+  for (std::size_t place = 1940; place < 2000; place += 6) assembly.replace(place, 6, "TTAGGG");
+  assembly.replace(200, 23, "GACGCATAAAGATGAGACGCTGG").replace(600, 24, "GACGCATAACAGATGAGACGCAGG");
+  assembly.replace(1000, 22, "CCTGCGTCTCTCTTTATGCGAC").replace(400, 100, 100, 'N').replace(1500, 25, 25, 'N');
+  save("assembly", assembly);
+
+  // Each read starts with a barcode, of which one has lost a base and one is unknown. Every second has an adapter.
+  std::string reads;
+  int number = 0;
+  for (const std::string barcode : {"AAGAAAGTTGTCGGTG", "TCGATTCCGTTTGTAG", "AAGAAAGTGTCGGTG", "CACACACAGAGAGAGA"}) {
+    const std::string bases = barcode + (++number % 2 == 1 ? "TTTCTGTTGGTGCTGATATGC" : "") + draw(30, "ACGT");
+    reads += fmt::format("@read{} run=1\n{}\n+\n{}\n", number, bases, draw(bases.size(), "FFFF:,"));
+  }
+  OutputFile(folder / "reads.fq").write(reads);
 }
 
 }  // namespace

@@ -31,6 +31,8 @@ constexpr auto kResidueCodes = std::to_array<Code>({{'B', "DN"}, {'Z', "EQ"}, {'
 
 constexpr std::size_t index_of(char byte) { return static_cast<unsigned char>(byte); }
 
+constexpr char upper_of(char byte) { return byte >= 'a' && byte <= 'z' ? static_cast<char>(byte - 'a' + 'A') : byte; }
+
 LetterSet set_of(std::string_view letters) {
   LetterSet set;
   for (const char letter : letters) set.set(index_of(letter));
@@ -39,7 +41,7 @@ LetterSet set_of(std::string_view letters) {
 
 LetterSet look_up(char byte, Alphabet alphabet) {
   if (alphabet == Alphabet::text) return set_of({&byte, 1});
-  const char upper = byte >= 'a' && byte <= 'z' ? static_cast<char>(byte - 'a' + 'A') : byte;
+  const char upper = upper_of(byte);
   for (const Code& code : alphabet == Alphabet::dna ? std::span<const Code>(kBaseCodes) : kResidueCodes) {
     if (code.symbol == upper) return set_of(code.letters);
   }
@@ -74,6 +76,23 @@ const LetterSet& letters_of(char byte, Alphabet alphabet) {
   return tables[static_cast<std::size_t>(alphabet)][index_of(byte)];
 }
 
+LetterSet code_itself(char code) { return LetterSet().set(index_of(upper_of(code))); }
+
+LetterSet all_but(const LetterSet& members, Alphabet alphabet) {
+  const LetterSet& all = all_letters(alphabet);
+  return (all & ~members) | (members & ~all) << ('a' - 'A');
+}
+
+bool accepts(const LetterSet& pattern, char byte, Alphabet alphabet, Ambiguity ambiguity) {
+  if (pattern == all_letters(alphabet)) return true;
+  if (const char code = upper_of(byte); alphabet != Alphabet::text && code >= 'A' && code <= 'Z') {
+    if (pattern[index_of(code)] || pattern[index_of(code) + ('a' - 'A')]) return pattern[index_of(code)];
+  }
+  const LetterSet& text = letters_of(byte, alphabet);
+  const LetterSet shared = pattern & text;
+  return shared.any() && (ambiguity == Ambiguity::any || shared == text);
+}
+
 LetterSet with_both_cases(LetterSet letters) {
   for (std::size_t upper = 'A', lower = 'a'; upper <= 'Z'; ++upper, ++lower) {
     if (letters[upper] || letters[lower]) letters.set(upper).set(lower);
@@ -83,7 +102,9 @@ LetterSet with_both_cases(LetterSet letters) {
 
 LetterSet complement(const LetterSet& bases) {
   LetterSet pairs;
-  for (const char base : kBases) pairs[index_of(complement(base))] = bases[index_of(base)];
+  for (char code = 'A'; code <= 'z'; ++code) {
+    if (bases[index_of(code)]) pairs.set(index_of(complement(code)));
+  }
   return pairs;
 }
 

@@ -41,12 +41,18 @@ EngineUse& EngineUse::operator+=(const EngineUse& other) {
   seeds += other.seeds;
   scan += other.scan;
   fft += other.fft;
+  edits += other.edits;
+  repeats += other.repeats;
   return *this;
 }
 
 std::string EngineUse::describe() const {
   std::string text;
-  for (const auto& [name, places] : {std::pair{"seed index", seeds}, {"bit-parallel scan", scan}, {"FFT", fft}}) {
+  for (const auto& [name, places] : {std::pair{"seed index", seeds},
+                                     {"bit-parallel scan", scan},
+                                     {"FFT", fft},
+                                     {"bit-parallel edits", edits},
+                                     {"bit-parallel repeats", repeats}}) {
     if (places == 0) continue;
     text += std::string(text.empty() ? "" : ", ") + name + " at " + std::to_string(places) +
             (places == 1 ? " place" : " places");

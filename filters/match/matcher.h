@@ -20,6 +20,8 @@ struct EngineUse {
   std::uint64_t seeds = 0;
   std::uint64_t scan = 0;
   std::uint64_t fft = 0;
+  std::uint64_t edits = 0;
+  std::uint64_t repeats = 0;
 
   EngineUse& operator+=(const EngineUse& other);
 

@@ -28,14 +28,7 @@ void Query::add(std::string_view pattern) {
   };
   const bool plain = learn_plain_bytes(pattern);
   const std::size_t length = plain ? pattern.size() : parse([](const LetterSet&, std::size_t) {});
-  check_pattern_count(patterns() + 1);
-  if (total_length() / strands() + length > kMaxTotalLength) {
-    throw Error("the patterns together pass the limit of 2^31 symbols; split them up");
-  }
-
-  const std::size_t begin = symbols_.size();
-  symbols_.resize(begin + strands() * length);
-  Symbol* forward = &symbols_[begin];
+  Symbol* forward = make_room(length);
   if (plain) {
     std::ranges::transform(pattern, forward, [&](unsigned char byte) { return *symbol_of_byte_[byte]; });
   } else {
@@ -43,6 +36,27 @@ void Query::add(std::string_view pattern) {
       next = std::fill_n(next, repeats, symbol_for(letters));
     });
   }
+  complete_pattern(length);
+}
+
+void Query::add(std::span<const LetterSet> sets) {
+  std::ranges::transform(sets, make_room(sets.size()), [&](const LetterSet& letters) { return symbol_for(letters); });
+  complete_pattern(sets.size());
+}
+
+/// Returns the place of the new pattern's forward strand.
+Symbol* Query::make_room(std::size_t length) {
+  check_pattern_count(patterns() + 1);
+  if (total_length() / strands() + length > kMaxTotalLength) {
+    throw Error("the patterns together pass the limit of 2^31 symbols; split them up");
+  }
+  symbols_.resize(ends_.back() + strands() * length);
+  return &symbols_[ends_.back()];
+}
+
+void Query::complete_pattern(std::size_t length) {
+  const std::size_t begin = ends_.back();
+  Symbol* forward = &symbols_[begin];
   if (strands() == 2) {
     for (std::size_t i = 0; i < length; ++i) forward[2 * length - 1 - i] = complement_of(forward[i]);
   }
@@ -92,20 +106,15 @@ Probe Query::probe(std::size_t index) const {
           .max_mismatches = std::min(rules_.max_mismatches, length - head - tail)};
 }
 
-bool Query::accepts(const LetterSet& pattern, const LetterSet& text) const {
-  if (pattern == all_letters(rules_.alphabet)) return true;
-  const LetterSet shared = pattern & text;
-  return shared.any() && (rules_.ambiguity == Ambiguity::any || shared == text);
-}
-
 Classes Query::classes() const {
   Classes classes;
   std::vector<std::vector<std::uint8_t>> columns;
   for (std::size_t byte = 0; byte < classes.of_byte.size(); ++byte) {
-    const LetterSet& text = letters_of(static_cast<char>(byte), rules_.alphabet);
     std::vector<std::uint8_t> column;
     column.reserve(sets_.size());
-    for (const LetterSet& set : sets_) column.push_back(accepts(set, text) ? 0 : 1);
+    for (const LetterSet& set : sets_) {
+      column.push_back(accepts(set, static_cast<char>(byte), rules_.alphabet, rules_.ambiguity) ? 0 : 1);
+    }
     const auto same = std::ranges::find(columns, column);
     classes.of_byte[byte] = static_cast<std::uint8_t>(same - columns.begin());
     if (same == columns.end()) columns.push_back(std::move(column));

@@ -26,6 +26,8 @@ struct Rules {
   std::size_t max_mismatches = 0;
   std::size_t exact_start = 0;  ///< Symbols at each end of a pattern that allow no mismatch.
   std::size_t exact_end = 0;
+  std::optional<std::size_t> max_edits;  ///< These two are for a PatternSet.
+  bool prosite = false;
 };
 
 /// Stands for one of the distinct sets that a query's patterns use.
@@ -63,6 +65,7 @@ class Query {
 
   /// Throws Error, with the position, for a fault in the pattern.
   void add(std::string_view pattern);
+  void add(std::span<const LetterSet> sets);
 
   const Rules& rules() const { return rules_; }
   std::size_t strands() const { return rules_.alphabet == Alphabet::dna && rules_.both_strands ? 2 : 1; }
@@ -76,13 +79,15 @@ class Query {
   std::size_t longest() const { return longest_; }
   std::size_t total_length() const { return symbols_.size(); }  ///< Of all probes.
 
+  const LetterSet& letters(Symbol symbol) const { return sets_[symbol]; }
   Classes classes() const;
 
  private:
+  Symbol* make_room(std::size_t length);
+  void complete_pattern(std::size_t length);
   bool learn_plain_bytes(std::string_view pattern);
   Symbol symbol_for(const LetterSet& letters);
   Symbol complement_of(Symbol symbol);
-  bool accepts(const LetterSet& pattern, const LetterSet& text) const;
 
   Rules rules_;
   std::vector<LetterSet> sets_;      // By symbol.

@@ -33,7 +33,8 @@ std::int64_t length_of(const Chunk& chunk) {
 std::size_t bytes_of(const Chunk& chunk) {
   if (const auto* array = std::get_if<Array>(&chunk)) return array->bytes().size();
   if (const auto* sequence = std::get_if<Sequence>(&chunk)) {
-    return sequence->symbols.size() + sequence->starts.size() * sizeof(std::int64_t) + sequence->names.bytes();
+    return sequence->symbols.size() + sequence->starts.size() * sizeof(std::int64_t) + sequence->names.bytes() +
+           sequence->descriptions.bytes() + sequence->labels.bytes() + sequence->qualities.size();
   }
   if (const auto* table = std::get_if<Table>(&chunk)) {
     std::size_t bytes = 0;

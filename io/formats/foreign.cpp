@@ -16,7 +16,8 @@ constexpr std::string_view kToImage = "save it as PNG or TIFF";
 constexpr std::string_view kToSound = "convert it to FLAC or WAV, as with 'ffmpeg -i FILE sound.flac'";
 constexpr std::string_view kToSoundOrFrames =
     "take out its sound with 'ffmpeg -i FILE sound.flac', or its frames with 'ffmpeg -i FILE %04d.png'";
-constexpr std::string_view kToReads = "take out its reads with 'samtools fastq FILE'";
+constexpr std::string_view kToReads =
+    "take out its reads with 'samtools fastq FILE', and pipe them in: '... | sigmill STAGE -'";
 constexpr std::string_view kToArray = "save the array that you need with numpy.save";
 constexpr std::string_view kToCsv = "save the table that you need as CSV";
 constexpr std::string_view kToText = "save its sequence or its numbers as plain text";

@@ -13,6 +13,7 @@
 #include "io/other_images/other_images.h"
 #include "io/plot/plot.h"
 #include "io/sequence/compressions.h"
+#include "io/sequence/record_writer.h"
 #include "io/sequence/sequence.h"
 #include "io/sequence/source.h"
 #include "io/series/series.h"
@@ -68,6 +69,18 @@ Format series_format(const std::vector<std::string_view>& extensions) {
   return format;
 }
 
+template <const std::string_view& kName>
+Format record_format(const std::vector<std::string_view>& extensions) {
+  return {.name = kName,
+          .extensions = extensions,
+          .holds = {Kind::sequence},
+          .make_writer = [](OutputFile& file, const WriteOptions&) {
+            return make_record_writer(kName, [&file](std::string_view) -> OutputFile& { return file; });
+          }};
+}
+
+constexpr std::string_view kFasta = "fasta";
+constexpr std::string_view kFastq = "fastq";
 constexpr std::string_view kTsv = "tsv";
 constexpr std::string_view kCsv = "csv";
 constexpr std::string_view kTxt = "txt";
@@ -89,6 +102,11 @@ void mention_unused_columns(std::string_view holds, const ReadOptions& options) 
   if (options.columns.empty()) return;
   options.notify(
       fmt::format("--columns is ignored, as it holds {} and no series; the stage select picks channels", holds));
+}
+
+void mention_unused_region(std::string_view holds, const ReadOptions& options) {
+  if (!options.region.empty())
+    options.notify(fmt::format("--region is ignored, as it holds {} and no sequence", holds));
 }
 
 /// `takes_axes` is for a TIFF, which is the only format beside .npy that can have plain pages.
@@ -143,6 +161,7 @@ std::unique_ptr<Reader> open_by_content(InputFile file, const ReadOptions& optio
       throw UnknownFormat(fmt::format("it holds {}, which does not fit --as; leave --as out", detector.holds));
     }
     mention_unused_columns(detector.holds, options);
+    if (detector.open != open_sequence) mention_unused_region(detector.holds, options);
     if (detector.open != open_npy) mention_unused_axes(detector.holds, detector.open == open_tiff, options);
     return detector.open(std::move(file), options);
   }
@@ -163,6 +182,7 @@ std::unique_ptr<Reader> open_by_content(InputFile file, const ReadOptions& optio
       throw UnknownFormat("it holds a series, which does not fit --as; leave --as out");
     }
     mention_unused_axes("a series", false, options);
+    mention_unused_region("a series", options);
     return open_series(std::move(file), options);
   }
   if (foreign != nullptr) refuse_foreign(*foreign);
@@ -228,9 +248,10 @@ const std::vector<Format>& all_formats() {
       table_format<TableStyle::bed>({"bed"}),
       table_format<TableStyle::gtf>({"gtf"}),
       table_format<TableStyle::bedgraph>({"bedgraph", "bg", "bdg"}),
-      {.name = "fasta", .extensions = {"fa", "fasta", "fna", "faa"}},
-      {.name = "fastq", .extensions = {"fq", "fastq"}},
+      record_format<kFasta>({"fa", "fasta", "fna", "faa"}),
+      record_format<kFastq>({"fq", "fastq"}),
       {.name = "genbank", .extensions = {"gb", "gbk", "gbff"}},
+      {.name = "2bit", .extensions = {"2bit"}},
       {.name = "embl", .extensions = {"embl"}},
       {.name = "text", .extensions = {"seq"}},
   };

@@ -1,31 +1,49 @@
 #include "io/sequence/fasta.h"
 
-#include "io/sequence/parser.h"
-
 namespace sigmill {
 namespace {
 
 class FastaParser : public Parser {
  public:
   FastaParser(std::unique_ptr<Source> source, Dialect dialect, std::string bare_name)
-      : Parser(std::move(source), dialect == Dialect::fasta ? "fasta" : "text"), dialect_(dialect) {
+      : Parser(std::move(source), dialect == Dialect::fasta ? "fasta"
+                                  : dialect == Dialect::pir ? "pir"
+                                                            : "text"),
+        dialect_(dialect) {
     open_record();
     name_ = std::move(bare_name);
   }
 
  private:
-  enum class State { symbols, name, rest_of_line };
+  enum class State { symbols, name, description, before_title, rest_of_line };
 
   void step() override {
     switch (state_) {
       case State::symbols: dialect_ == Dialect::verbatim ? take_verbatim() : take_symbols(); break;
       case State::name:
-        if (take_name()) state_ = State::rest_of_line;
+        if (take_name()) state_ = State::description;
         break;
+      case State::description:
+        if (take_description()) state_ = dialect_ == Dialect::pir ? State::before_title : State::symbols;
+        break;
+      case State::before_title: pass_to_title(); break;
       case State::rest_of_line:
         if (skip_line()) state_ = State::symbols;
         break;
     }
+  }
+
+  /// One line break, of any kind; the title may be empty.
+  void pass_to_title() {
+    const char byte = *cursor_.text;
+    if (byte == '\n' || (byte == '\r' && !std::exchange(after_return_, true))) {
+      ++cursor_.text;
+      if (byte == '\r') return;
+      ++cursor_.line_feeds;
+    }
+    after_return_ = false;
+    name_.erase(0, name_.find(';') + 1);
+    state_ = State::rest_of_line;
   }
 
   /// What comes before the first header is a record only if it has symbols.
@@ -46,7 +64,8 @@ class FastaParser : public Parser {
       state_ = State::rest_of_line;
     } else if (!is_graphic(byte)) {
       refuse_symbol(byte);
-    } else if (byte != '/') {  // "//" closes a sequence that was pasted from GenBank.
+    } else if (byte != '/' &&
+               (byte != '*' || dialect_ != Dialect::pir)) {  // "//" closes a sequence that was pasted from GenBank.
       *cursor_.symbols++ = byte;
     }
   }
@@ -66,11 +85,12 @@ class FastaParser : public Parser {
   Dialect dialect_;
   State state_ = State::symbols;
   bool has_header_ = false;
+  bool after_return_ = false;
 };
 
 }  // namespace
 
-std::unique_ptr<Reader> open_fasta(std::unique_ptr<Source> source, Dialect dialect, std::string bare_name) {
+std::unique_ptr<Parser> open_fasta(std::unique_ptr<Source> source, Dialect dialect, std::string bare_name) {
   return std::make_unique<FastaParser>(std::move(source), dialect, std::move(bare_name));
 }
 

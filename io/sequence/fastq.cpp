@@ -3,7 +3,6 @@
 #include "io/sequence/fastq.h"
 
 #include "io/data/text.h"
-#include "io/sequence/parser.h"
 
 namespace sigmill {
 namespace {
@@ -20,10 +19,10 @@ class FastqParser : public Parser {
       case State::between: find_record(); break;
       case State::comment: go_if(skip_line(), State::between); break;
       case State::name: go_if(take_name(), State::description); break;
-      case State::description: go_if(skip_line(), State::symbols); break;
+      case State::description: go_if(take_description(), State::symbols); break;
       case State::symbols: take_symbols(); break;
       case State::separator: go_if(skip_line(), State::quality); break;
-      case State::quality: skip_quality(); break;
+      case State::quality: take_quality(); break;
     }
   }
 
@@ -74,9 +73,10 @@ class FastqParser : public Parser {
     }
   }
 
-  void skip_quality() {
+  void take_quality() {
     const char* const stop = find_blank(cursor_.text);
     unrated_ -= stop - cursor_.text;
+    add_qualities({cursor_.text, stop});
     cursor_.text = stop;
     if (unrated_ < 0) refuse_lengths();
     if (stop == end_) return;
@@ -99,7 +99,7 @@ class FastqParser : public Parser {
 
 }  // namespace
 
-std::unique_ptr<Reader> open_fastq(std::unique_ptr<Source> source) {
+std::unique_ptr<Parser> open_fastq(std::unique_ptr<Source> source) {
   return std::make_unique<FastqParser>(std::move(source));
 }
 

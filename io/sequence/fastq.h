@@ -3,11 +3,10 @@
 
 #include <memory>
 
-#include "io/data/stream.h"
-#include "io/sequence/source.h"
+#include "io/sequence/parser.h"
 
 namespace sigmill {
 
-std::unique_ptr<Reader> open_fastq(std::unique_ptr<Source> source);
+std::unique_ptr<Parser> open_fastq(std::unique_ptr<Source> source);
 
 }  // namespace sigmill

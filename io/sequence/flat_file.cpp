@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "io/data/text.h"
-#include "io/sequence/parser.h"
 #include "io/sequence/words.h"
 
 namespace sigmill {
@@ -84,7 +83,11 @@ class FlatFileParser : public Parser {
     }
     if (state_ == State::symbols) refuse_symbol('/');
     const Words words = split_words(text, kFlatFileSeparators);
-    if (!words.empty()) read_keyword(words);
+    if (words.empty()) return;
+    read_keyword(words);
+    if (words.size() > 1 && (words[0] == "DEFINITION" || words[0] == "DE")) {
+      add_description(" " + std::string(text.substr(words[1].data() - text.data())));
+    }
   }
 
   void read_keyword(const Words& words) {
@@ -99,6 +102,7 @@ class FlatFileParser : public Parser {
       }
     } else if (opens_sequence) {
       state_ = State::symbols;
+      if (circular_) announce_circle();
       if (!length_) length_ = stated_length(words);
     } else if ((keyword == "VERSION" || keyword == "SV") && words.size() > 1 && is_versioned_accession(words[1])) {
       name_ = words[1];
@@ -112,6 +116,7 @@ class FlatFileParser : public Parser {
     if (words.size() > 1) name_ = words[1];
     if (words.size() > 3 && words[2] == "SV" && whole_number(words[3])) name_ += fmt::format(".{}", words[3]);
     length_ = stated_length(words);
+    circular_ = std::ranges::any_of(words, [](std::string_view word) { return lower_case(word) == "circular"; });
     state_ = State::annotations;
   }
 
@@ -148,11 +153,12 @@ class FlatFileParser : public Parser {
   std::string line_;        // The start of the current line, unless that holds symbols.
   std::size_t margin_ = 0;  // The indent of the record's first line. Keywords stand no further in.
   std::optional<std::int64_t> length_;
+  bool circular_ = false;
 };
 
 }  // namespace
 
-std::unique_ptr<Reader> open_flat_file(std::unique_ptr<Source> source, std::string_view format, Notify notify) {
+std::unique_ptr<Parser> open_flat_file(std::unique_ptr<Source> source, std::string_view format, Notify notify) {
   return std::make_unique<FlatFileParser>(std::move(source), format, std::move(notify));
 }
 

@@ -4,12 +4,11 @@
 #include <memory>
 #include <string_view>
 
-#include "io/data/stream.h"
-#include "io/sequence/source.h"
+#include "io/sequence/parser.h"
 
 namespace sigmill {
 
 /// `format` is "genbank" or "embl". `notify` hears of the first record that comes without its sequence.
-std::unique_ptr<Reader> open_flat_file(std::unique_ptr<Source> source, std::string_view format, Notify notify);
+std::unique_ptr<Parser> open_flat_file(std::unique_ptr<Source> source, std::string_view format, Notify notify);
 
 }  // namespace sigmill

@@ -47,8 +47,8 @@ inline constexpr std::size_t kLetterSlack = kAlignment;
 Cursor gather_letters(Cursor cursor);
 
 /// Adds FASTQ records to a chunk that starts at `chunk_start` on the axis, as long as they are four whole lines with
-/// nothing but letters in the second.
-Cursor gather_reads(Cursor cursor, Sequence& chunk, std::int64_t chunk_start);
+/// nothing but letters in the second. `whole` keeps their descriptions and qualities.
+Cursor gather_reads(Cursor cursor, Sequence& chunk, std::int64_t chunk_start, bool whole);
 
 /// The first line break or zero.
 const char* find_line_end(const char* text);

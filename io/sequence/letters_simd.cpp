@@ -60,11 +60,12 @@ HWY_INLINE bool pass_line_break(const char*& text) {
   return *text++ == '\n';
 }
 
-Cursor reads(Cursor cursor, Sequence& chunk, std::int64_t chunk_start) {
+Cursor reads(Cursor cursor, Sequence& chunk, std::int64_t chunk_start, bool whole) {
   while (*cursor.text == '@') {
     const char* const name = cursor.text + 1;
     const std::size_t name_size = blank(name) - name;
     const char* text = line_end(name);
+    const std::string_view description(name + name_size, text);
     if (name_size == 0 || name_size > kMaxNameBytes || !pass_line_break(text)) break;
 
     char* symbols = cursor.symbols;
@@ -80,6 +81,10 @@ Cursor reads(Cursor cursor, Sequence& chunk, std::int64_t chunk_start) {
 
     chunk.starts.push_back(chunk_start + (cursor.symbols - chunk.symbols.data()));
     chunk.names.push_back({name, name_size});
+    if (whole) {
+      chunk.descriptions.push_back(description);
+      chunk.qualities.append(quality, symbols - cursor.symbols);
+    }
     cursor = {text, symbols, cursor.line_feeds + 4};
   }
   return cursor;
@@ -109,8 +114,8 @@ namespace sigmill {
 
 Cursor gather_letters(Cursor cursor) { return SIGMILL_DISPATCH(gather)(cursor); }
 
-Cursor gather_reads(Cursor cursor, Sequence& chunk, std::int64_t chunk_start) {
-  return SIGMILL_DISPATCH(reads)(cursor, chunk, chunk_start);
+Cursor gather_reads(Cursor cursor, Sequence& chunk, std::int64_t chunk_start, bool whole) {
+  return SIGMILL_DISPATCH(reads)(cursor, chunk, chunk_start, whole);
 }
 
 const char* find_line_end(const char* text) { return SIGMILL_DISPATCH(line_end)(text); }

@@ -14,7 +14,7 @@ std::optional<Header> Parser::next_item() {
 std::optional<Chunk> Parser::read() {
   while (!ended_) {
     parse_block();
-    if (!chunk_.starts.empty()) return std::move(chunk_);
+    if (!chunk_.starts.empty() || !chunk_.qualities.empty()) return std::exchange(chunk_, {});
   }
   return std::nullopt;
 }
@@ -59,7 +59,8 @@ void Parser::parse_text(std::size_t size) {
   ended_ = size < kChunkBytes;
   std::fill_n(text_.data() + size, kLetterSlack, '\0');
 
-  chunk_ = {.symbols = Buffer<char>(size + kLetterSlack)};
+  chunk_ = {.symbols = Buffer<char>(size + kLetterSlack), .circle = std::move(chunk_.circle)};
+  if (whole_records_ && format_ == "fastq") chunk_.qualities.reserve(size / 2);
   cursor_.text = text_.data();
   cursor_.symbols = chunk_.symbols.data();
   end_ = text_.data() + size;
@@ -77,6 +78,7 @@ void Parser::open_record() {
   in_record_ = true;
   record_start_ = position();
   name_.clear();
+  description_.clear();
 }
 
 void Parser::close_record() {
@@ -87,6 +89,7 @@ void Parser::close_record() {
 void Parser::list_record() {
   chunk_.starts.push_back(record_start_);
   chunk_.names.push_back(name_);
+  if (whole_records_) chunk_.descriptions.push_back(std::exchange(description_, ""));
 }
 
 bool Parser::take_name() {
@@ -113,6 +116,13 @@ bool Parser::skip_line() {
   if (*cursor_.text == '\0')
     refuse(fmt::format("line {}: byte 0x00 is no text; remove it, or copy the file again", line()));
   return true;
+}
+
+bool Parser::take_description() {
+  const char* const start = cursor_.text;
+  const bool whole = skip_line();
+  add_description({start, cursor_.text});
+  return whole;
 }
 
 bool Parser::take_letters() {

@@ -1,5 +1,5 @@
 // What the parsers of all formats share. Each block of text becomes one chunk. A name, a comment or a line may go on
-// in the next block, so a parser is a state machine, and nothing but a name is ever held whole.
+// in the next block, so a parser is a state machine, and nothing but a header is ever held whole.
 #pragma once
 
 #include <memory>
@@ -18,6 +18,9 @@ class Parser : public Reader {
   std::optional<Header> next_item() override;
   std::optional<Chunk> read() override;
 
+  /// Before the first read: descriptions and qualities are kept too.
+  void keep_whole_records() { whole_records_ = true; }
+
  protected:
   Parser(std::unique_ptr<Source> source, std::string_view format) : source_(std::move(source)), format_(format) {}
 
@@ -32,12 +35,17 @@ class Parser : public Reader {
   void close_record();
 
   // These return whether they reached their goal, which may lie in a later block.
-  bool take_name();     ///< Adds to the name, up to the first blank after it.
-  bool skip_line();     ///< Stops on the line break.
-  bool take_letters();  ///< Stops on the first byte that is neither letter nor filler.
+  bool take_name();         ///< Adds to the name, up to the first blank after it.
+  bool skip_line();         ///< Stops on the line break.
+  bool take_description();  ///< The same, and adds the text to the description.
+  bool take_letters();      ///< Stops on the first byte that is neither letter nor filler.
 
   /// Takes all whole, tidy FASTQ records that come next. No record may be open.
-  void take_tidy_reads() { cursor_ = gather_reads(cursor_, chunk_, chunk_start_); }
+  void take_tidy_reads() { cursor_ = gather_reads(cursor_, chunk_, chunk_start_, whole_records_); }
+
+  void add_description(std::string_view text) { description_ += whole_records_ ? text : ""; }
+  void add_qualities(std::string_view text) { chunk_.qualities += whole_records_ ? text : ""; }
+  void announce_circle() { chunk_.circle = name_; }
 
   std::uint64_t line() const { return cursor_.line_feeds + 1; }
   std::int64_t record_length() const { return position() - record_start_; }
@@ -63,6 +71,7 @@ class Parser : public Reader {
 
   std::unique_ptr<Source> source_;
   std::string_view format_;
+  bool whole_records_ = false;
   bool opened_ = false;
   bool ended_ = false;
 
@@ -72,6 +81,7 @@ class Parser : public Reader {
   Sequence chunk_;
   std::int64_t chunk_start_ = 0;
   std::int64_t record_start_ = 0;
+  std::string description_;
   bool in_record_ = false;
   std::size_t skipped_ = 0;  // Of the current line.
 };

@@ -9,7 +9,9 @@
 #include "io/sequence/fastq.h"
 #include "io/sequence/flat_file.h"
 #include "io/sequence/letters.h"
+#include "io/sequence/region.h"
 #include "io/sequence/source.h"
+#include "io/sequence/two_bit.h"
 #include "io/sequence/words.h"
 
 namespace sigmill {
@@ -71,12 +73,21 @@ bool reads_as_sequence(const Census& census) {
   return one_case && census.letters >= 2 * kResidueGroup && census.letters > (census.words - 1) * kResidueGroup;
 }
 
+/// A FASTA name may look the same, so a first record that ends in sight must end in a star.
+bool is_pir(std::string_view text) {
+  text.remove_prefix(text.find('>'));
+  constexpr std::string_view kTypes = ">P1; >F1; >DL; >DC; >RL; >RC; >N1; >N3; >D1; >R1; >XX;";
+  if (text.size() < 4 || text[3] != ';' || kTypes.find(text.substr(0, 4)) == std::string_view::npos) return false;
+  const std::string_view first = text.substr(0, std::min(text.find("\n>"), text.find("\r>")));
+  return first.find('*') != std::string_view::npos || first.size() > kSniffBytes / 2;
+}
+
 std::optional<Dialect> dialect_of(std::string_view text) {
   const Census census = take_census(text);
   if (census.first != '>') return reads_as_sequence(census) ? std::optional(Dialect::bare) : std::nullopt;
   // "> " also opens a quotation in Markdown and in mail.
   if (census.blank_after_first && !reads_as_sequence(census)) return std::nullopt;
-  return Dialect::fasta;
+  return is_pir(text) ? Dialect::pir : Dialect::fasta;
 }
 
 constexpr std::string_view kLineBreaks = "\r\n";
@@ -154,9 +165,27 @@ std::string bare_record_name(const std::filesystem::path& path) {
   return name;
 }
 
+std::unique_ptr<Parser> open_parser(InputFile file, const ReadOptions& options) {
+  const std::string text = telling_text(file);
+  if (text.empty() && compression_name_of(file).empty()) fail("it is empty");
+  const std::vector<std::string_view> lines = telling_lines(text);
+  const std::optional<Dialect> dialect = text.empty() ? Dialect::fasta : dialect_of(text);
+  if (text.empty()) options.notify("the archive is whole, and holds no records");
+  std::string name = bare_record_name(file.path());
+  std::unique_ptr<Source> source = open_source(std::move(file), options);
+  // No reads can be written in either format.
+  if (is_fastq(lines) || (text.empty() && options.whole_records)) return open_fastq(std::move(source));
+  if (const auto format = flat_file_format(lines)) return open_flat_file(std::move(source), *format, options.notify);
+  if (!dialect && options.as != ReadAs::sequence) {
+    fail("it is not FASTA, FASTQ, GenBank, EMBL, or bare bases or residues; --as sequence takes any text as one");
+  }
+  return open_fasta(std::move(source), dialect.value_or(Dialect::verbatim), std::move(name));
+}
+
 }  // namespace
 
 bool is_sequence(InputFile& file) {
+  if (is_two_bit(file)) return true;
   const std::string text = telling_text(file);
   const std::vector<std::string_view> lines = telling_lines(text);
   if (is_fastq(lines) || flat_file_format(lines) || dialect_of(text)) return true;
@@ -184,19 +213,11 @@ std::optional<std::string_view> interval_format_by_content(InputFile& file) {
 }
 
 std::unique_ptr<Reader> open_sequence(InputFile file, const ReadOptions& options) {
-  const std::string text = telling_text(file);
-  if (text.empty() && compression_name_of(file).empty()) fail("it is empty");
-  const std::vector<std::string_view> lines = telling_lines(text);
-  const std::optional<Dialect> dialect = text.empty() ? Dialect::fasta : dialect_of(text);
-  if (text.empty()) options.notify("the archive is whole, and holds no records");
-  std::string name = bare_record_name(file.path());
-  std::unique_ptr<Source> source = open_source(std::move(file), options);
-  if (is_fastq(lines)) return open_fastq(std::move(source));
-  if (const auto format = flat_file_format(lines)) return open_flat_file(std::move(source), *format, options.notify);
-  if (!dialect && options.as != ReadAs::sequence) {
-    fail("it is not FASTA, FASTQ, GenBank, EMBL, or bare bases or residues; --as sequence takes any text as one");
-  }
-  return open_fasta(std::move(source), dialect.value_or(Dialect::verbatim), std::move(name));
+  if (is_two_bit(file)) return open_two_bit(std::move(file), options);
+  std::unique_ptr<Parser> parser = open_parser(std::move(file), options);
+  if (options.whole_records) parser->keep_whole_records();
+  if (options.region.empty()) return parser;
+  return limited_to(Region::parse(options.region), std::move(parser), options);
 }
 
 }  // namespace sigmill

@@ -1,4 +1,5 @@
-// Files of DNA, protein or other symbols: FASTA, FASTQ, GenBank, EMBL and bare text, plain or compressed.
+// Files of DNA, protein or other symbols: FASTA, FASTQ, GenBank, EMBL, PIR and bare text, plain or compressed,
+// and 2bit.
 #pragma once
 
 #include <memory>

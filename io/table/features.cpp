@@ -21,7 +21,9 @@ FeatureColumns find_feature_columns(const std::vector<Column>& columns, TableSty
     }
     return static_cast<std::size_t>(found - columns.begin());
   };
-  return {find("seqID", ColumnType::text), find("patternName", ColumnType::text), find("strand", ColumnType::text),
+  const char* name = "patternName";
+  for (const char* other : {"name", "motif"}) name = std::ranges::count(columns, Column{other}) > 0 ? other : name;
+  return {find("seqID", ColumnType::text), find(name, ColumnType::text), find("strand", ColumnType::text),
           find("start", ColumnType::integer), find("end", ColumnType::integer)};
 }
 

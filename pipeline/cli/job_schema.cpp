@@ -36,7 +36,9 @@ Schema types_of(const Option& option) {
   constexpr std::string_view kStartsAsNumber = "^\\+?[0-9.]";
   switch (option.type) {
     case OptionType::flag: return {{"type", "boolean"}};
-    case OptionType::integer: return {{"type", "integer"}};
+    case OptionType::integer:
+      if (counts_bases(option)) return {{"type", {"integer", "string"}}, {"pattern", kStartsAsNumber}};
+      return {{"type", "integer"}};
     case OptionType::number: return {{"type", "number"}};
     case OptionType::choice: return {{"enum", choices_of(option)}};
     case OptionType::size:

@@ -106,6 +106,7 @@ nlohmann::ordered_json typed_value(const Option& option, const std::string& text
   switch (option.type) {
     case OptionType::flag: return text == "true";
     case OptionType::integer:
+      return plain_number(counts_bases(option) ? double(parse_base_count(text)) : parse_number(text));
     case OptionType::number: return plain_number(parse_number(text));
     case OptionType::choice:
     case OptionType::size:

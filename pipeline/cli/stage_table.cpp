@@ -4,6 +4,7 @@
 
 #include "io/formats/formats.h"
 #include "pipeline/cli/help.h"
+#include "pipeline/options/parse.h"
 
 namespace sigmill {
 namespace {
@@ -39,7 +40,7 @@ nlohmann::ordered_json list_of_options(const std::vector<Option>& options) {
   for (const Option& option : options) {
     list.push_back({{"name", option.name},
                     {"letter", option.letter != 0 ? std::string(1, option.letter) : ""},
-                    {"type", name_of(option.type)},
+                    {"type", counts_bases(option) ? "bases" : name_of(option.type)},
                     {"meaning", meaning_of(option)},
                     {"default", option.default_value},
                     {"required", option.required},

@@ -29,7 +29,7 @@ class SinkNode : public Node {
   }
   void write(const ChunkPtr& chunk) {
     written_ += length_of(*chunk);
-    if (length_of(*chunk) > 0) writer_->write(*chunk);
+    if (length_of(*chunk) > 0 || std::holds_alternative<Sequence>(*chunk)) writer_->write(*chunk);
   }
   void write(End /*end*/) {
     if (promised_ && *promised_ != written_)

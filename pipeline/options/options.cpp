@@ -108,7 +108,7 @@ Value parse_value(const Option& option, const std::string& text) {
     case OptionType::flag:
       if (text != "true" && text != "false") fail("'{}' is neither true nor false", text);
       return text == "true";
-    case OptionType::integer: return parse_integer(text);
+    case OptionType::integer: return counts_bases(option) ? parse_base_count(text) : parse_integer(text);
     case OptionType::number: return parse_number(text);
     case OptionType::choice: return parse_choice(option, text);
     case OptionType::size:

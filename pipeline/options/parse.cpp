@@ -49,6 +49,19 @@ std::int64_t parse_integer(std::string_view text) {
   return static_cast<std::int64_t>(*number);
 }
 
+std::int64_t parse_base_count(std::string_view text) {
+  std::string_view rest = text;
+  const std::optional<double> number = take_number(rest);
+  const std::string unit = unit_of(rest);
+  if (!number || unit.empty()) return parse_integer(text);
+  const double scale = unit == "bp" ? 1 : unit == "kb" || unit == "k" ? 1e3 : unit == "mb" ? 1e6 : 0;
+  const double bases = *number * scale;
+  if (scale == 0 || std::abs(bases) > kLargestSide || std::abs(bases - std::round(bases)) > 1e-3) {
+    fail("'{}' is not a whole number of bases, such as 500, 10kb or 1.5Mb", text);
+  }
+  return std::llround(bases);
+}
+
 std::int64_t parse_bytes(std::string_view text) {
   std::string_view rest = text;
   const std::optional<double> number = take_number(rest);

@@ -3,12 +3,16 @@
 
 #include <string_view>
 
-#include "pipeline/options/values.h"
+#include "pipeline/options/options.h"
 
 namespace sigmill {
 
 double parse_number(std::string_view text);
 std::int64_t parse_integer(std::string_view text);
+
+/// 500, 10kb, 1.5Mb.
+std::int64_t parse_base_count(std::string_view text);
+inline bool counts_bases(const Option& option) { return option.type == OptionType::integer && option.unit == "bases"; }
 
 /// 200M, 1.5GiB: the prefixes are powers of 1,024.
 std::int64_t parse_bytes(std::string_view text);

@@ -31,7 +31,9 @@
   STAGE(find)                 \
   STAGE(period)               \
   STAGE(gc)                   \
-  STAGE(match)
+  STAGE(match)                \
+  STAGE(amplicon)             \
+  STAGE(motif)
 
 namespace sigmill {
 

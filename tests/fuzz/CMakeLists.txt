@@ -11,6 +11,7 @@ endfunction()
 
 sigmill_fuzzer(sequence sigmill_sequence)
 sigmill_fuzzer(pattern sigmill_job sigmill_match)
+sigmill_fuzzer(motif sigmill_match)
 sigmill_fuzzer(csv sigmill_job sigmill_series)
 sigmill_fuzzer(npy sigmill_npy)
 sigmill_fuzzer(audio sigmill_audio)

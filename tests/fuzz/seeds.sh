@@ -29,6 +29,9 @@ sequence() {
   printf 'MKVLAAGIVGLLLAQWERTYIPASDF\nHGKLCVNM\n' >residues
   printf 'Any text,\r\nof two lines.\n' >text
   printf 'track name=x\nchr1\t0\t9\t1.5\n' >bedgraph
+  printf '>DL;a\ntitle\nACGT*\n' >pir
+  printf 'C\x27A\x1a\0\0\0\0\1\0\0\0\0\0\0\0\1a\x16\0\0\0\x08\0\0\0\1\0\0\0\2\0\0\0\1\0\0\0' >2bit
+  printf '\0\0\0\0\0\0\0\0\x9c\x1b' >>2bit
   iconv -t UTF-16 fasta >utf16
   local tool
   for tool in gzip zstd xz bzip2; do cat <($tool -c fastq) <($tool -c fastq) >"$tool"; done
@@ -40,7 +43,7 @@ sequence() {
     two_bytes $(($(wc -c <block) + 17))
     cat block
   done >bgzf
-  keep 0 3 8
+  keep 0 3 8 512 2560
 }
 
 pattern() {
@@ -50,9 +53,20 @@ pattern() {
   printf '>a b\r\nACGT\r\nN{3}AA\r\n; note\n>\nAAAAAAAAAAAAAAAAAAAAAAAA\n' >fasta
   printf '# sites\nGAATTC\n\n ACGTNACGT\n' >lines
   cp "$samples/primers.fa" .
+  printf 'a=AC(GT){1,3}N{0,4}A,\\N+,(TTAGGG){2,}' >repeats
+  printf '<C-x(2,4)-{P}-[G>]' >prosite
+  printf 'name;sequence\n"a;b";ACGN{1,2}T\n' >table
+  cp "$samples/pairs.csv" .
   iconv -t UTF-16 lines >utf16
   gzip -k lines
-  keep 0 1 2 4 5 49 3457 13873
+  keep 0 1 2 3 4 5 8 10 49 3457 13873
+}
+
+motif() {
+  cp "$samples/tata.jaspar" .
+  printf '1 0\n0 2\n3 0\n0 4\n' >plain
+  printf 'MEME version 4\nMOTIF m\nletter-probability matrix: alength= 4 w= 2 nsites= 9\n.5 0 .5 0\n0 1 0 0\n' >meme
+  keep 0 1 2 5
 }
 
 csv() {

@@ -59,6 +59,10 @@ CASES = [
     ("period", {"max_lag": 500}, "--max-lag 500", [SOUND, "satellite.fa"]),
     ("gc", {"size": 500, "cumulative": True}, "--size 500 --cumulative", [DNA]),
     ("match", {"pattern": ["GCC*****GGC", "GAATTC"], "max_mismatch": 1}, "-p GCC*****GGC -p GAATTC -m 1", [DNA]),
+    ("match", {"pattern": "GCCATTAGGC", "max_edits": 2}, "-p GCCATTAGGC --max-edits 2", [DNA]),
+    ("gc", {"size": "1kb", "region": "plasmid:501-4000"}, "--size 1kb --region plasmid:501-4000", [DNA]),
+    ("amplicon", {"forward": "GCCAT", "reverse": "GAATTC"}, "--forward GCCAT --reverse GAATTC", [DNA]),
+    ("motif", {"matrix": "tata.jaspar", "p_value": 1e-3}, "--matrix tata.jaspar --p-value 1e-3", [DNA]),
 ]
 EACH_INPUT = [
     pytest.param(stage, keywords, flags, source, id=f"{stage} {flags} {source}")

@@ -2,6 +2,7 @@
 
 #include "io/formats/formats.h"
 #include "io/sequence/source.h"
+#include "io/workbook/workbook.h"
 #include "pipeline/job/inputs/matrix_file.h"
 #include "pipeline/job/outputs/staged_file.h"
 #include "pipeline/job/run/faults.h"
@@ -53,6 +54,15 @@ void load_option_files(Settings& settings) {
   settings.open_text = [](const std::string& path) -> ReadText {
     return
         [source = std::shared_ptr(open_source(InputFile(path)))](std::span<char> piece) { return source->read(piece); };
+  };
+  settings.read_workbook = [](const std::string& path, const TakeCells& take) {
+    if (is_stream(path)) return false;
+    InputFile file(path);
+    if (!is_workbook(file)) return false;
+    read_sheet(file, "", ReadOptions().notify, [&](std::uint64_t number, std::span<const std::string> cells) {
+      take(std::vector<std::string_view>(cells.begin(), cells.end()), number);
+    });
+    return true;
   };
 }
 

@@ -1,6 +1,7 @@
 #include "pipeline/job/outputs/file_writer.h"
 
 #include "io/data/text.h"
+#include "io/sequence/record_writer.h"
 #include "pipeline/job/outputs/segment_writer.h"
 
 namespace sigmill {
@@ -28,16 +29,25 @@ std::filesystem::path FileWriter::segment_path(const Header& header, Format form
   return path;
 }
 
+OutputFile& FileWriter::create(const std::filesystem::path& path, const Format& format) {
+  if (path != "-") written_.current = path;
+  claims_.claim(path, task_.input_index, task_.output_index);
+  OutputFile& file = unsealed_.emplace_back(&written_.files.emplace_back(path, format.needs_seeking))->file();
+  compress_output(file, task_.output.compression(), options_.executor);
+  return file;
+}
+
 void FileWriter::begin(const Header& header) {
-  if (!writer_) {
+  if (!writer_ && task_.output.names_patterns()) {
+    const Format& format = task_.output.format_for(header);
+    writer_ = make_record_writer(format.name, [this, &format](std::string_view label) -> OutputFile& {
+      return create(task_.output.path_for(task_.input, task_.input_index, &format, 0, 1, label), format);
+    });
+  } else if (!writer_) {
     const Format& format = task_.output.format_for(header);
     const auto path = has_segments(header.layout) ? segment_path(header, format) : page_path(header, format);
-    if (path != "-") written_.current = path;
-    claims_.claim(path, task_.input_index, task_.output_index);
     options_.name = path.filename().string();
-    OutputFile& file = written_.files.emplace_back(path, format.needs_seeking).file();
-    compress_output(file, task_.output.compression(), options_.executor);
-    writer_ = format.make_writer(file, options_);
+    writer_ = format.make_writer(create(path, format), options_);
   }
   Header item = header;
   if (file_a_page_) {
@@ -56,7 +66,7 @@ void FileWriter::finish() {
   if (!writer_) return;
   writer_->finish();
   writer_.reset();
-  written_.files.back().seal();
+  for (StagedFile* file : std::exchange(unsealed_, {})) file->seal();
 }
 
 }  // namespace sigmill

@@ -37,11 +37,14 @@ class FileWriter : public Writer {
   std::filesystem::path page_path(const Header& header, const Format& format);
   std::filesystem::path segment_path(const Header& header, Format format);
 
+  OutputFile& create(const std::filesystem::path& path, const Format& format);
+
   Task task_;
   WriteOptions options_;
   Claims& claims_;
   WrittenFiles& written_;
   bool file_a_page_ = false;
+  std::vector<StagedFile*> unsealed_;
   std::unique_ptr<Writer> writer_;
 };
 

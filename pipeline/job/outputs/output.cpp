@@ -16,7 +16,7 @@ namespace {
 namespace fs = std::filesystem;
 
 const std::vector<std::string_view>& field_names() {
-  static const std::vector<std::string_view> names = {"dir", "stem", "ext", "index", "page"};
+  static const std::vector<std::string_view> names = {"dir", "stem", "ext", "index", "page", "pattern"};
   return names;
 }
 
@@ -55,6 +55,17 @@ bool is_text_format(const Format& format) {
 std::string without_codec(const std::string& name) {
   const OutputCodec* codec = codec_of_name(name);
   return name.substr(0, name.size() - (codec != nullptr ? codec->ending.size() : 0));
+}
+
+/// A pattern's name as a part of a file's, which leads into no other folder. Different names stay different.
+std::string as_file_name(std::string_view name) {
+  std::string safe;
+  for (const char byte : name) {
+    const bool plain =
+        static_cast<unsigned char>(byte) >= ' ' && byte != '/' && byte != '%' && (byte != '.' || !safe.empty());
+    safe += plain ? std::string(1, byte) : fmt::format("%{:02X}", byte);
+  }
+  return safe;
 }
 
 std::vector<std::string_view> formats_for(const std::vector<Kind>& kinds) {
@@ -112,6 +123,22 @@ Output::Output(std::size_t stage, const std::optional<Located>& target, const Se
     form_ = Form::folder;
   }
   choose_format(writing);
+}
+
+const Format* Output::format_named(const std::optional<Located>& target, const Settings& writing) {
+  if (writing.has("format")) return find_format(without_codec(writing.text("format")));
+  std::error_code ignored;
+  return target && !fs::is_directory(target->path(), ignored) ? find_format(extension_of(without_codec(target->text)))
+                                                              : nullptr;
+}
+
+bool Output::has_pattern_field(const Located& target) {
+  bool found = false;
+  fill_template(target.text, [&](std::string_view field) {
+    found = found || field == "pattern";
+    return "";
+  });
+  return found;
 }
 
 /// Takes the codec's ending off the name of a format, as in --format tsv.gz. `named` is whether --format gave that.
@@ -204,7 +231,7 @@ const Format& Output::format_for(const Header& header) const {
 }
 
 fs::path Output::path_for(const InputEntry& input, std::size_t index, const Format* format, std::int64_t page,
-                          std::int64_t pages) const {
+                          std::int64_t pages, std::string_view pattern) const {
   if (target_.text == "-") return "-";
   fs::path name = input.path == "-" ? "stdin" : input.relative();
   for (const std::string_view archive : {".gz", ".bgz", ".zst", ".xz", ".bz2"}) {
@@ -225,6 +252,7 @@ fs::path Output::path_for(const InputEntry& input, std::size_t index, const Form
   const auto value_of = [&](std::string_view field) -> std::string {
     if (field == "dir") return name.has_parent_path() ? name.parent_path().string() : ".";
     if (field == "stem") return stem;
+    if (field == "pattern") return as_file_name(pattern);
     if (field == "ext") return ends_in_extension ? extension + std::string(compression_.codec->ending) : extension;
     return field == "index" ? std::to_string(index + 1) : page_text;
   };

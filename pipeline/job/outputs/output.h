@@ -12,6 +12,11 @@ class Output {
   /// `kinds` is all that the stage may give. Throws Error if no input could be written as asked.
   Output(std::size_t stage, const std::optional<Located>& target, const Settings& writing, std::vector<Kind> kinds);
 
+  /// What can be told before the stage is known: the format that --format or the name's ending asks for, or null; and
+  /// whether the name holds {pattern}.
+  static const Format* format_named(const std::optional<Located>& target, const Settings& writing);
+  static bool has_pattern_field(const Located& target);
+
   std::size_t stage() const { return stage_; }
   const WriteOptions& options() const { return options_; }
 
@@ -28,6 +33,7 @@ class Output {
   /// It is standard output, a pipe or a device.
   bool is_stream() const;
   bool names_pages() const { return names_pages_; }
+  bool names_patterns() const { return has_pattern_field(target_); }
   bool names_index() const { return names_index_; }
 
   /// The folder that holds all of its files.
@@ -41,7 +47,8 @@ class Output {
 
   /// `index` and `page` are from 0. With no format, the name is a forecast from the input's extension.
   std::filesystem::path path_for(const InputEntry& input, std::size_t index, const Format* format,
-                                 std::int64_t page = 0, std::int64_t pages = 1) const;
+                                 std::int64_t page = 0, std::int64_t pages = 1,
+                                 std::string_view pattern = "{pattern}") const;
 
  private:
   enum class Form { single, folder, pattern };

@@ -25,6 +25,14 @@ std::optional<std::filesystem::path> report_of(const Settings& settings) {
   return settings.text("report");
 }
 
+ReadOptions read_options_for(const Job& job, const CheckedJob& checked) {
+  ReadOptions options = stages_read_options(job.settings);
+  options.whole_records = std::ranges::any_of(checked.outputs, [&](const Output& output) {
+    return std::ranges::count(checked.gives[output.stage()], Kind::sequence) > 0;
+  });
+  return options;
+}
+
 /// All that a job reads but its inputs.
 std::vector<std::string> other_files_of(const Job& job) {
   std::vector<std::string> paths;
@@ -69,7 +77,7 @@ void expect_side_files_last(const Batch& batch) {
 Batch::Batch(const Job& given)
     : job(given),
       checked(check_job(job)),
-      read_options(stages_read_options(job.settings)),
+      read_options(read_options_for(job, checked)),
       shard(shard_of(job.settings)),
       merged_shards(job.settings.has("merge-shards") ? job.settings.integer("merge-shards") : 0),
       report(report_of(job.settings)),

@@ -85,6 +85,18 @@ Output make_output(const Job& job, std::size_t index, const Settings& writing, c
   }
 }
 
+/// A stage that can give records does so if its output has a format for them.
+RecordsAsked records_asked_of(const Job& job, std::size_t index) {
+  const JobStage& stage = job.stages[index];
+  const std::vector<std::string_view> offered = stage.traits().record_formats;
+  const Format* format = Output::format_named(stage.output, writing_of(job, index));
+  if (offered.empty() || format == nullptr || format->holds != std::vector{Kind::sequence}) return RecordsAsked::none;
+  if (std::ranges::count(offered, format->name) == 0) {
+    fail("its result cannot be written as {}; use {}", format->name, fmt::join(offered, " or "));
+  }
+  return stage.output && Output::has_pattern_field(*stage.output) ? RecordsAsked::by_pattern : RecordsAsked::together;
+}
+
 /// Kernels, templates and patterns are loaded before any input, and count too.
 Binder configure_within_budget(const Stage& stage, Settings& settings) {
   HeapAccount account{.limit_bytes = settings.memory_bytes};
@@ -112,6 +124,8 @@ CheckedJob check_stages(const Job& job) {
                                   ? kinds_given(*stage.stage, checked.gives[*stage.from], job.stages[*stage.from].name)
                                   : kinds_given(*stage.stage, readable, "a file"));
       Settings settings = stage.settings;
+      settings.records = records_asked_of(job, checked.graph.stages.size());
+      if (settings.records != RecordsAsked::none) checked.gives.back() = {Kind::sequence};
       settings.precision = job.settings.choice<Precision>("precision");
       settings.memory_bytes = memory_limit_of(job.settings);
       if (stage.traits().measures_first) {
@@ -138,6 +152,9 @@ CheckedJob check_job(const Job& job) {
       apply_asked_formats(stage.traits(), writing);
       const Output output = make_output(job, index, writing, checked.gives[index]);
       if (checked.gives[index] == std::vector{Kind::table}) expect_table_fits(stage, *output.fixed_format());
+      if (output.names_patterns() && records_asked_of(job, index) != RecordsAsked::by_pattern) {
+        fail("{{pattern}} sorts the records of match or amplicon into files; end the name in .fa or .fq");
+      }
       for (const Output& other : checked.outputs) {
         if (output.is_single() && other.describe() == output.describe()) {
           fail("{} writes to {} too; give each its own output", job.stages[other.stage()].name, output.describe());

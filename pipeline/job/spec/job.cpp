@@ -1,6 +1,7 @@
 #include "pipeline/job/spec/job.h"
 
 #include "io/data/text.h"
+#include "io/sequence/region.h"
 #include "pipeline/job/inputs/shard.h"
 #include "pipeline/job/spec/allowance.h"
 #include "pipeline/options/spelling.h"
@@ -35,7 +36,7 @@ const std::vector<Option>& run_options() {
         {.name = "output",
          .letter = 'o',
          .type = OptionType::text,
-         .help = "A file, -, a folder/, or a template with {dir} {stem} {ext} {index} {page}"},
+         .help = "A file, -, a folder/, or a template with {dir} {stem} {ext} {index} {page} {pattern}"},
         {.name = "files-from",
          .type = OptionType::path,
          .help = "More inputs, one a line or ended by NUL; - is standard input"},
@@ -104,6 +105,10 @@ const std::vector<Option>& run_options() {
          .help = "Whether a line of names heads a series",
          .choices = {"yes", "no"},
          .shapes_results = true},
+        {.name = "region",
+         .type = OptionType::text,
+         .help = "Read only this part of a sequence file, as in X:1000-2000: from 1, with the end",
+         .shapes_results = true},
         {.name = "salvage",
          .help = "Read the intact part of an input that is cut short or damaged, and tell what is missing",
          .shapes_results = true},
@@ -153,6 +158,10 @@ ReadOptions read_options_of(const Settings& settings) {
   if (settings.has("decimal")) options.decimal = settings.text("decimal");
   if (settings.has("header")) options.header = settings.text("header");
   if (settings.has("axes")) options.axes = settings.text("axes");
+  if (settings.has("region")) {
+    options.region = settings.text("region");
+    as_usage("--region", [&] { Region::parse(options.region); });
+  }
   options.alpha = settings.flag("alpha");
   options.salvage = settings.flag("salvage") ? Salvage::wanted : Salvage::offered;
   options.max_bytes = memory_limit_of(settings);

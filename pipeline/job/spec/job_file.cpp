@@ -224,6 +224,7 @@ class JobFileReader {
   void set(Settings& settings, std::string_view key, const toml::node& value) const {
     const auto in_folder = [&](const std::string& path) { return Located{path, path.empty() ? "" : folder_}.path(); };
     const OptionType type = settings.find(key)->type;
+    if (counts_bases(*settings.find(key)) && value.is_string()) return settings.set(key, text_of(value));
     switch (type) {
       case OptionType::flag:
         if (!value.is_boolean()) fail("true or false is needed here, and this is {}", type_in_words(value));

@@ -7,6 +7,8 @@
 #include "filters/composition/autocorrelation.h"
 #include "filters/composition/bases.h"
 #include "pipeline/stages/common.h"
+#include "pipeline/stages/sequence/content_check.h"
+#include "pipeline/stages/sequence/period_windows.h"
 
 namespace sigmill {
 namespace {
@@ -69,6 +71,10 @@ Plan plan_period(const Settings& settings, const Layout& input) {
   const bool dna = input.kind == Kind::sequence;
   std::int64_t longest = dna ? kDefaultSequenceLag : kDefaultSignalLag;
   if (settings.has("max-lag")) longest = settings.size("max-lag", input).width;
+  if (settings.has("size")) {
+    if (!dna) fail("--size makes windows along DNA, and this is a signal; leave it out, or trim the signal first");
+    return plan_period_windows(settings.integer("size"), longest, input);
+  }
   longest = std::min(longest, input.length.value_or(longest));
   const std::size_t lags = longest + 2;  // One more shows whether the longest is a peak.
   const std::size_t channels = dna ? 1 : input.channels;
@@ -81,6 +87,7 @@ Plan plan_period(const Settings& settings, const Layout& input) {
             .method = fmt::format("autocorrelation by FFT up to lag {}, double precision", longest),
             .bytes = Autocorrelator::memory_bytes(lags, 0) + 2 * sum_bytes,
             .prepare = [=] { correlator->emplace(lags); }};
+  if (dna) plan.steps.emplace_back(check_content({}));
   plan.steps.emplace_back(
       Map{.block = static_cast<std::int64_t>(block),
           .needs = margins(0, longest + 1),
@@ -107,23 +114,33 @@ Stage period_stage() {
           "the mean over its channels that vary. For DNA the sums run over the four bases' 0/1 indicators and over "
           "all records, and no pair spans two records. Pairs with a NaN, an infinity or a symbol other than A, C, G, "
           "T or U are left out. Only peaks above 0 count; a plateau counts at its middle, and of equal peaks the "
-          "shorter lag comes first. The arithmetic is always in double precision.",
+          "shorter lag comes first. The arithmetic is always in double precision. With --size, each window of each "
+          "record gets a row with its best peak, or with lag 0 and NaN if it has none; its start and end are as in "
+          "BED, from 0 and without the end.",
       .example = "period --max-lag 5000 satellite.fa",
       .takes = {Kind::signal, Kind::sequence},
       .along = {AxisName::t, AxisName::position},
       .gives = [](Kind) { return Kind::table; },
+      .traits = [](const Settings& settings) { return Traits{.has_reference = !settings.has("size")}; },
       .reference = "the peaks of the autocorrelation",
       .tolerance = {.absolute = 1.5e-9},  // One step of the ninth decimal.
       .options = {{.name = "max-lag",
                    .type = OptionType::size,
                    .help = "The longest period to look for; by default 100000 samples or 10000 bases",
                    .unit = "samples"},
+                  {.name = "size",
+                   .type = OptionType::integer,
+                   .help = "For DNA: give the best period of each window of this length, as in 10kb",
+                   .unit = "bases",
+                   .min = 2},
                   {.name = "top",
                    .type = OptionType::integer,
                    .help = "How many peaks to list",
                    .default_value = "5",
                    .min = 1}},
       .configure = [](const Settings& settings) -> Binder {
+        if (settings.has("size") && settings.has("top"))
+          fail("--size gives one period for each window; leave out --top");
         return [settings](const Layout& input) { return plan_period(settings, input); };
       },
   };

@@ -4,6 +4,7 @@
 #include "filters/composition/gc_windows.h"
 #include "io/data/display.h"
 #include "pipeline/stages/common.h"
+#include "pipeline/stages/sequence/content_check.h"
 #include "pipeline/stages/sequence/record_pieces.h"
 
 namespace sigmill {
@@ -36,8 +37,8 @@ struct GcRows {
 
 class GcLister : public Fold {
  public:
-  GcLister(std::int64_t size, std::int64_t step, bool cumulative)
-      : counter_(size, step, cumulative), cumulative_(cumulative) {}
+  GcLister(std::int64_t size, std::int64_t step, bool cumulative, std::int64_t offset)
+      : counter_(size, step, cumulative), cumulative_(cumulative), offset_(offset) {}
 
   void take(const ChunkPtr& chunk, Emitter& out) override {
     const auto open = [&](std::string_view name) {
@@ -53,7 +54,7 @@ class GcLister : public Fold {
     flush(out);
     for (const auto& [name, turns] : longest_) {
       out.notice(fmt::format("{}: the cumulative skew is lowest near {} ({:.4g}) and highest near {} ({:.4g})", name,
-                             turns.lowest_at, turns.lowest, turns.highest_at, turns.highest));
+                             offset_ + turns.lowest_at, turns.lowest, offset_ + turns.highest_at, turns.highest));
     }
     if (untold_ > 0) out.notice(fmt::format("shorter records, whose turns are not told: {}", untold_));
   }
@@ -79,6 +80,10 @@ class GcLister : public Fold {
 
   void flush(Emitter& out) {
     name_new_rows();
+    for (GcWindow& window : rows_.windows) {
+      window.start += offset_;
+      window.end += offset_;
+    }
     const auto rows = std::make_shared<const GcRows>(std::exchange(rows_, {}));
     const std::size_t slice = divide_up(kChunkBytes, sizeof(GcWindow) + widest_name_);
     for (std::size_t first = 0; first < rows->windows.size(); first += slice) {
@@ -89,6 +94,7 @@ class GcLister : public Fold {
 
   GcWindows counter_;
   bool cumulative_;
+  std::int64_t offset_;
   RecordPieces pieces_;
   std::string name_;
   std::size_t widest_name_ = 0;
@@ -97,7 +103,7 @@ class GcLister : public Fold {
   std::size_t untold_ = 0;
 };
 
-Plan plan_gc(const Settings& settings) {
+Plan plan_gc(const Settings& settings, std::int64_t offset) {
   constexpr std::uint64_t kWindowBytes = 3 * sizeof(GcWindow);  // Open, then closed in a list that grows.
   const std::int64_t size = settings.integer("size");
   const std::int64_t step = settings.has("step") ? settings.integer("step") : size;
@@ -113,7 +119,8 @@ Plan plan_gc(const Settings& settings) {
                                  {"end", ColumnType::integer},
                                  {"gc", ColumnType::real},
                                  {"skew", ColumnType::real}}},
-          .steps = {MakeFold([=] { return std::make_unique<GcLister>(size, step, cumulative); })},
+          .steps = {check_content({}),
+                    MakeFold([=] { return std::make_unique<GcLister>(size, step, cumulative, offset); })},
           .method = fmt::format("running counts, windows of {} every {}", size, step),
           .bytes = (size + kChunkBytes) / step * kWindowBytes};
 }
@@ -161,7 +168,7 @@ Stage gc_stage() {
                    .help = "The column that bedGraph carries; by default gc, or skew with --cumulative",
                    .choices = {"gc", "skew"}}},
       .configure = [](const Settings& settings) -> Binder {
-        return [settings](const Layout&) { return plan_gc(settings); };
+        return [settings](const Layout& input) { return plan_gc(settings, region_offset(input)); };
       },
   };
 }

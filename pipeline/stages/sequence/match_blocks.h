@@ -3,51 +3,56 @@
 
 #include <optional>
 
-#include "filters/match/matcher.h"
-#include "pipeline/graph/plan.h"
+#include "filters/match/finder.h"
+#include "pipeline/stages/sequence/block_text.h"
+#include "pipeline/stages/sequence/circles.h"
 #include "pipeline/stages/sequence/match_patterns.h"
 
 namespace sigmill {
+
+/// Of a longer run, the column `matched` shows this many symbols.
+inline constexpr std::int64_t kShownOfARun = 10'000;
 
 inline bool wants_features(const Settings& settings) { return settings.flag("bed") || settings.flag("gtf"); }
 
 /// All that the options decide.
 struct Search {
-  Search(const Settings& settings, match::Query query)
-      : labels(gather_patterns(settings, query)),
-        matcher(std::move(query), settings.choice<match::Method>("method")),
-        circular(settings.flag("circular")),
-        counts(settings.flag("count")),
-        shows_matched(!counts && !settings.flag("hide-matched") && !wants_features(settings)) {}
+  Search(const Settings& settings, match::PatternSet patterns);
 
-  /// How far a hit can reach past its start.
-  std::int64_t overlap() const { return static_cast<std::int64_t>(matcher.query().longest()) - 1; }
+  /// The most symbols that a row shows.
+  std::int64_t shown() const { return std::max(finder.longest(), finder.has_runs() ? kShownOfARun : 0); }
+
+  /// A Map over blocks with the margins that this search needs. It lacks only its `run`.
+  Map blocks() const;
 
   PatternLabels labels;
-  match::Matcher matcher;
-  bool circular;
+  match::Finder finder;
+  RecordsAsked records;
+  Circles circles;
+  bool inverts;
   bool counts;
   bool shows_matched;
+  bool shows_edits;
 };
 using SearchPtr = std::shared_ptr<const Search>;
 
 /// The hits of one block, and what it takes to spell them out.
 struct HitBlock {
   std::int64_t origin = 0;
-  std::vector<match::Hit> hits;
-  std::vector<std::int64_t> record_starts;  // Of the records that have hits.
-  Strings record_names;
-  std::size_t widest_name = 0;
-  Buffer<char> symbols;
+  match::SiteBatch batch;
+  std::optional<BlockText> text;  // If there are hits.
 
   match::EngineUse use;
-  std::vector<Range> left_over;     // Later places of the block, with hits for which there was no room.
-  std::optional<InputBlock> input;  // If any are left over.
+  std::vector<match::Stretch> left_over;  // Later places of the block, with hits for which there was no room.
+  std::optional<InputBlock> input;        // If any are left over.
 };
-using HitBlockPtr = std::shared_ptr<const HitBlock>;
+using HitBlockPtr = std::shared_ptr<HitBlock>;
 
 inline const HitBlockPtr& hit_block_in(const ChunkPtr& chunk) {
   return std::any_cast<const HitBlockPtr&>(std::get<Partial>(*chunk).value);
 }
+
+/// A Map that searches, and a Fold that follows each block with what was left over of it.
+std::vector<Step> find_hit_blocks(const SearchPtr& search);
 
 }  // namespace sigmill

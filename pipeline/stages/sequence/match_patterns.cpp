@@ -4,11 +4,11 @@
 #include <filesystem>
 
 #include "filters/match/matcher.h"
-#include "filters/match/pattern.h"
 #include "io/data/characters.h"
 #include "io/data/lines.h"
 #include "io/data/text.h"
 #include "pipeline/options/lists.h"
+#include "pipeline/stages/sequence/pattern_table.h"
 
 namespace sigmill {
 namespace {
@@ -18,15 +18,15 @@ constexpr std::size_t kMaxPatternBytes = match::kMaxPatternLength + kMaxLineByte
 
 class PatternGatherer {
  public:
-  PatternGatherer(match::Query& query, const Settings& settings) : query_(query), settings_(settings) {}
+  PatternGatherer(match::PatternSet& patterns, const Settings& settings) : patterns_(patterns), settings_(settings) {}
 
   /// `line` is the pattern's place in its file, or 0.
   void add(std::string_view name, std::string_view pattern, std::size_t line) {
     try {
-      const std::size_t length = expanded_length(pattern);
+      const std::size_t length = patterns_.stored_length(pattern);
       held_bytes_ += kBytesOfAPattern + name.size() + pattern.size() + kBytesOfASymbol * length;
-      expect_memory(length > query_.longest() ? match::Matcher::least_bytes(query_, length) : 0);
-      query_.add(pattern);
+      expect_memory(length > patterns_.fixed().longest() ? match::Matcher::least_bytes(patterns_.fixed(), length) : 0);
+      patterns_.add(pattern);
     } catch (const Error& error) {
       constexpr std::size_t kShown = 40;
       fail("{}pattern '{}{}': {}", line == 0 ? "" : fmt::format("line {}: ", line), name.substr(0, kShown),
@@ -37,14 +37,25 @@ class PatternGatherer {
     labels_.widest = std::max(labels_.widest, name.size() + pattern.size());
   }
 
+  /// Outside the text alphabet, it may be NAME=PATTERN.
+  void add_typed(std::string_view typed) {
+    const std::size_t mark = is_verbatim() ? std::string_view::npos : typed.rfind('=');
+    const std::string_view pattern = typed.substr(mark + 1);
+    const std::string_view name = mark == std::string_view::npos ? "" : without_outer_blanks(typed.substr(0, mark));
+    add(name.empty() ? pattern : name, pattern, 0);
+  }
+
   void add_file(const std::string& path) {
     // Counting takes a fraction of the time and none of the memory of storing, but a pipe can be read only once.
     if (std::error_code unknown; path != "-" && std::filesystem::is_regular_file(path, unknown)) {
-      std::size_t count = query_.patterns();
+      std::size_t count = patterns_.size();
       read_file(path, [&](std::string_view, std::string_view, std::size_t) { match::check_pattern_count(++count); });
     }
-    read_file(path,
-              [&](std::string_view name, std::string_view pattern, std::size_t line) { add(name, pattern, line); });
+    const auto take = [&](std::string_view name, std::string_view pattern, std::size_t line) {
+      add(name, pattern, line);
+    };
+    for (const std::string& notice : read_file(path, take))
+      labels_.notices.push_back(fmt::format("{}: {}", path, notice));
   }
 
   PatternLabels take_labels() { return std::move(labels_); }
@@ -53,11 +64,7 @@ class PatternGatherer {
   static constexpr std::size_t kBytesOfAPattern = 4 * sizeof(std::size_t);   // Where its strands and labels end.
   static constexpr std::size_t kBytesOfASymbol = 2 * sizeof(match::Symbol);  // On both strands.
 
-  std::size_t expanded_length(std::string_view pattern) const {
-    if (pattern.find('{') == std::string_view::npos) return pattern.size();
-    const match::Rules& rules = query_.rules();
-    return match::parse_pattern(pattern, rules.alphabet, rules.ignore_case, [](const auto&, std::size_t) {});
-  }
+  bool is_verbatim() const { return patterns_.rules().alphabet == match::Alphabet::text; }
 
   void expect_memory(std::size_t more_bytes) const {
     if (held_bytes_ + more_bytes <= settings_.memory_bytes) return;
@@ -65,14 +72,22 @@ class PatternGatherer {
          describe_bytes(double(settings_.memory_bytes)));
   }
 
-  /// Calls `take` as `add` is called. Lines before the first FASTA header are patterns of their own. It is not read as
-  /// a sequence file, which would lose the digits of repeats.
+  /// Calls `take` as `add` is called. Lines before the first FASTA header are patterns of their own, or a table. It is
+  /// not read as a sequence file, which would lose the digits of repeats. Returns notices.
   template <class Take>
-  void read_file(const std::string& path, const Take& take) {
-    for_each_line(
-        settings_.open_text(path), [&](std::string_view line, std::size_t number) { check_line(line, number); },
-        [&](std::string_view line, std::size_t number) { take_line(line, number, take); });
+  std::vector<std::string> read_file(const std::string& path, const Take& take) {
+    PatternTable table(patterns_.rules(), 1, [&](std::string_view name, auto patterns, std::size_t line) {
+      take(name.empty() ? patterns[0] : name, patterns[0], line);
+    });
+    const auto take_row = [&](auto cells, std::uint64_t number) { table.add_row(cells, number); };
+    if (is_verbatim() || !settings_.read_workbook(path, take_row)) {
+      for_each_line(
+          settings_.open_text(path), [&](std::string_view line, std::size_t number) { check_line(line, number); },
+          [&](std::string_view line, std::size_t number) { take_line(line, number, table, take); });
+    }
+    table.finish();
     close_record(take);
+    return table.notices();
   }
 
   /// `line` may be only the start of one.
@@ -88,18 +103,20 @@ class PatternGatherer {
   }
 
   template <class Take>
-  void take_line(std::string_view line, std::size_t number, const Take& take) {
-    const bool verbatim = query_.rules().alphabet == match::Alphabet::text;
-    if (!verbatim) line = without_outer_blanks(line);
-    if (line.empty() || (!verbatim && starts_comment(line.front()))) return;
+  void take_line(std::string_view whole, std::size_t number, PatternTable& table, const Take& take) {
+    const std::string_view line = is_verbatim() ? whole : without_outer_blanks(whole);
+    if (line.empty() || (!is_verbatim() && starts_comment(line.front()))) return;
     if (line.front() == '>') {
+      table.finish();
       close_record(take);
       name_ = without_outer_blanks(line.substr(1));
       header_line_ = number;
     } else if (header_line_ != 0) {
       pattern_ += line;
-    } else {
+    } else if (is_verbatim()) {
       take(line, line, number);
+    } else {
+      table.add_line(whole, number);
     }
   }
 
@@ -110,7 +127,7 @@ class PatternGatherer {
     pattern_.clear();
   }
 
-  match::Query& query_;
+  match::PatternSet& patterns_;
   const Settings& settings_;
   std::uint64_t held_bytes_ = 0;
   PatternLabels labels_;
@@ -121,24 +138,25 @@ class PatternGatherer {
 
 }  // namespace
 
-PatternLabels gather_patterns(const Settings& settings, match::Query& query) {
-  PatternGatherer gatherer(query, settings);
+PatternLabels gather_patterns(const Settings& settings, match::PatternSet& patterns) {
+  PatternGatherer gatherer(patterns, settings);
   if (settings.has("pattern")) {
     for (const std::string& list : settings.texts("pattern")) {
-      for (const std::string_view pattern : match::split_patterns(list)) gatherer.add(pattern, pattern, 0);
+      for (const std::string_view pattern : match::split_patterns(list, patterns.rules().prosite))
+        gatherer.add_typed(pattern);
     }
   }
   if (settings.has("pattern-file")) {
     const std::string path = settings.text("pattern-file");
-    const std::size_t before = query.patterns();
+    const std::size_t before = patterns.size();
     try {
       gatherer.add_file(path);
     } catch (const Error& error) {
       fail("{}: {}", path, error.what());
     }
-    if (query.patterns() == before) fail("{}: it holds no pattern; give FASTA, or one pattern a line", path);
+    if (patterns.size() == before) fail("{}: it holds no pattern; give FASTA, a table, or one pattern a line", path);
   }
-  if (query.patterns() == 0) fail("there is nothing to find; give --pattern or --pattern-file");
+  if (patterns.size() == 0) fail("there is nothing to find; give --pattern or --pattern-file");
   return gatherer.take_labels();
 }
 

@@ -8,6 +8,7 @@ namespace sigmill {
 std::vector<Column> hit_columns(const Search& search);
 
 /// It counts the hits, or has them spelled out in slices, so that memory stays bounded even when every place is a hit.
-MakeFold tabulate_hits(const SearchPtr& search);
+/// `offset` is added to positions.
+MakeFold tabulate_hits(const SearchPtr& search, std::int64_t offset);
 
 }  // namespace sigmill

@@ -7,6 +7,7 @@
 #include "filters/composition/bases.h"
 #include "io/data/display.h"
 #include "pipeline/stages/common.h"
+#include "pipeline/stages/sequence/content_check.h"
 #include "pipeline/stages/spectral/spectral.h"
 
 namespace sigmill {
@@ -81,6 +82,7 @@ Plan plan_base_spectrum(const Settings& settings, const Layout& input, const Seg
       return Partial{(*spectrum)->sum(segments_in(in, symbols, segments)), segments.size / 2 * sizeof(double)};
     };
   });
+  plan.steps.emplace_back(check_content({}));
   plan.steps.emplace_back(std::move(map));
   plan.steps.emplace_back(
       MakeFold([size, scale = settings.choice<SpectrumScale>("scale"), shown = plan.output.display] {

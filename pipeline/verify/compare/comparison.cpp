@@ -196,6 +196,9 @@ class JobComparer {
     }
     if (job_.stages[index].stage->reference.empty()) {
       log_(Severity::notice, fmt::format("{}: {}: it has no reference", current_.input, current_.stage));
+    } else if (!job_.stages[index].traits().has_reference) {
+      log_(Severity::notice,
+           fmt::format("{}: {}: with these options it has no reference", current_.input, current_.stage));
     } else {
       compare_stage(job_.stages[index], input, second, ours, left - std::min(left, input.bytes + ours.result.bytes));
     }

@@ -106,6 +106,7 @@ Answer gc(const Request& request) {
   Strings names;
   std::vector<std::int64_t> starts, ends;
   std::vector<double> contents, skews;
+  const auto offset = static_cast<std::int64_t>(request.layout.axis.origin);
   Answer answer{.name = kDefinition, .method = "each window counted on its own", .timed = "the counting"};
   answer.seconds = seconds_taken([&] {
     for (std::size_t record = 0; record < records.size(); ++record) {
@@ -118,8 +119,8 @@ Answer gc(const Request& request) {
         if (g + c > 0) sum += skew;
         expect_memory(request, 2 * static_cast<double>(names.bytes() + 4 * sizeof(double) * names.size()));
         names.push_back(request.record_names[record]);
-        starts.push_back(static_cast<std::int64_t>(start));
-        ends.push_back(static_cast<std::int64_t>(start + window.size()));
+        starts.push_back(offset + static_cast<std::int64_t>(start));
+        ends.push_back(offset + static_cast<std::int64_t>(start + window.size()));
         contents.push_back(all > 0 ? (g + c) / all : std::nan(""));
         skews.push_back(cumulative ? sum : skew);
       }

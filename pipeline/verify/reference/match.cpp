@@ -124,19 +124,25 @@ class Search {
   void list_hits(Answer& answer) const {
     Strings records, names, typed, strands, matched;
     std::vector<std::int64_t> starts, ends, mismatches;
+    const auto offset = static_cast<std::int64_t>(request_.layout.axis.origin);
     for (const Hit& hit : hits_) {
       const Pattern& pattern = patterns_[hit.pattern];
       std::string text = text_.substr(starts_[hit.record] + hit.start, pattern.accepts.size());
       if (hit.reverse) {
         std::ranges::reverse(text);
         std::ranges::transform(text, text.begin(), partner_of);
+        const std::string_view record = records_[hit.record];
+        if (record.find_first_of("Tt") == std::string_view::npos &&
+            record.find_first_of("Uu") != std::string_view::npos) {
+          for (char& base : text) base = base == 'T' ? 'U' : base == 't' ? 'u' : base;
+        }
       }
       records.push_back(request_.record_names[hit.record]);
       names.push_back(pattern.name);
       typed.push_back(pattern.typed);
       strands.push_back(hit.reverse ? "-" : "+");
-      starts.push_back(static_cast<std::int64_t>(hit.start + 1));
-      ends.push_back(static_cast<std::int64_t>(hit.start + text.size()));
+      starts.push_back(static_cast<std::int64_t>(hit.start + 1) + offset);
+      ends.push_back(static_cast<std::int64_t>(hit.start + text.size()) + offset);
       matched.push_back(text);
       mismatches.push_back(hit.mismatches);
     }

@@ -15,10 +15,10 @@ class PatternReader {
  public:
   explicit PatternReader(const Request& request)
       : request_(request),
+        dna_(request.text("alphabet") == "dna"),
         verbatim_(request.text("alphabet") == "text"),
         any_(request.text("ambiguous-text") == "any") {
-    const bool dna = request.text("alphabet") == "dna";
-    const std::string letters = dna ? "ACGT" : "ACDEFGHIKLMNOPQRSTUVWY*";
+    const std::string letters = dna_ ? "ACGT" : "ACDEFGHIKLMNOPQRSTUVWY*";
     if (verbatim_) {
       for (int byte = 0; byte < 256; ++byte) {
         meanings_[byte].set(request.has("ignore-case") ? std::toupper(byte) : byte);
@@ -28,9 +28,9 @@ class PatternReader {
     }
     // Each entry is a code, and then its letters.
     const std::vector<std::string> codes =
-        dna ? std::vector<std::string>{"UT",  "RAG",  "YCT",  "SCG",  "WAT",  "KGT",
-                                       "MAC", "BCGT", "DAGT", "HACT", "VACG", "NACGT"}
-            : std::vector<std::string>{"BDN", "ZEQ", "JIL", "X" + letters};
+        dna_ ? std::vector<std::string>{"UT",  "RAG",  "YCT",  "SCG",  "WAT",  "KGT",
+                                        "MAC", "BCGT", "DAGT", "HACT", "VACG", "NACGT"}
+             : std::vector<std::string>{"BDN", "ZEQ", "JIL", "X" + letters};
     for (const char letter : letters) everything_ |= meaning(letter).set(byte_of(letter));
     for (const std::string& code : codes) {
       for (const char letter : code.substr(1)) meaning(code[0]).set(byte_of(letter));
@@ -80,6 +80,10 @@ class PatternReader {
     return first == std::string_view::npos ? "" : text.substr(first, text.find_last_not_of(" \t") + 1 - first);
   }
 
+  [[noreturn]] static void refuse_syntax() {
+    throw Error("the reference takes patterns of one length, without groups, as FASTA or one a line");
+  }
+
   ByteSet& meaning(char symbol) { return meanings_[byte_of(symbol)]; }
 
   static char literal(std::string_view text, std::size_t& next) {
@@ -109,14 +113,22 @@ class PatternReader {
     while (next < text.size() && !(ends_at_comma && text[next] == ',')) {
       if (text[next] == ' ' && !verbatim_) {
         ++next;
+      } else if (!verbatim_ && meaning(text[next]).none() &&
+                 std::string_view("{[*?\\Ii").find(text[next]) == std::string_view::npos) {
+        refuse_syntax();
       } else if (text[next] == '{') {
+        if (text.at(text.find_first_of(",}", next)) == ',') refuse_syntax();
         const std::size_t repeats = std::stoull(std::string(text.substr(next + 1, text.find('}', next) - next)));
         positions_ += repeats;
         expect_memory(request_, static_cast<double>(positions_) * sizeof(ByteSet));
         const ByteSet repeated = pattern.accepts.back();
         pattern.accepts.resize(pattern.accepts.size() - 1 + repeats, repeated);
         next = text.find('}', next) + 1;
-      } else if (text[next] == '*' || text[next] == '?') {
+      } else if (!verbatim_ && text[next] == '\\' && meaning(text.at(next + 1)).count() > 1) {
+        const int code = byte_of(text[next + 1]);
+        pattern.accepts.push_back(ByteSet().set(std::toupper(code)).set(std::tolower(code)));
+        next += 2;
+      } else if (text[next] == '*' || text[next] == '?' || (dna_ && std::toupper(byte_of(text[next])) == 'I')) {
         pattern.accepts.push_back(accepted_by(everything_));
         ++next;
       } else {
@@ -137,6 +149,7 @@ class PatternReader {
   }
 
   const Request& request_;
+  bool dna_;
   bool verbatim_;
   bool any_;
   std::array<ByteSet, 256> meanings_;  // The letters that each symbol stands for.

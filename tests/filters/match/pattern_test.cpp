@@ -69,7 +69,7 @@ TEST(Pattern, AFaultIsNamedWithItsPosition) {
   EXPECT_THAT(fault_in("A[]"), HasSubstr("position 2: the set is empty"));
   EXPECT_THAT(fault_in("[^N]"), HasSubstr("nothing can match"));
   EXPECT_THAT(fault_in("{3}"), HasSubstr("position 1: a repeat needs a symbol"));
-  EXPECT_THAT(fault_in("AN{2,5}"), HasSubstr("position 3: a repeat has one fixed count"));
+  EXPECT_THAT(fault_in("AN{2,5}"), HasSubstr("its length varies"));
   EXPECT_THAT(fault_in("AN{}"), HasSubstr("position 3: a repeat is a whole number"));
   EXPECT_THAT(fault_in("a\\", Alphabet::text), HasSubstr("position 2: nothing follows"));
   EXPECT_THAT(fault_in("[z-a]", Alphabet::text), HasSubstr("position 3: the range runs backwards"));

@@ -1,4 +1,4 @@
-// Finds patterns with wildcards, sets and mismatches in DNA, protein or text.
+// Finds patterns with wildcards, sets, repeats, mismatches and edits in DNA, protein or text.
 //
 //   const sigmill::PatternMatcher primers({"GTGYCAGCMGCCGCGGTAA", "GGACTACNVGGGTWTCTAAT"}, {.max_mismatches = 2});
 //   for (const sigmill::Match& match : primers.find(chromosome)) use(match.pattern, match.start);
@@ -13,6 +13,7 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -36,6 +37,11 @@ struct MatchOptions {
   /// A code in the text, such as N, matches if any of its letters does. Otherwise all of them must.
   bool any_of_ambiguous_text = false;
   MatchMethod method = MatchMethod::automatic;
+
+  /// In place of `max_mismatches`: insertions and deletions count too, and none lies within an exact end. Of the ends
+  /// with so few edits, a match is the last of each local minimum along its strand. Patterns must have one length.
+  std::optional<std::size_t> max_edits;
+  bool prosite = false;  ///< Patterns are spelled as in C-x(2,4)-[DE]-{P}.
 };
 
 struct Match {
@@ -45,15 +51,21 @@ struct Match {
   std::size_t mismatches = 0;
   bool reverse = false;  ///< It lies on the reverse strand.
 
+  // Only with `max_edits`.
+
+  std::size_t edits = 0;
+  std::string cigar;  ///< Along the pattern: = and X; I for a symbol of the pattern alone, D for one of the text alone.
+
   bool operator==(const Match&) const = default;
 };
 
 class PatternMatcher {
  public:
   /// In a pattern, * and ? stand for any one symbol, [AG] is a set, [^T] all but a set, and N{20} a repeat.
+  /// With N{15,19} each start and end is a match. Outside text, (CAG){5} is a group, and \N+ or (CAG){5,} gives runs.
   explicit PatternMatcher(const std::vector<std::string>& patterns, const MatchOptions& options = {});
 
-  /// Every match, overlapping ones too: by start, then by pattern, the forward strand first.
+  /// Every match, overlapping ones too: by start, then by pattern, the forward strand first, then by length.
   std::vector<Match> find(std::string_view text, const Executor& executor = {}) const;
 
   /// The same matches one by one, on this thread, in memory that does not grow with their number.

@@ -39,6 +39,7 @@ class FileWriter : public Writer {
   std::filesystem::path segment_path(const Header& header, Format format);
 
   void mention_unused_options(const Header& header, const Format& format) const;
+  OutputFile& create(const std::filesystem::path& path, const Format& format);
 
   Task task_;
   WriteOptions options_;
@@ -46,6 +47,7 @@ class FileWriter : public Writer {
   WrittenFiles& written_;
   bool file_a_page_ = false;
   bool groups_follow_ = false;  // They go to the same file.
+  std::vector<StagedFile*> unsealed_;
   std::unique_ptr<Writer> writer_;
 };
 

@@ -1,6 +1,7 @@
 #include "pipeline/job/spec/job.h"
 
 #include "io/data/text.h"
+#include "io/sequence/region.h"
 #include "pipeline/job/inputs/shard.h"
 #include "pipeline/job/spec/allowance.h"
 #include "pipeline/options/spelling.h"
@@ -39,7 +40,7 @@ const std::vector<Option>& run_options() {
         {.name = "output",
          .letter = 'o',
          .type = OptionType::text,
-         .help = "A file, -, a folder/, or a template with {dir} {stem} {ext} {index} {page}"},
+         .help = "A file, -, a folder/, or a template with {dir} {stem} {ext} {index} {page} {pattern}"},
         {.name = "files-from",
          .type = OptionType::path,
          .help = "More inputs, one a line or ended by NUL; - is standard input"},
@@ -134,6 +135,10 @@ const std::vector<Option>& run_options() {
          .type = OptionType::text,
          .help = "The sheet of a workbook, by name or number; by default the first",
          .shapes_results = true},
+        {.name = "region",
+         .type = OptionType::text,
+         .help = "Read only this part of a sequence file, as in X:1000-2000: from 1, with the end",
+         .shapes_results = true},
         {.name = "salvage",
          .help = "Read the intact part of an input that is cut short or damaged, and tell what is missing",
          .shapes_results = true},
@@ -185,6 +190,10 @@ ReadOptions read_options_of(const Settings& settings) {
   if (settings.has("axes")) options.axes = settings.text("axes");
   const auto given = [&](std::string_view name) { return settings.has(name) ? settings.text(name) : ""; };
   options.series = {given("time-column"), given("time-unit"), given("date-order"), given("group"), settings.texts("missing"), given("sheet")};
+  if (settings.has("region")) {
+    options.region = settings.text("region");
+    as_usage("--region", [&] { Region::parse(options.region); });
+  }
   options.alpha = settings.flag("alpha");
   options.salvage = settings.flag("salvage") ? Salvage::wanted : Salvage::offered;
   options.max_bytes = memory_limit_of(settings);

@@ -188,7 +188,7 @@ class JobComparer {
 
   void compare_from(std::size_t index, const HeldItem& input, const HeldItem* second, std::uint64_t left) {
     const Binder& own = checked_.graph.stages[index].binder;
-    const bool unchecked = job_.stages[index].stage->reference.empty() || (second == nullptr && own(input.layout).lacks_reference);
+    const bool unchecked = job_.stages[index].stage->reference.empty() || !job_.stages[index].traits().has_reference || (second == nullptr && own(input.layout).lacks_reference);
     // A reference knows only the rows, so a table is made without their dates and the file's order.
     const Binder binder = [&](Layouts layouts) {
       if (!unchecked && job_.stages[index].stage->gives(input.layout.kind) == Kind::table) layouts.all.front().places = nullptr;

@@ -166,12 +166,15 @@ void small_mean(const Patch& in, const KernelShape& window, ImageView<std::uint8
   const SmallMeanOps& ops = small_mean_ops();
   ColumnSums<std::uint16_t> columns(in);
   const Patch& source = columns.source();
-  const auto row = [&](std::size_t y) { return static_cast<const std::uint8_t*>(source.rows[y]) + source.left * in.channels; };
+  const auto row = [&](std::size_t y) {
+    return static_cast<const std::uint8_t*>(source.rows[y]) + source.left * in.channels;
+  };
   for (std::size_t y = 0; y < in.height(); ++y) {
     ops.slide(row(y), y < window.height ? nullptr : row(y - window.height), columns.sums(), source.row_samples());
     if (y + 1 < window.height) continue;
     columns.fill_border();
-    ops.average[window.width / 2](columns.at(in.left), in.channels, window.area(), out.row(y + 1 - window.height), out.width * out.channels);
+    ops.average[window.width / 2](columns.at(in.left), in.channels, window.area(), out.row(y + 1 - window.height),
+                                  out.width * out.channels);
   }
 }
 

@@ -51,12 +51,16 @@ const IntegerBoxOps<In, Out>& integer_box_ops();
 /// For bytes in and out, with twice the lanes.
 struct SmallMeanOps {
   /// An odd area has no ties, and below 128 its reciprocal needs no more than 16 bits.
-  static constexpr bool takes(std::size_t width, std::size_t area) { return width <= 11 && area % 2 == 1 && area > 1 && area < 128; }
+  static constexpr bool takes(std::size_t width, std::size_t area) {
+    return width <= 11 && area % 2 == 1 && area > 1 && area < 128;
+  }
 
   void (*slide)(const std::uint8_t* entering, const std::uint8_t* leaving, std::uint16_t* sums, std::size_t count);
 
   /// By half the window's width: the rounded means of sums that lie `step` apart.
-  std::array<void (*)(const std::uint16_t* sums, std::size_t step, std::size_t area, std::uint8_t* out, std::size_t count), 6> average;
+  std::array<
+      void (*)(const std::uint16_t* sums, std::size_t step, std::size_t area, std::uint8_t* out, std::size_t count), 6>
+      average;
 };
 
 const SmallMeanOps& small_mean_ops();

@@ -72,13 +72,15 @@ void slide(const In* entering, const In* leaving, Sum* HWY_RESTRICT sums, std::s
   if (leaving == nullptr) {
     for (std::size_t i = 0; i < count; ++i) sums[i] = static_cast<Sum>(sums[i] + entering[i]);
   } else {
-    for (std::size_t i = 0; i < count; ++i) sums[i] = static_cast<Sum>(sums[i] + static_cast<Sum>(entering[i] - leaving[i]));
+    for (std::size_t i = 0; i < count; ++i)
+      sums[i] = static_cast<Sum>(sums[i] + static_cast<Sum>(entering[i] - leaving[i]));
   }
 }
 
 /// The product with a reciprocal that was rounded up errs by less than 1 / area (Granlund and Montgomery 1994).
 template <std::size_t kWidth, class D>
-HWY_INLINE void average_words(D d, const std::uint16_t* sums, std::size_t step, std::size_t area, std::uint8_t* out, std::size_t count) {
+HWY_INLINE void average_words(D d, const std::uint16_t* sums, std::size_t step, std::size_t area, std::uint8_t* out,
+                              std::size_t count) {
   const int shift = static_cast<int>(std::bit_width(area)) - 1;
   const auto reciprocal = hn::Set(d, static_cast<std::uint16_t>((std::size_t{0x10000} << shift) / area + 1));
   const hn::Rebind<std::uint8_t, D> bytes;
@@ -93,7 +95,8 @@ HWY_INLINE void average_words(D d, const std::uint16_t* sums, std::size_t step, 
 }
 
 template <std::size_t kWidth>
-void average_bytes(const std::uint16_t* sums, std::size_t step, std::size_t area, std::uint8_t* out, std::size_t count) {
+void average_bytes(const std::uint16_t* sums, std::size_t step, std::size_t area, std::uint8_t* out,
+                   std::size_t count) {
   const hn::ScalableTag<std::uint16_t> d;
   if (count >= hn::Lanes(d)) return average_words<kWidth>(d, sums, step, area, out, count);
   average_words<kWidth>(hn::CappedTag<std::uint16_t, 1>(), sums, step, area, out, count);
@@ -208,11 +211,13 @@ const BoxOps<T>& table() {
 
 template <class In, class Out>
 const IntegerBoxOps<In, Out>& integer_table() {
-  static constexpr IntegerBoxOps<In, Out> kOps{slide<In, std::uint32_t>, sum<std::uint32_t>, integrate, divide<In, Out>};
+  static constexpr IntegerBoxOps<In, Out> kOps{slide<In, std::uint32_t>, sum<std::uint32_t>, integrate,
+                                               divide<In, Out>};
   return kOps;
 }
 
-constexpr SmallMeanOps kSmallMeanOps{slide<std::uint8_t, std::uint16_t>,
+constexpr SmallMeanOps kSmallMeanOps{
+    slide<std::uint8_t, std::uint16_t>,
     {average_bytes<1>, average_bytes<3>, average_bytes<5>, average_bytes<7>, average_bytes<9>, average_bytes<11>}};
 
 }  // namespace sigmill::HWY_NAMESPACE::box

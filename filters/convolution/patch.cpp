@@ -74,7 +74,8 @@ const T* Patch::row(std::size_t y, T* scratch) const {
 void Patch::fetch_row(std::size_t y) const {
   if (y >= height()) return;
   const Patch read = source();
-  fetch_bytes(static_cast<const std::byte*>(rows[y]) + read.left * channels * size_of(type), read.row_samples() * size_of(type));
+  fetch_bytes(static_cast<const std::byte*>(rows[y]) + read.left * channels * size_of(type),
+              read.row_samples() * size_of(type));
 }
 
 double Patch::at(std::size_t x, std::size_t y, std::size_t channel) const {

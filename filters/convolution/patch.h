@@ -12,7 +12,8 @@
 namespace sigmill {
 
 inline void fetch_bytes(const void* start, std::size_t bytes) {
-  for (std::size_t at = 0; at < bytes; at += kAlignment) __builtin_prefetch(static_cast<const std::byte*>(start) + at, 0, 2);
+  for (std::size_t at = 0; at < bytes; at += kAlignment)
+    __builtin_prefetch(static_cast<const std::byte*>(start) + at, 0, 2);
 }
 
 /// The columns from `left` to `left + width` of some rows. They may reach past either end of those.

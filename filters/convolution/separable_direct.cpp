@@ -73,7 +73,8 @@ bool try_separable_sums(const Kernel& kernel, const Patch& in, const Canvas& out
   if (count < kBlockVectors * across.pitch) return false;
   const bool unclipped =
       out.type == SampleType::f32 || (in.type == out.type && is_average(kernel.taps) && is_average(kernel.down));
-  if (suits_short_kernel(kernel.shape, in) && is_symmetric(kernel.taps) && is_symmetric(kernel.down) && unclipped) return try_short_kernel(kernel, in, out);
+  if (suits_short_kernel(kernel.shape, in) && is_symmetric(kernel.taps) && is_symmetric(kernel.down) && unclipped)
+    return try_short_kernel(kernel, in, out);
 
   const std::size_t margin = kernel.shape.height - 1;
   const std::size_t fresh = round_up(std::min(kSpareMargins * margin + 1, out.height + 1), kBlockVectors);

@@ -1,5 +1,5 @@
-// A symmetric square kernel of odd size, whose weights all fit in registers. It goes down the columns first, for several
-// rows at once and straight from the image's own samples, and then along each row of sums.
+// A symmetric square kernel of odd size, whose weights all fit in registers. It goes down the columns first, for
+// several rows at once and straight from the image's own samples, and then along each row of sums.
 #pragma once
 
 #include <algorithm>

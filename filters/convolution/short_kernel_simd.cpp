@@ -92,13 +92,14 @@ HWY_INLINE void store_results(const Vector (&values)[4], Out* out) {
 template <class T>
 HWY_INLINE void fetch(const std::byte* row, std::size_t first, std::size_t samples) {
   SIGMILL_UNROLL
-  for (std::size_t at = 0; at < samples * sizeof(T); at += kAlignment) __builtin_prefetch(row + first * sizeof(T) + at, 0, 2);
+  for (std::size_t at = 0; at < samples * sizeof(T); at += kAlignment)
+    __builtin_prefetch(row + first * sizeof(T) + at, 0, 2);
 }
 
 /// `count` is at least a vector. The last one overlaps its neighbour.
 template <std::size_t kSize, bool kMean, class In>
 HWY_NOINLINE void sum_down(const double* taps, const std::array<const In*, kRows<In> + kSize - 1> rows,
-              const std::array<float*, kRows<In>> sums, std::size_t count) {
+                           const std::array<float*, kRows<In>> sums, std::size_t count) {
   const Weights<kSize, kMean> weights(taps);
   for (std::size_t next = 0; next < count; next += kLanes) {
     const std::size_t i = std::min(next, count - kLanes);
@@ -157,8 +158,11 @@ bool filter(const Kernel& kernel, const Patch& in, const Canvas& out) {
       const std::byte* next_out = out.row(std::min(y + 1, out.height - 1));
       Out* to = reinterpret_cast<Out*>(out.row(y));
       // With one channel the taps' offsets are constants, which frees their registers.
-      const bool finite = in.channels == 1 ? sum_across<kSize, kMean, In>(kernel.taps.data(), column.at(in.left), 1, to, out.row_samples(), next_in, next_out)
-                                           : sum_across<kSize, kMean, In>(kernel.taps.data(), column.at(in.left), in.channels, to, out.row_samples(), next_in, next_out);
+      const bool finite = in.channels == 1
+                              ? sum_across<kSize, kMean, In>(kernel.taps.data(), column.at(in.left), 1, to,
+                                                             out.row_samples(), next_in, next_out)
+                              : sum_across<kSize, kMean, In>(kernel.taps.data(), column.at(in.left), in.channels, to,
+                                                             out.row_samples(), next_in, next_out);
       if (!finite) return false;
     }
   }
@@ -167,7 +171,8 @@ bool filter(const Kernel& kernel, const Patch& in, const Canvas& out) {
 
 template <class In, class Out>
 bool filter_by_size(const Kernel& kernel, const Patch& in, const Canvas& out) {
-  constexpr std::array kBySize{filter<3, false, In, Out>, filter<5, false, In, Out>, filter<7, false, In, Out>, filter<9, false, In, Out>};
+  constexpr std::array kBySize{filter<3, false, In, Out>, filter<5, false, In, Out>, filter<7, false, In, Out>,
+                               filter<9, false, In, Out>};
   static_assert(kBySize.size() == kLargestShortKernel / 2);
   return kBySize[kernel.shape.width / 2 - 1](kernel, in, out);
 }
@@ -177,7 +182,8 @@ bool weigh(const Kernel& kernel, const Patch& in, const Canvas& out) {
   if (in.type == SampleType::u8)
     return (rounds ? filter_by_size<std::uint8_t, std::uint8_t> : filter_by_size<std::uint8_t, float>)(kernel, in, out);
   if (in.type == SampleType::u16)
-    return (rounds ? filter_by_size<std::uint16_t, std::uint16_t> : filter_by_size<std::uint16_t, float>)(kernel, in, out);
+    return (rounds ? filter_by_size<std::uint16_t, std::uint16_t> : filter_by_size<std::uint16_t, float>)(kernel, in,
+                                                                                                          out);
   return filter_by_size<float, float>(kernel, in, out);
 }
 

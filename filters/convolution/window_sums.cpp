@@ -74,7 +74,8 @@ bool WindowSums::sum_unsurveyed(const Patch& in, ImageView<T> out) const {
 
 void WindowSums::apply_rounded(const Patch& in, const Canvas& out) const {
   if (try_separable(in, out)) return;
-  if (strategy_.algorithm == Algorithm::sums && suits_integer_mean(in.type, kernel_.shape)) return integer_mean(in, kernel_.shape, out);
+  if (strategy_.algorithm == Algorithm::sums && suits_integer_mean(in.type, kernel_.shape))
+    return integer_mean(in, kernel_.shape, out);
   // Under weights that sum to 1, an FFT's error is far below a level, so that silence rounds to zero by itself.
   if (rules_.nan && strategy_.by_fft() && correlator(single_, strategy_.algorithm).apply_and_store(in, out)) return;
   OwnedPatch<float> sums(out.width, out.height, out.channels);

@@ -23,7 +23,8 @@ template <class T>
 void copy_axes(const T* from, std::span<const CopiedAxis> axes, T* to) {
   const CopiedAxis outer = axes[0];
   if (axes.size() > 2) {
-    for (std::ptrdiff_t i = 0; i < outer.size; ++i) copy_axes(from + i * outer.from, axes.subspan(1), to + i * outer.to);
+    for (std::ptrdiff_t i = 0; i < outer.size; ++i)
+      copy_axes(from + i * outer.from, axes.subspan(1), to + i * outer.to);
     return;
   }
   const CopiedAxis inner = axes[1];
@@ -31,7 +32,8 @@ void copy_axes(const T* from, std::span<const CopiedAxis> axes, T* to) {
   for (std::ptrdiff_t first = 0; first < inner.size; first += tile) {
     const std::ptrdiff_t end = std::min(first + tile, inner.size);
     for (std::ptrdiff_t i = 0; i < outer.size; ++i) {
-      for (std::ptrdiff_t j = first; j < end; ++j) to[i * outer.to + j * inner.to] = from[i * outer.from + j * inner.from];
+      for (std::ptrdiff_t j = first; j < end; ++j)
+        to[i * outer.to + j * inner.to] = from[i * outer.from + j * inner.from];
     }
   }
 }

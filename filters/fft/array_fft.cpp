@@ -30,7 +30,8 @@ struct Side {
   const Strides& strides_or_default(const Strides& given) const {
     if (given.empty()) return in_c_order;
     if (given.size() == shape.size()) return given;
-    throw Error("an array of " + std::to_string(shape.size()) + " axes cannot have " + std::to_string(given.size()) + " strides");
+    throw Error("an array of " + std::to_string(shape.size()) + " axes cannot have " + std::to_string(given.size()) +
+                " strides");
   }
 
   bool suits_grid(const Strides& strides) const {
@@ -76,7 +77,8 @@ std::vector<GridAxis> checked_axes(const std::vector<std::size_t>& shape, const 
 
 template <class T>
 struct ArrayPlan {
-  ArrayPlan(std::vector<std::size_t> shape, const ArrayFftOptions& options, bool real) : signal{std::move(shape)}, spectrum(signal) {
+  ArrayPlan(std::vector<std::size_t> shape, const ArrayFftOptions& options, bool real)
+      : signal{std::move(shape)}, spectrum(signal) {
     std::vector<std::size_t> order(signal.shape.size());
     std::iota(order.begin(), order.end(), 0);
     const std::vector<std::size_t> chosen = options.axes.value_or(order);
@@ -92,7 +94,9 @@ struct ArrayPlan {
 
     double points = 1;
     for (const std::size_t axis : chosen) points *= static_cast<double>(signal.shape[axis]);
-    const double share = options.norm == FftNorm::backward ? 1 : options.norm == FftNorm::ortho ? std::sqrt(points) : points;
+    const double share = options.norm == FftNorm::backward ? 1
+                         : options.norm == FftNorm::ortho  ? std::sqrt(points)
+                                                           : points;
     forward_scale = static_cast<T>(1 / share);
     inverse_scale = static_cast<T>(share / points);
 
@@ -103,7 +107,8 @@ struct ArrayPlan {
   }
 
   template <class In, class Out>
-  void run(const Strided<const In>& in, const Strided<Out>& out, bool inverse, FftScratch& scratch, const Executor& executor) const {
+  void run(const Strided<const In>& in, const Strided<Out>& out, bool inverse, FftScratch& scratch,
+           const Executor& executor) const {
     const Side& source = inverse ? spectrum : signal;
     const Side& target = inverse ? signal : spectrum;
     const Strides& in_strides = source.strides_or_default(in.strides);
@@ -143,7 +148,8 @@ template <std::floating_point T>
 struct ArrayFft<T>::Plan : fft::ArrayPlan<T> {};
 
 template <std::floating_point T>
-ArrayFft<T>::ArrayFft(std::vector<std::size_t> shape, const ArrayFftOptions& options) : plan_(new Plan{{std::move(shape), options, false}}) {}
+ArrayFft<T>::ArrayFft(std::vector<std::size_t> shape, const ArrayFftOptions& options)
+    : plan_(new Plan{{std::move(shape), options, false}}) {}
 
 template <std::floating_point T>
 const std::vector<std::size_t>& ArrayFft<T>::shape() const {
@@ -151,12 +157,14 @@ const std::vector<std::size_t>& ArrayFft<T>::shape() const {
 }
 
 template <std::floating_point T>
-void ArrayFft<T>::forward(const Strided<const Complex>& in, const Strided<Complex>& out, FftScratch& scratch, const Executor& executor) const {
+void ArrayFft<T>::forward(const Strided<const Complex>& in, const Strided<Complex>& out, FftScratch& scratch,
+                          const Executor& executor) const {
   plan_->run(in, out, false, scratch, executor);
 }
 
 template <std::floating_point T>
-void ArrayFft<T>::inverse(const Strided<const Complex>& in, const Strided<Complex>& out, FftScratch& scratch, const Executor& executor) const {
+void ArrayFft<T>::inverse(const Strided<const Complex>& in, const Strided<Complex>& out, FftScratch& scratch,
+                          const Executor& executor) const {
   plan_->run(in, out, true, scratch, executor);
 }
 
@@ -164,7 +172,8 @@ template <std::floating_point T>
 struct RealArrayFft<T>::Plan : fft::ArrayPlan<T> {};
 
 template <std::floating_point T>
-RealArrayFft<T>::RealArrayFft(std::vector<std::size_t> shape, const ArrayFftOptions& options) : plan_(new Plan{{std::move(shape), options, true}}) {}
+RealArrayFft<T>::RealArrayFft(std::vector<std::size_t> shape, const ArrayFftOptions& options)
+    : plan_(new Plan{{std::move(shape), options, true}}) {}
 
 template <std::floating_point T>
 const std::vector<std::size_t>& RealArrayFft<T>::shape() const {
@@ -177,12 +186,14 @@ const std::vector<std::size_t>& RealArrayFft<T>::spectrum_shape() const {
 }
 
 template <std::floating_point T>
-void RealArrayFft<T>::forward(const Strided<const T>& in, const Strided<Complex>& out, FftScratch& scratch, const Executor& executor) const {
+void RealArrayFft<T>::forward(const Strided<const T>& in, const Strided<Complex>& out, FftScratch& scratch,
+                              const Executor& executor) const {
   plan_->run(in, out, false, scratch, executor);
 }
 
 template <std::floating_point T>
-void RealArrayFft<T>::inverse(const Strided<const Complex>& in, const Strided<T>& out, FftScratch& scratch, const Executor& executor) const {
+void RealArrayFft<T>::inverse(const Strided<const Complex>& in, const Strided<T>& out, FftScratch& scratch,
+                              const Executor& executor) const {
   plan_->run(in, out, true, scratch, executor);
 }
 

@@ -162,7 +162,6 @@ HWY_INLINE void store_twiddled(const Complex<T> (&legs)[kRadix], const T* scalar
     store(twiddled<kForm, kRadix>(legs[k], k, scalars, vectors, step), to + k * stride);
 }
 
-
 }  // namespace sigmill::fft::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

@@ -46,7 +46,8 @@ struct FramePlan {
     const WholeLine<T>* whole = grid.whole(kInverse);
     // The shortest transforms take less time than the general way to them.
     if (whole != nullptr && in.size() == size && out.size() == bins && !overlap(in, out)) {
-      return whole->run({reinterpret_cast<const T*>(in.data()), 0}, 1, {reinterpret_cast<T*>(out.data()), 0}, twist<kInverse>());
+      return whole->run({reinterpret_cast<const T*>(in.data()), 0}, 1, {reinterpret_cast<T*>(out.data()), 0},
+                        twist<kInverse>());
     }
     run_frames<kInverse>(in, out, scratch, executor);
   }
@@ -58,7 +59,8 @@ struct FramePlan {
 
   /// Throws unless both spans hold the same number of frames, and either start together or lie apart.
   template <bool kInverse, class In, class Out>
-  [[gnu::noinline]] void run_frames(std::span<const In> in, std::span<Out> out, FftScratch& scratch, const Executor& executor) const {
+  [[gnu::noinline]] void run_frames(std::span<const In> in, std::span<Out> out, FftScratch& scratch,
+                                    const Executor& executor) const {
     const std::size_t in_frame = kInverse ? bins : size;
     const std::size_t out_frame = kInverse ? size : bins;
     const std::size_t frames = in.size() == in_frame ? 1 : in.size() / in_frame;
@@ -69,8 +71,8 @@ struct FramePlan {
     }
     const bool in_place = static_cast<const void*>(in.data()) == out.data();
     const std::size_t values = grid.scratch_values() + (kInverse && !in_place ? frames * grid.halfway_values() : 0);
-    grid.run(reinterpret_cast<const T*>(in.data()), frames, reinterpret_cast<T*>(out.data()),
-twist<kInverse>(), {FftScratchAccess::reserve<T>(scratch, values), executor});
+    grid.run(reinterpret_cast<const T*>(in.data()), frames, reinterpret_cast<T*>(out.data()), twist<kInverse>(),
+             {FftScratchAccess::reserve<T>(scratch, values), executor});
   }
 
   Grid<T> grid;
@@ -102,12 +104,14 @@ std::size_t Fft<T>::size() const {
 }
 
 template <std::floating_point T>
-void Fft<T>::forward(std::span<const Complex> in, std::span<Complex> out, FftScratch& scratch, const Executor& executor) const {
+void Fft<T>::forward(std::span<const Complex> in, std::span<Complex> out, FftScratch& scratch,
+                     const Executor& executor) const {
   plan_->template run<false>(in, out, scratch, executor);
 }
 
 template <std::floating_point T>
-void Fft<T>::inverse(std::span<const Complex> in, std::span<Complex> out, FftScratch& scratch, const Executor& executor) const {
+void Fft<T>::inverse(std::span<const Complex> in, std::span<Complex> out, FftScratch& scratch,
+                     const Executor& executor) const {
   plan_->template run<true>(in, out, scratch, executor);
 }
 
@@ -128,12 +132,14 @@ std::size_t RealFft<T>::bins() const {
 }
 
 template <std::floating_point T>
-void RealFft<T>::forward(std::span<const T> in, std::span<Complex> out, FftScratch& scratch, const Executor& executor) const {
+void RealFft<T>::forward(std::span<const T> in, std::span<Complex> out, FftScratch& scratch,
+                         const Executor& executor) const {
   plan_->template run<false>(in, out, scratch, executor);
 }
 
 template <std::floating_point T>
-void RealFft<T>::inverse(std::span<const Complex> in, std::span<T> out, FftScratch& scratch, const Executor& executor) const {
+void RealFft<T>::inverse(std::span<const Complex> in, std::span<T> out, FftScratch& scratch,
+                         const Executor& executor) const {
   plan_->template run<true>(in, out, scratch, executor);
 }
 

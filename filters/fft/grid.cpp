@@ -85,7 +85,8 @@ void Grid<T>::run_rows(Rows<const T> in, std::size_t rows, Rows<T> out, Twist<T>
       if (fetches && next + count <= to)
         fetch(in[next], streams ? in[next] : out[next], count * std::min(in.pitch, out.pitch));
       transform(in.from(row), count, streams ? Rows<T>{cached.data(), out.pitch} : out.from(row), {scratch, serial});
-      if (streams) stream_copy(std::as_bytes(cached.span().first(count * out.pitch)), reinterpret_cast<std::byte*>(out[row]));
+      if (streams)
+        stream_copy(std::as_bytes(cached.span().first(count * out.pitch)), reinterpret_cast<std::byte*>(out[row]));
     }
     if (streams) finish_streaming();
   });
@@ -103,9 +104,8 @@ void Grid<T>::for_each_matrix(std::size_t rows, const Outer& outer, Workspace<T>
     for (std::size_t first = from * run; first < to * run; first += run) body(first, std::min(run, rows - first), own);
   };
   if (runs < kManyPieces) return take(0, runs, work);
-  share_out(runs, rows * row_bytes, scratch_values_, work, [&](std::size_t from, std::size_t to, T* scratch) {
-    take(from, to, {scratch, Executor()});
-  });
+  share_out(runs, rows * row_bytes, scratch_values_, work,
+            [&](std::size_t from, std::size_t to, T* scratch) { take(from, to, {scratch, Executor()}); });
 }
 
 /// Does the rows and the `levels` innermost of the outer axes.
@@ -146,10 +146,13 @@ void Grid<T>::run_frames(const T* in, std::size_t frames, T* out, Twist<T> twist
   const std::size_t pitch = moves ? spectrum_pitch_ : signal_pitch_;
   const std::size_t row_bytes = signal_pitch_ * sizeof(T);
   if (real_line_ && twist.sign < 0) {
-    columns_then_rows(columns_.size(), in, rows, moves ? out : work.scratch + scratch_values_, {out, pitch}, twist.scale, work);
-    for (std::size_t row = 1; moves && row < rows; ++row) std::memmove(out + row * signal_pitch_, out + row * pitch, row_bytes);
+    columns_then_rows(columns_.size(), in, rows, moves ? out : work.scratch + scratch_values_, {out, pitch},
+                      twist.scale, work);
+    for (std::size_t row = 1; moves && row < rows; ++row)
+      std::memmove(out + row * signal_pitch_, out + row * pitch, row_bytes);
   } else {
-    for (std::size_t row = rows; moves && row-- > 1;) std::memmove(out + row * pitch, out + row * signal_pitch_, row_bytes);
+    for (std::size_t row = rows; moves && row-- > 1;)
+      std::memmove(out + row * pitch, out + row * signal_pitch_, row_bytes);
     rows_then_columns(columns_.size(), {in, pitch}, rows, out, twist, work);
   }
 }

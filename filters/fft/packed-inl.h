@@ -108,7 +108,8 @@ HWY_INLINE Packed<T> operator*(Packed<T> z, T factor) {
 /// a · factor + b
 template <class T>
 HWY_INLINE Packed<T> multiply_add(Packed<T> a, T factor, Packed<T> b) {
-  const auto size = hn::Set(hn::ScalableTag<T>(), factor < 0 ? -factor : factor);  // Both signs of a constant share a register.
+  const auto size =
+      hn::Set(hn::ScalableTag<T>(), factor < 0 ? -factor : factor);  // Both signs of a constant share a register.
   return {factor < 0 ? hn::NegMulAdd(a.parts, size, b.parts) : hn::MulAdd(a.parts, size, b.parts)};
 }
 

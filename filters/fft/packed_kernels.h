@@ -27,12 +27,12 @@ struct Rows {
 template <class T>
 struct PackedPass {
   using Kernel = void (*)(const PackedPass& pass, const T* twiddles, const T* x, std::size_t blocks, T* out,
- std::size_t out_block, Twist<T> twist);
+                          std::size_t out_block, Twist<T> twist);
 
   std::array<Kernel, 2> run;  ///< Without and with the twist.
   std::size_t values;         ///< Those of each shorter transform that one call takes: a segment.
   std::size_t segments;
-  std::size_t apart;          ///< From one shorter transform to the next.
+  std::size_t apart;  ///< From one shorter transform to the next.
   std::size_t apart_in_result;
   std::size_t block;  ///< From one merged transform's input to the next.
   std::size_t parts;  ///< The blocks in a cached segment.
@@ -48,7 +48,8 @@ struct PackedKernels {
     std::size_t radix;
     std::array<Start, 2> start;  ///< Without and with conjugation. Null unless `points` divides the radix.
     std::array<typename PackedPass<T>::Kernel, 2> compact;  ///< For twiddles that are stored as numbers.
-    std::array<typename PackedPass<T>::Kernel, 2> doubled;  ///< For a vector of their real parts, and one of the others.
+    std::array<typename PackedPass<T>::Kernel, 2>
+        doubled;  ///< For a vector of their real parts, and one of the others.
   };
 
   /// Both passes of a short transform without a store between them, on the second one's doubled twiddles.

@@ -43,7 +43,8 @@ void start(Rows<const T> in, std::size_t frames, const Places& places, T* out, s
 }
 
 template <class T, std::size_t kRadix, bool kDoubled, bool kTwisted>
-void merge(const PackedPass<T>& pass, const T* table, const T* x, std::size_t blocks, T* out, std::size_t out_block, Twist<T> twist) {
+void merge(const PackedPass<T>& pass, const T* table, const T* x, std::size_t blocks, T* out, std::size_t out_block,
+           Twist<T> twist) {
   using Z = Packed<T>;
   const Z factors = Z::broadcast(twist.scale, twist.scale * twist.sign);
   const std::size_t values = pass.values;
@@ -88,10 +89,9 @@ void untangle(Rows<const T> in, std::size_t frames, std::size_t points, std::siz
 
 template <class T, std::size_t kRadix>
 constexpr typename PackedKernels<T>::Radix kernels_of_radix() {
-  typename PackedKernels<T>::Radix kernels{
-      .radix = kRadix,
-      .compact = {&merge<T, kRadix, false, false>, &merge<T, kRadix, false, true>},
-      .doubled = {&merge<T, kRadix, true, false>, &merge<T, kRadix, true, true>}};
+  typename PackedKernels<T>::Radix kernels{.radix = kRadix,
+                                           .compact = {&merge<T, kRadix, false, false>, &merge<T, kRadix, false, true>},
+                                           .doubled = {&merge<T, kRadix, true, false>, &merge<T, kRadix, true, true>}};
   if constexpr (kRadix % Packed<T>::kPoints == 0) kernels.start = {&start<T, kRadix, false>, &start<T, kRadix, true>};
   return kernels;
 }
@@ -104,7 +104,7 @@ constexpr PackedKernels<T> kPackedKernels = {.points = Packed<T>::kPoints,
                                              .registers = kRegisters,
                                              .radices = kRadices<T, 2, 3, 4, 5, 6, 7, 8, 10, 12, 16>,
                                              .wholes = kWholes<T>,
-.untangle = {&untangle<T, false>, &untangle<T, true>}};
+                                             .untangle = {&untangle<T, false>, &untangle<T, true>}};
 
 #endif
 }  // namespace sigmill::fft::HWY_NAMESPACE

@@ -27,7 +27,7 @@ class PackedLine final : public ComplexLine<T> {
   std::vector<PackedPass<T>> passes_;
   std::size_t cached_levels_ = 0;  // The passes whose blocks fit the first cache level.
   std::size_t batch_;              // Frames that go through each pass together.
-  std::size_t segment_;  // In values.
+  std::size_t segment_;            // In values.
   std::size_t segment_pitch_;
 };
 

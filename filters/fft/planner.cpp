@@ -176,7 +176,8 @@ class PackedSearch {
     const double operations = best(points_).cost;
     if (operations == kImpossible) return recipe;
     std::vector<std::size_t>& radices = recipe.first.radices;
-    for (std::size_t block = points_; block > 1; block /= radices.front()) radices.insert(radices.begin(), best(block).radix);
+    for (std::size_t block = points_; block > 1; block /= radices.front())
+      radices.insert(radices.begin(), best(block).radix);
     recipe.cost = operations * real(points_ / kernels_.points) * kNanosecondsPerOperation +
                   kCallNanoseconds * real(radices.size());
     return recipe;
@@ -210,8 +211,10 @@ class PackedSearch {
       double cost = kImpossible;
       if (block > next.radix) {
         // Of two orders, the one with the larger radix first has fewer twiddles.
-        cost = pass(next.radix) + (block == points_ ? evictions(next.radix, 4) : 0) + 0.01 * real(next.radix) + best(block / next.radix).cost;
-      } else if (const std::size_t steps = points_ / block; next.start[0] && steps >= std::max<std::size_t>(kernels_.points, 2)) {
+        cost = pass(next.radix) + (block == points_ ? evictions(next.radix, 4) : 0) + 0.01 * real(next.radix) +
+               best(block / next.radix).cost;
+      } else if (const std::size_t steps = points_ / block;
+                 next.start[0] && steps >= std::max<std::size_t>(kernels_.points, 2)) {
         cost = (pass(block) + evictions(block, 8)) * real(round_up(steps, kernels_.points)) / real(steps);
       }
       if (cost < choice.cost) choice = {cost, next.radix};

@@ -11,7 +11,10 @@ constexpr std::size_t kRealBatchBytes = std::size_t{4} << 10;
 }  // namespace
 
 template <class T>
-RealLine<T>::RealLine(std::size_t points) : points_(points), line_(ComplexLine<T>::make(is_odd() ? points : points / 2)), whole_(WholeLine<T>::make(points, true)) {
+RealLine<T>::RealLine(std::size_t points)
+    : points_(points),
+      line_(ComplexLine<T>::make(is_odd() ? points : points / 2)),
+      whole_(WholeLine<T>::make(points, true)) {
   if (is_odd()) {
     own_values_ = whole_lines<T>(2 * points);
     return;

@@ -83,8 +83,8 @@ template <class T>
 void tabulate_twiddles(const UnitRoots<T>& roots, std::size_t count, std::span<const std::size_t> factors,
                        std::size_t lanes, T* table);
 
-/// For interleaved numbers, `width` in a vector: ω^(jk) for leg k of butterfly j, in the order of use and without leg 0.
-/// If `doubled`, a vector of twiddles is stored as one with each real part twice, and one with each imaginary part.
+/// For interleaved numbers, `width` in a vector: ω^(jk) for leg k of butterfly j, in the order of use and without leg
+/// 0. If `doubled`, a vector of twiddles is stored as one with each real part twice, and one with each imaginary part.
 template <class T>
 Buffer<T> packed_twiddles(std::size_t radix, std::size_t steps, std::size_t width, bool doubled);
 

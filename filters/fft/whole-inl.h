@@ -61,13 +61,14 @@ void whole(const T* in, std::size_t in_pitch, std::size_t frames, T* out, std::s
 /// The first point of `after`, and then those of `before` but its first, backwards.
 template <class T, std::size_t... kLane>
 HWY_INLINE Packed<T> mirrored(Packed<T> before, Packed<T> after, std::index_sequence<kLane...> /*lanes*/) {
-  return {{__builtin_shufflevector(before.parts.raw, after.parts.raw, sizeof...(kLane) - kLane / 2 * 2 + kLane % 2 ...)}};
+  return {
+      {__builtin_shufflevector(before.parts.raw, after.parts.raw, sizeof...(kLane) - kLane / 2 * 2 + kLane % 2 ...)}};
 }
 
 /// Loading the mirror images would wait for two stores each, so they are shuffled together.
 template <class T, std::size_t kFirst, std::size_t kSecond>
-void whole_real(const T* in, std::size_t in_pitch, std::size_t frames, T* out, std::size_t out_pitch,
-                const T* twiddles, Twist<T> /*twist*/) {
+void whole_real(const T* in, std::size_t in_pitch, std::size_t frames, T* out, std::size_t out_pitch, const T* twiddles,
+                Twist<T> /*twist*/) {
   using Z = Packed<T>;
   constexpr std::size_t kVectors = kFirst * kSecond / Z::kPoints;
   const T* factors = twiddles + 4 * kFirst * (kSecond - 1);
@@ -78,7 +79,8 @@ void whole_real(const T* in, std::size_t in_pitch, std::size_t frames, T* out, s
     pairs[kVectors / 2].scaled(signs).store(out + kFirst * kSecond);  // All but its first bin are overwritten.
     SIGMILL_UNROLL
     for (std::size_t k = 0; k < kVectors / 2; ++k) {
-      Z high = mirrored(pairs[kVectors - k - 1], pairs[(kVectors - k) % kVectors], std::make_index_sequence<Z::kValues>());
+      Z high =
+          mirrored(pairs[kVectors - k - 1], pairs[(kVectors - k) % kVectors], std::make_index_sequence<Z::kValues>());
       untangle_bins(pairs[k], high, Z::load(factors + k * Z::kValues));
       pairs[k].store(out + k * Z::kValues);
       high.reversed().store(out + (kVectors - k - 1) * Z::kValues + 2);
@@ -98,8 +100,8 @@ constexpr typename PackedKernels<T>::Whole kernels_of_whole() {
 }
 
 template <class T>
-constexpr typename PackedKernels<T>::Whole kWholes[] = {kernels_of_whole<T, 4, 2>(),  kernels_of_whole<T, 4, 4>(),
-                                                        kernels_of_whole<T, 8, 4>(),  kernels_of_whole<T, 8, 8>(),
+constexpr typename PackedKernels<T>::Whole kWholes[] = {kernels_of_whole<T, 4, 2>(), kernels_of_whole<T, 4, 4>(),
+                                                        kernels_of_whole<T, 8, 4>(), kernels_of_whole<T, 8, 8>(),
                                                         kernels_of_whole<T, 16, 8>()};
 
 #endif

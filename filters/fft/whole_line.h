@@ -16,7 +16,8 @@ class WholeLine {
   static std::optional<WholeLine> make(std::size_t points, bool real) {
     for (const PackedKernels<T>* kernels : allowed_packed_kernels<T>()) {
       for (const auto& whole : kernels->wholes) {
-        if (whole.radices[0] * whole.radices[1] * (real ? 2 : 1) == points) return WholeLine(whole, kernels->points, real);
+        if (whole.radices[0] * whole.radices[1] * (real ? 2 : 1) == points)
+          return WholeLine(whole, kernels->points, real);
       }
     }
     return std::nullopt;

@@ -56,7 +56,8 @@ void LevelSummary::count(std::span<const Level> levels) {
     for (; i < levels.size(); i += step) {
       const auto level = static_cast<std::int32_t>(levels[i]);
       ++counts[level];
-      if (level - trough <= rise && level >= trough) [[likely]] continue;
+      if (level - trough <= rise && level >= trough) [[likely]]
+        continue;
       const std::int64_t at = counted_ + static_cast<std::int64_t>(i / step);
       if (level - trough > rise) {
         channel.rise = rise = level - trough;
@@ -75,19 +76,23 @@ void LevelSummary::count(std::span<const Level> levels) {
 
 void LevelSummary::carry() {
   for (Channel& channel : channels_) {
-    for (std::size_t level = 0; level < kLevels; ++level) channel.counts[level] += std::exchange(channel.recent[level], 0);
+    for (std::size_t level = 0; level < kLevels; ++level)
+      channel.counts[level] += std::exchange(channel.recent[level], 0);
   }
   carried_ = counted_;
 }
 
 ChannelSummary LevelSummary::summary_of(std::size_t index) const {
-  ChannelSummary summary{.channel = index, .count = counted_, .percentiles = std::vector<double>(rules_.percentiles.size(), NAN)};
+  ChannelSummary summary{
+      .channel = index, .count = counted_, .percentiles = std::vector<double>(rules_.percentiles.size(), NAN)};
   if (counted_ == 0) return summary;
   const Channel& channel = channels_[index];
   const auto value_of = [&](std::size_t level) { return lowest_ + step_ * static_cast<double>(level); };
   std::vector<std::uint64_t> through(kLevels);
   std::inclusive_scan(channel.counts.begin(), channel.counts.end(), through.begin());
-  const auto level_at = [&](std::uint64_t rank) -> std::size_t { return std::ranges::upper_bound(through, rank) - through.begin(); };
+  const auto level_at = [&](std::uint64_t rank) -> std::size_t {
+    return std::ranges::upper_bound(through, rank) - through.begin();
+  };
   const auto at = [&](std::uint64_t rank) { return value_of(level_at(rank)); };
   const auto mean_of = [&](const auto& term) {
     long double sum = 0;

@@ -1,5 +1,5 @@
-// The statistics of summary.h in one pass, for data that has at most 2^16 levels: all but the rise follow from how often
-// each level occurs.
+// The statistics of summary.h in one pass, for data that has at most 2^16 levels: all but the rise follow from how
+// often each level occurs.
 #pragma once
 
 #include <span>
@@ -19,8 +19,8 @@ class LevelSummary {
   /// It has no trend.
   explicit LevelSummary(SummaryRules rules);
 
-  /// The next whole rows. T is uint8_t, uint16_t, or float for multiples of 2^−15 from −1 to below 1, which 16-bit sound
-  /// has. Any other float throws Error.
+  /// The next whole rows. T is uint8_t, uint16_t, or float for multiples of 2^−15 from −1 to below 1, which 16-bit
+  /// sound has. Any other float throws Error.
   template <class T>
   void add(std::span<const T> rows);
 

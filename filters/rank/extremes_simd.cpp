@@ -97,7 +97,8 @@ class Extremes {
       V values[kRows];
       SIGMILL_UNROLL
       for (std::size_t i = 0; i < kRows; ++i) values[i] = hn::LoadU(d, from[i] + x);
-      if constexpr (kFrom != Form::keys) largest = hn::Max(largest, hn::And(values[kRows - 1], hn::Set(d, kHighestKey<T>)));
+      if constexpr (kFrom != Form::keys)
+        largest = hn::Max(largest, hn::And(values[kRows - 1], hn::Set(d, kHighestKey<T>)));
       if constexpr (kFrom == Form::mixed) values[1] = mirrored(values[1]);
       V extreme = fold<kHighest>(d, values);
       if constexpr (kFrom == Form::samples) {

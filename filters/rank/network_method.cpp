@@ -23,7 +23,8 @@ constexpr std::size_t kMaxInterleaved = 8;
 template <class T>
 constexpr std::size_t kMaxNetworkArea = sizeof(T) == 1 || sizeof(T) == 8 ? 13 * 13 : 19 * 19;
 
-/// Disks have no histograms, and ellipses walk slowly through sorted tiles, so networks keep those this many times longer.
+/// Disks have no histograms, and ellipses walk slowly through sorted tiles, so networks keep those this many times
+/// longer.
 constexpr std::size_t kDiskNetworkFactor = 2;
 
 template <class T>

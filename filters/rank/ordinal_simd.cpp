@@ -144,7 +144,8 @@ class WindowRow {
         gap_pivots_(pivots_.size(), kGapGrade),
         changes_(pivots_.size()),
         present_(width, tile_.has_gaps() ? tile_.first_count() : 0),
-        open_(width), still_open_(width) {}
+        open_(width),
+        still_open_(width) {}
 
   /// Each window of the first row starts from the one to its left.
   void start(std::uint32_t* picks) {
@@ -191,8 +192,8 @@ class WindowRow {
     std::uint64_t bits = 0;  ///< Those in the word, once it holds the pick.
   };
 
-  /// The open windows look at the next word towards their picks. It gives how many stay open. In two loops, more windows
-  /// are in flight than in one.
+  /// The open windows look at the next word towards their picks. It gives how many stay open. In two loops, more
+  /// windows are in flight than in one.
   HWY_INLINE std::size_t step(std::size_t count, std::size_t y) {
     const auto backwards = [](const Walk& walk) { return (walk.rank - walk.before) >> 31; };  // −1 or 0, as is `on`.
     for (const std::size_t x : std::span(open_).first(count))
@@ -233,7 +234,8 @@ class WindowRow {
       const std::int32_t on = word_bits == 0 && walk.word < whole_words_ ? (count - 1 - 2 * ahead) >> 31 : 0;
       walk.word -= on;
       walk.before += count & on;
-      while (walk.word >> word_bits << word_bits != walk.word) walk.before -= count_bits(sorted_.inside(--walk.word, x, y));
+      while (walk.word >> word_bits << word_bits != walk.word)
+        walk.before -= count_bits(sorted_.inside(--walk.word, x, y));
     }
     pivots_[x] = static_cast<Grade>(walk.word >> word_bits);
     return pick;
@@ -254,7 +256,7 @@ class WindowRow {
 
 template <class Coordinate, Outline kOutline>
 HWY_FLATTEN void follow_with(const SlidingWindow& window, std::span<const Place> places, TileSize padded,
-                 ImageView<std::uint32_t> picks) {
+                             ImageView<std::uint32_t> picks) {
   WindowRow<Coordinate, kOutline> row(window, places, padded, picks.width);
   row.start(picks.row(0));
   for (std::size_t y = 1; y < picks.height; ++y) row.move_to(y, picks.row(y));
@@ -268,7 +270,8 @@ void follow_picks(const SlidingWindow& window, std::span<const Place> places, Ti
     return follow_with<Coordinate, Outline::rectangle>(window, places, padded, picks);
   if constexpr (sizeof(Coordinate) == 1) {
     if (side == window.columns.size() && side < kMaxByteSide) {
-      const auto follow = side % 2 == 1 ? follow_with<Coordinate, Outline::odd_circle> : follow_with<Coordinate, Outline::even_circle>;
+      const auto follow =
+          side % 2 == 1 ? follow_with<Coordinate, Outline::odd_circle> : follow_with<Coordinate, Outline::even_circle>;
       return follow(window, places, padded, picks);
     }
   }

@@ -46,7 +46,8 @@ enum class Outline { rectangle, odd_circle, even_circle, ellipse };
 
 HWY_INLINE std::int32_t count_bits(std::uint64_t bits) { return static_cast<std::int32_t>(hwy::PopCount(bits)); }
 
-/// Zero where a·(a + step) + b·(b + step) is at most `most`. The lanes of a and b are from 0 to 128, and 128 is outside.
+/// Zero where a·(a + step) + b·(b + step) is at most `most`. The lanes of a and b are from 0 to 128, and 128 is
+/// outside.
 template <bool kStep, class V>
 HWY_INLINE V past_circle(V a, V b, std::uint16_t most) {
   const hn::DFromV<V> d;
@@ -154,7 +155,8 @@ class SortedPlaces {
       // An even circle's centre lies between pixels, and (2a + 1)² is 4a·(a + 1) + 1.
       constexpr bool kEven = kOutline == Outline::even_circle;
       const auto distance = [&](V coordinates, std::size_t first) HWY_ATTR {
-        const auto offset = hn::BitCast(hn::RebindToSigned<decltype(d)>(), hn::Sub(coordinates, set(first + width_ / 2)));
+        const auto offset =
+            hn::BitCast(hn::RebindToSigned<decltype(d)>(), hn::Sub(coordinates, set(first + width_ / 2)));
         return hn::BitCast(d, kEven ? hn::Max(offset, hn::Not(offset)) : hn::Abs(offset));
       };
       const auto most = static_cast<std::uint16_t>(width_ / 2 * (width_ / 2) - (kEven ? 1 : 0));

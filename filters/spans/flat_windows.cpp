@@ -10,7 +10,8 @@ void restore_flat_means(std::span<const double> frames, std::size_t channels, st
   // A flat window holds one of these pairs of neighbours, so most data is left after a glance.
   bool may_be_flat = absent > 0 || size == 1;
   for (std::size_t at = 0; !may_be_flat && at + 2 * channels <= frames.size(); at += (size - 1) * channels) {
-    for (std::size_t i = at; i < at + channels; ++i) may_be_flat |= !std::islessgreater(frames[i], frames[i + channels]);
+    for (std::size_t i = at; i < at + channels; ++i)
+      may_be_flat |= !std::islessgreater(frames[i], frames[i + channels]);
   }
   for (std::size_t channel = 0; may_be_flat && channel < channels; ++channel) {
     double value = NAN;

@@ -132,7 +132,8 @@ void span_mean(const SpanWindows& windows, std::span<const double> values, NanPo
   // Most data is finite, which the results then show. The first rows tell whether that is worth a try.
   constexpr std::size_t kProbedRows = 1024;
   const auto is_finite = [](double value) { return std::isfinite(value); };
-  const bool hopeful = !windows.weighted() && std::ranges::all_of(values.first(std::min(values.size(), kProbedRows)), is_finite);
+  const bool hopeful =
+      !windows.weighted() && std::ranges::all_of(values.first(std::min(values.size(), kProbedRows)), is_finite);
   if (hopeful && mean_of_finite(windows.begins.data(), windows.ends.data(), values, out)) return;
   if (!mean_of_present(windows, values, 1, out)) redo_overflows(windows, values, out);
   if (std::ranges::any_of(values, [](double value) { return std::isinf(value); })) add_infinities(windows, values, out);

@@ -30,7 +30,8 @@ inline void apply_nan_policy(const SpanWindows& windows, std::span<const double>
                              std::span<double> out) {
   if (nan == NanPolicy::omit) {
     const double* own = &values[windows.first];
-    for (std::size_t window = 0; window < out.size(); ++window) out[window] = std::isnan(own[window]) ? NAN : out[window];
+    for (std::size_t window = 0; window < out.size(); ++window)
+      out[window] = std::isnan(own[window]) ? NAN : out[window];
   } else if (nan == NanPolicy::propagate) {
     const RowTally missing(values, [](double value) { return std::isnan(value); });
     for (std::size_t window = 0; window < out.size(); ++window) {

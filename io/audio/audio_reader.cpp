@@ -95,7 +95,8 @@ class AudioReader final : public Reader {
         salvaging_(options.salvage == Salvage::wanted),
         stops_early_(options.intact.has_value()),
         survey_(survey_audio(file_)),
-        sound_(open_shown()), executor_(options.executor) {
+        sound_(open_shown()),
+        executor_(options.executor) {
     sound_.check();
     const SF_INFO& info = sound_.info();
     Layout& layout = header_.layout;

@@ -203,7 +203,8 @@ void OutputFile::expect(std::uint64_t bytes) const {
   struct statfs system{};
   if (!seekable_ || bytes < kFewestBytes || ::fstatfs(descriptor_.number(), &system) != 0) return;
   if (system.f_type != EXT4_SUPER_MAGIC) return;
-  ::fallocate(descriptor_.number(), FALLOC_FL_KEEP_SIZE, static_cast<off_t>(size_), static_cast<off_t>(std::min(bytes, kMostBytes)));
+  ::fallocate(descriptor_.number(), FALLOC_FL_KEEP_SIZE, static_cast<off_t>(size_),
+              static_cast<off_t>(std::min(bytes, kMostBytes)));
 }
 
 void OutputFile::discard(std::uint64_t offset, std::uint64_t size) const {

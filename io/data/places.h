@@ -30,13 +30,13 @@ struct Places {
   PlaceScale scale;
   std::string name;  ///< Of the time column.
   std::int64_t rows = 0;
-  Axis axis;             ///< The item's own, as it was read. A layout whose origin has moved starts at another row.
-  ReadPlaces starts;     ///< Null if there are none. They never fall, unless there is a `fault`.
-  ReadPlaces ends;       ///< Of a track's intervals, which hold their start and not their end.
-  ReadPlaces file_rows;  ///< Where each row stands in its file, from 0.
-  std::string fault;     ///< Why no span can be laid over them, with the line.
-  std::string uneven;    ///< The line at which the times leave an even grid, if they do.
-  bool spans = false;    ///< A size with a unit is a span, and no number of rows.
+  Axis axis;               ///< The item's own, as it was read. A layout whose origin has moved starts at another row.
+  ReadPlaces starts;       ///< Null if there are none. They never fall, unless there is a `fault`.
+  ReadPlaces ends;         ///< Of a track's intervals, which hold their start and not their end.
+  ReadPlaces file_rows;    ///< Where each row stands in its file, from 0.
+  std::string fault;       ///< Why no span can be laid over them, with the line.
+  std::string uneven;      ///< The line at which the times leave an even grid, if they do.
+  bool spans = false;      ///< A size with a unit is a span, and no number of rows.
   bool reversed = false;   ///< The file has the rows from last to first.
   bool grouped = false;    ///< The file's rows fall into groups.
   bool scattered = false;  ///< The file's items, end to end, are not in its order.

@@ -213,10 +213,11 @@ std::unique_ptr<Reader> open_by_content(InputFile file, const ReadOptions& optio
   }
   if (foreign != nullptr) refuse_foreign(*foreign);
   if (const std::string_view compression = compression_name_of(file); !compression.empty()) {
-    throw UnknownFormat(fmt::format("it is compressed with {}, and only sequences and series are read so; decompress it first, "
-                                    "or search any text with --as sequence",
-                                    compression),
-                        compression);
+    throw UnknownFormat(
+        fmt::format("it is compressed with {}, and only sequences and series are read so; decompress it first, "
+                    "or search any text with --as sequence",
+                    compression),
+        compression);
   }
   throw UnknownFormat(
       "its content is in no known format; give audio (WAV, FLAC, Ogg, MP3 and more), an image (PNG, JPEG, TIFF and "

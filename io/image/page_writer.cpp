@@ -71,7 +71,8 @@ void PageWriter::take_rows(std::span<const std::byte> rows, bool rounded) {
     if (rounded) {
       std::copy_n(rows.data(), count * row_bytes(), room.data());
     } else {
-      clipping_ += converter_->convert(rows.first(count * source_row_bytes), room.first(count * row_bytes()), rows_taken_);
+      clipping_ +=
+          converter_->convert(rows.first(count * source_row_bytes), room.first(count * row_bytes()), rows_taken_);
     }
     rows = rows.subspan(count * source_row_bytes);
     rows_in_group_ += count;

@@ -57,20 +57,24 @@ int panel_height_in(int height, int panels) {
   constexpr int kLowestPanel = 30;
   const int each = (height - kTopMargin - kBottomMargin + kPanelGap) / panels - kPanelGap;
   if (each >= kLowestPanel) return each;
-  fail("its {} need a height of {}; raise --plot-size", counted(panels, "panel"), height + panels * (kLowestPanel + 1 - each));
+  fail("its {} need a height of {}; raise --plot-size", counted(panels, "panel"),
+       height + panels * (kLowestPanel + 1 - each));
 }
 
 Figure::Figure(int width, int height, const std::string& title) : pen_(load_pen()), drawing_{width, height} {
   // The end of a path tells most.
   drawing_.marks.emplace_back(TextMark{fitted(title, kTitleSize, width - 2 * kTitleSize, true),
-                                       {width / 2.0, 30 + kHalfCapital * kTitleSize}, Anchor::middle, kTitleSize});
+                                       {width / 2.0, 30 + kHalfCapital * kTitleSize},
+                                       Anchor::middle,
+                                       kTitleSize});
 }
 
 std::string Figure::fitted(const std::string& words, int size, int room, bool keep_end) const {
   const std::vector<std::string> characters = plain_characters(words);
   for (std::size_t count = std::min(characters.size(), kLongestText);; count -= 1 + count / 16) {
     std::string text;
-    for (const std::string& character : keep_end ? std::span(characters).last(count) : std::span(characters).first(count)) {
+    for (const std::string& character :
+         keep_end ? std::span(characters).last(count) : std::span(characters).first(count)) {
       text += character;
     }
     if (count < characters.size()) text.insert(keep_end ? 0 : text.size(), "\u2026");
@@ -78,7 +82,9 @@ std::string Figure::fitted(const std::string& words, int size, int room, bool ke
   }
 }
 
-int Figure::measure(const std::string& words) const { return pen_.measure(fitted(words, kTextSize, INT32_MAX), kTextSize); }
+int Figure::measure(const std::string& words) const {
+  return pen_.measure(fitted(words, kTextSize, INT32_MAX), kTextSize);
+}
 
 void Figure::text(const std::string& words, Spot spot, Anchor anchor, int room) {
   if (words.empty()) return;

@@ -56,7 +56,8 @@ void draw_trace(Figure& figure, const Panel& panel, const Trace& trace, const Sc
     line.filled = std::ranges::any_of(run, [](const TracePoint& point) { return point.low < point.high; });
     line.spots.reserve(2 * run.size());
     for (const TracePoint& point : run) line.spots.push_back(spot(point.x, point.high));
-    for (auto point = run.rbegin(); line.filled && point != run.rend(); ++point) line.spots.push_back(spot(point->x, point->low));
+    for (auto point = run.rbegin(); line.filled && point != run.rend(); ++point)
+      line.spots.push_back(spot(point->x, point->low));
     if (line.spots.size() == 1) line.thickness = 6;
     figure.add(std::move(line));
   }
@@ -67,7 +68,8 @@ void draw_legend(Figure& figure, const Panel& panel, std::span<const Trace* cons
   constexpr int kSwatch = 28;
   constexpr int kRoomForTheRest = 170;
   const int y = panel.top - 17;
-  const int longest = std::max(panel.width / static_cast<int>(std::min<std::size_t>(traces.size(), 4)) - 3 * kSwatch, 100);
+  const int longest =
+      std::max(panel.width / static_cast<int>(std::min<std::size_t>(traces.size(), 4)) - 3 * kSwatch, 100);
   int x = panel.left;
   for (std::size_t at = 0; at < traces.size(); ++at) {
     const int width = kSwatch + 8 + std::min(figure.measure(traces[at]->label), longest);
@@ -102,13 +104,15 @@ class LineChart : public Chart {
     if (is_spectrum() && !display_.decibels && !log_y_) turn_to_decibels(traces);
     const std::vector<LinePanel> panels = panels_of(traces);
     const int count = static_cast<int>(panels.size());
-    const int height = height_ > 0 ? panel_height_in(height_, count) : std::max(panel_height_in(kChartHeight, count), kLowestLinePanel);
+    const int height = height_ > 0 ? panel_height_in(height_, count)
+                                   : std::max(panel_height_in(kChartHeight, count), kLowestLinePanel);
     const int all = count * (height + kPanelGap) - kPanelGap;
     Figure figure(width_, height_ > 0 ? height_ : std::max(kTopMargin + all + kBottomMargin, kChartHeight), title);
 
     int widest = 0;
     for (const LinePanel& lines : panels) {
-      for (const Tick& tick : scale_of(lines, panels).ticks(height, true)) widest = std::max(widest, figure.measure(tick.label));
+      for (const Tick& tick : scale_of(lines, panels).ticks(height, true))
+        widest = std::max(widest, figure.measure(tick.label));
     }
     const int left = std::clamp(widest + 60, kLeftMargin, width_ / 2);
     Panel panel{left, kTopMargin, width_ - kRightMargin - left, height};
@@ -128,7 +132,8 @@ class LineChart : public Chart {
 
   void turn_to_decibels(std::vector<Trace>& traces) {
     const auto is_negative = [](const TracePoint& point) { return point.low < 0; };
-    if (std::ranges::any_of(traces, [&](const Trace& trace) { return std::ranges::any_of(trace.points, is_negative); })) return;
+    if (std::ranges::any_of(traces, [&](const Trace& trace) { return std::ranges::any_of(trace.points, is_negative); }))
+      return;
     display_.decibels = true;
     const auto level = [&](double value) { return display_.decibels_per_decade * std::log10(value); };
     for (Trace& trace : traces) {
@@ -157,7 +162,8 @@ class LineChart : public Chart {
     const Extremes both = panel.range.with(range);
     const double own = range.high > range.low ? range.high - range.low : HUGE_VAL;
     const double least = std::min(panel.narrowest, own);
-    return (least == HUGE_VAL ? std::abs(both.low + both.high) / 2 : least) >= kLeastShareOfPanel * (both.high - both.low);
+    return (least == HUGE_VAL ? std::abs(both.low + both.high) / 2 : least) >=
+           kLeastShareOfPanel * (both.high - both.low);
   }
 
   std::vector<LinePanel> panels_of(const std::vector<Trace>& traces) const {
@@ -165,7 +171,8 @@ class LineChart : public Chart {
     for (const Trace& trace : traces) {
       const Extremes range = range_of(trace);
       auto panel = std::ranges::find_if(panels, [&](const LinePanel& of) { return may_share(of, trace, range); });
-      if (panel == panels.end()) panel = panels.size() < kMostLinePanels ? panels.emplace(panels.end()) : panels.end() - 1;
+      if (panel == panels.end())
+        panel = panels.size() < kMostLinePanels ? panels.emplace(panels.end()) : panels.end() - 1;
       panel->traces.push_back(&trace);
       panel->range = panel->range.with(range);
       if (range.high > range.low) panel->narrowest = std::min(panel->narrowest, range.high - range.low);
@@ -178,7 +185,8 @@ class LineChart : public Chart {
     for (const LinePanel& other : all) range = is_sound() ? range.with(other.range) : range;
     if (range.low > range.high && display_.decibels) return {.low = -kDeepestDecibels, .high = 0};
     if (display_.decibels) range.low = std::max(range.low, range.high - kDeepestDecibels);
-    if (log_y_ && is_spectrum()) range.low = std::max(range.low, range.high - kDeepestDecibels / display_.decibels_per_decade);
+    if (log_y_ && is_spectrum())
+      range.low = std::max(range.low, range.high - kDeepestDecibels / display_.decibels_per_decade);
     const double largest = std::max(std::abs(range.low), std::abs(range.high));
     if (range.low > range.high || largest < 1 / kLargestValue) {
       range = {-1, 1};
@@ -208,7 +216,8 @@ class LineChart : public Chart {
     const std::size_t channel = panel.traces.front()->channel;
     if (layout_.kind == Kind::table) return display_.panels[channel];
     if (names_its_column(panel)) return channel_caption(layout_, channel);
-    return collector_.has_groups() && layout_.channels > 1 ? channel_caption(layout_, channel) + ": " + value_name() : value_name();
+    return collector_.has_groups() && layout_.channels > 1 ? channel_caption(layout_, channel) + ": " + value_name()
+                                                           : value_name();
   }
 
   void draw_panel(Figure& figure, const Panel& panel, const LinePanel& lines, const Scale& up, bool is_last) const {
@@ -224,7 +233,8 @@ class LineChart : public Chart {
     const auto has_values = [](const Trace* trace) {
       return std::ranges::any_of(trace->points, [](const TracePoint& point) { return !std::isnan(point.low); });
     };
-    if (std::ranges::none_of(lines.traces, has_values)) figure.text("No values", {panel.x(0.5), panel.y(0.55)}, Anchor::middle);
+    if (std::ranges::none_of(lines.traces, has_values))
+      figure.text("No values", {panel.x(0.5), panel.y(0.55)}, Anchor::middle);
   }
 
   Layout layout_;

@@ -18,7 +18,8 @@ class PlottingWriter : public Writer {
     const Layout& layout = header.layout;
     if (layout.kind == Kind::image) return png_->begin(header);
     if (!chart_) {
-      chart_ = layout.kind == Kind::spectrogram ? make_spectrogram_chart(layout, options_) : make_line_chart(layout, options_);
+      chart_ = layout.kind == Kind::spectrogram ? make_spectrogram_chart(layout, options_)
+                                                : make_line_chart(layout, options_);
       title_ = title_for(layout.kind);
     }
     if (header.group) chart_->begin_group(layout, *header.group);
@@ -58,7 +59,8 @@ class PlottingWriter : public Writer {
                             .depth = Depth::u8,
                             .colour = Colour::rgb}});
     const int band = std::max(kPixelsPerBand / drawing.width, 64);
-    for (int top = 0; top < drawing.height; top += band) png_->write(paint_rows(drawing, top, std::min(band, drawing.height - top)));
+    for (int top = 0; top < drawing.height; top += band)
+      png_->write(paint_rows(drawing, top, std::min(band, drawing.height - top)));
   }
 
   OutputFile& file_;

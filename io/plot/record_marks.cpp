@@ -27,11 +27,15 @@ double RecordMarks::reach(std::int64_t position) {
 }
 
 std::string RecordMarks::axis_name() const {
-  return records_ == 1 ? "Position on " + marks_.front().name : records_ > 1 ? "Position, with the records end to end" : "Position";
+  return records_ == 1  ? "Position on " + marks_.front().name
+         : records_ > 1 ? "Position, with the records end to end"
+                        : "Position";
 }
 
 void RecordMarks::draw(Figure& figure, const Panel& panel, const Scale& scale, bool named) const {
-  const auto edge = [&](std::int64_t place) { return panel.x(std::clamp(scale.place_of(static_cast<double>(place)), 0.0, 1.0)); };
+  const auto edge = [&](std::int64_t place) {
+    return panel.x(std::clamp(scale.place_of(static_cast<double>(place)), 0.0, 1.0));
+  };
   for (const Mark& mark : marks_) {
     if (is_narrow(mark) || records_ == 1) continue;
     for (const std::int64_t place : {mark.first, mark.end}) {

@@ -33,23 +33,28 @@ std::vector<Tick> month_ticks(const Scale& scale, double least_months) {
     const std::optional<std::int64_t> start = seconds_of_date(month / 12, month % 12 + 1, 1);
     const auto seconds = static_cast<double>(start.value_or(0));
     if (!start || seconds > scale.high) return ticks;
-    if (seconds >= scale.low) ticks.push_back({scale.place_of(seconds), spell_second(seconds, false).substr(0, step < 12 ? 7 : 4)});
+    if (seconds >= scale.low)
+      ticks.push_back({scale.place_of(seconds), spell_second(seconds, false).substr(0, step < 12 ? 7 : 4)});
   }
 }
 
 std::vector<Tick> time_ticks(const Scale& scale, int intervals) {
   const double range = scale.high - scale.low;
-  if (range < kShortestClock) return round_ticks(scale.low - std::floor(scale.low), scale.high - std::floor(scale.low), intervals);
+  if (range < kShortestClock)
+    return round_ticks(scale.low - std::floor(scale.low), scale.high - std::floor(scale.low), intervals);
   const bool dates = scale.labels == Scale::Labels::dates;
   const double least = range / intervals;
-  if (least > 14 * kWholeDay) return dates ? month_ticks(scale, least / kMeanMonth) : round_ticks(scale.low, scale.high, intervals);
+  if (least > 14 * kWholeDay)
+    return dates ? month_ticks(scale, least / kMeanMonth) : round_ticks(scale.low, scale.high, intervals);
   double step = 1;
-  for (const double longer : {2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400, 172800, 345600, 604800, 1209600}) {
+  for (const double longer : {2,    5,    10,    15,    30,    60,    120,    300,    600,    900,    1800,
+                              3600, 7200, 10800, 21600, 43200, 86400, 172800, 345600, 604800, 1209600}) {
     if (step < least) step = longer;
   }
   const double origin = step >= 7 * kWholeDay ? 4 * kWholeDay : 0;  // A Monday.
   std::vector<Tick> ticks;
-  for (auto index = std::llround(std::ceil((scale.low - origin) / step)); origin + static_cast<double>(index) * step <= scale.high; ++index) {
+  for (auto index = std::llround(std::ceil((scale.low - origin) / step));
+       origin + static_cast<double>(index) * step <= scale.high; ++index) {
     const double seconds = origin + static_cast<double>(index) * step;
     const bool midnight = dates && std::fmod(seconds, kWholeDay) == 0;
     const std::string text = spell_second(seconds, !midnight);
@@ -89,7 +94,8 @@ double Scale::place_of(double value) const {
 
 std::vector<Tick> Scale::ticks(int pixels, bool upright) const {
   const bool timed = labels == Labels::dates || labels == Labels::clock;
-  const int intervals = upright ? std::max(pixels / 60, pixels < 100 ? 2 : 4) : std::max(pixels / (timed ? 140 : 110), 2);
+  const int intervals =
+      upright ? std::max(pixels / 60, pixels < 100 ? 2 : 4) : std::max(pixels / (timed ? 140 : 110), 2);
   const double unit = labels == Labels::bases ? bases_per_unit(*this) : 1;
   if (timed) return time_ticks(*this, intervals);
   if (labels == Labels::periods && !logarithmic) return period_ticks(low, high);
@@ -107,11 +113,15 @@ std::vector<Tick> Scale::ticks(int pixels, bool upright) const {
 
 std::string Scale::name(const std::string& quantity) const {
   if (labels == Labels::bases) {
-    return fmt::format("{} ({})", quantity, bases_per_unit(*this) > 1e3 ? "Mb" : bases_per_unit(*this) > 1 ? "kb" : "bases");
+    return fmt::format("{} ({})", quantity,
+                       bases_per_unit(*this) > 1e3 ? "Mb"
+                       : bases_per_unit(*this) > 1 ? "kb"
+                                                   : "bases");
   }
   if (labels != Labels::dates && labels != Labels::clock) return quantity;
   const std::string start = spell_second(std::floor(low), true);
-  if (high - low < kShortestClock) return fmt::format("{} (s from {})", quantity, start.substr(labels == Labels::dates ? 0 : 11));
+  if (high - low < kShortestClock)
+    return fmt::format("{} (s from {})", quantity, start.substr(labels == Labels::dates ? 0 : 11));
   const bool shows_a_day = std::ceil(low / kWholeDay) * kWholeDay <= high;
   return labels == Labels::clock || shows_a_day ? quantity : fmt::format("{} on {}", quantity, start.substr(0, 10));
 }

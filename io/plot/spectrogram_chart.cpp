@@ -19,12 +19,18 @@ constexpr std::size_t kWidestPicture = 32000;
 constexpr std::size_t kMostPanels = 64;
 constexpr Rgb kMissingColour{200, 200, 200};
 
-int usual_panel_height(std::size_t channels) { return channels == 1 ? 640 : std::max(840 / static_cast<int>(channels), 120); }
+int usual_panel_height(std::size_t channels) {
+  return channels == 1 ? 640 : std::max(840 / static_cast<int>(channels), 120);
+}
 
-/// From dark to bright, evenly to the eye: every 15th colour of Smith and van der Walt's inferno (CC0), and lines between.
+/// From dark to bright, evenly to the eye: every 15th colour of Smith and van der Walt's inferno (CC0), and lines
+/// between.
 std::array<Rgb, 256> inferno() {
   constexpr int kStep = 15;
-  constexpr Rgb kKnots[] = {{0, 0, 4}, {10, 7, 34}, {30, 12, 69}, {56, 9, 98}, {81, 14, 108}, {105, 22, 110}, {128, 31, 108}, {152, 39, 102}, {176, 49, 91}, {198, 61, 77}, {217, 77, 61}, {233, 97, 43}, {244, 121, 24}, {250, 148, 7}, {252, 176, 20}, {248, 205, 55}, {242, 234, 105}, {252, 255, 164}};
+  constexpr Rgb kKnots[] = {{0, 0, 4},      {10, 7, 34},     {30, 12, 69},   {56, 9, 98},   {81, 14, 108},
+                            {105, 22, 110}, {128, 31, 108},  {152, 39, 102}, {176, 49, 91}, {198, 61, 77},
+                            {217, 77, 61},  {233, 97, 43},   {244, 121, 24}, {250, 148, 7}, {252, 176, 20},
+                            {248, 205, 55}, {242, 234, 105}, {252, 255, 164}};
   std::array<Rgb, 256> colours{};
   for (int level = 0; level < 256; ++level) {
     for (int part = 0; part < 3; ++part) {
@@ -43,7 +49,8 @@ class SpectrogramChart : public Chart {
         display_(std::move(display)),
         columns_(static_cast<int>(display_.plot_width) - kLeftMargin - kBarMargin),
         whole_height_(options.plot.height),
-        height_(whole_height_ > 0 ? panel_height_in(whole_height_, static_cast<int>(layout.channels)) : usual_panel_height(layout.channels)),
+        height_(whole_height_ > 0 ? panel_height_in(whole_height_, static_cast<int>(layout.channels))
+                                  : usual_panel_height(layout.channels)),
         pool_(layout.channels * height_, columns_, layout.length),
         frame_(layout.row_samples(), PeakPool<float>::kNothing),
         covered_(height_) {
@@ -58,7 +65,8 @@ class SpectrogramChart : public Chart {
   }
 
   void begin_group(const Layout& /*layout*/, const Group& group) override {
-    if (group.count > 1) fail("a picture holds one spectrogram, and there are {} groups; give it one of them", group.count);
+    if (group.count > 1)
+      fail("a picture holds one spectrogram, and there are {} groups; give it one of them", group.count);
   }
 
   void take(const Chunk& chunk) override {
@@ -78,7 +86,8 @@ class SpectrogramChart : public Chart {
   Drawing draw(const std::string& title) override {
     pool_bands();
     const int all = static_cast<int>(layout_.channels) * (height_ + kPanelGap) - kPanelGap;
-    Figure figure(static_cast<int>(display_.plot_width), std::max(kTopMargin + all + kBottomMargin, whole_height_), title);
+    Figure figure(static_cast<int>(display_.plot_width), std::max(kTopMargin + all + kBottomMargin, whole_height_),
+                  title);
     const std::array<Rgb, 256> colours = inferno();
     if (pool_.rows() > 0) paint(figure, colours);
 
@@ -91,7 +100,8 @@ class SpectrogramChart : public Chart {
     const bool known = bands.size() == layout_.width;
     bands.resize(layout_.width);
     if (!known) std::iota(bands.begin(), bands.end(), 0.0);
-    const std::vector<Tick> up = log_scale_ ? log_scale_->ticks(height_, true) : band_ticks(bands, std::max(height_ / 45, 3));
+    const std::vector<Tick> up =
+        log_scale_ ? log_scale_->ticks(height_, true) : band_ticks(bands, std::max(height_ / 45, 3));
     for (std::size_t channel = 0; channel < layout_.channels; ++channel) {
       const Panel area = panel(channel);
       figure.frame(area);
@@ -123,9 +133,12 @@ class SpectrogramChart : public Chart {
       return bands > height ? std::pair{edge(row), edge(row + 1)} : std::pair{around, around + 1};
     }
     const auto frequency = [&](double offset) {
-      return log_scale_->low * std::pow(log_scale_->high / log_scale_->low, (static_cast<double>(row) + offset) / (height_ - 1));
+      return log_scale_->low *
+             std::pow(log_scale_->high / log_scale_->low, (static_cast<double>(row) + offset) / (height_ - 1));
     };
-    const auto above = [&](double offset) -> std::size_t { return std::ranges::lower_bound(display_.bands, frequency(offset)) - display_.bands.begin(); };
+    const auto above = [&](double offset) -> std::size_t {
+      return std::ranges::lower_bound(display_.bands, frequency(offset)) - display_.bands.begin();
+    };
     if (above(-0.5) < above(0.5)) return {above(-0.5), above(0.5)};
     std::size_t nearest = std::min(above(0), bands - 1);
     if (nearest > 0 && display_.bands[nearest - 1] + display_.bands[nearest] > 2 * frequency(0)) --nearest;
@@ -170,12 +183,15 @@ class SpectrogramChart : public Chart {
 
   void draw_colour_bar(Figure& figure, const Panel& bar, const std::array<Rgb, 256>& colours) const {
     PixelMark mark{bar};
-    for (int row = bar.height; row-- > 0;) mark.pixels.insert(mark.pixels.end(), bar.width, colours[row * 256 / bar.height]);
+    for (int row = bar.height; row-- > 0;)
+      mark.pixels.insert(mark.pixels.end(), bar.width, colours[row * 256 / bar.height]);
     figure.add(std::move(mark));
     figure.frame(bar);
-    figure.vertical_axis(bar, round_ticks(display_.lowest, display_.highest, std::clamp(bar.height / 40, 2, 10)), Figure::Side::right);
+    figure.vertical_axis(bar, round_ticks(display_.lowest, display_.highest, std::clamp(bar.height / 40, 2, 10)),
+                         Figure::Side::right);
     const std::string quantity = display_.quantity.empty() ? "Level" : display_.quantity;
-    figure.upward_text(with_unit(quantity, display_.audio ? "dBFS" : "dB"), {bar.right() + 80.0, bar.y(0.5)}, bar.height + kTopMargin);
+    figure.upward_text(with_unit(quantity, display_.audio ? "dBFS" : "dB"), {bar.right() + 80.0, bar.y(0.5)},
+                       bar.height + kTopMargin);
   }
 
   Layout layout_;

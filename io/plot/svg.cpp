@@ -47,7 +47,8 @@ std::string element_of(const BoxMark& box) {
 
 std::string element_of(const LineMark& line) {
   std::string path;
-  for (const Spot& spot : line.spots) path += fmt::format("{}{:.1f} {:.1f}", path.empty() ? 'M' : 'L', spot.x + 0.5, spot.y + 0.5);
+  for (const Spot& spot : line.spots)
+    path += fmt::format("{}{:.1f} {:.1f}", path.empty() ? 'M' : 'L', spot.x + 0.5, spot.y + 0.5);
   return fmt::format(R"(<path d="{}{}" fill="{}" stroke="{}" stroke-width="{}"/>)", path,
                      line.filled || line.spots.size() == 1 ? "Z" : "", line.filled ? hex_colour(line.colour) : "none",
                      hex_colour(line.colour), line.thickness);
@@ -55,7 +56,8 @@ std::string element_of(const LineMark& line) {
 
 std::string element_of(const TextMark& text) {
   constexpr std::string_view kAnchors[] = {"start", "middle", "end"};
-  const std::string turn = fmt::format(R"svg( transform="rotate(-90 {:.1f} {:.1f})")svg", text.spot.x + 0.5, text.spot.y + 0.5);
+  const std::string turn =
+      fmt::format(R"svg( transform="rotate(-90 {:.1f} {:.1f})")svg", text.spot.x + 0.5, text.spot.y + 0.5);
   return fmt::format(R"(<text x="{:.1f}" y="{:.1f}" font-size="{}" text-anchor="{}"{}>{}</text>)", text.spot.x + 0.5,
                      text.spot.y + 0.5, text.size, kAnchors[static_cast<int>(text.anchor)], text.upward ? turn : "",
                      xml_text(text.text));

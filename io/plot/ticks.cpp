@@ -24,7 +24,8 @@ std::string tick_label(double value, double step, double largest) {
   const auto exponent = [](double number) { return static_cast<int>(std::floor(std::log10(number) + kSlack)); };
   if (largest >= 1e7 && largest < 1e15 && step >= 1e4) {
     const int thousands = std::max(exponent(largest) / 3, 2);
-    return fmt::format("{:.{}f} {}", value / std::pow(1e3, thousands), std::max(0, 3 * thousands - exponent(step)), "MGT"[std::min(thousands, 4) - 2]);
+    return fmt::format("{:.{}f} {}", value / std::pow(1e3, thousands), std::max(0, 3 * thousands - exponent(step)),
+                       "MGT"[std::min(thousands, 4) - 2]);
   }
   if (largest < 1e9 && largest >= 1e-4) return fmt::format("{:.{}f}", value, std::max(0, -exponent(step)));
   return fmt::format("{:.{}e}", value, std::max(0, exponent(largest) - exponent(step)));

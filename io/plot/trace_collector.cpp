@@ -26,7 +26,10 @@ TraceCollector::TraceCollector(const Layout& layout, int columns, const WriteOpt
   scale_.labels = layout.kind == Kind::table ? bases : labels_of(layout.axis);
   if (by_places_) {
     const PlaceScale& own = layout.places->scale;
-    scale_.labels = own.kind == PlaceKind::bases ? bases : own.kind == PlaceKind::dates ? dates : own.has_clock ? clock : numbers;
+    scale_.labels = own.kind == PlaceKind::bases   ? bases
+                    : own.kind == PlaceKind::dates ? dates
+                    : own.has_clock                ? clock
+                                                   : numbers;
   }
   const bool timed = scale_.labels == dates || scale_.labels == clock;
   scale_.logarithmic = options.plot.log_x && !timed;
@@ -48,7 +51,8 @@ void TraceCollector::begin_group(const Layout& layout, const Group& group) {
   } else {
     if (groups_++ > 0) end_traces();
     if (even_) even_.emplace(2 * layout.channels, columns_, layout.length);
-    if (groups_ == kMostGroups + 1) notify_(fmt::format("the plot shows the first {} of {} groups", kMostGroups, group.count));
+    if (groups_ == kMostGroups + 1)
+      notify_(fmt::format("the plot shows the first {} of {} groups", kMostGroups, group.count));
     label_ = group.label;
   }
   layout_ = layout;
@@ -71,7 +75,8 @@ void TraceCollector::take_windows(const Table& table) {
   const auto values = std::span(table.columns).last(pools_.size());
   for (std::size_t row = 0; row < starts.size(); ++row) {
     const std::string_view name = std::get<Strings>(table.columns[0])[row];
-    if (starts[row] <= std::exchange(last_start_, starts[row]) || name != label_) records_.begin_record(label_ = name, starts[row]);
+    if (starts[row] <= std::exchange(last_start_, starts[row]) || name != label_)
+      records_.begin_record(label_ = name, starts[row]);
     const double middle = (records_.reach(starts[row]) + records_.reach(ends[row])) / 2;
     for (std::size_t channel = 0; channel < pools_.size(); ++channel) {
       pools_[channel].add(middle, std::get<std::vector<double>>(values[channel])[row]);
@@ -90,7 +95,8 @@ std::vector<double> TraceCollector::places_of_rows(std::size_t rows, bool ends) 
   (ends ? places.ends : places.starts)(first_place(layout_) + row_, ticks);
   std::ranges::transform(ticks, xs.begin(), [&](std::int64_t place) {
     if (scale_.labels == Scale::Labels::bases) return records_.reach(place);
-    return static_cast<double>(place) / static_cast<double>(places.scale.ticks_per_second) + places.scale.zone_seconds.value_or(0);
+    return static_cast<double>(place) / static_cast<double>(places.scale.ticks_per_second) +
+           places.scale.zone_seconds.value_or(0);
   });
   return xs;
 }

@@ -135,7 +135,8 @@ void RowCursor::index_rows() {
 /// Where every column is filtered, a row of empty cells is the only way to write a row of missing values.
 bool RowCursor::is_row(std::string_view text) const {
   const char delimiter = series_.dialect.delimiter;
-  if (!is_empty_row(text, delimiter)) return !is_comment(text) || is_hash_row(text, delimiter, series_.width, series_.hash_row_values);
+  if (!is_empty_row(text, delimiter))
+    return !is_comment(text) || is_hash_row(text, delimiter, series_.width, series_.hash_row_values);
   if (series_.filtered.size() != series_.width) return false;
   return series_.width == 1 || (delimiter != ' ' && text.find(delimiter) != kNowhere);
 }

@@ -24,7 +24,8 @@ void split_cells(std::string_view row, char delimiter, RawCells& cells, std::siz
 /// A # comment, or the fence that came with a table which was copied from Markdown.
 bool is_comment(std::string_view line);
 
-/// Whether a line that starts with # is a row, whose label starts so. It must have a value, or none, in each of `values`.
+/// Whether a line that starts with # is a row, whose label starts so. It must have a value, or none, in each of
+/// `values`.
 bool is_hash_row(std::string_view line, char delimiter, std::size_t width, std::span<const std::size_t> values);
 
 /// Whether there is nothing but blanks, quotes and delimiters.

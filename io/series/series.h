@@ -21,14 +21,15 @@ struct SeriesDialect {
 };
 
 struct TimeColumn {
-  /// A date or a time of day in text; a number of some unit, from any origin or from 1970; Excel's days; 20240131; 2024.
+  /// A date or a time of day in text; a number of some unit, from any origin or from 1970; Excel's days; 20240131;
+  /// 2024.
   enum class Form { moment, clock, number, epoch, serial, digits, year };
 
   std::size_t column = 0;
   Form form = Form::moment;
-  double unit = 1;                   ///< In seconds.
-  double largest = 1;                ///< The seconds of the largest number in the first rows.
-  std::optional<std::size_t> clock;  ///< The column with the time of day, if that stands apart.
+  double unit = 1;                       ///< In seconds.
+  double largest = 1;                    ///< The seconds of the largest number in the first rows.
+  std::optional<std::size_t> clock;      ///< The column with the time of day, if that stands apart.
   std::optional<bool> day_first = true;  ///< Nothing if the first rows do not tell.
 
   bool is_number() const { return form != Form::moment && form != Form::clock; }

@@ -46,7 +46,9 @@ class SeriesReader final : public Reader {
     Places whole{.rows = series_.rows};
     if (all_->has_places() && all_->doubt.empty()) {
       whole.scale = all_->scan->scale;
-      whole.starts = [scan = all_->scan](std::int64_t row, std::span<std::int64_t> out) { scan->starts.read(row, out); };
+      whole.starts = [scan = all_->scan](std::int64_t row, std::span<std::int64_t> out) {
+        scan->starts.read(row, out);
+      };
       whole.ends = [scan = all_->scan](std::int64_t row, std::span<std::int64_t> out) { scan->ends.read(row, out); };
     }
     whole.scattered = all_->values.has_value();

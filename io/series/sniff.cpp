@@ -330,7 +330,8 @@ void add_hash_rows(Sample& lines, Sample& hashed, SeriesShape& shape, const Samp
   }
   std::ranges::sort(lines, {}, &SampleLine::offset);
   for (SampleLine& line : lines) {
-    if (!line.comment.empty() && is_hash_row("#" + std::string(line.comment), delimiter, shape.width, values)) line.comment = {};
+    if (!line.comment.empty() && is_hash_row("#" + std::string(line.comment), delimiter, shape.width, values))
+      line.comment = {};
   }
   shape.hash_row_values = std::move(values);
 }
@@ -362,7 +363,8 @@ std::optional<TrackColumns> track_among(std::span<const SampleLine> lines, const
 
 }  // namespace
 
-std::optional<SeriesShape> sniff_series(std::string_view text, bool whole, std::string_view ending, const ReadOptions& options) {
+std::optional<SeriesShape> sniff_series(std::string_view text, bool whole, std::string_view ending,
+                                        const ReadOptions& options) {
   if (is_json_text(text) || text.starts_with('<')) return std::nullopt;
   SeriesShape shape;
   shape.dialect.newline = newline_of(text);
@@ -370,7 +372,9 @@ std::optional<SeriesShape> sniff_series(std::string_view text, bool whole, std::
   Sample hashed;
   Sample lines = sample_lines(text, whole, shape.dialect.newline.back(), delimiter, hashed);
   if (lines.empty()) return std::nullopt;
-  if (delimiter == 0) delimiter = find_delimiter(lines.size() == 1 && !has_digit(lines.front().text) && !hashed.empty() ? hashed : lines, options, shape.doubt);
+  if (delimiter == 0)
+    delimiter = find_delimiter(lines.size() == 1 && !has_digit(lines.front().text) && !hashed.empty() ? hashed : lines,
+                               options, shape.doubt);
   shape.dialect.delimiter = delimiter;
   const SampleSplitter split(options);
   for (SampleLine& line : lines) split(line, delimiter, line.cells);

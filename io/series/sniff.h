@@ -18,11 +18,12 @@ struct SeriesShape {
   std::vector<std::size_t> hash_row_values;  ///< As in SeriesText.
   std::optional<TrackColumns> track;
   std::optional<Axis> axis;  ///< From an oscilloscope's header.
-  std::string doubt;  ///< If the text can be read in two ways: why, and the option that settles it.
+  std::string doubt;         ///< If the text can be read in two ways: why, and the option that settles it.
 };
 
 /// Nothing unless the text is columns of numbers. `whole` says that the file ends with it; `ending` is that
 /// of its name, as ".csv".
-std::optional<SeriesShape> sniff_series(std::string_view text, bool whole, std::string_view ending, const ReadOptions& options);
+std::optional<SeriesShape> sniff_series(std::string_view text, bool whole, std::string_view ending,
+                                        const ReadOptions& options);
 
 }  // namespace sigmill

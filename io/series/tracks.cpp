@@ -59,7 +59,8 @@ TrackSigns signs_of(std::span<const RawCells> rows) {
 
 bool is_browser_line(std::string_view line) {
   if (line.starts_with("browser position ") || line.starts_with("browser hide ")) return true;
-  if (line.starts_with("browser pack ") || line.starts_with("browser full ") || line.starts_with("browser dense ")) return true;
+  if (line.starts_with("browser pack ") || line.starts_with("browser full ") || line.starts_with("browser dense "))
+    return true;
   return (line.starts_with("track ") || line.starts_with("track\t")) && line.find('=') != line.npos;
 }
 
@@ -75,7 +76,8 @@ std::optional<TrackColumns> find_track(std::span<const RawCells> rows, const std
   const bool repeats = 2 * signs.pairs >= rows.size() && (named || (delimiter == '\t' && signs.pairs > 2));
   const bool intervals = rows.front().size() > 3 && signs.intervals == rows.size();
   if (intervals && repeats && 2 * signs.abutting > signs.pairs) return TrackColumns{1, 2};
-  if (signs.whole && repeats && signs.ascending == signs.pairs && 2 * signs.consecutive > signs.pairs) return TrackColumns{1};
+  if (signs.whole && repeats && signs.ascending == signs.pairs && 2 * signs.consecutive > signs.pairs)
+    return TrackColumns{1};
   return intervals && named && rows.front().size() == 4 ? std::optional(TrackColumns{1, 2}) : std::nullopt;
 }
 

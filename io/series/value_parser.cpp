@@ -13,7 +13,7 @@ namespace {
 
 /// What loggers and archives write where they have no value.
 bool is_sentinel(double value) {
-  constexpr double kSentinels[] = {-99.9, -99.99, -999,  -999.9, -999.99, -999.25, -9999,  -9999.9, -9999.99,
+  constexpr double kSentinels[] = {-99.9,  -99.99,  -999,   -999.9, -999.99, -999.25, -9999, -9999.9, -9999.99,
                                    -99999, -999999, -32768, 999.9,  9999,    9999.9,  99999, 999999};
   return std::abs(value) >= 99.9 && std::abs(value) <= 999999 && std::ranges::count(kSentinels, value) > 0;
 }
@@ -119,8 +119,9 @@ void ValueParser::parse(const TextRow& row, RawCells& cells, double* out) const 
 void ValueParser::refuse(const TextRow& row, std::size_t column, std::string_view cell) const {
   const bool other_mark = value_in(cell, series_.dialect.decimal == '.' ? ',' : '.').has_value();
   fail("line {}, {}: '{}' is not a number; {}", row.line, describe_column(series_, column), shown_cell(cell),
-       other_mark ? "use one decimal mark throughout, and name it with --decimal"
-                  : "correct it, name it with --missing if it stands for no value, or pick other columns with --columns");
+       other_mark
+           ? "use one decimal mark throughout, and name it with --decimal"
+           : "correct it, name it with --missing if it stands for no value, or pick other columns with --columns");
 }
 
 }  // namespace sigmill

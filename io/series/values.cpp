@@ -113,7 +113,9 @@ std::string_view without_unit(std::string_view cell, std::string_view unit) {
   return unpadded(cell);
 }
 
-bool is_moment(std::string_view cell) { return read_moment(bare_cell(cell), true) || read_moment(bare_cell(cell), false); }
+bool is_moment(std::string_view cell) {
+  return read_moment(bare_cell(cell), true) || read_moment(bare_cell(cell), false);
+}
 
 std::string shown_cell(std::string_view cell) {
   constexpr std::size_t kShownBytes = 40;

@@ -139,7 +139,8 @@ std::byte* ArrayWriter::address_of(std::int64_t page, std::int64_t row) const {
 Array ArrayWriter::place_of(std::int64_t page, Range rows) const {
   const Layout& layout = headers_.front().layout;
   std::byte* place = address_of(page, rows.begin);
-  const bool rounds = layout.kind == Kind::image && !is_integer(layout.type) && (depth_ == Depth::u8 || depth_ == Depth::u16);
+  const bool rounds =
+      layout.kind == Kind::image && !is_integer(layout.type) && (depth_ == Depth::u8 || depth_ == Depth::u16);
   const SampleType type = !rounds ? layout.type : depth_ == Depth::u8 ? SampleType::u8 : SampleType::u16;
   const bool as_it_is = has_depth_ && is_stored_as(type, depth_) && is_aligned(place, element_) &&
                         (target_.out == nullptr || !target_.out->byte_swapped) &&

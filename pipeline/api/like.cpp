@@ -82,9 +82,9 @@ class LikeReader final : public Reader {
     header.group.reset();
     // The other cells of a series follow by row and column.
     if (layout.length != first.length || layout.channels != first.channels || has_own_rate_) {
- header.series = nullptr;
- header.layout.places = nullptr;
-}
+      header.series = nullptr;
+      header.layout.places = nullptr;
+    }
     return header;
   }
 

@@ -76,8 +76,8 @@ class ResultWriter final : public Writer {
   std::unique_ptr<Writer> writer_for(const Header& header) const {
     if (header.layout.kind == Kind::table || (header.group && header.layout.kind == Kind::spectrum)) {
       if (target_.out == nullptr && !target_.type) {
- return with_place_columns(std::make_unique<ColumnWriter>(target_.result.table), options_);
-}
+        return with_place_columns(std::make_unique<ColumnWriter>(target_.result.table), options_);
+      }
       throw UsageError(
           fmt::format("the result is a table; leave out {}", target_.out != nullptr ? "--out" : "--dtype"));
     }

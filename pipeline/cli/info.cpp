@@ -46,11 +46,14 @@ std::string describe_places(const Layout& layout) {
   if (!has_sound_places(layout) || layout.places->grouped || layout.length == 0) return "";
   const Places& places = *layout.places;
   const auto time = [&](std::int64_t row) {
-    const double seconds = static_cast<double>(places.start_at(row)) / static_cast<double>(places.scale.ticks_per_second);
-    return places.scale.kind == PlaceKind::dates ? spell_date(places.start_at(row), places.scale) : fmt::format("{:g} s", seconds);
+    const double seconds =
+        static_cast<double>(places.start_at(row)) / static_cast<double>(places.scale.ticks_per_second);
+    return places.scale.kind == PlaceKind::dates ? spell_date(places.start_at(row), places.scale)
+                                                 : fmt::format("{:g} s", seconds);
   };
-  return printable(fmt::format("; {} from {} to {}{}{}{}", places.name.empty() ? "time" : places.name, time(0), time(places.rows - 1),
-                     places.reversed ? ", descending" : "", places.uneven.empty() ? "" : "; ", places.uneven));
+  return printable(fmt::format("; {} from {} to {}{}{}{}", places.name.empty() ? "time" : places.name, time(0),
+                               time(places.rows - 1), places.reversed ? ", descending" : "",
+                               places.uneven.empty() ? "" : "; ", places.uneven));
 }
 
 /// The groups of a series, or the records of a track, as one.
@@ -62,7 +65,8 @@ std::string describe_groups(Reader& reader, const Header& first) {
     while (const std::optional<Chunk> chunk = reader.read()) *layout.length += length_of(*chunk);
   } while (reader.next_item());
   const bool track = layout.places->scale.kind == PlaceKind::bases;
-  return fmt::format("{}{}, {}", track ? "track, " : "", counted(first.group ? first.group->count : 1, track ? "record" : "group"), describe(layout));
+  return fmt::format("{}{}, {}", track ? "track, " : "",
+                     counted(first.group ? first.group->count : 1, track ? "record" : "group"), describe(layout));
 }
 
 /// Reads the item to its end, which tells a length that the header lacks and shows a file that is cut short.

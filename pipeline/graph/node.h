@@ -56,7 +56,8 @@ class Node {
   /// Lets the workers of the node before do the rounding for this item's writer, if all their results go here. They may
   /// have begun, so it is a matter of timing who rounds a chunk.
   void pass_rounding_up(const std::shared_ptr<const Header>& item, Rounder rounder) {
-    if (Node& from = *inputs_.front().from; from.queued_bytes_.size() == 1) from.take_rounding(item, std::move(rounder));
+    if (Node& from = *inputs_.front().from; from.queued_bytes_.size() == 1)
+      from.take_rounding(item, std::move(rounder));
   }
   /// It is called from outside the node's turn.
   virtual void take_rounding(const std::shared_ptr<const Header>& /*item*/, Rounder&& /*rounder*/) {}

@@ -19,7 +19,7 @@ struct Slot {
   Message message;  ///< A null chunk if the task was skipped or failed.
   Emitter::Task task;
   std::uint64_t bytes = 0;
-  std::shared_ptr<const BoundPlan> plan;  ///< Keeps alive what the task refers to.
+  std::shared_ptr<const BoundPlan> plan;    ///< Keeps alive what the task refers to.
   std::shared_ptr<const Header> result_of;  ///< The item, if no further step of the stage works on this.
 };
 
@@ -74,10 +74,10 @@ class StepRunner : private Emitter {
   const StepContext& context_;
   std::shared_ptr<const BoundPlan> plan_;
   std::shared_ptr<const Header> given_;  // The last one that went ahead of results.
-  std::optional<Begin> held_;  // Kept back until the first result, so that relayout can change it.
-  std::string page_;           // How notices start.
+  std::optional<Begin> held_;            // Kept back until the first result, so that relayout can change it.
+  std::string page_;                     // How notices start.
   bool in_group_ = false;
-  int group_notices_ = 0;      // Of the input in hand.
+  int group_notices_ = 0;  // Of the input in hand.
   std::unique_ptr<Fold> fold_;
   std::optional<ItemCollector> collector_;
   std::int64_t file_ = 0;                  // That the collector serves.

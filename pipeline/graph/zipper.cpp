@@ -10,7 +10,8 @@ namespace {
 /// An input without groups serves them all.
 Partner partner_of_group(const Group& group, const Header& other) {
   if (!other.group) return {0, group.is_last()};
-  if (other.group->count != group.count) fail("one input has {}, and the other {}", counted(group.count, "group"), other.group->count);
+  if (other.group->count != group.count)
+    fail("one input has {}, and the other {}", counted(group.count, "group"), other.group->count);
   return {group.index, true};
 }
 
@@ -82,14 +83,16 @@ std::optional<Message> Zipper::pair_items() {
     const std::int64_t files = other.files.begin()->second->files;
     const std::int64_t file = files > 1 ? header.file : 0;
     if (!other.files.contains(file)) return await(index);
-    const Partner partner = header.group ? partner_of_group(*header.group, *other.files[file])
-                                         : partner_of(header.layout.page_axes, header.page, other.files[file]->layout.page_axes);
+    const Partner partner = header.group
+                                ? partner_of_group(*header.group, *other.files[file])
+                                : partner_of(header.layout.page_axes, header.page, other.files[file]->layout.page_axes);
     other.current = {file, partner.page};
     other.last_use = partner.last_use && (files > 1 || header.file + 1 == header.files);
     if (!other.items.contains(other.current)) return await(index);
     const std::optional<Group>& group = other.items.at(other.current).begin.header->group;
     if (header.group && group && group->label != header.group->label) {
-      fail("the group {} meets the group {}; give both inputs the same groups, in one order", header.group->label, group->label);
+      fail("the group {} meets the group {}; give both inputs the same groups, in one order", header.group->label,
+           group->label);
     }
   }
   row_ = 0;

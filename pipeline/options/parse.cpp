@@ -59,7 +59,8 @@ std::optional<double> stopwatch_seconds(std::string_view text) {
 std::optional<Position> date_position(std::string_view text) {
   const std::optional<Moment> by_day = read_moment(text, true);
   const std::optional<Moment> by_month = read_moment(text, false);
-  if (by_day && by_month && by_day != by_month) fail("'{}' may have the day or the month first; write it as 2024-01-31", text);
+  if (by_day && by_month && by_day != by_month)
+    fail("'{}' may have the day or the month first; write it as 2024-01-31", text);
   const std::optional<Moment> moment = by_day ? by_day : by_month;
   if (!moment || !moment->has_date) return std::nullopt;
   return Position{static_cast<double>(moment->seconds) + moment->nanoseconds * 1e-9,
@@ -162,7 +163,8 @@ Position parse_position(std::string_view text) {
   const std::optional<double> seconds = seconds_in(unit_of(rest));
   if (!seconds && !rest.empty()) {
     if (const std::optional<double> watch = stopwatch_seconds(text)) return {*watch, Unit::seconds};
-    if (const std::optional<double> bases = bases_in_unit(unit_of(rest)); bases && number) return {*number * *bases, Unit::bases};
+    if (const std::optional<double> bases = bases_in_unit(unit_of(rest)); bases && number)
+      return {*number * *bases, Unit::bases};
     if (const std::optional<Position> date = date_position(text)) return *date;
   }
   const double amount = number.value_or(0) * seconds.value_or(1);

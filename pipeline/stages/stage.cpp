@@ -50,7 +50,7 @@ Binder configure_stage(const Stage& stage, Settings settings) {
   expect_required_options(stage, settings);
   settings.along = stage.along;
   const auto checked = [takes = stage.takes, types = stage.also_takes, any_type = stage.also_takes == every_type(),
-          binder = stage.configure(settings)](const Layouts& inputs) {
+                        binder = stage.configure(settings)](const Layouts& inputs) {
     const Layout& input = inputs;
     if (std::ranges::find(takes, input.kind) == takes.end()) {
       throw WrongKind(fmt::format("it takes {}, and this is {}", describe_kinds(takes), describe_kinds({input.kind})));
@@ -62,13 +62,15 @@ Binder configure_stage(const Stage& stage, Settings settings) {
     widen_input(plan, input, widened);
     return plan;
   };
-  const Binder placed = [checked, along_time = std::ranges::count(stage.along, AxisName::t) > 0](const Layouts& inputs) {
+  const Binder placed = [checked,
+                         along_time = std::ranges::count(stage.along, AxisName::t) > 0](const Layouts& inputs) {
     Plan plan = checked(inputs);
     heed_places(plan, inputs, along_time);
     return plan;
   };
   if (!stage.takes_windows) return placed;
-  return [placed](const Layouts& inputs) { return is_windows(inputs) ? plan_on_windows(placed, inputs) : placed(inputs); };
+  return
+      [placed](const Layouts& inputs) { return is_windows(inputs) ? plan_on_windows(placed, inputs) : placed(inputs); };
 }
 
 }  // namespace sigmill

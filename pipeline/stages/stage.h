@@ -28,7 +28,7 @@ struct Traits {
   bool regroups_pages = false;  ///< A result is made of other pages than its own.
   bool measures_first = false;  ///< It must have seen all inputs before it finishes any: see together.h.
   bool reads_text = false;      ///< No content marks a file as plain text, so its inputs are read as that.
-  bool lists_rows = false;  ///< Its table names rows of its input, and so may have their dates.
+  bool lists_rows = false;      ///< Its table names rows of its input, and so may have their dates.
   std::vector<std::string_view> table_formats;   ///< Those that hold its table, and not every table.
   std::vector<std::string_view> record_formats;  ///< Into these it writes records: see Settings::records.
   bool has_reference = true;                     ///< False if its options ask for more than Stage::reference does.

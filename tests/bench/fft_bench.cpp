@@ -172,7 +172,8 @@ class Benchmarks {
 
 int main(int argc, char** argv) {
   const sigmill::test::Mkl mkl;
-  std::cout << fftw_version << "; " << (mkl.is_loaded() ? mkl.describe() : "no MKL, since SIGMILL_MKL is unset") << std::endl;
+  std::cout << fftw_version << "; " << (mkl.is_loaded() ? mkl.describe() : "no MKL, since SIGMILL_MKL is unset")
+            << std::endl;
   const sigmill::test::Benchmarks<float> single(argv[0], mkl);
   const sigmill::test::Benchmarks<double> doubles(argv[0], mkl);
   return sigmill::test::run_benchmarks(argc, argv);

@@ -68,7 +68,9 @@ class Mkl {
       in_size *= shape[axis - 1];
       out_size *= real && axis == shape.size() ? shape[axis - 1] / 2 + 1 : shape[axis - 1];
     }
-    const auto set = [&](int setting, auto value) { check(find<long(void*, int, ...)>("DftiSetValue")(made, setting, value)); };
+    const auto set = [&](int setting, auto value) {
+      check(find<long(void*, int, ...)>("DftiSetValue")(made, setting, value));
+    };
     set(kPlacement, kNotInPlace);
     if (real) set(kConjugateEvenStorage, kComplexComplex);
     set(kInputStrides, in_strides.data());

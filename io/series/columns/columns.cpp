@@ -34,7 +34,9 @@ std::size_t find_column(const SeriesText& series, std::string_view option, const
 
 void set_time(SeriesText& series, const Tallies& tallies, std::size_t column, const std::string& unit) {
   // The date and the time of day may stand side by side, in either order.
-  const auto is_date = [&](std::size_t at) { return at < series.width && tallies[at].dated() && !tallies[at].is_clock(); };
+  const auto is_date = [&](std::size_t at) {
+    return at < series.width && tallies[at].dated() && !tallies[at].is_clock();
+  };
   std::optional<std::size_t> clock;
   for (const std::size_t beside : {column + 1, column - 1}) {
     if (clock || beside >= series.width) continue;
@@ -63,7 +65,8 @@ bool places_rows(const SeriesText& series, std::size_t column) {
 }
 
 /// Returns what the user should know of the columns of numbers that it passed over.
-std::vector<std::string> choose_default_columns(SeriesText& series, const Tallies& tallies, const ReadOptions& options) {
+std::vector<std::string> choose_default_columns(SeriesText& series, const Tallies& tallies,
+                                                const ReadOptions& options) {
   std::vector<std::size_t> numeric;
   for (std::size_t column = 0; column < series.width; ++column) {
     if (tallies[column].numeric() && !places_rows(series, column)) numeric.push_back(column);
@@ -105,9 +108,10 @@ void add_text_notices(const SeriesText& series, const Tallies& tallies, std::vec
                                     tally.has_one_unit() ? "name it in --columns to have them read"
                                                          : "give all of them that unit, and name it in --columns"));
     } else if (tally.numbers > 0 && tally.words > 0) {
-      notices.push_back(fmt::format("{} is taken as text, as most of it is words such as '{}'; if they stand for missing "
-                                    "values, name them with --missing",
-                                    describe_column(series, column), tally.first_word));
+      notices.push_back(
+          fmt::format("{} is taken as text, as most of it is words such as '{}'; if they stand for missing "
+                      "values, name them with --missing",
+                      describe_column(series, column), tally.first_word));
     }
   }
 }
@@ -179,7 +183,8 @@ void choose_columns(SeriesText& series, const ReadOptions& options) {
   if (series.track) series.group = 0;
   if (!options.series.group.empty()) {
     series.group = find_column(series, "--group", options.series.group);
-    if (series.track && series.group != 0) fail("a track's groups are its records; leave out --group, or give --as signal");
+    if (series.track && series.group != 0)
+      fail("a track's groups are its records; leave out --group, or give --as signal");
   }
   set_time_by_options(series, tallies, options.series);
   std::vector<std::string> notices = choose_default_columns(series, tallies, options);
@@ -190,8 +195,8 @@ void choose_columns(SeriesText& series, const ReadOptions& options) {
   } else {
     add_text_notices(series, tallies, notices);
     if (series.filtered.empty()) {
-      fail("no column holds numbers{}", notices.empty() ? "; check --delimiter and --decimal, or give --columns"
-                                                        : ": " + notices.front());
+      fail("no column holds numbers{}",
+           notices.empty() ? "; check --delimiter and --decimal, or give --columns" : ": " + notices.front());
     }
     for (std::size_t at = 0; at < std::min(notices.size(), kMostToldColumns); ++at) options.notify(notices[at]);
     if (notices.size() > kMostToldColumns) {

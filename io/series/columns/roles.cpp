@@ -91,16 +91,19 @@ bool is_named_time(const ColumnName& name, const std::string& typed, const Tally
   const bool mere_unit = name.size() == 1 && name.unit();
   if (context.leading && tally.even()) return name.tells_time() || name.starts(" t ts ") || mere_unit;
   const bool spelled_unit = mere_unit && typed.size() > 3;
-  return alone && tally.is_steady() && (name.tells_time() || typed == "t" || (typed[0] == 't' && name.starts(" t ts ")) || spelled_unit);
+  return alone && tally.is_steady() &&
+         (name.tells_time() || typed == "t" || (typed[0] == 't' && name.starts(" t ts ")) || spelled_unit);
 }
 
-bool is_named_index(const ColumnName& name, const std::string& typed, const Tally& tally, const ColumnContext& context) {
+bool is_named_index(const ColumnName& name, const std::string& typed, const Tally& tally,
+                    const ColumnContext& context) {
   constexpr std::string_view kCounts = " index idx id row date datum datetime year month week day hour unnamed ";
   if (name.is(kCounts) && (context.leading || tally.whole)) return true;
   if (tally.whole && (name.ends(" id ") || name.is(" pos position "))) return name.ends(" id ") || tally.is_steady();
   if (context.leading && tally.even() && (name.tells_time() || name.starts(" t ts "))) return true;
   if (!context.first) return false;
-  if (name.starts(kCounts) || name.starts(" time timestamp ") || typed == "t" || (name.size() == 1 && name.tells_time()))
+  if (name.starts(kCounts) || name.starts(" time timestamp ") || typed == "t" ||
+      (name.size() == 1 && name.tells_time()))
     return true;
   return tally.even() && name.starts(" i k n no nr x sample frame step epoch frequency freq tap taps lag bin ");
 }
@@ -141,7 +144,8 @@ ColumnRole role_of(const std::string& name, const Tally& tally, const ColumnCont
   }
   if (!context.first) return {};
   if (words.size() > 0) {
-    const bool counts = tally.even() && tally.whole && tally.spacing.step() == 1 && tally.lowest >= 0 && tally.lowest <= 1;
+    const bool counts =
+        tally.even() && tally.whole && tally.spacing.step() == 1 && tally.lowest >= 0 && tally.lowest <= 1;
     return {counts && tally.numbers >= kCountedRows ? index : data};
   }
   if (name.empty() && tally.even() && tally.spacing.step() != std::round(tally.spacing.step())) return as_time(true);

@@ -61,7 +61,8 @@ std::vector<Tally> tally_columns(const SeriesText& series) {
       const std::optional<double> value = series.value(cells[column], column);
       if (value && !std::isnan(*value)) add_number(tally, *value);
       tally.spacing.add(row, value.value_or(NAN) - tally.first);
-      if (!value && !add_moment(tally, bare_cell(cells[column]))) add_word(tally, cells[column], series.dialect.decimal);
+      if (!value && !add_moment(tally, bare_cell(cells[column])))
+        add_word(tally, cells[column], series.dialect.decimal);
     }
   }
   return tallies;

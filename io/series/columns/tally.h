@@ -22,9 +22,9 @@ struct Tally {
   Spacing spacing;
 
   // Of the moments.
-  std::int64_t clocks = 0;       ///< Those without a date.
-  bool has_two_orders = false;   ///< Some are written as 01/02/2024 is.
-  bool fits_day_first = true;    ///< All can be read in that order.
+  std::int64_t clocks = 0;      ///< Those without a date.
+  bool has_two_orders = false;  ///< Some are written as 01/02/2024 is.
+  bool fits_day_first = true;   ///< All can be read in that order.
   bool fits_month_first = true;
 
   // Of the words.

@@ -56,19 +56,23 @@ void sort_groups(Arrangement& all, const SeriesText& series, std::size_t column,
 
 std::string describe_disorder(const Arrangement& all, const SeriesText& series, const TimeSurvey& survey) {
   const std::int64_t line = all.line_of(survey.disorder.value_or(0));
-  if (!survey.starts_again || series.group) return fmt::format("line {}: its time is out of order; sort the rows by time", line);
-  return fmt::format("line {}: the time starts again; if the rows are of several series, name the column that tells "
-                     "them apart with --group, and else sort them",
-                     line);
+  if (!survey.starts_again || series.group)
+    return fmt::format("line {}: its time is out of order; sort the rows by time", line);
+  return fmt::format(
+      "line {}: the time starts again; if the rows are of several series, name the column that tells "
+      "them apart with --group, and else sort them",
+      line);
 }
 
 std::string describe_overlap(const Arrangement& all, std::int64_t row) {
   const std::int64_t start = all.starts()[row];
   const std::int64_t end = all.ends()[row];
-  if (end <= start) return fmt::format("line {}: the interval from {} to {} is empty; remove it", all.line_of(row), start, end);
+  if (end <= start)
+    return fmt::format("line {}: the interval from {} to {} is empty; remove it", all.line_of(row), start, end);
   const bool before = end <= all.starts()[row - 1];
-  return fmt::format("line {}: its interval {} that of line {}; {}", all.line_of(row), before ? "lies before" : "overlaps",
-                     all.line_of(row - 1), before ? "sort the track, as with 'sort -k1,1 -k2,2n'" : "give each base one value");
+  return fmt::format("line {}: its interval {} that of line {}; {}", all.line_of(row),
+                     before ? "lies before" : "overlaps", all.line_of(row - 1),
+                     before ? "sort the track, as with 'sort -k1,1 -k2,2n'" : "give each base one value");
 }
 
 void survey_groups(Arrangement& all, const SeriesText& series) {
@@ -125,17 +129,21 @@ Arranged arrange_in_either_order(SeriesText& series, const ReadOptions& options)
   }
   std::int64_t row = 0;
   while (row + 1 < days.rows && days.starts[row] == months.starts[row]) ++row;
-  const auto day_of = [&](const RowScan& scan) { return spell_date(scan.starts[row], {.ticks_per_second = scan.scale.ticks_per_second}); };
-  by_day->doubt = fmt::format("line {}: its dates may have the day or the month first, and this one be {} or {}; give "
-                              "--date-order dmy or mdy",
-                              days.lines[row], day_of(days), day_of(months));
+  const auto day_of = [&](const RowScan& scan) {
+    return spell_date(scan.starts[row], {.ticks_per_second = scan.scale.ticks_per_second});
+  };
+  by_day->doubt = fmt::format(
+      "line {}: its dates may have the day or the month first, and this one be {} or {}; give "
+      "--date-order dmy or mdy",
+      days.lines[row], day_of(days), day_of(months));
   by_day->reverses = by_day->reverses && by_month->reverses;
   by_day->has_rate = false;
   return by_day;
 }
 
 /// `column` is null for the rows' own numbers.
-ReadPlaces reader_of(std::shared_ptr<const IntegerColumn> column, std::int64_t first, std::int64_t rows, bool reversed) {
+ReadPlaces reader_of(std::shared_ptr<const IntegerColumn> column, std::int64_t first, std::int64_t rows,
+                     bool reversed) {
   return [column = std::move(column), first, rows, reversed](std::int64_t row, std::span<std::int64_t> out) {
     const std::int64_t from = first + (reversed ? rows - row - std::ssize(out) : row);
     column ? column->read(from, out) : std::iota(out.begin(), out.end(), from);
@@ -155,7 +163,8 @@ void describe_times(Places& places, const Arrangement& all, const SeriesText& se
   places.axis = axis_of(survey, places.scale.ticks_per_second);
   // A double must still tell the rows apart.
   const std::int64_t earliest = all.starts()[places.reversed ? first + places.rows - 1 : first];
-  const bool counts = series.time && (series.time->form == TimeColumn::Form::number || series.time->form == TimeColumn::Form::epoch);
+  const bool counts =
+      series.time && (series.time->form == TimeColumn::Form::number || series.time->form == TimeColumn::Form::epoch);
   if (counts && std::abs(static_cast<double>(earliest)) < 1e14 * survey.spacing.step()) {
     places.axis.origin = static_cast<double>(static_cast<long double>(earliest) / places.scale.ticks_per_second);
   }
@@ -165,7 +174,8 @@ void describe_times(Places& places, const Arrangement& all, const SeriesText& se
 
 std::shared_ptr<const Arrangement> arrange_rows(SeriesText& series, const ReadOptions& options) {
   const std::optional<bool> day_first = series.time ? series.time->day_first : true;
-  const Arranged all = day_first ? arrange_in_order(series, *day_first, options) : arrange_in_either_order(series, options);
+  const Arranged all =
+      day_first ? arrange_in_order(series, *day_first, options) : arrange_in_either_order(series, options);
   // What the user has named, and what is nothing but a track, must be sound.
   const bool bare_track = series.track && series.names.empty();
   if (!all->doubt.empty() && (bare_track || !options.series.time_column.empty())) throw Error(all->doubt);
@@ -195,7 +205,9 @@ Places places_of(const std::shared_ptr<const Arrangement>& all, const SeriesText
                 .fault = all->doubt,
                 .grouped = series.group.has_value(),
                 .scattered = all->values.has_value()};
-  const auto reader = [&](const IntegerColumn* column) { return reader_of({all, column}, first, rows, places.reversed); };
+  const auto reader = [&](const IntegerColumn* column) {
+    return reader_of({all, column}, first, rows, places.reversed);
+  };
   if (all->has_places() && rows > 0) {
     if (all->doubt.empty()) places.scale = all->scan->scale;
     if (series.track) {

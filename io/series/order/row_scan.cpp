@@ -51,7 +51,8 @@ class RowScanner {
       scanned.resize(std::max(scanned.size(), rows.size()));
       executor.for_each(needed_cells_ > 0 ? divide_up(rows.size(), kScannedRowsPerTask) : 0, [&](std::size_t part) {
         RawCells cells;
-        for (std::size_t row = part * kScannedRowsPerTask; row < std::min(rows.size(), (part + 1) * kScannedRowsPerTask); ++row) {
+        for (std::size_t row = part * kScannedRowsPerTask;
+             row < std::min(rows.size(), (part + 1) * kScannedRowsPerTask); ++row) {
           split_cells(rows[row].text, series_.dialect.delimiter, cells, needed_cells_);
           scanned[row] = read(cells);
         }
@@ -110,14 +111,16 @@ class RowScanner {
     const auto cell = [&](std::size_t column) { return column < cells.size() ? shown_cell(cells[column]) : ""; };
     scan_->unreadable_line = row.line;
     if (series_.track) {
-      const std::size_t column = base_in(cells, series_.track->start) ? series_.track->end.value_or(0) : series_.track->start;
-      scan_->unreadable = fmt::format("line {}, {}: '{}' is not a position", row.line, describe_column(series_, column), cell(column));
+      const std::size_t column =
+          base_in(cells, series_.track->start) ? series_.track->end.value_or(0) : series_.track->start;
+      scan_->unreadable =
+          fmt::format("line {}, {}: '{}' is not a position", row.line, describe_column(series_, column), cell(column));
     } else if (series_.time) {
       const TimeColumn& time = *series_.time;
-      scan_->unreadable = fmt::format("line {}, {}: '{}{}' cannot be read as a {}", row.line,
-                                      describe_column(series_, time.column), cell(time.column),
-                                      time.clock ? " " + cell(*time.clock) : "",
-                                      scan_->scale.kind == PlaceKind::dates ? "date" : "time");
+      scan_->unreadable =
+          fmt::format("line {}, {}: '{}{}' cannot be read as a {}", row.line, describe_column(series_, time.column),
+                      cell(time.column), time.clock ? " " + cell(*time.clock) : "",
+                      scan_->scale.kind == PlaceKind::dates ? "date" : "time");
     }
   }
 

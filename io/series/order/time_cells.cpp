@@ -48,8 +48,9 @@ RowTime TimeCells::of_moment(const RawCells& cells) const {
     moment = Moment{moment->seconds + clock->seconds, clock->nanoseconds, clock->zone_seconds};
   }
   const bool finest = ticks_per_second_ == kNanosecondsPerSecond;
-  RowTime time = scaled_time(moment->seconds, ticks_per_second_,
-                             finest ? moment->nanoseconds : moment->nanoseconds * ticks_per_second_ / kNanosecondsPerSecond);
+  RowTime time =
+      scaled_time(moment->seconds, ticks_per_second_,
+                  finest ? moment->nanoseconds : moment->nanoseconds * ticks_per_second_ / kNanosecondsPerSecond);
   time.zone_seconds = moment->zone_seconds;
   return time;
 }

@@ -15,7 +15,8 @@ constexpr std::uint64_t kRowBias = std::uint64_t{1} << 63;
 
 class FileOrderWriter final : public Writer {
  public:
-  FileOrderWriter(std::unique_ptr<RowSink> sink, std::uint64_t max_bytes) : sink_(std::move(sink)), sorter_(max_bytes) {}
+  FileOrderWriter(std::unique_ptr<RowSink> sink, std::uint64_t max_bytes)
+      : sink_(std::move(sink)), sorter_(max_bytes) {}
 
   void begin(const Header& header) override {
     places_ = header.layout.places;
@@ -37,7 +38,7 @@ class FileOrderWriter final : public Writer {
     if (!places_->grouped && !places_->scattered) return sink_->write(first, array);
     file_rows_.resize(places_->scattered ? array.rows() : 1);
     if (!places_->grouped) {
-      for (std::int64_t row = first; std::int64_t & place : file_rows_) place = places_->rows - 1 - row++;
+      for (std::int64_t row = first; std::int64_t& place : file_rows_) place = places_->rows - 1 - row++;
     } else if (first < 0 || row_ > places_->rows) {
       fail("a group has grown past its rows, which have no place in the file; use --mode same, and pad nothing");
     } else {

@@ -123,7 +123,10 @@ class SeriesTableSink final : public RowSink {
     std::vector<Column> inputs(series_->filtered.size());
     for (std::size_t at = 0; at < inputs.size(); ++at) {
       const std::string name = column_name(*series_, series_->filtered[at]);
-      inputs[at] = {!name.empty() ? name : inputs.size() == 1 ? "value" : fmt::format("channel{}", at + 1), ColumnType::real};
+      inputs[at] = {!name.empty()        ? name
+                    : inputs.size() == 1 ? "value"
+                                         : fmt::format("channel{}", at + 1),
+                    ColumnType::real};
     }
     for (Column& column : std::span(columns).subspan(1)) column.name += '_' + append_;
     columns.insert(columns.begin() + 1, inputs.begin(), inputs.end());
@@ -204,7 +207,8 @@ class MadeRowsWriter final : public Writer {
     for (const std::int64_t time : ticks) {
       const std::string date = spell_date(time, scale);
       const auto hours = [&] { return divide_down(time, 3600 * scale.ticks_per_second); };
-      texts.push_back(scale.kind == PlaceKind::dates ? date : fmt::format("{:02}{}", hours(), date.substr(date.find(':'))));
+      texts.push_back(scale.kind == PlaceKind::dates ? date
+                                                     : fmt::format("{:02}{}", hours(), date.substr(date.find(':'))));
     }
     return texts;
   }
@@ -264,8 +268,8 @@ class LabelledWriter final : public Writer {
   bool has_date_ = false;
 };
 
-std::unique_ptr<Writer> place_writer_for(const Header& header, std::unique_ptr<Writer> table, const WriteOptions& options,
-                                         DateColumn dates) {
+std::unique_ptr<Writer> place_writer_for(const Header& header, std::unique_ptr<Writer> table,
+                                         const WriteOptions& options, DateColumn dates) {
   const Layout& layout = header.layout;
   if (layout.kind == Kind::signal && layout.places && layout.places->made) {
     return std::make_unique<MadeRowsWriter>(std::move(table));
@@ -283,9 +287,11 @@ std::unique_ptr<Writer> place_writer_for(const Header& header, std::unique_ptr<W
 
 }  // namespace
 
-std::unique_ptr<Writer> with_place_columns(std::unique_ptr<Writer> table, const WriteOptions& options, DateColumn dates) {
+std::unique_ptr<Writer> with_place_columns(std::unique_ptr<Writer> table, const WriteOptions& options,
+                                           DateColumn dates) {
   const auto held = std::make_shared<std::unique_ptr<Writer>>(std::move(table));
-  return chosen_by_header([=](const Header& header) { return place_writer_for(header, std::move(*held), options, dates); });
+  return chosen_by_header(
+      [=](const Header& header) { return place_writer_for(header, std::move(*held), options, dates); });
 }
 
 }  // namespace sigmill

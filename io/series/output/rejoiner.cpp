@@ -6,8 +6,8 @@
 
 #include "io/data/characters.h"
 #include "io/data/text.h"
-#include "io/series/output/formulas.h"
 #include "io/series/later_rows.h"
+#include "io/series/output/formulas.h"
 #include "io/series/values.h"
 #include "io/table/cells.h"
 

@@ -33,7 +33,8 @@ std::filesystem::path FileWriter::segment_path(const Header& header, Format form
 void FileWriter::mention_unused_options(const Header& header, const Format& format) const {
   const Layout& layout = header.layout;
   const PlotOptions& plot = options_.plot;
-  if ((!format.plots || layout.kind == Kind::image) && (!plot.title.empty() || plot.width > 0 || plot.log_x || plot.log_y)) {
+  if ((!format.plots || layout.kind == Kind::image) &&
+      (!plot.title.empty() || plot.width > 0 || plot.log_x || plot.log_y)) {
     options_.notify("--title, --plot-size and --log are ignored, as this is no plot");
   }
   const bool has_cells = header.series && layout.kind == Kind::signal && layout.places && !layout.places->made;

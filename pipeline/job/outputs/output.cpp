@@ -100,8 +100,10 @@ WriteOptions write_options_of(const Settings& writing) {
   if (!writing.has("plot-size")) return options;
   constexpr double kMostPixels = 1e8;
   const Size& size = writing.get<Size>("plot-size");
-  if (size.unit != Unit::samples || size.sides.size() != 2 || size.sides[0] < 400 || size.sides[0] * size.sides[1] > kMostPixels) {
-    fail("--plot-size {}: give a width from 400 and a height, as in 1200x600, of up to 100 million pixels in all", writing.text("plot-size"));
+  if (size.unit != Unit::samples || size.sides.size() != 2 || size.sides[0] < 400 ||
+      size.sides[0] * size.sides[1] > kMostPixels) {
+    fail("--plot-size {}: give a width from 400 and a height, as in 1200x600, of up to 100 million pixels in all",
+         writing.text("plot-size"));
   }
   options.plot.width = static_cast<int>(size.sides[0]);
   options.plot.height = static_cast<int>(size.sides[1]);

@@ -115,7 +115,8 @@ Batch::Batch(const Job& given)
           std::ranges::any_of(inputs.entries, std::bind_front(&Batch::has_pages, this));
   for (const std::size_t table : tables) {
     const std::size_t stage = checked.outputs[table].stage();
-    const bool has_rows = job.stages[stage].traits().lists_rows || std::ranges::count(checked.gives[stage], Kind::signal) > 0;
+    const bool has_rows =
+        job.stages[stage].traits().lists_rows || std::ranges::count(checked.gives[stage], Kind::signal) > 0;
     dated.push_back(has_rows && checked.outputs[table].fixed_format()->name != "bedgraph" && has_dated_input());
   }
   std::vector<std::string> also_read = other_files_of(job);

@@ -22,7 +22,9 @@ std::vector<Kind> kinds_given(const Stage& stage, const std::vector<Kind>& offer
 
 /// The stage that made the table of windows that stage `index` gives, with or without filters between them.
 From maker_of_windows(const Job& job, From index) {
-  const auto filters = [](const Stage& stage) { return stage.takes_windows && stage.gives(Kind::signal) == Kind::signal; };
+  const auto filters = [](const Stage& stage) {
+    return stage.takes_windows && stage.gives(Kind::signal) == Kind::signal;
+  };
   while (index && filters(*job.stages[*index].stage)) index = job.stages[*index].from;
   return index && std::ranges::count(job.stages[*index].traits().table_formats, "bedgraph") > 0 ? index : From();
 }
@@ -129,7 +131,8 @@ CheckedJob check_stages(const Job& job) {
   for (const JobStage& stage : job.stages) {
     as_usage(stage.where(), [&] {
       const bool on_windows = stage.stage->takes_windows && maker_of_windows(job, stage.from);
-      checked.gives.push_back(on_windows ? std::vector{Kind::table} : stage.from
+      checked.gives.push_back(on_windows ? std::vector{Kind::table}
+                              : stage.from
                                   ? kinds_given(*stage.stage, checked.gives[*stage.from], job.stages[*stage.from].name)
                                   : kinds_given(*stage.stage, readable, "a file"));
       Settings settings = stage.settings;

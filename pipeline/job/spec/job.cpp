@@ -28,8 +28,15 @@ const std::vector<Option>& output_options() {
        .choices = {"warn", "error"}},
       {.name = "append", .help = "Keep a series' columns, and add the results as NAME_mean and its like"},
       {.name = "title", .type = OptionType::text, .help = "A plot's title, in place of the input's name"},
-      {.name = "plot-size", .type = OptionType::size, .help = "A plot's width and height in pixels, as in 1200x600", .min = 200, .max = 32000},
-      {.name = "log", .type = OptionType::choice, .help = "The axes of a plot that are logarithmic", .choices = {"x", "y", "xy"}},
+      {.name = "plot-size",
+       .type = OptionType::size,
+       .help = "A plot's width and height in pixels, as in 1200x600",
+       .min = 200,
+       .max = 32000},
+      {.name = "log",
+       .type = OptionType::choice,
+       .help = "The axes of a plot that are logarithmic",
+       .choices = {"x", "y", "xy"}},
   };
   return options;
 }
@@ -189,7 +196,8 @@ ReadOptions read_options_of(const Settings& settings) {
   if (settings.has("header")) options.header = settings.text("header");
   if (settings.has("axes")) options.axes = settings.text("axes");
   const auto given = [&](std::string_view name) { return settings.has(name) ? settings.text(name) : ""; };
-  options.series = {given("time-column"), given("time-unit"), given("date-order"), given("group"), settings.texts("missing"), given("sheet")};
+  options.series = {given("time-column"), given("time-unit"),        given("date-order"),
+                    given("group"),       settings.texts("missing"), given("sheet")};
   if (settings.has("region")) {
     options.region = settings.text("region");
     as_usage("--region", [&] { Region::parse(options.region); });

@@ -60,13 +60,14 @@ Plan plan_concat(const Settings& settings, const Layout& input) {
   output.computed = true;  // A later input may be deeper.
   if (input.places) {
     const char* fault = "they lie in several files; write the joined series to a file, and give that";
-    output.places = std::make_shared<const Places>(Places{.axis = input.places->axis, .fault = fault, .uneven = input.places->uneven});
+    output.places = std::make_shared<const Places>(
+        Places{.axis = input.places->axis, .fault = fault, .uneven = input.places->uneven});
   }
   if (!is_complex(input.type)) output.type = settings.working_type(input);
   return {.output = output,
           .steps = {MakeFold([=] { return std::make_unique<EndToEnd>(input, output.type); })},
           .bytes = 2 * kChunkBytes,
- .heeds_places = true};
+          .heeds_places = true};
 }
 
 Traits concat_traits(const Settings& settings) {

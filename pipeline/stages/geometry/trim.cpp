@@ -40,7 +40,8 @@ Plan plan_trim(const Settings& settings, const Layout& input) {
   Map map = keep_rows(kept, input, &InputBlock::array);
   // A group may lie wholly outside.
   if (!input.places || !input.places->grouped) {
-    if (input.length && settings.get<Position>("start").unit != Unit::samples && input.places && kept.begin >= *input.length) {
+    if (input.length && settings.get<Position>("start").unit != Unit::samples && input.places &&
+        kept.begin >= *input.length) {
       fail("--start {} lies past its last row", settings.text("start"));
     }
     if (input.length) expect_start_inside(kept.begin, *input.length);
@@ -52,8 +53,10 @@ Plan plan_trim(const Settings& settings, const Layout& input) {
   output.axis.origin = input.axis.at(output.length == 0 ? 0 : kept.begin);
   output.rows_moved = input.rows_moved || kept.begin != 0 || output.length != input.length;
   Plan plan{.steps = {map}, .heeds_places = !settings.has("fade")};
-  const bool by_places = input.places && (input.places->spans || input.places->reversed || settings.get<Position>("start").unit > Unit::seconds);
-  plan.lacks_reference = by_places || settings.has("end") || settings.has("fade") || settings.text("start").find(':') != std::string::npos;
+  const bool by_places = input.places && (input.places->spans || input.places->reversed ||
+                                          settings.get<Position>("start").unit > Unit::seconds);
+  plan.lacks_reference =
+      by_places || settings.has("end") || settings.has("fade") || settings.text("start").find(':') != std::string::npos;
   if (output.length == 0) plan.steps = {MakeFold([] { return std::make_unique<KeepNothing>(); })};
   if (settings.has("fade") && output.length != 0) {
     expect_real(input);
@@ -77,7 +80,9 @@ Stage trim_stage() {
           .summary = "Keep a stretch of a signal",
           .details =
               "Samples count from 0, and pass unchanged. A length that reaches past the end keeps what there is. "
-              "Reading stops where the stretch ends, and in a plain file it starts near where that starts. Times count from the earliest row, also where they are uneven. A date without a zone is in that of the series, and a track takes positions such as 10kb.",
+              "Reading stops where the stretch ends, and in a plain file it starts near where that starts. Times count "
+              "from the earliest row, also where they are uneven. A date without a zone is in that of the series, and "
+              "a track takes positions such as 10kb.",
           .example = "trim --start 1.5s --length 30s take.wav -o part.wav",
           .takes = {Kind::signal},
           .along = {AxisName::t},
@@ -86,9 +91,13 @@ Stage trim_stage() {
                        .type = OptionType::position,
                        .help = "In samples, a time such as 1.5s or 1:30, or a date; a negative one pads with zeros",
                        .default_value = "0"},
-                      {.name = "end", .type = OptionType::position, .help = "The first place that is left out, given as --start is"},
+                      {.name = "end",
+                       .type = OptionType::position,
+                       .help = "The first place that is left out, given as --start is"},
                       {.name = "length", .type = OptionType::size, .help = "By default, all the rest"},
-                      {.name = "fade", .type = OptionType::size, .help = "Fade in and out in straight lines of this length, as in 10ms"}},
+                      {.name = "fade",
+                       .type = OptionType::size,
+                       .help = "Fade in and out in straight lines of this length, as in 10ms"}},
           .configure = configure_trim};
 }
 

@@ -12,7 +12,8 @@ bool is_date(Unit unit) { return unit == Unit::date || unit == Unit::zoned_date;
 bool goes_by_places(Unit unit, const Layout& input) {
   if (!has_sound_places(input)) return false;
   const PlaceKind kind = input.places->scale.kind;
-  if (kind == PlaceKind::bases || unit != Unit::seconds) return kind == PlaceKind::bases ? unit == Unit::bases : is_date(unit) && kind == PlaceKind::dates;
+  if (kind == PlaceKind::bases || unit != Unit::seconds)
+    return kind == PlaceKind::bases ? unit == Unit::bases : is_date(unit) && kind == PlaceKind::dates;
   return input.places->spans;
 }
 

@@ -78,7 +78,8 @@ void expect_rate_for_hertz(const BandRequest& request, const Settings& settings,
 }
 
 Option band_border_option() {
-  Option option = border_option("zero", "What lies past the ends; odd reflects through the end point, for a series that does not end at 0");
+  Option option = border_option(
+      "zero", "What lies past the ends; odd reflects through the end point, for a series that does not end at 0");
   option.choices.emplace_back("odd");
   return option;
 }
@@ -117,7 +118,8 @@ Stage band_filter_stage(std::string_view name, std::string_view summary, std::st
           .summary = summary,
           .details =
               "A sinc under a Kaiser window. Its phase is linear, and the result keeps the input's length and timing, "
-              "with silence past the ends unless --border says otherwise. Any two of --transition, --attenuation and --taps settle the third. Without "
+              "with silence past the ends unless --border says otherwise. Any two of --transition, --attenuation and "
+              "--taps settle the third. Without "
               "a sample rate, frequencies are in cycles per sample. A NaN spreads over its own windows only.",
           .example = example,
           .takes = {Kind::signal},

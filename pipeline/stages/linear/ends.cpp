@@ -26,9 +26,10 @@ class LooseEnds final : public Fold {
       const bool starts = std::abs(course.first) >= std::abs(course.last);
       const double end = starts ? course.first : course.last;
       if (!(std::abs(end) > 0.75 * (course.highest - course.lowest))) continue;
-      return out.notice(fmt::format("it {} at {:g}, and the filter takes 0 to lie past the ends, which bends them; "
-                                    "--border odd continues the series",
-                                    starts ? "starts" : "ends", end));
+      return out.notice(
+          fmt::format("it {} at {:g}, and the filter takes 0 to lie past the ends, which bends them; "
+                      "--border odd continues the series",
+                      starts ? "starts" : "ends", end));
     }
   }
 

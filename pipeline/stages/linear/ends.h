@@ -14,7 +14,8 @@ void reflect_through_ends(const InputBlock& in, std::size_t channels, std::span<
   const auto reflect = [&](std::int64_t end, std::int64_t away) {
     const std::int64_t source = first == last ? end : std::clamp<std::int64_t>(end - away, 0, rows - 1);
     for (std::size_t channel = 0; end + away >= 0 && end + away < rows && channel < channels; ++channel) {
-      frames[(end + away) * channels + channel] = 2 * frames[end * channels + channel] - frames[source * channels + channel];
+      frames[(end + away) * channels + channel] =
+          2 * frames[end * channels + channel] - frames[source * channels + channel];
     }
   };
   // Both ends take turns, since a border that is longer than the data reflects the other border.

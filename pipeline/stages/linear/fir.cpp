@@ -96,18 +96,20 @@ Map fir_map(const Fir& fir, const FilterDesign& design, const Layout& input, con
       static_cast<std::int64_t>(round_up(block_rows(output.row_bytes(), 0), image ? tile.height : tile.width));
   const std::int64_t rows = std::min(block, output.length.value_or(block));
   const std::size_t input_row_bytes = image ? sizeof(void*) : output.row_bytes();
-  return {.block = block,
-          .needs = margins(along.before, margin - along.before),
-          .border = fir.border,
-          .length = [along](std::int64_t length) { return along.output_length(length); },
-          .bytes = rows * output.row_bytes() + (rows + margin) * input_row_bytes + design.tile_bytes(),
-          .run =
-              [filter = std::move(filter), output, image, type = input.type, rules = SignalRules{fir.trailing, fir.odd, fir.nan && !input.audio}, rounds = is_integer(input.type) && design.rounds_alike()](
-                  const InputBlock& in, const Executor& executor) {
-                Array out = in.make_output(rounds && in.offers(type) ? type : output.type, output.width, output.channels);
-                return image ? filter_image(filter->value(), in, std::move(out), type, executor)
-                             : filter_signal(filter->value(), in, std::move(out), rules, executor);
-              }};
+  return {
+      .block = block,
+      .needs = margins(along.before, margin - along.before),
+      .border = fir.border,
+      .length = [along](std::int64_t length) { return along.output_length(length); },
+      .bytes = rows * output.row_bytes() + (rows + margin) * input_row_bytes + design.tile_bytes(),
+      .run =
+          [filter = std::move(filter), output, image, type = input.type,
+           rules = SignalRules{fir.trailing, fir.odd, fir.nan && !input.audio},
+           rounds = is_integer(input.type) && design.rounds_alike()](const InputBlock& in, const Executor& executor) {
+            Array out = in.make_output(rounds && in.offers(type) ? type : output.type, output.width, output.channels);
+            return image ? filter_image(filter->value(), in, std::move(out), type, executor)
+                         : filter_signal(filter->value(), in, std::move(out), rules, executor);
+          }};
 }
 
 Reach fir_reach(const Fir& fir, const Layout& input) {

@@ -32,7 +32,8 @@ Stage mean_stage() {
           .details =
               "The moving average of a signal, or the box blur of an image, at a cost that hardly grows with the size. "
               "A window of even size reaches size/2 back. Integers are summed exactly and divided once, and colour is "
-              "weighted by alpha. On uneven times a size such as 30d is a span, as in pandas' rolling, and on a track one such as 10kb, in which each base counts once.",
+              "weighted by alpha. On uneven times a size such as 30d is a span, as in pandas' rolling, and on a track "
+              "one such as 10kb, in which each base counts once.",
           .example = "mean --size 5 photo.png -o smooth.png",
           .takes = {Kind::signal, Kind::image, Kind::spectrum},
           .along = {AxisName::t, AxisName::y, AxisName::x, AxisName::frequency},

@@ -125,7 +125,7 @@ Plan plan_peaks(const Settings& settings, PeakReport report, const Layout& input
           .method = "one pass",
           .bytes = input.row_samples() * kMaximaBytesPerColumn + batches * 2 * kPeakBatch * sizeof(Peak) +
                    PeakFold::kBlockSamples * kBytesPerHeldPeak,
- .heeds_places = !settings.has("distance")};
+          .heeds_places = !settings.has("distance")};
 }
 
 Binder configure_peaks(const Settings& settings) {
@@ -148,7 +148,8 @@ Stage peaks_stage() {
           "--height, --distance and --top apply in that order. Of equal peaks or pairs, the earlier in reading order "
           "wins. The columns are the place (sample and time, x and y, or frequency; from 0), channel (its name, or its "
           "number from 1) and value. Rows are in reading order; with --top, by channel and highest first. The "
-          "time is in seconds, and for dates from the first; without a rate, as with uneven times, it counts rows. Dates add the column date, and a track adds start and end.",
+          "time is in seconds, and for dates from the first; without a rate, as with uneven times, it counts rows. "
+          "Dates add the column date, and a track adds start and end.",
       .example = "peaks --height 0.5 --distance 200ms pulse.wav",
       .takes = {Kind::signal, Kind::image, Kind::spectrum},
       .along = {AxisName::t, AxisName::y, AxisName::x, AxisName::frequency},

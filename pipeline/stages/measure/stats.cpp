@@ -1,4 +1,5 @@
-// The `stats` stage: a Fold that counts levels, or a Whole that lets filters/measure read the spool as often as it needs.
+// The `stats` stage: a Fold that counts levels, or a Whole that lets filters/measure read the spool as often as it
+// needs.
 #include "filters/measure/level_summary.h"
 #include "io/data/text.h"
 #include "pipeline/graph/spool.h"
@@ -47,11 +48,12 @@ ByteStore scratch_store(std::optional<OutputFile>& file) {
           }};
 }
 
-Table stats_table(const std::vector<ChannelSummary>& summaries, const Layout& input, const SummaryRules& rules, bool trend) {
+Table stats_table(const std::vector<ChannelSummary>& summaries, const Layout& input, const SummaryRules& rules,
+                  bool trend) {
   RowFiller rows(stats_columns(rules.percentiles, trend));
   for (const ChannelSummary& of : summaries) {
-    rows.add(channel_label(input, of.channel), of.count, of.min, of.max, of.mean, of.deviation, of.rms,
-             of.median, of.missing);
+    rows.add(channel_label(input, of.channel), of.count, of.min, of.max, of.mean, of.deviation, of.rms, of.median,
+             of.missing);
     for (const double value : of.percentiles) rows.add(value);
     rows.add(of.rise.size, of.rise.from, of.rise.to);
     if (trend) rows.add(of.tau);
@@ -71,7 +73,8 @@ Table stats_table(const SummaryRules& rules, bool trend, const Spool& spool, con
 
 /// Whether it has few levels, and enough samples to pay for counting each of them.
 bool is_best_counted(const Layout& input) {
-  const bool is_short_sound = input.audio && !input.computed && bits_of(input.depth) <= 16 && input.type == SampleType::f32;
+  const bool is_short_sound =
+      input.audio && !input.computed && bits_of(input.depth) <= 16 && input.type == SampleType::f32;
   return (is_short_sound || input.type == SampleType::u8 || input.type == SampleType::u16) &&
          input.channels <= LevelSummary::kMostChannels && !input.places &&
          (!input.length || *input.length * input.width >= 2 * LevelSummary::kLevels);
@@ -112,8 +115,8 @@ Binder configure_stats(const Settings& settings) {
                 .steps = {Whole{.run = run}},
                 .method = "two passes, and more while histograms narrow down the ranks",
                 .bytes = rules.bytes(size_of(input.type)),
- .heeds_places = true,
- .lacks_reference = input.places && input.places->scale.kind == PlaceKind::bases};
+                .heeds_places = true,
+                .lacks_reference = input.places && input.places->scale.kind == PlaceKind::bases};
   };
 }
 
@@ -129,8 +132,10 @@ Stage stats_stage() {
           "The median and percentiles interpolate linearly between the two nearest values. Then come rise, the most "
           "that a value of a signal exceeds an earlier one, and the samples rise_from and rise_to, from 0. Of equal "
           "rises the earliest wins. With fewer than two values, and for an image, they are NaN, -1 and -1, and tau is "
-          "NaN; so sounds, series and images can share a table. Data of more than 16 bits waits in memory, or on disk past "
-          "--max-memory. --trend sorts a long channel in a scratch file of twice its size. A track has rows for each record, in which each base counts once.",
+          "NaN; so sounds, series and images can share a table. Data of more than 16 bits waits in memory, or on disk "
+          "past "
+          "--max-memory. --trend sorts a long channel in a scratch file of twice its size. A track has rows for each "
+          "record, in which each base counts once.",
       .example = "stats --percentiles 5,95 --trend prices.csv",
       .takes = {Kind::signal, Kind::image},
       .along = {AxisName::t, AxisName::y, AxisName::x, AxisName::frequency},

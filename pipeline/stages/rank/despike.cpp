@@ -33,9 +33,10 @@ class CountSpikes : public Fold {
   void finish(Emitter& out) override {
     if (spikes_.all > 0 || !grouped_) out.notice("replaced " + counted(spikes_.all, "value"));
     if (spikes_.without_spread == 0 || has_floor_) return;
-    out.notice(fmt::format("for {} of them most of the window was one value, where any step counts as a spike; "
-                           "--min-deviation gives the least that does",
-                           spikes_.without_spread));
+    out.notice(
+        fmt::format("for {} of them most of the window was one value, where any step counts as a spike; "
+                    "--min-deviation gives the least that does",
+                    spikes_.without_spread));
   }
 
  private:
@@ -72,7 +73,8 @@ Plan plan_despike_rows(const Settings& settings, const Layout& input, double flo
   Plan plan = plan_inner("median", settings, input);
   const std::size_t row_bytes = 4 * sizeof(double) * (input.width + filter.width - 1) * input.channels;
   combine_with_input(plan, row_bytes, [filter, series = input.places != nullptr](const InputBlock& in, Array rows) {
-    SpikeCount spikes{visit_real(rows.type(), [&]<class T>() { return replace_spikes<T>(filter, in.frames<T>(), rows.view<T>()); })};
+    SpikeCount spikes{
+        visit_real(rows.type(), [&]<class T>() { return replace_spikes<T>(filter, in.frames<T>(), rows.view<T>()); })};
     if (series && spikes.all > 0 && filter.floor == 0 && rows.type() == SampleType::f64) {
       spikes.without_spread = count_without_spread(in.frames<double>(), filter.height, rows);
     }
@@ -84,10 +86,12 @@ Plan plan_despike_rows(const Settings& settings, const Layout& input, double flo
 Plan plan_despike(const Settings& settings, const Layout& input) {
   const bool has_floor = settings.has("min-deviation");
   const double floor = has_floor ? settings.number("min-deviation") : one_level(input);
-  const auto filter = [floor, threshold = settings.number("threshold")](const SpanWindows& windows, auto values, auto out) {
+  const auto filter = [floor, threshold = settings.number("threshold")](const SpanWindows& windows, auto values,
+                                                                        auto out) {
     return span_despike(windows, values, threshold, floor, out);
   };
-  Plan plan = is_span(settings, input) ? plan_span(settings, input, false, filter, with_count) : plan_despike_rows(settings, input, floor);
+  Plan plan = is_span(settings, input) ? plan_span(settings, input, false, filter, with_count)
+                                       : plan_despike_rows(settings, input, floor);
   const bool grouped = input.places && input.places->grouped;
   plan.steps.emplace_back(MakeFold([=] { return std::make_unique<CountSpikes>(has_floor, grouped); }));
   return plan;
@@ -102,7 +106,8 @@ Stage despike_stage() {
               "A value is a spike if it lies further from its window's median than both --min-deviation and "
               "threshold × 1.4826 × MAD, the median absolute deviation in that window. Both medians take the "
               "upper middle of an even count. NaN stays and counts in no window, and alpha is left as it is. "
-              "The number of values replaced is reported. On uneven times or a track, a size with a unit is a span, as for mean.",
+              "The number of values replaced is reported. On uneven times or a track, a size with a unit is a span, as "
+              "for mean.",
           .example = "despike --size 11 sensor.csv -o clean.csv",
           .takes = {Kind::signal, Kind::image},
           .along = {AxisName::t, AxisName::y, AxisName::x, AxisName::frequency},

@@ -57,7 +57,9 @@ class BinFold : public Fold {
 class ReduceBins final : public BinFold {
  public:
   ReduceBins(BinUsing how, const TimeBins& bins, ReadPlaces times, std::size_t channels)
-      : BinFold(bins, std::move(times), channels), reducers_(channels, BinReducer(how)), empty_(BinReducer(how).take()) {}
+      : BinFold(bins, std::move(times), channels),
+        reducers_(channels, BinReducer(how)),
+        empty_(BinReducer(how).take()) {}
 
   void finish(Emitter& out) override {
     close_bin();
@@ -142,7 +144,8 @@ class InterpolateBins final : public BinFold {
 
   void give_settled(std::int64_t end, Emitter& out) {
     if (end <= given_) return;
-    const auto fill = [knots = std::make_shared<const Knots>(knots_), bins = bins_](std::int64_t bin, std::span<double> rows) {
+    const auto fill = [knots = std::make_shared<const Knots>(knots_), bins = bins_](std::int64_t bin,
+                                                                                    std::span<double> rows) {
       for (double* value = rows.data(); value != rows.data() + rows.size(); ++bin) {
         for (const std::vector<Knot>& channel : *knots) *value++ = interpolate(channel, bins.start_of(bin));
       }

@@ -65,9 +65,11 @@ void place_table_rows(Plan& plan, const Layout& input) {
   const bool gains = columns.front().name == "sample" && input.places->starts && kind != PlaceKind::seconds;
   if (!gains && !input.places->reversed) return;
   const PlaceKind added = gains ? kind : PlaceKind::none;
-  plan.steps.emplace_back(MakeFold([input, own = columns, added] { return std::make_unique<PlaceRows>(input, own, added); }));
+  plan.steps.emplace_back(
+      MakeFold([input, own = columns, added] { return std::make_unique<PlaceRows>(input, own, added); }));
   if (added == PlaceKind::dates) columns.push_back({"date"});
-  if (added == PlaceKind::bases) columns.insert(columns.end(), {{"start", ColumnType::integer}, {"end", ColumnType::integer}});
+  if (added == PlaceKind::bases)
+    columns.insert(columns.end(), {{"start", ColumnType::integer}, {"end", ColumnType::integer}});
 }
 
 }  // namespace
@@ -76,8 +78,8 @@ void heed_places(Plan& plan, const Layout& input, bool along_time) {
   if (!input.places || input.kind != Kind::signal) return;
   const Places& places = *input.places;
   if (along_time && !plan.heeds_places && !places.uneven.empty()) {
-    const std::string notice = fmt::format(
-        "{}, and this takes the rows to lie evenly; resample --every puts them on a grid", places.uneven);
+    const std::string notice =
+        fmt::format("{}, and this takes the rows to lie evenly; resample --every puts them on a grid", places.uneven);
     if (std::ranges::count(plan.notices, notice) == 0) plan.notices.push_back(notice);
   }
   if (plan.output.kind == Kind::table) place_table_rows(plan, input);

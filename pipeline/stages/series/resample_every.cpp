@@ -13,7 +13,9 @@ constexpr std::int64_t kMostBins = 1'000'000'000;
 Places times_of(const Layout& input) {
   if (has_sound_places(input) && input.places->scale.kind != PlaceKind::bases) {
     Places places = *input.places;
-    places.starts = [all = places.starts, first = first_place(input)](std::int64_t row, auto out) { all(first + row, out); };
+    places.starts = [all = places.starts, first = first_place(input)](std::int64_t row, auto out) {
+      all(first + row, out);
+    };
     return places;
   }
   if (input.axis.unit != "s") fail("--every needs the time of each row, and {}", why_no_rate(input));
@@ -47,7 +49,8 @@ Plan plan_resample_every(const Settings& settings, const Layout& input) {
               : TimeBins::of_ticks(std::llround(std::min(amount * second, 0.5 * kFarthestPlace)),
                                    lower_case(settings.text("every")).ends_with('w'), times.scale, first, last);
   if (bins.count() > kMostBins) {
-    fail("--every {} would make {} rows, and the limit is {}; give a longer time", settings.text("every"), bins.count(), kMostBins);
+    fail("--every {} would make {} rows, and the limit is {}; give a longer time", settings.text("every"), bins.count(),
+         kMostBins);
   }
 
   Layout output = input;

@@ -118,7 +118,8 @@ Plan plan_span(const Settings& settings, const Layout& input, bool trailing, Spa
     const SpikeCount count = filter_channels(filter, windows, rows, out);
     return finish ? finish(std::move(out), count) : Chunk(std::move(out));
   };
-  Plan plan{.output = output, .method = "a span of " + settings.text("size"), .heeds_places = true, .lacks_reference = true};
+  Plan plan{
+      .output = output, .method = "a span of " + settings.text("size"), .heeds_places = true, .lacks_reference = true};
   plan.steps = {Map{.block = block,
                     .needs = [finder](Range rows) { return finder.needs(rows); },
                     .bytes = std::min(block + widest, *input.length) * (kSpanBytesPerRow + 2 * output.row_bytes()),

@@ -51,7 +51,8 @@ std::int64_t TimeBins::start_of(std::int64_t bin) const {
 std::int64_t TimeBins::bin_of(std::int64_t time) const {
   if (monthly_) return divide_down(month_of(time) - origin_, step_);
   if (time < origin_) return divide_down(time - origin_, step_);
-  return static_cast<std::int64_t>(std::min<std::uint64_t>((static_cast<std::uint64_t>(time) - origin_) / step_, kFarthestPlace));
+  return static_cast<std::int64_t>(
+      std::min<std::uint64_t>((static_cast<std::uint64_t>(time) - origin_) / step_, kFarthestPlace));
 }
 
 }  // namespace sigmill

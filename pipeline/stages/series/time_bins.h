@@ -8,7 +8,8 @@ namespace sigmill {
 class TimeBins {
  public:
   /// A duration, whose bins count from the first day's midnight, from the Monday before it, or from the time 0.
-  static TimeBins of_ticks(std::int64_t ticks, bool weeks, const PlaceScale& scale, std::int64_t first, std::int64_t last);
+  static TimeBins of_ticks(std::int64_t ticks, bool weeks, const PlaceScale& scale, std::int64_t first,
+                           std::int64_t last);
 
   /// They count from the first month, or for whole years from its January.
   static TimeBins of_months(std::int64_t months, const PlaceScale& scale, std::int64_t first, std::int64_t last);

@@ -27,7 +27,8 @@ void for_each_stretch(const Spool& spool, std::size_t channel, Visit visit) {
     layout.places->starts(first_place(layout) + row, starts);
     layout.places->ends(first_place(layout) + row, ends);
     spool.read(row, values.span());
-    for (std::size_t at = 0; at < starts.size(); ++at) visit(Stretch{values[at * layout.channels + channel], ends[at] - starts[at]});
+    for (std::size_t at = 0; at < starts.size(); ++at)
+      visit(Stretch{values[at * layout.channels + channel], ends[at] - starts[at]});
   }
 }
 
@@ -52,7 +53,9 @@ void weigh_channel(ChannelSummary& summary, const Spool& spool, std::span<const 
     const long double deviation = stretch.value - sum / count;
     squares += deviation * deviation * stretch.bases;
     const auto bits = std::bit_cast<std::int64_t>(stretch.value);
-    sorter.add({static_cast<std::uint64_t>(bits ^ ((bits >> 63) | INT64_MIN)), "", {reinterpret_cast<const char*>(&stretch), sizeof stretch}});
+    sorter.add({static_cast<std::uint64_t>(bits ^ ((bits >> 63) | INT64_MIN)),
+                "",
+                {reinterpret_cast<const char*>(&stretch), sizeof stretch}});
   });
   if (std::isfinite(summary.mean) && summary.min < summary.max) {
     summary.deviation = static_cast<double>(std::sqrt(squares / count));
@@ -69,7 +72,8 @@ void weigh_channel(ChannelSummary& summary, const Spool& spool, std::span<const 
   sorter.drain([&](const RecordSorter::Record& record) {
     Stretch stretch{};
     std::memcpy(&stretch, record.data.data(), sizeof stretch);
-    for (passed += stretch.bases; wanted != ranked.end() && wanted->first < passed; ++wanted) wanted->second = stretch.value;
+    for (passed += stretch.bases; wanted != ranked.end() && wanted->first < passed; ++wanted)
+      wanted->second = stretch.value;
   });
   const auto at = [&](double percentile) {
     const double place = place_of(percentile);

@@ -30,13 +30,15 @@ Layout track_layout(const Layout& table, const std::shared_ptr<const RecordWindo
   places.starts = reader(&RecordWindows::starts);
   places.ends = reader(&RecordWindows::ends);
   places.spans = places.grouped = true;
-  if (places.rows > 1 && record->starts[1] < record->ends[0]) places.fault = "the windows overlap, as --step is below --size";
+  if (places.rows > 1 && record->starts[1] < record->ends[0])
+    places.fault = "the windows overlap, as --step is below --size";
   Layout layout{.length = places.rows,
                 .channels = table.columns.size() - kPlaceColumns,
                 .type = SampleType::f64,
                 .depth = Depth::f64,
                 .places = std::make_shared<const Places>(std::move(places))};
-  for (const Column& column : std::span(table.columns).subspan(kPlaceColumns)) layout.channel_names.push_back(column.name);
+  for (const Column& column : std::span(table.columns).subspan(kPlaceColumns))
+    layout.channel_names.push_back(column.name);
   return layout;
 }
 
@@ -104,7 +106,8 @@ class RecordRun final : public InputRun, public Reader {
 
 class RecordByRecord final : public Fold {
  public:
-  RecordByRecord(Binder on_signal, Layout input) : chain_{{{{}, std::move(on_signal)}}, {0}}, input_(std::move(input)) {}
+  RecordByRecord(Binder on_signal, Layout input)
+      : chain_{{{{}, std::move(on_signal)}}, {0}}, input_(std::move(input)) {}
 
   void take(const ChunkPtr& chunk, Emitter& out) override {
     const auto& table = std::get<Table>(*chunk);
@@ -120,7 +123,8 @@ class RecordByRecord final : public Fold {
       }
     }
     // The windows, and their results with a name each.
-    if (record_) out.expect_memory(3.0 * sizeof(double) * static_cast<double>(record_->starts.size() * table.columns.size()));
+    if (record_)
+      out.expect_memory(3.0 * sizeof(double) * static_cast<double>(record_->starts.size() * table.columns.size()));
   }
 
   void finish(Emitter& out) override {
@@ -142,7 +146,9 @@ class RecordByRecord final : public Fold {
 
 }  // namespace
 
-bool is_windows(const Layout& layout) { return layout.kind == Kind::table && layout.display && !layout.display->panels.empty(); }
+bool is_windows(const Layout& layout) {
+  return layout.kind == Kind::table && layout.display && !layout.display->panels.empty();
+}
 
 Plan plan_on_windows(const Binder& on_signal, const Layout& input) {
   const Plan probe = on_signal(track_layout(input, std::make_shared<const RecordWindows>(RecordWindows{"", {0}, {1}})));

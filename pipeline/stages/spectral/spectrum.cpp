@@ -86,7 +86,8 @@ Range keep_band(std::span<const double> band, Layout& layout) {
   const auto bins = static_cast<double>(layout.length.value_or(0));
   const auto bin = [&](double place) { return static_cast<std::int64_t>(std::clamp(place, 0.0, bins)); };
   if (band.empty()) return {0, bin(bins)};
-  const Range kept{bin(std::ceil(band[0] * layout.axis.rate() - kSlack)), bin(std::floor(band[1] * layout.axis.rate() + kSlack) + 1)};
+  const Range kept{bin(std::ceil(band[0] * layout.axis.rate() - kSlack)),
+                   bin(std::floor(band[1] * layout.axis.rate() + kSlack) + 1)};
   layout.axis.origin = layout.axis.at(kept.begin);
   layout.length = std::max<std::int64_t>(kept.end - kept.begin, 0);
   return kept;
@@ -95,14 +96,18 @@ Range keep_band(std::span<const double> band, Layout& layout) {
 std::vector<double> spectrum_band(const Settings& settings) {
   if (!settings.has("freq")) return {};
   const std::vector<double>& band = settings.numbers("freq");
-  if (band.size() != 2 || band[0] >= band[1]) fail("--freq {}: give a lower and a higher frequency, as in 40,400", settings.text("freq"));
+  if (band.size() != 2 || band[0] >= band[1])
+    fail("--freq {}: give a lower and a higher frequency, as in 40,400", settings.text("freq"));
   return band;
 }
 
 class AveragePower : public Fold {
  public:
   AveragePower(const Settings& settings, Layout input, std::shared_ptr<const Display> display)
-      : input_(std::move(input)), display_(std::move(display)), scale_(settings.choice<SpectrumScale>("scale")), band_(spectrum_band(settings)) {}
+      : input_(std::move(input)),
+        display_(std::move(display)),
+        scale_(settings.choice<SpectrumScale>("scale")),
+        band_(spectrum_band(settings)) {}
 
   void take(const ChunkPtr& chunk, Emitter& /*out*/) override {
     total_ += std::any_cast<const PowerSums&>(std::get<Partial>(*chunk).value);
@@ -117,10 +122,12 @@ class AveragePower : public Fold {
     const double highest = layout.axis.at(static_cast<std::int64_t>(total_.bins()) - 1);
     const Range kept = keep_band(band_, layout);
     if (layout.length == 0) {
-      fail("--freq holds none of its frequencies, which lie {:g} apart up to {:g}; widen it, or raise --size", layout.axis.step(), highest);
+      fail("--freq holds none of its frequencies, which lie {:g} apart up to {:g}; widen it, or raise --size",
+           layout.axis.step(), highest);
     }
     Array spectrum(SampleType::f64, kept.size(), 1, total_.channels());
-    std::copy_n(&values[kept.begin * total_.channels()], kept.size() * total_.channels(), spectrum.samples<double>().begin());
+    std::copy_n(&values[kept.begin * total_.channels()], kept.size() * total_.channels(),
+                spectrum.samples<double>().begin());
     out.relayout(layout);
     out.emit(std::move(spectrum));
   }
@@ -157,8 +164,10 @@ Plan plan_spectrum(const Settings& settings, const Layout& input) {
   if (input.kind == Kind::image) return plan_image_spectrum(settings, input);
   expect_real(input);
   std::int64_t size = settings.size("size", input).width;
-  if (settings.has("freq") && input.axis.unit != "s" && (input.kind == Kind::sequence || settings.numbers("freq").back() > 0.5)) {
-    fail("--freq {} is in Hz, and {}", settings.text("freq"), input.kind == Kind::sequence ? "this is a sequence" : why_no_rate(input));
+  if (settings.has("freq") && input.axis.unit != "s" &&
+      (input.kind == Kind::sequence || settings.numbers("freq").back() > 0.5)) {
+    fail("--freq {} is in Hz, and {}", settings.text("freq"),
+         input.kind == Kind::sequence ? "this is a sequence" : why_no_rate(input));
   }
   if (input.kind == Kind::sequence) {
     return plan_base_spectrum(settings, input, welch_segments(settings, size), spectrum_display(settings, input));
@@ -223,7 +232,9 @@ Stage spectrum_stage() {
                    .help = "density: power per Hz; power: a sine's mean square; amplitude: a sine's height",
                    .default_value = "density",
                    .choices = {"density", "power", "amplitude"}},
-                  {.name = "freq", .type = OptionType::frequencies, .help = "Keep the frequencies between two, as in 40,400"},
+                  {.name = "freq",
+                   .type = OptionType::frequencies,
+                   .help = "Keep the frequencies between two, as in 40,400"},
                   {.name = "decibels", .help = "Give 10 log10 of a power, or 20 log10 of an amplitude"}},
       .configure = [](const Settings& settings) -> Binder {
         spectrum_band(settings);

@@ -188,10 +188,12 @@ class JobComparer {
 
   void compare_from(std::size_t index, const HeldItem& input, const HeldItem* second, std::uint64_t left) {
     const Binder& own = checked_.graph.stages[index].binder;
-    const bool unchecked = job_.stages[index].stage->reference.empty() || !job_.stages[index].traits().has_reference || (second == nullptr && own(input.layout).lacks_reference);
+    const bool unchecked = job_.stages[index].stage->reference.empty() || !job_.stages[index].traits().has_reference ||
+                           (second == nullptr && own(input.layout).lacks_reference);
     // A reference knows only the rows, so a table is made without their dates and the file's order.
     const Binder binder = [&](Layouts layouts) {
-      if (!unchecked && job_.stages[index].stage->gives(input.layout.kind) == Kind::table) layouts.all.front().places = nullptr;
+      if (!unchecked && job_.stages[index].stage->gives(input.layout.kind) == Kind::table)
+        layouts.all.front().places = nullptr;
       return own(layouts);
     };
     StageRun ours =
@@ -202,8 +204,9 @@ class JobComparer {
       header.layout = ours.result.layout;
     }
     if (unchecked) {
-      log_(Severity::notice, fmt::format("{}: {}: it has no reference{}", current_.input, current_.stage,
-                                         job_.stages[index].stage->reference.empty() ? "" : " for these options and this input"));
+      log_(Severity::notice,
+           fmt::format("{}: {}: it has no reference{}", current_.input, current_.stage,
+                       job_.stages[index].stage->reference.empty() ? "" : " for these options and this input"));
     } else {
       compare_stage(job_.stages[index], input, second, ours, left - std::min(left, input.bytes + ours.result.bytes));
     }

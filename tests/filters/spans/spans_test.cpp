@@ -130,7 +130,8 @@ TEST(Spans, TheHampelFilterEqualsItsDefinition) {
 }
 
 TEST(Spans, AMeanOfTheLargestValuesDoesNotOverflow) {
-  const SpanCase of{.starts = {0, 1, 2}, .values = {1.5e308, 1.7e308, -1.7e308}, .size = 2, .trailing = true, .count = 3};
+  const SpanCase of{
+      .starts = {0, 1, 2}, .values = {1.5e308, 1.7e308, -1.7e308}, .size = 2, .trailing = true, .count = 3};
   std::vector<double> out(3);
   span_mean(of.windows(), of.values, NanPolicy::omit, out);
   EXPECT_DOUBLE_EQ(out[1], 1.6e308);

@@ -17,7 +17,7 @@ class BlockCompressor final : public OutputEncoder {
     while (!text.empty()) {
       const std::string_view part = text.substr(0, batch - held_.size());
       text.remove_prefix(part.size());
-      if (held_.size() + part.size() > codec_.block_bytes) held_.reserve(batch);
+      if (2 * (held_.size() + part.size()) > codec_.block_bytes) held_.reserve(batch);
       held_ += part;
       if (held_.size() == batch) flush(put);
     }
@@ -41,7 +41,7 @@ class BlockCompressor final : public OutputEncoder {
     started_ = true;
   }
 
-  const OutputCodec& codec_;
+  OutputCodec codec_;
   std::optional<int> level_;
   Executor executor_;
   std::string held_;

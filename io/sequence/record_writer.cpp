@@ -9,9 +9,13 @@ namespace {
 
 constexpr std::size_t kFastaColumns = 60;
 
+/// With several files, text is gathered from so many chunks, so that the files' shares are worth a task and a write.
+constexpr std::size_t kChunksSortedAtOnce = 16;
+
 class RecordWriter final : public Writer {
  public:
-  RecordWriter(bool fastq, OpenLabelled open) : fastq_(fastq), open_(std::move(open)) {}
+  RecordWriter(bool fastq, OpenLabelled open, Executor executor)
+      : fastq_(fastq), open_(std::move(open)), executor_(std::move(executor)) {}
 
   void begin(const Header& header) override {
     if (fastq_ && header.format != "fastq") {
@@ -34,7 +38,7 @@ class RecordWriter final : public Writer {
       add_symbols(symbols.substr(position_ - first, end - position_));
     }
     if (fastq_ && !qualities.empty()) add_qualities(qualities);
-    flush();
+    if (targets_.size() == 1 || ++chunks_ % kChunksSortedAtOnce == 0) flush();
   }
 
   void end() override {
@@ -95,16 +99,21 @@ class RecordWriter final : public Writer {
   }
 
   void flush() {
+    std::vector<Target*> due;
     for (auto& [label, target] : targets_) {
-      if (target.text.empty()) continue;
-      target.file->write(target.text);
-      target.text.clear();
-      if (targets_.size() > 1) target.text.shrink_to_fit();
+      if (!target.text.empty()) due.push_back(&target);
     }
+    executor_.for_each(due.size(), [&](std::size_t index) {
+      due[index]->file->write(due[index]->text);
+      due[index]->text.clear();
+      if (targets_.size() > 1) due[index]->text.shrink_to_fit();
+    });
   }
 
   bool fastq_;
   OpenLabelled open_;
+  Executor executor_;
+  std::size_t chunks_ = 0;
   std::map<std::string, Target, std::less<>> targets_;
   std::string* text_ = nullptr;  // That of the open record's file.
   std::int64_t position_ = 0;    // How many symbols, and how many qualities, have been taken.
@@ -115,8 +124,8 @@ class RecordWriter final : public Writer {
 
 }  // namespace
 
-std::unique_ptr<Writer> make_record_writer(std::string_view format, OpenLabelled open) {
-  return std::make_unique<RecordWriter>(format == "fastq", std::move(open));
+std::unique_ptr<Writer> make_record_writer(std::string_view format, OpenLabelled open, Executor executor) {
+  return std::make_unique<RecordWriter>(format == "fastq", std::move(open), std::move(executor));
 }
 
 }  // namespace sigmill

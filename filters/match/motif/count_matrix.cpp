@@ -12,6 +12,7 @@ namespace {
 
 constexpr double kUsualSites = 20;
 constexpr double kLargestCount = 1e15;
+constexpr double kRounding = 0.021;  // Of the sum of four shares with two decimals.
 
 [[noreturn]] void refuse_line(std::size_t line, const std::string& cause) {
   throw Error("line " + std::to_string(line) + ": " + cause);
@@ -53,6 +54,27 @@ std::string first_word(std::string_view text) {
 
 double sum_of(const BaseValues& column) { return std::accumulate(column.begin(), column.end(), 0.0); }
 
+/// Whether they all count about as many sites.
+bool have_equal_sums(const std::vector<BaseValues>& columns) {
+  const auto [least, most] = std::ranges::minmax(columns, {}, sum_of);
+  return sum_of(most) - sum_of(least) <= 2 * kRounding * sum_of(most);
+}
+
+/// In four rows of four, only the sums tell which way the positions run.
+std::vector<BaseValues> turned_if_uneven(const std::vector<BaseValues>& columns) {
+  std::vector<BaseValues> turned(columns.size());
+  for (std::size_t i = 0; i < columns.size(); ++i) {
+    for (std::size_t j = 0; j < columns.size(); ++j) turned[i][j] = columns[j][i];
+  }
+  return !have_equal_sums(columns) && have_equal_sums(turned) ? turned : columns;
+}
+
+/// 1, 2, 3 and so on, or the same from 0.
+bool are_positions(const std::vector<double>& values) {
+  const auto skips = [](double one, double next) { return next != one + 1; };
+  return !values.empty() && values.front() <= 1 && std::ranges::adjacent_find(values, skips) == values.end();
+}
+
 }  // namespace
 
 void CountMatrixReader::add_line(std::string_view line, std::size_t number) {
@@ -89,15 +111,17 @@ bool CountMatrixReader::take_meme_line(const std::vector<std::string>& words, st
 }
 
 void CountMatrixReader::take_row(const std::vector<std::string>& words, std::size_t number) {
-  if (rows_.empty() && words.size() == 4 &&
-      std::ranges::all_of(words, [](const auto& word) { return base_of(word).has_value(); })) {
-    std::ranges::transform(words, heading_.emplace().begin(), [](const auto& word) { return *base_of(word); });
+  const auto is_base = [](const std::string& word) { return base_of(word).has_value(); };
+  if (rows_.empty() && (words.size() == 4 || words.size() == 5) && std::all_of(words.end() - 4, words.end(), is_base)) {
+    std::transform(words.end() - 4, words.end(), heading_.emplace().begin(),
+                   [](const auto& word) { return *base_of(word); });
     if (!std::ranges::is_permutation(*heading_, std::array<std::size_t, 4>{0, 1, 2, 3}))
       refuse_line(number, "a base is named twice");
     return;
   }
   Row row{base_of(words[0]), {}, number};
   if (row.base && !name_ && rows_.size() == 4) close();
+  if (row.base && rows_.size() == 1 && !rows_[0].base && are_positions(rows_[0].values)) rows_.clear();
   if (words.size() > kMaxMotifWidth + (row.base ? 1 : 0) || rows_.size() == kMaxMotifWidth) {
     refuse_line(number, "the matrix is wider than the limit of " + std::to_string(kMaxMotifWidth));
   }
@@ -125,9 +149,13 @@ void CountMatrixReader::open(std::string name, std::size_t number) {
 std::vector<BaseValues> CountMatrixReader::columns_of_rows() const {
   const bool labelled = std::ranges::any_of(rows_, [](const Row& row) { return row.base.has_value(); });
   const bool by_base = labelled || (!heading_ && (rows_.size() == 4 || rows_[0].values.size() != 4));
+  std::vector<double> firsts(rows_.size());
+  std::ranges::transform(rows_, firsts.begin(),
+                         [](const Row& row) { return row.values.size() == 5 ? row.values[0] : NAN; });
+  const std::size_t numbered = heading_ && !by_base && !meme_ && are_positions(firsts) ? 1 : 0;
   const std::size_t numbers = by_base ? rows_[0].values.size() : 4;
   for (const Row& row : rows_) {
-    if (row.values.size() == numbers) continue;
+    if (row.values.size() == numbered + numbers) continue;
     refuse_line(row.line, "the matrix is ragged: this row has " + std::to_string(row.values.size()) + " numbers, and " +
                               std::to_string(numbers) + " are due");
   }
@@ -141,10 +169,10 @@ std::vector<BaseValues> CountMatrixReader::columns_of_rows() const {
     const std::size_t base = rows_[i].base.value_or(i);
     if (by_base && std::exchange(seen[base], true)) refuse_line(rows_[i].line, "this base has a row already");
     for (std::size_t j = 0; j < numbers; ++j) {
-      (by_base ? columns[j][base] : columns[i][heading_ ? (*heading_)[j] : j]) = rows_[i].values[j];
+      (by_base ? columns[j][base] : columns[i][heading_ ? (*heading_)[j] : j]) = rows_[i].values[numbered + j];
     }
   }
-  return columns;
+  return by_base && !labelled && numbers == 4 ? turned_if_uneven(columns) : columns;
 }
 
 void CountMatrixReader::close() {
@@ -158,7 +186,6 @@ void CountMatrixReader::close() {
                 "the matrix has " + std::to_string(columns.size()) + " rows, and states another number as w");
   }
   if (std::ranges::count(columns, 0.0, sum_of) > 0) refuse_line(first_line_, "a column of the matrix has no count");
-  constexpr double kRounding = 0.021;
   const auto is_shares = [](const BaseValues& column) { return std::abs(sum_of(column) - 1) < kRounding; };
   if (std::ranges::all_of(columns, is_shares)) {
     const double sites = sites_ > 0 && sites_ < kLargestCount ? *sites_ : kUsualSites;

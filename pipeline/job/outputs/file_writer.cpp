@@ -47,16 +47,22 @@ OutputFile& FileWriter::create(const std::filesystem::path& path, const Format& 
   if (path != "-") written_.current = path;
   claims_.claim(path, task_.input_index, task_.output_index);
   OutputFile& file = unsealed_.emplace_back(&written_.files.emplace_back(path, format.needs_seeking))->file();
-  compress_output(file, task_.output.compression(), options_.executor);
+  if (const OutputCompression& compression = task_.output.compression(); compression.codec != nullptr) {
+    // Hundreds may be open at once, so each further one holds back less text. That changes no byte.
+    OutputCodec codec = *compression.codec;
+    codec.batch_blocks = divide_up(codec.batch_blocks, unsealed_.size());
+    compress_output(file, {&codec, compression.level}, options_.executor);
+  }
   return file;
 }
 
 void FileWriter::begin(const Header& header) {
   if (!writer_ && task_.output.names_patterns()) {
     const Format& format = task_.output.format_for(header);
-    writer_ = make_record_writer(format.name, [this, &format](std::string_view label) -> OutputFile& {
+    const auto open = [this, &format](std::string_view label) -> OutputFile& {
       return create(task_.output.path_for(task_.input, task_.input_index, &format, 0, 1, label), format);
-    });
+    };
+    writer_ = make_record_writer(format.name, open, options_.executor);
   } else if (!writer_) {
     const Format& format = task_.output.format_for(header);
     const auto path = has_segments(header.layout) ? segment_path(header, format) : page_path(header, format);

@@ -35,10 +35,14 @@ bool has_word_of(std::string_view cell, std::string_view words) {
 bool heads_patterns(std::string_view cell) {
   return has_word_of(cell,
                      " sequence seq pattern primer guide sgrna grna crrna sirna shrna mirna spacer protospacer barcode "
-                     "index adapter adaptor oligo probe motif peptide site target kmer forward reverse fwd rev ");
+                     "index adapter adaptor oligo probe motif peptide site target kmer forward reverse fwd rev "
+                     "dna cdna rna umi bait ");
 }
 
 bool heads_names(std::string_view cell) { return has_word_of(cell, " name id label sample "); }
+
+/// Unlike "sample 1", which is a name.
+bool only_heads_names(std::string_view cell) { return heads_names(cell) && std::ranges::none_of(cell, is_digit); }
 
 std::string_view cell_at(const std::vector<std::string>& cells, std::size_t column) {
   return column < cells.size() ? std::string_view(cells[column]) : "";
@@ -112,12 +116,24 @@ void PatternTable::choose_delimiter() {
   delimiter_ = std::ranges::any_of(first_rows_, [](const Row& row) { return row.line.starts_with('"'); }) ? ',' : 0;
 }
 
+/// By its words. In a list, a word in capitals that is a pattern, as PEPTIDE is, stays one.
+bool PatternTable::is_known_heading(const Row& row) const {
+  constexpr std::size_t kShortestBarcode = 4;
+  const std::string_view cell = cell_at(row.cells, pattern_columns_.front());
+  if (delimiter_ == 0) {
+    const bool capitals = std::ranges::none_of(cell, [](char byte) { return byte >= 'a' && byte <= 'z'; });
+    return heads_patterns(cell) && !(is_pattern(cell) && (capitals || cell.size() < kShortestBarcode));
+  }
+  const bool is_word = cell.size() < kShortestBarcode || 5 * plain_letters(cell) <= 3 * cell.size();
+  return heads_patterns(cell) || (is_word && std::ranges::any_of(row.cells, only_heads_names));
+}
+
 /// The rows above the first pattern. One with a slip in its pattern is no heading, and will be refused.
 std::size_t PatternTable::count_heading_rows() const {
   const auto is_heading = [&](const Row& row) {
     const std::string_view cell = cell_at(row.cells, pattern_columns_.front());
-    if (heads_patterns(cell) && (delimiter_ != 0 || cell.size() > 3)) return true;
-    return delimiter_ != 0 && !is_pattern(cell) && 5 * plain_letters(cell) <= 3 * cell.size();
+    return is_known_heading(row) ||
+           (delimiter_ != 0 && !is_pattern(cell) && 5 * plain_letters(cell) <= 3 * cell.size());
   };
   return std::find_if_not(first_rows_.begin(), first_rows_.end() - 1, is_heading) - first_rows_.begin();
 }
@@ -160,20 +176,24 @@ void PatternTable::choose_columns() {
     rank();
     if (wanted_ == 2 && has_word_of(cell_at(heading.cells, pattern_columns_[0]), " reverse rev r "))
       std::swap(pattern_columns_[0], pattern_columns_[1]);
-    if (headings > 1 || is_pattern(cell_at(heading.cells, pattern_columns_[0]))) {
+    if (headings > 1 || !is_known_heading(heading) || is_pattern(cell_at(heading.cells, pattern_columns_[0]))) {
       notices_.push_back(fmt::format("{} taken for a heading, and not searched for",
                                      headings > 1 ? fmt::format("all down to line {} is", heading.number)
                                                   : fmt::format("line {}, '{}', is", heading.number,
                                                                 cell_at(heading.cells, pattern_columns_[0]))));
     }
     first_rows_.erase(first_rows_.begin(), first_rows_.begin() + static_cast<std::ptrdiff_t>(headings));
+  } else if (const Row& row = first_rows_.front();
+             first_rows_.size() > 1 && heads_patterns(cell_at(row.cells, pattern_columns_[0]))) {
+    notices_.push_back(fmt::format("line {}, '{}', is searched for; if it is a heading, start it with #", row.number,
+                                   cell_at(row.cells, pattern_columns_[0])));
   }
   for (std::size_t column = 0; column < scores.size(); ++column) {
     if (std::ranges::count(pattern_columns_, column) > 0 || column == name_column_) continue;
     const auto all_rows = [&](auto test) {
       return std::ranges::all_of(first_rows_, [&](const Row& row) { return test(cell_at(row.cells, column)); });
     };
-    constexpr std::size_t kPrimerLike = 10;
+    constexpr std::size_t kPrimerLike = 6;
     if (all_rows([&](std::string_view cell) { return plain_letters(cell) >= kPrimerLike && is_pattern(cell); })) {
       notices_.push_back(fmt::format("column {} holds patterns too, which are not searched for", column + 1));
     } else if (!name_column_ && !all_rows([](std::string_view cell) { return cell.empty(); })) {

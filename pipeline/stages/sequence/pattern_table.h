@@ -37,6 +37,7 @@ class PatternTable {
   void hold(Row row, std::size_t bytes);
   void choose_delimiter();
   void choose_columns();
+  bool is_known_heading(const Row& row) const;
   std::size_t count_heading_rows() const;
   void read_heading(const Row& heading, std::vector<std::size_t>& scores);
   std::vector<std::string> split(std::string_view line) const;

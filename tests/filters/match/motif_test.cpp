@@ -103,6 +103,8 @@ TEST(CountMatrices, EachFormatGivesTheSameCounts) {
   for (const char* text :
        {">m x\nA [ 10 0 ]\nC [0 20]\nG [ 5 0]\nT [5 0]\n", "10 0\n0 20\n5 0\n5 0\n",
         "T: 5,0\nG: 5,0\nC: 0,20\nA: 10,0\n", ">m\n10\t0\t5\t5\n0\t20\t0\t0\n", "T;G;C;A\n0,25;0,25;0;0,5\n0;0;1;0\n",
+        "Pos\tA\tC\tG\tT\n1\t10\t0\t5\t5\n2\t0\t20\t0\t0\n", ",A,C,G,T\n0,10,0,5,5\n1,0,20,0,0\n",
+        ",1,2\nA,10,0\nC,0,20\nG,5,0\nT,5,0\n",
         "MEME version 4\n\nALPHABET= ACGT\nBackground letter frequencies\nA 0.3 C 0.2 G 0.2 T 0.3\n\nMOTIF m x\n"
         "letter-probability matrix: alength= 4 w= 2 nsites= 20 E= 0\n 0.5 0 0.25 0.25\n 0 1 0 0\nURL none\n"}) {
     const std::vector<match::CountMatrix> read = matrices_in(text);
@@ -111,6 +113,12 @@ TEST(CountMatrices, EachFormatGivesTheSameCounts) {
     EXPECT_THAT(read[0].name, ::testing::AnyOf("m", "bare"));
   }
   EXPECT_EQ(matrices_in(">a\n1\n2\n3\n4\n>b\n1 1\n2 2\n3 3\n4 4\n").at(1).name, "b");
+}
+
+TEST(CountMatrices, InFourRowsOfFourThePositionsAreWhatHasEqualSums) {
+  const std::vector<BaseValues> counts = {{7, 1, 1, 1}, {7, 0, 3, 0}, {0, 0, 10, 0}, {6, 4, 0, 0}};
+  EXPECT_EQ(matrices_in("7 1 1 1\n7 0 3 0\n0 0 10 0\n6 4 0 0\n").at(0).columns, counts);
+  EXPECT_EQ(matrices_in("7 7 0 6\n1 0 0 4\n1 3 10 0\n1 0 0 0\n").at(0).columns, counts);
 }
 
 TEST(CountMatrices, AFaultIsNamedWithItsLine) {

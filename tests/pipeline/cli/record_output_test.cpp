@@ -63,6 +63,22 @@ TEST_F(RecordOutput, ALongRecordWaitsInTheTemporaryFolder) {
             output_of(make + " | cksum"));
 }
 
+TEST_F(RecordOutput, ManyCompressedFilesFitInLittleMemory) {
+  std::vector<std::string> reads(100);
+  std::string barcodes, all;
+  for (std::size_t i = 0; i < reads.size(); ++i) {
+    const std::string barcode = random_text(engine, 20, "ACGT");
+    barcodes += fmt::format("s{},{}\n", i, barcode);
+    all += reads[i] = as_fasta("r" + std::string(70'000, 'x'), barcode);
+  }
+  folder.write("barcodes.csv", barcodes);
+  folder.write("all.fa", all + all);
+  output_of("sigmill match -j 2 --max-memory 80M -f barcodes.csv all.fa -o 'by/{pattern}.fa.gz'");
+  EXPECT_THAT(listing("by"), ::testing::SizeIs(reads.size()));
+  for (const std::size_t i : {0, 3, 99})
+    EXPECT_TRUE(output_of(fmt::format("zcat by/s{}.fa.gz", i)) == reads[i] + reads[i]);
+}
+
 TEST_F(RecordOutput, NoNameLeadsOutOfTheFolder) {
   folder.write("r.fa", ">1\nAAAA\n>2\nCCCC\n>3\nACAC\n");
   output_of("sigmill match -P -p '..=AAAA,/tmp/x=CCCC,%2E.=ACAC' r.fa -o 'out/{pattern}/r.fa'");

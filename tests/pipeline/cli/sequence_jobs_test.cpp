@@ -177,6 +177,21 @@ TEST_F(SequenceJobs, PatternTablesAreReadHoweverTheyWereSaved) {
   expect_refusal("sigmill match -f slip.csv plasmid.fa", 2, "slip.csv: line 1: pattern 'a': position 5");
 }
 
+TEST_F(SequenceJobs, NoRowOfPatternsIsSkippedOrTakenInSilence) {
+  const auto searched = [&](const std::string& table, const std::string& options, const std::string& notice) {
+    folder.write("table", table);
+    const std::string search = "match --count -f table plasmid.fa " + options;
+    EXPECT_THAT(run("sigmill " + search).err, HasSubstr(notice)) << table;
+    return cells(search, "1");
+  };
+  EXPECT_EQ(searched("name,tag\na,GAATTC\n", "", "'tag', is taken for a heading"), "a;");
+  EXPECT_EQ(searched("enzyme,DNA\na,GAATTC\n", "", "'DNA', is taken for a heading"), "a;");
+  EXPECT_EQ(searched("BsaI,GGTCTC(1/5)\na,GAATTC\n", "", "line 1, 'GGTCTC(1/5)', is taken for a heading"), "a;");
+  EXPECT_EQ(searched("PEPTIDE\nRGD\n", "--alphabet protein", "'PEPTIDE', is searched for"), "PEPTIDE;RGD;");
+  EXPECT_EQ(searched("Peptide\nRGD\n", "--alphabet protein", "'Peptide', is taken for a heading"), "RGD;");
+  EXPECT_EQ(searched("sample,ACGTACGT,TTGACCAA\nother,ACGTTTGT,TTGAGGAA\n", "", "holds patterns too"), "sample;other;");
+}
+
 TEST_F(SequenceJobs, WhatAFileReallyHoldsIsHeededOrTold) {
   write_records("rna.fa", {"CCCAGUCCAUCC"});
   EXPECT_EQ(cells("match -p AUGGACUG rna.fa", "4,7"), "- AUGGACUG;");

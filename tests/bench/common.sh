@@ -14,9 +14,10 @@ start_table() {
   echo -e "\n| Work | Peer | Ours | Peer's | Ratio | Target |\n|---|---|---|---|---|---|"
 }
 
-# The best wall time of a command line, in seconds. RUNS says of how many.
+# The best wall time of a command line, in seconds. RUNS says of how many, and BEFORE what precedes each.
 best_time() {
-  hyperfine --style none --runs "${RUNS:-5}" ${NO_SHELL:+-N} --export-csv time.csv -n timed "$1" >/dev/null 2>time.log ||
+  hyperfine --style none --runs "${RUNS:-5}" ${NO_SHELL:+-N} ${BEFORE:+--prepare "$BEFORE"} \
+    --export-csv time.csv -n timed "$1" >/dev/null 2>time.log ||
     { cat time.log >&2 && return 1; }
   awk -F, 'NR == 2 { print $7 }' time.csv
 }
@@ -60,15 +61,5 @@ make_large_photo() {
   vips add large.v noise.v noisy.v
 }
 
-python=${SIGMILL_PYTHON:-$root/build/scipy/bin/python}
-
 # Debian's SciPy predates its fast path for one dimension, so timing against it would flatter us.
-have_scipy() {
-  [[ ! -x $python && -z ${SIGMILL_PYTHON:-} ]] || return 0
-  if ! command -v micromamba >/dev/null; then
-    echo 'Skipping the benchmarks against SciPy: install micromamba, or set SIGMILL_PYTHON to a Python with SciPy 1.15 or later.' >&2
-    return 1
-  fi
-  echo 'Installing SciPy from conda-forge into build/scipy.' >&2
-  micromamba create --quiet --yes --prefix "$root/build/scipy" --override-channels --channel conda-forge 'scipy>=1.15' >&2
-}
+python=${SIGMILL_PYTHON:-$root/build-venv/bin/python}

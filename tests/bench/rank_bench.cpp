@@ -52,8 +52,8 @@ cv::Mat_<T> noisy_photo() {
 }
 
 template <class T>
-std::function<void()> our_median(std::size_t size, double percentile = 50) {
-  return [size, filter = RankFilter<T>({size, size, WindowShape::square, percentile}), in = noisy_photo<T>(),
+std::function<void()> our_median(std::size_t size, double percentile = 50, WindowShape shape = WindowShape::square) {
+  return [size, filter = RankFilter<T>({size, size, shape, percentile}), in = noisy_photo<T>(),
           out = cv::Mat_<T>(kPhotoSide, kPhotoSide)]() mutable {
     const auto rows = pad_rows<T>({in[0], kPhotoSide, kPhotoSide}, size / 2, size / 2, Border::nearest);
     filter.filter_image(rows.view(), Border::nearest, {out[0], kPhotoSide, kPhotoSide});
@@ -76,6 +76,12 @@ void add_image_benchmarks(const std::string& type, std::initializer_list<std::pa
                     return Contestants{our_median<T>(size),
                                        same_depth ? opencv_median<T>(size) : opencv_median<std::uint8_t>(size)};
                   });
+  }
+  // Weiss's disk median takes about 1.4 times as long as this peer at radius 25, on 8 and 16 bits.
+  for (const int size : {31, 51, 101}) {
+    add_benchmark("disk median/" + type + "/" + std::to_string(size), "cv::medianBlur, 8-bit square", 1 / 1.4, [=] {
+      return Contestants{our_median<T>(size, 50, WindowShape::disk), opencv_median<std::uint8_t>(size)};
+    });
   }
   add_benchmark("median/" + type + ", large/513", "our size 101", 1.0 / 6,
                 [] { return Contestants{our_median<T>(513), our_median<T>(101)}; });

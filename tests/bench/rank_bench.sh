@@ -1,12 +1,11 @@
 #!/usr/bin/env bash
 # The running median against SciPy, whole median commands against OpenCV and vips, and their memory.
-# SIGMILL_PYTHON names a Python with a recent SciPy; without it, micromamba installs one in build/. PARTS picks parts.
+# PARTS picks parts.
 # shellcheck source=tests/bench/common.sh
 source "$(dirname "$0")/common.sh"
 time_call=$root/build/tests/time_call
 
 signals() {
-  have_scipy || return 0
   local peer size_and_target size theirs
   peer=$("$python" -c 'import numpy, scipy; numpy.random.default_rng(1).normal(size=10**7).tofile("noise.f64"); print("SciPy", scipy.__version__)')
   for size_and_target in 5:15 31:4 1001:2 100001:2; do

@@ -184,7 +184,9 @@ def main():
     bases = fasta.split(b"\n", 1)[1].replace(b"\n", b"").upper()
     cpu = next(line for line in Path("/proc/cpuinfo").read_text().splitlines() if line.startswith("model name"))
     simd = next(line for line in command(f"{SIGMILL} info")[1].splitlines() if "SIMD" in line)
-    print(f"{cpu.split(': ')[1]}; {simd}\n\n| Work | Peer | Ours | Peer's | Ratio | Target |\n|---|---|---|---|---|---|")
+    print(
+        f"{cpu.split(': ')[1]}; {simd}\n\n| Work | Peer | Ours | Peer's | Ratio | Target |\n|---|---|---|---|---|---|"
+    )
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         Path("x.fa").write_bytes(fasta)

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Whole spectrogram and spectrum commands against sox and SciPy, and their memory at ten times the length.
-# SIGMILL_PYTHON names a Python with a recent SciPy; without it, micromamba installs one in build/. PARTS picks parts.
+# PARTS picks parts.
 # shellcheck source=tests/bench/common.sh
 source "$(dirname "$0")/common.sh"
 
@@ -10,7 +10,6 @@ spectrogram() {
 }
 
 spectrum() {
-  have_scipy || return 0
   local peer theirs
   peer=$("$python" -c 'import scipy; print("SciPy", scipy.__version__)')
   # Single precision, with each channel in one piece, is SciPy's fastest.

@@ -2,7 +2,6 @@
 # A median stack against NumPy's call alone, and the memory that a stack far past the budget takes.
 # shellcheck source=tests/bench/common.sh
 source "$(dirname "$0")/common.sh"
-have_scipy || exit 0
 
 cat >frames.py <<'PYTHON'
 import os, time, numpy

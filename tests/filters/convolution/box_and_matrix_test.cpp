@@ -64,6 +64,40 @@ TEST(Mean, EqualsTheDefinitionForEveryShapeAndDepth) {
   expect_true_means_of_every_shape<float>();
 }
 
+TEST(Mean, SmallWindowsEqualTheDefinitionAroundEveryVectorEdge) {
+  for (std::size_t width = 62; width < 132; width += 3) {
+    const std::size_t size = 3 + width % 2 * 2;
+    const Border border = kEveryBorder[width / 2 % 4];
+    expect_true_means(random_picture<float>(width, 1 + width % 11, 1 + width % 5 / 2, width), size, size, border);
+    expect_true_means(random_picture<std::uint8_t>(width, 1 + width % 11, 1 + width % 5 / 2, width), size, size,
+                      border);
+  }
+}
+
+/// A ramp of bytes takes a window's sum through each value that it can have.
+TEST(Mean, OfBytesRoundsEverySumOfASmallWindow) {
+  for (const auto& [width, height] : {std::pair{1, 3}, {3, 3}, {5, 5}, {7, 3}, {9, 9}, {11, 11}}) {
+    const auto area = static_cast<std::size_t>(width) * height;
+    Picture<std::uint8_t> in{256 * area, static_cast<std::size_t>(height), 1};
+    for (std::size_t y = 0; y < in.height; ++y) {
+      for (std::size_t x = 0; x < in.width; ++x)
+        in.at(x, y) = static_cast<std::uint8_t>(std::min<std::size_t>((x + y * width) / area, 255));
+    }
+    std::vector<std::uint8_t> expected(in.width - width + 1);
+    for (std::size_t x = 0; x < expected.size(); ++x) {
+      std::size_t sum = 0;
+      for (std::size_t i = 0; i < area; ++i) sum += in.at(x + i % width, i / width);
+      expected[x] = static_cast<std::uint8_t>((2 * sum + area) / (2 * area));
+    }
+    for_each_simd_level([&, size = std::pair{width, height}] {
+      const auto filter = ImageFilter::mean(size.first, size.second, {.method = ConvolutionMethod::direct});
+      const std::vector<std::uint8_t> means = filtered_by<std::uint8_t>(filter, in);
+      EXPECT_TRUE(std::equal(expected.begin(), expected.end(), &means[in.height / 2 * in.width + size.first / 2]))
+          << area;
+    });
+  }
+}
+
 TEST(Mean, RoundsSumsOnAndBesideATieAndAtTheLimitOf31Bits) {
   for (const int low : {0, 40'001, 65'534}) {
     Picture<std::uint16_t> in{40, 30, 1};

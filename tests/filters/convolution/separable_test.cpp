@@ -77,6 +77,15 @@ TEST(SeparableFilter, ShortSquareKernelsFollowTheDefinitionAtEveryDepth) {
   }
 }
 
+TEST(SeparableFilter, ShortSquareKernelsDoSoAroundEveryVectorEdge) {
+  for (std::size_t width = 120; width < 200; width += 3) {
+    const std::size_t size = 3 + width % 4 * 2;
+    const auto border = static_cast<Border>(width / 4 % 4);
+    expect_gaussian(random_picture<std::uint8_t>(width, 1 + width % 13, 1, width), size, size, border);
+    expect_gaussian(random_picture<float>(width, 1 + width % 7, 1, width), size, size, border);
+  }
+}
+
 TEST(SeparableFilter, AKernelWithNoSymmetryIsClippedAtBothEnds) {
   const Kernel kernel{{3, 5, KernelShape::Form::separable}, {1, -2, 2}, {0.5, 1, -1, 0.25, 0.125}};
   std::vector<double> flipped;

@@ -107,6 +107,23 @@ TYPED_TEST(Transforms, OfRealDataDoSoToo) {
     check_real<TypeParam>({size});
 }
 
+/// A result that starts on a cache line serves as the work space.
+TYPED_TEST(Transforms, OfEveryPowerOfTwoDoSoAndIgnoreTheResultsAlignment) {
+  for (std::size_t size = 16; size <= (test::kSlowed ? 1 << 14 : 1 << 17); size *= 2) {
+    check_complex<TypeParam>({size});
+    check_real<TypeParam>({size});
+    const auto signal = test::random_signal<TypeParam>(size, 1);
+    test::for_each_simd_level([&] {
+      const Fft<TypeParam> fft(size);
+      Buffer<TypeParam> memory(4 * size + 2);
+      const std::span both(reinterpret_cast<std::complex<TypeParam>*>(memory.data()), 2 * size + 1);
+      fft.forward(signal, both.first(size));
+      fft.forward(signal, both.last(size));
+      EXPECT_TRUE(std::ranges::equal(both.first(size), both.last(size))) << size;
+    });
+  }
+}
+
 TYPED_TEST(Transforms, OfLargeSmoothAndPrimeLengthsDoSoOnSeveralThreads) {
   std::vector<std::size_t> sizes = {4096, 8192, 10007, 16807, 19683, 44100, 48000, 61 * 1024, 65537, 78125, 1 << 18};
   if (test::exhaustive()) sizes.insert(sizes.end(), {100'003, 823'543, 1'000'000, 1'000'003, 1 << 20, 1 << 22});

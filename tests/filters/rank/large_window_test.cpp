@@ -91,6 +91,17 @@ TEST(SortedTiles, CoordinatesMayFillAByteOrPassIt) {
   expect_ordinals_equal_sort<std::uint8_t>({257, 257, WindowShape::disk}, {3, 2}, Texture::random);
 }
 
+TEST(SortedTiles, CirclesOfOddAndEvenSizesEqualASort) {
+  for (std::size_t size = 2; size < 166; size += size < 12 || size > 158 ? 1 : 7) {
+    const RankWindow window = {size, size, WindowShape::disk, kTilePercentiles[size % 5]};
+    expect_ordinals_equal_sort<std::uint16_t>(window, {15 + size % 53, 3 + size % 31}, Texture(size % 5));
+  }
+  for (const std::size_t size : {30, 31, 101}) {
+    expect_ordinals_equal_sort<std::uint8_t>({size, size, WindowShape::disk}, {160, 33}, Texture::random);
+    expect_ordinals_equal_sort<float>({size, size, WindowShape::disk}, {33, 160}, Texture::gaps);
+  }
+}
+
 TEST(SortedTiles, LargeRectanglesGoThroughBins) {
   for (int texture = 0; texture < kTextures; ++texture) {
     const RankWindow window = {250, 163, WindowShape::square, kTilePercentiles[texture % 5], NanPolicy::fill};

@@ -112,7 +112,7 @@ class Autocorrelator::Adder {
       return total;
     };
     LagSums result{.products = by_lag(planes_), .pairs = by_lag(planes_ + 1)};
-    for (double& count : result.pairs) count = std::round(count);
+    for (double& count : result.pairs) count = std::rint(count);
     for (std::size_t plane = 0; plane < planes_; ++plane) result.planes.push_back({centre, by_lag(plane)});
     return result;
   }
@@ -185,9 +185,9 @@ LagSums Autocorrelator::sum(std::span<const BaseStretch> stretches) const {
   }
   // All of these sums are counts.
   LagSums sums = adder.finish(0);
-  for (double& count : sums.products) count = std::round(count);
+  for (double& count : sums.products) count = std::rint(count);
   for (LagSums::Plane& plane : sums.planes) {
-    for (double& count : plane.members) count = std::round(count);
+    for (double& count : plane.members) count = std::rint(count);
   }
   return sums;
 }
@@ -220,8 +220,10 @@ std::vector<std::int64_t> best_lags(std::span<const double> scores, std::size_t 
     if (rise > 0 && scores[rise] > 0) lags.push_back((rise + lag - 1) / 2);
     rise = 0;
   }
-  std::ranges::sort(lags, {}, [&](std::int64_t lag) { return std::pair(-scores[lag], lag); });
-  lags.resize(std::min(top, lags.size()));
+  top = std::min(top, lags.size());
+  std::ranges::partial_sort(lags, lags.begin() + static_cast<std::ptrdiff_t>(top), {},
+                            [&](std::int64_t lag) { return std::pair(-scores[lag], lag); });
+  lags.resize(top);
   return lags;
 }
 

@@ -47,6 +47,12 @@ std::optional<std::size_t> base_of(std::string_view word) {
   return at == std::string_view::npos || word == "x" ? std::nullopt : std::optional(at % 4);
 }
 
+/// Such a row is no comment, and to skip it would drop a position.
+bool starts_with_sheet_error(std::string_view line) {
+  constexpr std::array kErrors = {"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"};
+  return std::ranges::any_of(kErrors, [&](const char* error) { return line.starts_with(error); });
+}
+
 std::string first_word(std::string_view text) {
   text.remove_prefix(std::min(text.find_first_not_of(" \t"), text.size()));
   return std::string(text.substr(0, text.find_first_of(" \t")));
@@ -79,7 +85,7 @@ bool are_positions(const std::vector<double>& values) {
 
 void CountMatrixReader::add_line(std::string_view line, std::size_t number) {
   line.remove_prefix(std::min(line.find_first_not_of(" \t"), line.size()));
-  if (line.starts_with('#') || line.starts_with("sep=")) return;
+  if ((line.starts_with('#') && !starts_with_sheet_error(line)) || line.starts_with("sep=")) return;
   if (line.starts_with('>')) return open(first_word(line.substr(1)), number);
   if (line.starts_with("MOTIF ") || line.starts_with("MOTIF\t")) {
     meme_ = true;

@@ -15,9 +15,7 @@ void GapSearch::prepend_repeat(const Repeat& repeat) {
   if (std::ranges::all_of(repeat.unit, [&](Symbol symbol) { return is_wildcard(symbol); })) {
     // Each round doubles the counts that are covered.
     for (std::size_t covered = 1; covered <= optional; covered *= 2) {
-      longer_ = starts_;
-      longer_.prepend_any(std::min(covered, optional + 1 - covered) * repeat.unit.size());
-      starts_.unite(longer_);
+      starts_.allow_any(std::min(covered, optional + 1 - covered) * repeat.unit.size());
     }
     return starts_.prepend_any(repeat.counts.least * repeat.unit.size());
   }

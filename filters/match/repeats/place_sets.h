@@ -25,6 +25,9 @@ class PlaceSets {
   /// Takes so many wildcards.
   void prepend_any(std::size_t count);
 
+  /// Takes so many wildcards, at least one, or none at all.
+  void allow_any(std::size_t count);
+
   /// False if that added no place.
   bool unite(const PlaceSets& other);
 

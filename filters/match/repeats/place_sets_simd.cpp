@@ -29,10 +29,12 @@ void prepend_symbol(std::uint64_t* set, const std::uint64_t* fewer, const std::u
   }
 }
 
-void shift_set(std::uint64_t* set, int bits, std::size_t words) {
+/// `kept` is a mask for the places that the set had.
+void shift_set(std::uint64_t* set, int bits, std::uint64_t kept, std::size_t words) {
   const SetWords d;
   for (std::size_t word = 0; word < words; word += hn::Lanes(d)) {
-    const auto low = hn::ShiftRightSame(hn::LoadU(d, set + word), bits);
+    const auto before = hn::LoadU(d, set + word);
+    const auto low = hn::Or(hn::ShiftRightSame(before, bits), hn::And(before, hn::Set(d, kept)));
     hn::StoreU(hn::Or(low, hn::ShiftLeftSame(hn::LoadU(d, set + word + 1), 64 - bits)), d, set + word);
   }
 }
@@ -73,7 +75,19 @@ void PlaceSets::prepend_any(std::size_t count) {
   for (std::size_t at = 0; at < levels_; ++at) {
     std::uint64_t* set = level(at);
     if (whole > 0) std::fill(std::copy(set + whole, set + words_, set), set + words_, 0);
-    if (count % 64 != 0) SIGMILL_DISPATCH(shift_set)(set, static_cast<int>(count % 64), words_);
+    if (count % 64 != 0) SIGMILL_DISPATCH(shift_set)(set, static_cast<int>(count % 64), 0, words_);
+  }
+}
+
+void PlaceSets::allow_any(std::size_t count) {
+  if (count >= 64) {
+    PlaceSets longer = *this;
+    longer.prepend_any(count);
+    unite(longer);
+    return;
+  }
+  for (std::size_t at = 0; at < levels_; ++at) {
+    SIGMILL_DISPATCH(shift_set)(level(at), static_cast<int>(count), ~std::uint64_t{0}, words_);
   }
 }
 

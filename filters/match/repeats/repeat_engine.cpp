@@ -33,9 +33,12 @@ class RunSearch {
           {Doubt::run, probe_, has_unit(end, record) ? Link::Outcome::goes_on : Link::Outcome::holds, place, end});
     }
     const Stretch* record = &text_.record_at(places.begin);
-    for (std::int64_t start = next_start(places.begin, places.end); start < places.end;
-         start = next_start(start + 1, places.end)) {
+    for (std::int64_t from = places.begin;;) {
+      const std::int64_t start = next_start(from, places.end);
+      if (start == places.end) return;
       while (record->end <= start) ++record;
+      // Runs of a longer unit may overlap, each in its own phase.
+      from = step_ == 1 ? follow(start, places.end, *record) : start + 1;
       if (has_unit(start - step_, *record) || follow(start, start + shortest_, *record) < start + shortest_) continue;
       const std::int64_t end = follow(start, places.end, *record);
       batch.sites.push_back({static_cast<std::uint32_t>(start), probe_, 0,
@@ -54,6 +57,8 @@ class RunSearch {
 
   /// Where the units from `place` on end, or first come to `limit`.
   std::int64_t follow(std::int64_t place, std::int64_t limit, const Stretch& record) const {
+    if (step_ == 1)
+      return origin_ + next_bit<false>(units_.with(0), place - origin_, std::min(limit, record.end) - origin_);
     while (place < limit && has_unit(place, record)) place += step_;
     return place;
   }

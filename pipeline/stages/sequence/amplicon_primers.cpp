@@ -17,7 +17,7 @@ void read_primer_table(const Settings& settings, const std::string& path, Patter
     const std::string_view bare = without_outer_blanks(line);
     if (bare.starts_with('>'))
       fail("line {}: FASTA pairs no primers; give a table of name, forward and reverse", number);
-    if (!bare.empty() && !starts_comment(bare.front())) table.add_line(line, number);
+    if (!bare.empty()) table.add_line(line, number);
   };
   if (!settings.read_workbook(path, [&](auto cells, std::uint64_t number) { table.add_row(cells, number); })) {
     for_each_line(settings.open_text(path), check, take);

@@ -18,6 +18,7 @@ Plan plan_search(const SearchPtr& search, const Layout& input) {
             .method = estimate.method,
             .bytes = estimate.shared_bytes,
             .notices = search->labels.notices};
+  plan.lacks_reference = !search->labels.plain || search->finder.rules().max_edits || search->finder.rules().prosite;
   if (search->circles) expect_whole_circles(input);
   if (search->records != RecordsAsked::none) {
     plan.bytes += search->blocks().bytes;
@@ -60,23 +61,9 @@ Binder configure_match(const Settings& settings) {
   return [search](const Layout& input) { return plan_search(search, input); };
 }
 
-/// The reference knows patterns of one length, and mismatches.
-bool match_has_reference(const Settings& settings, bool verbatim) {
-  const auto is_plain = [&](std::string_view list) {
-    for (std::size_t at = 0; (at = list.find('{', at)) != std::string_view::npos;) {
-      if (list.substr(std::min(list.find_first_not_of("0123456789 ", ++at), list.size())).starts_with(','))
-        return false;
-    }
-    return verbatim || list.find_first_of("(+=") == std::string_view::npos;
-  };
-  return !settings.has("max-edits") && !settings.flag("prosite") &&
-         std::ranges::all_of(settings.texts("pattern"), is_plain);
-}
-
 Traits match_traits(const Settings& settings) {
   Traits traits{.reads_text = settings.choice<match::Alphabet>("alphabet") == match::Alphabet::text,
                 .record_formats = {"fasta", "fastq"}};
-  traits.has_reference = match_has_reference(settings, traits.reads_text);
   for (const std::string_view format : {"bed", "gtf"}) {
     if (!settings.flag("count")) traits.table_formats.push_back(format);
     if (settings.flag(format)) traits.asked_formats.push_back(format);

@@ -32,6 +32,9 @@ class PatternGatherer {
       fail("{}pattern '{}{}': {}", line == 0 ? "" : fmt::format("line {}: ", line), name.substr(0, kShown),
            name.size() > kShown ? "..." : "", error.what());
     }
+    const auto holds = [&](char byte) { return pattern.find(byte) != std::string_view::npos; };
+    if ((holds('{') && holds(',')) || (!is_verbatim() && (holds('(') || holds('+') || (holds('[') && holds('\\')))))
+      labels_.plain = false;
     labels_.names.push_back(name);
     labels_.patterns.push_back(pattern);
     labels_.widest = std::max(labels_.widest, name.size() + pattern.size());
@@ -43,6 +46,7 @@ class PatternGatherer {
     const std::string_view pattern = typed.substr(mark + 1);
     const std::string_view name = mark == std::string_view::npos ? "" : without_outer_blanks(typed.substr(0, mark));
     add(name.empty() ? pattern : name, pattern, 0);
+    if (mark != std::string_view::npos) labels_.plain = false;
   }
 
   void add_file(const std::string& path) {
@@ -87,6 +91,7 @@ class PatternGatherer {
     }
     table.finish();
     close_record(take);
+    if (!table.is_bare_list()) labels_.plain = false;
     return table.notices();
   }
 
@@ -105,7 +110,7 @@ class PatternGatherer {
   template <class Take>
   void take_line(std::string_view whole, std::size_t number, PatternTable& table, const Take& take) {
     const std::string_view line = is_verbatim() ? whole : without_outer_blanks(whole);
-    if (line.empty() || (!is_verbatim() && starts_comment(line.front()))) return;
+    if (line.empty() || (!is_verbatim() && header_line_ != 0 && starts_comment(line.front()))) return;
     if (line.front() == '>') {
       table.finish();
       close_record(take);

@@ -13,6 +13,7 @@ struct PatternLabels {
   Strings patterns;        ///< As typed.
   std::size_t widest = 0;  ///< The most bytes that a name and its pattern have together.
   std::vector<std::string> notices;
+  bool plain = true;  ///< As the reference takes them: of one length, without groups, and from no table.
 };
 
 /// Adds those of --pattern and then those of --pattern-file. Throws Error with the pattern and the place of a fault.

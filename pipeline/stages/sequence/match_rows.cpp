@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <deque>
 
+#include "pipeline/stages/sequence/parking.h"
 #include "pipeline/stages/sequence/strand_text.h"
 
 namespace sigmill {
@@ -19,12 +20,12 @@ std::string_view matched_text(const match::RecordText& text, const match::Site& 
 }
 
 /// In the order of hit_columns.
-Table spell_hits(const Search& search, const BlockText& block, std::span<const match::Site> sites,
-                 std::int64_t offset) {
+Table spell_hits(const Search& search, const BlockText& block, std::string_view symbols,
+                 std::span<const match::Site> sites, std::int64_t offset) {
   Strings records, names, patterns, strands, matched, cigars;
   std::vector<std::int64_t> starts, ends, mismatches, edits;
   for (auto* column : {&starts, &ends, &mismatches}) column->reserve(sites.size());
-  const match::RecordText text = block.text();
+  const match::RecordText text{symbols, block.text().records};
   const std::int64_t shown = search.shown();
   std::string scratch;
   for (const match::Site& site : sites) {
@@ -58,7 +59,31 @@ Table spell_hits(const Search& search, const BlockText& block, std::span<const m
   return table;
 }
 
-/// A block waits for as long as it, or one before it, has a hit in doubt.
+std::int64_t longest_of(std::span<const match::Site> sites) {
+  return sites.empty() ? 0 : std::ranges::max(sites, {}, &match::Site::length).length;
+}
+
+struct WaitingHits {
+  HitBlockPtr block;
+  std::size_t held_bytes = 0;
+  std::optional<std::pair<Parked, Parked>> parked;  // Its sites and its symbols.
+  std::int64_t longest = 0;                         // Of those sites.
+
+  std::size_t count() const { return parked ? parked->first.size / sizeof(match::Site) : block->batch.sites.size(); }
+
+  Table spell(const Search& search, std::size_t first, std::size_t rows, std::int64_t offset) const {
+    const BlockText& text = *block->text;
+    if (!parked)
+      return spell_hits(search, text, text.text().symbols, std::span(block->batch.sites).subspan(first, rows), offset);
+    std::vector<match::Site> sites(rows);
+    std::string symbols(parked->second.size, '\0');
+    parked->first.read(first * sizeof(match::Site), std::as_writable_bytes(std::span(sites)));
+    parked->second.read(0, std::as_writable_bytes(std::span(symbols)));
+    return spell_hits(search, text, symbols, sites, offset);
+  }
+};
+
+/// A block waits for as long as it, or one before it, has a hit in doubt. Behind a long run it does so on disk.
 class HitTabulator : public Fold {
  public:
   HitTabulator(SearchPtr search, std::int64_t offset)
@@ -67,13 +92,18 @@ class HitTabulator : public Fold {
   void take(const ChunkPtr& chunk, Emitter& out) override {
     const HitBlockPtr& block = hit_block_in(chunk);
     joiner_.add(block->batch, block->origin);
-    if (search_->counts && block->batch.doubts == 0) {
-      release(block, out);
+    if (block->text && search_->counts && block->batch.doubts == 0) {
+      release({block}, out);
     } else if (block->text) {
-      waiting_.push_back(block);
+      waiting_.push_back({block});
     }
-    for (; !waiting_.empty() && waiting_.front()->batch.doubts == 0; waiting_.pop_front())
+    for (; !waiting_.empty() && waiting_.front().block->batch.doubts == 0; waiting_.pop_front())
       release(waiting_.front(), out);
+    if (waiting_.empty()) {
+      parking_ = {};
+    } else if (waiting_.back().block == block) {
+      hold(waiting_.back());
+    }
   }
 
   void finish(Emitter& out) override {
@@ -86,29 +116,45 @@ class HitTabulator : public Fold {
   }
 
  private:
-  void release(const HitBlockPtr& block, Emitter& out) {
-    if (!block->text) return;
-    const BlockText* text = &*block->text;
-    std::vector<match::Site>& sites = block->batch.sites;
-    if (const Circles& circles = search_->circles) {
-      std::erase_if(sites, [&](const match::Site& site) {
-        return !circles.holds(text->text().record_at(site.start), site.start, site.length);
-      });
+  void drop_copies(HitBlock& block) const {
+    if (!search_->circles) return;
+    std::erase_if(block.batch.sites, [&](const match::Site& site) {
+      return !search_->circles.holds(block.text->text().record_at(site.start), site.start, site.length);
+    });
+  }
+
+  void hold(WaitingHits& waiting) {
+    HitBlock& block = *waiting.block;
+    if (held_bytes_ > kMostUnparkedBytes && block.batch.doubts == 0) {
+      drop_copies(block);
+      const std::vector<match::Site> sites = std::exchange(block.batch.sites, {});
+      waiting.parked = {parking_.park({reinterpret_cast<const char*>(sites.data()), std::span(sites).size_bytes()}),
+                        parking_.park(block.text->text().symbols)};
+      waiting.longest = longest_of(sites);
+      block.text->forget_symbols();
     }
+    waiting.held_bytes = block.text->bytes() + block.batch.sites.capacity() * sizeof(match::Site);
+    held_bytes_ += waiting.held_bytes;
+  }
+
+  void release(const WaitingHits& waiting, Emitter& out) {
+    held_bytes_ -= waiting.held_bytes;
+    drop_copies(*waiting.block);
     if (search_->counts) {
-      for (const match::Site& site : sites) ++counts_[search_->finder.pattern_of(site)];
+      for (const match::Site& site : waiting.block->batch.sites) ++counts_[search_->finder.pattern_of(site)];
       return;
     }
     constexpr std::size_t kFixedRowBytes = 10 * sizeof(std::int64_t);
-    const std::size_t row_bytes = kFixedRowBytes + text->widest_name() + search_->labels.widest +
-                                  (search_->shows_matched || search_->shows_edits ? search_->shown() : 0);
-    const std::size_t rows = divide_up(kChunkBytes, row_bytes);
-    for (std::span<const match::Site> rest = sites; !rest.empty();) {
-      const std::span slice = rest.first(std::min(rows, rest.size()));
-      rest = rest.subspan(slice.size());
-      out.defer([search = search_, block, text, slice,
-                 offset = offset_](const Executor&) { return spell_hits(*search, *text, slice, offset); },
-                2 * slice.size() * row_bytes);
+    const std::int64_t longest = waiting.parked ? waiting.longest : longest_of(waiting.block->batch.sites);
+    const std::size_t row_bytes =
+        kFixedRowBytes + waiting.block->text->widest_name() + search_->labels.widest +
+        (search_->shows_matched || search_->shows_edits ? std::min(longest, search_->shown()) : 0);
+    const auto hits = std::make_shared<const WaitingHits>(waiting);
+    for (std::size_t first = 0, rows = 0; first < hits->count(); first += rows) {
+      rows = std::min(divide_up(kChunkBytes, row_bytes), hits->count() - first);
+      out.defer([search = search_, hits, first, rows,
+                 offset = offset_](const Executor&) { return hits->spell(*search, first, rows, offset); },
+                2 * rows * row_bytes + (hits->parked ? hits->parked->second.size : 0));
     }
   }
 
@@ -116,7 +162,9 @@ class HitTabulator : public Fold {
   std::int64_t offset_;
   std::vector<std::int64_t> counts_;
   match::SiteJoiner joiner_;
-  std::deque<HitBlockPtr> waiting_;
+  std::deque<WaitingHits> waiting_;
+  std::size_t held_bytes_ = 0;
+  Parking parking_;
 };
 
 }  // namespace

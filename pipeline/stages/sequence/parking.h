@@ -1,4 +1,4 @@
-// Symbols that must wait for the end of a long record do so in the temporary folder.
+// What must wait for the end of a long record, or of a long run, does so in the temporary folder.
 #pragma once
 
 #include <memory>
@@ -17,10 +17,15 @@ struct Parked {
   std::uint64_t offset = 0;
   std::size_t size = 0;
 
-  /// Once, on any thread. `bytes` has its size.
+  /// A part of it, on any thread.
+  void read(std::size_t first, std::span<std::byte> bytes) const {
+    if (file->read_at(offset + first, bytes) != bytes.size()) fail("a scratch file was cut short");
+  }
+
+  /// All of it, for the last time. `bytes` has its size.
   void fetch(std::span<char> bytes) const {
     if (size == 0) return;
-    if (file->read_at(offset, std::as_writable_bytes(bytes)) != size) fail("a scratch file was cut short");
+    read(0, std::as_writable_bytes(bytes));
     file->discard(offset, size);
   }
 };

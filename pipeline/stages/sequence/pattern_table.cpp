@@ -1,7 +1,6 @@
 #include "pipeline/stages/sequence/pattern_table.h"
 
 #include <algorithm>
-#include <numeric>
 
 #include "filters/match/pattern.h"
 #include "filters/match/prosite.h"
@@ -16,36 +15,13 @@ constexpr std::size_t kTellingRows = 64;
 constexpr std::size_t kTellingBytes = 1 << 20;
 constexpr std::size_t kMostTableColumns = 1 << 14;
 
-/// Whether one of the cell's words, or its singular, is among `words`, which have a space on either side.
-bool has_word_of(std::string_view cell, std::string_view words) {
-  constexpr std::size_t kLongestHeading = 60;
-  std::string word;
-  for (const char byte : cell.size() > kLongestHeading ? "" : lower_case(cell) + " ") {
-    if (is_ascii_letter(byte)) {
-      word += byte;
-      continue;
-    }
-    if (word.size() > 4 && word.ends_with('s')) word.pop_back();
-    if (words.find(" " + std::exchange(word, "") + " ") != std::string_view::npos) return true;
+/// Whether a quoted cell goes on in the next line. A quote in mid-cell, as for inches, opens none.
+bool ends_in_quotes(std::string_view line) {
+  bool quoted = false;
+  for (std::size_t at = 0; (at = line.find('"', at)) != std::string_view::npos; ++at) {
+    quoted = !quoted && (at == 0 || std::string_view("\t;,\"").find(line[at - 1]) != std::string_view::npos);
   }
-  return false;
-}
-
-/// Several of these are valid patterns.
-bool heads_patterns(std::string_view cell) {
-  return has_word_of(cell,
-                     " sequence seq pattern primer guide sgrna grna crrna sirna shrna mirna spacer protospacer barcode "
-                     "index adapter adaptor oligo probe motif peptide site target kmer forward reverse fwd rev "
-                     "dna cdna rna umi bait ");
-}
-
-bool heads_names(std::string_view cell) { return has_word_of(cell, " name id label sample "); }
-
-/// Unlike "sample 1", which is a name.
-bool only_heads_names(std::string_view cell) { return heads_names(cell) && std::ranges::none_of(cell, is_digit); }
-
-std::string_view cell_at(const std::vector<std::string>& cells, std::size_t column) {
-  return column < cells.size() ? std::string_view(cells[column]) : "";
+  return quoted;
 }
 
 }  // namespace
@@ -116,92 +92,6 @@ void PatternTable::choose_delimiter() {
   delimiter_ = std::ranges::any_of(first_rows_, [](const Row& row) { return row.line.starts_with('"'); }) ? ',' : 0;
 }
 
-/// By its words. In a list, a word in capitals that is a pattern, as PEPTIDE is, stays one.
-bool PatternTable::is_known_heading(const Row& row) const {
-  constexpr std::size_t kShortestBarcode = 4;
-  const std::string_view cell = cell_at(row.cells, pattern_columns_.front());
-  if (delimiter_ == 0) {
-    const bool capitals = std::ranges::none_of(cell, [](char byte) { return byte >= 'a' && byte <= 'z'; });
-    return heads_patterns(cell) && !(is_pattern(cell) && (capitals || cell.size() < kShortestBarcode));
-  }
-  const bool is_word = cell.size() < kShortestBarcode || 5 * plain_letters(cell) <= 3 * cell.size();
-  return heads_patterns(cell) || (is_word && std::ranges::any_of(row.cells, only_heads_names));
-}
-
-/// The rows above the first pattern. One with a slip in its pattern is no heading, and will be refused.
-std::size_t PatternTable::count_heading_rows() const {
-  const auto is_heading = [&](const Row& row) {
-    const std::string_view cell = cell_at(row.cells, pattern_columns_.front());
-    return is_known_heading(row) ||
-           (delimiter_ != 0 && !is_pattern(cell) && 5 * plain_letters(cell) <= 3 * cell.size());
-  };
-  return std::find_if_not(first_rows_.begin(), first_rows_.end() - 1, is_heading) - first_rows_.begin();
-}
-
-void PatternTable::read_heading(const Row& heading, std::vector<std::size_t>& scores) {
-  const std::size_t best = std::ranges::max(scores);
-  for (std::size_t column = std::min(heading.cells.size(), scores.size()); column-- > 0;) {
-    if (heads_names(heading.cells[column])) {
-      name_column_ = column;
-      scores[column] = 0;
-    } else if (heads_patterns(heading.cells[column]) && 2 * scores[column] >= best) {
-      scores[column] += best;
-    }
-  }
-}
-
-void PatternTable::choose_columns() {
-  std::vector<std::size_t> scores(wanted_);
-  for (const Row& row : first_rows_) {
-    scores.resize(std::max(scores.size(), row.cells.size()));
-    for (std::size_t column = 0; column < row.cells.size(); ++column) {
-      const std::string& cell = row.cells[column];
-      if (heads_patterns(cell)) continue;
-      scores[column] += delimiter_ != 0 && is_pattern(cell) ? 2 * plain_letters(cell) + 2 : plain_letters(cell) / 2;
-    }
-  }
-  // Of equal columns the later one is taken, since names come first.
-  std::vector<std::size_t> ranked(scores.size());
-  const auto rank = [&] {
-    std::iota(ranked.rbegin(), ranked.rend(), 0);
-    std::ranges::stable_sort(ranked, std::greater(), [&](std::size_t column) { return scores[column]; });
-    pattern_columns_.assign(ranked.begin(), ranked.begin() + static_cast<std::ptrdiff_t>(wanted_));
-    std::ranges::sort(pattern_columns_);
-  };
-  rank();
-  const std::size_t headings = count_heading_rows();
-  if (headings > 0) {
-    const Row& heading = first_rows_[headings - 1];
-    read_heading(heading, scores);
-    rank();
-    if (wanted_ == 2 && has_word_of(cell_at(heading.cells, pattern_columns_[0]), " reverse rev r "))
-      std::swap(pattern_columns_[0], pattern_columns_[1]);
-    if (headings > 1 || !is_known_heading(heading) || is_pattern(cell_at(heading.cells, pattern_columns_[0]))) {
-      notices_.push_back(fmt::format("{} taken for a heading, and not searched for",
-                                     headings > 1 ? fmt::format("all down to line {} is", heading.number)
-                                                  : fmt::format("line {}, '{}', is", heading.number,
-                                                                cell_at(heading.cells, pattern_columns_[0]))));
-    }
-    first_rows_.erase(first_rows_.begin(), first_rows_.begin() + static_cast<std::ptrdiff_t>(headings));
-  } else if (const Row& row = first_rows_.front();
-             first_rows_.size() > 1 && heads_patterns(cell_at(row.cells, pattern_columns_[0]))) {
-    notices_.push_back(fmt::format("line {}, '{}', is searched for; if it is a heading, start it with #", row.number,
-                                   cell_at(row.cells, pattern_columns_[0])));
-  }
-  for (std::size_t column = 0; column < scores.size(); ++column) {
-    if (std::ranges::count(pattern_columns_, column) > 0 || column == name_column_) continue;
-    const auto all_rows = [&](auto test) {
-      return std::ranges::all_of(first_rows_, [&](const Row& row) { return test(cell_at(row.cells, column)); });
-    };
-    constexpr std::size_t kPrimerLike = 6;
-    if (all_rows([&](std::string_view cell) { return plain_letters(cell) >= kPrimerLike && is_pattern(cell); })) {
-      notices_.push_back(fmt::format("column {} holds patterns too, which are not searched for", column + 1));
-    } else if (!name_column_ && !all_rows([](std::string_view cell) { return cell.empty(); })) {
-      name_column_ = column;
-    }
-  }
-}
-
 void PatternTable::take_row(const Row& row) const {
   if (std::ranges::all_of(row.cells, &std::string::empty)) return;
   std::array<std::string_view, 2> patterns;
@@ -221,7 +111,30 @@ void PatternTable::hold(Row row, std::size_t bytes) {
   if (first_rows_.size() == kTellingRows || first_bytes_ > kTellingBytes) finish();
 }
 
+void PatternTable::add_comment(Row row) {
+  if (decided_) return check_comment(row);
+  if (first_comments_.size() == kTellingRows) first_comments_.pop_back();
+  first_comments_.push_back(std::move(row));
+}
+
 void PatternTable::add_line(std::string_view line, std::size_t number) {
+  const std::string_view bare = without_outer_blanks(line);
+  if (open_row_) {
+    open_row_->line += " " + std::string(line);
+    if (open_row_->line.size() > kTellingBytes) finish();
+    if (ends_in_quotes(open_row_->line)) return;
+    const Row row = *std::exchange(open_row_, std::nullopt);
+    add_whole_line(row.line, row.number);
+  } else if (starts_comment(bare.front())) {
+    add_comment({std::string(line.substr(0, kTellingBytes / kTellingRows)), {}, number});
+  } else if (ends_in_quotes(line)) {
+    open_row_ = Row{std::string(line), {}, number};
+  } else {
+    add_whole_line(line, number);
+  }
+}
+
+void PatternTable::add_whole_line(std::string_view line, std::size_t number) {
   if (!decided_ && line.starts_with("sep=")) return;
   // A long list, or a long pattern, is not copied.
   const bool is_long = line.size() > kTellingBytes && line.find_first_of("\t;,") == std::string_view::npos;
@@ -236,12 +149,14 @@ void PatternTable::add_line(std::string_view line, std::size_t number) {
 void PatternTable::add_row(std::span<const std::string_view> cells, std::size_t number) {
   Row row{"", std::vector<std::string>(cells.size()), number};
   std::ranges::transform(cells, row.cells.begin(), without_outer_blanks);
-  if (row.cells.empty() || row.cells.front().starts_with('#')) return;
+  if (row.cells.empty()) return;
+  if (row.cells.front().starts_with('#')) return add_comment(std::move(row));
   delimiter_ = '\t';
   hold(std::move(row), cells.size());
 }
 
 void PatternTable::finish() {
+  if (open_row_) fail("line {}: a quote is not closed; end the cell with one", open_row_->number);
   if (first_rows_.empty()) return;
   if (delimiter_ == 0) {
     choose_delimiter();
@@ -249,6 +164,7 @@ void PatternTable::finish() {
   }
   choose_columns();
   decided_ = true;
+  for (const Row& row : std::exchange(first_comments_, {})) check_comment(row);
   for (const Row& row : std::exchange(first_rows_, {})) take_row(row);
 }
 

@@ -129,6 +129,7 @@ TEST(CountMatrices, AFaultIsNamedWithItsLine) {
   EXPECT_THAT(fault("1 2\n1 -2\n"), HasSubstr("line 2: -2 is out of range"));
   EXPECT_THAT(fault(">m\nACGT\n"), HasSubstr("line 2: 'ACGT' is no count"));
   EXPECT_THAT(fault("MOTIF m\nletter-probability matrix: w= 2\n1 0 0 0\n"), HasSubstr("another number as w"));
+  EXPECT_THAT(fault("A,C,G,T\n#DIV/0!,0,5,5\n1,2,3,4\n"), HasSubstr("line 2: '#DIV/0!' is no count"));
   EXPECT_THAT(fault("# nothing\n"), HasSubstr("holds no matrix"));
 }
 

@@ -81,6 +81,23 @@ TEST_F(SequenceJobs, ARunSpansBlocksInItsPlaceAmongTheOtherHits) {
   EXPECT_EQ(cells("match -p '\\N+' --count g.fa", "2"), "4;");
 }
 
+TEST_F(SequenceJobs, HitsInsideALongRunWaitInTheTemporaryFolder) {
+  const std::string search =
+      "(echo '>r'; yes GAATTC$(printf %0994d 0 | tr 0 A) | head -n 100000) | sigmill match -j 2 -P - ";
+  EXPECT_EQ(output_of(search + "--max-memory 60M -p 'GAATTC,[^\\N]+' | sed 3d | cksum"),
+            output_of(search + "-p GAATTC | cksum"));
+}
+
+TEST_F(SequenceJobs, CompareTellsWhereItHasNoReference) {
+  folder.write("list.txt", "GAATTC\n");
+  folder.write("headed.txt", "sgRNA\nGAATTC\n");
+  EXPECT_EQ(run("sigmill compare match -f list.txt plasmid.fa").status, 0);
+  for (const std::string options : {"-f headed.txt", "-f barcodes.csv", "-p a=GAATTC", "-p 'GN{1,2}C'", "-p '(GA){2}'",
+                                    "-p GAATTC --max-edits 1"}) {
+    EXPECT_THAT(run("sigmill compare match " + options + " plasmid.fa").err, HasSubstr("has no reference")) << options;
+  }
+}
+
 TEST_F(SequenceJobs, CrowdedHitsAllComeInOrderOnAnyThreads) {
   write_records("a.fa", {std::string(300'000, 'A')});
   EXPECT_EQ(cells("match -P -p 'A{1,5}' --count a.fa", "2"), std::to_string(5 * 300'000 - 10) + ";");
@@ -160,6 +177,7 @@ TEST_F(SequenceJobs, PatternTablesAreReadHoweverTheyWereSaved) {
   for (const char* table :
        {"EcoRI,GAATTC\ngap,GCCN{4,5}GGC\n", "name\tsequence\r\nEcoRI\tGAATTC\r\ngap\tGCCN{4,5}GGC\r\n",
         "EcoRI GAATTC\ngap  GCCN{4,5}GGC\n", "My sites;;\n5'-3';Tm;ID\nGAATTC;5,5;EcoRI\n;;\nGCCN{4,5}GGC;6;gap\n",
+        "EcoRI,GAATTC,\"a \"\"b\"\"\n# c\"\ngap,GCCN{4,5}GGC,5\" long\n",
         "\"EcoRI\",\"GAATTC\"\n\"gap\",\"GCCN{4,5}GGC\"\n"}) {
     folder.write("table", table);
     EXPECT_EQ(cells("match -P -f table --region plasmid:1001-2511 plasmid.fa", "2,3 | sort -u"),
@@ -187,6 +205,12 @@ TEST_F(SequenceJobs, NoRowOfPatternsIsSkippedOrTakenInSilence) {
   EXPECT_EQ(searched("name,tag\na,GAATTC\n", "", "'tag', is taken for a heading"), "a;");
   EXPECT_EQ(searched("enzyme,DNA\na,GAATTC\n", "", "'DNA', is taken for a heading"), "a;");
   EXPECT_EQ(searched("BsaI,GGTCTC(1/5)\na,GAATTC\n", "", "line 1, 'GGTCTC(1/5)', is taken for a heading"), "a;");
+  EXPECT_EQ(searched("a,GAATTC\n#2,GGATCC\n", "", "line 2 starts as a comment does"), "a;");
+  EXPECT_EQ(searched(";GGATCC\na;GAATTC\n", "", "line 1 starts as a comment does"), "a;");
+  folder.write("table", "name,sequence,tm\n");
+  expect_refusal("sigmill match -f table plasmid.fa", 2, "it holds no pattern");
+  folder.write("table", "a,GAATTC\nb,GGATCC,\"open\nc,AAGCTT\n");
+  expect_refusal("sigmill match -f table plasmid.fa", 2, "line 2: a quote is not closed");
   EXPECT_EQ(searched("PEPTIDE\nRGD\n", "--alphabet protein", "'PEPTIDE', is searched for"), "PEPTIDE;RGD;");
   EXPECT_EQ(searched("Peptide\nRGD\n", "--alphabet protein", "'Peptide', is taken for a heading"), "RGD;");
   EXPECT_EQ(searched("sample,ACGTACGT,TTGACCAA\nother,ACGTTTGT,TTGAGGAA\n", "", "holds patterns too"), "sample;other;");
@@ -226,7 +250,7 @@ TEST_F(SequenceJobs, TheRecipesFindWhatWasPlanted) {
   EXPECT_EQ(output_of("cd out; zgrep -o '^@read.' reads-*.gz reads/*"),
             "reads-with-adapter.fq.gz:@read1\nreads-with-adapter.fq.gz:@read3\nreads/liver.fq.gz:@read1\n"
             "reads/liver.fq.gz:@read3\nreads/lung.fq.gz:@read2\nreads/unknown.fq.gz:@read4\n");
-  EXPECT_EQ(output_of("cut -f 2-6 out/plasmid-sites.tsv | tail -n +2"), "FACTOR");
+  EXPECT_EQ(output_of("cut -f 2-6 out/plasmid-sites.tsv | tail -n +2"), "TATA\t+\t163\t170\tTATAAATG\n");
   EXPECT_EQ(read("out/assembly-gaps.bed"), "assembly\t400\t500\tgap\t0\t+\nassembly\t1500\t1525\tgap\t0\t+\n");
   EXPECT_EQ(read("out/assembly-telomeres.bed"),
             "assembly\t0\t60\ttelomere\t0\t-\nassembly\t1940\t2000\ttelomere\t0\t+\n");

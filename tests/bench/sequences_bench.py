@@ -54,7 +54,7 @@ def row(work, peer, target, our_seconds, peer_seconds):
 
 def expect(holds, what):
     if not holds:
-        sys.exit(f"sequences_bench: {what} differ from the peer's")
+        sys.exit(f"sequences_bench: {what} are not as expected")
 
 
 def cut_evenly(bases, count, length):
@@ -99,7 +99,7 @@ def many_guides(bases):
     best = min(modes, key=lambda mode: best_time(lambda: search(mode, part), 1)[0])
     tenth = bases[20_000_000:27_000_000]
     theirs, matches = best_time(lambda: search(best, tenth), 1)
-    found = sum(20_000_000 < int(row[4]) and int(row[5]) <= 27_000_000 for row in rows)
+    found = sum(int(row[4]) > 20_000_000 and int(row[5]) <= 27_000_000 for row in rows)
     expect(abs(len(matches) - found) <= found // 100, "the hits of many guides")
     peer = f"Sassy ({', '.join(best)}), from a tenth of the bases"
     row("1,000 such guides, 2 edits", peer, 3, seconds, theirs * len(bases) / len(tenth))
@@ -178,8 +178,30 @@ def reads(bases):
     row("keep reads with an adapter, 3 edits, gzip to gzip, 2 threads", "cutadapt", 4, seconds, theirs)
 
 
+def limits(_bases):
+    """Memory on a long run and a long record, and time on repetitive text of two lengths."""
+
+    def measure(work, line):
+        timed = f"/usr/bin/time -f %M -o peak.txt {SIGMILL} -j 1 match {line}"
+        seconds, table = command(timed)
+        print(f"| {work} | {seconds * 1000:.0f} ms | {int(Path('peak.txt').read_text()) / 1000:.0f} MB |")
+        return table
+
+    print("\n| Work | Time | Peak memory |\n|---|---|---|")
+    measure("`[^\\N]+` and `GAATTC` on chromosome X", "-p [^\\N]+,GAATTC x.fa -o hits.bed")
+    Path("n.fa").write_bytes(b">n\nACGT" + b"N" * 10**8 + b"ACGT\n")
+    runs = measure("`\\N+` on a run of 10^8 Ns", "-P -p \\N+ --bed n.fa")
+    expect(runs.split()[1:3] == ["4", str(10**8 + 4)], "the ends of the run")
+    measure("keeping that record", "-p ACGT n.fa -o kept.fa")
+    for copies in (1000, 10_000):
+        Path("r.fa").write_bytes(b">r\n" + (b"A" * 1000 + b"C" * 1000 + b"G") * copies)
+        pattern = "A{1,1000}C{1,1000}G{1,1000}"
+        count = measure(f"`{pattern}`, {copies * 1000:,} hits in twice as many bases", f"-p {pattern} --count r.fa")
+        expect(int(count.split()[-1]) == copies * 1000, "the hits on repetitive text")
+
+
 def main():
-    parts = {part.__name__: part for part in (one_guide, many_guides, gaps, matrix, primers, reads)}
+    parts = {part.__name__: part for part in (one_guide, many_guides, gaps, matrix, primers, reads, limits)}
     fasta = gzip.decompress(PACKED.read_bytes())
     bases = fasta.split(b"\n", 1)[1].replace(b"\n", b"").upper()
     cpu = next(line for line in Path("/proc/cpuinfo").read_text().splitlines() if line.startswith("model name"))

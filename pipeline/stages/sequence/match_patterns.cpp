@@ -22,6 +22,7 @@ class PatternGatherer {
 
   /// `line` is the pattern's place in its file, or 0.
   void add(std::string_view name, std::string_view pattern, std::size_t line) {
+    const auto holds = [&](auto part) { return pattern.find(part) != std::string_view::npos; };
     try {
       const std::size_t length = patterns_.stored_length(pattern);
       held_bytes_ += kBytesOfAPattern + name.size() + pattern.size() + kBytesOfASymbol * length;
@@ -29,10 +30,11 @@ class PatternGatherer {
       patterns_.add(pattern);
     } catch (const Error& error) {
       constexpr std::size_t kShown = 40;
-      fail("{}pattern '{}{}': {}", line == 0 ? "" : fmt::format("line {}: ", line), name.substr(0, kShown),
-           name.size() > kShown ? "..." : "", error.what());
+      const bool is_prosite =
+          !is_verbatim() && !patterns_.rules().prosite && (holds("-x") || holds("-[") || holds("-{"));
+      fail("{}pattern '{}{}': {}{}", line == 0 ? "" : fmt::format("line {}: ", line), name.substr(0, kShown),
+           name.size() > kShown ? "..." : "", error.what(), is_prosite ? " (PROSITE's spelling needs --prosite)" : "");
     }
-    const auto holds = [&](char byte) { return pattern.find(byte) != std::string_view::npos; };
     if ((holds('{') && holds(',')) || (!is_verbatim() && (holds('(') || holds('+') || (holds('[') && holds('\\')))))
       labels_.plain = false;
     labels_.names.push_back(name);

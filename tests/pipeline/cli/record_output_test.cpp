@@ -58,8 +58,8 @@ TEST_F(RecordOutput, AHitAcrossTheOriginOrInARegionKeepsItsRecord) {
 
 TEST_F(RecordOutput, ALongRecordWaitsInTheTemporaryFolder) {
   const std::string make =
-      "(echo '>long one'; head -c 120000000 /dev/zero | tr '\\0' N | fold -w 60; printf '\\nGAATTC\\n')";
-  EXPECT_EQ(output_of(make + " | sigmill match -j 2 --max-memory 60M -p GAATTC - --format fasta | cksum"),
+      "(echo '>long one'; head -c 60000000 /dev/zero | tr '\\0' N | fold -w 60; printf '\\nGAATTC\\n')";
+  EXPECT_EQ(output_of(make + " | sigmill match -j 2 --max-memory 40M -p GAATTC - --format fasta | cksum"),
             output_of(make + " | cksum"));
 }
 
@@ -69,7 +69,7 @@ TEST_F(RecordOutput, ManyCompressedFilesFitInLittleMemory) {
   for (std::size_t i = 0; i < reads.size(); ++i) {
     const std::string barcode = random_text(engine, 20, "ACGT");
     barcodes += fmt::format("s{},{}\n", i, barcode);
-    all += reads[i] = as_fasta("r" + std::string(70'000, 'x'), barcode);
+    all += reads[i] = as_fasta("r " + std::string(70'000, 'x'), barcode);
   }
   folder.write("barcodes.csv", barcodes);
   folder.write("all.fa", all + all);

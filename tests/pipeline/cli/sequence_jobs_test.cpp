@@ -82,9 +82,11 @@ TEST_F(SequenceJobs, ARunSpansBlocksInItsPlaceAmongTheOtherHits) {
 }
 
 TEST_F(SequenceJobs, HitsInsideALongRunWaitInTheTemporaryFolder) {
-  const std::string search =
-      "(echo '>r'; yes GAATTC$(printf %0994d 0 | tr 0 A) | head -n 100000) | sigmill match -j 2 -P - ";
-  EXPECT_EQ(output_of(search + "--max-memory 60M -p 'GAATTC,[^\\N]+' | sed 3d | cksum"),
+  std::string bases(60'000'000, 'A');
+  for (std::size_t place = 0; place < bases.size(); place += 3000) bases.replace(place, 6, "GAATTC");
+  write_records("r.fa", {bases});
+  const std::string search = "sigmill match -j 2 -P r.fa ";
+  EXPECT_EQ(output_of(search + "--max-memory 40M -p 'GAATTC,[^\\N]+' | sed 3d | cksum"),
             output_of(search + "-p GAATTC | cksum"));
 }
 
@@ -234,6 +236,7 @@ TEST_F(SequenceJobs, ImpossibleSearchesAreRefused) {
   expect_refusal("sigmill match -p ACG --max-edits 3 plasmid.fa", 2, "fewer edits than it has symbols");
   expect_refusal("sigmill match -p 'AN{9,3}' plasmid.fa", 2, "runs backwards");
   expect_refusal("sigmill match -p 'AN+C' plasmid.fa", 2, "must be the whole pattern");
+  expect_refusal("sigmill match --alphabet protein -p 'C-x(2,4)-D' plasmid.fa", 2, "needs --prosite");
   expect_refusal("sigmill match -p ACGT --invert plasmid.fa", 2, "name an output .fa or .fq");
   folder.write("m.txt", "1 2\n3 4\n5\n6 7\n");
   expect_refusal("sigmill motif --matrix m.txt plasmid.fa", 2, "m.txt: line 3: the matrix is ragged");

@@ -27,7 +27,9 @@ constexpr std::size_t kBgzfMemberBytes = 0x10000;
 constexpr std::string_view kBgzfEndMark = "\x1F\x8B\x08\x04\0\0\0\0\0\xFF\x06\0BC\x02\0\x1B\0\x03\0\0\0\0\0\0\0\0\0"sv;
 constexpr std::string_view kBgzfStart = kBgzfEndMark.substr(0, 16);
 
-std::uint8_t* as_octets(const char* text) { return reinterpret_cast<std::uint8_t*>(const_cast<char*>(text)); }
+std::uint8_t* as_octets(std::span<const char> text) {
+  return reinterpret_cast<std::uint8_t*>(const_cast<char*>(text.data()));
+}
 
 void append_number(std::string& bytes, std::size_t number, int count) {
   for (int i = 0; i < count; ++i) bytes += static_cast<char>(number >> (8 * i));
@@ -67,9 +69,9 @@ class Deflater {
     stream_->level = 1;
     stream_->level_buf = tables_.data();
     stream_->level_buf_size = static_cast<std::uint32_t>(tables_.size());
-    stream_->next_in = as_octets(text.data());
+    stream_->next_in = as_octets(text);
     stream_->avail_in = static_cast<std::uint32_t>(opening);
-    stream_->next_out = as_octets(room_.data());
+    stream_->next_out = as_octets(room_);
     stream_->avail_out = static_cast<std::uint32_t>(room_.size());
     stream_->flush = SYNC_FLUSH;
     isal_deflate(stream_.get());
@@ -99,7 +101,7 @@ std::string compress_bgzf(std::string_view block, std::optional<int> level) {
     members += kBgzfStart;
     append_number(members, kBgzfStart.size() + deflated.size() + 9, 2);  // The member's size, less one.
     members += deflated;
-    append_number(members, crc32_gzip_refl(0, as_octets(text.data()), text.size()), 4);
+    append_number(members, crc32_gzip_refl(0, as_octets(text), text.size()), 4);
     append_number(members, text.size(), 4);
   }
   return members;
@@ -123,8 +125,8 @@ std::string compress_xz(std::string_view block, std::optional<int> level) {
   std::array<lzma_filter, 2> filters = {{{LZMA_FILTER_LZMA2, &options}, {LZMA_VLI_UNKNOWN, nullptr}}};
   Buffer<char> room(lzma_stream_buffer_bound(block.size()));
   std::size_t size = 0;
-  expect_compressed(lzma_stream_buffer_encode(filters.data(), LZMA_CHECK_CRC64, nullptr, as_octets(block.data()),
-                                              block.size(), as_octets(room.data()), &size, room.size()) == LZMA_OK);
+  expect_compressed(lzma_stream_buffer_encode(filters.data(), LZMA_CHECK_CRC64, nullptr, as_octets(block), block.size(),
+                                              as_octets(room), &size, room.size()) == LZMA_OK);
   return {room.data(), size};
 }
 

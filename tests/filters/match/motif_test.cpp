@@ -100,13 +100,13 @@ TEST(Motif, APValueIsTheChanceOfAllWordsThatScoreAsMuch) {
 
 TEST(CountMatrices, EachFormatGivesTheSameCounts) {
   const std::vector<BaseValues> counts = {{10, 0, 5, 5}, {0, 20, 0, 0}};
-  for (const char* text :
-       {">m x\nA [ 10 0 ]\nC [0 20]\nG [ 5 0]\nT [5 0]\n", "10 0\n0 20\n5 0\n5 0\n",
-        "T: 5,0\nG: 5,0\nC: 0,20\nA: 10,0\n", ">m\n10\t0\t5\t5\n0\t20\t0\t0\n", "T;G;C;A\n0,25;0,25;0;0,5\n0;0;1;0\n",
-        "Pos\tA\tC\tG\tT\n1\t10\t0\t5\t5\n2\t0\t20\t0\t0\n", ",A,C,G,T\n0,10,0,5,5\n1,0,20,0,0\n",
-        ",1,2\nA,10,0\nC,0,20\nG,5,0\nT,5,0\n",
-        "MEME version 4\n\nALPHABET= ACGT\nBackground letter frequencies\nA 0.3 C 0.2 G 0.2 T 0.3\n\nMOTIF m x\n"
-        "letter-probability matrix: alength= 4 w= 2 nsites= 20 E= 0\n 0.5 0 0.25 0.25\n 0 1 0 0\nURL none\n"}) {
+  const char* meme =
+      "MEME version 4\n\nALPHABET= ACGT\nBackground letter frequencies\nA 0.3 C 0.2 G 0.2 T 0.3\n\nMOTIF m x\n"
+      "letter-probability matrix: alength= 4 w= 2 nsites= 20 E= 0\n 0.5 0 0.25 0.25\n 0 1 0 0\nURL none\n";
+  for (const char* text : {">m x\nA [ 10 0 ]\nC [0 20]\nG [ 5 0]\nT [5 0]\n", "10 0\n0 20\n5 0\n5 0\n",
+                           "T: 5,0\nG: 5,0\nC: 0,20\nA: 10,0\n", ">m\n10\t0\t5\t5\n0\t20\t0\t0\n",
+                           "T;G;C;A\n0,25;0,25;0;0,5\n0;0;1;0\n", "Pos\tA\tC\tG\tT\n1\t10\t0\t5\t5\n2\t0\t20\t0\t0\n",
+                           ",A,C,G,T\n0,10,0,5,5\n1,0,20,0,0\n", ",1,2\nA,10,0\nC,0,20\nG,5,0\nT,5,0\n", meme}) {
     const std::vector<match::CountMatrix> read = matrices_in(text);
     ASSERT_EQ(read.size(), 1U) << text;
     EXPECT_EQ(read[0].columns, counts) << text;

@@ -40,7 +40,7 @@ TEST_F(RecordOutput, EachReadGoesWholeAndInOrderToTheFileOfItsBestHit) {
   folder.write("all.fq", all);
   const std::string search = fmt::format("sigmill match -p a={},b={} all.fq ", barcodes[0], barcodes[1]);
   for (const std::string options : {"--max-edits 1 -j 1", "-m 1 -j 3 -c"}) {
-    output_of("rm -rf by; " + search + options + " -o 'by/{pattern}.fq.gz'");
+    output_of(fmt::format("rm -rf by; {}{} -o 'by/{{pattern}}.fq.gz'", search, options));
     EXPECT_THAT(listing("by"), ::testing::SizeIs(2));
     EXPECT_TRUE(output_of("zcat by/a.fq.gz") == sorted[0]) << options;
     EXPECT_TRUE(output_of("zcat by/b.fq.gz") == sorted[1]) << options;

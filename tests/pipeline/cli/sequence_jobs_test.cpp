@@ -82,8 +82,8 @@ TEST_F(SequenceJobs, ARunSpansBlocksInItsPlaceAmongTheOtherHits) {
 }
 
 TEST_F(SequenceJobs, HitsInsideALongRunWaitInTheTemporaryFolder) {
-  std::string bases(60'000'000, 'A');
-  for (std::size_t place = 0; place < bases.size(); place += 3000) bases.replace(place, 6, "GAATTC");
+  std::string bases;
+  while (bases.size() < 60'000'000) bases.append("GAATTC").append(3000, 'A');
   write_records("r.fa", {bases});
   const std::string search = "sigmill match -j 2 -P r.fa ";
   EXPECT_EQ(output_of(search + "--max-memory 40M -p 'GAATTC,[^\\N]+' | sed 3d | cksum"),

@@ -1,6 +1,7 @@
 // Edits and variable repeats in DNA by their definitions, on one strand of one record.
 #pragma once
 
+#include <array>
 #include <map>
 #include <string>
 #include <vector>
@@ -20,12 +21,11 @@ inline std::vector<std::size_t> naive_edit_costs(std::string_view pattern, std::
   for (std::size_t i = 1; i <= pattern.size(); ++i) {
     const std::size_t change = i > rules.exact_start && i + rules.exact_end <= pattern.size() ? 1 : never;
     const std::size_t gap = i >= rules.exact_start && i + rules.exact_end <= pattern.size() ? 1 : never;
-    std::map<char, bool> fits;
-    for (const char base : std::string_view("ACGTNR-acgtn")) fits[base] = naive_fits(pattern[i - 1], base);
-    fits['Y'] = naive_fits(pattern[i - 1], 'Y');
+    std::array<bool, 128> fits{};
+    for (const char base : std::string_view("ACGTNRY-acgtn")) fits[base] = naive_fits(pattern[i - 1], base);
     std::size_t diagonal = std::exchange(row[0], std::min(row[0] + change, never));
     for (std::size_t j = 1; j <= text.size(); ++j) {
-      const std::size_t step = diagonal + (fits.at(text[j - 1]) ? 0 : change);
+      const std::size_t step = diagonal + (fits[text[j - 1]] ? 0 : change);
       diagonal = std::exchange(row[j], std::min({step, row[j] + change, row[j - 1] + gap, never}));
     }
   }

@@ -239,15 +239,15 @@ TEST(PatternMatcher, GivesEditsAndTheirCigar) {
 }
 
 TEST(PatternMatcher, ALevelOfEditsIsFollowedThroughManyBlocks) {
-  const std::string level(900'000, 'A');
+  const std::string level(600'000, 'A');
   for (const auto& [text, reverse] :
        {std::pair{"G" + level + "GG", false}, {"CC" + reverse_complement(level) + "C", true}}) {
-    EXPECT_THAT(places_of("CAAAAA", text, {.max_edits = 1}), ElementsAre(Pair(reverse ? 2 : 899'995, 6)));
+    EXPECT_THAT(places_of("CAAAAA", text, {.max_edits = 1}), ElementsAre(Pair(reverse ? 2 : 599'995, 6)));
   }
   // Here the edits rise to that level, so it is no minimum.
   EXPECT_THAT(places_of("CAAAAA", "C" + level + "GG", {.max_edits = 1}), ElementsAre(Pair(0, 6)));
   EXPECT_THAT(places_of("CAAAAA", "CC" + reverse_complement(level) + "G", {.max_edits = 1}),
-              ElementsAre(Pair(899'997, 6)));
+              ElementsAre(Pair(599'997, 6)));
 }
 
 TEST(PatternMatcher, ABackslashTakesACodeAsItIs) {

@@ -105,9 +105,10 @@ TEST_F(MemoryBudget, HoldsForEveryWriterOnABatch) {
   write_image("a.tif", 600, true);
   write_sound("a.wav", 50'000);
   write_bases("a.fa", 500'000);
+  output_of("(echo @noise; tail -n 1 a.fa; echo +; tail -n 1 a.fa) >a.fq");  // FASTQ is written only from FASTQ.
   const std::string images = "convert " + batch_of("a.tif", 8);
   const std::string sounds = "convert " + batch_of("a.wav", 8);
-  const std::string bases = batch_of("a.fa", 8);
+  const std::string bases = batch_of("a.fq", 8);
   for (const Format& format : all_formats()) {
     if (format.make_writer == nullptr) continue;
     const auto holds = [&](Kind kind) { return std::ranges::count(format.holds, kind) > 0; };

@@ -35,7 +35,8 @@ struct RecordSet {
   std::vector<match::Site> search(const match::Finder& finder, std::mt19937_64& engine) const {
     std::deque<std::pair<match::SiteBatch, std::int64_t>> batches;
     match::SiteJoiner joiner;
-    const std::int64_t longest_batch = std::array{3, 40, 100'000}[engine() % 3] + std::ssize(symbols) / 100;
+    const std::int64_t longest_batch =
+        std::array{3, 40, 100'000}[engine() % 3] + std::ssize(symbols) / (finder.after() > 100 ? 8 : 100);
     for (std::int64_t first = 0, end = 0; first < std::ssize(symbols); first = end) {
       end = std::min(first + random_between(engine, 1, longest_batch), std::ssize(symbols));
       const std::int64_t origin = std::max<std::int64_t>(first - finder.before(), 0);

@@ -123,6 +123,39 @@ void make_sensor_log(const fs::path& path) {
   OutputFile(path).write(text);
 }
 
+/// Two tickers' weekdays, the newest first; a logger that wakes unevenly; and coverage with a deletion.
+void make_uneven_series(const fs::path& folder) {
+  std::mt19937 random(6);
+  std::string prices = "date,ticker,close,volume\n";
+  for (int day = 59; day >= 0; --day) {
+    for (int ticker = 0; ticker < 2 && day % 7 < 5; ++ticker) {
+      const double close = (ticker == 0 ? 20 + 0.1 * day : 300 - day) + 2 * uniform(random);
+      prices += fmt::format("2024-{:02}-{:02},{},{:.2f},{}\n", 1 + day / 31, 1 + day % 31, ticker == 0 ? "ACME" : "ZETA",
+                            close, 100 * (1000 + random() % 9000));
+    }
+  }
+  OutputFile(folder / "tickers.csv").write(prices);
+
+  std::string log = "Greenhouse 2\nDate;Time;Temp (\u00B0C)\n";
+  for (int minute = 3, row = 0; minute < 1440; minute += 5 + static_cast<int>(random() % 20), ++row) {
+    const double degrees = 18 - 5 * std::cos(kTurn * minute / 1440) + 0.4 * uniform(random);
+    std::string cell = row % 31 == 7 ? "-9999" : fmt::format("{:.1f}", row % 50 == 20 ? 85 : degrees);
+    std::ranges::replace(cell, '.', ',');
+    log += fmt::format("15.06.2024;{:02}:{:02};{}\n", minute / 60, minute % 60, cell);
+  }
+  OutputFile(folder / "logger.csv").write(log);
+
+  std::string coverage;
+  for (const int record : {1, 2}) {
+    for (int start = 0, end = 0; start < 30'000 / record; start = end) {
+      end = start + 100 * (1 + static_cast<int>(random() % 6));
+      const bool deleted = record == 1 && start >= 12'000 && start < 17'000;
+      coverage += fmt::format("chr{}\t{}\t{}\t{}\n", record, start, end, (deleted ? 7 : 22) + random() % 17);
+    }
+  }
+  OutputFile(folder / "coverage.bedgraph").write(coverage);
+}
+
 /// A bird's call, a noisy dawn in which it sounds three times, and a camera's quiet take of that from 1.25 s on.
 void make_calls(const fs::path& folder) {
   const auto call = [](double time) {
@@ -214,6 +247,7 @@ int main(int argc, char** argv) try {
   sigmill::make_cells(folder / "cells-2.png", 7);
   for (int frame = 1; frame <= 5; ++frame) sigmill::make_sky(folder / fmt::format("sky-{}.png", frame), frame);
   sigmill::make_sensor_log(folder / "sensor.csv");
+  sigmill::make_uneven_series(folder);
   sigmill::make_calls(folder);
   sigmill::make_hills(folder / "hills.png");
   sigmill::make_plasmid(folder / "plasmid.fa");

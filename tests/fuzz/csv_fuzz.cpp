@@ -20,6 +20,8 @@ void fuzz_series(Choices choices, std::string_view bytes) {
                       .header = choices.one_of({"", "yes", "no"}),
                       .max_bytes = kMemoryBytes};
   options.columns = choices.one_of<std::vector<std::string>>({{}, {"2"}, {"b", "1"}});
+  options.series = choices.one_of<SeriesOptions>(
+      {{}, {.group = "2", .missing = {"-9999,-"}}, {.time_column = "1", .time_unit = "ms", .date_order = "mdy"}});
   const auto open = [&](InputFile file) {
     return is_series(file, options) ? open_series(std::move(file), options) : nullptr;
   };

@@ -79,8 +79,27 @@ csv() {
   printf '1,2,1;2,4,2' >literal
   printf '[\n{"a": 1, "b": "x\\u00e9\\ud83d\\ude00\\n"},\n{"a": null, "b": true}\n]\n' >json
   printf '{"a":1.5e3,"b":"x"}\n{"a":-2,"b":""}\n' >jsonl
+  head -n 8 "$samples/tickers.csv" >tickers
+  head -n 8 "$samples/coverage.bedgraph" >track
+  printf 'X,CH1,Start,Increment,\nSequence,Volt,-1e-3,1e-4,\n0,1,\n1,2,\n' >scope
   iconv -t UTF-16 tabbed >utf16
-  keep 0 1 2 4 6 10 16
+  keep 0 1 2 4 6 10 16 13824 27648
+}
+
+# Each number but 0 stands for a part of the archive, in the order of their names.
+workbook() {
+  printf 'PK\3\4%26sxl/workbook.xml' '' >archive
+  keep 0
+  printf '<R><Relationship Id="worksheets/sheet1.xml" Type="x/worksheet" Target="worksheets/sheet1.xml"/></R>' >relations
+  keep 1
+  printf '<sst><si><t>a_x000D_</t></si><si><r><t>b</t></r><rPh><t>x</t></rPh></si></sst>' >strings
+  keep 2
+  printf '<s><numFmt numFmtId="164" formatCode="d\\.m h:mm;@"/><cellXfs><xf/><xf/><xf numFmtId="164"/></cellXfs></s>' >styles
+  keep 3
+  printf '<w><workbookPr date1904="1"/><sheet name="One" r:id="worksheets/sheet1.xml"/></w>' >book
+  keep 4 10
+  printf '<w><row r="2"><c r="B2" s="2"><v>45292.5</v></c><c t="s"><v>2</v></c><c><f/></c></row></w>' >sheet
+  keep 5
 }
 
 npy() {

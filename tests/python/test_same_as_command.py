@@ -48,6 +48,7 @@ CASES = [
     ("crop", {"box": (10, 20, 30, 15)}, "--box 10,20,30,15", [PHOTO]),
     ("concat", {"over": "t"}, "--over t", [FRAMES, [SOUND, "call.wav"]]),
     ("trim", {"start": "0.5s", "length": 1000}, "--start 0.5s --length 1000", [SOUND]),
+    ("resample", {"every": "1h", "using": "max"}, "--every 1h --using max", [SERIES]),
     ("convert", {}, "", [SOUND, PHOTO, SERIES]),
     ("fft", {}, "", [SOUND, PHOTO]),
     ("spectrum", {"size": 512, "decibels": True}, "--size 512 --decibels", [SOUND, DNA]),

@@ -1,0 +1,39 @@
+// What the axes and panels of a plot say, read from the text of its SVG.
+#include "series_fixture.h"
+
+namespace sigmill::test {
+namespace {
+
+using ::testing::AllOf;
+using ::testing::HasSubstr;
+using ::testing::Not;
+using SeriesPlots = TypedSeries;
+
+TEST_F(SeriesPlots, DatesLabelTheAxisAndUnlikeColumnsGetPanels) {
+  const std::string svg = on("date,close,volume\n2020-01-01,10,5000000\n2021-06-01,12,9000000\n2024-01-01,11,7000000\n",
+                             "convert --format svg --title Prices --plot-size 800x500")
+                              .out;
+  EXPECT_THAT(svg, AllOf(HasSubstr(">2022<"), HasSubstr(">Prices<"), HasSubstr(R"(width="800" height="500")"),
+                         HasSubstr(")\">close<"), HasSubstr(")\">volume<")));
+}
+
+TEST_F(SeriesPlots, ATrackLiesAlongMegabases) {
+  EXPECT_THAT(on("track type=bedGraph\nchr1\t0\t2000000\t1\nchr1\t2000000\t9000000\t3\n", "convert --format svg").out,
+              HasSubstr("(Mb)<"));
+}
+
+TEST_F(SeriesPlots, ABandOfASpectrumLiesOnALogarithmicAxis) {
+  EXPECT_THAT(output_of("sigmill spectrum --freq 40,400 --log x notes.wav --format svg -o -"),
+              AllOf(HasSubstr(">50<"), HasSubstr(">100<"), HasSubstr(">200<"), Not(HasSubstr(">1000<"))));
+}
+
+TEST_F(SeriesPlots, ANameIsNeverMarkup) {
+  EXPECT_THAT(on("<b>a&b</b> \u6E29\u5EA6\n1\n3\n", "convert --header yes --delimiter comma --format svg").out,
+              HasSubstr(">&lt;b&gt;a&amp;b&lt;/b&gt; \u6E29\u5EA6<"));
+  // As markup, both titles would be the letter a.
+  output_of("sigmill convert sensor.csv --title '<span>a</span>' -o 1.png; sigmill convert sensor.csv --title a -o 2.png");
+  EXPECT_TRUE(read("1.png") != read("2.png"));
+}
+
+}  // namespace
+}  // namespace sigmill::test

@@ -1,6 +1,7 @@
 // Makes the inputs in samples/ from formulas and a seeded generator: make_samples FOLDER.
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 #include <cstdio>
 #include <numbers>
@@ -130,8 +131,8 @@ void make_uneven_series(const fs::path& folder) {
   for (int day = 59; day >= 0; --day) {
     for (int ticker = 0; ticker < 2 && day % 7 < 5; ++ticker) {
       const double close = (ticker == 0 ? 20 + 0.1 * day : 300 - day) + 2 * uniform(random);
-      prices += fmt::format("2024-{:02}-{:02},{},{:.2f},{}\n", 1 + day / 31, 1 + day % 31, ticker == 0 ? "ACME" : "ZETA",
-                            close, 100 * (1000 + random() % 9000));
+      prices += fmt::format("2024-{:02}-{:02},{},{:.2f},{}\n", 1 + day / 31, 1 + day % 31,
+                            ticker == 0 ? "ACME" : "ZETA", close, 100 * (1000 + random() % 9000));
     }
   }
   OutputFile(folder / "tickers.csv").write(prices);

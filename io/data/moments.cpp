@@ -1,8 +1,10 @@
 #include "io/data/moments.h"
 
+#include <algorithm>
 #include <array>
 #include <charconv>
 #include <chrono>
+#include <cmath>
 
 #include "io/data/characters.h"
 
@@ -76,9 +78,18 @@ void take_fraction(std::string_view& text, Moment& moment) {
   }
 }
 
-/// Z, UTC, +01:00, GMT-0400 or nothing. It must end the text.
+/// Z, UTC, +01:00, GMT-0400, a name that one zone alone has, or nothing. It must end the text.
 bool take_zone(std::string_view text, Moment& moment) {
   skip_any(text, " ");
+  constexpr std::pair<std::string_view, int> kNamedHours[] = {
+      {"wet", 0},  {"west", 1}, {"cet", 1},  {"cest", 2}, {"eet", 2},  {"eest", 3},  {"jst", 9},  {"est", -5},
+      {"edt", -4}, {"mst", -7}, {"mdt", -6}, {"pst", -8}, {"pdt", -7}, {"aest", 10}, {"aedt", 11}};
+  for (const auto& [name, hours] : kNamedHours) {
+    if (text != name) continue;
+    moment.zone_seconds = 3600 * hours;
+    moment.seconds -= 3600 * hours;
+    return true;
+  }
   for (const std::string_view name : {"Z", "z", "utc", "gmt", "ut"}) {
     if (skip_word(text, name)) moment.zone_seconds = 0;
   }
@@ -109,6 +120,24 @@ bool add_clock(std::string_view text, Moment& moment) {
   if (skip_word(text, "pm")) hours = hours % 12 + 12;
   moment.seconds += (hours * 60 + minutes) * 60 + seconds;
   return take_zone(text, moment);
+}
+
+/// Respells 20240131t130509, the 31/jan/2024:13:05:09 of web servers, and C's wed jan 31 13:05:09 2024.
+std::string with_date_before_clock(std::string text) {
+  const auto has_digits = [&](std::size_t at, std::size_t count) {
+    return at + count <= text.size() && std::ranges::all_of(std::string_view(text).substr(at, count), is_digit);
+  };
+  if (has_digits(0, 8) && has_digits(9, 4) && text[8] == 't') {
+    if (has_digits(13, 2)) text.insert(13, ":");
+    return text.insert(11, ":").insert(6, "-").insert(4, "-");
+  }
+  const std::size_t colon = text.find(':');
+  if (colon == text.npos || colon < 8) return text;
+  if (text[colon - 5] == '/' && has_digits(colon - 4, 4)) return text.replace(colon, 1, " ");
+  const std::size_t year = text.size() - 5;
+  const std::size_t clock = text.rfind(' ', colon);
+  if (year < colon || clock == text.npos || text[year] != ' ' || !has_digits(year + 1, 4)) return text;
+  return text.substr(0, clock) + text.substr(year) + text.substr(clock, year - clock);
 }
 
 /// Most large files have this form, whose digits have fixed places.
@@ -145,9 +174,21 @@ std::optional<std::int64_t> seconds_of_date(int year, int month, int day) {
   return kSecondsPerDay * std::chrono::sys_days(date).time_since_epoch().count();
 }
 
+std::optional<std::int64_t> seconds_of_digits(double number) {
+  if (!(number >= 1e5 && number < 1e14) || number != std::round(number)) return std::nullopt;
+  auto digits = static_cast<std::int64_t>(number);
+  if (digits < 1'000'000) digits = 100 * digits + 1;
+  while (digits < 1'000'000'000'000) digits *= 100;
+  const auto pair = [&](std::int64_t place) { return static_cast<int>(digits / place % 100); };
+  const auto year = static_cast<int>(digits / 10'000'000'000);
+  const std::optional<std::int64_t> day = seconds_of_date(year, pair(100'000'000), pair(1'000'000));
+  if (!day || year < 1600 || year >= 2200 || pair(10'000) > 24 || pair(100) > 59 || pair(1) > 60) return std::nullopt;
+  return *day + (pair(10'000) * 60 + pair(100)) * 60 + pair(1);
+}
+
 std::optional<Moment> read_moment(std::string_view text, bool day_first) {
   if (const std::optional<Moment> moment = iso_moment(text)) return moment;
-  const std::string lower = lower_case(text);
+  const std::string lower = with_date_before_clock(lower_case(text));
   text = lower;
   const std::size_t colon = text.find(':');
   std::size_t start = std::min(colon, text.size());

@@ -20,6 +20,9 @@ struct Moment {
 /// settles 01/02/2024.
 std::optional<Moment> read_moment(std::string_view text, bool day_first);
 
+/// From 1970, of 202401, 20240131 and so on to 20240131130509, in the years 1600 to 2199.
+std::optional<std::int64_t> seconds_of_digits(double number);
+
 /// From 1970. Nothing if there is no such day.
 std::optional<std::int64_t> seconds_of_date(int year, int month, int day);
 

@@ -47,6 +47,9 @@ std::string why_no_rate(const Layout& layout) {
   const Places* places = layout.places.get();
   if (places != nullptr && !places->fault.empty()) return "its times cannot be used: " + places->fault;
   if (places != nullptr && places->scale.kind == PlaceKind::bases) return "a track is measured in bases";
+  if (places != nullptr && !places->starts && !places->made) {
+    return "this signal has no sample rate; give --rate, or a number of samples, or name its time with --time-column";
+  }
   if (places == nullptr || places->uneven.empty()) {
     return "this signal has no sample rate; give --rate, or a number of samples";
   }

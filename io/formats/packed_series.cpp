@@ -41,9 +41,22 @@ std::unique_ptr<Reader> open_workbook(InputFile file, const ReadOptions& options
   ReadOptions as_text = options;
   as_text.delimiter = "comma";
   if (!options.delimiter.empty()) options.notify("--delimiter is ignored, as a workbook has its own cells");
-  InputFile text = sheet_as_csv(file, options.series.sheet, options.notify);
-  if (!is_series(text, as_text)) throw UnknownFormat("its sheet holds no columns of numbers; --sheet picks another");
-  return open_series(std::move(text), as_text);
+  std::string sheets;
+  const Notify notify = [&](const std::string& notice) {
+    if (notice.find("--sheet") != notice.npos) sheets = notice;
+    options.notify(notice);
+  };
+  InputFile text = sheet_as_csv(file, options.series.sheet, notify);
+  if (!is_series(text, as_text)) {
+    throw UnknownFormat("its sheet holds no columns of numbers; " +
+                        (sheets.empty() ? "--sheet picks another" : sheets));
+  }
+  try {
+    return open_series(std::move(text), as_text);
+  } catch (const Error& error) {
+    if (sheets.empty()) throw;
+    fail("{} ({})", error.what(), sheets);  // An input that fails gives no notices.
+  }
 }
 
 }  // namespace sigmill

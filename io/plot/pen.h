@@ -77,6 +77,8 @@ struct Drawing {
 struct Pen {
   int (*measure)(const std::string& text, int size);
 
+  /// Whether the fonts have all of its characters.
+  bool (*can_write)(const std::string& text);
   /// Paints whole rows from `top` on, in Cairo's words of 0x00RRGGBB. Returns what went wrong, or null.
   const char* (*paint)(const Drawing& drawing, int top, std::span<std::uint32_t> rows);
 };

@@ -1,5 +1,7 @@
 #include "io/plot/plot.h"
 
+#include <fmt/format.h>
+
 #include "io/image/image.h"
 #include "io/plot/chart.h"
 #include "io/plot/figure.h"
@@ -51,6 +53,13 @@ class PlottingWriter : public Writer {
 
   void write_png(const Drawing& drawing) {
     constexpr int kPixelsPerBand = 1 << 19;
+    for (const auto& mark : drawing.marks) {
+      const auto* words = std::get_if<TextMark>(&mark);
+      if (words == nullptr || load_pen().can_write(words->text)) continue;
+      options_.notify(
+          fmt::format("no installed font has all of '{}'; install one, such as Noto, or write SVG", words->text));
+      break;
+    }
     png_->begin({.layout = {.kind = Kind::image,
                             .length = drawing.height,
                             .width = static_cast<std::size_t>(drawing.width),

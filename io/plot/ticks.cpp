@@ -45,7 +45,10 @@ std::vector<Tick> round_ticks(double low, double high, int intervals, double fin
   if (!std::isnormal((high - low) / intervals) || high - low < largest * 1e-14) {
     return {{0.5, fmt::format("{:g}", low)}};
   }
-  const double step = round_step(std::max((high - low) / intervals, finest));
+  double step = round_step(std::max((high - low) / intervals, finest));
+  // One tick alone gives no scale.
+  if (std::floor(high / step + kSlack) <= std::ceil(low / step - kSlack))
+    step = round_step(std::max(0.39 * step, finest));
   const auto last = static_cast<long long>(std::floor(high / step + kSlack));
   std::vector<Tick> ticks;
   for (auto index = static_cast<long long>(std::ceil(low / step - kSlack)); index <= last; ++index) {

@@ -11,6 +11,16 @@ namespace {
 double height_of(double value) { return value; }
 double height_of(std::complex<double> value) { return std::abs(value); }
 
+/// A logarithmic axis that ends just short of a round number, as bins of a spectrum do, goes on to it.
+void round_ends(Scale& scale) {
+  const double reach = std::pow(scale.high / scale.low, 0.04);
+  const auto decade = [](double value) { return std::pow(10, std::floor(std::log10(value))); };
+  const double low = std::floor(scale.low / decade(scale.low)) * decade(scale.low);
+  const double high = std::ceil(scale.high / decade(scale.high)) * decade(scale.high);
+  if (low * reach >= scale.low) scale.low = low;
+  if (high <= scale.high * reach) scale.high = high;
+}
+
 /// Times that are out of order cannot be a line's.
 bool goes_by_places(const Layout& layout) {
   if (layout.kind != Kind::signal || !has_sound_places(layout)) return false;
@@ -175,6 +185,7 @@ std::vector<Trace> TraceCollector::finish() {
     scale_.high = std::max(scale_.high, trace.points.back().x);
   }
   if (scale_.low > scale_.high) scale_.low = scale_.high = scale_.logarithmic ? 1 : 0;
+  if (scale_.logarithmic && scale_.labels != Scale::Labels::periods) round_ends(scale_);
   if (scale_.labels == Scale::Labels::bases && !scale_.logarithmic && scale_.low < scale_.high / 20) scale_.low = 0;
   return std::move(traces_);
 }

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstring>
 
+#include "io/data/characters.h"
 #include "io/data/text.h"
 #include "io/table/text_input.h"
 
@@ -114,10 +115,32 @@ void RowCursor::refill() {
   if (ended_ && used_ < text_.size()) fail("line {}: a quote is never closed; close it, or copy the file again", line_);
 }
 
+/// Most rows start with a digit or a letter, and so are neither empty nor comments. It stops at any other.
+void RowCursor::index_plain_rows() {
+  const char line_end = series_.dialect.newline.back();
+  const char delimiter = series_.dialect.delimiter;
+  const char* at = text_.data() + used_;
+  const char* const stop = text_.data() + std::min(text_.size(), kMaxLineBytes);
+  std::uint64_t line = line_;
+  while (at < stop && (is_digit(*at) || is_ascii_letter(*at) || *at == '-') && *at != delimiter) {
+    const auto* const end = static_cast<const char*>(std::memchr(at, line_end, stop - at));
+    if (end == nullptr) break;
+    std::size_t size = end - at;
+    while (at[size - 1] == '\r') --size;
+    TextRow& row = rows_.emplace_back();
+    row.text = {at, size};
+    row.line = line++;
+    at = end + 1;
+  }
+  used_ = at - text_.data();
+  line_ = line;
+}
+
 void RowCursor::index_rows() {
   const char line_end = series_.dialect.newline.back();
   const bool quotes = text_.find('"') != kNowhere;
   for (;;) {
+    if (!quotes) index_plain_rows();
     const std::string_view rest = std::string_view(text_).substr(used_);
     const bool quoted = quotes && !is_comment(rest);
     const std::size_t end = quoted ? quoted_row_end(rest, series_.dialect.delimiter, line_end) : rest.find(line_end);

@@ -47,6 +47,7 @@ class RowCursor {
  private:
   void refill();
   void index_rows();
+  void index_plain_rows();
   bool is_row(std::string_view text) const;
 
   const SeriesText& series_;

@@ -21,8 +21,8 @@ struct SeriesDialect {
 };
 
 struct TimeColumn {
-  /// A date or a time of day in text; a number of some unit, from any origin or from 1970; Excel's days; 20240131;
-  /// 2024.
+  /// A date or a time of day in text; a number of some unit, from any origin or from 1970; Excel's days; 20240131
+  /// or 202401311305; 2024.
   enum class Form { moment, clock, number, epoch, serial, digits, year };
 
   std::size_t column = 0;
@@ -30,6 +30,7 @@ struct TimeColumn {
   double unit = 1;                       ///< In seconds.
   double largest = 1;                    ///< The seconds of the largest number in the first rows.
   std::optional<std::size_t> clock;      ///< The column with the time of day, if that stands apart.
+  std::size_t parts = 1;                 ///< The columns of a year, its month, its day and so on.
   std::optional<bool> day_first = true;  ///< Nothing if the first rows do not tell.
 
   bool is_number() const { return form != Form::moment && form != Form::clock; }
@@ -56,6 +57,7 @@ struct SeriesText {
   std::size_t width = 1;
   std::vector<std::size_t> filtered;  ///< The column of each channel, ascending.
   std::optional<TimeColumn> time;
+  std::string unread_time;  ///< Without a time: the first cell of a column that is named as one, and why it is none.
   std::optional<TrackColumns> track;
   std::optional<std::size_t> group;
   std::optional<Axis> own_axis;  ///< From --rate, or from an oscilloscope's header.

@@ -248,6 +248,10 @@ std::vector<std::string> names_among(const RawCells& cells, char delimiter) {
 /// Whether `lower` gives the units of the names in `upper`.
 bool is_unit_line(const RawCells& upper, const RawCells& lower) {
   constexpr std::size_t kUnitBytes = 6;
+  const auto names_time = [](std::string_view cell) {
+    return lower_case(bare_cell(cell)) == "time" || lower_case(bare_cell(cell)) == "date";
+  };
+  if (std::ranges::any_of(lower, names_time) && std::ranges::none_of(upper, names_time)) return false;
   return upper.size() > 1 && upper.size() == lower.size() && std::ranges::all_of(upper, is_word_cell) &&
          std::ranges::all_of(lower, [](std::string_view cell) { return bare_cell(cell).size() <= kUnitBytes; });
 }
@@ -258,7 +262,9 @@ void find_names(const Sample& lines, std::size_t first, SeriesShape& shape) {
   split_cells(lines[first].comment, delimiter, cells);
   if (first > 0) {
     const bool units = first > 1 && delimiter != ' ' && is_unit_line(lines[first - 2].cells, lines[first - 1].cells);
-    split_cells(lines[first - (units ? 2 : 1)].text, delimiter, cells);
+    // Campbell Scientific's loggers write their station, the names, the units and how each was sampled.
+    const bool campbell = first == 4 && bare_cell(lines[0].cells.front()) == "TOA5";
+    split_cells(lines[campbell ? 1 : first - (units ? 2 : 1)].text, delimiter, cells);
   } else if (lines[first].comment.empty() || names_among(cells, delimiter).size() != shape.width) {
     return;
   }

@@ -1,6 +1,7 @@
 #include "io/series/tracks.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "io/data/characters.h"
@@ -21,9 +22,16 @@ std::optional<TrackColumns> track_by_names(const std::vector<std::string>& names
   return names.size() > 2 && is(1, " pos position ") ? std::optional(TrackColumns{1}) : std::nullopt;
 }
 
+bool is_chromosome(std::string_view cell) {
+  const std::string name = lower_case(cell);
+  return std::ranges::any_of(std::array{"chr", "nc_", "nz_", "contig", "scaffold"},
+                             [&](const char* start) { return name.starts_with(start); });
+}
+
 /// How many of the rows, and of the pairs of rows in one record, look like each sort of track.
 struct TrackSigns {
   std::size_t named = 0;
+  std::size_t chromosomes = 0;
   std::size_t intervals = 0;
   std::size_t pairs = 0;
   std::size_t abutting = 0;
@@ -44,6 +52,7 @@ TrackSigns signs_of(std::span<const RawCells> rows) {
       signs.whole = signs.whole && is_whole;
     }
     signs.named += !value_in(row[0], '.') && !is_moment(row[0]) ? 1 : 0;
+    signs.chromosomes += is_chromosome(row[0]) ? 1 : 0;
     signs.intervals += number(row, 1) < number(row, 2) ? 1 : 0;
     if (&row == rows.data() || (&row)[-1][0] != row[0]) continue;
     const RawCells& above = (&row)[-1];
@@ -78,6 +87,11 @@ std::optional<TrackColumns> find_track(std::span<const RawCells> rows, const std
   if (intervals && repeats && 2 * signs.abutting > signs.pairs) return TrackColumns{1, 2};
   if (signs.whole && repeats && signs.ascending == signs.pairs && 2 * signs.consecutive > signs.pairs)
     return TrackColumns{1};
+  // Depths at chosen sites. BED has an end above each start.
+  if (signs.chromosomes == rows.size() && signs.intervals < rows.size() && signs.ascending == signs.pairs &&
+      rows.front().size() == 3) {
+    return TrackColumns{1};
+  }
   return intervals && named && rows.front().size() == 4 ? std::optional(TrackColumns{1, 2}) : std::nullopt;
 }
 

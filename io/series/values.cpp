@@ -37,6 +37,27 @@ std::optional<double> plain_number(std::string_view text) {
   return value;
 }
 
+/// Such as -12.345, or else NaN. Up to 15 digits and their power of ten are exact as doubles, so one division rounds
+/// rightly (Clinger 1990).
+double short_decimal(std::string_view text, char decimal) {
+  constexpr std::size_t kMostDigits = 15;
+  static constexpr double kPowers[] = {1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14};
+  const bool negative = !text.empty() && text.front() == '-';
+  text.remove_prefix(negative ? 1 : 0);
+  if (text.empty() || text.size() > kMostDigits || !is_digit(text.front())) return NAN;
+  std::int64_t digits = 0;
+  std::size_t at = 0;
+  const auto take_digits = [&] {
+    for (; at < text.size() && is_digit(text[at]); ++at) digits = 10 * digits + (text[at] - '0');
+  };
+  take_digits();
+  if (at < text.size() && text[at] == decimal) ++at;
+  const std::size_t places = text.size() - at;
+  take_digits();
+  if (at < text.size()) return NAN;
+  return static_cast<double>(digits) / (negative ? -kPowers[places] : kPowers[places]);
+}
+
 bool skip_group_mark(std::string_view& text, char decimal) {
   for (const std::string_view mark : {decimal == '.' ? "," : ".", " ", "'", "\u00A0", "\u202F", "\u2019", "\xA0"}) {
     if (skip(text, mark)) return true;
@@ -70,6 +91,7 @@ std::optional<double> local_number(std::string_view text, char decimal) {
 }  // namespace
 
 std::string_view bare_cell(std::string_view cell) {
+  if (!cell.empty() && cell.front() > '"' && cell.back() > '"') return cell;
   cell = unpadded(cell);
   return cell.size() > 1 && cell.front() == '"' && cell.back() == '"' ? unpadded(cell.substr(1, cell.size() - 2))
                                                                       : cell;
@@ -83,6 +105,7 @@ std::string name_in(std::string_view cell) {
 }
 
 std::optional<double> value_in(std::string_view cell, char decimal) {
+  if (const double value = short_decimal(cell, decimal); !std::isnan(value)) return value;
   cell = bare_cell(cell);
   if (cell.empty()) return std::nan("");
   if (const std::optional<double> value = decimal == '.' ? plain_number(cell) : std::nullopt) return value;

@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include "io/data/characters.h"
+#include "io/table/decimal_text.h"
 
 namespace sigmill {
 namespace {
@@ -15,6 +16,7 @@ char* put_raw(char* out, std::string_view text) { return std::copy(text.begin(),
 
 template <class T>
 char* put_real(char* out, T value, TableStyle style) {
+  if (std::is_same_v<T, double> && std::isfinite(value)) return put_shortest(out, value);
   if (std::isfinite(value)) return fmt::format_to(out, FMT_COMPILE("{}"), value);
   if (is_json(style)) return put_raw(out, "null");
   if (std::isnan(value)) return put_raw(out, "NaN");

@@ -62,18 +62,30 @@ def in_memory():
         versus(f"{stage}, in memory, one thread", f"pandas {pd.__version__}", target, ours, [theirs])
 
 
-def with_polars(stage, is_epoch, engine):
+def with_polars_on_epochs(stage, engine):
     """It is told the types, and that the times are sorted; its import is not timed."""
-    frame = pl.scan_csv("log.csv", schema={"time": pl.Int64 if is_epoch else pl.Datetime("ms"), "value": pl.Float64})
-    rolled = getattr(pl.col("value"), f"rolling_{stage}_by")("time", "3600000i" if is_epoch else "1h")
+    frame = pl.scan_csv("log.csv", schema={"time": pl.Int64, "value": pl.Float64})
+    rolled = getattr(pl.col("value"), f"rolling_{stage}_by")("time", "3600000i")
     frame.set_sorted("time").with_columns(rolled).sink_csv("theirs.csv", engine=engine)
+
+
+def with_polars_on_dates(stage, engine):
+    """It is told the format of the dates, and writes them as they were typed."""
+    frame = pl.scan_csv("log.csv", schema={"time": pl.String, "value": pl.Float64})
+    times = pl.col("time").str.to_datetime("%Y-%m-%dT%H:%M:%S%.3f", time_unit="ms", cache=False).set_sorted()
+    frame.with_columns(getattr(pl.col("value"), f"rolling_{stage}_by")(times, "1h")).sink_csv(
+        "theirs.csv", engine=engine
+    )
 
 
 def from_csv_to_csv(stage, is_epoch):
     pl.DataFrame({"time": TIMES.view("int64") if is_epoch else TIMES, "value": VALUES}).write_csv("log.csv")
     line = f"{stage} -j 2 --size 1h --align trailing log.csv -o ours.csv"
     ours = partial(subprocess.run, [ROOT / "build/bin/sigmill", *line.split()], check=True)
-    theirs = [partial(with_polars, stage, is_epoch, engine) for engine in ("streaming", "in-memory")]
+    theirs = [
+        partial(with_polars_on_epochs if is_epoch else with_polars_on_dates, stage, engine)
+        for engine in ("streaming", "in-memory")
+    ]
     work = f"{stage}, CSV to CSV, {'epoch milliseconds' if is_epoch else 'ISO dates'}, two threads"
     versus(work, f"polars {pl.__version__}", 1, ours, theirs)
     if stage == "mean":

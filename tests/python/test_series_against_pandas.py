@@ -88,6 +88,15 @@ def test_resample(using, every, rule):
     assert_allclose(got[COLUMNS], expected, rtol=1e-9, atol=1e-9)
 
 
+@pytest.mark.parametrize("using", ["mean", "median", "last"])
+def test_resample_takes_rows_in_any_order(using):
+    frame = uneven_log(40_000).sample(frac=1, random_state=0)
+    expected = frame.set_index("when")[COLUMNS].sort_index(kind="stable").resample("10min").agg(using)
+    got = filtered(frame, f"resample --every 10min --using {using}")
+    assert_array_equal(pd.to_datetime(got["when"]), expected.index)
+    assert_allclose(got[COLUMNS], expected, rtol=1e-9, atol=1e-9)
+
+
 @pytest.mark.parametrize("every", ["1min", "5h"])
 def test_resample_on_straight_lines(every):
     frame = uneven_log(40_000)

@@ -15,7 +15,9 @@ def rows_of(line, name):
 
 @pytest.mark.parametrize(("size", "last"), [("30d", 2603.403797), ("30", 2617.303320)])
 def test_an_index_over_days_and_over_rows(size, last):
-    assert rows_of(f"mean --size {size} --align trailing", "sp500.csv")["close"].iloc[-1] == pytest.approx(last, abs=1e-6)
+    assert rows_of(f"mean --size {size} --align trailing", "sp500.csv")["close"].iloc[-1] == pytest.approx(
+        last, abs=1e-6
+    )
 
 
 def test_stocks_by_symbol():

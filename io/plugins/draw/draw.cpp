@@ -33,6 +33,12 @@ class Typesetter {
     return PANGO_PIXELS_CEIL(set(text, size));
   }
 
+  bool can_write(const std::string& text) {
+    const std::scoped_lock lock(mutex_);
+    set(text, 1);
+    return pango_layout_get_unknown_glyphs_count(layout_) == 0;
+  }
+
   void write(cairo_t* cairo, const TextMark& mark) {
     const std::scoped_lock lock(mutex_);
     const double width = pango_units_to_double(set(mark.text, mark.size));
@@ -111,6 +117,8 @@ struct Painter {
 
 int measure(const std::string& text, int size) { return typesetter().measure(text, size); }
 
+bool can_write(const std::string& text) { return typesetter().can_write(text); }
+
 const char* paint(const Drawing& drawing, int top, std::span<std::uint32_t> rows) {
   std::ranges::fill(rows, 0xFFFFFF);
   const Panel band{0, top, drawing.width, static_cast<int>(rows.size() / drawing.width)};
@@ -134,7 +142,7 @@ const char* paint(const Drawing& drawing, int top, std::span<std::uint32_t> rows
 }  // namespace sigmill
 
 extern "C" const void* sigmill_start_pen() {
-  static constexpr sigmill::Pen kPen{sigmill::measure, sigmill::paint};
+  static constexpr sigmill::Pen kPen{sigmill::measure, sigmill::can_write, sigmill::paint};
   sigmill::measure("0", 1);  // Finds the fonts.
   return &kPen;
 }

@@ -6,6 +6,7 @@
 
 #include "io/data/characters.h"
 #include "io/data/text.h"
+#include "io/series/columns/labels.h"
 #include "io/series/columns/roles.h"
 #include "io/series/rows.h"
 #include "io/series/values.h"
@@ -46,6 +47,8 @@ void set_time(SeriesText& series, const Tallies& tallies, std::size_t column, co
   series.time = time_form_of(column_name(series, column), tallies[column], unit);
   series.time->column = column;
   series.time->clock = clock;
+  if (series.time->form == TimeColumn::Form::year)
+    series.time->parts = calendar_parts(std::span(series.names).subspan(column));
 }
 
 void set_time_by_options(SeriesText& series, const Tallies& tallies, const SeriesOptions& options) {
@@ -61,7 +64,8 @@ void set_time_by_options(SeriesText& series, const Tallies& tallies, const Serie
 
 bool places_rows(const SeriesText& series, std::size_t column) {
   if (series.track && (column == series.track->start || column == series.track->end)) return true;
-  return column == series.group || (series.time && column == series.time->column);
+  return column == series.group ||
+         (series.time && column >= series.time->column && column < series.time->column + series.time->parts);
 }
 
 /// Returns what the user should know of the columns of numbers that it passed over.
@@ -156,6 +160,28 @@ void choose_named_columns(SeriesText& series, const Tallies& tallies, const std:
   }
 }
 
+/// For what would give a wrong result without a word, or an error without a cause.
+void mention_doubtful_time(SeriesText& series, const Tallies& tallies, const ReadOptions& options) {
+  for (std::size_t column = 0; !series.time && series.unread_time.empty() && column < series.width; ++column) {
+    const Tally& tally = tallies[column];
+    if (tally.words <= tally.numbers || !is_named_as_time(column_name(series, column))) continue;
+    series.unread_time = fmt::format("{} has '{}', which cannot be read as a date; write it as 2024-01-31 13:05",
+                                     describe_column(series, column), tally.first_word);
+  }
+  if (!series.time || series.own_axis) return;
+  const std::size_t time = series.time->column;
+  if (series.time->form == TimeColumn::Form::number && options.series.time_unit.empty() &&
+      may_be_serial_dates(column_name(series, time), tallies[time])) {
+    options.notify(fmt::format("{} is read as seconds; if it holds Excel's dates, give --time-unit excel",
+                               describe_column(series, time)));
+  }
+  if (const std::optional<std::size_t> labels = find_label_column(series, tallies)) {
+    options.notify(
+        fmt::format("its times repeat, once for each label in {}; if those are several series, give --group {}",
+                    describe_column(series, *labels), *labels + 1));
+  }
+}
+
 void heed_time_options(SeriesText& series, const ReadOptions& options) {
   const SeriesOptions& given = options.series;
   if (series.track && !given.time_column.empty()) options.notify("--time-column is ignored, as it is a track");
@@ -189,6 +215,7 @@ void choose_columns(SeriesText& series, const ReadOptions& options) {
   set_time_by_options(series, tallies, options.series);
   std::vector<std::string> notices = choose_default_columns(series, tallies, options);
   heed_time_options(series, options);
+  mention_doubtful_time(series, tallies, options);
   if (options.header != "yes") mention_doubtful_header(series, tallies, options.notify);
   if (!options.columns.empty()) {
     choose_named_columns(series, tallies, options.columns);

@@ -73,6 +73,12 @@ std::optional<double> epoch_unit(const Tally& tally) {
 }
 
 std::optional<TimeColumn::Form> calendar_form(const ColumnName& name, const Tally& tally) {
+  // Epochs from 1970 start with these digits only from 2030 on, and then few of them fit the calendar.
+  const bool stamped = tally.stamps && (tally.lowest < 1e9 || tally.lowest >= 19e8);
+  if (stamped &&
+      (name.tells_date() || name.is(" month ") || (name.tells_time() && !name.unit() && tally.lowest > 1e7))) {
+    return TimeColumn::Form::digits;
+  }
   if (!name.tells_date() && !name.is(" day ")) return std::nullopt;
   if (tally.whole && tally.lies_within(1600'01'01, 2200'01'01)) return TimeColumn::Form::digits;
   const bool serial = name.tells_date() && tally.lies_within(10'000, 80'000);  // From 1927 to 2119.
@@ -101,6 +107,7 @@ bool is_named_index(const ColumnName& name, const std::string& typed, const Tall
   if (name.is(kCounts) && (context.leading || tally.whole)) return true;
   if (tally.whole && (name.ends(" id ") || name.is(" pos position "))) return name.ends(" id ") || tally.is_steady();
   if (context.leading && tally.even() && (name.tells_time() || name.starts(" t ts "))) return true;
+  if (context.leading && tally.even() && tally.whole && name.is(" record recno seq sequence scan ")) return true;
   if (!context.first) return false;
   if (name.starts(kCounts) || name.starts(" time timestamp ") || typed == "t" ||
       (name.size() == 1 && name.tells_time()))
@@ -127,6 +134,23 @@ TimeColumn time_form_of(const std::string& name, const Tally& tally, const std::
   return {.form = epoch == seconds ? Form::epoch : Form::number,
           .unit = seconds,
           .largest = std::max(-tally.lowest, tally.highest) * seconds};
+}
+
+bool is_named_as_time(const std::string& name) {
+  const ColumnName words(name);
+  return words.has(" date datum datetime fecha timestamp ") || (words.tells_time() && words.ends_as_time());
+}
+
+bool may_be_serial_dates(const std::string& name, const Tally& tally) {
+  return !ColumnName(name).unit() && tally.lies_within(36'526, 51'136);  // From 2000 to 2039.
+}
+
+std::size_t calendar_parts(std::span<const std::string> names) {
+  constexpr std::string_view kParts[] = {" month mon mo mm ", " day dy dd ", " hour hr hh ", " minute min ",
+                                         " second sec "};
+  std::size_t count = 1;
+  while (count < names.size() && count <= std::size(kParts) && ColumnName(names[count]).is(kParts[count - 1])) ++count;
+  return count;
 }
 
 ColumnRole role_of(const std::string& name, const Tally& tally, const ColumnContext& context) {

@@ -23,6 +23,14 @@ struct ColumnContext {
 
 ColumnRole role_of(const std::string& name, const Tally& tally, const ColumnContext& context);
 
+bool is_named_as_time(const std::string& name);
+
+/// Whether elapsed seconds could as well be Excel's dates of these years.
+bool may_be_serial_dates(const std::string& name, const Tally& tally);
+
+/// The first name is that of a year. With it, counts those that follow it as its month, its day and so on.
+std::size_t calendar_parts(std::span<const std::string> names);
+
 /// How to read a column that is known to hold the time. `unit` is that of --time-unit, or empty.
 TimeColumn time_form_of(const std::string& name, const Tally& tally, const std::string& unit);
 

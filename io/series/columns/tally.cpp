@@ -18,6 +18,7 @@ void add_number(Tally& tally, double value) {
   tally.lowest = std::min(tally.lowest, value);
   tally.highest = std::max(tally.highest, value);
   tally.whole = tally.whole && value == std::round(value);
+  tally.stamps = tally.stamps && seconds_of_digits(value);
 }
 
 /// Whether it is one.

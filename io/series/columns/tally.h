@@ -19,6 +19,7 @@ struct Tally {
   std::int64_t rises = 0;
   std::int64_t falls = 0;
   bool whole = true;
+  bool stamps = true;  ///< All are dates in digits, as 20240131 or 202401311305.
   Spacing spacing;
 
   // Of the moments.

@@ -78,6 +78,7 @@ std::string describe_overlap(const Arrangement& all, std::int64_t row) {
 void survey_groups(Arrangement& all, const SeriesText& series) {
   ScratchReader list = all.groups().start();
   all.has_rate = !series.track;
+  std::int64_t longest = 0;
   for (std::int64_t first = 0, rows = 0; first < series.rows; first += rows) {
     rows = series.group ? std::min(GroupList::next(list).rows, series.rows - first) : series.rows;
     if (series.track) {
@@ -93,7 +94,10 @@ void survey_groups(Arrangement& all, const SeriesText& series) {
     all.reverses = all.reverses || (survey.descends && !survey.disorder);
     if (first == 0) all.step = survey.spacing.step();
     all.has_rate = all.has_rate && !survey.disorder && survey.spacing.even() && survey.spacing.allows(all.step);
+    longest = std::max(longest, rows);
   }
+  // Any two times lie evenly.
+  if (series.group && longest < 3) all.has_rate = false;
 }
 
 Arranged arrange_in_order(SeriesText& series, bool day_first, const ReadOptions& options) {
@@ -181,7 +185,7 @@ std::shared_ptr<const Arrangement> arrange_rows(SeriesText& series, const ReadOp
   if (!all->doubt.empty() && (bare_track || !options.series.time_column.empty())) throw Error(all->doubt);
   if (!all->disorder.empty() && bare_track) throw Error(all->disorder);
   if (!all->doubt.empty()) options.notify(all->doubt);
-  if (!all->disorder.empty()) options.notify(all->disorder + "; until then they keep the file's order");
+  if (!all->disorder.empty()) options.notify(all->disorder + "; until then windows follow the file's order");
   if (all->reverses && options.series.order == RowOrder::as_stored) {
     options.notify("its times descend, and here its rows keep the file's order");
     all->reverses = all->has_rate = false;
@@ -202,7 +206,7 @@ Places places_of(const std::shared_ptr<const Arrangement>& all, const SeriesText
   Places places{.name = series.time ? column_name(series, series.time->column) : "",
                 .rows = rows,
                 .axis = series.own_axis.value_or(Axis{}),
-                .fault = all->doubt,
+                .fault = all->doubt.empty() ? series.unread_time : all->doubt,
                 .grouped = series.group.has_value(),
                 .scattered = all->values.has_value()};
   const auto reader = [&](const IntegerColumn* column) {

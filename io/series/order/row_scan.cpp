@@ -38,7 +38,8 @@ class RowScanner {
       : series_(series), times_(series, ticks_per_second, day_first) {
     scan_->scale = {place_kind_of(series), ticks_per_second};
     scan_->scale.has_clock = series.time && series.time->form == TimeColumn::Form::clock;
-    if (series.time) needed_cells_ = std::max(series.time->column, series.time->clock.value_or(0)) + 1;
+    if (series.time)
+      needed_cells_ = std::max(series.time->column + series.time->parts - 1, series.time->clock.value_or(0)) + 1;
     if (series.track) needed_cells_ = series.track->end.value_or(series.track->start) + 1;
     if (series.group) needed_cells_ = std::max(needed_cells_, *series.group + 1);
   }
@@ -54,7 +55,7 @@ class RowScanner {
         for (std::size_t row = part * kScannedRowsPerTask;
              row < std::min(rows.size(), (part + 1) * kScannedRowsPerTask); ++row) {
           split_cells(rows[row].text, series_.dialect.delimiter, cells, needed_cells_);
-          scanned[row] = read(cells);
+          read(cells, scanned[row]);
         }
       });
       for (std::size_t row = 0; row < rows.size(); ++row) {
@@ -69,15 +70,14 @@ class RowScanner {
   }
 
  private:
-  ScannedRow read(const RawCells& cells) const {
-    ScannedRow row;
+  void read(const RawCells& cells, ScannedRow& row) const {
+    row = {};
     if (series_.group && *series_.group < cells.size()) row.label = bare_cell(cells[*series_.group]);
     if (series_.time) row.time = times_.read(cells);
-    if (!series_.track) return row;
+    if (!series_.track) return;
     const std::optional<std::int64_t> start = base_in(cells, series_.track->start);
     const std::optional<std::int64_t> end = series_.track->end ? base_in(cells, *series_.track->end) : start;
     if (start && end) row = {{RowTime::State::read, *start - (series_.track->end ? 0 : 1)}, *end, row.label};
-    return row;
   }
 
   void add(const TextRow& text, const ScannedRow& row) {

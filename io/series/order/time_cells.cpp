@@ -1,6 +1,9 @@
 #include "io/series/order/time_cells.h"
 
+#include <array>
+#include <bit>
 #include <cmath>
+#include <cstring>
 
 #include "io/data/characters.h"
 #include "io/data/moments.h"
@@ -10,6 +13,19 @@ namespace sigmill {
 namespace {
 
 constexpr std::int64_t kNanosecondsPerSecond = 1'000'000'000;
+
+/// -1 unless all are digits. Neighbours are joined side by side in one word.
+std::int64_t eight_digits(const char* text) {
+  constexpr std::uint64_t kEachByte = 0x0101010101010101;
+  std::uint64_t word = 0;
+  std::memcpy(&word, text, sizeof word);
+  word ^= '0' * kEachByte;
+  if (std::endian::native != std::endian::little || ((word | (word + 6 * kEachByte)) & 0xF0 * kEachByte) != 0)
+    return -1;
+  word = (10 * word + (word >> 8)) & 0x00FF00FF00FF00FF;
+  word = (100 * word + (word >> 16)) & 0x0000FFFF0000FFFF;
+  return static_cast<std::int64_t>((10'000 * word + (word >> 32)) & 0xFFFFFFFF);
+}
 
 RowTime scaled_time(std::int64_t whole, std::int64_t scale, std::int64_t rest) {
   std::int64_t ticks = 0;
@@ -62,7 +78,12 @@ RowTime TimeCells::of_number(std::string_view text) const {
   std::size_t at = negative ? 1 : 0;
   const auto take_digits = [&] {
     std::uint64_t value = 0;
-    for (const std::size_t end = std::min(text.size(), at + kMostDigits); at < end && is_digit(text[at]); ++at) {
+    const std::size_t end = std::min(text.size(), at + kMostDigits);
+    if (const std::int64_t eight = at + 8 <= end ? eight_digits(&text[at]) : -1; eight >= 0) {
+      value = eight;
+      at += 8;
+    }
+    for (; at < end && is_digit(text[at]); ++at) {
       value = 10 * value + (text[at] - '0');
     }
     return value;
@@ -92,12 +113,20 @@ RowTime TimeCells::of_calendar(double number) const {
     const long double milliseconds = std::round((number - kSerialOf1970) * 86'400'000);
     return of_ticks(milliseconds * ticks_per_second_ / 1000);
   }
-  if (!(number >= 0 && number < 1e8) || number != std::round(number)) return {};
-  const auto digits = static_cast<int>(number);
-  const std::optional<std::int64_t> seconds = time_.form == TimeColumn::Form::year
-                                                  ? seconds_of_date(digits, 1, 1)
-                                                  : seconds_of_date(digits / 10000, digits / 100 % 100, digits % 100);
+  const std::optional<std::int64_t> seconds = seconds_of_digits(number);
   return seconds ? scaled_time(*seconds, ticks_per_second_, 0) : RowTime{};
+}
+
+RowTime TimeCells::of_parts(const RawCells& cells) const {
+  std::array parts = {0, 1, 1, 0, 0, 0};
+  for (std::size_t part = 0, column = time_.column; part < time_.parts; ++part, ++column) {
+    const double number = column < cells.size() ? series_.value(cells[column], column).value_or(NAN) : NAN;
+    if (!(number >= 0 && number < 10'000) || number != std::round(number)) return {};
+    parts[part] = static_cast<int>(number);
+  }
+  const std::optional<std::int64_t> day = seconds_of_date(parts[0], parts[1], parts[2]);
+  if (!day || parts[3] > 24 || parts[4] > 59 || parts[5] > 60) return {};
+  return scaled_time(*day + (parts[3] * 60 + parts[4]) * 60 + parts[5], ticks_per_second_, 0);
 }
 
 RowTime TimeCells::read(const RawCells& cells) const {
@@ -105,6 +134,7 @@ RowTime TimeCells::read(const RawCells& cells) const {
   if (time_.column >= cells.size()) return {};
   if (!time_.is_number()) return of_moment(cells);
   if (time_.form == number || time_.form == epoch) return of_number(bare_cell(cells[time_.column]));
+  if (time_.form == year) return of_parts(cells);
   return of_calendar(series_.value(cells[time_.column], time_.column).value_or(NAN));
 }
 

@@ -24,6 +24,7 @@ class TimeCells {
   RowTime of_moment(const RawCells& cells) const;
   RowTime of_number(std::string_view text) const;
   RowTime of_calendar(double number) const;
+  RowTime of_parts(const RawCells& cells) const;
 
   const SeriesText& series_;
   TimeColumn time_;

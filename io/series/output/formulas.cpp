@@ -9,14 +9,10 @@
 namespace sigmill {
 namespace {
 
-/// Whether there is a byte that starts a formula, calls a function or links elsewhere. With no early exit, it
-/// vectorises.
+/// Whether there is a byte that starts a formula, calls a function or links elsewhere. A search for one byte is the
+/// fastest that there is.
 bool has_formula_mark(std::string_view text) {
-  unsigned char found = 0;
-  for (const char byte : text) {
-    found |= static_cast<unsigned char>((byte == '=') | (byte == '@') | (byte == '(') | (byte == '|') | (byte == '!'));
-  }
-  return found != 0;
+  return std::ranges::any_of(std::string_view("=@(|!"), [&](char mark) { return text.find(mark) != text.npos; });
 }
 
 /// Just past the quote that closes the one at the start of `text`.

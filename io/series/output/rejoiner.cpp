@@ -71,6 +71,7 @@ class Rejoiner final : public RowSink {
         columns_(output_columns(*series_, header.layout, !options.append.empty())),
         append_(options.append),
         picked_(header.layout.stored_channels || !append_.empty()),
+        splices_(as_typed_ && !picked_ && dialect_.decimal == '.' && dialect_.delimiter != '.'),
         channels_(header.layout.channels),
         cursor_(*series_) {}
 
@@ -197,7 +198,10 @@ class Rejoiner final : public RowSink {
       std::string text = std::move(parts_[part]);  // Neighbours in parts_ share a cache line.
       text.clear();
       for (std::size_t row = part * step; row < std::min(count, (part + 1) * step); ++row) {
-        append_row(text, rows.empty() ? "" : rows[row].text, cells, values + row * channels_);
+        const std::string_view typed = rows.empty() ? "" : rows[row].text;
+        split_cells(typed, series_->dialect.delimiter, cells);
+        if (!splice_row(text, typed, cells, values + row * channels_))
+          append_row(text, typed, cells, values + row * channels_);
       }
       if (disarms_ && disarm_formulas(text, dialect_.delimiter, CellRole::data)) disarmed = true;
       parts_[part] = std::move(text);
@@ -206,9 +210,27 @@ class Rejoiner final : public RowSink {
     for (const std::string& part : parts_) put(part);
   }
 
+  /// The common case: a short, whole row stays as typed around bare numbers. Returns whether this is one.
   template <class T>
-  void append_row(std::string& text, std::string_view row, RawCells& cells, const T* values) const {
-    split_cells(row, series_->dialect.delimiter, cells);
+  bool splice_row(std::string& text, std::string_view row, const RawCells& cells, const T* values) const {
+    char line[1024];
+    if (!splices_ || cells.size() < columns_.size() || row.size() + channels_ * kNumberRoom + 2 > sizeof line)
+      return false;
+    char* out = line;
+    const char* typed = row.data();
+    for (const std::size_t column : series_->filtered) {
+      if (std::isnan(*values) || cells[column].starts_with('"')) return false;
+      out = put_cell(std::copy(typed, cells[column].data(), out), *values++, TableStyle::csv);
+      typed = cells[column].data() + cells[column].size();
+    }
+    out = std::copy(typed, cells.back().data() + cells.back().size(), out);
+    for (const char symbol : dialect_.newline) *out++ = symbol;
+    text.append(line, out - line);
+    return true;
+  }
+
+  template <class T>
+  void append_row(std::string& text, std::string_view row, const RawCells& cells, const T* values) const {
     const char* typed = row.data();
     const std::size_t count = picked_ ? columns_.size() : std::max(cells.size(), columns_.size());
     for (std::size_t place = 0; place < count; ++place) {
@@ -277,6 +299,7 @@ class Rejoiner final : public RowSink {
   std::string append_;
   std::string mixed_name_;
   bool picked_;  // The columns are not the input's, one for one.
+  bool splices_;
   std::size_t channels_;
   JoinedCursor cursor_;
   std::int64_t rows_taken_ = 0;

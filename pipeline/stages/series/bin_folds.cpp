@@ -1,5 +1,8 @@
 #include "pipeline/stages/series/bin_folds.h"
 
+#include <cstring>
+
+#include "io/data/record_sorter.h"
 #include "pipeline/graph/copy_samples.h"
 #include "pipeline/stages/common.h"
 
@@ -8,8 +11,10 @@ namespace {
 
 class BinFold : public Fold {
  public:
-  BinFold(const TimeBins& bins, ReadPlaces times, std::size_t channels)
-      : bins_(bins), channels_(channels), read_times_(std::move(times)) {}
+  BinFold(const TimeBins& bins, BinTimes times, std::size_t channels)
+      : bins_(bins), channels_(channels), read_times_(std::move(times.read)) {
+    if (!times.sorted) sorter_.emplace(0);
+  }
 
   void take(const ChunkPtr& chunk, Emitter& out) final {
     const auto& array = std::get<Array>(*chunk);
@@ -18,8 +23,13 @@ class BinFold : public Fold {
       values_.resize(times_.size() * channels_);
       read_times_(std::exchange(rows_, rows_ + std::ssize(times_)), times_);
       copy_samples(array, row, std::span(values_));
-      add(times_, values_, out);
+      sorter_ ? put_aside() : add(times_, values_, out);
     }
+  }
+
+  void finish(Emitter& out) final {
+    if (sorter_) add_in_order(out);
+    give_rest(out);
   }
 
  protected:
@@ -27,6 +37,7 @@ class BinFold : public Fold {
   using Fill = std::function<void(std::int64_t first, std::span<double> rows)>;
 
   virtual void add(std::span<const std::int64_t> times, std::span<const double> values, Emitter& out) = 0;
+  virtual void give_rest(Emitter& out) = 0;
 
   void give_up_to(std::int64_t end, const Fill& fill, Emitter& out) {
     while (given_ < end) {
@@ -48,7 +59,31 @@ class BinFold : public Fold {
  private:
   std::int64_t block() const { return block_rows(channels_ * sizeof(double), 0); }
 
+  void put_aside() {
+    for (std::size_t row = 0; row < times_.size(); ++row) {
+      sorter_->add({static_cast<std::uint64_t>(times_[row] + kFarthestPlace),
+                    "",
+                    {reinterpret_cast<const char*>(&values_[row * channels_]), channels_ * sizeof(double)}});
+    }
+  }
+
+  void add_in_order(Emitter& out) {
+    times_.clear();
+    values_.resize(block() * channels_);
+    const auto flush = [&] {
+      if (!times_.empty()) add(times_, std::span(values_).first(times_.size() * channels_), out);
+      times_.clear();
+    };
+    sorter_->drain([&](const RecordSorter::Record& record) {
+      std::memcpy(&values_[times_.size() * channels_], record.data.data(), record.data.size());
+      times_.push_back(static_cast<std::int64_t>(record.key) - kFarthestPlace);
+      if (std::ssize(times_) == block()) flush();
+    });
+    flush();
+  }
+
   ReadPlaces read_times_;
+  std::optional<RecordSorter> sorter_;
   std::vector<std::int64_t> times_;
   std::vector<double> values_;
   std::int64_t rows_ = 0;
@@ -56,12 +91,12 @@ class BinFold : public Fold {
 
 class ReduceBins final : public BinFold {
  public:
-  ReduceBins(BinUsing how, const TimeBins& bins, ReadPlaces times, std::size_t channels)
+  ReduceBins(BinUsing how, const TimeBins& bins, BinTimes times, std::size_t channels)
       : BinFold(bins, std::move(times), channels),
         reducers_(channels, BinReducer(how)),
         empty_(BinReducer(how).take()) {}
 
-  void finish(Emitter& out) override {
+  void give_rest(Emitter& out) override {
     close_bin();
     give_closed(bins_.count(), out);
   }
@@ -114,10 +149,10 @@ class ReduceBins final : public BinFold {
 /// A bin waits until every channel has a value past its start.
 class InterpolateBins final : public BinFold {
  public:
-  InterpolateBins(const TimeBins& bins, ReadPlaces times, std::size_t channels)
+  InterpolateBins(const TimeBins& bins, BinTimes times, std::size_t channels)
       : BinFold(bins, std::move(times), channels), knots_(channels) {}
 
-  void finish(Emitter& out) override { give_settled(bins_.count(), out); }
+  void give_rest(Emitter& out) override { give_settled(bins_.count(), out); }
 
  private:
   using Knots = std::vector<std::vector<Knot>>;
@@ -162,7 +197,7 @@ class InterpolateBins final : public BinFold {
 
 }  // namespace
 
-MakeFold bin_fold(BinUsing how, const TimeBins& bins, ReadPlaces times, std::size_t channels) {
+MakeFold bin_fold(BinUsing how, const TimeBins& bins, BinTimes times, std::size_t channels) {
   return [=, times = std::move(times)]() -> std::unique_ptr<Fold> {
     if (how == BinUsing::linear) return std::make_unique<InterpolateBins>(bins, times, channels);
     return std::make_unique<ReduceBins>(how, bins, times, channels);

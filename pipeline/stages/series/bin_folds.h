@@ -8,7 +8,12 @@
 
 namespace sigmill {
 
-/// `times` are those of the input's rows, from 0.
-MakeFold bin_fold(BinUsing how, const TimeBins& bins, ReadPlaces times, std::size_t channels);
+/// Those of the input's rows, from 0. Rows that are not `sorted` are put in order by way of the temporary folder.
+struct BinTimes {
+  ReadPlaces read;
+  bool sorted = true;
+};
+
+MakeFold bin_fold(BinUsing how, const TimeBins& bins, BinTimes times, std::size_t channels);
 
 }  // namespace sigmill

@@ -72,9 +72,26 @@ void place_table_rows(Plan& plan, const Layout& input) {
     columns.insert(columns.end(), {{"start", ColumnType::integer}, {"end", ColumnType::integer}});
 }
 
+/// Rows pair up from the earliest, which nothing tells in an input without times.
+void heed_directions(Plan& plan, std::span<const Layout> inputs) {
+  const auto descends = [](const Layout& input) { return input.places && input.places->reversed; };
+  const auto is_timed = [](const Layout& input) {
+    return input.places && input.places->starts && input.places->fault.empty();
+  };
+  if (std::ranges::none_of(inputs, descends) || std::ranges::all_of(inputs, descends)) return;
+  if (!std::ranges::all_of(inputs, is_timed)) {
+    fail(
+        "one input's times descend and the other has none, so their rows could pair up from either end; give both "
+        "their times, or sort the rows by time");
+  }
+  plan.notices.emplace_back("one input's times descend, and rows pair up from the earliest");
+}
+
 }  // namespace
 
-void heed_places(Plan& plan, const Layout& input, bool along_time) {
+void heed_places(Plan& plan, const Layouts& inputs, bool along_time) {
+  heed_directions(plan, inputs.all);
+  const Layout& input = inputs;
   if (!input.places || input.kind != Kind::signal) return;
   const Places& places = *input.places;
   if (along_time && !plan.heeds_places && !places.uneven.empty()) {

@@ -6,7 +6,7 @@
 namespace sigmill {
 
 /// Warns where a stage that works `along_time` takes uneven rows for even ones. A table's samples come to count the
-/// rows as the file has them, and gain their date or their interval.
-void heed_places(Plan& plan, const Layout& input, bool along_time);
+/// rows as the file has them, and gain their date or their interval. Several inputs pair up from their earliest rows.
+void heed_places(Plan& plan, const Layouts& inputs, bool along_time);
 
 }  // namespace sigmill

@@ -9,9 +9,28 @@ namespace {
 
 constexpr std::int64_t kMostBins = 1'000'000'000;
 
+/// In any order.
+bool has_times(const Layout& input) {
+  if (!input.places || !input.places->starts || input.places->scale.kind == PlaceKind::bases || !input.length)
+    return false;
+  return first_place(input) >= 0 && first_place(input) + *input.length <= input.places->rows;
+}
+
+std::pair<std::int64_t, std::int64_t> earliest_and_latest(const Places& times, std::int64_t rows) {
+  if (rows == 0) return {0, 0};
+  std::pair range{times.start_at(0), times.start_at(rows - 1)};
+  std::vector<std::int64_t> block;
+  for (std::int64_t row = 0; !times.fault.empty() && row < rows; row += std::ssize(block)) {
+    block.resize(std::min<std::int64_t>(rows - row, 8192));
+    times.starts(row, block);
+    range = {std::min(range.first, std::ranges::min(block)), std::max(range.second, std::ranges::max(block))};
+  }
+  return range;
+}
+
 /// The times of the input's rows from 0: its own, or else those that its rate gives.
 Places times_of(const Layout& input) {
-  if (has_sound_places(input) && input.places->scale.kind != PlaceKind::bases) {
+  if (has_times(input)) {
     Places places = *input.places;
     places.starts = [all = places.starts, first = first_place(input)](std::int64_t row, auto out) {
       all(first + row, out);
@@ -35,8 +54,7 @@ Plan plan_resample_every(const Settings& settings, const Layout& input) {
   const Places times = times_of(input);
   const std::int64_t rows = input.length.value_or(0);
   if (rows == 0 && !times.grouped) fail("there are no samples to work on");
-  const std::int64_t first = rows > 0 ? times.start_at(0) : 0;
-  const std::int64_t last = rows > 0 ? times.start_at(rows - 1) : 0;
+  const auto [first, last] = earliest_and_latest(times, rows);
   const Size& every = settings.get<Size>("every");
   const double amount = every.sides.front();
   const bool monthly = every.unit == Unit::months;
@@ -68,8 +86,9 @@ Plan plan_resample_every(const Settings& settings, const Layout& input) {
   places.made = true;
   output.places = std::make_shared<const Places>(std::move(places));
   return {.output = output,
-          .steps = {bin_fold(settings.choice<BinUsing>("using"), bins, times.starts, input.channels)},
-          .method = "one pass",
+          .steps = {bin_fold(settings.choice<BinUsing>("using"), bins, {times.starts, times.fault.empty()},
+                             input.channels)},
+          .method = times.fault.empty() ? "one pass" : "a sort by time, then one pass",
           .bytes = 8 * kChunkBytes,
           .heeds_places = true};
 }

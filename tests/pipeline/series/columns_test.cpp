@@ -1,4 +1,8 @@
 // Which columns are filtered, what counts as a value, and the notices for results that would mislead.
+#include <fmt/format.h>
+
+#include <random>
+
 #include "series_fixture.h"
 #include "tests/support/workbook_file.h"
 
@@ -24,6 +28,25 @@ TEST_F(SeriesColumns, AnOscilloscopesHeaderGivesTheRate) {
   EXPECT_EQ(cells(text, "stats", "1"), "CH1 CH2");
   EXPECT_THAT(on(text, "mean --size 0.2ms --align trailing").out, HasSubstr("\n0,1,5,"));
   EXPECT_THAT(output_of("sigmill info in.csv"), HasSubstr("10000 Hz"));
+}
+
+TEST_F(SeriesColumns, NamesAreFoundAmongSeveralLinesOfHeader) {
+  const std::string rows = "2024-01-01 00:00,0,1\n2024-01-01 00:10,1,5\n2024-01-01 00:20,2,2\n";
+  EXPECT_EQ(cells("TOA5,station,CR1000\nTIMESTAMP,RECORD,AirT\nTS,RN,Deg C\n,,Smp\n" + rows, "stats", "1"), "AirT");
+  EXPECT_EQ(cells("When,Which,Values\ntime,index,temp\n" + rows, "stats", "1"), "temp");
+}
+
+TEST_F(SeriesColumns, ShortDecimalsAreRoundedAsAnyOthers) {
+  std::mt19937_64 random(1);
+  std::string text = "v\n";
+  std::string expected = text;
+  for (int row = 0; row < 3000; ++row) {
+    std::string number = std::to_string(random() >> row % 64);
+    number.insert(1 + random() % number.size(), ".").insert(0, row % 3 == 0 ? "-" : "");
+    text += number + '\n';
+    expected += fmt::format("{}\n", std::stod(number));
+  }
+  EXPECT_EQ(on(text, "convert").out, expected);
 }
 
 TEST_F(SeriesColumns, AKernelsIndexIsNoTap) {
@@ -57,7 +80,8 @@ TEST_F(SeriesColumns, ALowpassFarFromZeroNamesBorder) {
   std::string text = "v\n";
   for (int row = 0; row < 200; ++row) text += std::to_string(1000 + row) + ".5\n";
   EXPECT_THAT(on(text, "lowpass --cutoff 0.1").err, HasSubstr("--border odd"));
-  output_of("sigmill lowpass --cutoff 0.1 --border odd in.csv -o out.csv && sigmill diff --tolerance 0.2 in.csv out.csv");
+  output_of(
+      "sigmill lowpass --cutoff 0.1 --border odd in.csv -o out.csv && sigmill diff --tolerance 0.2 in.csv out.csv");
 }
 
 TEST_F(SeriesColumns, DespikeWithoutSpreadNamesMinDeviation) {
@@ -90,6 +114,8 @@ TEST_F(SeriesColumns, AWorkbookComesOutAsCsv) {
   folder.write("book.xlsx", zipped(workbook_parts({{"Notes", ""}, {"Data", rows}})));
   output_of("sigmill mean --size 2d --align trailing --sheet Data book.xlsx -o out/");
   EXPECT_EQ(read("out/book.csv"), "date,value\n2024-01-01,2\n2024-01-02,3\n2024-01-08,8\n");
+  folder.write("book.xlsx", zipped(workbook_parts({{"Notes", "<row><c><v>1</v></c></row>"}, {"Data", rows}})));
+  expect_refusal("sigmill stats --columns value book.xlsx", 1, "--sheet picks another of 'Notes', 'Data'");
   expect_refusal("sigmill stats --sheet Sales book.xlsx", 1, "'Notes', 'Data'");
 }
 

@@ -24,14 +24,24 @@ TEST_F(SeriesPlots, ATrackLiesAlongMegabases) {
 
 TEST_F(SeriesPlots, ABandOfASpectrumLiesOnALogarithmicAxis) {
   EXPECT_THAT(output_of("sigmill spectrum --freq 40,400 --log x notes.wav --format svg -o -"),
-              AllOf(HasSubstr(">50<"), HasSubstr(">100<"), HasSubstr(">200<"), Not(HasSubstr(">1000<"))));
+              AllOf(HasSubstr(">40<"), HasSubstr(">100<"), HasSubstr(">400<"), Not(HasSubstr(">1000<"))));
+}
+
+TEST_F(SeriesPlots, ANarrowAxisHasTicksEnoughForAScale) {
+  EXPECT_THAT(on("time,v\n-35,1\n0,3\n35,2\n", "convert --format svg --plot-size 600x400").out, HasSubstr(">20<"));
+}
+
+TEST_F(SeriesPlots, ACharacterThatNoFontHasGetsANotice) {
+  EXPECT_THAT(run("sigmill convert sensor.csv --title a\U0010FF00 -o o.png").err, HasSubstr("no installed font"));
+  EXPECT_EQ(run("sigmill convert sensor.csv --title \u03A9\u043C -o o.png").err, "");
 }
 
 TEST_F(SeriesPlots, ANameIsNeverMarkup) {
   EXPECT_THAT(on("<b>a&b</b> \u6E29\u5EA6\n1\n3\n", "convert --header yes --delimiter comma --format svg").out,
               HasSubstr(">&lt;b&gt;a&amp;b&lt;/b&gt; \u6E29\u5EA6<"));
   // As markup, both titles would be the letter a.
-  output_of("sigmill convert sensor.csv --title '<span>a</span>' -o 1.png; sigmill convert sensor.csv --title a -o 2.png");
+  output_of(
+      "sigmill convert sensor.csv --title '<span>a</span>' -o 1.png; sigmill convert sensor.csv --title a -o 2.png");
   EXPECT_TRUE(read("1.png") != read("2.png"));
 }
 

@@ -13,7 +13,8 @@ using SeriesTimes = TypedSeries;
 
 constexpr const char* kNewestFirst = "date,close\n2024-01-03,30\n2024-01-02,20\n2024-01-01,10\n";
 constexpr const char* kWeekend = "date,close\n2024-01-04,20\n2024-01-05,30\n2024-01-08,40\n2024-01-09,50\n";
-constexpr const char* kTickers = "ticker,date,close\nA,2024-01-01,1\nA,2024-01-02,3\nB,2024-01-01,50\nB,2024-01-02,70\n";
+constexpr const char* kTickers =
+    "ticker,date,close\nA,2024-01-01,1\nA,2024-01-02,3\nB,2024-01-01,50\nB,2024-01-02,70\n";
 
 TEST_F(SeriesTimes, DescendingRowsAreFilteredFromTheEarliest) {
   EXPECT_EQ(on(kNewestFirst, "mean --size 2 --align trailing").out,
@@ -55,6 +56,13 @@ TEST_F(SeriesTimes, EverySpellingGivesTheSameInstants) {
       {"time", "2024-03-13 00:00", "2024-03-13 06:00", "2024-03-13 18:00"},
       {"time", "13/03/2024 12:00 AM", "13/03/2024 6:00 AM", "13/03/2024 6:00 PM"},
       {"time", "2024-03-13T01:00:00+01:00", "2024-03-13T08:00:00+02:00", "2024-03-13T18:00:00Z"},
+      {"time", "2024-03-13 01:00 CET", "2024-03-13 02:00 EDT", "2024-03-13 18:00 UTC"},
+      {"time", "20240313T000000Z", "20240313T060000Z", "20240313T1800Z"},
+      {"time", "Wed Mar 13 00:00:00 2024", "Wed Mar 13 06:00:00 2024", "Wed Mar 13 18:00:00 2024"},
+      {"time", "13/Mar/2024:00:00:00 +0000", "13/Mar/2024:06:00:00 +0000", "13/Mar/2024:18:00:00 +0000"},
+      {"time", "2024031300", "2024031306", "2024031318"},
+      {"TIMESTAMP_START", "202403130000", "202403130600", "202403131800"},
+      {"timestamp", "20240313000000", "20240313060000", "20240313180000"},
       {"time", "1710288000", "1710309600", "1710352800"},
       {"time", "1710288000000", "1710309600000", "1710352800000"},
       {"time", "1710288000000000", "1710309600000000", "1710352800000000"},
@@ -67,6 +75,33 @@ TEST_F(SeriesTimes, EverySpellingGivesTheSameInstants) {
   }
 }
 
+TEST_F(SeriesTimes, AYearThatIsNamedTakesItsMonthAndDay) {
+  const std::string text = "year,month,day,v\n2024,1,31,2\n2024,2,1,4\n2024,2,9,8\n";
+  expect_refused(text, "mean --size 2d", "--time-column");
+  EXPECT_EQ(cells(text, "mean --size 2d --align trailing --time-column year", "2-4"), "1,31,2 2,1,3 2,9,8");
+}
+
+TEST_F(SeriesTimes, SecondsThatMayBeSerialDatesGetANotice) {
+  const std::string text = "time,v\n45364,2\n45364.25,4\n45364.75,8\n";
+  EXPECT_THAT(on(text, "mean --size 7h").err, HasSubstr("--time-unit excel"));
+  EXPECT_EQ(cells(text, "mean --size 7h --align trailing --time-unit excel", "2"), "2 3 8");
+}
+
+TEST_F(SeriesTimes, LabelsThatShareEachTimeNameGroup) {
+  const std::string rows = "date,id,v\n2024-01-01,a,1.5\n2024-01-01,b,9\n2024-01-02,a,3\n2024-01-02,b,7\n";
+  EXPECT_THAT(on(rows, "mean --size 2d").err, HasSubstr("column 2 (id); if those are several series, give --group 2"));
+  EXPECT_EQ(on(rows + "2024-01-02,b,8\n", "mean --size 2d").err, "");
+  EXPECT_EQ(cells(rows, "mean --size 1h --group 2", "3"), "1.5 9 3 7");
+}
+
+TEST_F(SeriesTimes, RowsOfTwoInputsNeverPairUpFromOppositeEndsInSilence) {
+  folder.write("rising.csv", "date,close\n2024-01-01,1\n2024-01-02,2\n2024-01-03,3\n");
+  EXPECT_EQ(cells(kNewestFirst, "combine --with rising.csv", "2"), "33 22 11");
+  EXPECT_THAT(on(kNewestFirst, "combine --with rising.csv").err, HasSubstr("from the earliest"));
+  folder.write("plain.csv", "close\n3\n2\n1\n");
+  expect_refused(kNewestFirst, "combine --with plain.csv", "from either end");
+}
+
 TEST_F(SeriesTimes, NanosecondsKeepTheirLastDigit) {
   EXPECT_EQ(cells("time,v\n1700000000000000000,2\n1700000000999999999,4\n1700000001999999999,8\n",
                   "mean --size 1s --align trailing", "2"),
@@ -76,6 +111,7 @@ TEST_F(SeriesTimes, NanosecondsKeepTheirLastDigit) {
 TEST_F(SeriesTimes, DatesThatCannotBeUsedAreNamed) {
   expect_refused("date,v\n2024-02-27,1\n2024-02-28,2\n2024-02-30,3\n", "mean --size 2d",
                  "line 4, column 1 (date): '2024-02-30'");
+  expect_refused("date,v\nQ1 2024,1\nQ2 2024,2\n", "mean --size 2d", "column 1 (date) has 'Q1 2024'");
   const std::string doubtful = "date,v\n01/02/2024,2\n02/03/2024,4\n05/04/2024,8\n";
   expect_refused(doubtful, "mean --size 31d", "--date-order");
   EXPECT_EQ(cells(doubtful, "mean --size 31d --align trailing --date-order dmy", "2"), "2 3 8");

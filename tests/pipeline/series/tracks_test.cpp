@@ -17,6 +17,11 @@ TEST_F(Tracks, DepthsKeepTheirCoordinatesAndTheirRecordsApart) {
   EXPECT_THAT(on(depths, "mean --size 3 --format tsv").out, HasSubstr("chr1\t3\t2\nchr2\t1\t30\n"));
 }
 
+TEST_F(Tracks, DepthsAtChosenSitesAreATrack) {
+  const std::string depths = "chr1\t500\t2\nchr1\t720\t4\nchr1\t9000\t8\n";
+  EXPECT_EQ(on(depths, "mean --size 1kb --format tsv").out, "chr1\t500\t3\nchr1\t720\t3\nchr1\t9000\t8\n");
+}
+
 TEST_F(Tracks, EachCoveredBaseCountsOnce) {
   EXPECT_EQ(cells(kCoverage, "mean --size 10bp", "2-4"), "0,10,0 10,12,12 12,100,5 0,4,360 6,8,450");
   EXPECT_EQ(cells(kCoverage, "median --size 10bp", "4"), "0 5 5 300 600");

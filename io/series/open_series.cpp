@@ -17,7 +17,7 @@ namespace {
 std::size_t bytes_to_sniff(InputFile& file) {
   constexpr std::size_t kFewestLines = 3;
   const std::string_view start = file.peek(kSeriesSniffBytes);
-  if (is_json_text(start) || start.starts_with('<')) return kSeriesSniffBytes;
+  if (is_markup_text(start)) return kSeriesSniffBytes;
   const char line_end = start.find('\n') == start.npos && start.find('\r') != start.npos ? '\r' : '\n';
   std::size_t wanted = kSeriesSniffBytes;
   for (std::size_t begin = 0, line = 1; line <= kFewestLines;) {

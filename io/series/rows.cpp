@@ -91,7 +91,10 @@ bool is_empty_row(std::string_view row, char delimiter) {
 }
 
 RowCursor::RowCursor(const SeriesText& series)
-    : series_(series), offset_(series.head.size()), line_(series.first_line) {}
+    : RowCursor(series, series.head.size(), series.file.size().value_or(0), series.first_line) {}
+
+RowCursor::RowCursor(const SeriesText& series, std::uint64_t begin, std::uint64_t end, std::uint64_t line)
+    : series_(series), offset_(begin), end_(end), line_(line) {}
 
 std::span<const TextRow> RowCursor::next(std::size_t most) {
   while (given_ == rows_.size() && !ended_) refill();
@@ -105,11 +108,12 @@ void RowCursor::refill() {
   check_row_bytes(left - std::min<std::size_t>(left, 1), line_);  // The last byte may be half of a CRLF.
   offset_ += std::exchange(used_, 0);
   const std::size_t wanted = std::clamp(2 * left, kRowBlockBytes, kMaxLineBytes + 2);
-  text_.resize(std::min<std::uint64_t>(wanted, series_.file.size().value_or(0) - offset_));
+  text_.resize(std::min<std::uint64_t>(wanted, end_ - offset_));
   text_.resize(series_.file.read_at(offset_, std::as_writable_bytes(std::span(text_))));
   ended_ = text_.size() < wanted;
   if (ended_ && !text_.empty() && text_.back() != series_.dialect.newline.back()) text_ += series_.dialect.newline;
   rows_.clear();
+  rows_.reserve(text_.size() / 16);
   given_ = 0;
   index_rows();
   if (ended_ && used_ < text_.size()) fail("line {}: a quote is never closed; close it, or copy the file again", line_);

@@ -40,6 +40,11 @@ struct TextRow {
 class RowCursor {
  public:
   explicit RowCursor(const SeriesText& series);
+  /// Over the bytes from `begin`, where the line `line` starts a row, to `end`.
+  RowCursor(const SeriesText& series, std::uint64_t begin, std::uint64_t end, std::uint64_t line);
+
+  /// The line after the rows that it has looked at, which at the end are all.
+  std::uint64_t line() const { return line_; }
 
   /// From one to `most` rows, valid until the next call. None means the end of the file.
   std::span<const TextRow> next(std::size_t most);
@@ -52,6 +57,7 @@ class RowCursor {
 
   const SeriesText& series_;
   std::uint64_t offset_;  // Of text_ in the file.
+  std::uint64_t end_;
   std::uint64_t line_;
   std::string text_;
   std::size_t used_ = 0;

@@ -369,9 +369,16 @@ std::optional<TrackColumns> track_among(std::span<const SampleLine> lines, const
 
 }  // namespace
 
+bool is_markup_text(std::string_view text) {
+  if (!text.starts_with('<')) return is_json_text(text);
+  const std::size_t second = text.find_first_not_of(" \t\r\n", text.find_first_of("\r\n"));
+  return text.starts_with("<?") || text.starts_with("<!") || second == text.npos ||
+         text.find("</", second) != text.npos || text[second] == '<';
+}
+
 std::optional<SeriesShape> sniff_series(std::string_view text, bool whole, std::string_view ending,
                                         const ReadOptions& options) {
-  if (is_json_text(text) || text.starts_with('<')) return std::nullopt;
+  if (is_markup_text(text)) return std::nullopt;
   SeriesShape shape;
   shape.dialect.newline = newline_of(text);
   char delimiter = delimiter_named(options.delimiter);

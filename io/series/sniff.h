@@ -21,6 +21,9 @@ struct SeriesShape {
   std::string doubt;         ///< If the text can be read in two ways: why, and the option that settles it.
 };
 
+/// JSON or XML, unlike a header such as <DATE>,<CLOSE>, below which no line starts with a tag.
+bool is_markup_text(std::string_view text);
+
 /// Nothing unless the text is columns of numbers. `whole` says that the file ends with it; `ending` is that
 /// of its name, as ".csv".
 std::optional<SeriesShape> sniff_series(std::string_view text, bool whole, std::string_view ending,

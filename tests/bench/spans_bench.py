@@ -29,7 +29,8 @@ TIMES = np.datetime64("2024-01-01", "ms") + RANDOM.exponential(1000, ROWS).astyp
 VALUES = (20 + RANDOM.normal(0, 3, ROWS)).round(3)
 
 
-def seconds_of(call):
+def seconds_of(call, output):
+    Path(output).unlink(missing_ok=True)  # To replace a file, ext4 waits for the disk.
     start = time.perf_counter()
     call()
     return time.perf_counter() - start
@@ -37,7 +38,10 @@ def seconds_of(call):
 
 def versus(work, peer, target, ours, theirs):
     """`theirs` holds the peer's ways to do it, of which the quickest counts."""
-    best = np.min([[seconds_of(call) for call in (ours, *theirs)] for _ in range(RUNS)], axis=0)
+    best = np.min(
+        [[seconds_of(ours, "ours.csv"), *(seconds_of(call, "theirs.csv") for call in theirs)] for _ in range(RUNS)],
+        axis=0,
+    )
     ratio = best[1:].min() / best[0]
     times = f"{best[0] * 1000:.0f} ms | {best[1:].min() * 1000:.0f} ms"
     print(f"| {work} | {peer} | {times} | {ratio:.2f} | {target}{', missed' if ratio < target else ''} |", flush=True)

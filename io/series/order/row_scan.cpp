@@ -5,13 +5,13 @@
 
 #include "io/data/text.h"
 #include "io/series/columns/columns.h"
+#include "io/series/order/row_stretches.h"
 #include "io/series/order/time_cells.h"
 #include "io/series/values.h"
 
 namespace sigmill {
 namespace {
 
-constexpr std::size_t kScannedRowsPerTask = 2048;
 constexpr std::int64_t kCoarsestTicksPerSecond = 1'000'000;
 
 struct ScannedRow {
@@ -46,24 +46,26 @@ class RowScanner {
 
   /// Null if the times need coarser ticks.
   std::shared_ptr<const RowScan> run(const Executor& executor) {
-    RowCursor cursor(series_);
-    std::vector<ScannedRow> scanned;
-    for (auto rows = cursor.next(SIZE_MAX); !rows.empty(); rows = cursor.next(SIZE_MAX)) {
-      scanned.resize(std::max(scanned.size(), rows.size()));
-      executor.for_each(needed_cells_ > 0 ? divide_up(rows.size(), kScannedRowsPerTask) : 0, [&](std::size_t part) {
-        RawCells cells;
-        for (std::size_t row = part * kScannedRowsPerTask;
-             row < std::min(rows.size(), (part + 1) * kScannedRowsPerTask); ++row) {
-          split_cells(rows[row].text, series_.dialect.delimiter, cells, needed_cells_);
-          read(cells, scanned[row]);
-        }
-      });
-      for (std::size_t row = 0; row < rows.size(); ++row) {
-        const bool too_far = scanned[row].time.state == RowTime::State::too_far;
-        if (too_far && scan_->scale.ticks_per_second > kCoarsestTicksPerSecond) return nullptr;
-        add(rows[row], scanned[row]);
+    std::vector<std::vector<ScannedRow>> scanned(kStretchSlots);
+    const auto prepare = [&](std::size_t slot, std::span<const TextRow> rows) {
+      scanned[slot].resize(needed_cells_ > 0 ? rows.size() : 0);
+      RawCells cells;
+      for (const TextRow* row = rows.data(); ScannedRow & result : scanned[slot]) {
+        split_cells(row++->text, series_.dialect.delimiter, cells, needed_cells_);
+        read(cells, result);
       }
-    }
+    };
+    const auto take = [&](std::size_t slot, std::span<const TextRow> rows, std::uint64_t first_line) {
+      static constexpr ScannedRow kUnread;
+      for (std::size_t row = 0; row < rows.size(); ++row) {
+        const ScannedRow& own = needed_cells_ > 0 ? scanned[slot][row] : kUnread;
+        if (own.time.state == RowTime::State::too_far && scan_->scale.ticks_per_second > kCoarsestTicksPerSecond)
+          return false;
+        add({rows[row].text, first_line + rows[row].line}, own);
+      }
+      return true;
+    };
+    if (!for_each_stretch_of_rows(series_, executor, prepare, take)) return nullptr;
     scan_->groups.close();
     if (!one_zone_) scan_->scale.zone_seconds = 0;
     return scan_;
@@ -77,7 +79,8 @@ class RowScanner {
     if (!series_.track) return;
     const std::optional<std::int64_t> start = base_in(cells, series_.track->start);
     const std::optional<std::int64_t> end = series_.track->end ? base_in(cells, *series_.track->end) : start;
-    if (start && end) row = {{RowTime::State::read, *start - (series_.track->end ? 0 : 1)}, *end, row.label};
+    if (start && end)
+      row = {{.ticks = *start - (series_.track->end ? 0 : 1), .state = RowTime::State::read}, *end, row.label};
   }
 
   void add(const TextRow& text, const ScannedRow& row) {
@@ -95,8 +98,8 @@ class RowScanner {
     if (scan.scale.kind == PlaceKind::none || !scan.unreadable.empty()) return;
     if (!is_read && !blank) return refuse(text);
     const std::int64_t ticks = is_read ? row.time.ticks : last_;
-    if (count_ == 1) scan.scale.zone_seconds = row.time.zone_seconds;
-    one_zone_ = one_zone_ && (blank || row.time.zone_seconds == scan.scale.zone_seconds);
+    if (count_ == 1) scan.scale.zone_seconds = row.time.zone();
+    one_zone_ = one_zone_ && (blank || row.time.zone() == scan.scale.zone_seconds);
     if (scan.scale.kind == PlaceKind::dates && !scan.scale.has_clock) {
       scan.scale.has_clock = ticks % (86400 * scan.scale.ticks_per_second) != 0;
     }
@@ -128,7 +131,7 @@ class RowScanner {
   TimeCells times_;
   std::shared_ptr<RowScan> scan_ = std::make_shared<RowScan>();
   std::size_t needed_cells_ = 0;
-  LabelNumbers labels_;
+  alignas(64) LabelNumbers labels_;  // From here on, one thread writes while others read the above.
   std::int64_t count_ = 0;
   std::int64_t last_ = 0;
   bool one_zone_ = true;

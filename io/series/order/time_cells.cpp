@@ -31,7 +31,7 @@ RowTime scaled_time(std::int64_t whole, std::int64_t scale, std::int64_t rest) {
   std::int64_t ticks = 0;
   const bool far = __builtin_mul_overflow(whole, scale, &ticks) || __builtin_add_overflow(ticks, rest, &ticks) ||
                    ticks >= kFarthestPlace || ticks <= -kFarthestPlace;
-  return far ? RowTime{RowTime::State::too_far} : RowTime{RowTime::State::read, ticks};
+  return far ? RowTime{.state = RowTime::State::too_far} : RowTime{.ticks = ticks, .state = RowTime::State::read};
 }
 
 }  // namespace
@@ -51,8 +51,8 @@ TimeCells::TimeCells(const SeriesText& series, std::int64_t ticks_per_second, bo
 
 RowTime TimeCells::of_ticks(long double ticks) const {
   if (!std::isfinite(ticks)) return {};
-  return std::abs(ticks) < kFarthestPlace - 1 ? RowTime{RowTime::State::read, std::llround(ticks)}
-                                              : RowTime{RowTime::State::too_far};
+  return std::abs(ticks) < kFarthestPlace - 1 ? RowTime{.ticks = std::llround(ticks), .state = RowTime::State::read}
+                                              : RowTime{.state = RowTime::State::too_far};
 }
 
 RowTime TimeCells::of_moment(const RawCells& cells) const {
@@ -67,7 +67,8 @@ RowTime TimeCells::of_moment(const RawCells& cells) const {
   RowTime time =
       scaled_time(moment->seconds, ticks_per_second_,
                   finest ? moment->nanoseconds : moment->nanoseconds * ticks_per_second_ / kNanosecondsPerSecond);
-  time.zone_seconds = moment->zone_seconds;
+  time.zone_seconds = moment->zone_seconds.value_or(0);
+  time.has_zone = moment->zone_seconds.has_value();
   return time;
 }
 

@@ -6,11 +6,15 @@
 
 namespace sigmill {
 
+/// It fits two registers.
 struct RowTime {
   enum class State : char { read, unreadable, too_far };
-  State state = State::unreadable;
   std::int64_t ticks = 0;
-  std::optional<std::int32_t> zone_seconds;
+  std::int32_t zone_seconds = 0;
+  State state = State::unreadable;
+  bool has_zone = false;
+
+  std::optional<int> zone() const { return has_zone ? std::optional(zone_seconds) : std::nullopt; }
 };
 
 class TimeCells {

@@ -33,6 +33,7 @@ TEST_F(SeriesColumns, AnOscilloscopesHeaderGivesTheRate) {
 TEST_F(SeriesColumns, NamesAreFoundAmongSeveralLinesOfHeader) {
   const std::string rows = "2024-01-01 00:00,0,1\n2024-01-01 00:10,1,5\n2024-01-01 00:20,2,2\n";
   EXPECT_EQ(cells("TOA5,station,CR1000\nTIMESTAMP,RECORD,AirT\nTS,RN,Deg C\n,,Smp\n" + rows, "stats", "1"), "AirT");
+  EXPECT_EQ(cells("<DATE>,<ID>,<CLOSE>\n" + rows, "stats", "1"), "<CLOSE>");
   EXPECT_EQ(cells("When,Which,Values\ntime,index,temp\n" + rows, "stats", "1"), "temp");
 }
 

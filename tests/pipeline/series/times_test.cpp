@@ -32,7 +32,7 @@ TEST_F(SeriesTimes, ATimeThatStartsAgainNamesGroup) {
 TEST_F(SeriesTimes, ASizeInDaysIsASpanUnlessARateIsGiven) {
   EXPECT_EQ(cells(kWeekend, "mean --size 3d --align trailing", "2"), "20 25 40 45");
   EXPECT_EQ(cells(kWeekend, "median --size 1w --align trailing", "2"), "20 30 30 40");
-  EXPECT_EQ(cells(kWeekend, "mean --size 3s --rate 1 --align trailing", "2"), "20 25 30 40");
+  EXPECT_EQ(cells(kWeekend, "mean --size 2s --rate 1 --align trailing", "2"), "20 25 35 45");
 }
 
 TEST_F(SeriesTimes, AStageThatAssumesAnEvenRateNamesTheRowThatBreaksIt) {
@@ -103,20 +103,32 @@ TEST_F(SeriesTimes, RowsOfTwoInputsNeverPairUpFromOppositeEndsInSilence) {
 }
 
 TEST_F(SeriesTimes, NanosecondsKeepTheirLastDigit) {
-  EXPECT_EQ(cells("time,v\n1700000000000000000,2\n1700000000999999999,4\n1700000001999999999,8\n",
-                  "mean --size 1s --align trailing", "2"),
-            "2 3 8");
+  EXPECT_EQ(
+      cells("time,v\n1700000000000000000,2\n1700000000999999999,4\n1700000001999999999,8\n1700000009000000000,1\n",
+            "mean --size 1s --align trailing", "2"),
+      "2 3 8 1");
 }
 
 TEST_F(SeriesTimes, DatesThatCannotBeUsedAreNamed) {
   expect_refused("date,v\n2024-02-27,1\n2024-02-28,2\n2024-02-30,3\n", "mean --size 2d",
                  "line 4, column 1 (date): '2024-02-30'");
   expect_refused("date,v\nQ1 2024,1\nQ2 2024,2\n", "mean --size 2d", "column 1 (date) has 'Q1 2024'");
-  const std::string doubtful = "date,v\n01/02/2024,2\n02/03/2024,4\n05/04/2024,8\n";
+  const std::string doubtful = "date,v\n01/02/2024,2\n02/03/2024,4\n05/12/2024,8\n";
   expect_refused(doubtful, "mean --size 31d", "--date-order");
   EXPECT_EQ(cells(doubtful, "mean --size 31d --align trailing --date-order dmy", "2"), "2 3 8");
   EXPECT_EQ(cells(doubtful, "mean --size 31d --align trailing --date-order mdy", "2"), "2 4 8");
   expect_refused("t,v\n0,1\n5,2\n9,3\n8,4\n12,5\n15,6\n17,1\n", "median --size 2s", "line 5: its time is out of order");
+}
+
+TEST_F(SeriesTimes, LinesAreCountedThroughALongFileWhateverItsCellsHold) {
+  for (const std::string& note : {std::string("x"), std::string("\"a\n7,7\n\""), std::string(70'000, 'x')}) {
+    std::string text = "time,v,note\r\n";
+    for (int row = 0; text.size() < 1'500'000; ++row) {
+      text += fmt::format("{},1,{}\r\n{}", row, row > 20'000 ? note : "", row % 1000 == 5 ? "# a comment\r\n\r\n" : "");
+    }
+    expect_refused(text + "3,1,x", "mean --size 1h",
+                   fmt::format("line {}: the time starts again", std::ranges::count(text, '\n') + 1));
+  }
 }
 
 TEST_F(SeriesTimes, TablesGainTheDate) {

@@ -3,6 +3,7 @@
 #include <sigmill/filters/core.h>
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <numeric>
 #include <string>
@@ -260,7 +261,20 @@ Factorization<T> plan_convolver(std::size_t points) {
 
 template <class T>
 double convolution_cost(std::size_t points) {
-  return 2 * convolver_factorization<T>(points).cost;
+  // A search takes longer than a short signal's filter, and each group of a series asks for the same sizes.
+  struct Known {
+    const void* kernels;
+    std::size_t points;
+    double cost;
+  };
+  thread_local std::array<Known, 128> known{};
+  const void* const kernels = allowed_kernels<T>().front();
+  const auto entry = std::ranges::find_if(
+      known, [&](const Known& of) { return of.kernels == nullptr || (of.kernels == kernels && of.points == points); });
+  if (entry != known.end() && entry->kernels != nullptr) return entry->cost;
+  const double cost = 2 * convolver_factorization<T>(points).cost;
+  if (entry != known.end()) *entry = {kernels, points, cost};
+  return cost;
 }
 
 template <class T>

@@ -113,7 +113,7 @@ void RowCursor::refill() {
   ended_ = text_.size() < wanted;
   if (ended_ && !text_.empty() && text_.back() != series_.dialect.newline.back()) text_ += series_.dialect.newline;
   rows_.clear();
-  rows_.reserve(text_.size() / 16);
+  rows_.reserve(std::min(text_.size(), kRowBlockBytes) / 16);
   given_ = 0;
   index_rows();
   if (ended_ && used_ < text_.size()) fail("line {}: a quote is never closed; close it, or copy the file again", line_);

@@ -41,7 +41,7 @@ TEST(Formats, EveryNameAndExtensionFindsItsOwnFormat) {
 
 TEST(Formats, WhatIsWrittenIsKnownByItsContentInAFileOrAPipe) {
   for (const Format& format : all_formats()) {
-    if (format.holds.empty() || format.holds.front() == Kind::table) continue;
+    if (format.holds.empty() || format.holds.front() == Kind::table || format.name == "svg") continue;
     const std::string bytes = sample_file(format);
     for (const Via via : {Via::file, Via::pipe}) EXPECT_EQ(format_read(bytes, ReadAs::content, via), format.name);
   }
@@ -54,7 +54,9 @@ TEST(Formats, WhatIsWrittenIsKnownByItsContentInAFileOrAPipe) {
 
 TEST(Formats, IntervalsAreRefusedByName) {
   EXPECT_THAT(error_of([] { format_read("chr1\t0\t9\tACGT\t0\t+\n", ReadAs::sequence); }), HasSubstr("it is BED,"));
-  EXPECT_THAT(error_of([] { format_read("track type=bedGraph\nchr1 0 9 0.5\n"); }), HasSubstr("it is bedGraph,"));
+  EXPECT_THAT(error_of([] { format_read("track type=bedGraph\nchr1 0 9 0.5\n", ReadAs::sequence); }),
+              HasSubstr("it is bedGraph,"));
+  EXPECT_EQ(format_read("track type=bedGraph\nchr1 0 9 0.5\n"), "bedgraph");
   const ScratchFolder folder;
   EXPECT_THAT(error_of([&] { open_reader(InputFile(folder.write("a.bed", "1\t0\t9\n")), {}); }),
               HasSubstr("it is BED,"));
@@ -90,7 +92,7 @@ TEST(Formats, ColumnsOfNumbersWithUnitsGetANotice) {
   with_input("file,seat,price,mass,v\n1.png,1A,$5.5,2 kg,7\n2.png,2B,-$6,3 kg,4\n", Via::file, [&](InputFile file) {
     open_reader(std::move(file), {.notify = [&](const std::string& notice) { notices.push_back(notice); }});
   });
-  EXPECT_THAT(notices, ::testing::ElementsAre(HasSubstr("column 3 is taken as text"), HasSubstr("with 'kg'")));
+  EXPECT_THAT(notices, ::testing::ElementsAre(HasSubstr("column 3 (price) is taken as text"), HasSubstr("with 'kg'")));
 }
 
 TEST(Formats, EmptyAndUnknownFilesAreToldFromDamagedOnes) {

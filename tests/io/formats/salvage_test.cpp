@@ -313,7 +313,7 @@ TEST(ForeignFormats, AreRefusedByNameWithAWayOut) {
       {matlab + "\x0F\0\0\0"s + zeros, "MATLAB"},
       {matlab + std::string(32, '\0') + "\1\0\0\0"s + zeros, "MATLAB"},
       {"\0\0\0\x20"s + "ftypM4A " + zeros, "M4A"},
-      {stored_gzip("t,v\n1,2\n3,4\n"), "gzip"}};
+      {stored_gzip("Dear reader, hello.\n"), "gzip"}};
   for (const auto& [bytes, name] : files) {
     try {
       with_input(bytes, Via::file, [](InputFile file) { return open_reader(std::move(file), {}); });

@@ -267,13 +267,15 @@ double convolution_cost(std::size_t points) {
     std::size_t points;
     double cost;
   };
-  thread_local std::array<Known, 128> known{};
+  constexpr std::size_t kSlots = 509;  // A prime, as sizes are multiples of powers of two.
+  thread_local std::array<Known, kSlots> known{};
   const void* const kernels = allowed_kernels<T>().front();
-  const auto entry = std::ranges::find_if(
-      known, [&](const Known& of) { return of.kernels == nullptr || (of.kernels == kernels && of.points == points); });
-  if (entry != known.end() && entry->kernels != nullptr) return entry->cost;
+  std::size_t slot = points % kSlots;
+  for (int tries = 0; tries < 4 && known[slot].points != 0 && known[slot].points != points; ++tries)
+    slot = (slot + 1) % kSlots;
+  if (known[slot].points == points && known[slot].kernels == kernels) return known[slot].cost;
   const double cost = 2 * convolver_factorization<T>(points).cost;
-  if (entry != known.end()) *entry = {kernels, points, cost};
+  known[slot] = {kernels, points, cost};
   return cost;
 }
 

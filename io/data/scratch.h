@@ -58,7 +58,7 @@ class ScratchReader {
   template <class T>
   T take_value() {
     T value;
-    std::memcpy(&value, take(sizeof value).data(), sizeof value);
+    take(sizeof value).copy(reinterpret_cast<char*>(&value), sizeof value);
     return value;
   }
 

@@ -112,7 +112,7 @@ Arranged arrange_in_order(SeriesText& series, bool day_first, const ReadOptions&
 
 /// For dates such as 01/02/2024. An order is taken only if the other makes no sense of them.
 Arranged arrange_in_either_order(SeriesText& series, const ReadOptions& options) {
-  const Arranged by_day = arrange_in_order(series, true, options);
+  Arranged by_day = arrange_in_order(series, true, options);
   const Arranged by_month = arrange_in_order(series, false, options);
   const RowScan& days = *by_day->scan;
   const RowScan& months = *by_month->scan;

@@ -220,7 +220,7 @@ class Rejoiner final : public RowSink {
     const char* typed = row.data();
     for (const std::size_t column : series_->filtered) {
       if (std::isnan(*values) || cells[column].starts_with('"')) return false;
-      out = put_cell(std::copy(typed, cells[column].data(), out), *values++, TableStyle::csv);
+      out = put_cell(std::copy_n(typed, cells[column].data() - typed, out), *values++, TableStyle::csv);
       typed = cells[column].data() + cells[column].size();
     }
     out = std::copy(typed, cells.back().data() + cells.back().size(), out);

@@ -100,8 +100,8 @@ bool is_span(const Settings& settings, const Layout& input) {
   return settings.get<Size>("size").unit == (track ? Unit::bases : Unit::seconds);
 }
 
-Plan plan_span(const Settings& settings, const Layout& input, bool trailing, SpanFilter filter,
-               std::function<Chunk(Array, SpikeCount)> finish) {
+Plan plan_span(const Settings& settings, const Layout& input, bool trailing, const SpanFilter& filter,
+               const std::function<Chunk(Array, SpikeCount)>& finish) {
   constexpr std::int64_t kWindowsPerBlock = 4;
   expect_real(input);
   Layout output = input;

@@ -13,8 +13,8 @@ bool is_span(const Settings& settings, const Layout& input);
 using SpanFilter = std::function<SpikeCount(const SpanWindows&, std::span<const double> values, std::span<double> out)>;
 
 /// Its Map's result is what `finish` makes of the rows and their count; or, without that, the rows.
-Plan plan_span(const Settings& settings, const Layout& input, bool trailing, SpanFilter filter,
-               std::function<Chunk(Array, SpikeCount)> finish = nullptr);
+Plan plan_span(const Settings& settings, const Layout& input, bool trailing, const SpanFilter& filter,
+               const std::function<Chunk(Array, SpikeCount)>& finish = nullptr);
 
 Plan plan_span_mean(const Settings& settings, const Layout& input);
 Plan plan_span_percentile(const Settings& settings, const Layout& input);

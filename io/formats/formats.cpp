@@ -173,7 +173,8 @@ std::unique_ptr<Reader> open_by_content(InputFile file, const ReadOptions& optio
   };
   const auto refuse_unless_track = [&](std::optional<std::string_view> format, std::string_view other_way) {
     const bool read_as_series = options.as == ReadAs::signal && format == "bedGraph";
-    if (format && !read_as_series && !is_track(text(), options)) refuse_intervals(format, other_way);
+    if (format && !read_as_series && (options.as == ReadAs::sequence || !is_track(text(), options)))
+      refuse_intervals(format, other_way);
   };
   refuse_unless_track(interval_format_by_name(file.path()), "");
   if ((options.as == ReadAs::content || options.as == ReadAs::signal) && is_workbook(file)) {

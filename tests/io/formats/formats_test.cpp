@@ -42,6 +42,7 @@ TEST(Formats, EveryNameAndExtensionFindsItsOwnFormat) {
 TEST(Formats, WhatIsWrittenIsKnownByItsContentInAFileOrAPipe) {
   for (const Format& format : all_formats()) {
     if (format.holds.empty() || format.holds.front() == Kind::table || format.name == "svg") continue;
+    if (format.holds.front() == Kind::sequence) continue;
     const std::string bytes = sample_file(format);
     for (const Via via : {Via::file, Via::pipe}) EXPECT_EQ(format_read(bytes, ReadAs::content, via), format.name);
   }

@@ -92,7 +92,7 @@ workbook() {
   keep 0
   printf '<R><Relationship Id="worksheets/sheet1.xml" Type="x/worksheet" Target="worksheets/sheet1.xml"/></R>' >relations
   keep 1
-  printf '<sst><si><t>a_x000D_</t></si><si><r><t>b</t></r><rPh><t>x</t></rPh></si></sst>' >strings
+  printf '<sst><si><t>a_x000D_</t></si><si><r><t>b</t></r><rPh><t>x</t></rPh></si></sst>' >texts
   keep 2
   printf '<s><numFmt numFmtId="164" formatCode="d\\.m h:mm;@"/><cellXfs><xf/><xf/><xf numFmtId="164"/></cellXfs></s>' >styles
   keep 3

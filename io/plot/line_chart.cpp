@@ -119,7 +119,8 @@ class LineChart : public Chart {
     for (const LinePanel& lines : panels) {
       draw_panel(figure, panel, lines, scale_of(lines, panels), &lines == &panels.back());
       collector_.records().draw(figure, panel, collector_.scale(), &lines == &panels.front());
-      if (!is_sound()) figure.upward_text(name_of(lines), {28, panel.y(0.5)}, height + kPanelGap - 10);
+      if (!is_sound())
+        figure.upward_text(name_of(lines), {28, panel.y(0.5)}, height + (count == 1 ? 2 * kTopMargin : kPanelGap) - 10);
       panel.top += height + kPanelGap;
     }
     if (is_sound()) figure.upward_text(value_name(), {28, kTopMargin + all / 2.0}, all + kTopMargin);

@@ -29,7 +29,8 @@ TIMES = np.datetime64("2024-01-01", "ms") + RANDOM.exponential(1000, ROWS).astyp
 VALUES = (20 + RANDOM.normal(0, 3, ROWS)).round(3)
 
 
-def seconds_of(call):
+def seconds_of(call, output):
+    Path(output).unlink(missing_ok=True)  # To replace a file, ext4 waits for the disk.
     start = time.perf_counter()
     call()
     return time.perf_counter() - start
@@ -37,7 +38,10 @@ def seconds_of(call):
 
 def versus(work, peer, target, ours, theirs):
     """`theirs` holds the peer's ways to do it, of which the quickest counts."""
-    best = np.min([[seconds_of(call) for call in (ours, *theirs)] for _ in range(RUNS)], axis=0)
+    best = np.min(
+        [[seconds_of(ours, "ours.csv"), *(seconds_of(call, "theirs.csv") for call in theirs)] for _ in range(RUNS)],
+        axis=0,
+    )
     ratio = best[1:].min() / best[0]
     times = f"{best[0] * 1000:.0f} ms | {best[1:].min() * 1000:.0f} ms"
     print(f"| {work} | {peer} | {times} | {ratio:.2f} | {target}{', missed' if ratio < target else ''} |", flush=True)
@@ -62,18 +66,30 @@ def in_memory():
         versus(f"{stage}, in memory, one thread", f"pandas {pd.__version__}", target, ours, [theirs])
 
 
-def with_polars(stage, is_epoch, engine):
+def with_polars_on_epochs(stage, engine):
     """It is told the types, and that the times are sorted; its import is not timed."""
-    frame = pl.scan_csv("log.csv", schema={"time": pl.Int64 if is_epoch else pl.Datetime("ms"), "value": pl.Float64})
-    rolled = getattr(pl.col("value"), f"rolling_{stage}_by")("time", "3600000i" if is_epoch else "1h")
+    frame = pl.scan_csv("log.csv", schema={"time": pl.Int64, "value": pl.Float64})
+    rolled = getattr(pl.col("value"), f"rolling_{stage}_by")("time", "3600000i")
     frame.set_sorted("time").with_columns(rolled).sink_csv("theirs.csv", engine=engine)
+
+
+def with_polars_on_dates(stage, engine):
+    """It is told the format of the dates, and writes them as they were typed."""
+    frame = pl.scan_csv("log.csv", schema={"time": pl.String, "value": pl.Float64})
+    times = pl.col("time").str.to_datetime("%Y-%m-%dT%H:%M:%S%.3f", time_unit="ms", cache=False).set_sorted()
+    frame.with_columns(getattr(pl.col("value"), f"rolling_{stage}_by")(times, "1h")).sink_csv(
+        "theirs.csv", engine=engine
+    )
 
 
 def from_csv_to_csv(stage, is_epoch):
     pl.DataFrame({"time": TIMES.view("int64") if is_epoch else TIMES, "value": VALUES}).write_csv("log.csv")
     line = f"{stage} -j 2 --size 1h --align trailing log.csv -o ours.csv"
     ours = partial(subprocess.run, [ROOT / "build/bin/sigmill", *line.split()], check=True)
-    theirs = [partial(with_polars, stage, is_epoch, engine) for engine in ("streaming", "in-memory")]
+    theirs = [
+        partial(with_polars_on_epochs if is_epoch else with_polars_on_dates, stage, engine)
+        for engine in ("streaming", "in-memory")
+    ]
     work = f"{stage}, CSV to CSV, {'epoch milliseconds' if is_epoch else 'ISO dates'}, two threads"
     versus(work, f"polars {pl.__version__}", 1, ours, theirs)
     if stage == "mean":

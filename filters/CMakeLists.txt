@@ -29,6 +29,9 @@ sigmill_library(spans PUBLIC sigmill_rank)
 sigmill_library(spectrum PUBLIC sigmill_fft PRIVATE sigmill_highway)
 sigmill_library(match PUBLIC sigmill_fft PRIVATE sigmill_highway)
 sigmill_library(composition PUBLIC sigmill_spectrum PRIVATE sigmill_highway)
+sigmill_library(arrays PUBLIC sigmill_convolution sigmill_rank PRIVATE sigmill_highway)
+# Its sums are truncated to integers, so a fused product would change results by a whole level.
+target_compile_options(sigmill_arrays PRIVATE -ffp-contract=off -fno-trapping-math)
 sigmill_library(exact PUBLIC sigmill_fft PRIVATE sigmill_highway)
 
 # All of the folders with their inner headers, for the pipeline.

@@ -5,7 +5,7 @@ find_package(nanobind CONFIG REQUIRED)
 
 sigmill_sources(sources GLOB ${CMAKE_CURRENT_SOURCE_DIR}/binding)
 nanobind_add_module(_core NB_SUPPRESS_WARNINGS NOMINSIZE NB_DOMAIN sigmill ${sources})
-target_link_libraries(_core PRIVATE sigmill_api)
+target_link_libraries(_core PRIVATE sigmill_api sigmill_arrays sigmill_spectrum)
 target_link_options(_core PRIVATE LINKER:--exclude-libs,ALL)
 # Its own sources are not ours to warn about, or to lint.
 target_compile_options(nanobind-static PRIVATE -w)

@@ -35,8 +35,10 @@ std::vector<double> PowerSums::spectrum(SpectrumScale scale, double rate) const 
 }
 
 template <class T>
-Welch<T>::Welch(const Segments& segments)
-    : segments_(segments), transform_(segments.size), weights_(taper_weights(segments.taper, segments.size)) {
+Welch<T>::Welch(const Segments& segments, std::vector<double> weights, std::size_t points)
+    : segments_(segments), transform_(points), weights_(std::move(weights)) {
+  if (weights_.size() != segments.size || points < segments.size)
+    throw Error("a segment must fit its weights and its transform");
   if (segments.hop == 0) throw Error("segments must start at least one sample apart");
 }
 
@@ -44,7 +46,7 @@ template <class T>
 PowerSums Welch<T>::sum(std::span<const T> samples, std::size_t channels) const {
   const std::size_t length = samples.size() / channels;
   const std::size_t bins = transform_.bins();
-  PowerSums sums{.size = segments_.size,
+  PowerSums sums{.size = transform_.size(),
                  .taper_sum = std::reduce(weights_.begin(), weights_.end()),
                  .taper_energy = std::transform_reduce(weights_.begin(), weights_.end(), weights_.begin(), 0.0),
                  .segments = segments_.count(length),
@@ -62,8 +64,10 @@ template <class T>
 std::size_t Welch<T>::add_channel(std::span<const T> samples, std::span<double> power) const {
   const std::size_t size = segments_.size;
   const std::size_t count = segments_.count(samples.size());
-  const std::size_t batch = divide_up(kBatchSamples, size);
-  Buffer<T> tapered(batch * size);
+  const std::size_t points = transform_.size();
+  const std::size_t batch = divide_up(kBatchSamples, points);
+  Buffer<T> tapered(batch * points);
+  if (points > size) std::ranges::fill(tapered, T{0});
   Buffer<std::complex<T>> spectra(batch * power.size());
   FftScratch scratch;
   std::size_t skipped = 0;
@@ -77,10 +81,10 @@ std::size_t Welch<T>::add_channel(std::span<const T> samples, std::span<double> 
         continue;
       }
       const double offset = segments_.detrend == Detrend::constant ? mean : 0;
-      taper_segment<T>(segment, offset, weights_, tapered.span().subspan(filled++ * size, size));
+      taper_segment<T>(segment, offset, weights_, tapered.span().subspan(filled++ * points, size));
     }
     const std::span<std::complex<T>> bins = spectra.span().first(filled * power.size());
-    transform_.forward(tapered.span().first(filled * size), bins, scratch);
+    transform_.forward(tapered.span().first(filled * points), bins, scratch);
     add_power<T>(bins, power);
   }
   return skipped;

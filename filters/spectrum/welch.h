@@ -28,7 +28,7 @@ struct Segments {
 
 /// Squared magnitudes, summed over segments.
 struct PowerSums {
-  std::size_t size = 0;                ///< Samples in a segment.
+  std::size_t size = 0;                ///< Samples in a transform.
   double taper_sum = 0;                ///< The sum of the taper's weights.
   double taper_energy = 0;             ///< The sum of their squares.
   std::uint64_t segments = 0;          ///< In each channel, skipped ones included.
@@ -49,7 +49,11 @@ struct PowerSums {
 template <class T>
 class Welch {
  public:
-  explicit Welch(const Segments& segments);
+  explicit Welch(const Segments& segments)
+      : Welch(segments, taper_weights(segments.taper, segments.size), segments.size) {}
+
+  /// With weights in place of the taper, and each segment padded with zeros to `points`.
+  Welch(const Segments& segments, std::vector<double> weights, std::size_t points);
 
   /// Sums over the whole segments of `samples`, whose channels are interleaved.
   PowerSums sum(std::span<const T> samples, std::size_t channels) const;

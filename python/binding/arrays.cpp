@@ -89,6 +89,12 @@ View LockedArray::view() const {
 template ArrayView LockedArray::view() const;
 template MutableArrayView LockedArray::view() const;
 
+MutableArrayView LockedArray::packed() const {
+  auto array = view<MutableArrayView>();
+  if (array.byte_swapped || PyBuffer_IsContiguous(&buffer_, 'C') == 0) throw UsageError("an array is not in C order");
+  return array;
+}
+
 DType dtype_from(char kind, std::size_t bytes) {
   const auto* found = std::ranges::find(kNumpyTypes, NumpyType{kind, bytes});
   if (found == std::end(kNumpyTypes)) throw UsageError("the array's dtype is no integer, float or complex number");

@@ -19,6 +19,9 @@ class LockedArray {
   template <class View>
   View view() const;
 
+  /// Throws unless the array is in C order and this machine's byte order.
+  MutableArrayView packed() const;
+
  private:
   Py_buffer buffer_{};
 };

@@ -1,6 +1,7 @@
 // sigmill._core: <sigmill/pipeline.h> as it is, with no word of any stage. The package has made the arguments plain.
 #include <list>
 
+#include "kernels.h"
 #include "released_call.h"
 
 namespace sigmill::python {
@@ -148,6 +149,7 @@ void define(nb::module_& module) {
       .def("write", write, nb::arg(), nb::arg(), nb::arg().none())
       .def("run", run)
       .def("margins", margins);
+  define_kernels(module);
 }
 
 }  // namespace

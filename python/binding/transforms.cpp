@@ -31,7 +31,7 @@ Executor on_threads(std::size_t threads) {
 
 template <class T>
 Strided<T> strided(MutableArrayView view, const std::vector<std::size_t>& shape) {
-  if (view.type != dtype_of<std::remove_const_t<T>>() || view.shape != shape)
+  if (view.type != sigmill::dtype_of<std::remove_const_t<T>>() || view.shape != shape)
     throw UsageError("an array does not fit the transform's plan");
   for (std::ptrdiff_t& stride : view.strides) stride /= static_cast<std::ptrdiff_t>(sizeof(T));
   return {static_cast<T*>(view.data), std::move(view.strides)};

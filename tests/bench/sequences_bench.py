@@ -99,7 +99,7 @@ def many_guides(bases):
     best = min(modes, key=lambda mode: best_time(lambda: search(mode, part), 1)[0])
     tenth = bases[20_000_000:27_000_000]
     theirs, matches = best_time(lambda: search(best, tenth), 1)
-    found = sum(20_000_000 < int(row[4]) and int(row[5]) <= 27_000_000 for row in rows)
+    found = sum(int(row[4]) > 20_000_000 and int(row[5]) <= 27_000_000 for row in rows)
     expect(abs(len(matches) - found) <= found // 100, "the hits of many guides")
     peer = f"Sassy ({', '.join(best)}), from a tenth of the bases"
     row("1,000 such guides, 2 edits", peer, 3, seconds, theirs * len(bases) / len(tenth))

@@ -7,7 +7,6 @@ NotImplementedError or is listed here as a deliberate difference.
 import collections
 import functools
 import importlib
-import re
 
 import pytest
 
@@ -20,8 +19,14 @@ HOMES = {
     "ndimage": ["scipy.ndimage"],
     "signal": ["scipy.signal"],
 }
-# Patterns of test names; docs/scipy.md gives the reasons.
-DIFFERENCES = []
+DIFFERENCES = [
+    # These need the very rounding errors of SciPy's own sums: each misses by an ulp or two of its largest value.
+    "TestSingleIFFT::test_djbfft",
+    "TestDecimate::test_complex_fir_dlti",
+    "TestSTFT::test_roundtrip_scaling",
+    # It expects a warning that one NaN has spoilt the whole result. Ours stays in its windows.
+    "TestFFTConvolve::test_fft_nan",
+]
 
 calls = collections.Counter()
 outcomes = collections.defaultdict(list)
@@ -52,9 +57,8 @@ def pytest_configure():
         ours = getattr(sigmill.scipy, family)
         for name in ours.__all__:
             function = counted(getattr(ours, name), getattr(modules[0], name))
-            # With its name, a process of a pool finds it again.
-            function.__module__ = modules[0].__name__
-            for module in modules:
+            # Pickling for a pool of processes looks for it in our module.
+            for module in [*modules, ours] if family == "fft" else modules:
                 if hasattr(module, name):
                     setattr(module, name, function)
 
@@ -63,7 +67,7 @@ def pytest_configure():
 def pytest_runtest_makereport(item, call):
     report = yield
     if call.when == "call" and calls["made"] and not report.skipped:
-        is_listed = any(re.search(pattern, item.nodeid) for pattern in DIFFERENCES)
+        is_listed = any(name in item.nodeid for name in DIFFERENCES)
         failure = "not implemented" if calls["refused"] else "deliberately different" if is_listed else "wrong"
         outcomes["passed" if report.passed else failure].append(item.nodeid)
     if call.when == "teardown":

@@ -16,6 +16,7 @@ from ._transform import Integers, checked_axes
 
 # Along each axis, the part of the full convolution that is kept.
 _Kept = list[slice]
+_MODES = "full", "same", "valid"
 _DIRECT_TAPS = 64  # With no more, direct sums beat whole transforms.
 _DIRECT_PRODUCTS = 1 << 17
 _LIMB_BITS = 8
@@ -23,10 +24,6 @@ _LIMB_BITS = 8
 
 def _kept(first: Array, second: Array, mode: str, axes: Sequence[int]) -> _Kept:
     """Along the other axes the arrays are broadcast, which is a full convolution where one has a single sample."""
-    if mode not in ("full", "same", "valid"):
-        raise ValueError(
-            "Acceptable mode flags are 'valid', 'same', or 'full'; no other acceptable mode flags are known"
-        )
     excess = [first.shape[axis] - second.shape[axis] for axis in axes]
     if mode == "valid" and min(excess, default=0) < 0 < max(excess, default=0):
         raise ValueError("For 'valid' mode, one must be at least as large as the other in every dimension")
@@ -78,7 +75,7 @@ def _of_floats(first: Array, second: Array, kept: _Kept, axes: Sequence[int], dt
         is_planar = not spanned or (
             spanned[0] >= smaller.ndim - 2 and math.prod(larger.shape[-2:]) >= max(4 * smaller.size, 8192)
         )
-        if (is_little and (dtype in "fd" or larger.size > 4096)) or (is_planar and np.isfinite(smaller).all()):
+        if is_little or (is_planar and np.isfinite(smaller).all()):
             return _by_real_kernels(first, second, kept, dtype, False)
     return _by_transforms(first, second, kept, axes, dtype)
 
@@ -117,13 +114,15 @@ def fftconvolve(in1: ArrayLike, in2: ArrayLike, mode: str = "full", axes: Intege
     if first.size == 0 or second.size == 0:
         return np.array([])
     if first.ndim == 0:
-        return first * second  # type: ignore[no-any-return]
+        return first * second
     chosen = checked_axes(axes, first.ndim)
     if not chosen:
         raise ValueError("when provided, axes cannot be empty")
     shared = [axis for axis in range(first.ndim) if min(first.shape[axis], second.shape[axis]) > 1]
     if any(axis not in chosen and first.shape[axis] != second.shape[axis] for axis in shared):
         raise ValueError(f"incompatible shapes for in1 and in2: {first.shape} and {second.shape}")
+    if mode not in _MODES:
+        raise ValueError("acceptable mode flags are 'valid', 'same', or 'full'")
     chosen = [axis for axis in shared if axis in chosen]
     kept = _kept(first, second, mode, chosen)
     if not chosen:
@@ -139,7 +138,9 @@ def oaconvolve(in1: ArrayLike, in2: ArrayLike, mode: str = "full", axes: Integer
 
 def _convolve(first: Array, second: Array, mode: str, method: str) -> Array:
     if first.ndim == 0:
-        return first * second  # type: ignore[no-any-return]
+        return first * second
+    if mode not in _MODES:
+        raise ValueError("Acceptable mode flags are 'valid', 'same', or 'full'.")
     kept = _kept(first, second, mode, range(first.ndim))
     if method not in ("auto", "direct", "fft"):
         raise ValueError("Acceptable method flags are 'auto', 'direct', or 'fft'.")

@@ -44,9 +44,10 @@ def for_each_axis(value: Any, count: int) -> list[Any]:
 def chosen_axes(axes: Axes, rank: int) -> Sequence[int]:
     if axes is None:
         return range(rank)
-    if not isinstance(axes, Iterable) and not np.isscalar(axes):
+    listed: Any = [axes] if np.isscalar(axes) else axes
+    if not is_sequence(listed):
         raise ValueError("axes must be an integer, iterable of integers, or None")
-    given = [operator.index(axis) for axis in (axes if isinstance(axes, Iterable) else [axes])]
+    given = [operator.index(axis) for axis in listed]
     for axis in given:
         if not -rank <= axis < rank:
             raise ValueError(f"specified axis: {axis} is out of range")
@@ -60,7 +61,7 @@ def reach_of(size: int, origin: int, mode: str) -> Reach:
     before = size // 2 + operator.index(origin)
     if not 0 <= before < size:
         raise ValueError(
-            f"invalid origin: Invalid origin {origin} for a size of {size}, which allows {-(size // 2)} to {(size - 1) // 2}"
+            f"invalid origin {origin} for a size of {size}, which allows {-(size // 2)} to {(size - 1) // 2}"
         )
     if not isinstance(mode, str) or mode not in _EXTENSIONS:
         raise RuntimeError("boundary mode not supported")
@@ -70,7 +71,7 @@ def reach_of(size: int, origin: int, mode: str) -> Reach:
 def reaches_of(
     shape: Sequence[int], name: str, axes: Sequence[int], rank: int, origin: Integers, mode: Modes
 ) -> list[Reach]:
-    """For a window of that shape. As in SciPy, it lies along `axes` in rising order, whatever order they are given in."""
+    """For a window of that shape. As in SciPy, it lies along `axes` in rising order, however they are listed."""
     if len(shape) != len(axes) or min(shape, default=1) < 1:
         raise RuntimeError(f"{name}.ndim ({sum(size > 0 for size in shape)}) must match len(axes) ({len(axes)})")
     origins = for_each_axis(origin, len(axes))

@@ -75,11 +75,10 @@ def _flipped_origin(origin: int, size: int) -> int:
 
 
 def _along(array: Array, weights: Array, axis: int, output: Output, mode: str, cval: complex, origin: int) -> Array:
-    if weights.ndim != 1 or weights.size == 0:
-        raise RuntimeError("no filter weights given")
-    where = axis_index(axis, array.ndim), reach_of(weights.size, origin, mode)
-
     def real_filter(part: Array, taps: Array, constant: float, out: Array) -> Array:
+        if taps.ndim != 1 or taps.size == 0:
+            raise RuntimeError("no filter weights given")
+        where = axis_index(axis, array.ndim), reach_of(taps.size, origin, mode)
         return _in_passes(part, [(*where, np.array(taps, "d"))], constant, out)
 
     return _by_parts(real_filter, array, weights, cval, output)

@@ -46,7 +46,7 @@ def _ranked_form(array: Array, cval: float) -> tuple[Array, float, Callable[[Arr
         return array, cval, np.asarray
     if code in "?BbHh":
         lowest = -(1 << 8 * array.itemsize - 1) if code in "bh" else 0
-        if cval % 1 == 0 and 0 <= cval - lowest < 1 << 8 * array.itemsize and code != "?" or cval == 0:
+        if (cval % 1 == 0 and 0 <= cval - lowest < 1 << 8 * array.itemsize and code != "?") or cval == 0:
             if code in "BH":
                 return array, cval, np.asarray
             unsigned = "H" if code == "h" else "B"
@@ -58,6 +58,11 @@ def _ranked_form(array: Array, cval: float) -> tuple[Array, float, Callable[[Arr
         levels, places = np.unique(np.append(array, constant), return_inverse=True)
         return places[:-1].reshape(array.shape).astype("d"), places[-1], lambda result: levels[result.astype("q")]
     return array.astype("d"), cval, np.asarray
+
+
+def _run_step(values: Array, step: _Step, constant: float, out: Array) -> Array:
+    reaches, marks, rank = step
+    return fill(out, values, lambda source, to: _core.filter_by_rank(source, reaches, constant, marks, rank, to))
 
 
 def _run(array: Array, steps: list[_Step], cval: float, output: Output) -> Array:
@@ -74,11 +79,7 @@ def _run(array: Array, steps: list[_Step], cval: float, output: Output) -> Array
     is_plain = restore is np.asarray and values.dtype.char == out.dtype.char
     for step in steps:
         result = out if is_plain and step is steps[-1] else np.empty(values.shape, values.dtype.char)
-        values = fill(
-            result,
-            values,
-            lambda source, to, step=step: _core.filter_by_rank(source, step[0], float(constant), step[1], step[2], to),
-        )  # type: ignore[misc]
+        values = _run_step(values, step, float(constant), result)
     if values is not out:
         with np.errstate(invalid="ignore"):
             out[...] = restore(values)
@@ -106,7 +107,7 @@ def _box_steps(array: Array, windows: list[tuple[int, Reach]], is_highest: bool)
 def _footprint_of(size: Integers | None, footprint: ArrayLike | None, count: int) -> tuple[list[int], Array]:
     if footprint is None:
         if size is None:
-            raise RuntimeError("no footprint provided, and no footprint or filter size provided")
+            raise RuntimeError("no footprint or filter size provided")
         return for_each_axis(size, count), _WHOLE
     if size is not None:
         warnings.warn("ignoring size because footprint is set", UserWarning, stacklevel=4)

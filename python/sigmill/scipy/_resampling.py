@@ -33,7 +33,7 @@ def _extended(rows: Array, margin: int, padtype: str, cval: complex) -> Array:
     widths = (0, 0), (margin, margin)
     length = rows.shape[1]
     if padtype == "constant":
-        return np.pad(rows, widths, constant_values=cval)  # type: ignore[call-overload,no-any-return]
+        return np.pad(rows, widths, constant_values=cval)
     if padtype == "antireflect":
         return np.pad(rows, widths, "reflect", reflect_type="odd")
     if padtype == "antisymmetric":

@@ -76,7 +76,7 @@ def _average_power(
         powers = np.concatenate(list(_periodograms(rows, taper, hop, points, detrend, is_one_sided)), 1)
         return np.median(powers, 1) / np.sum((-1.0) ** (terms + 1) / terms)  # type: ignore[no-any-return]
     if rows.dtype.kind == "c" or taper.dtype.kind == "c" or detrend not in ("constant", False, None):
-        return sum(part.sum(1) for part in _periodograms(rows, taper, hop, points, detrend, is_one_sided)) / count  # type: ignore[return-value]
+        return sum(part.sum(1) for part in _periodograms(rows, taper, hop, points, detrend, is_one_sided)) / count  # type: ignore[no-any-return]
     power = np.empty((len(rows), points // 2 + 1))
     _core.mean_power(dense(rows), np.array(taper, "d"), hop, points, bool(detrend), power)
     return power if is_one_sided else np.hstack([power, power[:, (points - 1) // 2 : 0 : -1]])
@@ -141,6 +141,6 @@ def hilbert(x: ArrayLike, N: int | None = None, axis: int = -1) -> Array:
     points = signal.shape[axis] if N is None else N
     if points <= 0:
         raise ValueError("N must be positive.")
-    spectrum = fft.rfft(signal, points, axis)
-    spectrum.swapaxes(axis, -1)[..., 1 : (points + 1) // 2] *= 2
-    return fft.ifft(spectrum, points, axis)
+    spectrum = fft.rfft(signal.swapaxes(axis, -1), points)
+    spectrum[..., 1 : (points + 1) // 2] *= 2
+    return fft.ifft(spectrum, points).swapaxes(axis, -1)

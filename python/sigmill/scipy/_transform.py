@@ -25,8 +25,9 @@ _plan = functools.lru_cache(maxsize=16)(_core.Transform)
 
 
 def _integers(values: Any, name: str) -> list[int]:
+    listed: Any = [values] if isinstance(values, Number) else values
     try:
-        return [operator.index(value) for value in ([values] if isinstance(values, Number) else values)]
+        return [operator.index(value) for value in listed]
     except TypeError:
         raise ValueError(f"{name} must be a scalar or iterable of integers") from None
 

@@ -21,7 +21,7 @@ def _tukey(x: Array, alpha: float = 0.5) -> Array:
     if alpha <= 0:
         return np.ones_like(x)
     slope = min(alpha, 1)
-    return 0.5 + 0.5 * np.cos(np.pi * np.maximum(abs(x) - 1 + slope, 0) / slope)  # type: ignore[no-any-return]
+    return 0.5 + 0.5 * np.cos(np.pi * np.maximum(abs(x) - 1 + slope, 0) / slope)
 
 
 def _parzen(x: Array) -> Array:
@@ -30,11 +30,11 @@ def _parzen(x: Array) -> Array:
 
 
 def _samples(x: Array) -> Array:
-    return x * (x.size - 1) / 2
+    return x * ((x.size - 1) / 2)
 
 
 def _exponential(x: Array, center: float | None = None, tau: float = 1.0) -> Array:
-    return np.exp(-abs(_samples(x) if center is None else np.arange(x.size) - center) / tau)  # type: ignore[no-any-return]
+    return np.exp(-abs(_samples(x) if center is None else np.arange(x.size) - center) / tau)
 
 
 # Each is a function of places from -1 to 1, under all of its names.

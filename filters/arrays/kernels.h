@@ -32,6 +32,8 @@ struct ElementKernels {
   void (*store)(const double* from, std::size_t count, void* to);
   /// These are null but for integers of 8 and 16 bits. Quotients are truncated, and must fit.
   Loader<std::int32_t> load_narrow;
+  /// Adds one row to the sums and takes another away, either of which may be null.
+  void (*slide_row)(const void* entering, const void* leaving, std::size_t count, std::int32_t* sums);
   void (*store_quotients)(const std::int32_t* sums, std::int32_t divisor, std::size_t count, void* to);
 };
 
@@ -40,9 +42,9 @@ ElementKernels element_kernels(Element element);
 /// out[i] = the sum of the terms from in + i on, over the divisor.
 void sum_terms(const double* in, const Terms& terms, double divisor, std::size_t count, double* out);
 
-/// out[i] = in[i] + in[i + step] + …, of `size` whole numbers. T is int32_t or double. It needs no room past the end.
+/// out[i] = in[i] + in[i + step] + …, of `size` whole numbers. T is int32_t or double. It may overwrite `in`.
 template <class T>
-void running_sums(const T* in, std::size_t size, std::size_t step, std::size_t count, T* out);
+void running_sums(T* in, std::size_t size, std::size_t step, std::size_t count, T* out);
 
 /// Two places of a sorting network. The lesser value goes to the first.
 using Comparator = std::pair<std::uint16_t, std::uint16_t>;

@@ -55,11 +55,23 @@ void store_quotients(const std::int32_t* HWY_RESTRICT sums, std::int32_t divisor
 }
 
 template <class T>
+void slide_row(const void* entering, const void* leaving, std::size_t count, std::int32_t* HWY_RESTRICT sums) {
+  const T* added = static_cast<const T*>(entering);
+  const T* taken = static_cast<const T*>(leaving);
+  if (added != nullptr && taken != nullptr) {
+    for (std::size_t i = 0; i < count; ++i) sums[i] += added[i] - taken[i];
+    return;
+  }
+  for (std::size_t i = 0; added != nullptr && i < count; ++i) sums[i] += added[i];
+  for (std::size_t i = 0; taken != nullptr && i < count; ++i) sums[i] -= taken[i];
+}
+
+template <class T>
 ElementKernels kernels_for() {
   if constexpr (sizeof(T) <= 2 && !std::is_same_v<T, bool>) {
-    return {&load_as<T, double>, &store_as<T>, &load_as<T, std::int32_t>, &store_quotients<T>};
+    return {&load_as<T, double>, &store_as<T>, &load_as<T, std::int32_t>, &slide_row<T>, &store_quotients<T>};
   } else {
-    return {&load_as<T, double>, &store_as<T>, nullptr, nullptr};
+    return {&load_as<T, double>, &store_as<T>, nullptr, nullptr, nullptr};
   }
 }
 
@@ -91,19 +103,34 @@ void sum_signed_terms(const double* in, const Terms& terms, double divisor, std:
 }
 
 template <class T>
-void slide_sums(const T* HWY_RESTRICT in, std::size_t size, std::size_t step, std::size_t count, T* HWY_RESTRICT out) {
+void slide_sums(T* HWY_RESTRICT in, std::size_t size, std::size_t step, std::size_t count, T* HWY_RESTRICT out) {
   const std::size_t first = std::min(step, count);
   std::fill_n(out, first, T{0});
   for (std::size_t j = 0; j < size; ++j) {
     for (std::size_t i = 0; i < first; ++i) out[i] += in[j * step + i];
   }
-  const T* entering = in + (size - 1) * step;
-  if (step == 1) {
-    T sum = out[0];
-    for (std::size_t i = 1; i < count; ++i) out[i] = sum += entering[i] - in[i - 1];
+  const T* entering = in + size * step;
+  if (step > 1) {
+    for (std::size_t i = step; i < count; ++i) out[i] = out[i - step] + (entering[i - step] - in[i - step]);
     return;
   }
-  for (std::size_t i = step; i < count; ++i) out[i] = out[i - step] + (entering[i] - in[i - step]);
+  // A vector of sums is the one before and, in each lane, as many changes as there are lanes.
+  const hn::CappedTag<T, 8> d;
+  const std::size_t lanes = hn::Lanes(d);
+  std::size_t i = 0;
+  for (; i + lanes < count; i += lanes)
+    hn::StoreU(hn::Sub(hn::LoadU(d, entering + i), hn::LoadU(d, in + i)), d, in + i);
+  for (; i + 1 < count; ++i) in[i] = entering[i] - in[i];
+  for (i = 1; i < std::min(lanes, count); ++i) out[i] = out[i - 1] + in[i - 1];
+  if (count >= lanes) {
+    for (auto sums = hn::LoadU(d, out); i + lanes <= count; i += lanes) {
+      auto changes = hn::LoadU(d, in + i - lanes);
+      for (std::size_t back = 1; back < lanes; ++back) changes = hn::Add(changes, hn::LoadU(d, in + i - back));
+      sums = hn::Add(sums, changes);
+      hn::StoreU(sums, d, out + i);
+    }
+  }
+  for (; i < count; ++i) out[i] = out[i - 1] + in[i - 1];
 }
 
 template <class T>
@@ -171,11 +198,11 @@ void sum_terms(const double* in, const Terms& terms, double divisor, std::size_t
 }
 
 template <class T>
-void running_sums(const T* in, std::size_t size, std::size_t step, std::size_t count, T* out) {
+void running_sums(T* in, std::size_t size, std::size_t step, std::size_t count, T* out) {
   SIGMILL_DISPATCH(slide_sums<T>)(in, size, step, count, out);
 }
-template void running_sums(const std::int32_t*, std::size_t, std::size_t, std::size_t, std::int32_t*);
-template void running_sums(const double*, std::size_t, std::size_t, std::size_t, double*);
+template void running_sums(std::int32_t*, std::size_t, std::size_t, std::size_t, std::int32_t*);
+template void running_sums(double*, std::size_t, std::size_t, std::size_t, double*);
 
 template <class T>
 void run_network(const T* in, const Sizes& offsets, std::span<const Comparator> network, T* places) {

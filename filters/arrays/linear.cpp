@@ -90,6 +90,34 @@ void slide_in_tiles(const Geometry& geometry, const Dense& in, Loader<T> load, c
   });
 }
 
+/// Down an axis that long rows follow, one row of sums is all that slides, and nothing is copied.
+void slide_down_rows(const Geometry& geometry, const Dense& in, const Dense& out) {
+  const Geometry::Axis& y = geometry.axes[geometry.axes.size() - 2];
+  const std::size_t width = geometry.axes.back().in;
+  const ElementKernels kernels = element_kernels(in.element);
+  const auto constant = static_cast<std::int32_t>(geometry.constant);
+  Buffer<std::int32_t> sums(width);
+  for (std::size_t first = 0; first < product_of(in.shape); first += y.in * width) {
+    const auto row = [&](std::size_t index) -> const void* {
+      const auto source =
+          extended_index(static_cast<std::int64_t>(index) - y.before, static_cast<std::int64_t>(y.in), y.extension);
+      return source ? in.at(first + *source * width) : nullptr;
+    };
+    std::ranges::fill(sums, constant * static_cast<std::int32_t>(y.size));
+    for (std::size_t index = 0; index + 1 < y.out + y.size; ++index) {
+      const void* entering = row(index);
+      const void* leaving = index < y.size ? nullptr : row(index - y.size);
+      kernels.slide_row(entering, leaving, width, sums.data());
+      if (const std::int32_t change = constant * ((entering == nullptr) - (leaving == nullptr)); change != 0) {
+        for (std::int32_t& sum : sums) sum += change;
+      }
+      if (index + 1 < y.size) continue;
+      kernels.store_quotients(sums.data(), static_cast<std::int32_t>(y.size), width,
+                              out.at(first + (index + 1 - y.size) * width));
+    }
+  }
+}
+
 void average(const Geometry& geometry, const Dense& in, const Dense& out) {
   constexpr std::size_t kMostNarrowTerms = 1 << 14;
   const std::size_t size = geometry.area();
@@ -99,6 +127,7 @@ void average(const Geometry& geometry, const Dense& in, const Dense& out) {
   const bool is_whole = in.element < Element::u64 && constant == std::trunc(constant) && std::abs(constant) < 0x1p32;
   if (is_whole && from.load_narrow != nullptr && in.element == out.element && size <= kMostNarrowTerms &&
       constant >= 0 && constant < 0x1p16) {
+    if (size > 1 && geometry.axes.back().is_plain() && in.data != out.data) return slide_down_rows(geometry, in, out);
     const auto store = [&](const std::int32_t* sums, std::size_t count, void* means) {
       to.store_quotients(sums, static_cast<std::int32_t>(size), count, means);
     };

@@ -21,9 +21,13 @@ from scipy import ndimage, signal
 import sigmill
 
 ROOT = Path(__file__).resolve().parents[2]
-KERNEL = ctypes.CDLL(str(ROOT / "build/tests/libkernel_calls.so")).kernel_seconds
-KERNEL.restype = ctypes.c_double
 RANDOM = np.random.default_rng(0)
+
+
+def kernel_seconds(*args):
+    function = ctypes.CDLL(str(ROOT / "build/tests/libkernel_calls.so")).kernel_seconds
+    function.restype = ctypes.c_double
+    return function(*args)
 
 
 def noise(shape, dtype):
@@ -62,7 +66,7 @@ def against_kernels():
             image = noise((2048, 2048), dtype)
             call = partial(getattr(sigmill, stage), image, threads=1, **{keyword: size})
             ours, theirs = np.empty_like(call()), np.empty_like(call())
-            in_cpp = partial(KERNEL, stage.encode(), size, image.itemsize, image.ctypes)
+            in_cpp = partial(kernel_seconds, stage.encode(), size, image.itemsize, image.ctypes)
             in_cpp(theirs.ctypes, 2048)
             np.testing.assert_allclose(call(), theirs, rtol=1e-5)
             alone, into, new = in_turns(
@@ -172,7 +176,9 @@ def two_threads():
     ):
         pairs = [(noise((side, side), "float32"), np.ones((side, side), "float32")) for _ in range(2)]
         ours = gain_of_two([partial(getattr(sigmill, stage), x, out=y, threads=1, **{keyword: size}) for x, y in pairs])
-        bare = gain_of_two([partial(KERNEL, stage.encode(), size, 4, x.ctypes, y.ctypes, side) for x, y in pairs])
+        bare = gain_of_two(
+            [partial(kernel_seconds, stage.encode(), size, 4, x.ctypes, y.ctypes, side) for x, y in pairs]
+        )
         row(f"{stage}, {keyword} {size}, {side}² float32", judged(ours, ours >= 1.7), f"{bare:.2f}")
 
 

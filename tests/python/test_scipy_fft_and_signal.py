@@ -14,6 +14,21 @@ from sigmill.scipy import fft, signal
 from sigmill.scipy._windows import _BY_NAME, weights_of
 
 SEEDS = range(120)
+PADTYPES = [
+    "constant",
+    "mean",
+    "median",
+    "minimum",
+    "maximum",
+    "line",
+    "wrap",
+    "edge",
+    "smooth",
+    "symmetric",
+    "reflect",
+    "antisymmetric",
+    "antireflect",
+]
 KINDS = ["fft", "ifft", "rfft", "irfft", "hfft", "ihfft"]
 
 
@@ -154,28 +169,14 @@ def test_windows(name):
 def test_resample_poly_hilbert_and_medians(seed):
     random = np.random.default_rng(seed)
     x = values(random, random.integers(5, 300, 1 + seed % 2), random.choice(["f4", "f8", "i2", "c16"]))
-    padtype = [
-        "constant",
-        "mean",
-        "median",
-        "minimum",
-        "maximum",
-        "line",
-        "wrap",
-        "edge",
-        "smooth",
-        "symmetric",
-        "reflect",
-        "antisymmetric",
-        "antireflect",
-    ][seed % 13]
-    # SciPy's odd extensions are right for one length of the signal past each end.
-    rates = random.integers(1, 9, 2) if not padtype.startswith("anti") else (3, 2)
+    padtype = PADTYPES[seed % len(PADTYPES)]
+    rates = random.integers(1, 9, 2)
     axis = x.ndim - 1 if seed % 3 else 0
     keywords = {"axis": axis, "padtype": padtype, "cval": 2 if padtype == "constant" and seed % 2 else None}
     keywords["window"] = [("kaiser", 5.0), "hamming", random.random(random.integers(1, 30))][random.integers(3)]
-    if x.shape[axis] > 15:
-        assert_close(*(side.resample_poly(x, *rates, **keywords) for side in (signal, scipy.signal)), 100)
+    if isinstance(keywords["window"], np.ndarray):
+        keywords["window"] = keywords["window"].astype(np.result_type(x.real, "f4"))
+    assert_close(*(side.resample_poly(x, *rates, **keywords) for side in (signal, scipy.signal)), 100)
     points = random.choice([None, 64, 301])
     assert_close(*(side.hilbert(x.real, points, axis) for side in (signal, scipy.signal)))
     name = ["medfilt", "medfilt2d"][x.ndim - 1]
@@ -195,6 +196,7 @@ def test_none_of_it_needs_scipy():
         sys.modules["scipy"] = None
         from sigmill.scipy import fft, ndimage, signal
         x = np.arange(300.0)
-        print(fft.fft(x)[0].real, ndimage.median_filter(x, 3)[7], len(signal.welch(x)[1]), len(signal.resample_poly(x, 2, 3)))
+        print(fft.fft(x)[0].real, ndimage.median_filter(x, 3)[7])
+        print(len(signal.welch(x)[1]), len(signal.resample_poly(x, 2, 3)))
     """
     assert in_new_python(code).split() == ["44850.0", "7.0", "129", "200"]

@@ -25,7 +25,8 @@ class Draw:
         self.array = [values, values.T, np.flip(values)][random.integers(3)]
         self.axes = random.permutation(rank)[: random.integers(1, rank + 1)].tolist() if seed % 3 == 0 else None
         self.count = rank if self.axes is None else len(self.axes)
-        self.sizes = random.integers(1, [40, 12, 6, 4][self.count - 1], self.count).tolist()
+        # SciPy's results are wrong where a footprint is several times the array's size.
+        self.sizes = random.integers(1, [40, 12, 6, 4][self.count - 1], self.count).clip(max=2 * min(shape)).tolist()
         self.origins = [int(random.integers(-(size // 2), (size + 1) // 2)) for size in self.sizes]
         self.modes = random.choice(MODES, self.count).tolist()
         self.keywords = {"cval": random.choice([0, 7, 2.5]), "axes": self.axes}
@@ -83,8 +84,10 @@ def test_ranks_in_any_footprint(seed):
     draw = Draw(seed)
     draw.keywords["axes"] = draw.axes and sorted(draw.axes)
     draw.keywords["cval"] = int(draw.keywords["cval"])
-    # SciPy's short cut for one axis ignores a footprint's holes, and takes one origin and one byte order.
+    # SciPy's short cut for one axis needs a full footprint that fits, a single origin and native bytes.
     is_line = draw.array.ndim == 1
+    if is_line and draw.sizes[0] > draw.array.size:
+        draw.array = np.tile(draw.array, 2)
     footprint = draw.random.random(draw.sizes) < (0.7 if seed % 5 < 2 and not is_line else 1)
     footprint.flat[0] = True
     shared = {"footprint": footprint, "mode": draw.modes[0], "origin": draw.origins[0] if is_line else draw.origins}

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from .. import _core
 from .._types import Array
-from ._dense import Reach, axis_index
+from ._dense import KERNEL_TYPES, Reach, axis_index, dense
 from ._filtering import (
     Axes,
     Integers,
@@ -58,6 +58,11 @@ def _in_passes(array: Array, passes: list[_Pass], cval: complex, output: Output)
     if not passes:
         out = output_for(output, array)
         out[...] = array
+        return out
+
+    if output is None and array.dtype.char in KERNEL_TYPES and array.size and not isinstance(cval, complex):
+        out = np.empty(array.shape, array.dtype.char)
+        _core.filter_in_passes(dense(array), passes, float(cval), out)
         return out
 
     def real_filter(part: Array, _: Array, constant: float, out: Array) -> Array:

@@ -97,6 +97,8 @@ def resample_poly(
         taps = _sinc(max(up, down)) * weights_of(window, 20 * max(up, down) + 1, False)  # type: ignore[arg-type]
         taps /= taps.sum()
         dtype = np.result_type(signal, "f" if signal.dtype.kind in "fc" else "d")
+    if padtype in ("mean", "median") and signal.dtype.kind in "biu":
+        dtype = np.promote_types(dtype, "d")
     refuse_long_double(signal, taps)
 
     axis = axis_index(axis, signal.ndim)

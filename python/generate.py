@@ -62,7 +62,7 @@ def default_of(option: Entry) -> str:
     default = option["default"]
     if option["type"] == "flag" or not default:
         return "False" if option["type"] == "flag" else "None"
-    is_number = option["type"] != "choice" and re.fullmatch(r"-?\d+(\.\d+)?", default)
+    is_number = option["type"] != "choice" and re.fullmatch(r"-?\d+(\.\d+)?(e-?\d+)?", default)
     return str(default) if is_number else json.dumps(default)
 
 

@@ -27,9 +27,8 @@ Strides dense_strides(const std::vector<std::size_t>& shape, const std::vector<s
 
 /// The array on one side of a transform.
 struct Side {
-  const Strides& strides_or_default(const Strides& given) const {
-    if (given.empty()) return in_c_order;
-    if (given.size() == shape.size()) return given;
+  void check_rank(const Strides& given) const {
+    if (given.empty() || given.size() == shape.size()) return;
     throw Error("an array of " + std::to_string(shape.size()) + " axes cannot have " + std::to_string(given.size()) +
                 " strides");
   }
@@ -111,8 +110,10 @@ struct ArrayPlan {
            const Executor& executor) const {
     const Side& source = inverse ? spectrum : signal;
     const Side& target = inverse ? signal : spectrum;
-    const Strides& in_strides = source.strides_or_default(in.strides);
-    const Strides& out_strides = target.strides_or_default(out.strides);
+    source.check_rank(in.strides);
+    target.check_rank(out.strides);
+    const Strides& in_strides = in.strides.empty() ? source.in_c_order : in.strides;
+    const Strides& out_strides = out.strides.empty() ? target.in_c_order : out.strides;
     if (!grid) return;
     if (in.data == nullptr || out.data == nullptr) throw Error("an array to transform has no data");
     const std::size_t in_values = inverse ? grid->spectrum_values() : grid->signal_values();

@@ -34,7 +34,7 @@ double butterfly_operations(std::size_t radix) {
     case 4: return 4;
     case 8: return 6.5;
     case 6: return 6;
-    case 10: return 8;
+    case 10:
     case 12: return 8;
     case 16: return 9;
     default: return real(radix + 1) * (radix > 7 ? 2 : 1);

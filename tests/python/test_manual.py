@@ -37,6 +37,13 @@ def test_the_page_on_python_runs():
     assert isinstance(names["soft"], np.ndarray)
 
 
+def test_the_page_on_scipy_runs():
+    names = {}
+    for block in blocks_of("docs/scipy.md"):
+        exec(block, names)
+    assert names["spectrum"].shape == (512, 512)
+
+
 def test_the_reference_page_is_current():
     output_of(sys.executable, ROOT / "python/generate.py", COMMAND, "--page", "page.md")
     assert Path("page.md").read_text() == (ROOT / "docs/python-functions.md").read_text(), "run ./dev docs"

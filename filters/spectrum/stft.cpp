@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <limits>
 
 #include "filters/core/buffer.h"
 #include "filters/spectrum/segment.h"
@@ -79,6 +80,37 @@ struct Stft<T>::Plan {
           [&](std::size_t frame, std::span<const std::complex<T>> bins) { take(bins, out.subspan(frame * row, row)); });
     });
   }
+
+  /// Fills `out` with the samples from `first` on. Each is the sum of its frames, tapered again, over the sum of the
+  /// taper's squares (Griffin and Lim 1984).
+  void overlap_add(std::span<const std::complex<T>> spectra, std::size_t first, std::span<T> out) const {
+    const std::size_t size = weights.size();
+    const std::size_t row = fft.bins() * channels;
+    const std::size_t begin = first + padding;
+    const std::size_t end = begin + out.size() / channels;
+    Buffer<std::complex<T>> bins(fft.bins());
+    Buffer<T> samples(size);
+    Buffer<T> squares(end - begin, T{0});
+    FftScratch scratch;
+    std::ranges::fill(out, T{0});
+    const std::size_t last = std::min(divide_up(end, hop), spectra.size() / row);
+    for (std::size_t frame = begin < size ? 0 : (begin - size) / hop + 1; frame < last; ++frame) {
+      const std::size_t start = frame * hop;
+      const std::size_t from = std::max(start, begin);
+      const std::size_t to = std::min(start + size, end);
+      for (std::size_t at = from; at < to; ++at) squares[at - begin] += weights[at - start] * weights[at - start];
+      for (std::size_t channel = 0; channel < channels; ++channel) {
+        for (std::size_t bin = 0; bin < bins.size(); ++bin) bins[bin] = spectra[frame * row + bin * channels + channel];
+        fft.inverse(bins, samples, scratch);
+        for (std::size_t at = from; at < to; ++at)
+          out[(at - begin) * channels + channel] += samples[at - start] * weights[at - start];
+      }
+    }
+    for (std::size_t at = 0; at < squares.size(); ++at) {
+      if (squares[at] < std::numeric_limits<T>::min()) continue;
+      for (T& sample : out.subspan(at * channels, channels)) sample /= squares[at];
+    }
+  }
 };
 
 template <std::floating_point T>
@@ -118,6 +150,21 @@ template <std::floating_point T>
 void Stft<T>::power(std::span<const T> signal, std::span<T> out, const Executor& executor) const {
   plan_->run(signal, out, executor, [this](std::span<const std::complex<T>> spectra, std::span<T> row) {
     interleave_power(spectra, plan_->channels, row);
+  });
+}
+
+template <std::floating_point T>
+void Stft<T>::inverse(std::span<const std::complex<T>> spectra, std::span<T> signal, const Executor& executor) const {
+  const std::size_t channels = plan_->channels;
+  if (spectra.size() % (bins() * channels) != 0) throw Error("the spectra must be frames x bins x channels values");
+  if (signal.size() % channels != 0) throw Error("the signal must hold as many samples for each channel");
+  expect_apart(std::as_bytes(spectra), std::as_bytes(signal));
+  constexpr std::size_t kFewestTaskSizes = 16;  // The frames at a task's ends are transformed twice.
+  const std::size_t task = std::max(kStftTaskSamples / 4 / channels, kFewestTaskSizes * plan_->weights.size());
+  const std::size_t length = signal.size() / channels;
+  executor.for_each(divide_up(length, task), [&](std::size_t index) {
+    const std::size_t first = index * task;
+    plan_->overlap_add(spectra, first, signal.subspan(first * channels, std::min(task, length - first) * channels));
   });
 }
 

@@ -70,6 +70,10 @@ class Stft {
   /// The squared magnitudes of the same.
   void power(std::span<const T> signal, std::span<T> out, const Executor& executor = {}) const;
 
+  /// The signal whose transform is nearest to `spectra`, as librosa.istft gives it. That undoes transform(), wherever a
+  /// frame's taper is not 0. `signal` may have any length, and is 0 where no frame reaches.
+  void inverse(std::span<const std::complex<T>> spectra, std::span<T> signal, const Executor& executor = {}) const;
+
  private:
   struct Plan;
   std::shared_ptr<const Plan> plan_;

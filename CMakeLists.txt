@@ -3,7 +3,7 @@ project(sigmill VERSION 0.1.0 LANGUAGES CXX
         DESCRIPTION "Filters, analyses and searches audio, measured series, images and DNA")
 
 option(SIGMILL_PROGRAM "Build the program; without it, the filters need only Highway's headers" ${PROJECT_IS_TOP_LEVEL})
-option(SIGMILL_PLUGINS "Build what needs Cairo, Pango, OpenCV and FFTW: plots, the rarer image formats and compare" ON)
+option(SIGMILL_PLUGINS "Build what needs Cairo, Pango, OpenCV, FFmpeg and FFTW: plots, the rarer formats and compare" ON)
 option(SIGMILL_PYTHON "Build the Python package; pip turns this on" OFF)
 option(SIGMILL_TESTS "Build the tests and the benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(SIGMILL_INSTALL "Add the rules for cmake --install" ${PROJECT_IS_TOP_LEVEL})

@@ -72,3 +72,11 @@ target_include_directories(sigmill-draw PRIVATE ${PROJECT_BINARY_DIR}/include_ro
 target_link_libraries(sigmill-draw PRIVATE PkgConfig::pangocairo)
 set_target_properties(sigmill-draw PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
 add_dependencies(sigmill_plot sigmill-draw)
+
+# The same for the sound that libsndfile lacks.
+pkg_check_modules(ffmpeg REQUIRED IMPORTED_TARGET libavformat>=59.27 libavcodec libavutil)
+add_library(sigmill-ffmpeg MODULE plugins/ffmpeg/decoder.cpp)
+target_include_directories(sigmill-ffmpeg PRIVATE ${PROJECT_BINARY_DIR}/include_roots/audio)
+target_link_libraries(sigmill-ffmpeg PRIVATE PkgConfig::ffmpeg)
+set_target_properties(sigmill-ffmpeg PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
+add_dependencies(sigmill_formats sigmill-ffmpeg)

@@ -4,11 +4,12 @@ find_package(TBB REQUIRED GLOBAL)
 find_package(tomlplusplus REQUIRED GLOBAL)
 find_package(CLI11 REQUIRED GLOBAL)
 find_package(nlohmann_json REQUIRED GLOBAL)
+pkg_check_modules(ebur128 REQUIRED IMPORTED_TARGET GLOBAL libebur128)
 
 sigmill_library(graph PUBLIC sigmill_data PRIVATE TBB::tbb)
 target_include_directories(sigmill_graph PUBLIC ${CMAKE_CURRENT_SOURCE_DIR}/include)
 sigmill_library(options PUBLIC sigmill_data)
-sigmill_library(stages PUBLIC sigmill_graph sigmill_options PRIVATE sigmill_filters)
+sigmill_library(stages PUBLIC sigmill_graph sigmill_options PRIVATE sigmill_filters sigmill_table PkgConfig::ebur128)
 sigmill_library(job PUBLIC sigmill_stages sigmill_formats sigmill_compress
                     PRIVATE sigmill_series tomlplusplus::tomlplusplus nlohmann_json::nlohmann_json PkgConfig::isal)
 sigmill_library(api PUBLIC sigmill_job PRIVATE sigmill_series)

@@ -50,9 +50,12 @@ std::size_t Interpolator<T>::outputs_from(std::size_t inputs) const {
 
 template <class T>
 void Interpolator<T>::apply(Stretch<const T> in, Stretch<T> out) const {
-  const auto fixed = [](long double place) { return static_cast<std::uint64_t>(std::ldexp(place, kPlaceFractionBits)); };
+  const auto fixed = [](long double place) {
+    return static_cast<std::uint64_t>(std::ldexp(place, kPlaceFractionBits));
+  };
   const auto piece = static_cast<std::int64_t>(round_up(static_cast<std::size_t>(kPieceInputs / step_), 16));
-  const std::size_t pitch = odd_lines<T>(static_cast<std::size_t>(static_cast<long double>(piece) * step_) + 2 * kInterpolatorTaps);
+  const std::size_t pitch =
+      odd_lines<T>(static_cast<std::size_t>(static_cast<long double>(piece) * step_) + 2 * kInterpolatorTaps);
   const std::size_t channels = in.channels;
   Buffer<T> planes(channels * pitch);
   for (std::int64_t first = out.frames.begin; first < out.frames.end; first += piece) {

@@ -37,7 +37,8 @@ class LaneFft {
 
  private:
   /// Each pass sorts the frequencies by their next digit, the lowest first.
-  explicit LaneFft(const fft::Factorization<T>& factorization) : cascade_(factorization), places_(factorization.points) {
+  explicit LaneFft(const fft::Factorization<T>& factorization)
+      : cascade_(factorization), places_(factorization.points) {
     for (std::size_t frequency = 0; frequency < size(); ++frequency) {
       std::size_t digits = frequency;
       std::size_t place = 0;

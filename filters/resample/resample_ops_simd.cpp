@@ -28,10 +28,12 @@ void rows_to_lanes(const T* const* rows, std::size_t count, T* HWY_RESTRICT poin
     for (std::size_t i = 0; i < kRows; ++i) square[i] = hn::BitCast(items, hn::LoadU(samples, rows[i] + at * kWidth));
     transpose(items, square);
     SIGMILL_UNROLL
-    for (std::size_t i = 0; i < kRows; ++i) hn::Store(hn::BitCast(samples, square[i]), samples, points + (at + i) * kPoint);
+    for (std::size_t i = 0; i < kRows; ++i)
+      hn::Store(hn::BitCast(samples, square[i]), samples, points + (at + i) * kPoint);
   }
   for (; at < count; ++at) {
-    for (std::size_t i = 0; i < kRows; ++i) std::memcpy(points + at * kPoint + i * kWidth, rows[i] + at * kWidth, sizeof(Item));
+    for (std::size_t i = 0; i < kRows; ++i)
+      std::memcpy(points + at * kPoint + i * kWidth, rows[i] + at * kWidth, sizeof(Item));
   }
 }
 
@@ -46,13 +48,15 @@ void lanes_to_rows(const T* HWY_RESTRICT points, std::size_t count, T* const* ro
   for (; at + kRows <= count; at += kRows) {
     hn::Vec<decltype(items)> square[kRows];
     SIGMILL_UNROLL
-    for (std::size_t i = 0; i < kRows; ++i) square[i] = hn::BitCast(items, hn::Load(samples, points + (at + i) * kPoint));
+    for (std::size_t i = 0; i < kRows; ++i)
+      square[i] = hn::BitCast(items, hn::Load(samples, points + (at + i) * kPoint));
     transpose(items, square);
     SIGMILL_UNROLL
     for (std::size_t i = 0; i < kRows; ++i) hn::StoreU(hn::BitCast(samples, square[i]), samples, rows[i] + at * kWidth);
   }
   for (; at < count; ++at) {
-    for (std::size_t i = 0; i < kRows; ++i) std::memcpy(rows[i] + at * kWidth, points + at * kPoint + i * kWidth, sizeof(Item));
+    for (std::size_t i = 0; i < kRows; ++i)
+      std::memcpy(rows[i] + at * kWidth, points + at * kPoint + i * kWidth, sizeof(Item));
   }
 }
 

@@ -126,7 +126,8 @@ struct Resampler<T>::Plan {
       const FrameRange window = needs({frame, frame + 1}, 0);
       for (std::size_t channel = 0; channel < channels; ++channel) {
         const auto gap = std::ranges::lower_bound(gaps[channel], window.begin);
-        if (gap != gaps[channel].end() && *gap < window.end) out.at(frame)[channel] = std::numeric_limits<T>::quiet_NaN();
+        if (gap != gaps[channel].end() && *gap < window.end)
+          out.at(frame)[channel] = std::numeric_limits<T>::quiet_NaN();
       }
     }
   }

@@ -47,7 +47,8 @@ class SpectralStep<T>::Lanes {
   std::size_t rows_at_once() const { return rows_; }
 
   std::size_t all_rows() const {
-    const auto outputs = static_cast<std::size_t>(out_.frames.end - first_period_ * static_cast<std::int64_t>(step_.up_));
+    const auto outputs =
+        static_cast<std::size_t>(out_.frames.end - first_period_ * static_cast<std::int64_t>(step_.up_));
     return divide_up(outputs, 2 * step_.kept_ * step_.up_) * (in_.channels / width_);
   }
 
@@ -61,7 +62,8 @@ class SpectralStep<T>::Lanes {
       if (!direct) in_.read(first, channel(first_row + i), width_, spare(i, count));
       rows[i] = direct ? in_.at(first) : spare(i, count).data();
     }
-    (width_ == 1 ? step_.ops_.to_lanes : step_.ops_.frames_to_lanes)(rows.data(), count, points + part * rows_ * width_);
+    (width_ == 1 ? step_.ops_.to_lanes : step_.ops_.frames_to_lanes)(rows.data(), count,
+                                                                     points + part * rows_ * width_);
   }
 
   void store(std::size_t first_row, std::size_t part, const T* points) {
@@ -72,7 +74,7 @@ class SpectralStep<T>::Lanes {
       rows[i] = width_ == out_.channels && out_.holds(first, count) ? out_.at(first) : spare(i, count).data();
     }
     (width_ == 1 ? step_.ops_.from_lanes : step_.ops_.frames_from_lanes)(points + part * rows_ * width_, count,
-                                                                        rows.data());
+                                                                         rows.data());
     for (std::size_t i = 0; i < rows_; ++i) {
       if (rows[i] != spare(i, count).data()) continue;
       out_.write(start(first_row + i, part, step_.up_), channel(first_row + i), width_, spare(i, count));
@@ -110,7 +112,8 @@ SpectralStep<T>::SpectralStep(std::size_t up, std::size_t down, AntiAliasing fil
       bins_(out_.size()) {
   const std::size_t size = in_.size();
   std::vector<double> taps =
-      kaiser_kernel({.cutoffs = {filter.cutoff * lower}, .taps = 2 * reach_ + 1, .attenuation = kStopBandDecibels}).taps;
+      kaiser_kernel({.cutoffs = {filter.cutoff * lower}, .taps = 2 * reach_ + 1, .attenuation = kStopBandDecibels})
+          .taps;
   taps.resize(size);
   std::vector<std::complex<double>> response(size / 2 + 1);
   RealFft<double>(size).forward(taps, response);

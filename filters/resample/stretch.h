@@ -47,7 +47,9 @@ struct Stretch {
   /// The other way. `width` is 1 or all channels, in both.
   void write(std::int64_t first, std::size_t channel, std::size_t width, std::span<const T> from) const {
     const auto [begin, end] = shared_with(first, from.size() / width);
-    const auto place = [&](std::int64_t frame) { return from.data() + static_cast<std::size_t>(frame - first) * width; };
+    const auto place = [&](std::int64_t frame) {
+      return from.data() + static_cast<std::size_t>(frame - first) * width;
+    };
     if (begin == end) return;
     if (width == channels) return void(std::copy(place(begin), place(end), at(begin)));
     for (std::int64_t frame = begin; frame < end; ++frame) at(frame)[channel] = *place(frame);

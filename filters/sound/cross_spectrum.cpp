@@ -47,7 +47,8 @@ CrossSums CrossWelch<T>::sum(std::span<const T> first, std::span<const T> second
     for (std::size_t bin = 0; bin < count; ++bin) {
       const std::complex<double> x = bins[bin];
       const std::complex<double> y = bins[count + bin];
-      sums.cross[bin] += std::complex(x.real() * y.real() + x.imag() * y.imag(), x.real() * y.imag() - x.imag() * y.real());
+      sums.cross[bin] +=
+          std::complex(x.real() * y.real() + x.imag() * y.imag(), x.real() * y.imag() - x.imag() * y.real());
     }
   }
   return sums;

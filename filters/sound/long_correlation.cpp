@@ -151,7 +151,8 @@ void correlate_stored(const StoredSignal& a, const StoredSignal& b, std::size_t 
   for (std::size_t index = 0; index < lag_blocks; ++index) {
     for (std::size_t stripe = 0; stripe < stripes; ++stripe) {
       const std::size_t values = width_of(stripe) * kTileValues;
-      products.read(stripe * stripe_values + index * values, tiled.span().subspan(stripe * width * kTileValues, values));
+      products.read(stripe * stripe_values + index * values,
+                    tiled.span().subspan(stripe * width * kTileValues, values));
     }
     const std::int64_t start = (of_lags.begin + static_cast<std::int64_t>(index)) * block;
     const std::int64_t first = std::max(start, lags.begin);

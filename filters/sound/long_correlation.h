@@ -1,4 +1,5 @@
-// The cross-correlation of two signals that need not fit in memory: sum over n of a[n + lag] · b[n], for a range of lags.
+// The cross-correlation of two signals that need not fit in memory: sum over n of a[n + lag] · b[n], for a range of
+// lags.
 //
 // Both are cut into blocks, whose spectra wait in a store. A block of lags is the sum of the products of all pairs of
 // blocks that lie so far apart. Those sums are made for a stripe of bins at a time, so that each spectrum is read once.

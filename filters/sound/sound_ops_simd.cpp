@@ -45,7 +45,9 @@ template <class T>
 void weave_magnitudes(const T* HWY_RESTRICT samples, std::size_t count, const T* HWY_RESTRICT even,
                       const T* HWY_RESTRICT odd, T scale, T* HWY_RESTRICT out) {
   const T back = 1 / scale;
-  const auto magnitude = [=](T re, T im) { return std::sqrt((re * scale) * (re * scale) + (im * scale) * (im * scale)) * back; };
+  const auto magnitude = [=](T re, T im) {
+    return std::sqrt((re * scale) * (re * scale) + (im * scale) * (im * scale)) * back;
+  };
   for (std::size_t i = 0; i < count / 2; ++i) {
     out[2 * i] = magnitude(samples[2 * i], even[i]);
     out[2 * i + 1] = magnitude(samples[2 * i + 1], odd[i]);
@@ -80,7 +82,8 @@ HWY_INLINE void gate_vector(D d, const GateLevels<T>& levels, std::size_t at, T*
   auto power = hn::Set(d, std::numeric_limits<T>::min());
   for (const T* frame : levels.powers) power = hn::Add(power, hn::LoadU(d, frame + at));
   const auto first = hn::LoadU(d, levels.thresholds[0] + at);
-  const auto threshold = hn::MulAdd(hn::Sub(hn::LoadU(d, levels.thresholds[1] + at), first), hn::Set(d, levels.share), first);
+  const auto threshold =
+      hn::MulAdd(hn::Sub(hn::LoadU(d, levels.thresholds[1] + at), first), hn::Set(d, levels.share), first);
   const auto gain = hn::Max(hn::Sub(hn::Set(d, T{1}), hn::Div(threshold, power)), hn::Set(d, levels.floor));
   hn::Vec<D> re, im;
   hn::LoadInterleaved2(d, parts + 2 * at, re, im);
@@ -103,7 +106,8 @@ void gate_frame(GateLevels<T> levels, std::size_t count, T* parts) {
 }
 
 template <class T>
-void overlap_frame(const T* HWY_RESTRICT frame, std::size_t count, const T* HWY_RESTRICT weights, T* HWY_RESTRICT sums) {
+void overlap_frame(const T* HWY_RESTRICT frame, std::size_t count, const T* HWY_RESTRICT weights,
+                   T* HWY_RESTRICT sums) {
   for (std::size_t i = 0; i < count; ++i) sums[i] += frame[i] * weights[i];
 }
 
@@ -165,12 +169,12 @@ void sum_tile_products(const float* a, const float* b, std::size_t count, float*
   SIGMILL_DISPATCH(sum_conjugate_products)(a, b, count, sum);
 }
 
-#define SIGMILL_SOUND_OPS(T)                                                   \
-  template T split_even_and_odd(std::span<const T>, T*, T*);                   \
+#define SIGMILL_SOUND_OPS(T)                                                    \
+  template T split_even_and_odd(std::span<const T>, T*, T*);                    \
   template void join_magnitudes(std::span<const T>, const T*, const T*, T, T*); \
-  template void keep_lowest(std::span<T>, std::span<T>);                       \
-  template void blur_bins(std::span<const T>, T*);                             \
-  template void gate_bins(const GateLevels<T>&, std::span<std::complex<T>>);   \
+  template void keep_lowest(std::span<T>, std::span<T>);                        \
+  template void blur_bins(std::span<const T>, T*);                              \
+  template void gate_bins(const GateLevels<T>&, std::span<std::complex<T>>);    \
   template void add_tapered(std::span<const T>, const T*, T*);
 SIGMILL_SOUND_OPS(float)
 SIGMILL_SOUND_OPS(double)

@@ -68,7 +68,8 @@ SpectralGate<T>::SpectralGate(std::size_t size, double floor)
   const std::vector<double> weights = taper_weights(Taper::hann, size);
   taper_.assign(weights.begin(), weights.end());
   synthesis_.resize(size);
-  std::ranges::transform(weights, synthesis_.begin(), [](double weight) { return static_cast<T>(weight / kOverlapGain); });
+  std::ranges::transform(weights, synthesis_.begin(),
+                         [](double weight) { return static_cast<T>(weight / kOverlapGain); });
 }
 
 template <class T>
@@ -84,7 +85,8 @@ void SpectralGate<T>::learn_noise(Stretch<const T> noise) {
       frames.transform(start, bins, power);
       add_power<T>(bins, sums);
     }
-    std::ranges::transform(sums, power.begin(), [=](double sum) { return static_cast<T>(kThresholdPerNoise * sum / count); });
+    std::ranges::transform(sums, power.begin(),
+                           [=](double sum) { return static_cast<T>(kThresholdPerNoise * sum / count); });
     blur_bins<T>(power, thresholds_.emplace_back(bins.size()).data());
   }
 }
@@ -163,7 +165,8 @@ void SpectralGate<T>::apply(Stretch<const T> in, Stretch<T> out) const {
     for (std::int64_t first = out.frames.begin; first < out.frames.end; first += step) {
       const Buffer<T> previous = std::exchange(last, threshold_at(first + step));
       const std::span<T> part = gated.span().first(std::min(step, out.frames.end - first));
-      gate_block(frames, given != nullptr ? given : previous.data(), given != nullptr ? given : last.data(), first, part);
+      gate_block(frames, given != nullptr ? given : previous.data(), given != nullptr ? given : last.data(), first,
+                 part);
       out.write(first, channel, 1, part);
     }
     for (std::int64_t frame = out.frames.begin; frames.has_gaps() && frame < out.frames.end; ++frame) {

@@ -256,6 +256,7 @@ class AudioReader final : public Reader {
 
   std::shared_ptr<const AudioMetadata> read_metadata() {
     auto metadata = std::make_shared<AudioMetadata>(std::move(survey_.metadata));
+    metadata->marks_rate = sound_.info().samplerate;
     for (int tag = SF_STR_FIRST; tag <= SF_STR_LAST; ++tag) {
       const char* text = sf_get_string(sound_.handle(), tag);
       if (tag != SF_STR_SOFTWARE && text != nullptr && *text != '\0') metadata->tags[static_cast<AudioTag>(tag)] = text;

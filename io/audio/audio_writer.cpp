@@ -73,6 +73,18 @@ void follow_channels(AudioMetadata& metadata, std::span<const std::size_t> chann
                        std::ranges::equal(channels, std::span(kFirstOrder).first(channels.size()));
 }
 
+/// The largest finite magnitude if it is above 1, and else 0. The first loop is one that compilers vectorise.
+template <class T>
+double peak_past_full_scale(std::span<const T> values) {
+  unsigned any = 0;
+  for (const T value : values) any |= static_cast<unsigned>(std::abs(value) > 1);
+  T peak = 0;
+  for (const T value : values.first(any != 0 ? values.size() : 0)) {
+    if (std::abs(value) > 1 && std::isfinite(value)) peak = std::max(peak, std::abs(value));
+  }
+  return peak;
+}
+
 class AudioWriter final : public Writer {
  public:
   AudioWriter(AudioFormat format, OutputFile& file, WriteOptions options)
@@ -105,6 +117,7 @@ class AudioWriter final : public Writer {
           fmt::format("tags of over {} bytes were left out; WAV or FLAC would keep them", kLongestTagBytes));
     }
     depth_ = encoding.depth;
+    is_audio_ = layout.audio;
     if (!layout.audio && !is_float(layout.depth)) {
       // The levels of an integer array span its type, as they would in a WAV of that depth.
       full_scale_ = std::ldexp(1.0, bits_of(signed_depth(layout.depth)) - 1);
@@ -141,6 +154,11 @@ class AudioWriter final : public Writer {
     const double levels = std::ldexp(1.0, bits_of(depth_) - 1);
     clipping_ += rounder_.take_clipping();
     report_clipping(clipping_, -levels, levels - 1, options_);
+    if (peak_ > 0) {
+      options_.notify(fmt::format(
+          "it peaks {:.2f} dB above full scale, which floats keep but players clip; normalize would avoid it",
+          std::ceil(2000 * std::log10(peak_)) / 100));
+    }
     encoder_->finish();
   }
 
@@ -149,6 +167,8 @@ class AudioWriter final : public Writer {
 
   void fit_marks(Encoding& encoding, const Layout& layout) const {
     std::vector<WavChunk>& marks = encoding.metadata.marks;
+    if (const int rate = encoding.metadata.marks_rate; rate > 0 && rate != encoding.rate)
+      marks = rescale_wav_marks(std::move(marks), rate, encoding.rate);
     marks = move_wav_marks(std::move(marks), std::llround(layout.axis.origin * encoding.rate), layout.length);
     if (layout.computed) forget_loudness(marks);
     const auto has_cues = [](const WavChunk& chunk) { return chunk.id == "cue " && chunk.content.size() > 4; };
@@ -158,6 +178,7 @@ class AudioWriter final : public Writer {
 
   template <class T>
   void encode(std::span<const T> values) {
+    if (is_float(depth_) && is_audio_) peak_ = std::max(peak_, peak_past_full_scale(values));
     if (is_float(depth_) && carrier_bytes(depth_) == sizeof(T)) return encoder_->write(std::as_bytes(values));
     const std::size_t bytes = values.size() * carrier_bytes(depth_);
     if (carried_.size() < bytes) carried_ = Buffer<std::byte>(bytes);
@@ -188,6 +209,8 @@ class AudioWriter final : public Writer {
   std::uint64_t dithered_ = 0;
   Clipping clipping_;
   bool only_rounds_ = false;
+  bool is_audio_ = false;
+  double peak_ = 0;
   LevelRounder rounder_;
   std::unique_ptr<Encoder> encoder_;
 };

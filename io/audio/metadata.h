@@ -31,6 +31,7 @@ struct AudioMetadata {
   /// WAV's channel mask: a bit for each channel's speaker, or 0. In memory, channels are in the order of their bits.
   std::uint32_t speakers = 0;
   bool ambisonic = false;       ///< The channels are B-format, and feed no speakers directly.
+  int marks_rate = 0;           ///< The sample rate whose frames the marks count.
   std::vector<WavChunk> marks;  ///< What only WAV holds: io/audio/wav_marks.h.
 };
 

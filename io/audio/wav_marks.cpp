@@ -2,7 +2,9 @@
 #include "io/audio/wav_marks.h"
 
 #include <algorithm>
+#include <cmath>
 #include <cstring>
+#include <limits>
 #include <set>
 #include <utility>
 
@@ -11,6 +13,8 @@ namespace {
 
 /// A cue point and a loop have the same size.
 constexpr std::size_t kMarkBytes = 24;
+/// In a broadcast chunk, of the frames since midnight.
+constexpr std::size_t kTimeOffset = 338;
 
 template <class T>
 T field_at(std::string_view bytes, std::size_t offset) {
@@ -84,7 +88,6 @@ std::vector<WavChunk> move_wav_marks(std::vector<WavChunk> chunks, std::int64_t 
     if (id == "cue ") move_marks(content, {0, 4}, move_cue);
     if (id == "smpl") move_marks(content, {28, 36}, move_loop);
     if (id != "bext") continue;
-    constexpr std::size_t kTimeOffset = 338;  // Of the frames since midnight.
     const std::uint64_t time = field_at<std::uint64_t>(content, kTimeOffset);
     set_field(content, kTimeOffset, first < 0 && std::cmp_less(time, -first) ? 0 : time + first);
   }
@@ -93,6 +96,38 @@ std::vector<WavChunk> move_wav_marks(std::vector<WavChunk> chunks, std::int64_t 
   }
   // iXML repeats the time as text.
   if (first != 0) std::erase_if(chunks, [](const WavChunk& chunk) { return chunk.id == "iXML"; });
+  return chunks;
+}
+
+std::vector<WavChunk> rescale_wav_marks(std::vector<WavChunk> chunks, int from, int to) {
+  // `past` is 1 for a place that is a stretch's last frame.
+  const auto rescale = [=]<class T>(std::string& bytes, std::size_t offset, T past) {
+    constexpr auto kMost = static_cast<long double>(std::numeric_limits<T>::max());
+    const long double place =
+        std::round((static_cast<long double>(field_at<T>(bytes, offset)) + past) * to / from) - past;
+    set_field(bytes, offset, static_cast<T>(std::clamp(place, 0.0L, kMost)));
+    return place <= kMost;
+  };
+  const auto rescale_cue = [&](std::string& cue) {
+    if (cue.substr(4, 4) == cue.substr(20, 4)) rescale(cue, 4, 0U);
+    return rescale(cue, 20, 0U);
+  };
+  for (auto& [id, content] : chunks) {
+    if (id == "cue ") move_marks(content, {0, 4}, rescale_cue);
+    if (id == "bext") rescale(content, kTimeOffset, std::uint64_t{0});
+    if (id == "smpl") {
+      set_field(content, 8, static_cast<std::uint32_t>(1'000'000'000 / to));  // A frame's nanoseconds.
+      move_marks(content, {28, 36}, [&](std::string& loop) { return rescale(loop, 8, 0U) && rescale(loop, 12, 1U); });
+    }
+    // A labelled region states its length.
+    for (std::size_t offset = 4; id == "LIST" && offset + 16 <= content.size();) {
+      const std::size_t size = field_at<std::uint32_t>(content, offset + 4);
+      if (content.compare(offset, 4, "ltxt") == 0 && size >= 8) rescale(content, offset + 12, 0U);
+      offset += 8 + size + size % 2;
+    }
+  }
+  // iXML repeats the rate as text.
+  std::erase_if(chunks, [](const WavChunk& chunk) { return chunk.id == "iXML"; });
   return chunks;
 }
 

@@ -26,6 +26,9 @@ bool is_wav_mark(std::string_view id, std::string_view start);
 std::vector<WavChunk> move_wav_marks(std::vector<WavChunk> chunks, std::int64_t first,
                                      std::optional<std::int64_t> frames);
 
+/// The chunks for the same sound at another sample rate.
+std::vector<WavChunk> rescale_wav_marks(std::vector<WavChunk> chunks, int from, int to);
+
 /// A broadcast chunk's loudness values no longer hold once arithmetic has changed the samples.
 void forget_loudness(std::vector<WavChunk>& chunks);
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "io/audio/audio.h"
+#include "io/audio/media/media.h"
 #include "io/data/characters.h"
 #include "io/data/text.h"
 #include "io/formats/foreign.h"
@@ -141,6 +142,13 @@ std::unique_ptr<Reader> open_audio_or_name_it(InputFile file, const ReadOptions&
   }
 }
 
+/// A folder's silent videos are skipped, as any other file that is of no use.
+std::unique_ptr<Reader> open_media_with_sound(InputFile file, const ReadOptions& options) try {
+  return open_media(std::move(file), options);
+} catch (const NoSoundTrack& refusal) {
+  throw UnknownFormat(refusal.what(), "silent video");
+}
+
 /// Text has the weakest marks, so sequences come last.
 const std::vector<Detector>& detectors() {
   static const std::vector<Detector> kDetectors = {
@@ -149,6 +157,7 @@ const std::vector<Detector>& detectors() {
       {"a JPEG image", {ReadAs::image, ReadAs::pages}, is_jpeg, open_jpeg},
       {"a TIFF image", {ReadAs::image, ReadAs::pages}, is_tiff, open_tiff},
       {"an image", {ReadAs::image, ReadAs::pages}, is_other_image, open_other_image},
+      {"audio", {ReadAs::signal}, is_media, open_media_with_sound},
       {"audio", {ReadAs::signal}, is_audio, open_audio_or_name_it},
       {"a sequence", {ReadAs::sequence}, is_sequence, open_sequence},
   };
@@ -280,6 +289,12 @@ const std::vector<Format>& all_formats() {
       table_format<TableStyle::jsonl>({"jsonl", "ndjson"}),
       table_format<TableStyle::bed>({"bed"}),
       table_format<TableStyle::gtf>({"gtf"}),
+      {.name = "labels",
+       .extensions = {"txt"},
+       .holds = {Kind::table},
+       .pages = true,
+       .make_writer = [](OutputFile& file,
+                         const WriteOptions& options) { return make_table_writer("labels", file, options); }},
       series_format<kBedGraph>({"bedgraph", "bg", "bdg"}),
       record_format<kFasta>({"fa", "fasta", "fna", "faa"}),
       record_format<kFastq>({"fq", "fastq"}),

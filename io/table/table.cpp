@@ -98,7 +98,7 @@ std::vector<ColumnView> views_of(const Table& table) {
 }
 
 TableStyle style_named(std::string_view format) {
-  if (format == "txt") return TableStyle::tsv;
+  if (format == "txt" || format == "labels") return TableStyle::tsv;
   for (const TableStyle style : {TableStyle::tsv, TableStyle::csv, TableStyle::json, TableStyle::jsonl, TableStyle::bed,
                                  TableStyle::gtf, TableStyle::bedgraph}) {
     if (name_of(style) == format) return style;
@@ -243,7 +243,10 @@ std::vector<Column> table_columns(const Layout& layout) {
 }
 
 TableFormat::TableFormat(std::string_view format, std::vector<Column> columns)
-    : style_(style_named(format)), columns_(std::move(columns)) {
+    : style_(style_named(format)), has_head_(format != "labels"), columns_(std::move(columns)) {
+  if (!has_head_ && !columns_.empty() &&
+      (columns_.size() < 2 || columns_[0].name != "start" || columns_[1].name != "end"))
+    fail("labels need the columns start and end, as the stage events gives them");
   if (is_feature_style(style_) && !columns_.empty()) {
     style_ == TableStyle::bedgraph ? expect_windows(columns_) : expect_features(columns_, style_);
   }
@@ -257,7 +260,7 @@ TableFormat::TableFormat(std::string_view format, std::vector<Column> columns)
 }
 
 std::string TableFormat::head() const {
-  if (is_json(style_) || is_feature_style(style_)) return style_ == TableStyle::json ? "[" : "";
+  if (!has_head_ || is_json(style_) || is_feature_style(style_)) return style_ == TableStyle::json ? "[" : "";
   std::string text;
   for (std::size_t column = 0; column < columns_.size(); ++column) {
     text += prefixes_[column] + spelled(columns_[column].name, style_);

@@ -27,7 +27,8 @@ inline Column page_column() { return {"page", ColumnType::integer}; }
 class TableFormat {
  public:
   /// `format` is "tsv", "csv", "json", "jsonl", "bed", "gtf" or "bedgraph". The last three have no head and no
-  /// constants, and throw Error for columns that are not those of hits or windows.
+  /// constants, and throw Error for columns that are not those of hits or windows. "labels" is Audacity's: TSV
+  /// without a head, from the columns start and end on.
   TableFormat(std::string_view format, std::vector<Column> columns);
 
   const std::vector<Column>& columns() const { return columns_; }
@@ -46,6 +47,7 @@ class TableFormat {
 
  private:
   TableStyle style_;
+  bool has_head_;
   std::vector<Column> columns_;
   std::vector<std::string> prefixes_;  // What stands before each column's cell.
 };

@@ -7,6 +7,7 @@
 #include "pipeline/stages/common.h"
 #include "pipeline/stages/series/place_rules.h"
 #include "pipeline/stages/series/windows.h"
+#include "pipeline/stages/sound/other_rate.h"
 
 namespace sigmill {
 namespace {
@@ -64,7 +65,7 @@ Binder configure_stage(const Stage& stage, Settings settings) {
   };
   const Binder placed = [checked,
                          along_time = std::ranges::count(stage.along, AxisName::t) > 0](const Layouts& inputs) {
-    Plan plan = checked(inputs);
+    Plan plan = plan_at_first_rate(checked, inputs);
     heed_places(plan, inputs, along_time);
     return plan;
   };

@@ -23,10 +23,15 @@
   STAGE(concat)               \
   STAGE(trim)                 \
   STAGE(resample)             \
+  STAGE(denoise)              \
+  STAGE(envelope)             \
+  STAGE(cut)                  \
   STAGE(convert)              \
   STAGE(fft)                  \
   STAGE(spectrum)             \
   STAGE(spectrogram)          \
+  STAGE(coherence)            \
+  STAGE(events)               \
   STAGE(peaks)                \
   STAGE(stats)                \
   STAGE(find)                 \

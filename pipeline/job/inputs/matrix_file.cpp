@@ -88,6 +88,7 @@ Matrix decode_matrix(Reader& reader, const MatrixLimits& limits) {
   matrix.depth = layout.depth;
   matrix.audio = layout.audio;
   if (layout.axis.unit == "s") matrix.rate = layout.axis.rate();
+  matrix.values.reserve(layout.length.value_or(0) * layout.row_samples());
   while (const std::optional<Chunk> chunk = reader.read()) {
     const auto& array = std::get<Array>(*chunk);
     visit_real(array.type(), [&]<class T>() {

@@ -60,7 +60,8 @@ Stage combine_stage() {
       .details =
           "Gives input ∘ weight × X, value by value, as NumPy does. X streams beside each input; `input` is that input "
           "itself, and a stage above can be named too. One channel or plane of X serves all, and so do its planes "
-          "along some of the input's axes. Sizes and rates must agree, but the shorter of two sounds is padded with "
+          "along some of the input's axes. Sizes and rates must agree, but a sound is resampled to the input's rate, "
+          "and the shorter of two is padded with "
           "silence. mask keeps the values where X is neither 0 nor missing, and makes the rest missing, or 0 in "
           "integers and sound. "
           "NaN in either gives NaN. The input's alpha is left as it is, and that of X is ignored. Sums, differences, "

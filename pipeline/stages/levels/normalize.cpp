@@ -5,6 +5,7 @@
 #include "pipeline/stages/common.h"
 #include "pipeline/stages/levels/levels.h"
 #include "pipeline/stages/pages.h"
+#include "pipeline/stages/sound/loudness.h"
 #include "pipeline/stages/together.h"
 
 namespace sigmill {
@@ -74,21 +75,22 @@ struct Normalizer {
   }
 
   /// What would bring this item alone to the level.
-  double gain_for(const Spool& item) const {
+  double gain_for(const Spool& item, Emitter& out) const {
+    if (settings.has("loudness")) return gain_for_loudness(settings, item, out);
     const Layout& input = item.layout();
     const Level level = level_for(input);
     const double peak = visit_float(settings.working_type(input), [&]<class T>() { return peak_of<T>(item); });
     return level.factor * (level.decibels ? full_scale_of(input) : 1) / peak;
   }
 
-  double gain_for(const Spools& items) const {
+  double gain_for(const Spools& items, Emitter& out) const {
     using Round = Together::Round;
     Together* together = settings.together.get();
     const Layout& input = items.front()->layout();
     const std::size_t group = input.audio ? 0 : input.kind == Kind::image ? 1 : 2;
     if (together != nullptr && together->round == Round::applying) return together->gains[group];
     double gain = HUGE_VAL;
-    for (const auto& item : items) gain = std::min(gain, gain_for(*item));
+    for (const auto& item : items) gain = std::min(gain, gain_for(*item, out));
     if (together != nullptr && together->round == Round::measuring) {
       const std::scoped_lock lock(together->mutex);
       together->gains[group] = std::min(together->gains[group], gain);
@@ -97,9 +99,9 @@ struct Normalizer {
   }
 
   void operator()(const Spools& items, Emitter& out) const {
-    double gain = gain_for(items);
+    double gain = gain_for(items, out);
     if (!std::isfinite(gain)) {
-      out.notice("every value is zero or missing, so nothing was changed");
+      if (!settings.has("loudness")) out.notice("every value is zero or missing, so nothing was changed");
       gain = 1;
     }
     out.detail(fmt::format("the gain is {:.6g} ({:+.2f} dB)", gain, 20 * std::log10(gain)));
@@ -117,6 +119,12 @@ Plan plan_normalize(const Normalizer& normalizer, const std::shared_ptr<ByPageAx
   const Settings& settings = normalizer.settings;
   Plan plan{.output = normalized_layout(settings, input, normalizer.level_for(input))};
   plan.bytes = 4 * block_rows(plan.output.row_bytes(), 0) * plan.output.row_bytes();
+  if (settings.has("loudness")) {
+    if (const std::string why = why_no_loudness(input); !why.empty())
+      throw WrongKind("--loudness is for sound, and " + why);
+    plan.bytes += loudness_bytes(input);
+    plan.lacks_reference = true;
+  }
   Whole whole{.run = normalizer};
   const std::int64_t pages = count_pages(input.page_axes);
   if (settings.choice<NormalizePer>("per") == NormalizePer::file) {
@@ -132,6 +140,7 @@ Plan plan_normalize(const Normalizer& normalizer, const std::shared_ptr<ByPageAx
 }
 
 Binder configure_normalize(const Settings& settings) {
+  check_loudness_options(settings);
   if (settings.has("peak") && settings.get<Level>("peak").factor <= 0) {
     fail("--peak must be above 0; a level below full scale is written as -6dB");
   }
@@ -157,7 +166,9 @@ Stage normalize_stage() {
           "not counted. Decibels are relative to "
           "full scale, which is white for an image of integers and else 1. Integers that are brought to 1 or less "
           "become floats. The data waits in memory, or on disk past --max-memory. With --together every input is read "
-          "twice, so none may be a pipe.",
+          "twice, so none may be a pipe. --loudness sets the integrated loudness of ITU-R BS.1770 instead, with one "
+          "gain "
+          "and no limiter, so --true-peak may hold it lower. Silence has no loudness, and stays as it is.",
       .example = "normalize --peak -3dB --together 'album/*.flac' -o level/",
       .takes = {Kind::signal, Kind::image},
       .traits = normalize_traits,
@@ -166,6 +177,18 @@ Stage normalize_stage() {
       .options = {{.name = "peak",
                    .type = OptionType::level,
                    .help = "Decibels, or a value in the input's scale; by default -1dB, and full scale for images"},
+                  {.name = "loudness",
+                   .type = OptionType::number,
+                   .help = "Bring a sound to this loudness, such as -16 or -23",
+                   .unit = "LUFS",
+                   .min = -70,
+                   .max = 0},
+                  {.name = "true-peak",
+                   .type = OptionType::decibels,
+                   .help = "With --loudness, the ceiling for peaks, also between samples",
+                   .default_value = "-1dB",
+                   .min = -70,
+                   .max = 70},
                   {.name = "per",
                    .type = OptionType::choice,
                    .help = "What gets one gain: each page, or all the pages of a file",

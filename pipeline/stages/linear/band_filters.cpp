@@ -10,6 +10,8 @@ namespace sigmill {
 namespace {
 
 constexpr double kTransitionPerCutoff = 0.1;
+/// The slopes of a narrow band leave a quarter of it flat.
+constexpr double kTransitionPerBand = 0.75;
 
 /// What the options ask for, in the signal's own unit of frequency.
 struct BandRequest {
@@ -88,6 +90,8 @@ Binder configure_band_filter(Response response, const Settings& settings) {
   BandRequest request{response, band_frequencies(settings, "cutoff", has_two_cutoffs(response))};
   request.transition = settings.has("transition") ? band_frequencies(settings, "transition", false).front()
                                                   : kTransitionPerCutoff * request.cutoffs.front();
+  if (has_two_cutoffs(response) && !settings.has("transition"))
+    request.transition = std::min(request.transition, kTransitionPerBand * (request.cutoffs[1] - request.cutoffs[0]));
   if (settings.has("taps")) {
     if (const std::int64_t taps = settings.integer("taps"); taps % 2 == 0) {
       fail("--taps {}: an even number would shift the signal by half a sample; use {}", taps, taps + 1);
@@ -114,41 +118,44 @@ Binder configure_band_filter(Response response, const Settings& settings) {
 
 template <Response kResponse>
 Stage band_filter_stage(std::string_view name, std::string_view summary, std::string_view example) {
-  return {.name = name,
-          .summary = summary,
-          .details =
-              "A sinc under a Kaiser window. Its phase is linear, and the result keeps the input's length and timing, "
-              "with silence past the ends unless --border says otherwise. Any two of --transition, --attenuation and "
-              "--taps settle the third. Without "
-              "a sample rate, frequencies are in cycles per sample. A NaN spreads over its own windows only.",
-          .example = example,
-          .takes = {Kind::signal},
-          .along = {AxisName::t},
-          .reference = "scipy.signal.firwin with a Kaiser window, applied in mode same with border zero",
-          .tolerance = kFirTolerance,
-          .options = {{.name = "cutoff",
-                       .type = OptionType::frequencies,
-                       .help = has_two_cutoffs(kResponse) ? "The band's two -6 dB points, as in 300,3.4k"
-                                                          : "The -6 dB point: 4000, 4k or 4kHz",
-                       .required = true},
-                      {.name = "transition",
-                       .type = OptionType::frequencies,
-                       .help = "The width of the slope around a cutoff; by default 10% of the lowest cutoff"},
-                      {.name = "attenuation",
-                       .type = OptionType::number,
-                       .help = "How far the stop band lies below the pass band",
-                       .default_value = "120",
-                       .unit = "dB",
-                       .min = 8,
-                       .max = 300},
-                      {.name = "taps",
-                       .type = OptionType::integer,
-                       .help = "The filter's length, an odd number; by default what the transition needs",
-                       .min = 3,
-                       .max = kMaxTaps - 1},
-                      band_border_option(),
-                      method_option()},
-          .configure = [](const Settings& settings) { return configure_band_filter(kResponse, settings); }};
+  return {
+      .name = name,
+      .summary = summary,
+      .details =
+          "A sinc under a Kaiser window. Its phase is linear, and the result keeps the input's length and timing, "
+          "with silence past the ends unless --border says otherwise. Any two of --transition, --attenuation and "
+          "--taps settle the third. Without "
+          "a sample rate, frequencies are in cycles per sample. A NaN spreads over its own windows only.",
+      .example = example,
+      .takes = {Kind::signal},
+      .along = {AxisName::t},
+      .reference = "scipy.signal.firwin with a Kaiser window, applied in mode same with border zero",
+      .tolerance = kFirTolerance,
+      .options = {{.name = "cutoff",
+                   .type = OptionType::frequencies,
+                   .help = has_two_cutoffs(kResponse) ? "The band's two -6 dB points, as in 300,3.4k"
+                                                      : "The -6 dB point: 4000, 4k or 4kHz",
+                   .required = true},
+                  {.name = "transition",
+                   .type = OptionType::frequencies,
+                   .help = has_two_cutoffs(kResponse)
+                               ? "The width of a slope; by default 10% of the lower cutoff, or 75% of the band if less"
+                               : "The width of the slope around a cutoff; by default 10% of the lowest cutoff"},
+                  {.name = "attenuation",
+                   .type = OptionType::number,
+                   .help = "How far the stop band lies below the pass band",
+                   .default_value = "120",
+                   .unit = "dB",
+                   .min = 8,
+                   .max = 300},
+                  {.name = "taps",
+                   .type = OptionType::integer,
+                   .help = "The filter's length, an odd number; by default what the transition needs",
+                   .min = 3,
+                   .max = kMaxTaps - 1},
+                  band_border_option(),
+                  method_option()},
+      .configure = [](const Settings& settings) { return configure_band_filter(kResponse, settings); }};
 }
 
 }  // namespace

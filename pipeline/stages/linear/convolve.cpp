@@ -8,12 +8,22 @@
 #include "pipeline/stages/common.h"
 #include "pipeline/stages/end_check.h"
 #include "pipeline/stages/linear/fir.h"
+#include "pipeline/stages/sound/other_rate.h"
 
 namespace sigmill {
 namespace {
 
+/// The dry share is one more tap, where an output meets the input that lies in its place.
+void mix_with_dry(Kernel& kernel, double wet, Kind kind, ConvolutionMode mode) {
+  const bool starts_with_input =
+      mode == ConvolutionMode::causal || (mode == ConvolutionMode::full && kind != Kind::image);
+  const auto own = [=](std::size_t taps) { return starts_with_input ? taps - 1 : taps / 2; };
+  for (double& tap : kernel.taps) tap *= wet;
+  kernel.taps[own(kernel.shape.height) * kernel.shape.width + own(kernel.shape.width)] += 1 - wet;
+}
+
 /// A kernel for each channel of the matrix. For a signal, the columns of a table are channels too.
-std::vector<Kernel> kernels_of(const Matrix& matrix, Kind kind, const Settings& settings) {
+std::vector<Kernel> kernels_of(const Matrix& matrix, Kind kind, ConvolutionMode mode, const Settings& settings) {
   std::size_t count = matrix.channels;
   if (kind != Kind::image && matrix.width > 1 && matrix.height() > 1) {
     if (matrix.literal || count > 1 || matrix.width > kMaxChannels) {
@@ -34,6 +44,7 @@ std::vector<Kernel> kernels_of(const Matrix& matrix, Kind kind, const Settings& 
       if (gain == 0) fail("the kernel sums to zero, so it cannot be scaled to sum to 1; leave out --normalize-kernel");
       for (double& tap : kernel.taps) tap /= gain;
     }
+    if (settings.has("mix")) mix_with_dry(kernel, settings.number("mix"), kind, mode);
     kernels.push_back(count == 1 ? matrix_kernel(std::move(kernel.taps), width) : std::move(kernel));
   }
   return kernels;
@@ -70,7 +81,7 @@ Plan plan_convolve(const Settings& settings, const Matrix& matrix, const Layout&
   const ConvolutionMode mode = settings.has("mode") ? settings.choice<ConvolutionMode>("mode") : usual_mode;
   const Border usual_border = image ? Border::mirror : Border::zero;
 
-  const auto kernels = std::make_shared<std::vector<Kernel>>(kernels_of(matrix, input.kind, settings));
+  const auto kernels = std::make_shared<std::vector<Kernel>>(kernels_of(matrix, input.kind, mode, settings));
   const KernelShape shape = kernels->front().shape;
   Fir fir{.shape = shape,
           .kernels = kernels->size(),
@@ -92,11 +103,17 @@ Binder configure_convolve(const Settings& settings) {
   const std::shared_ptr<const Matrix> matrix = settings.matrix("kernel");
   try {
     // A typed kernel that cannot be normalised is a fault of the command line, and not of each input.
-    if (matrix->literal) kernels_of(*matrix, Kind::image, settings);
+    if (matrix->literal) kernels_of(*matrix, Kind::image, ConvolutionMode::same, settings);
   } catch (const Error& error) {
     fail("--kernel {}: {}", settings.text("kernel"), error.what());
   }
-  return [settings, matrix](const Layout& input) { return plan_convolve(settings, *matrix, input); };
+  return [settings, kernels = std::make_shared<MatrixAtRates>(settings, "kernel")](const Layout& input) {
+    std::vector<std::string> notices;
+    Plan plan = plan_convolve(settings, *kernels->at_rate_of(input, notices), input);
+    plan.lacks_reference = plan.lacks_reference || !notices.empty() || settings.has("mix");
+    plan.notices.insert(plan.notices.end(), notices.begin(), notices.end());
+    return plan;
+  };
 }
 
 }  // namespace
@@ -107,7 +124,8 @@ Stage convolve_stage() {
       .summary = "Convolve with a kernel or an impulse response",
       .details =
           "The kernel is used as given: typed in place, or from a sound, a picture, a .npy array or a text file with a "
-          "row of numbers on each line. A sound must have the input's sample rate. A kernel of one channel serves all "
+          "row of numbers on each line. A sound at another rate is resampled, and keeps its gain. A kernel of one "
+          "channel serves all "
           "channels, N channels pair with N, and a mono input with N gives N; for a signal, a table's columns are its "
           "channels, not counting a time or index column under a header. Mode full keeps the whole tail, same keeps "
           "the input's size, centred, valid keeps the positions that need no border, and causal is full cut to the "
@@ -123,6 +141,12 @@ Stage convolve_stage() {
                    .required = true},
                   {.name = "normalize-kernel", .help = "Scale each channel of the kernel to sum to 1"},
                   {.name = "no-flip", .help = "Correlate: lay the kernel on the data as it is written"},
+                  {.name = "mix",
+                   .type = OptionType::number,
+                   .help = "The share of the result that is convolved; the rest is the input as it was",
+                   .default_value = "1",
+                   .min = 0,
+                   .max = 1},
                   {.name = "mode",
                    .type = OptionType::choice,
                    .help = "The part of the result to keep; by default full for audio and a 1-D .npy, and else same",

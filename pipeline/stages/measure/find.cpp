@@ -5,6 +5,8 @@
 #include "io/data/text.h"
 #include "pipeline/stages/common.h"
 #include "pipeline/stages/measure/find_template.h"
+#include "pipeline/stages/sound/long_search.h"
+#include "pipeline/stages/sound/other_rate.h"
 
 namespace sigmill {
 namespace {
@@ -30,10 +32,15 @@ Chunk score_block(const TemplateScorer& scorer, const Layout& input, const Input
 
 class PickTemplateHits final : public Fold {
  public:
-  PickTemplateHits(const HitRules& rules, Layout input) : picker_(rules), input_(std::move(input)) {}
+  PickTemplateHits(const HitRules& rules, Layout input, std::int64_t span)
+      : picker_(rules), input_(std::move(input)), span_(span) {}
 
   void take(const ChunkPtr& chunk, Emitter& out) override {
-    picker_.take(*std::any_cast<SharedScores>(std::get<Partial>(*chunk).value));
+    take_scores(*std::any_cast<SharedScores>(std::get<Partial>(*chunk).value), out);
+  }
+
+  void take_scores(std::span<const Score> scores, Emitter& out) {
+    picker_.take(scores);
     out.expect_memory(static_cast<double>(picker_.bytes()));
   }
 
@@ -48,6 +55,11 @@ class PickTemplateHits final : public Fold {
       scores.push_back(hit.score / double{kFullScore});
     }
     if (scores.empty()) return;
+    constexpr double kWeakScore = 0.5;
+    if (input_.audio && scores.front() < kWeakScore && std::min(ys.front(), picker_.rows() - ys.front()) < span_ / 10) {
+      out.notice(
+          "the best hit is weak and lies near an end; if the template may reach past that, offset finds its place");
+    }
     tell_if_time_counts_rows(input_, out);
     out.emit(input_.kind == Kind::image ? Table{{xs, ys, scores}} : Table{{ys, times, scores}});
   }
@@ -55,6 +67,7 @@ class PickTemplateHits final : public Fold {
  private:
   HitPicker picker_;
   Layout input_;
+  std::int64_t span_;
 };
 
 HitRules hit_rules(const Settings& settings, const Layout& input, Extent<std::int64_t> size) {
@@ -69,12 +82,36 @@ HitRules hit_rules(const Settings& settings, const Layout& input, Extent<std::in
   return rules;
 }
 
-Plan plan_find(const Settings& settings, const std::shared_ptr<FindTemplate>& wanted, const Layout& input) {
+Layout hit_table(Kind kind) {
   using enum ColumnType;
+  if (kind == Kind::image) return {.kind = Kind::table, .columns = {{"x", integer}, {"y", integer}, {"score", real}}};
+  return {.kind = Kind::table, .columns = {{"sample", integer}, {"time", real}, {"score", real}}};
+}
+
+Plan plan_long_find(const SearchDesign& design, const ReadPlane& planes, const HitRules& rules, const Layout& input) {
+  const auto span = static_cast<std::int64_t>(design.width);
+  const auto run = [=, mix = design.mix](const Spools& items, Emitter& out) {
+    PickTemplateHits picker(rules, input, span);
+    if (const std::int64_t length = *items.front()->layout().length; length >= span) {
+      score_long_template({planes_of_spool(items.front(), mix), mix.planes(), length}, {planes, mix.planes(), span},
+                          mix.planes(), out, [&](std::span<const Score> scores) { picker.take_scores(scores, out); });
+    }
+    picker.finish(out);
+  };
+  return {.output = hit_table(input.kind),
+          .steps = {Whole{.run = run}},
+          .method = "FFT of blocks, single precision",
+          .bytes = long_correlation_bytes(input.length.value_or(span)) +
+                   design.width * design.mix.planes() * sizeof(double)};
+}
+
+Plan plan_find(const Settings& settings, const std::shared_ptr<FindTemplate>& wanted, const Layout& input) {
   const bool image = input.kind == Kind::image;
   const SearchDesign design = wanted->design_for(input, settings.choice<LinearMethod>("method"));
   const auto span = static_cast<std::int64_t>(image ? design.height : design.width);
   const HitRules rules = hit_rules(settings, input, {image ? std::int64_t(design.width) : 1, span});
+  if (!image && design.transform > 0 && design.width * design.mix.planes() >= kLongTemplateValues)
+    return plan_long_find(design, wanted->planes(design.mix.planes()), rules, input);
   // Blocks are whole pairs of tiles, so that no transform but the last is half empty.
   const std::size_t pair =
       image ? design.tile_height * (design.tile_width < rules.width ? 1 : 2) : 2 * design.tile_width;
@@ -89,20 +126,23 @@ Plan plan_find(const Settings& settings, const std::shared_ptr<FindTemplate>& wa
       .bytes = transforms * design.scratch_bytes() + copied + block * rules.width * sizeof(Score),
       .run = [scorer, input](const InputBlock& in,
                              const Executor& executor) { return score_block(**scorer, input, in, executor); }};
-  Layout output;
-  output.kind = Kind::table;
-  output.columns = {{"sample", integer}, {"time", real}, {"score", real}};
-  if (image) output.columns = {{"x", integer}, {"y", integer}, {"score", real}};
-  return {.output = output,
-          .steps = {score, MakeFold([rules, input] { return std::make_unique<PickTemplateHits>(rules, input); })},
+  return {.output = hit_table(input.kind),
+          .steps = {score, MakeFold([=] { return std::make_unique<PickTemplateHits>(rules, input, span); })},
           .method = design.describe(),
           .bytes = transforms * design.table_bytes(),
           .prepare = [=, kind = input.kind] { *scorer = wanted->scorer_for(design, kind); }};
 }
 
 Binder configure_find(const Settings& settings) {
-  return [settings, wanted = std::make_shared<FindTemplate>(settings)](const Layout& input) {
-    return plan_find(settings, wanted, input);
+  const auto own = std::make_shared<FindTemplate>(settings, settings.matrix("template"));
+  return [settings, own, templates = std::make_shared<MatrixAtRates>(settings, "template")](const Layout& input) {
+    std::vector<std::string> notices;
+    const std::shared_ptr<const Matrix> matrix = templates->at_rate_of(input, notices);
+    Plan plan = plan_find(
+        settings, matrix.get() == &own->matrix() ? own : std::make_shared<FindTemplate>(settings, matrix), input);
+    plan.lacks_reference = !notices.empty();
+    plan.notices = std::move(notices);
+    return plan;
   };
 }
 
@@ -116,7 +156,7 @@ Stage find_stage() {
           "Scores every place where the template fits wholly, by normalised cross-correlation: 1 is the same shape at "
           "any level and gain, -1 its negative, and a flat window scores 0. A window with a NaN is never a hit. Hits "
           "are listed best first, by their first sample or top left pixel, from 0; what overlaps a better hit is left "
-          "out, and of equal scores the earlier wins. A sound must have the input's sample rate. Channels pair up and "
+          "out, and of equal scores the earlier wins. A sound at another rate is resampled. Channels pair up and "
           "give one score; if only one side is mono or grey, the other is mixed down to it. The input's alpha is "
           "ignored. "
           "Pixels of the template that are more than half transparent do not count, unless the rest are all alike. A "

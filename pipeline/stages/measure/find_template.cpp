@@ -24,7 +24,8 @@ ChannelMix mix_to(std::size_t planes, std::size_t channels, std::optional<std::s
 
 }  // namespace
 
-FindTemplate::FindTemplate(const Settings& settings) : loaded_(settings.matrix("template")), matrix_(*loaded_) {
+FindTemplate::FindTemplate(const Settings& settings, std::shared_ptr<const Matrix> matrix)
+    : loaded_(std::move(matrix)), matrix_(*loaded_) {
   const std::vector<double>& values = matrix_.values;
   has_holes_ = std::ranges::any_of(values, [](double value) { return std::isnan(value); });
   if (!std::equal(values.begin() + matrix_.channels, values.end(), values.begin())) return;
@@ -67,6 +68,14 @@ SearchDesign FindTemplate::design_for(const Layout& input, LinearMethod method) 
   }
   design.fit(width - design.width + 1, height - design.height + 1, method);
   return design;
+}
+
+ReadPlane FindTemplate::planes(std::size_t count) const {
+  const std::size_t channels = channels_for(Kind::signal);
+  return [matrix = loaded_, channels, mix = mix_to(count, channels, std::nullopt, Kind::signal)](
+             std::size_t plane, std::int64_t first, std::span<double> out) {
+    mix.extract(&matrix->values[first * channels], channels, plane, out.size(), out.data());
+  };
 }
 
 std::shared_ptr<const TemplateScorer> FindTemplate::scorer_for(const SearchDesign& design, Kind kind) {

@@ -7,6 +7,7 @@
 #include "filters/correlation/scorer.h"
 #include "pipeline/options/matrix.h"
 #include "pipeline/options/settings.h"
+#include "pipeline/stages/sound/spooled.h"
 
 namespace sigmill {
 
@@ -14,7 +15,9 @@ namespace sigmill {
 class FindTemplate {
  public:
   /// Throws Error if --template is constant.
-  explicit FindTemplate(const Settings& settings);
+  FindTemplate(const Settings& settings, std::shared_ptr<const Matrix> matrix);
+
+  const Matrix& matrix() const { return matrix_; }
 
   /// Some of its pixels are transparent, and do not count.
   bool has_holes() const { return has_holes_; }
@@ -24,6 +27,9 @@ class FindTemplate {
 
   /// The last one is kept, because recordings of other lengths mostly have the same design.
   std::shared_ptr<const TemplateScorer> scorer_for(const SearchDesign& design, Kind kind);
+
+  /// Reads the planes of a signal's template, of which a design has so many.
+  ReadPlane planes(std::size_t count) const;
 
  private:
   std::size_t channels_for(Kind kind) const;

@@ -6,6 +6,7 @@
 #include "pipeline/stages/common.h"
 #include "pipeline/stages/measure/channel_rows.h"
 #include "pipeline/stages/series/track_summary.h"
+#include "pipeline/stages/sound/loudness.h"
 
 namespace sigmill {
 namespace {
@@ -98,25 +99,31 @@ class LevelCounter final : public Fold {
 };
 
 Binder configure_stats(const Settings& settings) {
-  return [percentiles = percentiles_of(settings), trend = settings.flag("trend")](const Layout& input) {
+  return [percentiles = percentiles_of(settings), trend = settings.flag("trend"),
+          loudness = settings.flag("loudness")](const Layout& input) {
     expect_real(input);
     const bool signal = input.kind == Kind::signal;
     const SummaryRules rules{input.width, input.channels, input.alpha, percentiles, signal, signal && trend};
-    if (!trend && is_best_counted(input)) {
+    if (!trend && !loudness && is_best_counted(input)) {
       return Plan{.output = {.kind = Kind::table, .columns = stats_columns(percentiles, false)},
                   .steps = {MakeFold([=] { return std::make_unique<LevelCounter>(input, rules); })},
                   .method = "one pass, which counts each level",
                   .bytes = (input.channels + 1) * LevelSummary::kChannelBytes};
     }
-    const auto run = [rules, trend](const Spools& items, Emitter& out) {
-      out.emit(stats_table(rules, trend, *items.front(), out.executor()));
+    const auto run = [rules, trend, loudness](const Spools& items, Emitter& out) {
+      Table table = stats_table(rules, trend, *items.front(), out.executor());
+      if (loudness) add_loudness_cells(table, *items.front(), out);
+      out.emit(std::move(table));
     };
-    return Plan{.output = {.kind = Kind::table, .columns = stats_columns(percentiles, trend)},
+    std::vector<Column> columns = stats_columns(percentiles, trend);
+    if (loudness) columns.insert(columns.end(), {{"lufs", ColumnType::real}, {"true_peak", ColumnType::real}});
+    return Plan{.output = {.kind = Kind::table, .columns = std::move(columns)},
                 .steps = {Whole{.run = run}},
                 .method = "two passes, and more while histograms narrow down the ranks",
-                .bytes = rules.bytes(size_of(input.type)),
+                .bytes = rules.bytes(size_of(input.type)) + (loudness ? loudness_bytes(input) : 0),
                 .heeds_places = true,
-                .lacks_reference = input.places && input.places->scale.kind == PlaceKind::bases};
+                .lacks_reference = loudness || input.kind == Kind::spectrum ||
+                                   (input.places && input.places->scale.kind == PlaceKind::bases)};
   };
 }
 
@@ -131,13 +138,14 @@ Stage stats_stage() {
           "std, rms, median and missing. NaN counts only as missing; an infinity is a value. std divides by the count. "
           "The median and percentiles interpolate linearly between the two nearest values. Then come rise, the most "
           "that a value of a signal exceeds an earlier one, and the samples rise_from and rise_to, from 0. Of equal "
-          "rises the earliest wins. With fewer than two values, and for an image, they are NaN, -1 and -1, and tau is "
+          "rises the earliest wins. With fewer than two values, and for an image or a spectrum, they are NaN, -1 and "
+          "-1, and tau is "
           "NaN; so sounds, series and images can share a table. Data of more than 16 bits waits in memory, or on disk "
           "past "
           "--max-memory. --trend sorts a long channel in a scratch file of twice its size. A track has rows for each "
           "record, in which each base counts once.",
       .example = "stats --percentiles 5,95 --trend prices.csv",
-      .takes = {Kind::signal, Kind::image},
+      .takes = {Kind::signal, Kind::image, Kind::spectrum},
       .along = {AxisName::t, AxisName::y, AxisName::x, AxisName::frequency},
       .takes_windows = true,
       .gives = [](Kind) { return Kind::table; },
@@ -149,7 +157,9 @@ Stage stats_stage() {
                    .min = 0,
                    .max = 100},
                   {.name = "trend",
-                   .help = "Add tau, Kendall's tau-b against time: 1 if a signal only rises, -1 if it only falls"}},
+                   .help = "Add tau, Kendall's tau-b against time: 1 if a signal only rises, -1 if it only falls"},
+                  {.name = "loudness",
+                   .help = "Add lufs, the whole sound's loudness by BS.1770, and true_peak, each channel's in dB"}},
       .configure = configure_stats};
 }
 

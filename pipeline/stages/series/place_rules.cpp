@@ -62,6 +62,7 @@ class PlaceRows final : public Fold {
 void place_table_rows(Plan& plan, const Layout& input) {
   std::vector<Column>& columns = plan.output.columns;
   const PlaceKind kind = input.places->scale.kind;
+  if (columns.front().name == "sample" && columns.front().type == ColumnType::real) return;  // A shift, and no place.
   const bool gains = columns.front().name == "sample" && input.places->starts && kind != PlaceKind::seconds;
   if (!gains && !input.places->reversed) return;
   const PlaceKind added = gains ? kind : PlaceKind::none;

@@ -22,6 +22,8 @@ inline Option taper_option() {
                       "boxcar=rectangular"}};
 }
 
+inline constexpr std::string_view kNoPowerNotice = "some frequencies have no power, which is -inf in decibels";
+
 /// A factor of ten is 10 dB of a power, and 20 dB of an amplitude.
 template <class T>
 void to_decibels(std::span<T> values, T per_decade = 10) {

@@ -120,7 +120,7 @@ void keep_bands(const SpectrogramBands& bands, std::span<const T> power, Array& 
 }
 
 template <class T>
-void add_frame_power(Plan& plan, const Framing& framing, const SpectrogramBands& bands) {
+void add_frame_power(Plan& plan, const Framing& framing, const SpectrogramBands& bands, double floor) {
   const std::size_t channels = plan.output.channels;
   const auto hop = static_cast<std::size_t>(framing.hop);
   const auto stft = std::make_shared<std::optional<Stft<T>>>();
@@ -140,11 +140,30 @@ void add_frame_power(Plan& plan, const Framing& framing, const SpectrogramBands&
     Buffer<T> power(all_bins ? 0 : frames * framing.bins() * channels);
     (*stft)->power(signal, all_bins ? rows.samples<T>() : power.span());
     if (!all_bins) keep_bands<T>(bands, power, rows);
-    if (decibels) to_decibels(rows.samples<T>());
+    if (!decibels) return rows;
+    to_decibels(rows.samples<T>());
+    for (T& level : rows.samples<T>()) level = std::max(level, static_cast<T>(floor));
     return rows;
   };
   plan.steps.emplace_back(std::move(map));
 }
+
+class WatchForSilence final : public Fold {
+ public:
+  void take(const ChunkPtr& chunk, Emitter& out) override {
+    const auto& rows = std::get<Array>(*chunk);
+    found_ = found_ || visit_float(rows.type(), [&]<class T>() {
+               return std::ranges::count(rows.samples<T>(), -std::numeric_limits<T>::infinity()) > 0;
+             });
+    out.pass(chunk);
+  }
+  void finish(Emitter& out) override {
+    if (found_) out.notice(fmt::format("{}; --floor -100 would keep them finite", kNoPowerNotice));
+  }
+
+ private:
+  bool found_ = false;
+};
 
 void check_frames(std::size_t empty_bands, std::int64_t frames, Emitter& out) {
   if (frames == 0) fail("a spectrogram needs at least one sample, and there is none");
@@ -167,7 +186,11 @@ Plan plan_spectrogram(const Settings& settings, const Layout& input) {
                             counted(bands.centres.size(), bands.mel ? "mel band" : "bin"),
                             plan.output.type == SampleType::f32 ? "single" : "double");
   plan.bytes = size * kTaperedBytesPerSample;
-  visit_float(plan.output.type, [&]<class T>() { add_frame_power<T>(plan, framing, bands); });
+  const double floor = settings.has("floor") ? settings.numbers("floor").front() : -HUGE_VAL;
+  visit_float(plan.output.type, [&]<class T>() { add_frame_power<T>(plan, framing, bands, floor); });
+  if (settings.flag("decibels") && !settings.has("floor"))
+    plan.steps.emplace_back(MakeFold([] { return std::make_unique<WatchForSilence>(); }));
+  plan.lacks_reference = settings.has("floor");
   const std::size_t empty_bands = bands.mel ? bands.mel->empty_bands() : 0;
   plan.steps.emplace_back(check_at_end(std::bind_front(check_frames, empty_bands)));
   return plan;
@@ -208,6 +231,11 @@ Stage spectrogram_stage() {
                    .min = 1,
                    .max = 1 << 14},
                   {.name = "decibels", .help = "Give 10 log10 of the power; a plot is always in decibels"},
+                  {.name = "floor",
+                   .type = OptionType::decibels,
+                   .help = "With --decibels, the least value; -100 is librosa.power_to_db with top_db=None",
+                   .min = -3000,
+                   .max = 3000},
                   {.name = "freq",
                    .type = OptionType::frequencies,
                    .help = "The lowest and the highest frequency, as in 100,8k"},
@@ -229,6 +257,8 @@ Stage spectrogram_stage() {
       .configure = [](const Settings& settings) -> Binder {
         expect_limits(settings, "freq", "a lower frequency and a higher one, as in 100,8k");
         expect_limits(settings, "range", "a lower level in decibels and a higher one, as in -90,-10");
+        if (settings.has("floor") && (!settings.flag("decibels") || settings.numbers("floor").size() != 1))
+          fail("--floor takes one level, and needs --decibels, as in --decibels --floor -100");
         return [settings](const Layout& input) { return plan_spectrogram(settings, input); };
       },
   };

@@ -10,21 +10,17 @@
 #include "io/data/display.h"
 #include "io/data/text.h"
 #include "pipeline/stages/common.h"
+#include "pipeline/stages/sound/octave_bands.h"
 #include "pipeline/stages/spectral/fourier.h"
 #include "pipeline/stages/spectral/spectral.h"
 #include "pipeline/stages/spectral/spectrum_of_bases.h"
+#include "pipeline/stages/spectral/welch_options.h"
 
 namespace sigmill {
 namespace {
 
 /// A block has at least this many segments, so that handing on its sums costs little beside making them.
 constexpr std::int64_t kFewestBlockSegments = 4;
-
-Segments welch_segments(const Settings& settings, std::size_t size) {
-  constexpr double kSlack = 1e-6;  // 100 × 0.29 falls just short of 29.
-  const auto shared = static_cast<std::size_t>(static_cast<double>(size) * settings.number("overlap") + kSlack);
-  return {size, size - shared, settings.choice<Taper>("window"), settings.choice<Detrend>("detrend")};
-}
 
 std::shared_ptr<const Display> spectrum_display(const Settings& settings, const Layout& input) {
   const auto scale = settings.choice<SpectrumScale>("scale");
@@ -37,20 +33,6 @@ std::shared_ptr<const Display> spectrum_display(const Settings& settings, const 
     display.decibels_per_decade = 20;
   }
   return std::make_shared<const Display>(std::move(display));
-}
-
-Layout spectrum_layout(const Layout& input, std::size_t size, std::shared_ptr<const Display> display) {
-  return {.kind = Kind::spectrum,
-          .length = static_cast<std::int64_t>(size / 2 + 1),
-          .channels = input.channels,
-          .type = SampleType::f64,
-          .depth = Depth::f64,
-          .computed = true,
-          .axis = {.span = input.axis.rate(),
-                   .steps = static_cast<double>(size),
-                   .unit = input.axis.unit == "s" ? "Hz" : ""},
-          .channel_names = input.channel_names,
-          .display = std::move(display)};
 }
 
 /// Adds the Map whose outputs are segments.
@@ -80,27 +62,6 @@ void add_power_sums(Plan& plan, const Layout& input, const Segments& segments) {
   plan.steps.emplace_back(std::move(map));
 }
 
-/// The bins that --freq keeps, of those of `layout`, which then has only them.
-Range keep_band(std::span<const double> band, Layout& layout) {
-  constexpr double kSlack = 1e-9;
-  const auto bins = static_cast<double>(layout.length.value_or(0));
-  const auto bin = [&](double place) { return static_cast<std::int64_t>(std::clamp(place, 0.0, bins)); };
-  if (band.empty()) return {0, bin(bins)};
-  const Range kept{bin(std::ceil(band[0] * layout.axis.rate() - kSlack)),
-                   bin(std::floor(band[1] * layout.axis.rate() + kSlack) + 1)};
-  layout.axis.origin = layout.axis.at(kept.begin);
-  layout.length = std::max<std::int64_t>(kept.end - kept.begin, 0);
-  return kept;
-}
-
-std::vector<double> spectrum_band(const Settings& settings) {
-  if (!settings.has("freq")) return {};
-  const std::vector<double>& band = settings.numbers("freq");
-  if (band.size() != 2 || band[0] >= band[1])
-    fail("--freq {}: give a lower and a higher frequency, as in 40,400", settings.text("freq"));
-  return band;
-}
-
 class AveragePower : public Fold {
  public:
   AveragePower(const Settings& settings, Layout input, std::shared_ptr<const Display> display)
@@ -128,6 +89,7 @@ class AveragePower : public Fold {
     Array spectrum(SampleType::f64, kept.size(), 1, total_.channels());
     std::copy_n(&values[kept.begin * total_.channels()], kept.size() * total_.channels(),
                 spectrum.samples<double>().begin());
+    if (std::ranges::count(spectrum.samples<double>(), -HUGE_VAL) > 0) out.notice(std::string(kNoPowerNotice));
     out.relayout(layout);
     out.emit(std::move(spectrum));
   }
@@ -189,6 +151,18 @@ Plan plan_spectrum(const Settings& settings, const Layout& input) {
   return plan;
 }
 
+/// The bands are summed from a plain density.
+Plan plan_banded_spectrum(const Settings& settings, const Layout& input) {
+  if (input.kind != Kind::signal) fail("--bands is for signals, and this is {}", describe_kinds({input.kind}));
+  if (input.axis.unit != "s") fail("--bands are in Hz, and {}", why_no_rate(input));
+  Settings plain = settings;
+  for (const std::string_view option : {"scale", "freq", "decibels"}) plain.unset(option);
+  if (!settings.has("size")) plain.set("size", std::to_string(size_for_octave_bands(input)));
+  Plan plan = plan_spectrum(plain, input);
+  add_octave_bands(plan, settings, input);
+  return plan;
+}
+
 }  // namespace
 
 Stage spectrum_stage() {
@@ -203,42 +177,31 @@ Stage spectrum_stage() {
           "magnitude) of its 2-D transform, for each channel but alpha, with frequency 0 in the middle. A sequence "
           "gives the columns `period`, in bases, and `power`: the sum of the spectra of the four bases' 0/1 "
           "indicators, without frequency 0. No segment spans two records. A record shorter than a segment is tapered "
-          "over its own length, padded with zeros, and weighs in by its length.",
+          "over its own length, padded with zeros, and weighs in by its length. --bands gives a table with the exact "
+          "centres of IEC 61260, for the bands that span two "
+          "bins or more. Its defaults are --scale power, the mean square in each band, and segments of about a second.",
       .example = "spectrum --size 8192 --decibels hum.wav -o hum.csv",
       .takes = {Kind::signal, Kind::image, Kind::sequence},
       .along = {AxisName::t, AxisName::y, AxisName::x, AxisName::position},
       .gives = [](Kind kind) { return kind == Kind::image ? kind : Kind::spectrum; },
       .reference = "scipy.signal.welch; numpy.fft.fft2 for an image",
       .tolerance = {.relative_single = 1e-5, .relative_double = 1e-12, .image_logarithms = true},
-      .options = {{.name = "size",
-                   .type = OptionType::size,
-                   .help = "The length of a segment; shorter data is one segment",
-                   .default_value = "4096",
-                   .unit = "samples"},
-                  {.name = "overlap",
-                   .type = OptionType::number,
-                   .help = "The fraction of a segment that it shares with the next",
-                   .default_value = "0.5",
-                   .min = 0,
-                   .max = 0.999},
-                  taper_option(),
-                  {.name = "detrend",
-                   .type = OptionType::choice,
-                   .help = "constant takes each segment's mean away first",
-                   .default_value = "constant",
-                   .choices = {"constant", "none"}},
-                  {.name = "scale",
-                   .type = OptionType::choice,
-                   .help = "density: power per Hz; power: a sine's mean square; amplitude: a sine's height",
-                   .default_value = "density",
-                   .choices = {"density", "power", "amplitude"}},
-                  {.name = "freq",
-                   .type = OptionType::frequencies,
-                   .help = "Keep the frequencies between two, as in 40,400"},
-                  {.name = "decibels", .help = "Give 10 log10 of a power, or 20 log10 of an amplitude"}},
+      .options = welch_options(
+          {{.name = "scale",
+            .type = OptionType::choice,
+            .help = "density: power per Hz; power: a sine's mean square; amplitude: a sine's height",
+            .default_value = "density",
+            .choices = {"density", "power", "amplitude"}},
+           {.name = "freq", .type = OptionType::frequencies, .help = "Keep the frequencies between two, as in 40,400"},
+           {.name = "decibels", .help = "Give 10 log10 of a power, or 20 log10 of an amplitude"},
+           {.name = "bands",
+            .type = OptionType::integer,
+            .help = "Sum into so many bands to the octave: 1 for octaves, 3 for thirds",
+            .min = 1,
+            .max = 24}}),
       .configure = [](const Settings& settings) -> Binder {
         spectrum_band(settings);
-        return [settings](const Layout& input) { return plan_spectrum(settings, input); };
+        return std::bind_front(settings.has("bands") ? plan_banded_spectrum : plan_spectrum, settings);
       },
   };
 }

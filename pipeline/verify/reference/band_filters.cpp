@@ -17,8 +17,9 @@ std::vector<double> nyquist_fractions(const Request& request, const std::string&
   return fractions;
 }
 
-std::vector<double> kaiser_window(const Request& request, double lowest_cutoff) {
-  const double width = request.has("transition") ? nyquist_fractions(request, "transition")[0] : lowest_cutoff / 10;
+std::vector<double> kaiser_window(const Request& request, const std::vector<double>& edges) {
+  const double usual = edges.size() == 1 ? edges[0] / 10 : std::min(edges[0] / 10, (edges[1] - edges[0]) * 3 / 4);
+  const double width = request.has("transition") ? nyquist_fractions(request, "transition")[0] : usual;
   const double decibels_per_tap = 2.285 * pi * width;
   double decibels = request.number("attenuation");
   const std::size_t size = request.has("taps")
@@ -43,7 +44,7 @@ std::vector<double> kaiser_window(const Request& request, double lowest_cutoff) 
 
 Answer band_filter(const Request& request) {
   std::vector<double> edges = nyquist_fractions(request, "cutoff");
-  std::vector<double> taps = kaiser_window(request, edges[0]);
+  std::vector<double> taps = kaiser_window(request, edges);
   if (request.stage == "lowpass" || request.stage == "bandstop") edges.insert(edges.begin(), 0);
   if (edges.size() % 2 == 1) edges.push_back(1);
   double unity = (edges[0] + edges[1]) / 2;

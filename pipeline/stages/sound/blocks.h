@@ -43,6 +43,11 @@ inline Layout computed_layout(const Settings& settings, Layout layout) {
   return layout;
 }
 
+/// For a signal, the columns of a table are channels, and a single row is one channel.
+inline std::size_t channels_as_signal(const Matrix& matrix) {
+  return matrix.height() > 1 ? matrix.width * matrix.channels : matrix.channels;
+}
+
 /// Of an option whose type is a list.
 inline double single_number(const Settings& settings, std::string_view option) {
   if (settings.numbers(option).size() != 1) fail("--{} {}: give one value", option, settings.text(option));

@@ -18,14 +18,9 @@ std::size_t gate_frame_size(const Settings& settings, const Layout& input) {
   return std::bit_ceil(static_cast<std::size_t>(std::clamp(input.axis.rate() * kLeastSeconds, 64.0, 8192.0)));
 }
 
-/// For a signal, the columns of a table are channels, and a single row is one channel.
-std::size_t noise_channels(const Matrix& noise) {
-  return noise.height() > 1 ? noise.width * noise.channels : noise.channels;
-}
-
 void expect_noise_fits(const Matrix& noise, std::size_t size, const Layout& input) {
   expect_same_rate("noise", noise, input);
-  const std::size_t channels = noise_channels(noise);
+  const std::size_t channels = channels_as_signal(noise);
   if (channels != 1 && channels != input.channels) {
     fail("the noise has {} and the input has {}; give one with as many, or with one", counted(channels, "channel"),
          input.channels);
@@ -42,7 +37,7 @@ void add_gate(Plan& plan, std::size_t size, double floor, const std::shared_ptr<
     gate->emplace(size, floor);
     if (!noise) return;
     const std::vector<T> samples(noise->values.begin(), noise->values.end());
-    (*gate)->learn_noise(Stretch<const T>::of(samples, 0, noise_channels(*noise)));
+    (*gate)->learn_noise(Stretch<const T>::of(samples, 0, channels_as_signal(*noise)));
   };
   const std::int64_t step = Gate::block(size);
   const auto block = static_cast<std::int64_t>(round_up(block_rows(plan.output.row_bytes(), 0), step));

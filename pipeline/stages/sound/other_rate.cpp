@@ -102,7 +102,7 @@ Plan plan_paired_by_time(const Binder& binder, const Layouts& inputs) {
 MatrixAtRates::MatrixAtRates(const Settings& settings, std::string_view option)
     : own_(settings.matrix(option)),
       name_(option),
-      keeps_gain_(settings.find(option)->matrix_use == MatrixUse::weights) {}
+      keeps_gain_(settings.find(option)->matrix_use != MatrixUse::excerpt) {}
 
 std::shared_ptr<const Matrix> MatrixAtRates::at_rate_of(const Layout& input, std::vector<std::string>& notices) {
   if (!own_ || !own_->audio || !own_->rate || !is_at_other_rate(input, *own_->rate)) return own_;

@@ -69,6 +69,24 @@ void make_room(const fs::path& path) {
               [&](double time) { return time == 0 ? 0.6 : 0.04 * (uniform(random) - 0.5) * std::exp(-12 * time); });
 }
 
+/// A sweep of one second from 0 to 8 kHz, and its recording in a room: 5 ms late, with an echo 25 ms after that.
+void make_sweeps(const fs::path& folder) {
+  const auto sweep = [](double time) { return time < 0 || time >= 1 ? 0 : 0.5 * std::sin(kTurn * 4000 * time * time); };
+  write_sound(folder / "sweep.wav", 1, sweep);
+  write_sound(folder / "sweep-heard.wav", 1.1,
+              [&](double time) { return 0.8 * sweep(time - 0.005) + 0.3 * sweep(time - 0.03); });
+}
+
+/// A shaft at 30 Hz, whose bearing has a pit that is struck 87 times a second, and rings at 3 kHz.
+void make_bearing(const fs::path& path) {
+  std::mt19937 random(9);
+  write_sound(path, 1, [&](double time) {
+    const double since = std::fmod(time, 1.0 / 87);
+    const double ring = 0.1 * std::exp(-600 * since) * std::sin(kTurn * 3000 * since);
+    return 0.5 * std::sin(kTurn * 30 * time) + ring + 0.05 * (uniform(random) - 0.5);
+  });
+}
+
 /// A sun over striped hills, with a tenth of the pixels black or white.
 void make_hills(const fs::path& path) {
   std::mt19937 random(3);
@@ -210,6 +228,8 @@ int main(int argc, char** argv) try {
   const std::filesystem::path folder = argc > 1 ? argv[1] : ".";
   sigmill::make_notes(folder / "notes.wav");
   sigmill::make_room(folder / "room.wav");
+  sigmill::make_sweeps(folder);
+  sigmill::make_bearing(folder / "bearing.wav");
   sigmill::make_cells(folder / "cells-1.png", 12);
   sigmill::make_cells(folder / "cells-2.png", 7);
   for (int frame = 1; frame <= 5; ++frame) sigmill::make_sky(folder / fmt::format("sky-{}.png", frame), frame);

@@ -15,6 +15,7 @@ void fuzz_marks(Choices choices, std::string_view bytes) {
   if (!reader) return;
   std::vector<WavChunk> marks = reader->next_item()->audio->marks;
   forget_loudness(marks);
+  rescale_wav_marks(marks, 44100, 48000);
   move_wav_marks(marks, choices.one_of<std::int64_t>({5, -5, 1LL << 40}), 20);
   OutputFile output = MemoryFile().output();
   drain(*open_if_audio(MemoryFile(bytes).input()), make_audio_writer(AudioFormat::wav, output, {}).get());

@@ -62,6 +62,12 @@ pattern() {
   keep 0 1 2 3 4 5 8 10 49 3457 13873
 }
 
+media() {
+  ffmpeg -nostdin -v error -f lavfi -i sine=duration=0.1 a.m4a a.aac -c:a flac a.mkv -c:a flac -live 1 live.mkv
+  printf 'start,end,file\n0.5,1:30,a.wav\n' >events
+  printf '0.5\t1\tcall\n\\\t100\t200\n' >labels
+}
+
 motif() {
   cp "$samples/tata.jaspar" .
   printf '1 0\n0 2\n3 0\n0 4\n' >plain

@@ -312,7 +312,7 @@ TEST(ForeignFormats, AreRefusedByNameWithAWayOut) {
       {alignment + alignment, "SAM"},
       {matlab + "\x0F\0\0\0"s + zeros, "MATLAB"},
       {matlab + std::string(32, '\0') + "\1\0\0\0"s + zeros, "MATLAB"},
-      {"\0\0\0\x20"s + "ftypM4A " + zeros, "M4A"},
+      {"wvpk" + zeros, "WavPack"},
       {stored_gzip("t,v\n1,2\n3,4\n"), "gzip"}};
   for (const auto& [bytes, name] : files) {
     try {

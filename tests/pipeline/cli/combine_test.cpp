@@ -69,7 +69,8 @@ TEST_F(Combine, WhatDoesNotGoTogetherIsRefused) {
       "sigmill crop --box 0,0,9,9 sky-1.png -o small.png; sigmill convert b.npy --rate 1234 -o slow.wav; head -c 9000 "
       "notes.wav >cut.wav");
   expect_refusal("sigmill combine --with small.png sky-1.png -o o.png", 1, "the second is 9 x 9");
-  expect_refusal("sigmill combine --with slow.wav notes.wav -o o.wav", 1, "the second at 1234 Hz");
+  folder.write("log.csv", "time,v\n0,1\n1,2\n2,3\n3,4\n");
+  expect_refusal("sigmill combine --with slow.wav log.csv -o o.csv", 1, "the second at 1234 Hz");
   expect_refusal("sigmill combine --with sky-1.png notes.wav -o o.wav", 1, "the second is an image");
   expect_refusal("sigmill combine --with cut.wav notes.wav -o o.wav", 1, "--with cut.wav: ");
   expect_refusal("sigmill combine --with gone.wav notes.wav -o o.wav", 2, "no such file");

@@ -151,10 +151,10 @@ TEST_F(FindCommand, ATimeColumnIsNoChannelOfATemplate) {
 
 TEST_F(FindCommand, RefusesATemplateThatCannotBeMeant) {
   folder.write("two.csv", "a,b\n1,2\n3,1\n2,2\n5,0\n");
-  output_of("sigmill convert call.wav -o c.npy && sigmill convert c.npy --rate 8000 -o slow.wav");
+  output_of("sigmill resample --to 22050 call.wav -o fast.wav");
   expect_refusal("sigmill find --template 3,3,3 notes.wav", 2, "it is constant");
   expect_refusal("sigmill find --template absent.wav notes.wav", 2, "--template absent.wav");
-  expect_refusal("sigmill find --template slow.wav notes.wav", 1, "8000 Hz and the input at 16000 Hz");
+  EXPECT_THAT(output_of("sigmill find --template fast.wav dawn.wav"), ::testing::HasSubstr("\n24000\t"));
   expect_refusal("sigmill find --template dawn.wav call.wav", 1, "48000 frames and the input only 3200");
   expect_refusal("sigmill find --template call.wav hills.png", 1, "give a picture");
   expect_refusal("sigmill find --template 1,2,1 two.csv", 1, "--columns");

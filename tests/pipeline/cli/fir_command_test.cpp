@@ -180,7 +180,8 @@ TEST_F(FirCommand, AFilterThatCannotBeMadeIsRefusedWithTheCause) {
   save("bare.npy", {0.5, 0.25});
   expect_refusal("sigmill lowpass --cutoff 4k bare.npy -o out.npy", 1, "give --rate");
   output_of("sigmill convert --rate 44100 bare.npy -o other.wav");
-  refuses("convolve --kernel other.wav", 1, "the kernel is sampled at 44100 Hz and the input at 16000 Hz");
+  EXPECT_THAT(run("sigmill convolve --kernel other.wav notes.wav -o wet.wav").err,
+              ::testing::HasSubstr("the kernel is resampled from 44100 to 16000 Hz"));
 }
 
 }  // namespace

@@ -4,6 +4,7 @@
 #include <cinttypes>
 #include <cmath>
 #include <cstdio>
+#include <cstring>
 #include <utility>
 #include <vector>
 
@@ -36,6 +37,7 @@ class Decoder final : public MediaDecoder {
       facts_.tags[tag->key] = tag->value;
     // Only a decoded frame tells the truth: the high band of HE-AAC doubles the rate that its header states.
     ahead_ = demuxer_.next();
+    if (ahead_ && !demuxer_.is_mp4()) skip_stated_delay(*ahead_);
     has_frame_ = receive();
     if (!has_frame_) throw std::runtime_error("its sound track is empty");
     facts_.rate = frame_->sample_rate;
@@ -85,6 +87,18 @@ class Decoder final : public MediaDecoder {
     codec_->thread_count = 1;
     codec_->err_recognition = AV_EF_CRCCHECK | AV_EF_EXPLODE;
     if (const int status = avcodec_open2(codec_.get(), codec, nullptr); status < 0) fail_as_damaged(status);
+  }
+
+  /// Before version 6, FFmpeg heeds Matroska's CodecDelay only for Opus, whose decoder does it.
+  void skip_stated_delay(AVPacket& first) const {
+    const AVCodecParameters& parameters = *demuxer_.track().codecpar;
+    if (parameters.codec_id == AV_CODEC_ID_OPUS || parameters.initial_padding <= 0 ||
+        av_packet_get_side_data(&first, AV_PKT_DATA_SKIP_SAMPLES, nullptr) != nullptr) {
+      return;
+    }
+    constexpr std::size_t kSkipBytes = 10;  // They start as zeros, and the first four count the frames.
+    std::memcpy(allocated(av_packet_new_side_data(&first, AV_PKT_DATA_SKIP_SAMPLES, kSkipBytes)),
+                &parameters.initial_padding, 4);
   }
 
   /// One packet is read ahead, so that the last is known as such.

@@ -63,6 +63,15 @@ struct Cutter {
   }
 
   static Layout layout_of(Layout layout, Range piece, std::size_t pieces) {
+    // The other cells of a series can be read only once, so a piece has its times and its filtered columns.
+    if (has_sound_places(layout)) {
+      Places places = *layout.places;
+      places.made = true;
+      places.reversed = places.scattered = false;
+      layout.places = std::make_shared<const Places>(std::move(places));
+    } else {
+      layout.places = nullptr;
+    }
     layout.axis.origin = layout.axis.at(piece.begin);
     layout.length = piece.end - piece.begin;
     layout.page_axes = plain_pages(static_cast<std::int64_t>(pieces));
@@ -90,6 +99,8 @@ struct Cutter {
 Plan plan_cut(const Settings& settings, Cutter cutter, const Layout& input) {
   if (count_pages(input.page_axes) > 1 || (input.places && input.places->grouped))
     fail("it has several pages or groups, and cut takes one signal; write them to files first");
+  if (input.places && input.places->scale.kind == PlaceKind::bases)
+    fail("it takes no track; trim keeps a stretch of one");
   cutter.pad = rows_in_duration(settings, "pad", input);
   if (!cutter.listed) {
     cutter.every = settings.extent("every", input).width;
@@ -129,7 +140,8 @@ Stage cut_stage() {
               "name says, and a later stage works on each. The table is what events writes, any other with the "
               "columns start and end, or Audacity's labels. Its times are seconds, or samples without a rate. A piece "
               "that reaches past an end is shortened, and one that lies outside is skipped, with a notice. Samples "
-              "pass unchanged, and wait in memory, or on disk past --max-memory.",
+              "pass unchanged, and wait in memory, or on disk past --max-memory. A series keeps its times and its "
+              "filtered columns.",
           .example = "cut --every 5s --pad 100ms dawn.wav -o parts/",
           .takes = {Kind::signal},
           .along = {AxisName::t},

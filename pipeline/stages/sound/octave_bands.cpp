@@ -11,8 +11,9 @@ namespace {
 
 class SumOctaveBands final : public Fold {
  public:
-  SumOctaveBands(const Settings& settings, const Layout& input, std::size_t size)
-      : per_decade_(10.0 * static_cast<double>(settings.integer("bands")) / 3),
+  SumOctaveBands(const Settings& settings, const Layout& input, std::size_t size, Layout output)
+      : output_(std::move(output)),
+        per_decade_(10.0 * static_cast<double>(settings.integer("bands")) / 3),
         shift_(settings.integer("bands") % 2 == 0 ? 0.5 : 0),
         scale_(settings.has("scale") ? settings.choice<SpectrumScale>("scale") : SpectrumScale::power),
         decibels_(settings.flag("decibels")),
@@ -43,6 +44,7 @@ class SumOctaveBands final : public Fold {
     if (columns[0].empty())
       fail("no band fits its frequencies, which lie {:g} Hz apart; raise --size, or widen --freq", step);
     if (silent_) out.notice(std::string(kNoPowerNotice));
+    out.relayout(output_);
     out.emit(Table{{columns.begin(), columns.end()}});
   }
 
@@ -68,6 +70,7 @@ class SumOctaveBands final : public Fold {
     return decibels_ ? 10 * std::log10(power) : scale_ == SpectrumScale::amplitude ? std::sqrt(power) : power;
   }
 
+  Layout output_;
   double per_decade_;
   double shift_;  // An even fraction has 1 kHz at an edge.
   SpectrumScale scale_;
@@ -93,7 +96,8 @@ void add_octave_bands(Plan& plan, const Settings& settings, const Layout& input)
     plan.output.columns.push_back(
         {has_channel_names(input) ? input.channel_names[channel] : numbered, ColumnType::real});
   }
-  plan.steps.emplace_back(MakeFold([=] { return std::make_unique<SumOctaveBands>(settings, input, size); }));
+  plan.steps.emplace_back(
+      MakeFold([=, output = plan.output] { return std::make_unique<SumOctaveBands>(settings, input, size, output); }));
   plan.lacks_reference = true;
 }
 

@@ -75,6 +75,12 @@ TEST_F(Sound, EvenPiecesMakeUpTheWhole) {
   EXPECT_THAT(output_of("sigmill info part-002.wav"), HasSubstr("27200 frames"));
 }
 
+TEST_F(Sound, PiecesOfASeriesKeepTheirDates) {
+  folder.write("log.csv", "day,v\n2024-01-01,1\n2024-01-02,2\n2024-01-03,3\n2024-01-04,4\n");
+  output_of("sigmill cut --every 2d --pad 1 log.csv -o part.csv");
+  EXPECT_EQ(read("part-002.csv"), "day,v\n2024-01-02,2\n2024-01-03,3\n2024-01-04,4\n");
+}
+
 TEST_F(Sound, CutTellsOfEventsOutsideTheFileAndOfBadTables) {
   const auto cutting = [&](const std::string& table) {
     folder.write("at.csv", table);

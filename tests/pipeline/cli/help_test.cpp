@@ -49,12 +49,12 @@ TEST_F(Help, TheManPageHasEveryStageAndCommand) {
 }
 
 TEST_F(Help, CompletionOffersWhatFitsAtEachPointOfALine) {
-  EXPECT_EQ(candidates("co"), "none compare convolve combine concat convert");
+  EXPECT_EQ(candidates("co"), "none compare convolve combine concat convert coherence");
   EXPECT_EQ(candidates("-j 2 -q me"), "none mean median");
   EXPECT_EQ(candidates("median --size 5 ''"), "any then");
   EXPECT_EQ(candidates("median --size ''"), "none");
   EXPECT_EQ(candidates("median --si"), "none --size");
-  EXPECT_EQ(candidates("median then co"), "none convolve combine concat convert");
+  EXPECT_EQ(candidates("median then co"), "none convolve combine concat convert coherence");
   EXPECT_EQ(candidates("median then sharpen --si"), "none --sigma");
   EXPECT_EQ(candidates("median --shape ''"), "none disk square");
   EXPECT_EQ(candidates("median -o then ''"), "any then");

@@ -109,7 +109,7 @@ TEST_F(MemoryBudget, HoldsForEveryWriterOnABatch) {
   const std::string sounds = "convert " + batch_of("a.wav", 8);
   const std::string bases = batch_of("a.fa", 8);
   for (const Format& format : all_formats()) {
-    if (format.make_writer == nullptr) continue;
+    if (format.make_writer == nullptr || format.name == "labels") continue;  // Labels have the writer of TSV.
     const auto holds = [&](Kind kind) { return std::ranges::count(format.holds, kind) > 0; };
     const std::string tables = (format.name == "bedgraph" ? "gc --size 10 " : "match -p AC ") + bases;
     const std::string line = fmt::format("-j 64 {} --format {} -o out/",

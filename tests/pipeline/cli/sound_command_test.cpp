@@ -70,14 +70,15 @@ TEST_F(Sound, CutTakesEventsAsATableOrAsLabels) {
 
 TEST_F(Sound, EvenPiecesMakeUpTheWhole) {
   output_of(
-      "cat dawn.wav | sigmill cut --every 1.7s - -o part.wav; sigmill concat part-*.wav -o all.wav; cmp all.wav "
+      "cat dawn.wav | sigmill cut --every 1.7s - -o part.wav; sigmill concat part-*.wav -o all.wav; sigmill diff "
+      "all.wav "
       "dawn.wav");
-  EXPECT_THAT(output_of("sigmill info part-002.wav"), HasSubstr("27200 frames"));
+  EXPECT_THAT(output_of("sigmill info part-001.wav"), HasSubstr("27200 frames"));
 }
 
 TEST_F(Sound, PiecesOfASeriesKeepTheirDates) {
   folder.write("log.csv", "day,v\n2024-01-01,1\n2024-01-02,2\n2024-01-03,3\n2024-01-04,4\n");
-  output_of("sigmill cut --every 2d --pad 1 log.csv -o part.csv");
+  output_of("sigmill cut --every 2d --pad 1 log.csv -o 'part-{page}.csv'");
   EXPECT_EQ(read("part-002.csv"), "day,v\n2024-01-02,2\n2024-01-03,3\n2024-01-04,4\n");
 }
 
@@ -100,7 +101,7 @@ TEST_F(Sound, SilenceHasNoLoudnessAndNoOffset) {
   output_of("sigmill gain --by 0 notes.wav -o silence.wav");
   EXPECT_THAT(notices_of("sigmill normalize --loudness -16 silence.wav -o o.wav && cmp o.wav silence.wav"),
               HasSubstr("no loudness"));
-  EXPECT_THAT(output_of("sigmill stats --loudness silence.wav"), HasSubstr("\t-inf\t-inf\n"));
+  EXPECT_THAT(output_of("sigmill stats --loudness silence.wav"), HasSubstr("\t-Inf\t-Inf\n"));
   EXPECT_THAT(notices_of("sigmill offset --to notes.wav silence.wav"), HasSubstr("constant"));
   EXPECT_THAT(notices_of("sigmill spectrogram --decibels silence.wav -o o.npy"), HasSubstr("--floor"));
   EXPECT_THAT(notices_of("sigmill spectrum --decibels silence.wav -o o.npy"), HasSubstr("-inf"));

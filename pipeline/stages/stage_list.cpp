@@ -36,10 +36,6 @@
   STAGE(stats)                \
   STAGE(find)                 \
   STAGE(period)               \
-  STAGE(offset)               \
-  STAGE(align)                \
-  STAGE(notch)                \
-  STAGE(deconvolve)           \
   STAGE(gc)                   \
   STAGE(match)                \
   STAGE(amplicon)             \

@@ -69,6 +69,7 @@ struct ReadOptions {
   Executor executor;
   Notify notify = [](const std::string&) {};
   SeriesOptions series;
+  std::string hdu;  ///< --hdu: a name or a number from 0; empty for the first image of a FITS file.
 };
 
 class Reader {
@@ -107,6 +108,7 @@ struct WriteOptions {
   std::string append;  ///< With --append: the stage's name, which ends the names of the new columns.
   PlotOptions plot;
   std::uint64_t max_bytes = std::numeric_limits<std::uint64_t>::max();  ///< --max-memory
+  bool bilevel = false;  ///< --depth 1: levels of 8 bits, of which only the highest bit is stored.
 };
 
 /// Rounds a chunk to the samples that a file stores. Any threads may call it, also once its writer is gone.

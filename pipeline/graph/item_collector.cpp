@@ -17,14 +17,23 @@ void ItemCollector::begin(const Begin& begin) {
   if (whole_.check_item) whole_.check_item(name_of_item(*begin.header), begin.plan->input(), plan_->input());
   if (std::ssize(items_) == kMaxPages) fail("the limit is {} frames", kMaxPages);
   const std::int64_t key = whole_.groups ? page : std::ssize(items_);
-  arriving_ = (items_[key] = {begin, scratch_.sibling(begin.plan->input())}).rows.get();
+  arriving_ = &(items_[key] = {begin, scratch_.sibling(begin.plan->input())});
 }
 
 void ItemCollector::append(const ChunkPtr& chunk) const {
   if (arriving_ == nullptr) return;
-  const Array& rows = std::get<Array>(*chunk);
-  const SampleType type = whole_.widens ? kernel_type(rows.type()) : rows.type();
-  arriving_->append(type == rows.type() ? chunk : std::make_shared<const Chunk>(converted(rows, type)));
+  const auto keep = [&](const ChunkPtr& part, Spool& spool) {
+    const Array& rows = std::get<Array>(*part);
+    const SampleType type = whole_.widens ? kernel_type(rows.type()) : rows.type();
+    spool.append(type == rows.type() ? part : std::make_shared<const Chunk>(converted(rows, type)));
+  };
+  const auto* zipped = std::get_if<Zipped>(chunk.get());
+  keep(zipped != nullptr ? zipped->parts.front().rows : chunk, *arriving_->rows);
+  for (std::size_t input = 1; zipped != nullptr && input < zipped->parts.size(); ++input) {
+    Spools& partners = arriving_->partners;
+    if (partners.size() < input) partners.push_back(scratch_.sibling(arriving_->begin.plan->inputs().all[input]));
+    keep(zipped->parts[input].rows, *partners[input - 1]);
+  }
 }
 
 std::vector<ItemCollector::Item> ItemCollector::next_call(bool finished) {

@@ -16,6 +16,7 @@ class ItemCollector {
   struct Item {
     Begin begin;
     std::shared_ptr<Spool> rows;
+    Spools partners;  ///< From the stage's further inputs.
   };
 
   /// It serves one file, or with Whole::all_items all of them. `whole` is a step of `plan`.
@@ -35,7 +36,7 @@ class ItemCollector {
   const Whole& whole_;
   Spool scratch_;                       // Its siblings share one file.
   std::map<std::int64_t, Item> items_;  // By page, or without groups by arrival.
-  Spool* arriving_ = nullptr;           // Null for a page that no call takes.
+  Item* arriving_ = nullptr;            // Null for a page that no call takes.
   std::int64_t call_ = 0;
   std::vector<std::int64_t> due_;  // The pages of that call, once asked for.
   std::size_t present_ = 0;        // How many of them are known to be here.

@@ -104,6 +104,7 @@ struct PageGroups {
 
 /// Sees finished arrays in the shape of the stage's input, which wait in memory, or on disk if they are too large for
 /// the budget. Each call gives one item, unless it starts more. By default there is a call for each item.
+/// As the first step of a stage with two inputs, it gets the first's items, and then the second's partner of each.
 struct Whole {
   std::optional<PageGroups> groups;
   bool all_items = false;  ///< One call takes all the pages of all the files that were read as one input.

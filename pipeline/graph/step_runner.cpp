@@ -86,6 +86,7 @@ void StepRunner::run_calls(bool finished) {
     std::vector<std::size_t> all(items.size());
     std::iota(all.begin(), all.end(), 0);
     if (items.size() > 1) page_.clear();
+    for (const ItemCollector::Item& item : call_) items.insert(items.end(), item.partners.begin(), item.partners.end());
     started_item_ = false;
     hold_header_of(all);
     // Pages may differ in their layouts, and so in their plans.

@@ -124,7 +124,9 @@ Value parse_value(const Option& option, const std::string& text) {
     case OptionType::frequencies: return parse_list<double>(text, parse_frequency);
     case OptionType::decibels: return parse_list<double>(text, parse_decibels);
     case OptionType::selection: return parse_list<Pick>(text, parse_pick);
-    case OptionType::operand: return parse_operand(text);
+    case OptionType::operand:
+      if (std::ranges::count(option.choices, text) > 0) return Operand{.kind = Operand::Kind::word, .name = text};
+      return parse_operand(text);
     default: return text;
   }
 }

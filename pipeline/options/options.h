@@ -45,7 +45,7 @@ struct Option {
   bool takes_frequency = false;                           ///< A size that may be given in Hz, for a spectrum.
   double min = -std::numeric_limits<double>::infinity();  ///< Both ends are allowed. Sizes are always above 0.
   double max = std::numeric_limits<double>::infinity();
-  /// For a choice. "mirror=reflect101" also accepts the second name for the first.
+  /// For a choice. "mirror=reflect101" also accepts the second name for the first. For an operand: words.
   std::vector<std::string_view> choices;
   MatrixUse matrix_use = MatrixUse::weights;
   bool shapes_results = false;  ///< For an option of the run: another value makes earlier results stale.

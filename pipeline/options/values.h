@@ -45,10 +45,10 @@ struct Pick {
 
 /// What a stage takes beside its input.
 struct Operand {
-  enum class Kind { number, file, stage };
+  enum class Kind { number, file, stage, word };
   Kind kind = Kind::number;
   double number = 0;
-  std::string name;  ///< A path, a stage's name, or "input".
+  std::string name;  ///< A path, a stage's name, "input", or a word from Option::choices.
 };
 
 using Value = std::variant<bool, std::int64_t, double, Choice, Size, Position, Level, std::vector<double>,

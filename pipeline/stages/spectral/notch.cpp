@@ -1,0 +1,45 @@
+// The `notch` stage: takes single frequencies out.
+#include "pipeline/stages/common.h"
+#include "pipeline/stages/spectral/notch_image.h"
+
+namespace sigmill {
+namespace {
+
+Binder configure_notch(const Settings& settings) {
+  if (settings.has("width") && (settings.numbers("width").size() != 1 || settings.numbers("width").front() <= 0)) {
+    fail("--width {} must be one frequency above 0", settings.text("width"));
+  }
+  return [settings](const Layout& input) { return plan_image_notch(settings, input); };
+}
+
+}  // namespace
+
+Stage notch_stage() {
+  return {
+      .name = "notch",
+      .summary = "Remove single frequencies, such as stripes in an image",
+      .details =
+          "An image's spectrum is multiplied by a Gaussian dip to 0 at each frequency and its opposite, and the mean "
+          "stays. A peak at x, y in the picture that spectrum makes of a W x H image has the frequency (x - W/2) / W, "
+          "(y - H/2) / H, with the halves rounded down. The transform joins opposite edges, so stripes may remain near "
+          "them; a wider notch leaves less. NaN and alpha are left as they are. Each plane is held in memory.",
+      .example = "notch --at 0.125,0 scan.tif -o clean.tif",
+      .takes = {Kind::image},
+      .along = {AxisName::t, AxisName::y, AxisName::x},
+      .options = {{.name = "at",
+                   .type = OptionType::texts,
+                   .help = "A frequency to remove: in Hz for a signal, and FX,FY in cycles a pixel for an image",
+                   .required = true},
+                  {.name = "harmonics",
+                   .type = OptionType::integer,
+                   .help = "Remove this many multiples of each, the first included",
+                   .default_value = "1",
+                   .min = 1,
+                   .max = 1000},
+                  {.name = "width",
+                   .type = OptionType::frequencies,
+                   .help = "Of a notch at half its depth; by default 2 Hz, or 0.01 cycles a pixel but at least 4 bins"}},
+      .configure = configure_notch};
+}
+
+}  // namespace sigmill

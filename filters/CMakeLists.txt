@@ -29,12 +29,19 @@ sigmill_library(spans PUBLIC sigmill_rank)
 sigmill_library(spectrum PUBLIC sigmill_fft PRIVATE sigmill_highway)
 sigmill_library(match PUBLIC sigmill_fft PRIVATE sigmill_highway)
 sigmill_library(composition PUBLIC sigmill_spectrum PRIVATE sigmill_highway)
+sigmill_library(frames PUBLIC sigmill_core PRIVATE sigmill_highway)
+sigmill_library(regions PUBLIC sigmill_core)
+sigmill_library(registration PUBLIC sigmill_fft PRIVATE sigmill_highway)
+sigmill_library(resize PUBLIC sigmill_core PRIVATE sigmill_highway)
+sigmill_library(threshold PUBLIC sigmill_core)
 sigmill_library(exact PUBLIC sigmill_fft PRIVATE sigmill_highway)
 
 # All of the folders with their inner headers, for the pipeline.
 add_library(sigmill_filters INTERFACE)
 target_link_libraries(sigmill_filters INTERFACE sigmill_correlation sigmill_measure sigmill_composition sigmill_match
                                                 sigmill_exact sigmill_arithmetic sigmill_spans)
+target_link_libraries(sigmill_filters INTERFACE sigmill_frames sigmill_regions sigmill_registration sigmill_resize
+                                                sigmill_threshold)
 
 # libsigmill.a, for everyone else: the same objects in one archive, behind the public headers alone.
 add_library(sigmill_public STATIC)

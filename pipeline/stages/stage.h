@@ -33,6 +33,7 @@ struct Traits {
   std::vector<std::string_view> record_formats;  ///< Into these it writes records: see Settings::records.
   bool has_reference = true;                     ///< False if its options ask for more than Stage::reference does.
   std::vector<std::string_view> asked_formats;   ///< By its flags, such as --bed, which is short for --format bed.
+  std::optional<Kind> gives;                     ///< In place of Stage::gives, where an option changes that.
 };
 
 struct Stage {

@@ -10,16 +10,21 @@
   STAGE(highpass)             \
   STAGE(bandpass)             \
   STAGE(bandstop)             \
+  STAGE(notch)                \
   STAGE(despike)              \
   STAGE(background)           \
   STAGE(sharpen)              \
   STAGE(stack)                \
   STAGE(gain)                 \
   STAGE(normalize)            \
+  STAGE(stretch)              \
+  STAGE(threshold)            \
   STAGE(combine)              \
   STAGE(mono)                 \
   STAGE(select)               \
   STAGE(crop)                 \
+  STAGE(resize)               \
+  STAGE(align)                \
   STAGE(concat)               \
   STAGE(trim)                 \
   STAGE(resample)             \
@@ -29,6 +34,8 @@
   STAGE(spectrogram)          \
   STAGE(peaks)                \
   STAGE(stats)                \
+  STAGE(objects)              \
+  STAGE(offset)               \
   STAGE(find)                 \
   STAGE(period)               \
   STAGE(gc)                   \

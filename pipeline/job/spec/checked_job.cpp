@@ -135,6 +135,7 @@ CheckedJob check_stages(const Job& job) {
                               : stage.from
                                   ? kinds_given(*stage.stage, checked.gives[*stage.from], job.stages[*stage.from].name)
                                   : kinds_given(*stage.stage, readable, "a file"));
+      if (const std::optional<Kind> kind = stage.traits().gives) checked.gives.back() = {*kind};
       Settings settings = stage.settings;
       settings.records = records_asked_of(job, checked.graph.stages.size());
       if (settings.records != RecordsAsked::none) checked.gives.back() = {Kind::sequence};

@@ -11,7 +11,11 @@
 namespace sigmill {
 namespace {
 
+/// A plain number stands for a frame of any size.
+bool is_number(const Matrix& frame) { return frame.literal && frame.values.size() == 1; }
+
 void expect_frame_fits(std::string_view option, const Matrix& frame, const Layout& input) {
+  if (is_number(frame)) return;
   const bool image = input.kind == Kind::image;
   const std::size_t length = input.length.value_or(frame.height());
   if (image && (frame.width != input.width || frame.height() != length)) {
@@ -31,6 +35,10 @@ void expect_frame_fits(std::string_view option, const Matrix& frame, const Layou
 Buffer<double> frame_rows(const Matrix* frame, const Layout& layout, Range rows) {
   Buffer<double> values(rows.size() * layout.row_samples(), 0);
   if (frame == nullptr) return values;
+  if (is_number(*frame)) {
+    for (std::size_t i = 0; i < values.size(); ++i) values[i] = i % layout.channels == layout.alpha ? 0 : frame->values.front();
+    return values;
+  }
   if (std::cmp_greater(rows.end, frame->height()))
     fail("it is longer than the {} of --flat or --dark", counted(frame->height(), "frame"));
   const std::size_t channels = frame->width * frame->channels / layout.width;
@@ -137,7 +145,7 @@ Plan plan_calibrated_background(const Calibration& frames, const Layout& input) 
   if (frames.flat) expect_frame_fits("flat", *frames.flat, input);
   if (frames.dark) expect_frame_fits("dark", *frames.dark, input);
   const std::size_t row_bytes = input.row_samples() * sizeof(double);
-  const auto length = static_cast<std::int64_t>((frames.flat ? frames.flat : frames.dark)->height());
+  const auto length = static_cast<std::int64_t>(std::max(frames.flat ? frames.flat->height() : 0, frames.dark ? frames.dark->height() : 0));
   const auto run = [=](const InputBlock& in, const Executor&) {
     Array rows(SampleType::f64, in.output().size(), input.width, input.channels);
     std::ranges::transform(frame_rows(frames.flat.get(), input, in.output()),

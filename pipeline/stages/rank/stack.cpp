@@ -1,4 +1,5 @@
 // Combines frames into one image, a band of rows from all of them at a time.
+#include "filters/frames/frame_statistics.h"
 #include "filters/rank/frame_median.h"
 #include "io/data/text.h"
 #include "pipeline/graph/spool.h"
@@ -13,22 +14,35 @@ enum class StackOver { files, pages, z, t };
 /// From each frame at once: enough for a disk to read well, and few enough for a cache to hold.
 constexpr std::size_t kBandBytesPerFrame = std::size_t{16} << 10;
 
+struct Stacking {
+  FrameStatistic statistic = FrameStatistic::median;
+  std::optional<double> reject_sigmas;
+
+  template <class T, class Out>
+  void reduce(std::span<const T> frames, std::span<Out> out) const {
+    if (!reject_sigmas && statistic == FrameStatistic::median) return median_of_frames(frames, out);
+    if (!reject_sigmas && statistic == FrameStatistic::mean) return mean_of_frames(frames, out);
+    Buffer<double> results(out.size());
+    reject_sigmas ? reduce_clipped_frames(frames, statistic, *reject_sigmas, results.span()) : reduce_frames(frames, statistic, results.span());
+    convert_samples<double, Out>(results, out);
+  }
+};
+
 template <class T, class Out>
-Array stack_rows(const Spools& frames, bool median, Range rows, std::int64_t band) {
+Array stack_rows(const Spools& frames, const Stacking& how, Range rows, std::int64_t band) {
   const Layout& layout = frames.front()->layout();
   Array result(sample_type_of<Out>(), rows.size(), layout.width, layout.channels);
   Buffer<T> samples(frames.size() * band * layout.row_samples());
   for (std::int64_t row = rows.begin; row < rows.end; row += band) {
     const std::size_t count = std::min(band, rows.end - row) * layout.row_samples();
     for (std::size_t i = 0; i < frames.size(); ++i) frames[i]->read(row, samples.span().subspan(i * count, count));
-    (median ? median_of_frames<T, Out>
-            : mean_of_frames<T, Out>)(samples.span().first(frames.size() * count),
+    how.reduce<T, Out>(samples.span().first(frames.size() * count),
                                       result.samples<Out>().subspan((row - rows.begin) * layout.row_samples(), count));
   }
   return result;
 }
 
-void stack_frames(bool median, SampleType type, const Spools& items, Emitter& out) {
+void stack_frames(const Stacking& how, SampleType type, const Spools& items, Emitter& out) {
   const auto frames = std::make_shared<const Spools>(items);
   const Layout& layout = items.front()->layout();
   const auto band = std::min(static_cast<std::int64_t>(divide_up(kBandBytesPerFrame, layout.row_bytes())),
@@ -40,7 +54,7 @@ void stack_frames(bool median, SampleType type, const Spools& items, Emitter& ou
   for (std::int64_t row = 0; row < *layout.length; row += block) {
     const auto task = [=, in = layout.type, rows = Range{row, std::min(row + block, *layout.length)}](const Executor&) {
       return visit_real(in, [&]<class T>() {
-        return visit_float(type, [&]<class Out>() { return Chunk(stack_rows<T, Out>(*frames, median, rows, band)); });
+        return visit_float(type, [&]<class Out>() { return Chunk(stack_rows<T, Out>(*frames, how, rows, band)); });
       });
     };
     out.defer(task, bytes);
@@ -48,7 +62,7 @@ void stack_frames(bool median, SampleType type, const Spools& items, Emitter& ou
 }
 
 /// For all the pages of all the files: an image for each channel that is a page of its own.
-void stack_by_channel(bool median, SampleType type, const Spools& items, Emitter& out) {
+void stack_by_channel(const Stacking& how, SampleType type, const Spools& items, Emitter& out) {
   std::vector<std::vector<std::size_t>> channels(channel_pages(items.front()->layout()));
   for (std::size_t item = 0; item < items.size();) {
     const PageAxes& axes = items[item]->layout().page_axes;
@@ -61,7 +75,7 @@ void stack_by_channel(bool median, SampleType type, const Spools& items, Emitter
     Spools frames;
     for (const std::size_t item : channel) frames.push_back(items.at(item));
     out.start_item(channel);
-    stack_frames(median, type, frames, out);
+    stack_frames(how, type, frames, out);
   }
 }
 
@@ -79,12 +93,17 @@ Plan plan_stack(const Settings& settings, const Layout& input) {
   }
   Plan plan{.output = input, .bytes = 32 * kChunkBytes};
   plan.output.type = settings.working_type(input);
-  plan.output.computed = true;
+  Stacking how{settings.choice<FrameStatistic>("using")};
+  if (settings.has("reject-sigma")) how.reject_sigmas = settings.number("reject-sigma");
+  if (how.statistic != FrameStatistic::max && how.statistic != FrameStatistic::min) plan.output.computed = true;
+  if (how.statistic == FrameStatistic::sum) plan.output.offset_gain.reset();
+  if (how.statistic == FrameStatistic::deviation) plan.output.apply_gain(0);
+  if (how.statistic == FrameStatistic::sum || how.statistic == FrameStatistic::deviation) plan.output.wants_float = true;
   const PageGroups groups = reduce_pages(plan.output, axes);
   const bool all = over == StackOver::files;
   plan.steps = {Whole{.groups = all ? std::nullopt : std::optional(groups),
                       .all_items = all,
-                      .run = std::bind_front(all ? stack_by_channel : stack_frames, settings.text("using") == "median",
+                      .run = std::bind_front(all ? stack_by_channel : stack_frames, how,
                                              plan.output.type),
                       .check_item = expect_same_frame}};
   return plan;
@@ -92,21 +111,22 @@ Plan plan_stack(const Settings& settings, const Layout& input) {
 
 Traits stack_traits(const Settings& settings) {
   const bool all = settings.choice<StackOver>("over") == StackOver::files;
-  return {.joins_files = all ? std::vector{Kind::image} : std::vector<Kind>(), .regroups_pages = true};
+  return {.joins_files = all ? std::vector{Kind::image} : std::vector<Kind>(), .regroups_pages = true,
+          .has_reference = settings.choice<FrameStatistic>("using") <= FrameStatistic::mean && !settings.has("reject-sigma")};
 }
 
 }  // namespace
 
 Stage stack_stage() {
   return {.name = "stack",
-          .summary = "Combine frames into one image, by the median or mean of each pixel",
+          .summary = "Combine frames into one image, by the median, mean or maximum of each pixel",
           .details =
               "Over files, every page of every input is a frame. The job then has one result, which is not written if "
               "any frame fails; so all outputs must come after this stage, and the run cannot be sharded or resumed. "
               "Over pages, each input gives its own result. Over z or t, a hyperstack is projected along that axis and "
               "keeps the others; plain pages serve as either. Channels never blend. "
               "Frames must agree in size, channels and depth. NaN is left "
-              "out, and an even count gives the mean of the two middles. Alpha is a channel like the others. Frames "
+              "out, and an even count gives the mean of the two middles. max and min keep the depth; sum and std, which divides by the count, are written as floats where the format allows. --reject-sigma first leaves out infinities, and what lies so many deviations from a pixel's median, in up to five rounds, as astropy.stats.sigma_clip does. Alpha is a channel like the others. Frames "
               "wait on disk past --max-memory.",
           .example = "stack 'frames/*.tif' -o median.tif",
           .takes = {Kind::image},
@@ -118,7 +138,11 @@ Stage stack_stage() {
                        .type = OptionType::choice,
                        .help = "The median ignores what few frames show; the mean has less noise",
                        .default_value = "median",
-                       .choices = {"median", "mean"}},
+                       .choices = {"median", "mean", "max", "min", "sum", "std"}},
+                      {.name = "reject-sigma",
+                       .type = OptionType::number,
+                       .help = "Leave out a pixel's outliers, such as cosmic rays; 3 suits ten frames or more, and 2 fewer",
+                       .min = 0.01},
                       {.name = "over",
                        .type = OptionType::choice,
                        .help = "Which frames make one image",

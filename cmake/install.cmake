@@ -33,7 +33,7 @@ install(DIRECTORY pipeline/include/sigmill TYPE INCLUDE)
 configure_file(cmake/sigmill-pipeline.pc.in ${made}/sigmill-pipeline.pc @ONLY)
 install(FILES ${made}/sigmill-pipeline.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
 if(SIGMILL_PLUGINS)
-  install(TARGETS sigmill-reference sigmill-opencv sigmill-draw DESTINATION ${CMAKE_INSTALL_LIBEXECDIR}/sigmill)
+  install(TARGETS sigmill-reference sigmill-fits sigmill-opencv sigmill-draw DESTINATION ${CMAKE_INSTALL_LIBEXECDIR}/sigmill)
 endif()
 
 # Installs what `sigmill help --format FORMAT` prints as the file `name`.

@@ -40,6 +40,7 @@ sigmill_library(image PUBLIC sigmill_data PRIVATE PNG::PNG JPEG::JPEG TIFF::TIFF
                                                   ${PUGIXML_LIBRARY})
 target_include_directories(sigmill_image SYSTEM PRIVATE ${PUGIXML_INCLUDE_DIR})
 sigmill_library(other_images PUBLIC sigmill_image)
+sigmill_library(fits PUBLIC sigmill_image)
 sigmill_library(npy PUBLIC sigmill_data)
 sigmill_library(compress PUBLIC sigmill_data PRIVATE PkgConfig::isal PkgConfig::deflate PkgConfig::zstd PkgConfig::lzma
                                                      BZip2::BZip2)
@@ -50,7 +51,7 @@ target_include_directories(sigmill_workbook SYSTEM PRIVATE ${MINIZIP_INCLUDE_DIR
 sigmill_library(table PUBLIC sigmill_data)
 sigmill_library(plot PUBLIC sigmill_data PRIVATE sigmill_image)
 sigmill_library(series PUBLIC sigmill_table)
-sigmill_library(formats PRIVATE sigmill_plot sigmill_series
+sigmill_library(formats PRIVATE sigmill_fits sigmill_plot sigmill_series
                         PUBLIC sigmill_audio sigmill_image sigmill_other_images sigmill_npy sigmill_sequence sigmill_table
                                sigmill_workbook)
 
@@ -64,6 +65,14 @@ target_include_directories(sigmill-opencv PRIVATE ${PROJECT_BINARY_DIR}/include_
 target_link_libraries(sigmill-opencv PRIVATE sigmill_opencv ${OPENCV_imgcodecs})
 set_target_properties(sigmill-opencv PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
 add_dependencies(sigmill_formats sigmill-opencv)
+
+# The same for FITS.
+pkg_check_modules(cfitsio REQUIRED IMPORTED_TARGET cfitsio)
+add_library(sigmill-fits MODULE plugins/fits/cfitsio.cpp)
+target_include_directories(sigmill-fits PRIVATE ${PROJECT_BINARY_DIR}/include_roots/fits)
+target_link_libraries(sigmill-fits PRIVATE PkgConfig::cfitsio)
+set_target_properties(sigmill-fits PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
+add_dependencies(sigmill_formats sigmill-fits)
 
 # The same for plots.
 pkg_check_modules(pangocairo REQUIRED IMPORTED_TARGET pangocairo)

@@ -75,7 +75,11 @@ HWY_INLINE V median_of(const Pile& pile, const Tally& tally) {
   for (std::size_t lane = 0; lane < kLanes; ++lane) {
     const auto first = static_cast<std::int64_t>(below[lane]);
     const auto size = static_cast<std::int64_t>(count[lane]);
-    medians[lane] = size == 0 ? NAN : (pile.values[(first + (size - 1) / 2) * kTile + lane] + pile.values[(first + size / 2) * kTile + lane]) / 2;
+    medians[lane] =
+        size == 0
+            ? NAN
+            : (pile.values[(first + (size - 1) / 2) * kTile + lane] + pile.values[(first + size / 2) * kTile + lane]) /
+                  2;
   }
   return hn::Load(D(), medians);
 }
@@ -149,7 +153,9 @@ void reduce_tile(double* tile, std::size_t frames, FrameStatistic statistic, dou
   }
   for (std::size_t first = 0; first < kTile; first += kLanes) {
     const Pile all{tile + first, frames, hn::Set(D(), -INFINITY), hn::Set(D(), INFINITY)};
-    hn::Store(sigmas > 0 ? clipped_statistic(tile + first, frames, statistic, sigmas) : statistic_of(all, tally_of(all), statistic), D(), results + first);
+    hn::Store(sigmas > 0 ? clipped_statistic(tile + first, frames, statistic, sigmas)
+                         : statistic_of(all, tally_of(all), statistic),
+              D(), results + first);
   }
 }
 

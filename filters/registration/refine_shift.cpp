@@ -22,7 +22,8 @@ struct LagSums {
   double fixed_squares = 0;
 };
 
-LagSums band_lag_sums(const registration::TaperedPlane& moving, const registration::TaperedPlane& fixed, std::size_t top) {
+LagSums band_lag_sums(const registration::TaperedPlane& moving, const registration::TaperedPlane& fixed,
+                      std::size_t top) {
   const std::size_t height = moving.values().height;
   const std::size_t end = std::min(top + kLagBandRows, height);
   const std::size_t width = round_up(moving.values().width, registration::kLagRowMultiple);
@@ -44,24 +45,28 @@ LagSums band_lag_sums(const registration::TaperedPlane& moving, const registrati
   return sums;
 }
 
-LagSums lag_sums_around(ImageView<const float> moving, ImageView<const float> fixed, PixelShift at, const Executor& executor) {
+LagSums lag_sums_around(ImageView<const float> moving, ImageView<const float> fixed, PixelShift at,
+                        const Executor& executor) {
   const std::int64_t left = std::max<std::int64_t>(at.x, 0);
   const std::int64_t top = std::max<std::int64_t>(at.y, 0);
   const std::int64_t width = std::min(std::int64_t(fixed.width), std::int64_t(moving.width) + at.x) - left;
   const std::int64_t height = std::min(std::int64_t(fixed.height), std::int64_t(moving.height) + at.y) - top;
   if (width <= 0 || height <= 0) return {};
   const auto part = [&](ImageView<const float> plane, std::int64_t x, std::int64_t y) {
-    return registration::TaperedPlane({plane.row(y) + x, std::size_t(width), std::size_t(height), 1, std::size_t(plane.row(1) - plane.row(0))});
+    return registration::TaperedPlane(
+        {plane.row(y) + x, std::size_t(width), std::size_t(height), 1, std::size_t(plane.row(1) - plane.row(0))});
   };
   const registration::TaperedPlane ours = part(moving, left - at.x, top - at.y);
   const registration::TaperedPlane theirs = part(fixed, left, top);
   std::vector<LagSums> bands(divide_up(height, kLagBandRows));
-  executor.for_each(bands.size(), [&](std::size_t band) { bands[band] = band_lag_sums(ours, theirs, band * kLagBandRows); });
+  executor.for_each(bands.size(),
+                    [&](std::size_t band) { bands[band] = band_lag_sums(ours, theirs, band * kLagBandRows); });
   LagSums all;
   for (const LagSums& band : bands) {
     all.moving_squares += band.moving_squares;
     all.fixed_squares += band.fixed_squares;
-    for (int y = 0; y < kLags; ++y) std::ranges::transform(all.products[y], band.products[y], all.products[y].begin(), std::plus());
+    for (int y = 0; y < kLags; ++y)
+      std::ranges::transform(all.products[y], band.products[y], all.products[y].begin(), std::plus());
   }
   return all;
 }
@@ -74,7 +79,8 @@ double between_lags(const LagRow& values, int steps) {
       const double at = kLagReach - 1 + double(step) / kFractionSteps;
       for (int lag = 0; lag < kLags; ++lag) {
         weights[step][lag] = 1;
-        for (int other = 0; other < kLags; ++other) weights[step][lag] *= other == lag ? 1 : (at - other) / (lag - other);
+        for (int other = 0; other < kLags; ++other)
+          weights[step][lag] *= other == lag ? 1 : (at - other) / (lag - other);
       }
     }
     return weights;
@@ -90,7 +96,8 @@ PixelShift highest_near(PixelShift at, PixelShift most, int reach, int scale, Va
   for (int x = -reach; x <= reach; ++x) {
     for (int y = -reach; y <= reach && std::abs(at.x * scale + x) <= most.x * scale; ++y) {
       if (std::abs(at.y * scale + y) > most.y * scale) continue;
-      if (const double value = value_at(x, y); value > highest) std::tie(highest, best) = std::pair(value, PixelShift{x, y});
+      if (const double value = value_at(x, y); value > highest)
+        std::tie(highest, best) = std::pair(value, PixelShift{x, y});
     }
   }
   return best;
@@ -105,7 +112,8 @@ PlaneShift refine_shift(ImageView<const float> moving, ImageView<const float> fi
   LagSums sums;
   for (int climbs = 0;; ++climbs) {
     sums = lag_sums_around(moving, fixed, at, executor);
-    const PixelShift step = highest_near(at, most, kLagReach, 1, [&](int x, int y) { return sums.products[kLagReach + y][kLagReach + x]; });
+    const PixelShift step =
+        highest_near(at, most, kLagReach, 1, [&](int x, int y) { return sums.products[kLagReach + y][kLagReach + x]; });
     const PixelShift next{at.x + step.x, at.y + step.y};
     if (next == at || next == before || climbs == kMostClimbs) break;
     before = std::exchange(at, next);
@@ -117,9 +125,12 @@ PlaneShift refine_shift(ImageView<const float> moving, ImageView<const float> fi
   for (int x = -kFractionSteps; x <= kFractionSteps; ++x) {
     for (int y = 0; y < kLags; ++y) columns[x + kFractionSteps][y] = between_lags(sums.products[y], x);
   }
-  const auto value_at = [&](std::int64_t x, std::int64_t y) { return between_lags(columns[x + kFractionSteps], int(y)); };
+  const auto value_at = [&](std::int64_t x, std::int64_t y) {
+    return between_lags(columns[x + kFractionSteps], int(y));
+  };
   const PixelShift fraction = highest_near(at, most, kFractionSteps, kFractionSteps, value_at);
-  return {double(at.x * kFractionSteps + fraction.x) / kFractionSteps, double(at.y * kFractionSteps + fraction.y) / kFractionSteps,
+  return {double(at.x * kFractionSteps + fraction.x) / kFractionSteps,
+          double(at.y * kFractionSteps + fraction.y) / kFractionSteps,
           std::min(value_at(fraction.x, fraction.y) / norm, 1.0)};
 }
 

@@ -34,11 +34,13 @@ std::optional<PlaneShift> ShiftTarget::find(ImageView<const float> moving, const
   const PixelShift sides = sides_of(moving);
   const bool wraps = sides == sides_of(fixed_.values());
   PixelShift whole = peak(tapered, wraps, executor);
-  if (wraps && (4 * std::abs(whole.x) > sides.x || 4 * std::abs(whole.y) > sides.y)) whole = peak(tapered, false, executor);
+  if (wraps && (4 * std::abs(whole.x) > sides.x || 4 * std::abs(whole.y) > sides.y))
+    whole = peak(tapered, false, executor);
   return refine_shift(moving, fixed_.values(), whole, most_, executor);
 }
 
-void ShiftTarget::transform(const TaperedPlane& plane, Buffer<std::complex<float>>& spectrum, const Executor& executor) {
+void ShiftTarget::transform(const TaperedPlane& plane, Buffer<std::complex<float>>& spectrum,
+                            const Executor& executor) {
   const std::span values(reinterpret_cast<float*>(spectrum.data()), fft_->size());
   executor.for_each(divide_up(size_.y, kTransformBandRows), [&](std::size_t band) {
     const std::size_t top = band * kTransformBandRows;
@@ -73,7 +75,8 @@ PixelShift ShiftTarget::peak(const TaperedPlane& moving, bool wraps, const Execu
   float highest = correlation.front();
   for (std::int64_t y = -before.y; y <= after.y; ++y) {
     const std::span row = correlation.subspan((y + size_.y) % size_.y * size_.x, size_.x);
-    for (const auto& [part, first] : {std::pair(row.last(before.x), -before.x), std::pair(row.first(after.x + 1), std::int64_t{0})}) {
+    for (const auto& [part, first] :
+         {std::pair(row.last(before.x), -before.x), std::pair(row.first(after.x + 1), std::int64_t{0})}) {
       const float top = registration::survey_row(part).max;
       if (top <= highest) continue;
       highest = top;

@@ -40,7 +40,8 @@ class ShiftTarget {
 
  private:
   PixelShift peak(const registration::TaperedPlane& moving, bool wraps, const Executor& executor);
-  void transform(const registration::TaperedPlane& plane, Buffer<std::complex<float>>& spectrum, const Executor& executor);
+  void transform(const registration::TaperedPlane& plane, Buffer<std::complex<float>>& spectrum,
+                 const Executor& executor);
 
   registration::TaperedPlane fixed_;
   PixelShift most_;

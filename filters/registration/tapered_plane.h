@@ -30,7 +30,9 @@ class TaperedPlane {
   bool is_constant() const { return scale_ == 0; }
 
   /// Returns the row's sum of squares.
-  double copy_row(std::size_t y, float* to) const { return taper_row(values_.row(y), mean_, across_, scale_ * down_[y], to); }
+  double copy_row(std::size_t y, float* to) const {
+    return taper_row(values_.row(y), mean_, across_, scale_ * down_[y], to);
+  }
 
  private:
   /// Taken at the middles of the pixels, so that none is lost.

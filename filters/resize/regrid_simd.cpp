@@ -87,7 +87,8 @@ HWY_INLINE void load_strip(const In* from, std::size_t count, T* to) {
 }
 
 template <class In, class T>
-void regrid_bands(RowView<In> in, std::int64_t first_row, const Taps<T>& down, const Taps<T>& across, ImageView<T> out) {
+void regrid_bands(RowView<In> in, std::int64_t first_row, const Taps<T>& down, const Taps<T>& across,
+                  ImageView<T> out) {
   const std::size_t channels = in.channels;
   const std::size_t samples = in.width * channels;
   Buffer<T> strip(in.rows.size() * kStrip);

@@ -27,7 +27,8 @@ double cardinal_spline(double at) {
   for (int step = -1; step <= 2; ++step) {
     const double knot = std::floor(at) + step;
     const double distance = std::abs(at - knot);
-    const double b_spline = distance < 1 ? 2.0 / 3 - distance * distance * (1 - distance / 2) : std::pow(2 - distance, 3) / 6;
+    const double b_spline =
+        distance < 1 ? 2.0 / 3 - distance * distance * (1 - distance / 2) : std::pow(2 - distance, 3) / 6;
     sum += std::numbers::sqrt3 * std::pow(std::numbers::sqrt3 - 2, std::abs(knot)) * b_spline;
   }
   return sum;

@@ -12,7 +12,9 @@ struct Moments {
   double sum = 0;
   double squares = 0;
 
-  Moments operator+(const Moments& other) const { return {count + other.count, sum + other.sum, squares + other.squares}; }
+  Moments operator+(const Moments& other) const {
+    return {count + other.count, sum + other.sum, squares + other.squares};
+  }
 };
 
 /// Calls take(i, the sum of `size` values from i on) for i below `count`. A window is the end of one block of `size`
@@ -41,11 +43,14 @@ void sauvola_levels(ImageView<const double> in, const SauvolaWindow& window, Ima
       const double value = in.row(y)[x];
       return std::isfinite(value) ? Moments{1, value, value * value} : Moments{};
     };
-    slide_sum(levels.height, window.height, ends, value_at, [&](std::size_t y, const Moments& sum) { columns[y * samples + x] = sum; });
+    slide_sum(levels.height, window.height, ends, value_at,
+              [&](std::size_t y, const Moments& sum) { columns[y * samples + x] = sum; });
   }
   std::vector<std::size_t> sources(in.width + window.width - 1);
   for (std::size_t x = 0; x < sources.size(); ++x) {
-    sources[x] = *border_index(std::int64_t(x) - std::int64_t(window.width / 2), std::int64_t(in.width), Border::mirror) * in.channels;
+    sources[x] =
+        *border_index(std::int64_t(x) - std::int64_t(window.width / 2), std::int64_t(in.width), Border::mirror) *
+        in.channels;
   }
   for (std::size_t y = 0; y < levels.height; ++y) {
     for (std::size_t channel = 0; channel < in.channels; ++channel) {
@@ -54,7 +59,9 @@ void sauvola_levels(ImageView<const double> in, const SauvolaWindow& window, Ima
         const double deviation = std::sqrt(std::max(of.squares / of.count - mean * mean, 0.0));
         levels.row(y)[x * in.channels + channel] = mean * (1 + window.k * (deviation / window.range - 1));
       };
-      slide_sum(in.width, window.width, ends, [&](std::size_t x) { return columns[y * samples + sources[x] + channel]; }, take);
+      slide_sum(
+          in.width, window.width, ends, [&](std::size_t x) { return columns[y * samples + sources[x] + channel]; },
+          take);
     }
   }
 }

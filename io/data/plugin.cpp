@@ -38,7 +38,7 @@ std::filesystem::path find_plugin(std::string_view name, std::string_view needs)
   fail(
       "{} needs {}, which is in neither {} nor {}; install sigmill's Debian package, or build sigmill with Cairo, "
       "Pango, "
-      "OpenCV and FFTW (for Python: pip install SOURCE --config-settings cmake.define.SIGMILL_PLUGINS=ON)",
+      "CFITSIO, OpenCV and FFTW (for Python: pip install SOURCE --config-settings cmake.define.SIGMILL_PLUGINS=ON)",
       needs, name, folder.string(), installed.string());
 }
 
@@ -49,7 +49,10 @@ const void* load_plugin(std::string_view name, const char* start, std::string_vi
   if (function == nullptr) {
     const std::string cause = ::dlerror();
     const bool may_lack_room = cause.find(" map ") != std::string::npos;
-    fail("{} needs {}, which cannot be loaded: {}{}", needs, name == "sigmill-draw.so" ? "Cairo with Pango" : "OpenCV",
+    fail("{} needs {}, which cannot be loaded: {}{}", needs,
+         name == "sigmill-draw.so"   ? "Cairo with Pango"
+         : name == "sigmill-fits.so" ? "CFITSIO"
+                                     : "OpenCV",
          cause, may_lack_room ? "; memory may have run out, as under ulimit -v" : "");
   }
   return reinterpret_cast<const void* (*)()>(function)();

@@ -45,7 +45,6 @@ const std::vector<ForeignMark>& foreign_marks() {
       {{"camera raw", "a camera's raw image", "develop it to TIFF"}, {"FUJIFILMCCD-RAW "}},
       {{"camera raw", "a camera's raw image", "develop it to TIFF"}, {"ftypcrx "}, 4},
       {{"SVG", "an SVG drawing", "export it as PNG"}, {"<"}, 0, "<svg"},
-      {{"FITS", "a FITS file", kToArray, true}, {"SIMPLE  ="}},
       {{"DICOM", "a DICOM image", "save it as TIFF or .npy"}, {"DICM"}, 128},
       {{"NIfTI", "a NIfTI volume", kToArray}, {"n+1\0"sv}, 344},
 

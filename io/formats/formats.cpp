@@ -5,6 +5,7 @@
 #include "io/audio/audio.h"
 #include "io/data/characters.h"
 #include "io/data/text.h"
+#include "io/fits/fits.h"
 #include "io/formats/foreign.h"
 #include "io/formats/packed_series.h"
 #include "io/formats/salvage.h"
@@ -44,7 +45,10 @@ Format other_image_format(const std::vector<std::string_view>& extensions, const
           .holds = {Kind::image},
           .depths = depths,
           .make_writer = [](OutputFile& file, const WriteOptions& options) {
-            return make_other_image_writer(kFormat, file, options);
+            std::unique_ptr<Writer> writer = make_other_image_writer(kFormat, file, options);
+            if (kFormat == OtherImage::bmp || kFormat == OtherImage::webp)
+              writer = turning_fits_upright(std::move(writer));
+            return writer;
           }};
 }
 
@@ -93,6 +97,18 @@ std::unique_ptr<Writer> make_upright_npy_writer(OutputFile& file, const WriteOpt
   return as_one_array(turning_upright(make_npy_writer(file, options), options.notify), options);
 }
 
+template <auto kMakeWriter>
+std::unique_ptr<Writer> make_picture_writer(OutputFile& file, const WriteOptions& options) {
+  return turning_fits_upright(kMakeWriter(file, options));
+}
+
+bool is_fits(InputFile& file) { return peek_text(file, kFitsMark.size()) == kFitsMark; }
+
+std::unique_ptr<Reader> open_packed_or_plain_fits(InputFile file, const ReadOptions& options) {
+  return open_fits(compression_name_of(file).empty() ? std::move(file) : unpacked_text(std::move(file), options),
+                   options);
+}
+
 /// A reader that knows its files by their first bytes.
 struct Detector {
   std::string_view holds;  ///< For messages.
@@ -121,7 +137,7 @@ void mention_unused_region(std::string_view holds, const ReadOptions& options) {
     options.notify(fmt::format("--region is ignored, as it holds {} and no sequence", holds));
 }
 
-/// `takes_axes` is for a TIFF, which is the only format beside .npy that can have plain pages.
+/// `takes_axes` is for TIFF and FITS, the only formats beside .npy whose pages may be anything.
 void mention_unused_axes(std::string_view holds, bool takes_axes, const ReadOptions& options) {
   if (!takes_axes && !options.axes.empty()) {
     options.notify(fmt::format("--axes is ignored, as it holds {}, whose axes are known", holds));
@@ -149,6 +165,7 @@ const std::vector<Detector>& detectors() {
       {"a JPEG image", {ReadAs::image, ReadAs::pages}, is_jpeg, open_jpeg},
       {"a TIFF image", {ReadAs::image, ReadAs::pages}, is_tiff, open_tiff},
       {"an image", {ReadAs::image, ReadAs::pages}, is_other_image, open_other_image},
+      {"a FITS image", {ReadAs::image, ReadAs::pages}, is_fits, open_packed_or_plain_fits},
       {"audio", {ReadAs::signal}, is_audio, open_audio_or_name_it},
       {"a sequence", {ReadAs::sequence}, is_sequence, open_sequence},
   };
@@ -166,6 +183,7 @@ void refuse_intervals(std::optional<std::string_view> format, std::string_view o
 
 std::unique_ptr<Reader> open_by_content(InputFile file, const ReadOptions& options) {
   if (file.peek(1).empty()) throw UnknownFormat("the file is empty; check the step that made it");
+  if (!options.hdu.empty() && !is_fits(file)) options.notify("--hdu is ignored, as it is no FITS file");
   // Of an archive, only the start is unpacked until it is known to hold a series.
   std::optional<InputFile> start;
   const auto text = [&]() -> InputFile& {
@@ -187,7 +205,8 @@ std::unique_ptr<Reader> open_by_content(InputFile file, const ReadOptions& optio
     }
     mention_unused_columns(detector.holds, options);
     if (detector.open != open_sequence) mention_unused_region(detector.holds, options);
-    if (detector.open != open_npy) mention_unused_axes(detector.holds, detector.open == open_tiff, options);
+    if (detector.open != open_npy)
+      mention_unused_axes(detector.holds, detector.open == open_tiff || detector.knows == is_fits, options);
     return detector.open(std::move(file), options);
   }
   constexpr std::size_t kForeignHeadBytes = 16 << 10;
@@ -214,7 +233,7 @@ std::unique_ptr<Reader> open_by_content(InputFile file, const ReadOptions& optio
   if (foreign != nullptr) refuse_foreign(*foreign);
   if (const std::string_view compression = compression_name_of(file); !compression.empty()) {
     throw UnknownFormat(
-        fmt::format("it is compressed with {}, and only sequences and series are read so; decompress it first, "
+        fmt::format("it is compressed with {}, and only sequences, series and FITS are read so; decompress it first, "
                     "or search any text with --as sequence",
                     compression),
         compression);
@@ -243,7 +262,7 @@ const std::vector<Format>& all_formats() {
        .compressions = {"none", "deflate", "zip", "0", "1", "2", "3", "4", "5", "6", "7", "8", "9", "10", "11", "12"},
        .depths = {Depth::u8, Depth::u16},
        .plots = true,
-       .make_writer = make_plotting_png_writer},
+       .make_writer = make_picture_writer<make_plotting_png_writer>},
       {.name = "svg",
        .extensions = {"svg"},
        .holds = {Kind::signal, Kind::spectrum, Kind::spectrogram, Kind::table},
@@ -253,13 +272,13 @@ const std::vector<Format>& all_formats() {
        .extensions = {"jpg", "jpeg"},
        .holds = {Kind::image},
        .depths = {Depth::u8},
-       .make_writer = make_jpeg_writer},
+       .make_writer = make_picture_writer<make_jpeg_writer>},
       {.name = "tiff",
        .extensions = {"tif", "tiff"},
        .holds = {Kind::image},
        .pages = true,
        .needs_seeking = true,
-       .compressions = {"none", "deflate", "zip", "lzw", "zstd", "lzma", "packbits", "jpeg"},
+       .compressions = {"none", "deflate", "zip", "lzw", "zstd", "lzma", "packbits", "jpeg", "g4"},
        .depths = {Depth::u8, Depth::u16, Depth::i32, Depth::f32, Depth::f64},
        .make_writer = make_tiff_writer},
       other_image_format<OtherImage::bmp>({"bmp", "dib"}, {Depth::u8}),
@@ -267,6 +286,12 @@ const std::vector<Format>& all_formats() {
       other_image_format<OtherImage::pnm>({"pnm", "pgm", "ppm"}, {Depth::u8, Depth::u16}),
       other_image_format<OtherImage::jp2>({"jp2"}, {Depth::u8, Depth::u16}),
       other_image_format<OtherImage::exr>({"exr"}, {Depth::f32}),
+      {.name = "fits",
+       .extensions = {"fits", "fit", "fts", "fz"},
+       .holds = {Kind::image},
+       .pages = true,
+       .depths = {Depth::u8, Depth::u16, Depth::i32, Depth::f32, Depth::f64},
+       .make_writer = make_fits_writer},
       {.name = "npy",
        .extensions = {"npy"},
        .holds = {Kind::signal, Kind::image, Kind::spectrum, Kind::spectrogram},

@@ -85,6 +85,13 @@ struct StackDescription {
 /// GDAL's way to mark missing pixels where every level is a value: a second image, in which they are 0.
 enum class Masking { none, by_pixel, by_sample };
 
+/// What a FITS file says of its image, without the cards that tell how that is stored.
+struct FitsHeader {
+  std::vector<std::string> cards;
+  PageAxes axes;
+  bool bottom_up = true;  ///< The first row is the lowest, as is usual.
+};
+
 struct ImageMetadata {
   std::string icc_profile;
   std::optional<Resolution> resolution;
@@ -101,6 +108,7 @@ struct ImageMetadata {
   StoredGrid grid;
   std::shared_ptr<const StackTags> stack;  ///< Null for a file that is no TIFF.
   std::int64_t page = 0;                   ///< Its place in `stack`.
+  std::shared_ptr<const FitsHeader> fits;  ///< Null for a file that is no FITS.
 };
 
 }  // namespace sigmill

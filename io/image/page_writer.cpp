@@ -1,5 +1,7 @@
 #include "io/image/page_writer.h"
 
+#include <algorithm>
+
 #include "io/data/text.h"
 #include "io/image/stacks/stacks.h"
 
@@ -10,6 +12,9 @@ void PageWriter::begin(const Header& header) {
   if (options_.quality && !limits_.lossy)
     options_.notify(fmt::format("--quality is ignored, as this {} is lossless", limits_.name));
   converter_.emplace(header, limits_, options_);
+  if (options_.bilevel && layout().channels != 1) {
+    fail("--depth 1 holds one channel, and this has {}; make that with 'mono then threshold'", layout().channels);
+  }
   if (header.layout.length && !converter_->needs_range()) return start_rows(*header.layout.length);
   spool_.emplace(make_scratch_file(), true);
   range_ = {};
@@ -63,7 +68,7 @@ void PageWriter::take_rows(std::span<const std::byte> rows, bool rounded) {
   if (!rounded) see_source_rows(rows);
   if (any_grouping_ && (rounded || converter_->is_identity()) && !rows.empty()) {
     rows_taken_ += rows.size() / source_row_bytes;
-    return write_rows(rows, rows_taken_ == height_);
+    return hand_over(rows);
   }
   while (!rows.empty()) {
     const std::span room = group_.span().subspan(rows_in_group_ * row_bytes());
@@ -78,9 +83,19 @@ void PageWriter::take_rows(std::span<const std::byte> rows, bool rounded) {
     rows_in_group_ += count;
     rows_taken_ += count;
     if (any_grouping_ || rows_in_group_ * row_bytes() == group_.size() || rows_taken_ == height_) {
-      write_rows(group_.span().first(std::exchange(rows_in_group_, 0) * row_bytes()), rows_taken_ == height_);
+      hand_over(group_.span().first(std::exchange(rows_in_group_, 0) * row_bytes()));
     }
   }
+}
+
+void PageWriter::hand_over(std::span<const std::byte> rows) {
+  const auto is_grey = [](std::byte level) { return level != std::byte{0} && level != std::byte{255}; };
+  if (options_.bilevel && !told_of_grey_ && std::ranges::any_of(rows, is_grey)) {
+    told_of_grey_ = true;
+    options_.notify(
+        "--depth 1 made grey black below the middle level, and white from there; the stage threshold chooses a level");
+  }
+  write_rows(rows, rows_taken_ == height_);
 }
 
 void PageWriter::replay_spool() {

@@ -50,6 +50,7 @@ class PageWriter : public Writer {
  private:
   void start_rows(std::size_t height);
   void take_rows(std::span<const std::byte> rows, bool rounded = false);
+  void hand_over(std::span<const std::byte> rows);
   void replay_spool();
 
   FormatLimits limits_;
@@ -60,6 +61,7 @@ class PageWriter : public Writer {
   std::size_t height_ = 0;
   std::size_t rows_taken_ = 0;
   bool any_grouping_ = false;
+  bool told_of_grey_ = false;
   Buffer<std::byte> group_;
   std::size_t rows_in_group_ = 0;
 

@@ -101,6 +101,11 @@ PixelConverter::PixelConverter(const Header& header, const FormatLimits& limits,
   if (header.image) metadata_ = *header.image;
   follow_axes(metadata_, source_);
   if (source_.depth != Depth::u16 || source_.alpha || metadata_.no_data) metadata_.white.reset();
+  if (is_integer(source_.type) && !source_.offset_gain) {  // A mask or labels, in which every level is a value.
+    metadata_.no_data.reset();
+    metadata_.masking = Masking::none;
+    metadata_.min_is_white = false;
+  }
   if (!limits.mask) metadata_.masking = Masking::none;
   choose_depth(limits);
   lowest_level_ = lowest_of(target_.depth);
@@ -220,7 +225,8 @@ void PixelConverter::use_range(const ValueRange& range, bool& keep_units) {
   const bool real = is_float(source_.depth);
   const auto tell = [&](double low, double high) {
     options_.notify(
-        fmt::format("the {} values {:g} to {:g} were scaled to the {}-bit levels 0 to {}; {} would keep them",
+        fmt::format("the {} values {:g} to {:g} were scaled to the {}-bit levels 0 to {}; {} would keep them, and the "
+                    "stage stretch chooses the range",
                     name_of(source_.depth), low, high, bits_of(target_.depth), white,
                     options_.depth ? "TIFF without --depth" : "TIFF"));
   };

@@ -15,16 +15,17 @@ constexpr std::size_t kUprightBandBytes = 32 * kChunkBytes;
 
 class UprightWriter final : public Writer {
  public:
-  UprightWriter(std::unique_ptr<Writer> writer, Notify notify)
-      : writer_(std::move(writer)), notify_(std::move(notify)) {}
+  /// `orientation` gives the EXIF code of the turn that an image needs.
+  UprightWriter(std::unique_ptr<Writer> writer, Notify notify, int (*orientation)(const ImageMetadata&))
+      : writer_(std::move(writer)), notify_(std::move(notify)), orientation_(orientation) {}
 
   void begin(const Header& header) override {
     const bool is_picture = header.layout.kind == Kind::image && !is_complex(header.layout.type);
-    if (!is_picture || !header.image || header.image->orientation == 1) return writer_->begin(header);
+    if (!is_picture || !header.image || orientation_(*header.image) == 1) return writer_->begin(header);
     if (!std::exchange(told_, true)) notify_("the format holds no orientation tag, so the image was turned upright");
     stored_ = header;
     height_ = 0;
-    turn_ = turn_of(header.image->orientation);
+    turn_ = turn_of(orientation_(*header.image));
     spool_.emplace(make_scratch_file(), true);
   }
 
@@ -91,6 +92,7 @@ class UprightWriter final : public Writer {
 
   std::unique_ptr<Writer> writer_;
   Notify notify_;
+  int (*orientation_)(const ImageMetadata&);
   bool told_ = false;
   Header stored_;
   std::size_t height_ = 0;
@@ -101,7 +103,13 @@ class UprightWriter final : public Writer {
 }  // namespace
 
 std::unique_ptr<Writer> turning_upright(std::unique_ptr<Writer> writer, Notify notify) {
-  return std::make_unique<UprightWriter>(std::move(writer), std::move(notify));
+  return std::make_unique<UprightWriter>(std::move(writer), std::move(notify),
+                                         [](const ImageMetadata& of) { return of.orientation; });
+}
+
+std::unique_ptr<Writer> turning_fits_upright(std::unique_ptr<Writer> writer) {
+  return std::make_unique<UprightWriter>(std::move(writer), ReadOptions().notify,
+                                         [](const ImageMetadata& of) { return of.fits && of.fits->bottom_up ? 4 : 1; });
 }
 
 }  // namespace sigmill

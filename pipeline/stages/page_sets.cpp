@@ -12,7 +12,8 @@ PageSets page_sets(const PageAxes& axes, const std::vector<AxisName>& spanned) {
   const std::int64_t count = count_pages(inner.page_axes);
   const PageGroups within = reduce_pages(inner, spanned);
   std::vector<std::vector<std::size_t>> sets(within.calls);
-  for (std::int64_t set = 0; set < within.calls; ++set) std::ranges::copy(within.pages(set), std::back_inserter(sets[set]));
+  for (std::int64_t set = 0; set < within.calls; ++set)
+    std::ranges::copy(within.pages(set), std::back_inserter(sets[set]));
   PageSets result{.sets = std::make_shared<const std::vector<std::vector<std::size_t>>>(std::move(sets))};
   if (count == 1) return result;
   result.groups.emplace(count_pages(axes) / count, [count](std::int64_t call) {
@@ -40,7 +41,8 @@ void map_page_rows(const std::shared_ptr<Spool>& page, std::size_t work_row_byte
   const std::int64_t block = block_rows(page->layout().row_bytes(), 0);
   for (std::int64_t row = 0; row < *page->layout().length;) {
     const std::int64_t count = std::min(block, page->run_from(row));
-    out.defer([=](const Executor&) { return (*shared)(page->rows_at(row, count)); }, count * (page->layout().row_bytes() + work_row_bytes));
+    out.defer([=](const Executor&) { return (*shared)(page->rows_at(row, count)); },
+              count * (page->layout().row_bytes() + work_row_bytes));
     row += count;
   }
 }

@@ -7,6 +7,7 @@
 #include <charconv>
 
 #include "io/data/text.h"
+#include "io/image/bilevel.h"
 #include "io/image/bytes.h"
 #include "io/image/image.h"
 #include "io/image/page_writer.h"
@@ -54,7 +55,8 @@ class PngWriter final : public PageWriter {
     const std::string size =
         big_endian_bytes(std::uint32_t(layout().width)) + big_endian_bytes(std::uint32_t(height()));
     unwritten_ = kPngSignature;
-    unwritten_ += png_chunk("IHDR", size + char(bits_of(layout().depth)) + char(type) + std::string(3, '\0'));
+    unwritten_ += png_chunk(
+        "IHDR", size + char(options_.bilevel ? 1 : bits_of(layout().depth)) + char(type) + std::string(3, '\0'));
     ImageMetadata kept = metadata();
     kept.description = lone_description();
     unwritten_ += png_metadata_chunks(kept);
@@ -85,6 +87,7 @@ class PngWriter final : public PageWriter {
   }
 
   Buffer<std::uint8_t> filter_rows(std::span<const std::byte> rows, const std::byte* row_above) const {
+    if (options_.bilevel) return unfiltered_bits(rows);
     const std::size_t size = row_bytes();
     const std::size_t pixel_bytes = size / layout().width;
     Buffer<std::uint8_t> lines(2 * (pixel_bytes + size), 0);
@@ -98,6 +101,15 @@ class PngWriter final : public PageWriter {
       std::swap(row, above);
     }
     return filtered;
+  }
+
+  /// Differences between bytes of eight pixels would only hide their runs.
+  Buffer<std::uint8_t> unfiltered_bits(std::span<const std::byte> rows) const {
+    const std::vector<std::byte> bits = packed_bits(rows, layout().width);
+    const std::size_t size = divide_up(layout().width, 8);
+    Buffer<std::uint8_t> lines(bits.size() / size * (size + 1), 0);
+    for (std::size_t y = 0; y < bits.size() / size; ++y) std::memcpy(&lines[y * (size + 1) + 1], &bits[y * size], size);
+    return lines;
   }
 
   /// PNG's samples are big-endian.

@@ -5,6 +5,7 @@
 
 #include "io/data/characters.h"
 #include "io/data/text.h"
+#include "io/image/bilevel.h"
 #include "io/image/image.h"
 #include "io/image/metadata/exif.h"
 #include "io/image/page_writer.h"
@@ -38,7 +39,8 @@ constexpr TiffCodec kTiffCodecs[] = {{"", COMPRESSION_NONE, false, true},
                                      {"zstd", COMPRESSION_ZSTD, true},
                                      {"lzma", COMPRESSION_LZMA, true},
                                      {"packbits", COMPRESSION_PACKBITS, false, true},
-                                     {"jpeg", COMPRESSION_JPEG, false}};
+                                     {"jpeg", COMPRESSION_JPEG, false},
+                                     {"g4", COMPRESSION_CCITTFAX4, false}};
 
 TiffCodec tiff_codec_of(const std::string& name) {
   const auto* codec = std::ranges::find(kTiffCodecs, name, &TiffCodec::name);
@@ -80,10 +82,14 @@ class TiffWriter final : public PageWriter {
   bool is_plain() const { return codec_.compression == COMPRESSION_NONE; }
   bool is_lossy() const { return codec_.compression == COMPRESSION_JPEG; }
 
+  bool is_fax() const { return codec_.compression == COMPRESSION_CCITTFAX4; }
+  int stored_bits() const { return options_.bilevel ? 1 : bits_of(layout().depth); }
+  std::size_t stored_row_bytes() const { return divide_up(layout().row_samples() * stored_bits(), 8); }
+
   std::size_t start_page() override {
     if (!file_.seekable()) fail("a TIFF cannot be written to a pipe; name a file with -o");
     if (pages_.empty()) file_.write(std::string(kBigHeaderBytes, '\0'));
-    strip_rows_ = round_up(divide_up(kChunkBytes, row_bytes()), is_lossy() ? kJpegStripRowMultiple : 1);
+    strip_rows_ = round_up(divide_up(kChunkBytes, stored_row_bytes()), is_lossy() ? kJpegStripRowMultiple : 1);
     strip_rows_ = std::min(strip_rows_, height());
     WrittenPage& written = written_.emplace_back(source(), layout());
     written.layout.length = height();
@@ -93,11 +99,11 @@ class TiffWriter final : public PageWriter {
       options_.notify(fmt::format("the TIFF is written without EXIF's {}; JPEG or PNG would keep that", lost));
     }
     StripDirectory& page = pages_.emplace_back(StripDirectory{describe_page()});
-    if (!is_plain()) return strip_rows_ * kBandsAtOnce;
-    file_.expect(height() * row_bytes());
+    if (!is_plain()) return strip_rows_ * kBandsAtOnce / (options_.bilevel ? 8 : 1);
+    file_.expect(height() * stored_row_bytes());
     for (std::size_t row = 0; row < height(); row += strip_rows_) {
-      page.offsets.push_back(file_.size() + row * row_bytes());
-      page.sizes.push_back(std::min(strip_rows_, height() - row) * row_bytes());
+      page.offsets.push_back(file_.size() + row * stored_row_bytes());
+      page.sizes.push_back(std::min(strip_rows_, height() - row) * stored_row_bytes());
     }
     return 0;
   }
@@ -108,8 +114,10 @@ class TiffWriter final : public PageWriter {
 
   void write_rows(std::span<const std::byte> rows, bool) override {
     include_in_extremes(rows, written_.back());
+    std::vector<std::byte> bits;
+    if (options_.bilevel) rows = bits = packed_bits(rows, layout().width, is_fax());
     if (is_plain()) return file_.write(rows);
-    const std::size_t strip_bytes = strip_rows_ * row_bytes();
+    const std::size_t strip_bytes = strip_rows_ * stored_row_bytes();
     std::vector<std::string> strips(divide_up(rows.size(), strip_bytes));
     options_.executor.for_each(strips.size(), [&](std::size_t index) {
       const std::size_t start = index * strip_bytes;
@@ -123,6 +131,7 @@ class TiffWriter final : public PageWriter {
   }
 
   int photometric() const {
+    if (is_fax()) return PHOTOMETRIC_MINISWHITE;
     if (layout().colour == Colour::rgb) return is_lossy() ? PHOTOMETRIC_YCBCR : PHOTOMETRIC_RGB;
     if (layout().colour == Colour::cmyk) return PHOTOMETRIC_SEPARATED;
     return metadata().min_is_white && !is_lossy() ? PHOTOMETRIC_MINISWHITE : PHOTOMETRIC_MINISBLACK;
@@ -136,6 +145,7 @@ class TiffWriter final : public PageWriter {
   /// Many readers know no predictor for 64-bit integers. ImageJ undoes it only in grey of 8 or 16 bits and in 8-bit
   /// colour, and before version 1.53v only with LZW; in whatever else it opens, it shows noise and no error.
   int predictor() const {
+    if (options_.bilevel) return PREDICTOR_NONE;
     const bool imagej_undoes =
         codec_.compression == COMPRESSION_LZW && bits_of(layout().depth) <= (layout().channels == 1 ? 16 : 8);
     const bool lost_anyway = imagej_refuses_pixels(layout()) || imagej_misreads_compressed(layout());
@@ -157,7 +167,7 @@ class TiffWriter final : public PageWriter {
     tags.set_long(TIFFTAG_IMAGELENGTH, height());
     tags.set_long(TIFFTAG_ROWSPERSTRIP, strip_rows_);
     tags.set_short(TIFFTAG_SAMPLESPERPIXEL, channels);
-    tags.set_integers(TIFFTAG_BITSPERSAMPLE, TIFF_SHORT, std::vector<std::uint64_t>(channels, bits_of(layout().depth)));
+    tags.set_integers(TIFFTAG_BITSPERSAMPLE, TIFF_SHORT, std::vector<std::uint64_t>(channels, stored_bits()));
     tags.set_integers(TIFFTAG_SAMPLEFORMAT, TIFF_SHORT, std::vector<std::uint64_t>(channels, sample_format()));
     tags.set_short(TIFFTAG_PLANARCONFIG, PLANARCONFIG_CONTIG);
     tags.set_short(TIFFTAG_PHOTOMETRIC, photometric());
@@ -220,9 +230,13 @@ class TiffWriter final : public PageWriter {
     const WrittenStack stack(written_);
     // Later pages may describe stacks of their own, as the second array that tifffile put in a file does.
     for (std::size_t page = 0; page < pages_.size(); ++page) {
-      if (page > 0 && stack.same_axes && stack.same_grid) break;
+      if (page > 0 && stack.same_axes && stack.same_grid && !options_.bilevel) break;
       TiffDirectory& tags = pages_[page].tags.main;
       if (is_stack_description(tags.text(TIFFTAG_IMAGEDESCRIPTION))) tags.drop(TIFFTAG_IMAGEDESCRIPTION);
+    }
+    if (options_.bilevel) {
+      if (pages_.size() == 1 || find_axis(stack.layout.page_axes, AxisName::page)) return;
+      return options_.notify("with --depth 1 the pages are plain; 8 bits would keep the stack's axes");
     }
     TiffDirectory& first = pages_.front().tags.main;
     const std::string comment = first.text(TIFFTAG_IMAGEDESCRIPTION);
@@ -244,10 +258,10 @@ class TiffWriter final : public PageWriter {
     TiffHandle handle;
     const auto set = [&](std::uint32_t tag, auto... values) { TIFFSetField(handle.get(), tag, int(values)...); };
     set(TIFFTAG_IMAGEWIDTH, layout().width);
-    set(TIFFTAG_IMAGELENGTH, rows.size() / row_bytes());
-    set(TIFFTAG_ROWSPERSTRIP, rows.size() / row_bytes());
+    set(TIFFTAG_IMAGELENGTH, rows.size() / stored_row_bytes());
+    set(TIFFTAG_ROWSPERSTRIP, rows.size() / stored_row_bytes());
     set(TIFFTAG_SAMPLESPERPIXEL, layout().channels);
-    set(TIFFTAG_BITSPERSAMPLE, bits_of(layout().depth));
+    set(TIFFTAG_BITSPERSAMPLE, stored_bits());
     set(TIFFTAG_SAMPLEFORMAT, sample_format());
     set(TIFFTAG_PLANARCONFIG, PLANARCONFIG_CONTIG);
     set(TIFFTAG_PHOTOMETRIC, photometric());
@@ -298,7 +312,7 @@ class TiffWriter final : public PageWriter {
 
 std::unique_ptr<Writer> make_tiff_writer(OutputFile& file, const WriteOptions& options) {
   auto writer = std::make_unique<TiffWriter>(file, options);
-  if (is_named_as_ome(options) || !tiff_codec_of(options.compression).imagej_reads) return writer;
+  if (options.bilevel || is_named_as_ome(options) || !tiff_codec_of(options.compression).imagej_reads) return writer;
   return parting_channels_for_imagej(std::move(writer), options);
 }
 

@@ -51,6 +51,8 @@ bool is_text_format(const Format& format) {
   return holds(format, Kind::sequence) || (holds(format, Kind::table) && !format.plots);
 }
 
+bool can_be_packed(const Format& format) { return is_text_format(format) || format.name == "fits"; }
+
 /// "hits.tsv" of "hits.tsv.gz".
 std::string without_codec(const std::string& name) {
   const OutputCodec* codec = codec_of_name(name);
@@ -85,8 +87,9 @@ void expect_depth(const Format& format, Depth depth) {
 }
 
 WriteOptions write_options_of(const Settings& writing) {
-  constexpr Depth kDepths[] = {Depth::u8, Depth::u16, Depth::i24, Depth::i32, Depth::f32, Depth::f64};
+  constexpr Depth kDepths[] = {Depth::u8, Depth::u16, Depth::i24, Depth::i32, Depth::f32, Depth::f64, Depth::u8};
   WriteOptions options;
+  options.bilevel = writing.has("depth") && writing.text("depth") == "1";
   if (writing.has("depth")) options.depth = kDepths[writing.choice<std::size_t>("depth")];
   if (writing.has("quality")) options.quality = static_cast<int>(writing.integer("quality"));
   if (writing.has("compression")) options.compression = writing.text("compression");
@@ -161,7 +164,7 @@ void Output::choose_compression(std::string& format_name, bool named) {
   compression_.codec = codec_of_name(format_name);
   format_name = without_codec(format_name);
   const Format* format = find_format(format_name);
-  if (compression_.codec == nullptr && (!named || format == nullptr || is_text_format(*format))) {
+  if (compression_.codec == nullptr && (!named || format == nullptr || can_be_packed(*format))) {
     compression_.codec = codec_of_name(target_.text);
   }
   if (compression_.codec == nullptr || options_.compression.empty()) return;
@@ -199,10 +202,14 @@ void Output::check_format(const Format& format, const std::vector<Kind>& kinds) 
     throw WrongKind(fmt::format("{} cannot be written as {}; use one of {}", describe_kinds(kinds), format.name,
                                 fmt::join(formats_for(kinds), ", ")));
   }
-  if (compression_.codec != nullptr && !is_text_format(format)) {
+  if (compression_.codec != nullptr && !can_be_packed(format)) {
     fail("only text is compressed with {}, and {} is none; leave out {}", compression_.codec->name, format.name,
          compression_.codec->ending);
   }
+  if (options_.bilevel && format.name != "png" && format.name != "tiff")
+    fail("{} cannot hold --depth 1; write PNG or TIFF", format.name);
+  if (options_.compression == "g4" && !options_.bilevel) fail("the compression g4 is for one bit; add --depth 1");
+  if (options_.bilevel && options_.compression == "jpeg") fail("JPEG cannot hold --depth 1; use the compression g4");
   if (options_.depth) expect_depth(format, *options_.depth);
   const std::vector<std::string_view>& offered = format.compressions;
   if (options_.compression.empty() || std::ranges::find(offered, options_.compression) != offered.end()) return;

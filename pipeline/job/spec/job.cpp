@@ -14,8 +14,8 @@ const std::vector<Option>& output_options() {
        .help = "The output's format, in place of its extension; text may add a compression, as in tsv.gz"},
       {.name = "depth",
        .type = OptionType::choice,
-       .help = "Bits a sample, in place of the input's",
-       .choices = {"8", "16", "24", "32", "f32", "f64"}},
+       .help = "Bits a sample, in place of the input's; 1 is for masks in PNG and TIFF",
+       .choices = {"8", "16", "24", "32", "f32", "f64", "1"}},
       {.name = "quality", .type = OptionType::integer, .help = "For lossy formats", .min = 1, .max = 100},
       {.name = "compression",
        .type = OptionType::text,
@@ -142,6 +142,10 @@ const std::vector<Option>& run_options() {
          .type = OptionType::text,
          .help = "The sheet of a workbook, by name or number; by default the first",
          .shapes_results = true},
+        {.name = "hdu",
+         .type = OptionType::text,
+         .help = "The unit of a FITS file, by name or by number from 0; by default the first image",
+         .shapes_results = true},
         {.name = "region",
          .type = OptionType::text,
          .help = "Read only this part of a sequence file, as in X:1000-2000: from 1, with the end",
@@ -202,6 +206,7 @@ ReadOptions read_options_of(const Settings& settings) {
     options.region = settings.text("region");
     as_usage("--region", [&] { Region::parse(options.region); });
   }
+  options.hdu = given("hdu");
   options.alpha = settings.flag("alpha");
   options.salvage = settings.flag("salvage") ? Salvage::wanted : Salvage::offered;
   options.max_bytes = memory_limit_of(settings);

@@ -57,8 +57,11 @@ FiniteRange<T> finite_range(const Spools& pages, std::size_t channel) {
 /// For Whole::check_item. Pages that share their levels may differ in size.
 inline void expect_same_samples(const std::string& name, const Layout& page, const Layout& first) {
   if (std::tuple(page.channels, page.type, page.depth) == std::tuple(first.channels, first.type, first.depth)) return;
-  fail("{}: pages that share their levels must have the same channels and depth, but this is ({}) and the first is ({}); "
-       "take them apart with select --page", name, describe(page), describe(first));
+  fail(
+      "{}: pages that share their levels must have the same channels and depth, but this is ({}) and the first is "
+      "({}); "
+      "take them apart with select --page",
+      name, describe(page), describe(first));
 }
 
 }  // namespace sigmill

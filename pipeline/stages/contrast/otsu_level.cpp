@@ -39,7 +39,8 @@ double otsu_level(const Spools& pages, std::size_t channel, Emitter& out) {
       return;
     }
     for (const T value : values) {
-      ++counts[std::min<std::int64_t>(std::int64_t((value / 2.0 - low / 2) / half_span * kBinsOfFloats), kBinsOfFloats - 1)];
+      ++counts[std::min<std::int64_t>(std::int64_t((value / 2.0 - low / 2) / half_span * kBinsOfFloats),
+                                      kBinsOfFloats - 1)];
     }
   });
   const auto bin = static_cast<double>(otsu_bin(counts));

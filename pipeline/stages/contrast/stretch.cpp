@@ -26,7 +26,8 @@ double bend(Curve curve, double fraction) {
 Array stretched(const Array& from, const Layout& input, Curve curve, const std::vector<Ends>& ends) {
   Array to(SampleType::f32, from.rows(), from.width(), from.channels());
   const std::span<float> out = to.samples<float>();
-  const double opaque = is_float(input.depth) ? 1 : std::ldexp(1.0, bits_of(input.depth) - (is_signed(input.depth) ? 1 : 0)) - 1;
+  const double opaque =
+      is_float(input.depth) ? 1 : std::ldexp(1.0, bits_of(input.depth) - (is_signed(input.depth) ? 1 : 0)) - 1;
   visit_stored(from.type(), [&]<class T>() {
     const std::span<const T> in = from.samples<T>();
     for (std::size_t channel = 0; channel < input.channels; ++channel) {
@@ -77,7 +78,8 @@ void stretch_pages(const Settings& settings, const PageSets& sets, const Spools&
       ends[channel] = visit_real(input.type, [&]<class T>() {
         return percentile_ends<T>(pages_of_set(items, set), channel, settings.numbers("percentiles"), out);
       });
-      detail += fmt::format("{}{:g} to {:g}", detail.empty() ? "it spreads " : ", ", ends[channel].first, ends[channel].second);
+      detail += fmt::format("{}{:g} to {:g}", detail.empty() ? "it spreads " : ", ", ends[channel].first,
+                            ends[channel].second);
     }
     for (const std::size_t page : set) ends_of_page[page] = ends;
   }
@@ -101,11 +103,17 @@ Plan plan_stretch(const Settings& settings, const std::shared_ptr<ByPageAxes<Pag
   plan.output.offset_gain.reset();
   if (settings.has("range")) {
     const std::vector<Ends> ends(input.channels, {settings.numbers("range")[0], settings.numbers("range")[1]});
-    plan.steps = {row_by_row(plan.output, [=, curve = settings.choice<Curve>("curve")](const InputBlock& in) { return stretched(in.array(), input, curve, ends); }, 3)};
+    plan.steps = {row_by_row(
+        plan.output,
+        [=, curve = settings.choice<Curve>("curve")](const InputBlock& in) {
+          return stretched(in.array(), input, curve, ends);
+        },
+        3)};
     plan.reach = Reach{};
     return plan;
   }
-  const PageSets sets = files->get(input.page_axes, [&] { return page_sets(input.page_axes, {AxisName::t, AxisName::z, AxisName::page}); });
+  const PageSets sets = files->get(
+      input.page_axes, [&] { return page_sets(input.page_axes, {AxisName::t, AxisName::z, AxisName::page}); });
   plan.bytes = 2 * kStretchCells * sizeof(std::uint64_t) + 8 * (kChunkBytes + input.row_bytes());
   plan.steps = {Whole{.groups = sets.groups,
                       .run = std::bind_front(stretch_pages, settings, sets),
@@ -114,40 +122,45 @@ Plan plan_stretch(const Settings& settings, const std::shared_ptr<ByPageAxes<Pag
 }
 
 Binder configure_stretch(const Settings& settings) {
-  if (settings.has("range") && settings.has("percentiles")) fail("--range and --percentiles both set the ends; give one");
+  if (settings.has("range") && settings.has("percentiles"))
+    fail("--range and --percentiles both set the ends; give one");
   const std::string_view name = settings.has("range") ? "range" : "percentiles";
   const std::vector<double>& ends = settings.numbers(name);
-  if (ends.size() != 2 || ends[0] == ends[1]) fail("--{} {} must be LOW,HIGH: two numbers that differ", name, settings.text(name));
+  if (ends.size() != 2 || ends[0] == ends[1])
+    fail("--{} {} must be LOW,HIGH: two numbers that differ", name, settings.text(name));
   return std::bind_front(plan_stretch, settings, std::make_shared<ByPageAxes<PageSets>>());
 }
 
 }  // namespace
 
 Stage stretch_stage() {
-  return {.name = "stretch",
-          .summary = "Spread a range of values from black to white, for a picture to look at",
-          .details =
-              "Values from LOW to HIGH become 0 to 255, and those beyond are held there; LOW above HIGH gives a negative. "
-              "Each channel has its own percentiles, taken over all its planes without NaN and infinities. If they are "
-              "equal, its whole range is spread, and a constant channel becomes black. The result has 8 bits, and "
-              "--depth 16 gives an image finer levels. NaN stays missing. Alpha is only brought to 8 bits. For "
-              "percentiles, the data waits in memory, or on disk past --max-memory.",
-          .example = "stretch --percentiles 1,99.8 --curve asinh sky.tif -o sky.png",
-          .takes = {Kind::image},
-          .traits = [](const Settings& settings) { return Traits{.regroups_pages = !settings.has("range")}; },
-          .options = {{.name = "percentiles",
-                       .type = OptionType::numbers,
-                       .help = "LOW,HIGH: the percentiles that become black and white",
-                       .default_value = "0.5,99.5",
-                       .min = 0,
-                       .max = 100},
-                      {.name = "range", .type = OptionType::numbers, .help = "LOW,HIGH: the values that do, in their place"},
-                      {.name = "curve",
-                       .type = OptionType::choice,
-                       .help = "Between the two; all but linear lift what is faint",
-                       .default_value = "linear",
-                       .choices = {"linear", "sqrt", "log", "asinh"}}},
-          .configure = configure_stretch};
+  return {
+      .name = "stretch",
+      .summary = "Spread a range of values from black to white, for a picture to look at",
+      .details =
+          "Values from LOW to HIGH become 0 to 255, and those beyond are held there; LOW above HIGH gives a negative. "
+          "Each channel has its own percentiles, taken over all its planes without NaN and infinities. If they are "
+          "equal, its whole range is spread, and a constant channel becomes black. The result has 8 bits, and "
+          "--depth 16 gives an image finer levels. NaN stays missing. Alpha is only brought to 8 bits. For "
+          "percentiles, the data waits in memory, or on disk past --max-memory.",
+      .example = "stretch --percentiles 1,99.8 --curve asinh sky.tif -o sky.png",
+      .takes = {Kind::image},
+      .traits = [](const Settings& settings) { return Traits{.regroups_pages = !settings.has("range")}; },
+      .options = {{.name = "percentiles",
+                   .type = OptionType::numbers,
+                   .help = "LOW,HIGH: the percentiles that become black and white",
+                   .default_value = "0.5,99.5",
+                   .min = 0,
+                   .max = 100},
+                  {.name = "range",
+                   .type = OptionType::numbers,
+                   .help = "LOW,HIGH: the values that do, in their place"},
+                  {.name = "curve",
+                   .type = OptionType::choice,
+                   .help = "Between the two; all but linear lift what is faint",
+                   .default_value = "linear",
+                   .choices = {"linear", "sqrt", "log", "asinh"}}},
+      .configure = configure_stretch};
 }
 
 }  // namespace sigmill

@@ -14,7 +14,9 @@ struct Masker {
   Array mask(const T* values, std::size_t rows, LevelAt level_at) const {
     Array result(SampleType::u8, rows, input.width, input.channels - (input.alpha ? 1 : 0));
     const std::span<std::uint8_t> out = result.samples<std::uint8_t>();
-    const auto mark = [flips = invert](T value, auto level) -> std::uint8_t { return (flips ? value <= level : value > level) ? 255 : 0; };
+    const auto mark = [flips = invert](T value, auto level) -> std::uint8_t {
+      return (flips ? value <= level : value > level) ? 255 : 0;
+    };
     if (input.channels == 1) {
       for (std::size_t at = 0; at < out.size(); ++at) out[at] = mark(values[at], level_at(at, 0));
       return result;
@@ -30,12 +32,15 @@ struct Masker {
   Array operator()(const std::vector<double>& levels, const Array& rows) const {
     return visit_stored(rows.type(), [&]<class T>() {
       // A float that was typed as the level must not count as above it. Short integers compare fastest as ints.
-      using Bound = std::conditional_t<sizeof(T) <= 2, int, std::conditional_t<std::is_same_v<T, float>, float, double>>;
+      using Bound =
+          std::conditional_t<sizeof(T) <= 2, int, std::conditional_t<std::is_same_v<T, float>, float, double>>;
       std::vector<Bound> bounds(levels.size());
       std::ranges::transform(levels, bounds.begin(), [](double level) {
         return static_cast<Bound>(sizeof(T) <= 2 ? std::floor(std::clamp(level, -1e6, 1e6)) : level);
       });
-      return mask(rows.samples<T>().data(), rows.rows(), [&, first = bounds.front()](std::size_t, std::size_t channel) { return channel == 0 ? first : bounds[channel]; });
+      return mask(rows.samples<T>().data(), rows.rows(), [&, first = bounds.front()](std::size_t, std::size_t channel) {
+        return channel == 0 ? first : bounds[channel];
+      });
     });
   }
 };
@@ -64,8 +69,10 @@ void plan_sauvola(const Settings& settings, const Masker& masker, Plan& plan) {
   const auto run = [=](const InputBlock& in, const Executor&) {
     const Buffer<double> values = in.frames<double>();
     Buffer<double> levels(in.output().size() * input.row_samples());
-    sauvola_levels({values.data(), input.width, in.input().size(), input.channels}, window, {levels.data(), input.width, in.output().size(), input.channels});
-    return Chunk(masker.mask(&values[height / 2 * input.row_samples()], in.output().size(), [&](std::size_t at, std::size_t) { return levels[at]; }));
+    sauvola_levels({values.data(), input.width, in.input().size(), input.channels}, window,
+                   {levels.data(), input.width, in.output().size(), input.channels});
+    return Chunk(masker.mask(&values[height / 2 * input.row_samples()], in.output().size(),
+                             [&](std::size_t at, std::size_t) { return levels[at]; }));
   };
   plan.steps = {Map{.block = block,
                     .needs = margins(height / 2, (height - 1) / 2),
@@ -77,7 +84,8 @@ void plan_sauvola(const Settings& settings, const Masker& masker, Plan& plan) {
 
 Layout mask_layout(Layout layout) {
   if (layout.alpha) {
-    if (!layout.channel_names.empty()) layout.channel_names.erase(layout.channel_names.begin() + std::ptrdiff_t(*layout.alpha));
+    if (!layout.channel_names.empty())
+      layout.channel_names.erase(layout.channel_names.begin() + std::ptrdiff_t(*layout.alpha));
     --layout.channels;
     layout.stored_channels.emplace();
   }
@@ -112,44 +120,48 @@ Plan plan_threshold(const Settings& settings, const Layout& input) {
 }
 
 Binder configure_threshold(const Settings& settings) {
-  if (settings.has("level") && settings.has("using")) fail("--level replaces the one that --using would choose; give one");
-  if ((settings.has("size") || settings.has("k")) && settings.text("using") != "sauvola") fail("--size and --k are for --using sauvola");
+  if (settings.has("level") && settings.has("using"))
+    fail("--level replaces the one that --using would choose; give one");
+  if ((settings.has("size") || settings.has("k")) && settings.text("using") != "sauvola")
+    fail("--size and --k are for --using sauvola");
   return std::bind_front(plan_threshold, settings);
 }
 
 }  // namespace
 
 Stage threshold_stage() {
-  return {.name = "threshold",
-          .summary = "Make a mask: 255 above a level, and else 0",
-          .details =
-              "otsu takes the level that best parts the histogram in two, as skimage.filters.threshold_otsu does: one for "
-              "each channel of each plane, or of each volume where an axis is named z. -v shows it. Nothing in a "
-              "constant image is above it. sauvola follows uneven light with a level for each place, mean × (1 + k × "
-              "(deviation / R − 1)) of its mirrored window; R is half the range of integers, and 1 for floats and sound. "
-              "NaN is not counted, and gives 0 even with --invert. Alpha is dropped. --depth 1 writes a PNG or TIFF of "
-              "one bit. For otsu, the data waits in memory, or on disk past --max-memory.",
-          .example = "threshold --using sauvola --size 31 page.png -o clean.png",
-          .takes = {Kind::signal, Kind::image},
-          .along = {AxisName::t, AxisName::y, AxisName::x, AxisName::frequency},
-          .traits = [](const Settings& of) { return Traits{.regroups_pages = !of.has("level") && of.text("using") == "otsu"}; },
-          .options = {{.name = "level", .type = OptionType::number, .help = "A fixed level, in the input's scale"},
-                      {.name = "using",
-                       .type = OptionType::choice,
-                       .help = "How to choose the level otherwise",
-                       .default_value = "otsu",
-                       .choices = {"otsu", "sauvola"}},
-                      {.name = "size",
-                       .type = OptionType::size,
-                       .help = "Sauvola's window, a few letters wide: 25, 25x51 or 2s",
-                       .default_value = "25",
-                       .max = 1 << 24},
-                      {.name = "k",
-                       .type = OptionType::number,
-                       .help = "How far below the mean Sauvola's level lies where the window is flat",
-                       .default_value = "0.2"},
-                      {.name = "invert", .help = "Mark what is not above the level"}},
-          .configure = configure_threshold};
+  return {
+      .name = "threshold",
+      .summary = "Make a mask: 255 above a level, and else 0",
+      .details =
+          "otsu takes the level that best parts the histogram in two, as skimage.filters.threshold_otsu does: one for "
+          "each channel of each plane, or of each volume where an axis is named z. -v shows it. Nothing in a "
+          "constant image is above it. sauvola follows uneven light with a level for each place, mean × (1 + k × "
+          "(deviation / R − 1)) of its mirrored window; R is half the range of integers, and 1 for floats and sound. "
+          "NaN is not counted, and gives 0 even with --invert. Alpha is dropped. --depth 1 writes a PNG or TIFF of "
+          "one bit. For otsu, the data waits in memory, or on disk past --max-memory.",
+      .example = "threshold --using sauvola --size 31 page.png -o clean.png",
+      .takes = {Kind::signal, Kind::image},
+      .along = {AxisName::t, AxisName::y, AxisName::x, AxisName::frequency},
+      .traits =
+          [](const Settings& of) { return Traits{.regroups_pages = !of.has("level") && of.text("using") == "otsu"}; },
+      .options = {{.name = "level", .type = OptionType::number, .help = "A fixed level, in the input's scale"},
+                  {.name = "using",
+                   .type = OptionType::choice,
+                   .help = "How to choose the level otherwise",
+                   .default_value = "otsu",
+                   .choices = {"otsu", "sauvola"}},
+                  {.name = "size",
+                   .type = OptionType::size,
+                   .help = "Sauvola's window, a few letters wide: 25, 25x51 or 2s",
+                   .default_value = "25",
+                   .max = 1 << 24},
+                  {.name = "k",
+                   .type = OptionType::number,
+                   .help = "How far below the mean Sauvola's level lies where the window is flat",
+                   .default_value = "0.2"},
+                  {.name = "invert", .help = "Mark what is not above the level"}},
+      .configure = configure_threshold};
 }
 
 }  // namespace sigmill

@@ -36,7 +36,8 @@ Buffer<double> frame_rows(const Matrix* frame, const Layout& layout, Range rows)
   Buffer<double> values(rows.size() * layout.row_samples(), 0);
   if (frame == nullptr) return values;
   if (is_number(*frame)) {
-    for (std::size_t i = 0; i < values.size(); ++i) values[i] = i % layout.channels == layout.alpha ? 0 : frame->values.front();
+    for (std::size_t i = 0; i < values.size(); ++i)
+      values[i] = i % layout.channels == layout.alpha ? 0 : frame->values.front();
     return values;
   }
   if (std::cmp_greater(rows.end, frame->height()))
@@ -145,7 +146,8 @@ Plan plan_calibrated_background(const Calibration& frames, const Layout& input) 
   if (frames.flat) expect_frame_fits("flat", *frames.flat, input);
   if (frames.dark) expect_frame_fits("dark", *frames.dark, input);
   const std::size_t row_bytes = input.row_samples() * sizeof(double);
-  const auto length = static_cast<std::int64_t>(std::max(frames.flat ? frames.flat->height() : 0, frames.dark ? frames.dark->height() : 0));
+  const auto length = static_cast<std::int64_t>(
+      std::max(frames.flat ? frames.flat->height() : 0, frames.dark ? frames.dark->height() : 0));
   const auto run = [=](const InputBlock& in, const Executor&) {
     Array rows(SampleType::f64, in.output().size(), input.width, input.channels);
     std::ranges::transform(frame_rows(frames.flat.get(), input, in.output()),

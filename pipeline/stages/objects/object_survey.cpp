@@ -21,7 +21,8 @@ std::vector<Column> object_columns(ObjectReport report, bool volume, const Layou
   for (std::size_t channel = 0; channel < values->channels; ++channel) {
     if (channel == values->alpha) continue;
     const bool alone = values->channels == (values->alpha ? 2 : 1);
-    const std::string ending = alone ? "" : "_" + (channel < names.size() ? names[channel] : std::to_string(channel + 1));
+    const std::string ending =
+        alone ? "" : "_" + (channel < names.size() ? names[channel] : std::to_string(channel + 1));
     for (const char* name : {"mean", "min", "max", "sum"}) columns.push_back({name + ending, real});
   }
   return columns;
@@ -84,11 +85,13 @@ void ObjectSurvey::add_object(const RegionShape& shape, std::span<const RegionVa
   const auto middle = [&](const RegionShape::Along& along) { return along.sum / static_cast<double>(shape.area); };
   const auto first = [](const RegionShape::Along& along) { return std::int64_t{along.first}; };
   const auto size = [](const RegionShape::Along& along) { return std::int64_t{along.last} - along.first + 1; };
-  rows_.add(count_, shape.area, middle(shape.x), middle(shape.y), first(shape.x), first(shape.y), size(shape.x), size(shape.y));
+  rows_.add(count_, shape.area, middle(shape.x), middle(shape.y), first(shape.x), first(shape.y), size(shape.x),
+            size(shape.y));
   if (rules_.regions.volume) rows_.add(middle(shape.z), first(shape.z), size(shape.z));
   for (const RegionValues& of : values) {
     const auto known = [&](double value) { return of.count > 0 ? value : NAN; };
-    rows_.add(known(of.sum / static_cast<double>(std::max<std::int64_t>(of.count, 1))), known(of.min), known(of.max), known(of.sum));
+    rows_.add(known(of.sum / static_cast<double>(std::max<std::int64_t>(of.count, 1))), known(of.min), known(of.max),
+              known(of.sum));
   }
   if (count_ % kObjectsPerChunk == 0) give_rows();
 }
@@ -109,7 +112,8 @@ void ObjectSurvey::give_labels(std::size_t plane) const {
   if (plane >= painted_.size()) throw Error("there are no samples to work on");
   map_page_rows(painted_[plane], rules_.output.row_bytes(), out_, [labels = labels_](const Array& painted) {
     Array rows(SampleType::u32, painted.rows(), painted.width(), 1);
-    std::ranges::transform(painted.samples<std::uint32_t>(), rows.samples<std::uint32_t>().begin(), [&](std::uint32_t index) { return (*labels)[index]; });
+    std::ranges::transform(painted.samples<std::uint32_t>(), rows.samples<std::uint32_t>().begin(),
+                           [&](std::uint32_t index) { return (*labels)[index]; });
     return rows;
   });
 }

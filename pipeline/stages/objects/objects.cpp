@@ -85,9 +85,18 @@ const PageAxes& measured_pages(const Layout& mask, const Layout& values) {
 }
 
 Layout label_layout(const Layout& mask) {
-  Layout layout{.kind = Kind::image, .length = mask.length, .width = mask.width, .type = SampleType::u32, .depth = Depth::u32,
-                .offset_gain = std::nullopt, .axis = mask.axis, .across = mask.across, .reciprocal = mask.reciprocal,
-                .orientation = mask.orientation, .page_axes = mask.page_axes, .flat_pages = mask.flat_pages};
+  Layout layout{.kind = Kind::image,
+                .length = mask.length,
+                .width = mask.width,
+                .type = SampleType::u32,
+                .depth = Depth::u32,
+                .offset_gain = std::nullopt,
+                .axis = mask.axis,
+                .across = mask.across,
+                .reciprocal = mask.reciprocal,
+                .orientation = mask.orientation,
+                .page_axes = mask.page_axes,
+                .flat_pages = mask.flat_pages};
   layout.stored_channels = mask.channels == 1 ? mask.stored_channels : std::vector<std::size_t>();
   return layout;
 }
@@ -101,13 +110,16 @@ Plan plan_objects(const Settings& settings, ObjectReport report, const Layouts& 
   const bool labels = report == ObjectReport::labels;
   ObjectRules rules{.regions = {.volume = volume, .min_area = settings.integer("min-area"), .labels = labels},
                     .report = report,
-                    .output = labels ? label_layout(mask) : Layout{.kind = Kind::table, .columns = object_columns(report, volume, values)},
+                    .output = labels ? label_layout(mask)
+                                     : Layout{.kind = Kind::table, .columns = object_columns(report, volume, values)},
                     .mask_alpha = mask.alpha};
   if (values != nullptr) {
     rules.regions.channels = values->channels - (values->alpha ? 1 : 0);
     rules.values_alpha = values->alpha;
   }
-  if (volume && !labels) std::ranges::copy_if(pages, std::back_inserter(rules.output.page_axes), [](const PageAxis& axis) { return axis.name != AxisName::z; });
+  if (volume && !labels)
+    std::ranges::copy_if(pages, std::back_inserter(rules.output.page_axes),
+                         [](const PageAxis& axis) { return axis.name != AxisName::z; });
   Plan plan{.output = rules.output, .method = "runs, joined in one pass", .bytes = 16 * kChunkBytes + 128 * mask.width};
   if (mask.channels > (mask.alpha ? 2 : 1)) {
     plan.notices.emplace_back("a pixel counts if any of its channels is not 0; select --channel picks one");
@@ -120,7 +132,8 @@ Plan plan_objects(const Settings& settings, ObjectReport report, const Layouts& 
     return plan;
   }
   const PageSets sets = page_sets(pages, {AxisName::z});
-  plan.steps = {Whole{.groups = sets.groups, .run = std::bind_front(survey_volumes, rules, sets), .check_item = expect_same_shape}};
+  plan.steps = {Whole{
+      .groups = sets.groups, .run = std::bind_front(survey_volumes, rules, sets), .check_item = expect_same_shape}};
   return plan;
 }
 
@@ -132,39 +145,46 @@ Binder configure_objects(const Settings& settings) {
     fail("--with {} is a number; give a file, input, or the name of a stage", settings.text("with"));
   }
   using enum ObjectReport;
-  return std::bind_front(plan_objects, settings, settings.flag("count") ? count : settings.flag("labels") ? labels : list);
+  return std::bind_front(plan_objects, settings,
+                         settings.flag("count")    ? count
+                         : settings.flag("labels") ? labels
+                                                   : list);
 }
 
 }  // namespace
 
 Stage objects_stage() {
-  return {.name = "objects",
-          .summary = "List and measure the connected objects of a mask",
-          .details =
-              "An object is made of pixels that are neither 0 nor NaN, and that touch by side or corner; across planes "
-              "too, where an axis is named z. Alpha is ignored. The columns are label, area, the centroid x and y, and "
-              "the box left, top, width and height, in stored pixels from 0; a volume adds z, front and depth. --with "
-              "adds the mean, min, max and sum of each channel of X under the object, without NaN. Labels count the "
-              "objects that are kept from 1, in the order of their first pixels. It streams, but an object's row waits "
-              "until all that started before it have ended. A label image waits in memory, or on disk past --max-memory.",
-          .example = "objects --min-area 30 --with cells.png cells.png",
-          .takes = {Kind::image},
-          .along = {AxisName::z, AxisName::y, AxisName::x},
-          .also_takes = every_type(),
-          .gives = [](Kind) { return Kind::table; },
-          .traits = [](const Settings& of) { return Traits{.regroups_pages = true, .gives = of.flag("labels") ? Kind::image : Kind::table}; },
-          .options = {{.name = "min-area",
-                       .type = OptionType::integer,
-                       .help = "Leave out smaller objects",
-                       .default_value = "1",
-                       .unit = "pixels",
-                       .min = 0},
-                      {.name = "with",
-                       .type = OptionType::operand,
-                       .help = "X, whose values to measure: a file, input, or the name of a stage"},
-                      {.name = "count", .help = "Give only the number of objects"},
-                      {.name = "labels", .help = "Give an image of 32-bit labels, with 0 between the objects"}},
-          .configure = configure_objects};
+  return {
+      .name = "objects",
+      .summary = "List and measure the connected objects of a mask",
+      .details =
+          "An object is made of pixels that are neither 0 nor NaN, and that touch by side or corner; across planes "
+          "too, where an axis is named z. Alpha is ignored. The columns are label, area, the centroid x and y, and "
+          "the box left, top, width and height, in stored pixels from 0; a volume adds z, front and depth. --with "
+          "adds the mean, min, max and sum of each channel of X under the object, without NaN. Labels count the "
+          "objects that are kept from 1, in the order of their first pixels. It streams, but an object's row waits "
+          "until all that started before it have ended. A label image waits in memory, or on disk past --max-memory.",
+      .example = "objects --min-area 30 --with cells.png cells.png",
+      .takes = {Kind::image},
+      .along = {AxisName::z, AxisName::y, AxisName::x},
+      .also_takes = every_type(),
+      .gives = [](Kind) { return Kind::table; },
+      .traits =
+          [](const Settings& of) {
+            return Traits{.regroups_pages = true, .gives = of.flag("labels") ? Kind::image : Kind::table};
+          },
+      .options = {{.name = "min-area",
+                   .type = OptionType::integer,
+                   .help = "Leave out smaller objects",
+                   .default_value = "1",
+                   .unit = "pixels",
+                   .min = 0},
+                  {.name = "with",
+                   .type = OptionType::operand,
+                   .help = "X, whose values to measure: a file, input, or the name of a stage"},
+                  {.name = "count", .help = "Give only the number of objects"},
+                  {.name = "labels", .help = "Give an image of 32-bit labels, with 0 between the objects"}},
+      .configure = configure_objects};
 }
 
 }  // namespace sigmill

@@ -23,7 +23,8 @@ struct Stacking {
     if (!reject_sigmas && statistic == FrameStatistic::median) return median_of_frames(frames, out);
     if (!reject_sigmas && statistic == FrameStatistic::mean) return mean_of_frames(frames, out);
     Buffer<double> results(out.size());
-    reject_sigmas ? reduce_clipped_frames(frames, statistic, *reject_sigmas, results.span()) : reduce_frames(frames, statistic, results.span());
+    reject_sigmas ? reduce_clipped_frames(frames, statistic, *reject_sigmas, results.span())
+                  : reduce_frames(frames, statistic, results.span());
     convert_samples<double, Out>(results, out);
   }
 };
@@ -37,7 +38,7 @@ Array stack_rows(const Spools& frames, const Stacking& how, Range rows, std::int
     const std::size_t count = std::min(band, rows.end - row) * layout.row_samples();
     for (std::size_t i = 0; i < frames.size(); ++i) frames[i]->read(row, samples.span().subspan(i * count, count));
     how.reduce<T, Out>(samples.span().first(frames.size() * count),
-                                      result.samples<Out>().subspan((row - rows.begin) * layout.row_samples(), count));
+                       result.samples<Out>().subspan((row - rows.begin) * layout.row_samples(), count));
   }
   return result;
 }
@@ -98,57 +99,63 @@ Plan plan_stack(const Settings& settings, const Layout& input) {
   if (how.statistic != FrameStatistic::max && how.statistic != FrameStatistic::min) plan.output.computed = true;
   if (how.statistic == FrameStatistic::sum) plan.output.offset_gain.reset();
   if (how.statistic == FrameStatistic::deviation) plan.output.apply_gain(0);
-  if (how.statistic == FrameStatistic::sum || how.statistic == FrameStatistic::deviation) plan.output.wants_float = true;
+  if (how.statistic == FrameStatistic::sum || how.statistic == FrameStatistic::deviation)
+    plan.output.wants_float = true;
   const PageGroups groups = reduce_pages(plan.output, axes);
   const bool all = over == StackOver::files;
   plan.steps = {Whole{.groups = all ? std::nullopt : std::optional(groups),
                       .all_items = all,
-                      .run = std::bind_front(all ? stack_by_channel : stack_frames, how,
-                                             plan.output.type),
+                      .run = std::bind_front(all ? stack_by_channel : stack_frames, how, plan.output.type),
                       .check_item = expect_same_frame}};
   return plan;
 }
 
 Traits stack_traits(const Settings& settings) {
   const bool all = settings.choice<StackOver>("over") == StackOver::files;
-  return {.joins_files = all ? std::vector{Kind::image} : std::vector<Kind>(), .regroups_pages = true,
-          .has_reference = settings.choice<FrameStatistic>("using") <= FrameStatistic::mean && !settings.has("reject-sigma")};
+  return {.joins_files = all ? std::vector{Kind::image} : std::vector<Kind>(),
+          .regroups_pages = true,
+          .has_reference =
+              settings.choice<FrameStatistic>("using") <= FrameStatistic::mean && !settings.has("reject-sigma")};
 }
 
 }  // namespace
 
 Stage stack_stage() {
-  return {.name = "stack",
-          .summary = "Combine frames into one image, by the median, mean or maximum of each pixel",
-          .details =
-              "Over files, every page of every input is a frame. The job then has one result, which is not written if "
-              "any frame fails; so all outputs must come after this stage, and the run cannot be sharded or resumed. "
-              "Over pages, each input gives its own result. Over z or t, a hyperstack is projected along that axis and "
-              "keeps the others; plain pages serve as either. Channels never blend. "
-              "Frames must agree in size, channels and depth. NaN is left "
-              "out, and an even count gives the mean of the two middles. max and min keep the depth; sum and std, which divides by the count, are written as floats where the format allows. --reject-sigma first leaves out infinities, and what lies so many deviations from a pixel's median, in up to five rounds, as astropy.stats.sigma_clip does. Alpha is a channel like the others. Frames "
-              "wait on disk past --max-memory.",
-          .example = "stack 'frames/*.tif' -o median.tif",
-          .takes = {Kind::image},
-          .along = {AxisName::t, AxisName::z, AxisName::page},
-          .traits = stack_traits,
-          .reference = "numpy.nanmedian or nanmean, along the frames",
-          .tolerance = {.relative_single = 1e-7, .relative_double = 1e-14},
-          .options = {{.name = "using",
-                       .type = OptionType::choice,
-                       .help = "The median ignores what few frames show; the mean has less noise",
-                       .default_value = "median",
-                       .choices = {"median", "mean", "max", "min", "sum", "std"}},
-                      {.name = "reject-sigma",
-                       .type = OptionType::number,
-                       .help = "Leave out a pixel's outliers, such as cosmic rays; 3 suits ten frames or more, and 2 fewer",
-                       .min = 0.01},
-                      {.name = "over",
-                       .type = OptionType::choice,
-                       .help = "Which frames make one image",
-                       .default_value = "files",
-                       .choices = {"files", "pages", "z", "t"}}},
-          .configure = [](const Settings& settings) -> Binder { return std::bind_front(plan_stack, settings); }};
+  return {
+      .name = "stack",
+      .summary = "Combine frames into one image, by the median, mean or maximum of each pixel",
+      .details =
+          "Over files, every page of every input is a frame. The job then has one result, which is not written if "
+          "any frame fails; so all outputs must come after this stage, and the run cannot be sharded or resumed. "
+          "Over pages, each input gives its own result. Over z or t, a hyperstack is projected along that axis and "
+          "keeps the others; plain pages serve as either. Channels never blend. "
+          "Frames must agree in size, channels and depth. NaN is left "
+          "out, and an even count gives the mean of the two middles. max and min keep the depth; sum and std, which "
+          "divides by the count, are written as floats where the format allows. --reject-sigma first leaves out "
+          "infinities, and what lies so many deviations from a pixel's median, in up to five rounds, as "
+          "astropy.stats.sigma_clip does. Alpha is a channel like the others. Frames "
+          "wait on disk past --max-memory.",
+      .example = "stack 'frames/*.tif' -o median.tif",
+      .takes = {Kind::image},
+      .along = {AxisName::t, AxisName::z, AxisName::page},
+      .traits = stack_traits,
+      .reference = "numpy.nanmedian or nanmean, along the frames",
+      .tolerance = {.relative_single = 1e-7, .relative_double = 1e-14},
+      .options = {{.name = "using",
+                   .type = OptionType::choice,
+                   .help = "The median ignores what few frames show; the mean has less noise",
+                   .default_value = "median",
+                   .choices = {"median", "mean", "max", "min", "sum", "std"}},
+                  {.name = "reject-sigma",
+                   .type = OptionType::number,
+                   .help = "Leave out a pixel's outliers, such as cosmic rays; 3 suits ten frames or more, and 2 fewer",
+                   .min = 0.01},
+                  {.name = "over",
+                   .type = OptionType::choice,
+                   .help = "Which frames make one image",
+                   .default_value = "files",
+                   .choices = {"files", "pages", "z", "t"}}},
+      .configure = [](const Settings& settings) -> Binder { return std::bind_front(plan_stack, settings); }};
 }
 
 }  // namespace sigmill

@@ -18,7 +18,8 @@ std::optional<std::size_t> frame_axis(const PageAxes& axes) {
 }
 
 /// An input with one channel serves whichever is asked for.
-std::vector<std::int64_t> measured_channels(const Settings& settings, std::int64_t count, const std::vector<std::string>& names, std::optional<std::size_t> alpha) {
+std::vector<std::int64_t> measured_channels(const Settings& settings, std::int64_t count,
+                                            const std::vector<std::string>& names, std::optional<std::size_t> alpha) {
   if (settings.has("channel") && count > (alpha ? 2 : 1)) return indices_picked(settings, "channel", count, names);
   std::vector<std::int64_t> all(count);
   std::iota(all.begin(), all.end(), 0);
@@ -34,12 +35,15 @@ void add_channels(const Spool& page, const std::vector<std::int64_t>& channels, 
     const std::size_t pixels = std::min(block, *layout.length - row) * layout.width;
     page.read(row, values.span().first(pixels * layout.channels));
     for (const std::int64_t channel : channels) {
-      for (std::size_t at = 0; at < pixels; ++at) sums[row * layout.width + at] += values[at * layout.channels + channel];
+      for (std::size_t at = 0; at < pixels; ++at)
+        sums[row * layout.width + at] += values[at * layout.channels + channel];
     }
   }
 }
 
-ImageView<const float> view_of(const Buffer<float>& plane, const Layout& layout) { return {plane.data(), layout.width, std::size_t(*layout.length)}; }
+ImageView<const float> view_of(const Buffer<float>& plane, const Layout& layout) {
+  return {plane.data(), layout.width, std::size_t(*layout.length)};
+}
 
 void check_target(const Layout& input, const Layout& target) {
   if (target.kind != Kind::image) fail("the input is an image, and --to is {}", describe_kinds({target.kind}));
@@ -48,7 +52,8 @@ void check_target(const Layout& input, const Layout& target) {
     fail("the two are stored in different orientations; convert both to .npy or BMP, which turns them upright");
   }
   if (count_pages(target.page_axes) > count_pages(input.page_axes)) {
-    fail("--to has {}, and the input only {}; pick one with select", describe(target.page_axes), describe(input.page_axes));
+    fail("--to has {}, and the input only {}; pick one with select", describe(target.page_axes),
+         describe(input.page_axes));
   }
   partner_of(input.page_axes, 0, target.page_axes);
 }
@@ -69,27 +74,34 @@ FrameMeter::FrameMeter(const Settings& settings, const Layouts& inputs)
   if (input.length.value_or(0) == 0 || target.length.value_or(0) == 0) fail("there are no samples to work on");
   const std::optional<std::size_t> axis = frame_axis(axes_);
   if (!axis && !to_input_) {
-    fail("--to {} needs a stack, and this has one plane; name a file, or join the frames first with 'concat --over t then'", settings.text("to"));
+    fail(
+        "--to {} needs a stack, and this has one plane; name a file, or join the frames first with 'concat --over t "
+        "then'",
+        settings.text("to"));
   }
   frames_.resize(axis ? axes_[*axis].size : 1);
-  for (std::int64_t page = 0; page < count_pages(axes_); ++page) frames_[axis ? indices_of_page(axes_, page)[*axis] : 0].push_back(page);
+  for (std::int64_t page = 0; page < count_pages(axes_); ++page)
+    frames_[axis ? indices_of_page(axes_, page)[*axis] : 0].push_back(page);
 
   const auto channels_of = [&](const Layout& layout) {
     const std::optional<std::size_t> c = find_axis(layout.page_axes, AxisName::c);
     const auto labels = c ? layout.page_axes[*c].labels : nullptr;
-    return Channels{measured_channels(settings, std::int64_t(layout.channels), names_of_channels(layout), layout.alpha),
-                    measured_channels(settings, channel_pages(layout), labels ? *labels : std::vector<std::string>(), {})};
+    return Channels{
+        measured_channels(settings, std::int64_t(layout.channels), names_of_channels(layout), layout.alpha),
+        measured_channels(settings, channel_pages(layout), labels ? *labels : std::vector<std::string>(), {})};
   };
   channels_ = channels_of(input);
   target_channels_ = channels_of(target);
-  if (settings.has("channel") && input.channels == 1 && channel_pages(input) == 1) indices_picked(settings, "channel", 1);
+  if (settings.has("channel") && input.channels == 1 && channel_pages(input) == 1)
+    indices_picked(settings, "channel", 1);
   if (settings.has("max-shift")) {
     const Extent<std::int64_t> most = settings.size("max-shift", input);
     most_ = {std::min(most.width, kMaxImageSide), std::min(most.height, kMaxImageSide)};
   }
   const PixelShift ours{std::int64_t(input.width), *input.length};
   const PixelShift theirs{std::int64_t(target.width), *target.length};
-  bytes_ = ((despeckle_ > 1 ? 2 : 1) * ours.x * ours.y + theirs.x * theirs.y) * sizeof(float) + ShiftTarget::bytes(ours, theirs, most_) + 8 * kChunkBytes;
+  bytes_ = ((despeckle_ > 1 ? 2 : 1) * ours.x * ours.y + theirs.x * theirs.y) * sizeof(float) +
+           ShiftTarget::bytes(ours, theirs, most_) + 8 * kChunkBytes;
 }
 
 Whole FrameMeter::whole(std::function<void(const Spools&, Emitter&)> run) const {
@@ -102,7 +114,8 @@ Whole FrameMeter::whole(std::function<void(const Spools&, Emitter&)> run) const 
 }
 
 /// The sum of the frame's measured channels and planes, or of their partners in the second input.
-Buffer<float> FrameMeter::plane_of(const Spools& items, std::size_t frame, bool partner, const Executor& executor) const {
+Buffer<float> FrameMeter::plane_of(const Spools& items, std::size_t frame, bool partner,
+                                   const Executor& executor) const {
   const PageAxes& axes = partner ? target_axes_ : axes_;
   const Channels& channels = partner ? target_channels_ : channels_;
   const std::optional<std::size_t> c = find_axis(axes, AxisName::c);
@@ -127,9 +140,11 @@ Buffer<float> FrameMeter::plane_of(const Spools& items, std::size_t frame, bool 
   }
   if (despeckle_ == 1) return plane;
   const RankFilter<float> median({.width = despeckle_, .height = despeckle_});
-  const PaddedRows<float> rows = pad_rows(view_of(plane, layout), std::int64_t(median.window().above()), std::int64_t(median.window().below()), Border::nearest);
+  const PaddedRows<float> rows = pad_rows(view_of(plane, layout), std::int64_t(median.window().above()),
+                                          std::int64_t(median.window().below()), Border::nearest);
   Buffer<float> smooth(plane.size());
-  median.filter_image(rows.view(), Border::nearest, {smooth.data(), layout.width, std::size_t(*layout.length)}, executor);
+  median.filter_image(rows.view(), Border::nearest, {smooth.data(), layout.width, std::size_t(*layout.length)},
+                      executor);
   return smooth;
 }
 
@@ -158,7 +173,9 @@ std::vector<std::optional<PlaneShift>> FrameMeter::measure(const Spools& items, 
     const auto count = std::ranges::count_if(shifts, holds);
     if (count == 0) return;
     const auto first = std::ranges::find_if(shifts, holds) - shifts.begin() + 1;
-    out.notice(shifts.size() == 1 ? std::string(what) : fmt::format("in {} of {} frames, from frame {}: {}", count, shifts.size(), first, what));
+    out.notice(shifts.size() == 1
+                   ? std::string(what)
+                   : fmt::format("in {} of {} frames, from frame {}: {}", count, shifts.size(), first, what));
   };
   tell_of("the image or its target is constant, so there is no shift", [](const auto& shift) { return !shift; });
   tell_of("the shift reaches --max-shift, and the true one may be larger", [&](const auto& shift) {

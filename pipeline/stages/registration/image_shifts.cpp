@@ -20,8 +20,8 @@ Array interpolated_rows(const Spool& page, const Shifting& down, const Shifting&
   page.read(source.first, values.span());
   const ImageView<const T> view{values.data(), layout.width, std::size_t(source.count), layout.channels};
   Array result(sample_type_of<T>(), rows.size(), layout.width, layout.channels);
-  regrid(pad_rows(view, 0, 0, Border::zero).view(), source.first, taps, across.taps<T>(0, across.size), result.view<T>(),
-         layout.premultiplied ? std::nullopt : layout.alpha);
+  regrid(pad_rows(view, 0, 0, Border::zero).view(), source.first, taps, across.taps<T>(0, across.size),
+         result.view<T>(), layout.premultiplied ? std::nullopt : layout.alpha);
   return result;
 }
 
@@ -34,8 +34,10 @@ Array shifted_rows(const Spool& page, const PlaneShift& shift, Range rows, T mis
   const std::span<T> values = result.samples<T>();
   const auto is_finite = [](T value) { return std::isfinite(value); };
   if (!std::ranges::all_of(values, is_finite)) {
-    const Array linear = interpolated_rows<T>(page, {down.size, down.shift, false}, {across.size, across.shift, false}, rows);
-    std::ranges::transform(values, linear.samples<T>(), values.begin(), [&](T cubic, T line) { return is_finite(cubic) ? cubic : line; });
+    const Array linear =
+        interpolated_rows<T>(page, {down.size, down.shift, false}, {across.size, across.shift, false}, rows);
+    std::ranges::transform(values, linear.samples<T>(), values.begin(),
+                           [&](T cubic, T line) { return is_finite(cubic) ? cubic : line; });
   }
   for (std::int64_t y = rows.begin; y < rows.end; ++y) {
     for (std::int64_t x = 0; x < across.size; ++x) {
@@ -52,7 +54,8 @@ void give_shifted(const std::shared_ptr<Spool>& page, const PlaneShift& shift, c
   const double missing = is_float(preferred_depth(output)) ? NAN : 0;
   const std::int64_t block = std::max(kShiftBlockRows, block_rows(output.row_bytes(), 0));
   for (std::int64_t row = 0; row < *output.length; row += block) {
-    const auto task = [=, type = output.type, rows = Range{row, std::min(row + block, *output.length)}](const Executor&) {
+    const auto task = [=, type = output.type,
+                       rows = Range{row, std::min(row + block, *output.length)}](const Executor&) {
       return visit_float(type, [&]<class T>() { return Chunk(shifted_rows<T>(*page, shift, rows, T(missing))); });
     };
     out.defer(task, (output.alpha ? 6 : 4) * block * output.row_bytes());
@@ -65,7 +68,9 @@ void align_frames(const FrameMeter& meter, bool adds_up, Layout output, const Sp
   const std::vector<std::optional<PlaneShift>> shifts = meter.measure(items, out);
   for (std::size_t frame = 0; frame < shifts.size(); ++frame) {
     const PlaneShift own = shifts[frame].value_or(PlaneShift{});
-    const auto sum = [&](double before, double more) { return adds_up ? std::round(100 * (before + more)) / 100 : more; };
+    const auto sum = [&](double before, double more) {
+      return adds_up ? std::round(100 * (before + more)) / 100 : more;
+    };
     total = {sum(total.x, own.x), sum(total.y, own.y)};
     for (const std::size_t page : meter.frames()[frame]) of_page[page] = total;
   }
@@ -98,7 +103,10 @@ Plan plan_image_offset(const Settings& settings, const Layouts& inputs) {
       out.emit(row.take());
     }
   };
-  return {.output = output, .steps = {meter->whole(run)}, .method = "FFT, then the lags around its peak", .bytes = meter->bytes()};
+  return {.output = output,
+          .steps = {meter->whole(run)},
+          .method = "FFT, then the lags around its peak",
+          .bytes = meter->bytes()};
 }
 
 Plan plan_image_align(const Settings& settings, const Layouts& inputs) {
@@ -108,7 +116,8 @@ Plan plan_image_align(const Settings& settings, const Layouts& inputs) {
   output.computed = true;
   const bool adds_up = inputs.all.size() == 1 && settings.text("to") == "previous";
   const auto run = [=](const Spools& items, Emitter& out) { align_frames(*meter, adds_up, output, items, out); };
-  return {.output = output, .steps = {meter->whole(run)}, .method = "FFT, then a cubic spline", .bytes = meter->bytes()};
+  return {
+      .output = output, .steps = {meter->whole(run)}, .method = "FFT, then a cubic spline", .bytes = meter->bytes()};
 }
 
 }  // namespace sigmill

@@ -17,11 +17,14 @@ Extent<std::int64_t> resized_sides(const Settings& settings, const Layout& input
     sides = settings.extent("size", input);
     if (turn_of(input.orientation).transposes) std::swap(sides.width, sides.height);
   } else {
-    const double scale = settings.has("scale") ? settings.number("scale") : static_cast<double>(settings.integer("fit")) / std::max(sides.width, sides.height);
+    const double scale = settings.has("scale")
+                             ? settings.number("scale")
+                             : static_cast<double>(settings.integer("fit")) / std::max(sides.width, sides.height);
     sides = {std::max(std::round(sides.width * scale), 1.0), std::max(std::round(sides.height * scale), 1.0)};
   }
   if (std::max(sides.width, sides.height) > kMaxImageSide) {
-    fail("the result would be {:.0f} x {:.0f} pixels, and the limit for a side is {}", sides.width, sides.height, kMaxImageSide);
+    fail("the result would be {:.0f} x {:.0f} pixels, and the limit for a side is {}", sides.width, sides.height,
+         kMaxImageSide);
   }
   return {std::llround(sides.width), std::llround(sides.height)};
 }
@@ -55,10 +58,12 @@ void filter_pixels(Plan& plan, Map& map, const Layout& input, const Resizing& do
   const auto columns = std::make_shared<Taps<T>>();
   plan.prepare = [=] { *columns = across.taps<T>(0, across.outputs); };
   plan.bytes = 2 * across.outputs * (sizeof(TapWindow) + (across.window(across.outputs / 2).count + 1) * sizeof(T));
-  map.run = [=, type = input.type, alpha = input.premultiplied ? std::nullopt : input.alpha](const InputBlock& in, const Executor&) {
+  map.run = [=, type = input.type, alpha = input.premultiplied ? std::nullopt : input.alpha](const InputBlock& in,
+                                                                                             const Executor&) {
     const auto from = [&]<class In>(const PaddedRows<In>& rows) {
       Array out = in.make_output(sample_type_of<T>(), across.outputs, rows.channels);
-      regrid(rows.view(), in.input().begin, down.taps<T>(in.output().begin, in.output().end), *columns, out.view<T>(), alpha);
+      regrid(rows.view(), in.input().begin, down.taps<T>(in.output().begin, in.output().end), *columns, out.view<T>(),
+             alpha);
       return Chunk(std::move(out));
     };
     if (type == SampleType::u8) return from(in.rows<std::uint8_t>());
@@ -85,24 +90,33 @@ Plan plan_resize(const Settings& settings, const Layout& input) {
   }
 
   const double input_bytes = static_cast<double>(input.row_bytes()) * double(down.inputs) / double(down.outputs);
-  const auto bands = static_cast<std::int64_t>(round_up(block_rows(output.row_bytes() + std::size_t(input_bytes), 0), kRegridBand));
+  const auto bands =
+      static_cast<std::int64_t>(round_up(block_rows(output.row_bytes() + std::size_t(input_bytes), 0), kRegridBand));
   Map map{.block = std::clamp<std::int64_t>(std::llround(kMostResizeInputBytes / input_bytes), 1, bands),
-          .needs = [=](Range rows) {
-                const auto window = [&](std::int64_t row) { return down.window(std::clamp<std::int64_t>(row, 0, down.outputs - 1)); };
+          .needs =
+              [=](Range rows) {
+                const auto window = [&](std::int64_t row) {
+                  return down.window(std::clamp<std::int64_t>(row, 0, down.outputs - 1));
+                };
                 return Range{window(rows.begin).first, window(rows.end - 1).end()};
               },
           .length = [=](std::int64_t) { return down.outputs; },
           .run = [=](const InputBlock& in, const Executor&) { return nearest_pixels(in, down, across); }};
-  const bool copies = input.alpha || (input.type != output.type && input.type != SampleType::u8 && input.type != SampleType::u16) || filter == ResizeFilter::nearest;
+  const bool copies = input.alpha ||
+                      (input.type != output.type && input.type != SampleType::u8 && input.type != SampleType::u16) ||
+                      filter == ResizeFilter::nearest;
   const std::size_t rows = map.needs({down.outputs / 2, down.outputs / 2 + map.block}).size();
-  map.bytes = map.block * output.row_bytes() + (kRegridBand + (copies ? 2 * rows : 0)) * input.row_samples() * size_of(output.type) + 2 * kChunkBytes;
-  if (filter != ResizeFilter::nearest) visit_float(output.type, [&]<class T>() { filter_pixels<T>(plan, map, input, down, across); });
+  map.bytes = map.block * output.row_bytes() +
+              (kRegridBand + (copies ? 2 * rows : 0)) * input.row_samples() * size_of(output.type) + 2 * kChunkBytes;
+  if (filter != ResizeFilter::nearest)
+    visit_float(output.type, [&]<class T>() { filter_pixels<T>(plan, map, input, down, across); });
   plan.steps = {std::move(map)};
   return plan;
 }
 
 Binder configure_resize(const Settings& settings) {
-  if (int(settings.has("scale")) + int(settings.has("size")) + int(settings.has("fit")) != 1) fail("give one of --scale, --size and --fit");
+  if (int(settings.has("scale")) + int(settings.has("size")) + int(settings.has("fit")) != 1)
+    fail("give one of --scale, --size and --fit");
   if (settings.has("scale") && settings.number("scale") == 0) fail("--scale must be above 0");
   return std::bind_front(plan_resize, settings);
 }
@@ -110,30 +124,34 @@ Binder configure_resize(const Settings& settings) {
 }  // namespace
 
 Stage resize_stage() {
-  return {.name = "resize",
-          .summary = "Shrink or enlarge an image",
-          .details =
-              "Gives what Pillow's resize gives on floats, with area as its BOX. A filter widens as it shrinks, so that "
-              "fine patterns do not alias. nearest keeps the values as they are, and suits masks and labels. Each plane "
-              "is resized alone; pixel sizes, map positions and a FITS file's coordinates follow. A NaN reaches every "
-              "pixel whose filter covers it. Alpha weights the colours.",
-          .example = "resize --fit 100 photo.png -o small.png",
-          .takes = {Kind::image},
-          .along = {AxisName::y, AxisName::x},
-          .also_takes = every_type(),
-          .options = {{.name = "scale", .type = OptionType::number, .help = "A factor on both sides", .min = 0},
-                      {.name = "size", .type = OptionType::size, .help = "WxH: the width and the height, as it is shown", .unit = "pixels"},
-                      {.name = "fit",
-                       .type = OptionType::integer,
-                       .help = "The longer side; the shape stays",
-                       .unit = "pixels",
-                       .min = 1},
-                      {.name = "using",
-                       .type = OptionType::choice,
-                       .help = "The filter; lanczos is the sharpest, and may overshoot at edges",
-                       .default_value = "lanczos",
-                       .choices = {"lanczos", "linear=bilinear", "area=box", "nearest"}}},
-          .configure = configure_resize};
+  return {
+      .name = "resize",
+      .summary = "Shrink or enlarge an image",
+      .details =
+          "Gives what Pillow's resize gives on floats, with area as its BOX. A filter widens as it shrinks, so that "
+          "fine patterns do not alias. nearest keeps the values as they are, and suits masks and labels. Each plane "
+          "is resized alone; pixel sizes, map positions and a FITS file's coordinates follow. A NaN reaches every "
+          "pixel whose filter covers it. Alpha weights the colours.",
+      .example = "resize --fit 100 photo.png -o small.png",
+      .takes = {Kind::image},
+      .along = {AxisName::y, AxisName::x},
+      .also_takes = every_type(),
+      .options = {{.name = "scale", .type = OptionType::number, .help = "A factor on both sides", .min = 0},
+                  {.name = "size",
+                   .type = OptionType::size,
+                   .help = "WxH: the width and the height, as it is shown",
+                   .unit = "pixels"},
+                  {.name = "fit",
+                   .type = OptionType::integer,
+                   .help = "The longer side; the shape stays",
+                   .unit = "pixels",
+                   .min = 1},
+                  {.name = "using",
+                   .type = OptionType::choice,
+                   .help = "The filter; lanczos is the sharpest, and may overshoot at edges",
+                   .default_value = "lanczos",
+                   .choices = {"lanczos", "linear=bilinear", "area=box", "nearest"}}},
+      .configure = configure_resize};
 }
 
 }  // namespace sigmill

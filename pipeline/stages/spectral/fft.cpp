@@ -12,7 +12,8 @@ template <class T>
 Array part_of(const Array& values, ComplexPart part) {
   Array result(sample_type_of<T>(), values.rows(), values.width(), values.channels());
   std::ranges::transform(values.samples<std::complex<T>>(), result.samples<T>().begin(), [part](std::complex<T> value) {
-    if (part == ComplexPart::real || part == ComplexPart::imaginary) return part == ComplexPart::real ? value.real() : value.imag();
+    if (part == ComplexPart::real || part == ComplexPart::imaginary)
+      return part == ComplexPart::real ? value.real() : value.imag();
     return part == ComplexPart::magnitude ? std::abs(value) : std::arg(value);
   });
   return result;
@@ -55,7 +56,8 @@ Stage fft_stage() {
           .summary = "Take the Fourier transform of a whole signal or image",
           .details =
               "Each channel is transformed alone, at its own length, whatever that is. The result is complex, with "
-              "frequency 0 first and the negative frequencies in the second half; write it as .npy, or take a --part. All the data is "
+              "frequency 0 first and the negative frequencies in the second half; write it as .npy, or take a --part. "
+              "All the data is "
               "held in memory. A 2-D .npy is read as an image, so give --as signal for frames x channels.",
           .example = "fft take.wav -o take.npy",
           .takes = {Kind::signal, Kind::image},

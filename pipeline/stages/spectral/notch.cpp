@@ -38,7 +38,8 @@ Stage notch_stage() {
                    .max = 1000},
                   {.name = "width",
                    .type = OptionType::frequencies,
-                   .help = "Of a notch at half its depth; by default 2 Hz, or 0.01 cycles a pixel but at least 4 bins"}},
+                   .help =
+                       "Of a notch at half its depth; by default 2 Hz, or 0.01 cycles a pixel but at least 4 bins"}},
       .configure = configure_notch};
 }
 

@@ -28,11 +28,16 @@ Notches notches_of(const Settings& settings, const Layout& input) {
     if (parts.size() != 2) fail("--at {}: an image takes FX,FY in cycles a pixel, as in 0.125,0", text);
     const Extent<double> at{parse_number(parts[0]), parse_number(parts[1])};
     if (std::max(std::abs(at.width), std::abs(at.height)) > 0.5 || (at.width == 0 && at.height == 0)) {
-      fail("--at {}: cycles a pixel lie from -0.5 to 0.5, and are not both 0; a peak at x, y of this image's spectrum is at "
-           "(x - {}) / {}, (y - {}) / {}", text, input.width / 2, input.width, *input.length / 2, *input.length);
+      fail(
+          "--at {}: cycles a pixel lie from -0.5 to 0.5, and are not both 0; a peak at x, y of this image's spectrum "
+          "is at "
+          "(x - {}) / {}, (y - {}) / {}",
+          text, input.width / 2, input.width, *input.length / 2, *input.length);
     }
-    for (std::int64_t multiple = -settings.integer("harmonics"); multiple <= settings.integer("harmonics"); ++multiple) {
-      const Extent<double> place{std::remainder(double(multiple) * at.width, 1), std::remainder(double(multiple) * at.height, 1)};
+    for (std::int64_t multiple = -settings.integer("harmonics"); multiple <= settings.integer("harmonics");
+         ++multiple) {
+      const Extent<double> place{std::remainder(double(multiple) * at.width, 1),
+                                 std::remainder(double(multiple) * at.height, 1)};
       if (std::hypot(place.width, place.height) > 1e-9) notches.places.push_back(place);
     }
   }
@@ -65,7 +70,8 @@ void mask_spectrum(std::span<std::complex<T>> spectrum, std::size_t width, std::
 
 /// Values that are not finite take part as the mean, and stay as they are.
 template <class T>
-void notch_channel(ImageView<T> image, std::size_t channel, const RealFft<T>& fft, const Notches& notches, const Executor& executor) {
+void notch_channel(ImageView<T> image, std::size_t channel, const RealFft<T>& fft, const Notches& notches,
+                   const Executor& executor) {
   Buffer<std::complex<T>> spectrum(fft.bins());
   const std::span plane(reinterpret_cast<T*>(spectrum.data()), fft.size());
   const auto value = [&](std::size_t at) -> T& { return image.data[at * image.channels + channel]; };
@@ -95,7 +101,8 @@ void notch_page(const Spool& page, const RealFft<T>& fft, const Notches& notches
   }
   const std::int64_t block = block_rows(image.row_bytes(), 0);
   const auto result = std::make_shared<const Chunk>(std::move(image));
-  for (std::int64_t row = 0; row < *layout.length; row += block) out.emit(slice_of(result, row, std::min(block, *layout.length - row)));
+  for (std::int64_t row = 0; row < *layout.length; row += block)
+    out.emit(slice_of(result, row, std::min(block, *layout.length - row)));
 }
 
 }  // namespace
@@ -109,9 +116,11 @@ Plan plan_image_notch(const Settings& settings, const Layout& input) {
   plan.output.computed = true;
   visit_float(plan.output.type, [&]<class T>() {
     const auto transform = std::make_shared<std::optional<RealFft<T>>>();
-    plan.bytes = (input.channels + 1) * (input.width + 2) * *input.length * sizeof(T) + fft::transform_bytes<T>(input.width, *input.length, true);
+    plan.bytes = (input.channels + 1) * (input.width + 2) * *input.length * sizeof(T) +
+                 fft::transform_bytes<T>(input.width, *input.length, true);
     plan.prepare = [transform, width = input.width, height = *input.length] { transform->emplace(width, height); };
-    plan.steps = {Whole{.run = [=](const Spools& items, Emitter& out) { notch_page(*items.front(), **transform, notches, out); }}};
+    plan.steps = {Whole{
+        .run = [=](const Spools& items, Emitter& out) { notch_page(*items.front(), **transform, notches, out); }}};
   });
   return plan;
 }

@@ -51,6 +51,8 @@ from ._types import Array, Numbers, Path, Size, Source, Table
 
 
 def annotation_of(option: Entry) -> str:
+    if option["name"] == "at" and option["type"] == "texts":
+        return "Numbers"
     if option["type"] != "choice":
         return TYPES.get(option["type"], "Any")
     names = [name for choice in option["choices"] for name in choice.split("=")]
@@ -175,6 +177,8 @@ class Generator:
         lines = ["| Keyword | Type | Meaning | Default |", "|---|---|---|---|"] if options else []
         for option in options:
             choices = [json.dumps(choice.split("=")[0]) for choice in option["choices"]]
+            if choices and option["type"] != "choice":
+                choices.append(annotation_of(option))
             default = "required" if option["required"] else default_of(option).replace("None", "")
             cells = [f"`{keyword_of(option['name'])}`", ", ".join(choices) or annotation_of(option)]
             cells += [markdown_text(self.meaning_of(option)), default]

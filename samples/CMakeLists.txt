@@ -1,3 +1,5 @@
-add_executable(make_samples make_samples.cpp)
-target_link_libraries(make_samples PRIVATE sigmill_formats)
-set_target_properties(make_samples PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+foreach(name make_samples make_image_samples)
+  add_executable(${name} ${name}.cpp)
+  target_link_libraries(${name} PRIVATE sigmill_formats)
+  set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+endforeach()

@@ -60,6 +60,12 @@ std::string stage_table() {
   for (const Stage& stage : all_stages()) {
     std::vector<std::string_view> gives(stage.takes.size());
     std::ranges::transform(stage.takes, gives.begin(), [&](Kind kind) { return name_of(stage.gives(kind)); });
+    for (const Option& option : stage.options) {
+      if (option.type != OptionType::flag) continue;
+      Settings flagged(stage.options);
+      flagged.assign(option.name, true);
+      if (const std::optional<Kind> kind = stage.traits(flagged).gives) gives.push_back(name_of(*kind));
+    }
     table["stages"].push_back({{"name", stage.name},
                                {"summary", stage.summary},
                                {"details", stage.details},

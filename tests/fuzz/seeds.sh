@@ -97,6 +97,12 @@ npy() {
   keep 0 5 7
 }
 
+fits() {
+  printf '%-80s' 'SIMPLE  = T' "CTYPE1  = 'RA---TAN-SIP'" 'CRPIX1  = 20.5 / middle' 'CD1_2   = 1.0D-3' 'PC002001= .5' \
+    'CDELT3A = +2' 'A_1_1   = 1E-5' "DATASEC = '[1:5,&'" "CONTINUE  '1:5]'" >header
+  keep 0 500
+}
+
 audio() {
   local name
   sox "$samples/call.wav" short.wav trim 0 40s

@@ -143,7 +143,7 @@ Stage stretch_stage() {
           "equal, its whole range is spread, and a constant channel becomes black. The result has 8 bits, and "
           "--depth 16 gives an image finer levels. NaN stays missing. Alpha is only brought to 8 bits. For "
           "percentiles, the data waits in memory, or on disk past --max-memory.",
-      .example = "stretch --percentiles 1,99.8 --curve asinh sky.tif -o sky.png",
+      .example = "stretch --percentiles 1,99.8 --curve asinh scan.tif -o scan.png",
       .takes = {Kind::image},
       .traits = [](const Settings& settings) { return Traits{.regroups_pages = !settings.has("range")}; },
       .options = {{.name = "percentiles",

@@ -108,9 +108,11 @@ Plan plan_threshold(const Settings& settings, const Layout& input) {
     if (!input.alpha) plan.reach = Reach{};
   } else if (settings.text("using") == "sauvola") {
     plan_sauvola(settings, masker, plan);
+    plan.lacks_reference = true;
     if (input.alpha) plan.reach.reset();
   } else {
     const PageSets sets = page_sets(input.page_axes, {AxisName::z});
+    plan.lacks_reference = count_pages(input.page_axes) > 1 || !is_integer(input.type);
     plan.bytes = 8 * (kChunkBytes + input.row_bytes());
     plan.steps = {Whole{.groups = sets.groups,
                         .run = std::bind_front(mask_by_otsu, masker, sets),
@@ -145,6 +147,7 @@ Stage threshold_stage() {
       .along = {AxisName::t, AxisName::y, AxisName::x, AxisName::frequency},
       .traits =
           [](const Settings& of) { return Traits{.regroups_pages = !of.has("level") && of.text("using") == "otsu"}; },
+      .reference = "cv::threshold; skimage.filters.threshold_otsu or threshold_sauvola",
       .options = {{.name = "level", .type = OptionType::number, .help = "A fixed level, in the input's scale"},
                   {.name = "using",
                    .type = OptionType::choice,

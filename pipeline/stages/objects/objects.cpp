@@ -121,6 +121,7 @@ Plan plan_objects(const Settings& settings, ObjectReport report, const Layouts& 
     std::ranges::copy_if(pages, std::back_inserter(rules.output.page_axes),
                          [](const PageAxis& axis) { return axis.name != AxisName::z; });
   Plan plan{.output = rules.output, .method = "runs, joined in one pass", .bytes = 16 * kChunkBytes + 128 * mask.width};
+  plan.lacks_reference = labels || count_pages(pages) > 1;
   if (mask.channels > (mask.alpha ? 2 : 1)) {
     plan.notices.emplace_back("a pixel counts if any of its channels is not 0; select --channel picks one");
   }
@@ -164,15 +165,19 @@ Stage objects_stage() {
           "adds the mean, min, max and sum of each channel of X under the object, without NaN. Labels count the "
           "objects that are kept from 1, in the order of their first pixels. It streams, but an object's row waits "
           "until all that started before it have ended. A label image waits in memory, or on disk past --max-memory.",
-      .example = "objects --min-area 30 --with cells.png cells.png",
+      .example = "objects --min-area 30 --with input cells.tif",
       .takes = {Kind::image},
       .along = {AxisName::z, AxisName::y, AxisName::x},
       .also_takes = every_type(),
       .gives = [](Kind) { return Kind::table; },
       .traits =
           [](const Settings& of) {
-            return Traits{.regroups_pages = true, .gives = of.flag("labels") ? Kind::image : Kind::table};
+            return Traits{.regroups_pages = true,
+                          .has_reference = !of.has("with"),
+                          .gives = of.flag("labels") ? Kind::image : Kind::table};
           },
+      .reference = "cv::connectedComponentsWithStats; scipy.ndimage.label and skimage.measure.regionprops",
+      .tolerance = {.relative_single = 1e-14, .relative_double = 1e-14},
       .options = {{.name = "min-area",
                    .type = OptionType::integer,
                    .help = "Leave out smaller objects",

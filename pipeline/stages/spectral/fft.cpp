@@ -62,7 +62,10 @@ Stage fft_stage() {
           .example = "fft take.wav -o take.npy",
           .takes = {Kind::signal, Kind::image},
           .along = {AxisName::t, AxisName::y, AxisName::x, AxisName::frequency},
-          .traits = [](const Settings& settings) { return Traits{.has_reference = !settings.has("part")}; },
+          .traits =
+              [](const Settings& settings) {
+                return Traits{.has_reference = !settings.has("part") || settings.text("part") != "phase"};
+              },
           .reference = "numpy.fft.fft, or fft2 for an image",
           .tolerance = {.relative_single = 1e-6, .relative_double = 1e-14},
           .options = {{.name = "inverse", .help = "Transform back, and divide by the number of points"},

@@ -23,7 +23,10 @@ Notches notches_of(const Settings& settings, const Layout& input) {
     return settings.has("width") ? settings.numbers("width").front() : std::max(kUsualWidth, kFewestBins / side);
   };
   Notches notches{.width = {width_along(double(input.width)), width_along(double(*input.length))}};
-  for (const std::string& text : settings.texts("at")) {
+  std::vector<std::string> texts = settings.texts("at");
+  // A job file or a program may give one pair as a list of two numbers.
+  if (texts.size() == 2 && (texts[0] + texts[1]).find(',') == std::string::npos) texts = {texts[0] + "," + texts[1]};
+  for (const std::string& text : texts) {
     const std::vector<std::string_view> parts = split_list(text);
     if (parts.size() != 2) fail("--at {}: an image takes FX,FY in cycles a pixel, as in 0.125,0", text);
     const Extent<double> at{parse_number(parts[0]), parse_number(parts[1])};

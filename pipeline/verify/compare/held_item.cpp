@@ -135,7 +135,7 @@ void HeldItem::add_frame(const HeldItem& frame, std::uint64_t max_bytes) {
   }
   expect_same_shape(fmt::format("frame {}", frames.size() + 1), frame.layout, frames.front().header.layout);
   expect_to_fit(layout, static_cast<double>(bytes += frame.bytes), max_bytes);
-  *layout.length += *frame.layout.length;
+  if (layout.length) *layout.length += *frame.layout.length;
   chunks.insert(chunks.end(), frame.chunks.begin(), frame.chunks.end());
   frames.push_back({frame.frames.front().header, chunks.size()});
 }

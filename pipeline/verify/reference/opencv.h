@@ -1,4 +1,4 @@
-// The calls into OpenCV, behind plain types so that one file alone reads its headers. It runs on one thread.
+// The calls into OpenCV, behind plain types so that few files read its headers. It runs on one thread.
 #pragma once
 
 #include "pipeline/verify/reference/plane.h"

@@ -40,6 +40,8 @@ constexpr Entry kReferences[] = {
     {"background", background},
     {"sharpen", sharpen},
     {"stack", stack},
+    {"threshold", threshold},
+    {"objects", objects},
     {"convert", convert},
     {"fft", fft},
     {"spectrum", spectrum},

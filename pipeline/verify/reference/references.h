@@ -14,6 +14,8 @@ Answer despike(const Request& request);
 Answer background(const Request& request);
 Answer sharpen(const Request& request);
 Answer stack(const Request& request);
+Answer threshold(const Request& request);
+Answer objects(const Request& request);
 Answer gain(const Request& request);
 Answer normalize(const Request& request);
 Answer trim(const Request& request);

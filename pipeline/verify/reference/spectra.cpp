@@ -301,6 +301,12 @@ Answer fft(const Request& request) {
       out[(y * width + x) * channels + channel] = inverse ? std::conj(bin) * scale : bin;
     });
   });
+  if (!request.has("part")) return answer;
+  Array parts(SampleType::f64, answer.samples.rows(), answer.samples.width(), channels);
+  std::ranges::transform(out, parts.samples<double>().begin(), [&part = request.text("part")](Complex bin) {
+    return part == "real" ? bin.real() : part == "imaginary" ? bin.imag() : std::abs(bin);
+  });
+  answer.samples = std::move(parts);
   return answer;
 }
 

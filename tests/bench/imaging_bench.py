@@ -11,8 +11,7 @@ import time
 from functools import partial
 from pathlib import Path
 
-for name in "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "VIPS_CONCURRENCY":
-    os.environ[name] = "1"
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", VIPS_CONCURRENCY="1")
 
 import astropy
 import cv2

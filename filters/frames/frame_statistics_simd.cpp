@@ -105,17 +105,24 @@ HWY_INLINE V statistic_of(const Pile& pile, const Tally& tally, FrameStatistic s
   return hn::IfThenElse(hn::Eq(tally.count, hn::Zero(D())), hn::Set(D(), NAN), result);
 }
 
-void sort_tile(double* tile, std::size_t frames) {
+/// What is not finite comes last, as infinity.
+template <class S>
+void sort_tile(S* tile, std::size_t frames) {
+  const hn::CappedTag<S, kTile> d;
+  for (S* at = tile; at != tile + frames * kTile; at += hn::Lanes(d)) {
+    const auto value = hn::Load(d, at);
+    hn::Store(hn::IfThenElse(hn::IsFinite(value), value, hn::Set(d, INFINITY)), d, at);
+  }
   const std::size_t half = std::bit_ceil(frames) / 2;
   for (std::size_t p = half; p > 0; p /= 2) {
     for (std::size_t q = half, r = 0, distance = p; q >= p; distance = q - p, q /= 2, r = p) {
       for (std::size_t block = r; block + distance < frames; block += 2 * p) {
-        double* const end = tile + std::min(block + p, frames - distance) * kTile;
-        for (double* at = tile + block * kTile; at != end; at += kLanes) {
-          const V a = hn::Load(D(), at);
-          const V b = hn::Load(D(), at + distance * kTile);
-          hn::Store(hn::Min(a, b), D(), at);
-          hn::Store(hn::Max(a, b), D(), at + distance * kTile);
+        S* const end = tile + std::min(block + p, frames - distance) * kTile;
+        for (S* at = tile + block * kTile; at != end; at += hn::Lanes(d)) {
+          const auto a = hn::Load(d, at);
+          const auto b = hn::Load(d, at + distance * kTile);
+          hn::Store(hn::Min(a, b), d, at);
+          hn::Store(hn::Max(a, b), d, at + distance * kTile);
         }
       }
     }
@@ -143,14 +150,7 @@ HWY_INLINE V clipped_statistic(const double* values, std::size_t frames, FrameSt
 }
 
 /// No clipping if `sigmas` is 0.
-void reduce_tile(double* tile, std::size_t frames, FrameStatistic statistic, double sigmas, double* results) {
-  if (sigmas > 0) {
-    for (double* at = tile; at != tile + frames * kTile; at += kLanes) {
-      const V value = hn::Load(D(), at);
-      hn::Store(hn::IfThenElse(hn::IsFinite(value), value, hn::Set(D(), INFINITY)), D(), at);
-    }
-    sort_tile(tile, frames);
-  }
+void reduce_tile(const double* tile, std::size_t frames, FrameStatistic statistic, double sigmas, double* results) {
   for (std::size_t first = 0; first < kTile; first += kLanes) {
     const Pile all{tile + first, frames, hn::Set(D(), -INFINITY), hn::Set(D(), INFINITY)};
     hn::Store(sigmas > 0 ? clipped_statistic(tile + first, frames, statistic, sigmas)
@@ -164,17 +164,21 @@ void reduce(std::span<const T> samples, FrameStatistic statistic, double sigmas,
   const std::size_t frames = samples.size() / out.size();
   Buffer<double> tile((frames + 1) * kTile, 0);
   double* const results = &tile[frames * kTile];
+  using S = std::conditional_t<std::is_same_v<T, double>, double, float>;  // Floats sort twice as fast.
+  Buffer<S> gathered(frames * kTile, 0);
   for (std::size_t first = 0; first < out.size(); first += kTile) {
     const std::size_t width = std::min(kTile, out.size() - first);
     for (std::size_t frame = 0; frame < frames; ++frame) {
       const T* __restrict from = &samples[frame * out.size() + first];
-      double* __restrict to = &tile[frame * kTile];
+      S* __restrict to = &gathered[frame * kTile];
       if (width == kTile) {
         for (std::size_t i = 0; i < kTile; ++i) to[i] = from[i];
       } else {
         std::copy_n(from, width, to);
       }
     }
+    if (sigmas > 0) sort_tile(gathered.data(), frames);
+    for (std::size_t at = 0; at < gathered.size(); ++at) tile[at] = gathered[at];
     reduce_tile(tile.data(), frames, statistic, sigmas, results);
     std::copy_n(results, width, &out[first]);
   }

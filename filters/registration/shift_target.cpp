@@ -1,5 +1,6 @@
 #include "filters/registration/shift_target.h"
 
+#include "filters/core/huge_pages.h"
 #include "filters/fft/transform_bytes.h"
 
 namespace sigmill {
@@ -60,7 +61,10 @@ PixelShift ShiftTarget::peak(const TaperedPlane& moving, bool wraps, const Execu
     size_ = size;
     fft_.emplace(size.x, size.y);
     for (auto* buffer : {&fixed_spectrum_, &work_}) *buffer = {};
-    for (auto* buffer : {&fixed_spectrum_, &work_}) *buffer = Buffer<std::complex<float>>(fft_->bins());
+    for (auto* buffer : {&fixed_spectrum_, &work_}) {
+      *buffer = Buffer<std::complex<float>>(fft_->bins());
+      prefer_huge_pages(std::as_writable_bytes(buffer->span()));
+    }
     transform(fixed_, fixed_spectrum_, executor);
   }
   transform(moving, work_, executor);
@@ -68,9 +72,12 @@ PixelShift ShiftTarget::peak(const TaperedPlane& moving, bool wraps, const Execu
   const std::span correlation(reinterpret_cast<float*>(work_.data()), fft_->size());
   fft_->inverse(work_.span(), correlation, scratch_, executor);
 
-  const auto limit = [=](std::int64_t side, std::int64_t most) { return std::min(wraps ? side / 2 : side - 1, most); };
-  const PixelShift before{limit(ours.x, most_.x), limit(ours.y, most_.y)};
-  const PixelShift after{limit(theirs.x, most_.x), limit(theirs.y, most_.y)};
+  const auto limits = [&](PixelShift sides) {
+    return PixelShift{std::min({sides.x - 1, most_.x, wraps ? size_.x / 2 : size_.x}),
+                      std::min({sides.y - 1, most_.y, wraps ? size_.y / 2 : size_.y})};
+  };
+  const PixelShift before = limits(ours);
+  const PixelShift after = limits(theirs);
   PixelShift best;
   float highest = correlation.front();
   for (std::int64_t y = -before.y; y <= after.y; ++y) {

@@ -49,7 +49,7 @@ def smooth_noise(side, sigma):
 
 
 def objects():
-    field = smooth_noise(4096, 5.5)
+    field = smooth_noise(4096, 5.2)
     mask, image = (field > 1).astype("uint8"), (field * 1000 + 8000).astype("uint16")
     ours = partial(sigmill.objects, mask, with_=image, threads=1)
 
@@ -89,7 +89,7 @@ def stack():
 
 
 def resize():
-    tifffile.imwrite("photo.tif", np.dstack([smooth_noise(4096, 3) * 20 + 128 for _ in range(3)]).astype("uint8"))
+    tifffile.imwrite("photo.tif", np.dstack([smooth_noise(4096, 3) * 20 + 128 for _ in range(3)]).astype("uint8"), metadata=None)
     program = Path(sigmill.__file__).with_name("sigmill")
     ours = partial(
         subprocess.run, [program, "resize", "-j", "1", "--fit", "512", "photo.tif", "-o", "ours.tif"], check=True

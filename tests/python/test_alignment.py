@@ -11,7 +11,7 @@ import sigmill
 
 pytestmark = ignoring_notices
 
-FIELD = ndimage.gaussian_filter(noise((500, 400), "float64"), 2) * 10 - 400
+FIELD = ndimage.gaussian_filter(noise((500, 400), "float64"), 2) * 5 - 130
 
 
 def view(x=0, y=0, shape=(330, 251)):

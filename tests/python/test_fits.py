@@ -173,5 +173,10 @@ def test_the_third_axis_follows_select_and_leaves_with_stack():
     assert "CRVAL1" not in read_checked("b.fits")[1]
 
 
+def test_calibration_frames():
+    fits.writeto("dark.fits", IMAGE)
+    assert_allclose(sigmill.background(IMAGE * 3, dark="dark.fits"), IMAGE * 2)
+
+
 def test_the_known_answer_for_the_galactic_centre():
     assert sigmill.stats(real_file("astronomy/galactic-centre.fits"))["mean"][0] == pytest.approx(569.228, abs=1e-3)

@@ -1,5 +1,7 @@
 """Masks, objects, resizing, stretching, stacking and notches against scikit-image, SciPy, Pillow and astropy."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 import tifffile
@@ -74,6 +76,11 @@ def test_one_bit(output, shape):
     assert_same(sigmill.read(output.split()[0])[0], mask_of(image > 50))
 
 
+def test_a_mask_of_a_series_keeps_its_other_cells():
+    Path("a.csv").write_text("note,value\nlow,1\nhigh,9\n")
+    assert command("threshold --level 5 a.csv -o -") == "note,value\nlow,0\nhigh,255\n"
+
+
 def test_a_mask_of_a_map_has_no_missing_level():
     image = blobs((30, 40), "uint8") + 1
     tifffile.imwrite("map.tif", image, extratags=[(42113, "s", 0, "0")])
@@ -119,6 +126,13 @@ def test_objects_of_a_hyperstack_stay_in_their_volume():
         rows = {name: column[table["page"] == page + 1] for name, column in table.items()}
         assert_objects(rows, labels, values[time, :, channel])
         assert_same(painted[time, :, channel], labels.astype("uint32"))
+
+
+def test_objects_stream():
+    dots = np.zeros((4000, 4000), "uint8")
+    dots[::2, ::2] = 1
+    np.save("dots.npy", dots)
+    assert command("objects --count --max-memory 24M dots.npy").split() == ["count", "4000000"]
 
 
 def test_objects_leave_out_nan_and_alpha():
@@ -191,6 +205,13 @@ def test_stretch_curves_in_16_bits_beside_nan(curve, peer):
     command(f"stretch --percentiles 10,90 --curve {curve} in.npy --depth 16 -o out.tif")
     low, high = np.nanpercentile(image, [10, 90])
     assert_allclose(tifffile.imread("out.tif"), np.nan_to_num(peer()((image - low) / (high - low))) * 65535, atol=0.51)
+
+
+def test_stretch_leaves_no_stale_display_range():
+    tifffile.imwrite("a.tif", noise((20, 20), "uint8"), imagej=True, metadata={"min": 0, "max": 100})
+    command("stretch a.tif -o b.tif")
+    with tifffile.TiffFile("b.tif") as file:
+        assert file.imagej_metadata.get("max", 255) == 255
 
 
 def test_stretch_of_alpha_a_negative_and_a_sparse_image():

@@ -46,7 +46,7 @@ WrittenPage::WrittenPage(const Header& header, Layout written) : layout(std::mov
   stack = metadata.stack;
   stored = header.stored_page.value_or(metadata.page);
   same_depth = layout.depth == header.layout.depth && !(stack && stack->calibrated);
-  same_values = same_depth && !header.layout.computed;
+  same_values = same_depth && !header.layout.computed && header.layout.offset_gain;
   if (stack) return;
   // A PNG or a JPEG may have taken its description from a TIFF.
   StackTags lone{.description = is_stack_description(metadata.description) ? metadata.description : ""};

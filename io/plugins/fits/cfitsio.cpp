@@ -8,6 +8,7 @@ extern "C" {
 #include <cmath>
 #include <map>
 #include <mutex>
+#include <numeric>
 #include <stdexcept>
 #include <utility>
 
@@ -164,14 +165,37 @@ class OpenFits final : public FitsFile {
     int bits = 0;
     fits_get_img_type(file_, &bits, &status_);
     fits_set_compression_type(tiled.file_, bits > 0 ? RICE_1 : GZIP_2, &status_);
-    if (bits < 0) fits_set_quantize_level(tiled.file_, 0, &status_);
-    fits_img_compress(file_, tiled.file_, &status_);
+    if (bits > 0) {
+      fits_img_compress(file_, tiled.file_, &status_);
+    } else {
+      copy_floats_into(tiled.file_);
+    }
     fits_close_file(std::exchange(tiled.file_, nullptr), &status_);
     tiled.check();
     check();
   }
 
  private:
+  /// fits_img_compress would take infinities for missing values.
+  void copy_floats_into(fitsfile* tiled) {
+    const FitsUnit unit = move_to(0).value();
+    std::vector<LONGLONG> sizes(unit.sizes.begin(), unit.sizes.end());
+    fits_set_quantize_level(tiled, 0, &status_);
+    fits_create_imgll(tiled, unit.bits, static_cast<int>(sizes.size()), sizes.data(), &status_);
+    const std::size_t own_cards = 3 + sizes.size();  // SIMPLE, BITPIX, NAXIS and the sizes.
+    for (std::size_t at = own_cards * kFitsCardBytes; at < unit.cards.size(); at += kFitsCardBytes) {
+      fits_write_record(tiled, unit.cards.substr(at, kFitsCardBytes).c_str(), &status_);
+    }
+    const int type = unit.bits == FLOAT_IMG ? TFLOAT : TDOUBLE;
+    const LONGLONG pixels = std::reduce(sizes.begin(), sizes.end(), LONGLONG{1}, std::multiplies());
+    std::vector<double> row(sizes.front());
+    int any = 0;
+    for (LONGLONG first = 1; first <= pixels && status_ == 0; first += sizes.front()) {
+      fits_read_img(file_, type, first, sizes.front(), nullptr, row.data(), &any, &status_);
+      fits_write_img(tiled, type, first, sizes.front(), row.data(), &status_);
+    }
+  }
+
   void check() {
     if (stream_.fault) std::rethrow_exception(stream_.fault);
     if (status_ == 0) return;

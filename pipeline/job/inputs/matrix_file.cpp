@@ -126,9 +126,9 @@ Matrix decode_series(const std::string& path, const MatrixLimits& limits) {
 
 Matrix read_matrix_file(const std::string& path, const MatrixLimits& limits) {
   InputFile file(path);
-  // Every binary format but PNM has a control character among its first bytes.
+  // Every binary format but PNM and FITS has a control character among its first bytes.
   const auto is_control = [](unsigned char byte) { return byte < '\t' || (byte > '\r' && byte < ' '); };
-  if (std::ranges::any_of(file.peek(1024), is_control) || is_other_image(file))
+  if (std::ranges::any_of(file.peek(1024), is_control) || is_other_image(file) || file.peek(9) == "SIMPLE  =")
     return decode_matrix(std::move(file), limits);
   Matrix matrix;
   bool headed = false;

@@ -118,6 +118,11 @@ Plan plan_threshold(const Settings& settings, const Layout& input) {
                         .run = std::bind_front(mask_by_otsu, masker, sets),
                         .check_item = sets.groups ? expect_same_shape : nullptr}};
   }
+  if (input.kind == Kind::signal && !is_sound(input)) {  // A series' writers put only floats back among its cells.
+    plan.output.type = SampleType::f64;
+    plan.steps.emplace_back(
+        row_by_row(plan.output, [](const InputBlock& in) { return converted(in.array(), SampleType::f64); }));
+  }
   return plan;
 }
 

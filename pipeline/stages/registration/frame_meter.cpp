@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "filters/core/huge_pages.h"
 #include "filters/rank/rank_filter.h"
 #include "pipeline/graph/broadcast.h"
 #include "pipeline/stages/geometry/selection.h"
@@ -129,6 +130,7 @@ Buffer<float> FrameMeter::plane_of(const Spools& items, std::size_t frame, bool 
   if (pages.empty()) fail("--to has no page of that channel beside this frame");
   const Layout& layout = pages.begin()->second->layout();
   Buffer<float> plane(layout.width * *layout.length);
+  prefer_huge_pages(std::as_writable_bytes(plane.span()));
   if (pages.size() == 1 && layout.channels == 1) {
     pages.begin()->second->read(0, plane.span());
   } else {

@@ -54,7 +54,9 @@ Answer objects(const Request& request) {
   for (std::size_t channel = 0; channel < request.layout.channels; ++channel) {
     if (channel == request.layout.alpha) continue;
     const Plane plane = plane_of(request, channel);
-    for (std::size_t at = 0; at < plane.values.size(); ++at) mask.data[at] |= std::abs(plane.values[at]) > 0 ? 1 : 0;
+    for (std::size_t at = 0; at < plane.values.size(); ++at) {
+      if (std::abs(plane.values[at]) > 0) mask.data[at] = 1;
+    }
   }
   Answer answer{.name = opencv_version(), .method = "cv::connectedComponentsWithStats", .timed = "that call"};
   cv::Mat labels, boxes, middles;

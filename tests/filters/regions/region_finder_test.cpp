@@ -87,7 +87,7 @@ TEST(RegionFinder, ForgetsRegionsThatItHasGiven) {
   RegionFinder finder({}, [&](const RegionShape&, std::span<const RegionValues>) { ++count; });
   std::vector<std::uint8_t> row(200);
   for (int y = 0; y < 1000; ++y) {
-    for (std::size_t x = 0; x < row.size(); x += 2) row[x] = y % 2;
+    for (std::size_t x = 0; x < row.size(); x += 2) row[x] = static_cast<std::uint8_t>(y % 2);
     finder.add_row(row);
     ASSERT_LT(finder.bytes(), 200'000);
   }

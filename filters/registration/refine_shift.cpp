@@ -24,7 +24,7 @@ struct LagSums {
 
 LagSums band_lag_sums(const registration::TaperedPlane& moving, const registration::TaperedPlane& fixed,
                       std::size_t top) {
-  const std::size_t height = moving.values().height;
+  const std::size_t height = moving.values().rows.size();
   const std::size_t end = std::min(top + kLagBandRows, height);
   const std::size_t width = round_up(moving.values().width, registration::kLagRowMultiple);
   const std::size_t stride = width + registration::kLagRowMultiple;
@@ -45,19 +45,21 @@ LagSums band_lag_sums(const registration::TaperedPlane& moving, const registrati
   return sums;
 }
 
-LagSums lag_sums_around(ImageView<const float> moving, ImageView<const float> fixed, PixelShift at,
-                        const Executor& executor) {
+LagSums lag_sums_around(RowView<float> moving, RowView<float> fixed, PixelShift at, const Executor& executor) {
   const std::int64_t left = std::max<std::int64_t>(at.x, 0);
   const std::int64_t top = std::max<std::int64_t>(at.y, 0);
   const std::int64_t width = std::min(std::int64_t(fixed.width), std::int64_t(moving.width) + at.x) - left;
-  const std::int64_t height = std::min(std::int64_t(fixed.height), std::int64_t(moving.height) + at.y) - top;
+  const std::int64_t height = std::min(std::int64_t(fixed.rows.size()), std::int64_t(moving.rows.size()) + at.y) - top;
   if (width <= 0 || height <= 0) return {};
-  const auto part = [&](ImageView<const float> plane, std::int64_t x, std::int64_t y) {
-    return registration::TaperedPlane(
-        {plane.row(y) + x, std::size_t(width), std::size_t(height), 1, std::size_t(plane.row(1) - plane.row(0))});
+  const auto part = [&](RowView<float> plane, std::int64_t x, std::int64_t y) {
+    std::vector<const float*> rows(height);
+    std::ranges::transform(plane.rows.subspan(y, height), rows.begin(), [x](const float* row) { return row + x; });
+    return rows;
   };
-  const registration::TaperedPlane ours = part(moving, left - at.x, top - at.y);
-  const registration::TaperedPlane theirs = part(fixed, left, top);
+  const std::vector<const float*> our_rows = part(moving, left - at.x, top - at.y);
+  const std::vector<const float*> their_rows = part(fixed, left, top);
+  const registration::TaperedPlane ours({our_rows, std::size_t(width)});
+  const registration::TaperedPlane theirs({their_rows, std::size_t(width)});
   std::vector<LagSums> bands(divide_up(height, kLagBandRows));
   executor.for_each(bands.size(),
                     [&](std::size_t band) { bands[band] = band_lag_sums(ours, theirs, band * kLagBandRows); });
@@ -105,7 +107,7 @@ PixelShift highest_near(PixelShift at, PixelShift most, int reach, int scale, Va
 
 }  // namespace
 
-PlaneShift refine_shift(ImageView<const float> moving, ImageView<const float> fixed, PixelShift start, PixelShift most,
+PlaneShift refine_shift(RowView<float> moving, RowView<float> fixed, PixelShift start, PixelShift most,
                         const Executor& executor) {
   PixelShift at = start;
   PixelShift before = start;

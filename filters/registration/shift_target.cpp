@@ -10,7 +10,7 @@ using registration::TaperedPlane;
 
 constexpr std::size_t kTransformBandRows = 64;
 
-PixelShift sides_of(ImageView<const float> plane) { return {std::int64_t(plane.width), std::int64_t(plane.height)}; }
+PixelShift sides_of(RowView<float> plane) { return {std::int64_t(plane.width), std::int64_t(plane.rows.size())}; }
 
 /// In a transform that `wraps`, each shift has a second one a side away added to it.
 PixelShift transform_size(PixelShift moving, PixelShift fixed, PixelShift most, bool wraps) {
@@ -27,7 +27,7 @@ std::uint64_t ShiftTarget::bytes(PixelShift moving, PixelShift fixed, PixelShift
   return 2 * (size.x + 2) * size.y * sizeof(float) + fft::transform_bytes<float>(size.x, size.y, true);
 }
 
-std::optional<PlaneShift> ShiftTarget::find(ImageView<const float> moving, const Executor& executor) {
+std::optional<PlaneShift> ShiftTarget::find(RowView<float> moving, const Executor& executor) {
   const TaperedPlane tapered(moving);
   if (tapered.is_constant() || is_constant()) return std::nullopt;
   // Up to a quarter of a side, the windows leave the shift that wraps around a hundredth of the weight. So planes of
@@ -47,8 +47,8 @@ void ShiftTarget::transform(const TaperedPlane& plane, Buffer<std::complex<float
     const std::size_t top = band * kTransformBandRows;
     for (std::size_t y = top; y < std::min<std::size_t>(top + kTransformBandRows, size_.y); ++y) {
       const std::span row = values.subspan(y * size_.x, size_.x);
-      if (y < plane.values().height) plane.copy_row(y, row.data());
-      std::ranges::fill(row.subspan(y < plane.values().height ? plane.values().width : 0), 0);
+      if (y < plane.values().rows.size()) plane.copy_row(y, row.data());
+      std::ranges::fill(row.subspan(y < plane.values().rows.size() ? plane.values().width : 0), 0);
     }
   });
   fft_->forward(values, spectrum.span(), scratch_, executor);

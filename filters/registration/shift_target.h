@@ -27,13 +27,13 @@ struct PlaneShift {
 /// A plane that others of one size are laid on. Values that are not finite do not count.
 class ShiftTarget {
  public:
-  /// The values must outlive it. No shift is larger than `most`.
-  ShiftTarget(ImageView<const float> fixed, PixelShift most) : fixed_(fixed), most_(most) {}
+  /// The rows and their pointers must outlive it. No shift is larger than `most`.
+  ShiftTarget(RowView<float> fixed, PixelShift most) : fixed_(fixed), most_(most) {}
 
   bool is_constant() const { return fixed_.is_constant(); }
 
   /// Nothing if either is constant. It keeps the target's transform for the next call.
-  std::optional<PlaneShift> find(ImageView<const float> moving, const Executor& executor = {});
+  std::optional<PlaneShift> find(RowView<float> moving, const Executor& executor = {});
 
   /// About what that takes for planes of these sizes.
   static std::uint64_t bytes(PixelShift moving, PixelShift fixed, PixelShift most);
@@ -53,7 +53,7 @@ class ShiftTarget {
 };
 
 /// The nearest peak to `start`, with both windows over what the planes share.
-PlaneShift refine_shift(ImageView<const float> moving, ImageView<const float> fixed, PixelShift start, PixelShift most,
+PlaneShift refine_shift(RowView<float> moving, RowView<float> fixed, PixelShift start, PixelShift most,
                         const Executor& executor);
 
 }  // namespace sigmill

@@ -1,24 +1,23 @@
 // A plane without its mean, under a Hann window, and scaled to about ±1 so that no product leaves the range of floats.
 #pragma once
 
-#include <sigmill/filters/core.h>
-
 #include <algorithm>
 #include <numbers>
 #include <vector>
 
+#include "filters/core/rows.h"
 #include "filters/registration/row_sums.h"
 
 namespace sigmill::registration {
 
 class TaperedPlane {
  public:
-  /// The values must outlive it.
-  explicit TaperedPlane(ImageView<const float> values)
-      : values_(values), across_(hann(values.width)), down_(hann(values.height)) {
+  /// The rows and their pointers must outlive it.
+  explicit TaperedPlane(RowView<float> values)
+      : values_(values), across_(hann(values.width)), down_(hann(values.rows.size())) {
     RowSurvey all;
-    for (std::size_t y = 0; y < values.height; ++y) {
-      const RowSurvey row = survey_row({values.row(y), values.width});
+    for (std::size_t y = 0; y < values.rows.size(); ++y) {
+      const RowSurvey row = survey_row({values.rows[y], values.width});
       all = {all.count + row.count, all.sum + row.sum, std::min(all.min, row.min), std::max(all.max, row.max)};
     }
     if (!(all.min < all.max)) return;
@@ -26,12 +25,12 @@ class TaperedPlane {
     scale_ = 1 / std::max(all.max / 2 - all.min / 2, std::numeric_limits<float>::min());
   }
 
-  const ImageView<const float>& values() const { return values_; }
+  const RowView<float>& values() const { return values_; }
   bool is_constant() const { return scale_ == 0; }
 
   /// Returns the row's sum of squares.
   double copy_row(std::size_t y, float* to) const {
-    return taper_row(values_.row(y), mean_, across_, scale_ * down_[y], to);
+    return taper_row(values_.rows[y], mean_, across_, scale_ * down_[y], to);
   }
 
  private:
@@ -44,7 +43,7 @@ class TaperedPlane {
     return window;
   }
 
-  ImageView<const float> values_;
+  RowView<float> values_;
   std::vector<float> across_;
   std::vector<float> down_;
   float mean_ = 0;

@@ -38,7 +38,7 @@ class FitsFile {
  public:
   virtual ~FitsFile() = default;
 
-  /// Moves to a unit, counted from 0. Nothing means that there is none.
+  /// Moves to a unit, counted from 0, and at most one past those seen. Nothing means that there is none.
   virtual std::optional<FitsUnit> move_to(int index) = 0;
 
   /// Whole rows of one plane, from the pixel with these indices on, with BSCALE and BZERO applied. With `blanks`, what

@@ -89,7 +89,9 @@ def stack():
 
 
 def resize():
-    tifffile.imwrite("photo.tif", np.dstack([smooth_noise(4096, 3) * 20 + 128 for _ in range(3)]).astype("uint8"), metadata=None)
+    tifffile.imwrite(
+        "photo.tif", np.dstack([smooth_noise(4096, 3) * 20 + 128 for _ in range(3)]).astype("uint8"), metadata=None
+    )
     program = Path(sigmill.__file__).with_name("sigmill")
     ours = partial(
         subprocess.run, [program, "resize", "-j", "1", "--fit", "512", "photo.tif", "-o", "ours.tif"], check=True

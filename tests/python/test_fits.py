@@ -106,6 +106,15 @@ def test_a_cut_file_is_an_error_unless_only_padding_is_missing():
     assert_same(sigmill.read("cut.fits")[0], IMAGE)
 
 
+@pytest.mark.parametrize("key", [b"ZTILE2  = ", b"ZVAL1   = "])
+def test_tiles_without_a_size_are_damage(key):
+    fits.CompImageHDU(IMAGE).writeto("a.fits")
+    before, after = Path("a.fits").read_bytes().split(key)
+    Path("a.fits").write_bytes(before + key + b"%20d" % 0 + after[20:])
+    with pytest.raises(sigmill.Error, match="have no size"):
+        sigmill.read("a.fits")
+
+
 @pytest.mark.parametrize("name", ["a.fits[1]", "!a.fits", "a.fits+1", "a.fits[1:2,1:2]"])
 def test_a_name_is_only_a_name(name):
     fits.writeto("a.fits", IMAGE * 0)

@@ -87,6 +87,21 @@ int register_driver() {
                               nothing, nullptr, size, nothing, seek, transfer<false>, transfer<true>);
 }
 
+/// CFITSIO 4.2 divides by the sizes of tiles, and of Rice's blocks, as soon as it comes to their header.
+void check_tile_sizes(const FitsBytes& bytes, std::uint64_t header) {
+  bool is_rice = false;
+  bool lacks_blocks = false;
+  std::string card(kFitsCardBytes, ' ');
+  for (; bytes.read(header, std::as_writable_bytes(std::span(card))) == kFitsCardBytes; header += kFitsCardBytes) {
+    if (card.starts_with("END     ")) break;
+    const bool is_positive = std::strtol(&card[9], nullptr, 10) > 0;
+    if (card.starts_with("ZTILE") && !is_positive) throw std::runtime_error("its tiles have no size");
+    is_rice = is_rice || (card.starts_with("ZCMPTYPE") && card.find("RICE") != std::string::npos);
+    lacks_blocks = lacks_blocks || (card.starts_with("ZVAL1 ") && !is_positive);
+  }
+  if (is_rice && lacks_blocks) throw std::runtime_error("its blocks have no size");
+}
+
 class OpenFits final : public FitsFile {
  public:
   explicit OpenFits(FitsBytes bytes) : stream_{std::move(bytes), 0, nullptr}, number_(Streams::add(stream_)) {}
@@ -108,6 +123,7 @@ class OpenFits final : public FitsFile {
   }
 
   std::optional<FitsUnit> move_to(int index) override {
+    if (index == furthest_ + 1) check_tile_sizes(stream_.bytes, furthest_end_);
     int type = 0;
     if (const int status = fits_movabs_hdu(file_, index + 1, &type, &status_);
         !stream_.fault && (status == END_OF_FILE || status == UNKNOWN_REC)) {
@@ -135,6 +151,7 @@ class OpenFits final : public FitsFile {
       check();
       unit.sizes.assign(sizes, sizes + axes);
     }
+    if (index > furthest_) std::tie(furthest_, furthest_end_) = std::pair(index, unit.data_end);
     current_ = unit;
     return unit;
   }
@@ -189,10 +206,17 @@ class OpenFits final : public FitsFile {
     const int type = unit.bits == FLOAT_IMG ? TFLOAT : TDOUBLE;
     const LONGLONG pixels = std::reduce(sizes.begin(), sizes.end(), LONGLONG{1}, std::multiplies());
     std::vector<double> row(sizes.front());
+    std::vector<long> low(sizes.size(), 1);
+    std::vector<long> high = low;
+    high.front() = sizes.front();
     int any = 0;
     for (LONGLONG first = 1; first <= pixels && status_ == 0; first += sizes.front()) {
       fits_read_img(file_, type, first, sizes.front(), nullptr, row.data(), &any, &status_);
-      fits_write_img(tiled, type, first, sizes.front(), row.data(), &status_);
+      fits_write_subset(tiled, type, low.data(), high.data(), row.data(), &status_);
+      for (std::size_t axis = 1; axis < sizes.size(); ++axis) {
+        high[axis] = low[axis] = low[axis] % sizes[axis] + 1;
+        if (low[axis] > 1) break;
+      }
     }
   }
 
@@ -210,6 +234,8 @@ class OpenFits final : public FitsFile {
   fitsfile* file_ = nullptr;
   int status_ = 0;
   FitsUnit current_;
+  int furthest_ = -1;  // The last unit that was seen, and where the next starts.
+  std::uint64_t furthest_end_ = 0;
 };
 
 std::unique_ptr<FitsFile> open_bytes(FitsBytes bytes) {

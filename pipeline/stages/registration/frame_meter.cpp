@@ -42,8 +42,25 @@ void add_channels(const Spool& page, const std::vector<std::int64_t>& channels, 
   }
 }
 
-ImageView<const float> view_of(const Buffer<float>& plane, const Layout& layout) {
-  return {plane.data(), layout.width, std::size_t(*layout.length)};
+PaddedRows<float> new_plane(const Layout& layout) {
+  Buffer<float> values(layout.width * *layout.length);
+  prefer_huge_pages(std::as_writable_bytes(values.span()));
+  PaddedRows<float> rows =
+      pad_rows<float>({values.data(), layout.width, std::size_t(*layout.length)}, 0, 0, Border::zero);
+  rows.storage.push_back(std::move(values));
+  return rows;
+}
+
+PaddedRows<float> despeckled(RowView<float> plane, const Layout& layout, std::size_t size, const Executor& executor) {
+  const RankFilter<float> median({.width = size, .height = size});
+  const PaddedRows<float> padded =
+      pad_rows<float>(plane.width, 1, *layout.length, -std::int64_t(median.window().above()),
+                      *layout.length + std::int64_t(median.window().below()), Border::nearest,
+                      [&](std::int64_t y) { return plane.rows[y]; });
+  PaddedRows<float> smooth = new_plane(layout);
+  median.filter_image(padded.view(), Border::nearest, {smooth.storage.front().data(), plane.width, plane.rows.size()},
+                      executor);
+  return smooth;
 }
 
 void check_target(const Layout& input, const Layout& target) {
@@ -115,8 +132,8 @@ Whole FrameMeter::whole(std::function<void(const Spools&, Emitter&)> run) const 
 }
 
 /// The sum of the frame's measured channels and planes, or of their partners in the second input.
-Buffer<float> FrameMeter::plane_of(const Spools& items, std::size_t frame, bool partner,
-                                   const Executor& executor) const {
+FrameMeter::MeasuredPlane FrameMeter::plane_of(const Spools& items, std::size_t frame, bool partner,
+                                               const Executor& executor) const {
   const PageAxes& axes = partner ? target_axes_ : axes_;
   const Channels& channels = partner ? target_channels_ : channels_;
   const std::optional<std::size_t> c = find_axis(axes, AxisName::c);
@@ -129,39 +146,41 @@ Buffer<float> FrameMeter::plane_of(const Spools& items, std::size_t frame, bool 
   }
   if (pages.empty()) fail("--to has no page of that channel beside this frame");
   const Layout& layout = pages.begin()->second->layout();
-  Buffer<float> plane(layout.width * *layout.length);
-  prefer_huge_pages(std::as_writable_bytes(plane.span()));
-  if (pages.size() == 1 && layout.channels == 1) {
-    pages.begin()->second->read(0, plane.span());
+  const Spool& first = *pages.begin()->second;
+  const bool alone = pages.size() == 1 && layout.channels == 1;
+  const bool borrows = alone && layout.type == SampleType::f32;
+  MeasuredPlane plane{borrows ? PaddedRows<float>{.width = layout.width} : new_plane(layout)};
+  if (borrows) {
+    for (std::int64_t row = 0; row < *layout.length; row = std::ssize(plane.rows.pointers)) {
+      const Array& chunk = plane.chunks.emplace_back(first.rows_at(row, first.run_from(row)));
+      for (std::size_t y = 0; y < chunk.rows(); ++y)
+        plane.rows.pointers.push_back(&chunk.samples<float>()[y * layout.width]);
+    }
+  } else if (alone) {
+    first.read(0, plane.rows.storage.front().span());
   } else {
-    std::ranges::fill(plane, 0);
+    std::ranges::fill(plane.rows.storage.front(), 0);
     for (const auto& [page, rows] : pages) {
       expect_same_shape(fmt::format("--to, page {}", page + 1), rows->layout(), layout);
-      add_channels(*rows, channels.interleaved, plane);
+      add_channels(*rows, channels.interleaved, plane.rows.storage.front());
     }
   }
-  if (despeckle_ == 1) return plane;
-  const RankFilter<float> median({.width = despeckle_, .height = despeckle_});
-  const PaddedRows<float> rows = pad_rows(view_of(plane, layout), std::int64_t(median.window().above()),
-                                          std::int64_t(median.window().below()), Border::nearest);
-  Buffer<float> smooth(plane.size());
-  median.filter_image(rows.view(), Border::nearest, {smooth.data(), layout.width, std::size_t(*layout.length)},
-                      executor);
-  return smooth;
+  if (despeckle_ > 1) plane = {despeckled(plane.rows.view(), layout, despeckle_, executor)};
+  return plane;
 }
 
 std::vector<std::optional<PlaneShift>> FrameMeter::measure(const Spools& items, Emitter& out) const {
   std::vector<std::optional<PlaneShift>> shifts(frames_.size());
-  Buffer<float> fixed;
+  MeasuredPlane fixed;
   std::optional<ShiftTarget> target;
   for (std::size_t frame = 0; frame < frames_.size(); ++frame) {
     if (to_input_ && (!target || target_moves_)) {
       target.reset();
       fixed = plane_of(items, frame, true, out.executor());
-      target.emplace(view_of(fixed, items[count_pages(axes_) + frames_[frame].front()]->layout()), most_);
+      target.emplace(fixed.rows.view(), most_);
     }
-    Buffer<float> moving = plane_of(items, frame, false, out.executor());
-    const ImageView<const float> view = view_of(moving, items.front()->layout());
+    MeasuredPlane moving = plane_of(items, frame, false, out.executor());
+    const RowView<float> view = moving.rows.view();
     // A blank frame is no target: the next one that shows something takes its place.
     const bool starts = !to_input_ && (!target || target->is_constant());
     if (!starts) shifts[frame] = target->find(view, out.executor());

@@ -29,7 +29,13 @@ class FrameMeter {
     std::vector<std::int64_t> pages;  // Along c.
   };
 
-  Buffer<float> plane_of(const Spools& items, std::size_t frame, bool partner, const Executor& executor) const;
+  /// Floats that lie in a page's own chunks where they can.
+  struct MeasuredPlane {
+    PaddedRows<float> rows;
+    std::vector<Array> chunks;
+  };
+
+  MeasuredPlane plane_of(const Spools& items, std::size_t frame, bool partner, const Executor& executor) const;
 
   PageAxes axes_;
   PageAxes target_axes_;

@@ -55,12 +55,18 @@ std::vector<float> spots(std::size_t width, std::size_t height, double x, double
   return plane;
 }
 
+/// The rows last as long as the expression that asks for them.
+PaddedRows<float> rows_of(const std::vector<float>& plane, std::size_t width) {
+  return pad_rows<float>({plane.data(), width, plane.size() / width}, 0, 0, Border::zero);
+}
+
 TEST(ShiftTarget, FindsAFractionOfAPixelAtAnyScale) {
   for (const double scale : {1e-25, 1e25}) {
     const std::vector<float> fixed = spots(81, 70, 0, 0, scale);
     const std::vector<float> moving = spots(81, 70, -3.3, 6.6, scale);
     for_each_simd_level([&] {
-      const PlaneShift shift = ShiftTarget({fixed.data(), 81, 70}, {99, 99}).find({moving.data(), 81, 70}).value();
+      const PlaneShift shift =
+          ShiftTarget(rows_of(fixed, 81).view(), {99, 99}).find(rows_of(moving, 81).view()).value();
       EXPECT_NEAR(shift.x, 3.3, 0.03);
       EXPECT_NEAR(shift.y, -6.6, 0.03);
       EXPECT_GT(shift.score, 0.99);
@@ -71,11 +77,11 @@ TEST(ShiftTarget, FindsAFractionOfAPixelAtAnyScale) {
 TEST(ShiftTarget, FindsAPlaneOfAnotherSizeAndKeepsToItsLimit) {
   const std::vector<float> fixed = spots(81, 70, 0, 0);
   const std::vector<float> part = spots(50, 45, -14, -9);
-  const PlaneShift shift = ShiftTarget({fixed.data(), 81, 70}, {99, 99}).find({part.data(), 50, 45}).value();
+  const PlaneShift shift = ShiftTarget(rows_of(fixed, 81).view(), {99, 99}).find(rows_of(part, 50).view()).value();
   EXPECT_EQ(std::pair(shift.x, shift.y), std::pair(14.0, 9.0));
-  EXPECT_EQ(ShiftTarget({fixed.data(), 81, 70}, {13, 99}).find({part.data(), 50, 45}).value().x, 13);
+  EXPECT_EQ(ShiftTarget(rows_of(fixed, 81).view(), {13, 99}).find(rows_of(part, 50).view()).value().x, 13);
   const std::vector<float> flat(50 * 45, 7);
-  EXPECT_FALSE(ShiftTarget({fixed.data(), 81, 70}, {99, 99}).find({flat.data(), 50, 45}));
+  EXPECT_FALSE(ShiftTarget(rows_of(fixed, 81).view(), {99, 99}).find(rows_of(flat, 50).view()));
 }
 
 }  // namespace

@@ -24,6 +24,8 @@ target_compile_options(sigmill_fft PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fno-tree-te
 sigmill_library(convolution PUBLIC sigmill_fft PRIVATE sigmill_highway)
 sigmill_library(correlation PUBLIC sigmill_convolution PRIVATE sigmill_highway)
 sigmill_library(rank PUBLIC sigmill_core PRIVATE sigmill_highway)
+sigmill_library(volume PUBLIC sigmill_convolution sigmill_rank PRIVATE sigmill_highway)
+sigmill_library(morphology PUBLIC sigmill_volume PRIVATE sigmill_highway)
 sigmill_library(measure PUBLIC sigmill_rank)
 sigmill_library(spans PUBLIC sigmill_rank)
 sigmill_library(spectrum PUBLIC sigmill_fft PRIVATE sigmill_highway)
@@ -33,12 +35,13 @@ sigmill_library(exact PUBLIC sigmill_fft PRIVATE sigmill_highway)
 
 # All of the folders with their inner headers, for the pipeline.
 add_library(sigmill_filters INTERFACE)
+target_link_libraries(sigmill_filters INTERFACE sigmill_morphology)
 target_link_libraries(sigmill_filters INTERFACE sigmill_correlation sigmill_measure sigmill_composition sigmill_match
                                                 sigmill_exact sigmill_arithmetic sigmill_spans)
 
 # libsigmill.a, for everyone else: the same objects in one archive, behind the public headers alone.
 add_library(sigmill_public STATIC)
-foreach(folder core fft convolution correlation rank measure spectrum match composition exact)
+foreach(folder core fft convolution correlation rank volume morphology measure spectrum match composition exact)
   target_sources(sigmill_public PRIVATE $<TARGET_OBJECTS:sigmill_${folder}>)
 endforeach()
 set_target_properties(sigmill_public PROPERTIES OUTPUT_NAME sigmill EXPORT_NAME filters LINKER_LANGUAGE CXX)

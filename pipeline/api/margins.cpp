@@ -21,7 +21,8 @@ Reach reach_of(const BoundPlan& bound) {
 }
 
 Reach farther(const Reach& a, const Reach& b) {
-  return {std::max(a.rows, b.rows), std::max(a.columns, b.columns), a.channels || b.channels};
+  return {std::max(a.rows, b.rows), std::max(a.columns, b.columns), a.channels || b.channels,
+          std::max(a.planes, b.planes)};
 }
 
 }  // namespace
@@ -51,12 +52,17 @@ std::vector<std::size_t> margins_of(const Configured& configured, const std::vec
     Reach above = so_far(stages[index].from);
     for (const From other : stages[index].also_from) above = farther(above, so_far(other));
     const Reach own = as_usage(stages[index].where(), [&] { return reach_of(*plans.at(index)); });
-    reaches.push_back({above.rows + own.rows, above.columns + own.columns, above.channels || own.channels});
+    reaches.push_back({above.rows + own.rows, above.columns + own.columns, above.channels || own.channels,
+                       above.planes + own.planes});
   }
 
   const Reach& reach = reaches.back();
   const bool all_channels = reach.channels || header.layout.alpha;
   std::vector<std::size_t> margins(shape.size());
+  for (const AxisName name : {AxisName::page, AxisName::z}) {
+    if (const std::optional<std::size_t> axis = find_axis(header.layout.page_axes, name))
+      margins[*axis] = std::min<std::size_t>(reach.planes, shape[*axis]);
+  }
   for (std::size_t axis = header.layout.page_axes.size(); axis < shape.size(); ++axis) {
     const char letter = header.npy_axes[axis];
     const std::size_t wanted = letter == 'c'   ? (all_channels ? shape[axis] : 0)

@@ -75,8 +75,10 @@ struct OptionSetter {
               : settings.assign(option.name, Operand{Operand::Kind::file, 0, name});
     // A kernel of one axis is a row, as numbers that are typed in place are.
     const bool is_row = is_matrix && option.matrix_use != MatrixUse::frame && array.shape.size() == 1;
+    const bool is_volume = option.matrix_use == MatrixUse::kernel && array.shape.size() == 3 && array.shape[2] > 4;
     const auto held = std::make_shared<const ArrayView>(array);
-    const auto open = [held, is_matrix, is_row](ReadOptions options) -> std::unique_ptr<Reader> {
+    const auto open = [held, is_matrix, is_row, is_volume](ReadOptions options) -> std::unique_ptr<Reader> {
+      if (is_volume) options.as = ReadAs::pages;
       if (is_row) options.as = ReadAs::image;
       if (!is_matrix) expect_known_axes(*held, options);
       return std::make_unique<ArrayReader>(*held, options);

@@ -59,6 +59,9 @@ class Emitter {
   /// and takes its metadata and layout from the first of them.
   virtual void start_item(std::span<const std::size_t> sources) = 0;
 
+  /// For a Whole with groups, at the start of a call: how many pages the earlier calls have given.
+  virtual std::int64_t pages_given() const { return 0; }
+
   /// Throws Error if `bytes` is past the memory budget, for a need that the plan could not know.
   virtual void expect_memory(double bytes) const = 0;
 
@@ -120,6 +123,7 @@ struct Reach {
   std::int64_t rows = 0;
   std::int64_t columns = 0;
   bool channels = false;  ///< A channel cannot be done without the others, alpha aside.
+  std::int64_t planes = 0;
 };
 
 /// A stage bound to an input's layout. It is immutable, and serves every item with that layout.

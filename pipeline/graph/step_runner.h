@@ -64,6 +64,7 @@ class StepRunner : private Emitter {
   void defer(Task task, std::uint64_t bytes) override;
   void relayout(const Layout& layout) override;
   void start_item(std::span<const std::size_t> sources) override;
+  std::int64_t pages_given() const override { return pages_given_; }
   void expect_memory(double bytes) const override { context_.budget.expect(bytes); }
   std::shared_ptr<Spool> make_spool(const Layout& layout) override;
   void notice(const std::string& text) override;

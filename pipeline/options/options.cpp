@@ -40,7 +40,9 @@ void check_range(const Option& option, double number) {
 
 void check_size(const Option& option, const Size& size) {
   if (size.sides.empty()) fail("a size needs a side");
-  for (const double side : size.sides) {
+  for (const double& side : size.sides) {
+    const bool is_depth = size.sides.size() == 3 && &side == &size.sides.back();
+    if (side == 0 && is_depth && option.type == OptionType::extent) continue;
     if (!(side > 0)) fail("{} is out of range; it must be above 0", side);
     if (size.unit != Unit::hertz && side > kLargestSide) fail("{} is too large", side);
     if (size.unit != Unit::samples) continue;
@@ -59,7 +61,7 @@ void check_axes(std::string_view letters) {
 }
 
 std::string_view suffix_of(Unit unit) {
-  constexpr std::string_view kSuffixes[] = {"", "s", "Hz", "bp", "mo", "s", "s"};
+  constexpr std::string_view kSuffixes[] = {"", "s", "Hz", "bp", "mo", "s", "s", "um"};
   return kSuffixes[static_cast<int>(unit)];
 }
 

@@ -8,6 +8,7 @@
 #include "io/data/characters.h"
 #include "io/data/moments.h"
 #include "io/data/text.h"
+#include "pipeline/options/lengths.h"
 #include "pipeline/options/lists.h"
 
 namespace sigmill {
@@ -135,11 +136,18 @@ Size parse_size(std::string_view text, bool in_hertz) {
   std::string_view rest = text;
   std::vector<std::optional<double>> sides = {take_number(rest)};
   for (const std::string_view cross : {"x", "X", "×"}) {
-    if (sides.size() > 1 || !rest.starts_with(cross)) continue;
-    rest.remove_prefix(cross.size());
-    sides.push_back(take_number(rest));
+    while (sides.size() < 3 && sides.back() && rest.starts_with(cross)) {
+      rest.remove_prefix(cross.size());
+      sides.push_back(take_number(rest));
+    }
   }
   const std::string unit = unit_of(rest);
+  // A bare m would as likely mean minutes.
+  if (const std::optional<double> length = micrometres_in(unit); length && sides.back() && unit != "m") {
+    Size size{.unit = Unit::micrometres};
+    for (const std::optional<double>& side : sides) size.sides.push_back(*side * *length);
+    return size;
+  }
   if (in_hertz && sides.size() == 1 && sides[0] && (unit == "hz" || unit == "khz" || unit == "k")) {
     return {{parse_frequency(text)}, Unit::hertz};
   }

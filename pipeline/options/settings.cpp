@@ -5,6 +5,7 @@
 
 #include "io/data/places.h"
 #include "io/data/text.h"
+#include "pipeline/options/lengths.h"
 #include "pipeline/options/parse.h"
 
 namespace sigmill {
@@ -104,12 +105,20 @@ Extent<double> Settings::extent(std::string_view name, const Layout& layout) con
     constexpr double kSlack = 1e-12;  // So that a whole number of bins is not rounded up.
     return {std::clamp(std::ceil(side * layout.axis.rate() * (1 - kSlack)), 1.0, kLargestSide), 0};
   }
-  if (size.unit == Unit::samples) {
-    if (size.sides.size() > 2)
-      fail("--{} has {} sides, and a window spans one plane at most; give one or two", name, size.sides.size());
-    if (std::ssize(size.sides) > axes)
-      fail("--{} {} has two sides, and a {} has one", name, text(name), name_of(layout.kind));
-    return {side, axes > 1 ? size.sides.back() : 0};
+  if (size.unit == Unit::samples || size.unit == Unit::micrometres) {
+    const std::size_t sides = size.sides.size();
+    if (sides > 3) fail("--{} has {} sides, and a window has three at most", name, sides);
+    if (sides > 1 && axes < 2) {
+      fail("--{} {} has {} sides, and a {} has one", name, text(name), sides == 2 ? "two" : "three",
+           name_of(layout.kind));
+    }
+    if (sides == 3 && !leaves_planes_alone(option(name), size))
+      fail("--{} has 3 sides, and a window spans one plane at most; give one or two", name);
+    const double down = size.sides[std::min<std::size_t>(sides - 1, 1)];
+    if (size.unit == Unit::samples) return {side, axes > 1 ? down : 0};
+    const std::string asker = fmt::format("--{} {}", name, text(name));
+    if (layout.kind != Kind::image) fail("{} is a length, and only an image is measured so", asker);
+    return {steps_in(side, AxisName::x, layout.across, asker), steps_in(down, AxisName::y, layout.axis, asker)};
   }
   if (size.unit == Unit::months) fail("--{} {}: months differ in length; give days, as in 30d", name, text(name));
   if (size.unit == Unit::bases) {
@@ -135,6 +144,7 @@ Extent<double> Settings::extent(std::string_view name, const Layout& layout) con
 
 Extent<std::int64_t> Settings::size(std::string_view name, const Layout& layout) const {
   const Extent<double> sides = extent(name, layout);
+  if (get<Size>(name).unit == Unit::micrometres) return {nearest_odd(sides.width), nearest_odd(sides.height)};
   if (sides.width < 0.5) fail("--{} {} is less than one sample at {} Hz", name, text(name), layout.axis.rate());
   return {std::llround(sides.width), std::llround(std::max(sides.height, 1.0))};
 }

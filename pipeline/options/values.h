@@ -16,9 +16,9 @@ struct Choice {
 };
 
 /// A date is in seconds from 1970: in UTC if it named a zone, and else by the clock of the data.
-enum class Unit { samples, seconds, hertz, bases, months, date, zoned_date };
+enum class Unit { samples, seconds, hertz, bases, months, date, zoned_date, micrometres };
 
-/// 5, 5x9, 20ms, 50Hz, 10kb or 1mo.
+/// 5, 5x9, 5x5x3, 0.5um, 20ms, 50Hz, 10kb or 1mo.
 struct Size {
   std::vector<double> sides;  ///< One for all axes, or else one for each, x first.
   Unit unit = Unit::samples;

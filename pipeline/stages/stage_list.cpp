@@ -13,6 +13,11 @@
   STAGE(despike)              \
   STAGE(background)           \
   STAGE(sharpen)              \
+  STAGE(erode)                \
+  STAGE(dilate)               \
+  STAGE(open)                 \
+  STAGE(close)                \
+  STAGE(deconvolve)           \
   STAGE(stack)                \
   STAGE(gain)                 \
   STAGE(normalize)            \

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <string_view>
 
+#include "io/data/characters.h"
 #include "io/data/lines.h"
 #include "io/data/text.h"
 #include "io/formats/formats.h"
@@ -18,8 +19,9 @@ namespace {
 struct MatrixLimits {
   std::size_t values;
   std::uint64_t memory_bytes;
-  bool gaps = false;   // Whether a value may be NaN.
-  bool holes = false;  // Whether transparent pixels become NaN.
+  bool gaps = false;    // Whether a value may be NaN.
+  bool holes = false;   // Whether transparent pixels become NaN.
+  bool planes = false;  // Whether it may have several.
 
   void check(double count, std::size_t channels) const {
     if (count > double(values)) fail("it has more than the limit of {} values; give a smaller one", values);
@@ -76,18 +78,7 @@ void drop_idle_channels(Matrix& matrix, std::optional<std::size_t> alpha) {
   for (std::size_t i = 0; i < colour.size(); i += grey ? channels : 1) matrix.values.push_back(colour[i]);
 }
 
-Matrix decode_matrix(Reader& reader, const MatrixLimits& limits) {
-  const std::optional<Header> header = reader.next_item();
-  if (!header) return {};
-  const Layout& layout = header->layout;
-  if (!is_array(layout.kind)) fail("it holds a {}; give a sound, a picture or numbers", name_of(layout.kind));
-  if (header->pages > 1) fail("it has {} pages; give a file with one", header->pages);
-  limits.check(double(layout.length.value_or(0)) * double(layout.width), layout.channels);
-
-  Matrix matrix{.width = layout.width, .channels = layout.channels};
-  matrix.depth = layout.depth;
-  matrix.audio = layout.audio;
-  if (layout.axis.unit == "s") matrix.rate = layout.axis.rate();
+void append_page(Reader& reader, Matrix& matrix, const MatrixLimits& limits) {
   while (const std::optional<Chunk> chunk = reader.read()) {
     const auto& array = std::get<Array>(*chunk);
     visit_real(array.type(), [&]<class T>() {
@@ -96,14 +87,65 @@ Matrix decode_matrix(Reader& reader, const MatrixLimits& limits) {
     });
     limits.check(double(matrix.height() * matrix.width), matrix.channels);
   }
+}
+
+void expect_one_row_of_pages(const Header& header, const MatrixLimits& limits) {
+  const PageAxes& axes = header.layout.page_axes;
+  if (header.pages > 1 && !limits.planes) fail("it has {} pages; give a file with one", header.pages);
+  const auto is_other = [&](const PageAxis& axis) {
+    return axis.size > 1 && (axis.name == AxisName::c || axis.size != header.pages);
+  };
+  if (std::ranges::any_of(axes, is_other))
+    fail("its pages are {}; pick one volume with the select stage", describe(axes));
+}
+
+Matrix decode_matrix(Reader& reader, const MatrixLimits& limits) {
+  const std::optional<Header> header = reader.next_item();
+  if (!header) return {};
+  const Layout& layout = header->layout;
+  if (!is_array(layout.kind)) fail("it holds a {}; give a sound, a picture or numbers", name_of(layout.kind));
+  expect_one_row_of_pages(*header, limits);
+  limits.check(double(layout.length.value_or(0)) * double(layout.width) * double(header->pages), layout.channels);
+
+  Matrix matrix{.width = layout.width, .channels = layout.channels};
+  matrix.depth = layout.depth;
+  matrix.audio = layout.audio;
+  if (layout.axis.unit == "s") matrix.rate = layout.axis.rate();
+  append_page(reader, matrix, limits);
+  for (std::int64_t page = 1; page < header->pages; ++page) {
+    const std::optional<Header> next = reader.next_item();
+    if (!next) fail("page {} is missing", page + 1);
+    expect_same_shape(fmt::format("page {}", page + 1), next->layout, layout);
+    append_page(reader, matrix, limits);
+  }
+  matrix.planes = header->pages;
   expect_finite(matrix, limits);
+  if (limits.planes && header->npy_axes == "yxc") {
+    Matrix deep{.values = matrix.values, .width = matrix.channels, .depth = matrix.depth};
+    deep.planes = matrix.height();
+    matrix.as_planes = std::make_shared<const Matrix>(std::move(deep));
+  }
   if (limits.holes && layout.alpha && !matrix.values.empty()) hide_transparent_pixels(matrix, *layout.alpha);
   if (layout.kind == Kind::image) drop_idle_channels(matrix, layout.alpha);
   return matrix;
 }
 
+/// Whether these first bytes are those of a .npy with three axes, of which the last is too long to be channels.
+bool is_npy_volume(std::string_view start) {
+  const std::size_t key = start.starts_with("\x93NUMPY") ? start.find("shape") : start.npos;
+  const std::size_t open = start.find('(', key);
+  const std::size_t close = start.find(')', open);
+  if (close == start.npos) return false;
+  const std::string_view shape = start.substr(open, close - open);
+  if (std::ranges::count(shape, ',') != 2) return false;
+  const std::string_view last = without_outer_blanks(shape.substr(shape.rfind(',') + 1));
+  return last.size() > 1 || last > "4";
+}
+
 Matrix decode_matrix(InputFile file, const MatrixLimits& limits) {
-  return decode_matrix(*open_reader(std::move(file), {.max_bytes = limits.memory_bytes}), limits);
+  ReadOptions options{.max_bytes = limits.memory_bytes};
+  if (limits.planes && is_npy_volume(file.peek(1024))) options.as = ReadAs::pages;
+  return decode_matrix(*open_reader(std::move(file), options), limits);
 }
 
 /// Null unless the file is a series under a header. A pipe never is, because it could not be read again after the look.
@@ -158,18 +200,19 @@ Matrix checked_matrix(Matrix matrix, const MatrixLimits& limits) {
 }  // namespace
 
 Matrix read_matrix(const std::string& text_or_path, std::size_t limit, MatrixUse use, std::uint64_t memory_bytes) {
-  const MatrixLimits limits{limit, memory_bytes, use == MatrixUse::frame, use == MatrixUse::excerpt};
+  const MatrixLimits limits{limit, memory_bytes, use == MatrixUse::frame, use == MatrixUse::excerpt,
+                            use == MatrixUse::kernel};
   if (is_matrix_literal(text_or_path)) {
     Matrix matrix = parse_literal_matrix(text_or_path);
     expect_finite(matrix, limits);
     return checked_matrix(std::move(matrix), limits);
   }
-  const bool series = use != MatrixUse::weights && series_with_header(text_or_path);
+  const bool series = use != MatrixUse::weights && use != MatrixUse::kernel && series_with_header(text_or_path);
   return checked_matrix(series ? decode_series(text_or_path, limits) : read_matrix_file(text_or_path, limits), limits);
 }
 
 Matrix read_matrix(Reader& array, std::size_t limit, MatrixUse use, std::uint64_t memory_bytes) {
-  const MatrixLimits limits{limit, memory_bytes, use == MatrixUse::frame};
+  const MatrixLimits limits{limit, memory_bytes, use == MatrixUse::frame, false, use == MatrixUse::kernel};
   return checked_matrix(decode_matrix(array, limits), limits);
 }
 

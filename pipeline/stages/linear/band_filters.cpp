@@ -5,6 +5,7 @@
 #include "pipeline/stages/common.h"
 #include "pipeline/stages/linear/ends.h"
 #include "pipeline/stages/linear/fir.h"
+#include "pipeline/stages/volume/image_band.h"
 
 namespace sigmill {
 namespace {
@@ -164,8 +165,14 @@ Stage highpass_stage() {
 }
 
 Stage bandpass_stage() {
-  return band_filter_stage<Response::bandpass>("bandpass", "Keep the frequencies between two cutoffs",
-                                               "bandpass --cutoff 300,3.4k take.wav -o phone.wav");
+  Stage stage = band_filter_stage<Response::bandpass>("bandpass", "Keep the frequencies between two cutoffs",
+                                                      "bandpass --cutoff 300,3.4k take.wav -o phone.wav");
+  add_image_band(stage);
+  stage.configure = [](const Settings& settings) {
+    return settings.has("cutoff") ? only_on_signals(settings, configure_band_filter(Response::bandpass, settings))
+                                  : configure_image_band(settings);
+  };
+  return stage;
 }
 
 Stage bandstop_stage() {

@@ -8,6 +8,7 @@
 #include "pipeline/stages/common.h"
 #include "pipeline/stages/end_check.h"
 #include "pipeline/stages/linear/fir.h"
+#include "pipeline/stages/volume/filters.h"
 
 namespace sigmill {
 namespace {
@@ -62,7 +63,9 @@ void apply_kernel_gain(const std::vector<Kernel>& kernels, const Layout& input, 
   if (output.channels != input.channels || std::ranges::any_of(kernels, differs)) output.offset_gain.reset();
 }
 
-Plan plan_convolve(const Settings& settings, const Matrix& matrix, const Layout& input) {
+Plan plan_convolve(const Settings& settings, const Matrix& given, const Layout& input) {
+  const Matrix& matrix = kernel_for(given, input);
+  if (matrix.planes > 1) return plan_volume_convolve(settings, matrix, input);
   const bool image = input.kind == Kind::image;
   expect_same_rate("kernel", matrix, input);
   // A sound keeps its tail. Columns and pixels keep their places.
@@ -111,16 +114,17 @@ Stage convolve_stage() {
           "channels, N channels pair with N, and a mono input with N gives N; for a signal, a table's columns are its "
           "channels, not counting a time or index column under a header. Mode full keeps the whole tail, same keeps "
           "the input's size, centred, valid keeps the positions that need no border, and causal is full cut to the "
-          "input's length. A NaN spreads over its own windows only.",
+          "input's length. A kernel of several pages spans z. A NaN spreads over its own windows only.",
       .example = "convolve --kernel hall.wav take.flac -o wet.flac",
       .takes = {Kind::signal, Kind::image, Kind::spectrum},
-      .along = {AxisName::t, AxisName::y, AxisName::x, AxisName::frequency},
+      .along = {AxisName::t, AxisName::z, AxisName::y, AxisName::x, AxisName::frequency},
       .reference = "scipy.signal.fftconvolve with border zero; cv::filter2D with --no-flip",
       .tolerance = kFirTolerance,
       .options = {{.name = "kernel",
                    .type = OptionType::matrix,
                    .help = "A file, or numbers as in 1,2,1 with ; between rows",
-                   .required = true},
+                   .required = true,
+                   .matrix_use = MatrixUse::kernel},
                   {.name = "normalize-kernel", .help = "Scale each channel of the kernel to sum to 1"},
                   {.name = "no-flip", .help = "Correlate: lay the kernel on the data as it is written"},
                   {.name = "mode",

@@ -3,6 +3,7 @@
 
 #include "pipeline/stages/common.h"
 #include "pipeline/stages/linear/fir.h"
+#include "pipeline/stages/volume/filters.h"
 
 namespace sigmill {
 namespace {
@@ -11,6 +12,7 @@ namespace {
 constexpr std::int64_t kMostFoldedTaps = 1 << 20;
 
 Plan plan_gaussian(const Settings& settings, const Layout& input) {
+  if (is_volume_gaussian(settings, input)) return plan_volume_gaussian(settings, input);
   const Extent<double> sigma = settings.extent("sigma", input);
   const double reach = bits_of(input.depth) == 8 ? 3 : 4;  // OpenCV's rule.
   const Extent<std::int64_t> size = settings.has("size") ? settings.size("size", input)
@@ -40,13 +42,13 @@ Stage gaussian_stage() {
               "with sigma. Colour is weighted by alpha.",
           .example = "gaussian --sigma 3 photo.png -o soft.png",
           .takes = {Kind::signal, Kind::image, Kind::spectrum},
-          .along = {AxisName::t, AxisName::y, AxisName::x, AxisName::frequency},
+          .along = {AxisName::t, AxisName::z, AxisName::y, AxisName::x, AxisName::frequency},
           .takes_windows = true,
           .reference = "cv::GaussianBlur of the same size, run in floating point",
           .tolerance = kFirTolerance,
           .options = {{.name = "sigma",
                        .type = OptionType::extent,
-                       .help = "The standard deviation: 2, 2x5 (across x down) or 20ms",
+                       .help = "The standard deviation: 2, 2x5 (across x down), 2x2x1 (and along z), 0.5um or 20ms",
                        .required = true},
                       {.name = "size",
                        .type = OptionType::size,

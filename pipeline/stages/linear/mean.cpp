@@ -3,6 +3,7 @@
 #include "pipeline/stages/common.h"
 #include "pipeline/stages/linear/fir.h"
 #include "pipeline/stages/series/span_plan.h"
+#include "pipeline/stages/volume/filters.h"
 
 namespace sigmill {
 namespace {
@@ -12,10 +13,12 @@ Binder configure_mean(const Settings& settings) {
   if (trailing && settings.has("border")) fail("--align trailing uses only the samples so far; leave out --border");
   return [settings, trailing](const Layout& input) {
     if (is_span(settings, input)) return plan_span_mean(settings, input);
+    if (!trailing && spans_z(settings, "size", input)) return plan_volume_mean(settings, input);
+    if (trailing && input.kind == Kind::image)
+      fail("--align trailing is for signals, and this is an image; leave it out");
     Fir fir = centred_mean(settings, settings.size("size", input), KernelShape::Form::box,
                            [](const KernelShape& shape) { return box_kernel(shape.width, shape.height); });
     if (trailing) {
-      if (input.kind == Kind::image) fail("--align trailing is for signals, and this is an image; leave it out");
       fir.trailing = true;
       fir.across.before = static_cast<std::int64_t>(fir.shape.width) - 1;
       fir.border = Border::zero;
@@ -36,13 +39,13 @@ Stage mean_stage() {
               "one such as 10kb, in which each base counts once.",
           .example = "mean --size 5 photo.png -o smooth.png",
           .takes = {Kind::signal, Kind::image, Kind::spectrum},
-          .along = {AxisName::t, AxisName::y, AxisName::x, AxisName::frequency},
+          .along = {AxisName::t, AxisName::z, AxisName::y, AxisName::x, AxisName::frequency},
           .takes_windows = true,
           .reference = "cv::blur",
           .tolerance = kFirTolerance,
           .options = {{.name = "size",
                        .type = OptionType::size,
-                       .help = "The window: 5, 5x9 (width x height), 20ms, 30d or 10kb",
+                       .help = "The window: 5, 5x9 (width x height), 5x5x3 (and depth), 0.5um, 20ms, 30d or 10kb",
                        .required = true,
                        .max = kMaxTaps},
                       align_option(),

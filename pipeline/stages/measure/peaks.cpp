@@ -7,6 +7,7 @@
 #include "pipeline/graph/copy_samples.h"
 #include "pipeline/stages/common.h"
 #include "pipeline/stages/measure/channel_rows.h"
+#include "pipeline/stages/volume/peaks.h"
 
 namespace sigmill {
 namespace {
@@ -111,11 +112,16 @@ class PeakFold : public Fold {
 
 Plan plan_peaks(const Settings& settings, PeakReport report, const Layout& input) {
   expect_real(input);
+  if (is_volume_search(settings, input)) return plan_volume_peaks(settings, input);
   PeakRules rules{input.kind == Kind::image, input.width, input.channels, input.alpha};
   if (settings.has("height")) rules.height = settings.number("height");
   if (settings.has("top")) rules.top = settings.integer("top");
   if (settings.has("distance")) {
-    const Extent<std::int64_t> sides = settings.size("distance", input);
+    Extent<std::int64_t> sides = settings.size("distance", input);
+    if (settings.get<Size>("distance").unit == Unit::micrometres) {
+      const Extent<double> radii = settings.extent("distance", input);
+      sides = {std::llround(std::max(radii.width, 1.0)), std::llround(std::max(radii.height, 1.0))};
+    }
     if (rules.image && sides.width != sides.height) fail("--distance is a radius, so give one number");
     rules.distance = sides.width;
   }
@@ -149,10 +155,11 @@ Stage peaks_stage() {
           "wins. The columns are the place (sample and time, x and y, or frequency; from 0), channel (its name, or its "
           "number from 1) and value. Rows are in reading order; with --top, by channel and highest first. The "
           "time is in seconds, and for dates from the first; without a rate, as with uneven times, it counts rows. "
-          "Dates add the column date, and a track adds start and end.",
+          "Dates add the column date, and a track adds start and end. A --distance of three parts searches each volume "
+          "as a whole, with 26 neighbours, and adds the column z.",
       .example = "peaks --height 0.5 --distance 200ms pulse.wav",
       .takes = {Kind::signal, Kind::image, Kind::spectrum},
-      .along = {AxisName::t, AxisName::y, AxisName::x, AxisName::frequency},
+      .along = {AxisName::t, AxisName::z, AxisName::y, AxisName::x, AxisName::frequency},
       .takes_windows = true,
       .gives = [](Kind) { return Kind::table; },
       .traits = [](const Settings& of) { return Traits{.lists_rows = !of.flag("count") && !of.flag("closest")}; },
@@ -161,7 +168,7 @@ Stage peaks_stage() {
                   {.name = "distance",
                    .type = OptionType::size,
                    .help = "From the highest down, each peak removes those nearer than this in a straight line: 30, "
-                           "200ms, or on a spectrum 50Hz",
+                           "200ms, on a spectrum 50Hz, or in a volume 5x5x2",
                    .unit = "samples, pixels or bins",
                    .takes_frequency = true},
                   {.name = "top", .type = OptionType::integer, .help = "Keep each channel's highest few", .min = 1},

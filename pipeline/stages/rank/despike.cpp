@@ -7,6 +7,7 @@
 #include "pipeline/stages/common.h"
 #include "pipeline/stages/compose.h"
 #include "pipeline/stages/series/span_plan.h"
+#include "pipeline/stages/volume/filters.h"
 
 namespace sigmill {
 namespace {
@@ -62,6 +63,10 @@ double one_level(const Layout& layout) {
 }
 
 Plan plan_despike_rows(const Settings& settings, const Layout& input, double floor) {
+  if (spans_z(settings, "size", input)) {
+    return plan_volume_despike(settings, input, floor,
+                               [](Array rows, std::uint64_t spikes) { return with_count(std::move(rows), {spikes}); });
+  }
   const Extent<std::int64_t> size = settings.size("size", input);
   const bool image = input.kind == Kind::image;  // The kernel runs down a signal's frames.
   const Hampel filter{.width = static_cast<std::size_t>(image ? size.width : 1),
@@ -110,12 +115,12 @@ Stage despike_stage() {
               "for mean.",
           .example = "despike --size 11 sensor.csv -o clean.csv",
           .takes = {Kind::signal, Kind::image},
-          .along = {AxisName::t, AxisName::y, AxisName::x, AxisName::frequency},
+          .along = {AxisName::t, AxisName::z, AxisName::y, AxisName::x, AxisName::frequency},
           .takes_windows = true,
           .reference = "the Hampel filter",
           .options = {{.name = "size",
                        .type = OptionType::size,
-                       .help = "The window: 7, 5x9 (width x height), 20ms, 1h or 10kb",
+                       .help = "The window: 7, 5x9 (width x height), 5x5x3 (and depth), 0.5um, 20ms, 1h or 10kb",
                        .default_value = "7"},
                       {.name = "threshold",
                        .type = OptionType::number,

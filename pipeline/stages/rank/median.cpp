@@ -6,6 +6,7 @@
 #include "filters/rank/signed_rank.h"
 #include "pipeline/stages/common.h"
 #include "pipeline/stages/series/span_plan.h"
+#include "pipeline/stages/volume/filters.h"
 
 namespace sigmill {
 namespace {
@@ -65,6 +66,7 @@ Map median_of_signed_image(const RankFilter<std::uint16_t>& filter, const Layout
 Plan plan_median(const Settings& settings, const Layout& input) {
   if (is_span(settings, input)) return plan_span_percentile(settings, input);
   expect_real(input);
+  if (spans_z(settings, "size", input)) return plan_volume_median(settings, input);
   const bool image = input.kind == Kind::image;
   const Extent<std::int64_t> size = settings.size("size", input);
   const RankWindow window = {.width = static_cast<std::size_t>(size.width),
@@ -113,13 +115,13 @@ Stage median_stage() {
               "up to 8191 pixels. On uneven times or a track, a size with a unit is a span, as for mean.",
           .example = "median --size 5 scan.tif -o clean.tif",
           .takes = {Kind::signal, Kind::image},
-          .along = {AxisName::t, AxisName::y, AxisName::x, AxisName::frequency},
+          .along = {AxisName::t, AxisName::z, AxisName::y, AxisName::x, AxisName::frequency},
           .also_takes = {SampleType::i16},
           .takes_windows = true,
           .reference = "cv::medianBlur, and scipy.ndimage.median_filter or percentile_filter with mode=\"nearest\"",
           .options = {{.name = "size",
                        .type = OptionType::size,
-                       .help = "The window: 5, 5x9 (width x height), 20ms, 30d or 10kb",
+                       .help = "The window: 5, 5x9 (width x height), 5x5x3 (and depth), 0.5um, 20ms, 30d or 10kb",
                        .required = true},
                       {.name = "percentile",
                        .type = OptionType::number,
@@ -129,7 +131,7 @@ Stage median_stage() {
                        .max = 100},
                       {.name = "shape",
                        .type = OptionType::choice,
-                       .help = "An image's window: the whole rectangle, or the disk or ellipse inside it",
+                       .help = "An image's window: the whole rectangle, or the disk, ellipse or ball inside it",
                        .default_value = "square",
                        .choices = {"square", "disk=disc"}},
                       align_option(),

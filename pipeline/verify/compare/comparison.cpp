@@ -8,6 +8,7 @@
 #include "io/data/text.h"
 #include "io/formats/formats.h"
 #include "pipeline/graph/broadcast.h"
+#include "pipeline/graph/plan_cache.h"
 #include "pipeline/job/inputs/inputs.h"
 #include "pipeline/job/run/faults.h"
 #include "pipeline/job/spec/checked_job.h"
@@ -133,6 +134,8 @@ class JobComparer {
       } else if (stage.traits().regroups_pages) {
         checked_.graph.stages[index].binder(input.layout);
         frames_[index].add_frame(input, max_bytes);
+      } else if (BoundPlan(input.layout, checked_.graph.stages[index].binder(input.layout)).groups() != nullptr) {
+        tell_not_compared("it has no reference along z");
       } else {
         compare_from(index, input, nullptr, left);
       }

@@ -1,4 +1,5 @@
-// The reference of `median`: cv::medianBlur where that applies and is right, and else each window's values in order.
+// The references of `median` and of morphology: OpenCV where that applies and is right, and else each window's values
+// in order.
 #include <algorithm>
 #include <bit>
 #include <cmath>
@@ -71,11 +72,10 @@ std::vector<std::size_t> insets_of(const Frame& frame, bool disk) {
   return insets;
 }
 
-Plane defined_median(const Request& request, const Frame& frame, const Plane& padded) {
+Plane defined_median(const Request& request, const Frame& frame, const Plane& padded, double percent) {
   const std::vector<std::size_t> insets = insets_of(frame, request.text("shape") == "disk");
   const bool omit = request.text("nan") == "omit";
   const bool propagate = request.text("nan") == "propagate";
-  const double percent = request.number("percentile");
   const std::size_t width = frame.across.size;
   const std::size_t absent = frame.trailing ? frame.across.before : 0;
   SortedWindow window(padded);
@@ -137,7 +137,9 @@ Answer median(const Request& request) {
     if (obstacle.empty()) {
       store(run_opencv(call, frame, padded, request.samples.type(), answer.seconds), channel, answer.samples);
     } else {
-      answer.seconds += seconds_taken([&] { store(defined_median(request, frame, padded), channel, answer.samples); });
+      answer.seconds += seconds_taken([&] {
+        store(defined_median(request, frame, padded, request.number("percentile")), channel, answer.samples);
+      });
     }
   }
   if (obstacle.empty()) {
@@ -145,6 +147,33 @@ Answer median(const Request& request) {
     answer.method = call.name();
     answer.timed = call.name() + " on each channel";
     time_opencv(call, frame, request, answer);
+  }
+  return answer;
+}
+
+Answer morphology(const Request& request) {
+  const Frame centred = frame_of(request, request.count("size", 0), request.count("size", 1));
+  Answer answer{.name = opencv_version(), .method = "cv::morphologyEx", .timed = "cv::morphologyEx on each channel"};
+  answer.samples = make_result(request, centred, request.samples.channels());
+  std::vector<bool> passes = {request.stage == "dilate" || request.stage == "close"};
+  if (request.stage == "open" || request.stage == "close") passes.push_back(!passes.front());
+  for (std::size_t channel = 0; !answer.samples.bytes().empty() && channel < request.samples.channels(); ++channel) {
+    Plane plane = plane_of(request, channel);
+    for (const bool highest : passes) {
+      Frame frame = centred;
+      for (Reach* reach : {&frame.across, &frame.down}) reach->before = highest ? (reach->size - 1) / 2 : reach->before;
+      const Plane padded = with_border(plane, frame);
+      if (std::ranges::none_of(plane.values, [](double value) { return std::isnan(value); })) {
+        plane = extreme_by_opencv(highest, insets_of(frame, request.text("shape") == "disk"), frame, padded,
+                                  kernel_type(request.samples.type()), answer.seconds);
+        continue;
+      }
+      answer.seconds += seconds_taken([&] { plane = defined_median(request, frame, padded, highest ? 100 : 0); });
+      answer.name = kDefinition;
+      answer.method = "each window in order, since cv::morphologyEx has no rule for NaN";
+      answer.timed = "an untuned loop";
+    }
+    store(plane, channel, answer.samples);
   }
   return answer;
 }

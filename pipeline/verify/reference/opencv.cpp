@@ -128,6 +128,24 @@ Plane run_opencv(const OpenCvCall& call, const Frame& frame, const Plane& padded
   return result;
 }
 
+Plane extreme_by_opencv(bool highest, const std::vector<std::size_t>& insets, const Frame& frame, const Plane& padded,
+                        SampleType type, double& seconds) {
+  cv::setNumThreads(0);
+  cv::Mat window(window_of(frame), CV_8U, cv::Scalar(0));
+  for (int y = 0; y < window.rows; ++y)
+    std::fill(window.ptr(y) + insets[y], window.ptr(y) + window.cols - insets[y], 1);
+  cv::Mat in;
+  matrix_of(padded).convertTo(in, opencv_depth(type));
+  cv::Mat out;
+  seconds += seconds_taken([&] {
+    cv::morphologyEx(in, out, highest ? cv::MORPH_DILATE : cv::MORPH_ERODE, window, {0, 0}, 1, cv::BORDER_REPLICATE);
+  });
+  Plane result(frame.across.outputs, frame.down.outputs);
+  cv::Mat inner(static_cast<int>(result.height), static_cast<int>(result.width), CV_64F, result.values.data());
+  out(cv::Rect(0, 0, inner.cols, inner.rows)).convertTo(inner, CV_64F);
+  return result;
+}
+
 void time_opencv(const OpenCvCall& call, const Frame& frame, const Request& request, Answer& answer) {
   const Array& image = request.samples;
   const bool same_size = frame.across.outputs == image.width() && frame.down.outputs == image.rows();

@@ -33,6 +33,10 @@ std::optional<double> time_match_template(const std::vector<Plane>& image, const
 /// The frame's outputs, with the padded plane converted to `type` for the call. Adds the call's time to `seconds`.
 Plane run_opencv(const OpenCvCall& call, const Frame& frame, const Plane& padded, SampleType type, double& seconds);
 
+/// The same by cv::erode or cv::dilate, where each row of the window leaves out its inset on either side.
+Plane extreme_by_opencv(bool highest, const std::vector<std::size_t>& insets, const Frame& frame, const Plane& padded,
+                        SampleType type, double& seconds);
+
 /// Where OpenCV can do the work in one call on the image's own type, which is its fastest way, makes that the
 /// answer's time.
 void time_opencv(const OpenCvCall& call, const Frame& frame, const Request& request, Answer& answer);

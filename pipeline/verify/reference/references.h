@@ -21,6 +21,7 @@ Answer mono(const Request& request);
 Answer combine(const Request& request);
 Answer crop(const Request& request);
 Answer median(const Request& request);
+Answer morphology(const Request& request);
 Answer find(const Request& request);
 Answer fft(const Request& request);
 Answer spectrum(const Request& request);

@@ -1,0 +1,10 @@
+// The side of `deconvolve` that takes images and volumes.
+#pragma once
+
+#include "pipeline/stages/stage.h"
+
+namespace sigmill {
+
+Plan plan_deconvolve_image(const Settings& settings, const Matrix& kernel, const Layout& input);
+
+}  // namespace sigmill

@@ -102,6 +102,47 @@ void make_cells(const fs::path& path, int spots) {
   });
 }
 
+/// Writes `value(x, y, z)` as a z-stack of 8 bits, whose voxels are 0.1 by 0.1 by 0.2 micrometres.
+template <class Value>
+void write_volume(const fs::path& path, int side, int depth, Value value) {
+  const Axis across{.span = 0.1, .unit = "um"};
+  Header header{.pages = depth};
+  header.layout = {.kind = Kind::image,
+                   .length = side,
+                   .width = static_cast<std::size_t>(side),
+                   .type = SampleType::u8,
+                   .depth = Depth::u8,
+                   .axis = across,
+                   .across = across,
+                   .page_axes = {{.name = AxisName::z, .size = depth, .scale = {.span = 0.2, .unit = "um"}}}};
+  OutputFile file(path);
+  const auto writer = find_format("tif")->make_writer(file, {});
+  for (int z = 0; z < depth; ++z) {
+    Array plane(SampleType::u8, side, side, 1);
+    for (int i = 0; i < side * side; ++i)
+      plane.samples<std::uint8_t>()[i] = static_cast<std::uint8_t>(std::lround(value(i % side, i / side, z)));
+    header.page = z;
+    writer->begin(header);
+    writer->write(std::move(plane));
+    writer->end();
+  }
+  writer->finish();
+  file.close();
+}
+
+/// Five beads in noise and hot voxels, of which the lens blurs the last two into one; and that blur.
+void make_beads(const fs::path& folder) {
+  const auto blur = [](int x, int y, int z) { return std::exp(-(x * x + y * y) / 12.5 - z * z / 4.5); };
+  write_volume(folder / "beads-psf.tif", 17, 9, [&](int x, int y, int z) { return 255 * blur(x - 8, y - 8, z - 4); });
+  std::mt19937 random(5);
+  write_volume(folder / "beads.tif", 48, 16, [&](int x, int y, int z) {
+    constexpr int kBeads[][3] = {{10, 11, 4}, {35, 9, 10}, {11, 36, 11}, {30, 32, 7}, {35, 32, 7}};
+    double level = 4 + 4 * uniform(random);
+    for (const auto& bead : kBeads) level += 160 * blur(x - bead[0], y - bead[1], z - bead[2]);
+    return uniform(random) < 0.001 ? 255 : level;
+  });
+}
+
 /// A galaxy in noise, crossed by a satellite's trail in another place in each frame.
 void make_sky(const fs::path& path, int frame) {
   std::mt19937 random(frame);
@@ -213,6 +254,7 @@ int main(int argc, char** argv) try {
   sigmill::make_cells(folder / "cells-1.png", 12);
   sigmill::make_cells(folder / "cells-2.png", 7);
   for (int frame = 1; frame <= 5; ++frame) sigmill::make_sky(folder / fmt::format("sky-{}.png", frame), frame);
+  sigmill::make_beads(folder);
   sigmill::make_sensor_log(folder / "sensor.csv");
   sigmill::make_calls(folder);
   sigmill::make_hills(folder / "hills.png");

@@ -70,7 +70,7 @@ WRONG_CALLS = [
     (lambda: median(IMAGE, size=True), "size: a value is needed here"),
     (lambda: median(IMAGE, size=10**400), "size: the number is too large"),
     (lambda: median(IMAGE, size=object()), "size: a value of type object cannot be used"),
-    (lambda: median(IMAGE, size=(3, 3, 3)), "size= has 3 sides"),
+    (lambda: median(IMAGE, size=(3, 3, 3)), "spans z, but it has no axis z"),
     (lambda: median(IMAGE, size=3, border="wrap"), "border: 'wrap' is not one of mirror"),
     (lambda: median(IMAGE, size=3, threads=0), "threads: 0 is out of range"),
     (lambda: median(SOUND, size="20ms"), 'size="20ms" is a time, and this signal has no sample rate; give rate=, or'),

@@ -4,13 +4,13 @@
 #include <cmath>
 #include <string_view>
 
-#include "io/data/characters.h"
 #include "io/data/lines.h"
 #include "io/data/text.h"
 #include "io/formats/formats.h"
 #include "io/other_images/other_images.h"
 #include "io/series/series.h"
 #include "pipeline/job/inputs/matrix_text.h"
+#include "pipeline/options/lists.h"
 #include "pipeline/options/parse.h"
 
 namespace sigmill {

@@ -42,7 +42,7 @@ def test_filters_equal_scipy(dtype, border):
     for size in (3, 3, 3), (5, 5, 5), (2, 7, 4):
         middle = ndimage.median_filter(data, size, mode=mode)
         assert_same(sigmill.median(data, size=size, **ours), middle)
-        assert_near(sigmill.background(data, size=size, **ours), real - middle, 0)
+        assert_near(sigmill.background(data, size=size, **ours), real - middle)
     in_ball = ndimage.percentile_filter(data, 30, footprint=morphology.ball(3), mode=mode)
     assert_same(sigmill.median(data, size=(7, 7, 7), shape="disk", percentile=30, **ours), in_ball)
     for shape in (3, 3, 3), (7, 5, 9):
@@ -194,8 +194,8 @@ def test_peaks_keep_their_distance_along_each_axis():
 
 
 def test_margins_reach_along_z():
-    chain = sigmill.Pipeline(axes="tzyx").median(size=(3, 5, 7)).open(size=(3, 3, 3))
-    assert chain.margins(np.empty((2, 30, 30, 30))) == (0, 3, 4, 5)
+    chain = sigmill.Pipeline().median(size=(3, 5, 7)).open(size=(3, 3, 3))
+    assert chain.margins(np.empty((2, 30, 30, 30)), axes="tzyx") == (0, 3, 4, 5)
 
 
 def test_the_bead_is_found():

@@ -10,7 +10,7 @@
 namespace sigmill::volume {
 namespace {
 
-constexpr double kMostDirectTaps = 200;
+constexpr double kMostDirectTaps = 64;
 
 // How far a slab's peak may lie above its quietest run of samples, for a transform in each precision.
 constexpr double kRangeOfSingles = 0x1p8;

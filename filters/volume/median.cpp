@@ -11,7 +11,7 @@ constexpr std::size_t kNetworkTileBytes = 1024;
 
 /// Networks pay up to so many samples in a window. Narrow samples share a vector among more windows.
 constexpr std::size_t most_network_samples(std::size_t sample_bytes) {
-  return sample_bytes == 1 ? 2200 : sample_bytes == 2 ? 1400 : sample_bytes == 4 ? 750 : 130;
+  return sample_bytes == 1 ? 2200 : sample_bytes == 2 ? 1400 : sample_bytes == 4 ? 750 : 350;
 }
 
 class Ranker {

@@ -57,6 +57,13 @@ struct Shape {
   std::size_t row_bytes() const { return row_samples() * size_of(type); }
 };
 
+/// As border_index(), for a place outside. One that is mirrored only once spares its divisions.
+constexpr std::optional<std::int64_t> near_border_index(std::int64_t index, std::int64_t length, Border border) {
+  const std::int64_t inward = (index < 0 ? -index : index - length + 1) - (border == Border::reflect ? 1 : 0);
+  const bool folds_once = (border == Border::mirror || border == Border::reflect) && inward < length;
+  return !folds_once ? border_index(index, length, border) : index < 0 ? inward : length - 1 - inward;
+}
+
 /// Copies `pixels` of a row of `width` from `first` on, which may lie past either end. To is T, float or double.
 template <class T, class To>
 void copy_padded(const T* row, std::int64_t width, std::size_t channels, Border border, Interval pixels, To* to) {
@@ -64,7 +71,11 @@ void copy_padded(const T* row, std::int64_t width, std::size_t channels, Border 
   const std::int64_t end = std::clamp(width, begin, pixels.end);
   for (const Interval outside : {Interval{pixels.begin, begin}, Interval{end, pixels.end}}) {
     for (std::int64_t x = outside.begin; x < outside.end; ++x) {
-      const std::optional<std::int64_t> source = border_index(x, width, border);
+      const std::optional<std::int64_t> source = near_border_index(x, width, border);
+      if (channels == 1) {
+        to[x - pixels.begin] = source ? static_cast<To>(row[*source]) : To{};
+        continue;
+      }
       for (std::size_t c = 0; c < channels; ++c)
         to[(x - pixels.begin) * channels + c] = source ? static_cast<To>(row[*source * channels + c]) : To{};
     }

@@ -42,8 +42,8 @@ def median():
         other = np.empty_like(part)
         scipy_time = best(partial(ndimage.median_filter, part, side, output=other, mode="nearest"), 1)
         np.testing.assert_array_equal(mine[inner], other[inner])
-        window = diplib.Kernel([side] * 3, "rectangular")
-        dip_time = best(partial(diplib.MedianFilter, part, window, ["zero order"], out=diplib.Image(other)), 1)
+        window = {"kernel": diplib.Kernel([side] * 3, "rectangular"), "boundaryCondition": ["zero order"]}
+        dip_time = best(partial(diplib.MedianFilter, part, out=diplib.Image(other), **window), 1)
         np.testing.assert_array_equal(mine[inner], other[inner])
         report(f"median {side}³", f"SciPy, on {planes} planes", ours, scipy_time * SHAPE[0] / planes, target)
         report(f"median {side}³", f"DIPlib, on {planes} planes", ours, dip_time * SHAPE[0] / planes, 10)
@@ -55,7 +55,7 @@ def gaussian():
     calls = [
         partial(sigmill.gaussian, volume, sigma=(2, 2, 2), axes="zyx", out=mine, threads=1),
         partial(ndimage.gaussian_filter, volume, 2, output=other, mode="mirror"),
-        partial(diplib.Gauss, volume, [2.0], method="FIR", truncation=4, out=diplib.Image(third)),
+        partial(diplib.Gauss, volume, sigmas=[2.0], method="FIR", truncation=4, out=diplib.Image(third)),
     ]
     ours, scipy_time, dip_time = in_turns([timer(call) for call in calls])
     np.testing.assert_allclose(mine, other, rtol=1e-5)

@@ -57,7 +57,8 @@ Plan plan_volume_gaussian(const Settings& settings, const Layout& input) {
     window = size_in_space(settings, "size", input);
     const Size& sigma = settings.get<Size>("sigma");
     if (sigma.sides.size() == 1 && sigma.unit == Unit::samples) sigmas[2] = sigmas[0];
-    if (sigmas[2] == 0 || (window.depth == 1 && settings.get<Size>("size").sides.size() < 3)) {
+    const bool has_depth = spans_z(settings, "size", input) || settings.get<Size>("size").sides.size() == 3;
+    if (!has_depth || (sigmas[2] == 0 && window.depth > 1)) {
       fail("only one of --sigma {} and --size {} spans z; give both three parts", settings.text("sigma"),
            settings.text("size"));
     }

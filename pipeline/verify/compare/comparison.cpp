@@ -135,7 +135,7 @@ class JobComparer {
         checked_.graph.stages[index].binder(input.layout);
         frames_[index].add_frame(input, max_bytes);
       } else if (BoundPlan(input.layout, checked_.graph.stages[index].binder(input.layout)).groups() != nullptr) {
-        tell_not_compared("it has no reference along z");
+        if (current_.page.value_or(1) == 1) tell_not_compared("it has no reference along z");
       } else {
         compare_from(index, input, nullptr, left);
       }

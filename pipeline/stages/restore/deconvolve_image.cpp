@@ -5,7 +5,7 @@
 #include "filters/volume/restore/deconvolution.h"
 #include "pipeline/stages/common.h"
 #include "pipeline/stages/volume/filters.h"
-#include "pipeline/stages/volume/slabs.h"
+#include "pipeline/stages/volume/page_grid.h"
 
 namespace sigmill {
 namespace {

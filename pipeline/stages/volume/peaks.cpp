@@ -3,8 +3,8 @@
 #include "filters/volume/peaks/volume_peaks.h"
 #include "pipeline/stages/common.h"
 #include "pipeline/stages/measure/channel_rows.h"
+#include "pipeline/stages/volume/page_grid.h"
 #include "pipeline/stages/volume/sizes.h"
-#include "pipeline/stages/volume/slabs.h"
 
 namespace sigmill {
 namespace {

@@ -2,29 +2,9 @@
 // the result need, and reads them a band of rows at a time.
 #pragma once
 
-#include "filters/volume/slab.h"
-#include "pipeline/stages/pages.h"
+#include "pipeline/stages/volume/page_grid.h"
 
 namespace sigmill {
-
-/// The pages of a file, seen as volumes: page = (outer × depth + z) × inner + i.
-struct PageGrid {
-  /// With `deep` false, each page is a volume of its own.
-  PageGrid(const Layout& input, bool deep);
-
-  /// The pages of all inner volumes, for these planes.
-  std::vector<std::int64_t> pages(std::int64_t outer_index, volume::Interval planes) const;
-
-  /// A call for each outer volume.
-  PageGroups whole_volumes() const;
-
-  /// One volume's planes, from the items of a call.
-  Spools planes_of(const Spools& items, std::int64_t inner_index) const;
-
-  std::int64_t outer = 1;
-  std::int64_t depth = 1;
-  std::int64_t inner = 1;
-};
 
 /// What a stage makes of a band of its filter's result, given the same rows of its input.
 using FinishBand = std::function<Chunk(const InputBlock& own, Array result)>;

@@ -87,6 +87,13 @@ def test_no_window_spans_time_or_channels(axes):
     assert_near(sigmill.convolve(data, kernel=kernel, method="fft", axes=axes), expected)
 
 
+def test_a_kernel_that_may_be_planes_or_colours_gets_a_notice():
+    data = volume((4, 5, 6, 3))
+    with pytest.warns(sigmill.Notice, match="taken for the 3 channels"):
+        flat = sigmill.convolve(data, kernel=np.ones((3, 3, 3)), axes="zyxc")
+    assert_same(flat, sigmill.convolve(data, kernel=np.ones((3, 3)), axes="zyxc"))
+
+
 def test_a_depth_of_nothing_leaves_each_plane_alone():
     data = volume()
     assert_same(sigmill.gaussian(data, sigma=(0, 2, 3), axes="zyx"), sigmill.gaussian(data, sigma=(2, 3), axes="zyx"))

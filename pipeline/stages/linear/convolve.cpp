@@ -64,7 +64,7 @@ void apply_kernel_gain(const std::vector<Kernel>& kernels, const Layout& input, 
 }
 
 Plan plan_convolve(const Settings& settings, const Matrix& given, const Layout& input) {
-  const Matrix& matrix = kernel_for(given, input);
+  const Matrix& matrix = reads_as_planes(given, input) ? *given.as_planes : given;
   if (matrix.planes > 1) return plan_volume_convolve(settings, matrix, input);
   const bool image = input.kind == Kind::image;
   expect_same_rate("kernel", matrix, input);
@@ -83,6 +83,7 @@ Plan plan_convolve(const Settings& settings, const Matrix& given, const Layout& 
           .border = border_for(mode, settings.has("border") ? settings.choice<Border>("border") : usual_border)};
   if (mode == ConvolutionMode::valid && image) expect_one_inside_other(shape, input);
   Plan plan = plan_fir(fir, settings, input);
+  tell_if_taken_for_channels(given, input, plan);
   if (image) apply_kernel_gain(*kernels, input, plan.output);
   if (mode == ConvolutionMode::valid && !image) {
     plan.output.axis.origin = input.axis.at(static_cast<std::int64_t>(shape.width / 2) - fir.across.before);

@@ -86,7 +86,7 @@ DeconvolutionOptions deconvolution_options(const Settings& settings, std::vector
 
 Plan plan_deconvolve_image(const Settings& settings, const Matrix& given, const Layout& input) {
   expect_real(input);
-  const Matrix& kernel = kernel_for(given, input);
+  const Matrix& kernel = reads_as_planes(given, input) ? *given.as_planes : given;
   expect_one_channel(kernel);
   const bool deep = kernel.planes > 1;
   if (deep) z_axis_for(input, fmt::format("a kernel of {} pages", kernel.planes));
@@ -95,6 +95,7 @@ Plan plan_deconvolve_image(const Settings& settings, const Matrix& given, const 
   Plan plan{.output = input};
   plan.output.type = settings.working_type(input);
   plan.output.computed = plan.output.wants_float = true;
+  tell_if_taken_for_channels(given, input, plan);
   const DeconvolutionOptions options = deconvolution_options(settings, plan.notices);
   const ImageDeconvolution step{
       plan.output,

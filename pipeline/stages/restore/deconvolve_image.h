@@ -5,6 +5,6 @@
 
 namespace sigmill {
 
-Plan plan_deconvolve_image(const Settings& settings, const Matrix& kernel, const Layout& input);
+Plan plan_deconvolve_image(const Settings& settings, const Matrix& given, const Layout& input);
 
 }  // namespace sigmill

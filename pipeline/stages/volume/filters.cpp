@@ -67,12 +67,19 @@ Plan plan_volume_gaussian(const Settings& settings, const Layout& input) {
   return plan_linear(gaussian_filter(shape_of(input, true), window, sigmas, rules), input);
 }
 
-const Matrix& kernel_for(const Matrix& given, const Layout& input) {
-  if (!given.as_planes || input.kind != Kind::image) return given;
+bool reads_as_planes(const Matrix& given, const Layout& input) {
+  if (!given.as_planes || input.kind != Kind::image) return false;
   const std::size_t last = given.as_planes->width;
   const bool has_z = find_axis(input.page_axes, AxisName::z).has_value();
-  if (last == 1) return has_z ? *given.as_planes : given;
-  return last != input.channels && (has_z || find_axis(input.page_axes, AxisName::page)) ? *given.as_planes : given;
+  return last == 1 ? has_z : last != input.channels && (has_z || find_axis(input.page_axes, AxisName::page));
+}
+
+void tell_if_taken_for_channels(const Matrix& given, const Layout& input, Plan& plan) {
+  if (!given.as_planes || reads_as_planes(given, input) || !find_axis(input.page_axes, AxisName::z)) return;
+  plan.notices.push_back(
+      fmt::format("the kernel's last axis is taken for the {} channels, so it does not span z; give it as a TIFF of "
+                  "pages if it should",
+                  input.channels));
 }
 
 void expect_one_channel(const Matrix& kernel) {
@@ -127,7 +134,7 @@ Plan plan_volume_despike(const Settings& settings, const Layout& input, double f
     const std::uint64_t spikes = replace_volume_spikes(rules, in, piece);
     return finish(std::move(rows), spikes);
   };
-  return plan_slabs(std::move(step), input, input);
+  return plan_slabs(step, input, input);
 }
 
 }  // namespace sigmill

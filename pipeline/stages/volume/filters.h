@@ -14,7 +14,10 @@ bool is_volume_gaussian(const Settings& settings, const Layout& input);
 Plan plan_volume_gaussian(const Settings& settings, const Layout& input);
 
 /// A .npy kernel of three axes with a short last one is planes for a volume, unless that has as many channels.
-const Matrix& kernel_for(const Matrix& given, const Layout& input);
+bool reads_as_planes(const Matrix& given, const Layout& input);
+
+/// Adds a notice where such a kernel is taken for channels, though the input has an axis z.
+void tell_if_taken_for_channels(const Matrix& given, const Layout& input, Plan& plan);
 
 /// Throws Error unless the kernel has one channel.
 void expect_one_channel(const Matrix& kernel);

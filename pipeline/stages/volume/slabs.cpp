@@ -187,7 +187,7 @@ void SlabStep::operator()(const Spools& items, Emitter& out) const {
   }
 }
 
-Plan plan_slabs(SlabStep step, const Layout& input, Layout output) {
+Plan plan_slabs(const SlabStep& step, const Layout& input, Layout output) {
   if (!input.length) fail("the height of its pages is not known ahead, so they cannot be filtered along z");
   const volume::Sides sides = step.filter.output.sides;
   output.type = step.filter.output.type;

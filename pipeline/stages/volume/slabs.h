@@ -27,7 +27,7 @@ struct SlabStep {
 };
 
 /// `output` has the type of the filter's result, whose sides this applies to it.
-Plan plan_slabs(SlabStep step, const Layout& input, Layout output);
+Plan plan_slabs(const SlabStep& step, const Layout& input, Layout output);
 
 /// Changes the step of a plan that plan_slabs() made. False for any other plan.
 bool edit_slab_step(Plan& plan, const std::function<void(SlabStep&)>& edit);

@@ -50,10 +50,10 @@ const void* load_plugin(std::string_view name, const char* start, std::string_vi
     const std::string cause = ::dlerror();
     const bool may_lack_room = cause.find(" map ") != std::string::npos;
     fail("{} needs {}, which cannot be loaded: {}{}", needs,
-         name == "sigmill-draw.so"   ? "Cairo with Pango"
-         : name == "sigmill-fits.so" ? "CFITSIO"
+         name == "sigmill-draw.so"     ? "Cairo with Pango"
+         : name == "sigmill-fits.so"   ? "CFITSIO"
          : name == "sigmill-ffmpeg.so" ? "FFmpeg"
-                                     : "OpenCV",
+                                       : "OpenCV",
          cause, may_lack_room ? "; memory may have run out, as under ulimit -v" : "");
   }
   return reinterpret_cast<const void* (*)()>(function)();

@@ -90,6 +90,15 @@ def test_mix_is_a_share_of_wet_and_dry(mode, dry):
     )
 
 
+@pytest.mark.parametrize(("axes", "sides"), [("yx", (4, 7)), ("zyx", (2, 4, 7))])
+def test_mix_keeps_pixels_in_their_places(axes, sides):
+    np.save("kernel.npy", hiss(*sides))
+    np.save("in.npy", image := hiss(*(9,) * len(sides), seed=1))
+    for mix in 1, 0.3:
+        command(f"convolve --kernel kernel.npy --mix {mix} --axes {axes} in.npy -o {mix}.npy")
+    np.testing.assert_allclose(np.load("0.3.npy"), 0.3 * np.load("1.npy") + 0.7 * image, atol=1e-12)
+
+
 def test_a_kernel_at_another_rate_keeps_its_gain_and_its_delay():
     wavfile.write("echo.wav", 44100, np.eye(1, 4410, 2205)[0] / 2)
     sound = tone(430, 1)

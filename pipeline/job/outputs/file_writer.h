@@ -9,6 +9,9 @@
 
 namespace sigmill {
 
+/// Whether one file takes them all. Segments are numbered, and so are the pieces of a signal, except in a .npy.
+bool holds_pages_of(const Format& format, const Layout& layout);
+
 /// The files that a FileWriter has made, which outlive it until they are committed.
 struct WrittenFiles {
   std::list<StagedFile> files;
@@ -35,7 +38,7 @@ class FileWriter : public Writer {
 
  private:
   /// Both name the item's file, and settle whether it is the file's only one.
-  std::filesystem::path page_path(const Header& header, const Format& format);
+  std::filesystem::path page_path(const Header& header, Format format);
   std::filesystem::path segment_path(const Header& header, Format format);
 
   void mention_unused_options(const Header& header, const Format& format) const;

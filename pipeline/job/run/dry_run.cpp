@@ -2,6 +2,7 @@
 #include "pipeline/graph/demand.h"
 #include "pipeline/job/journal/job_checksum.h"
 #include "pipeline/job/journal/past_runs.h"
+#include "pipeline/job/outputs/file_writer.h"
 #include "pipeline/job/outputs/segment_writer.h"
 #include "pipeline/job/run/faults.h"
 #include "pipeline/job/run/measure_pass.h"
@@ -51,7 +52,7 @@ std::vector<std::string> dry_run_input(Batch& batch, std::size_t index, std::str
       if (plans[output.stage()]->plan().provisional) header->pages *= std::ssize(batch.files_read(index));
       Format format = output.format_for(*header);
       const std::int64_t pages = has_segments(header->layout) ? 2 : header->pages;
-      format.pages = format.pages && !has_segments(header->layout);
+      format.pages = holds_pages_of(format, header->layout);
       path = output.path_for(input, index, &format, 0, pages);
       paged = pages > 1 && (output.names_pages() || !format.pages);
       batch.claims.claim(path, index, names.size());

@@ -25,7 +25,8 @@ std::optional<double> time_in_cell(std::string_view cell) try {
 }
 
 /// By its first word, so that "Start (s)" and "start_time" count.
-std::optional<std::size_t> column_called(const std::vector<std::string>& cells, std::vector<std::string_view> names) {
+std::optional<std::size_t> column_called(const std::vector<std::string>& cells,
+                                         std::initializer_list<std::string_view> names) {
   for (std::size_t column = 0; column < cells.size(); ++column) {
     const std::string name = lower_case(without_outer_blanks(cells[column]));
     const std::string word(name.begin(), std::ranges::find_if_not(name, is_ascii_letter));

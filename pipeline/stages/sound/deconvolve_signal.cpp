@@ -75,6 +75,7 @@ Plan plan_deconvolve_signal(const Settings& settings, MatrixAtRates& kernels, co
   plan.output.wants_float = true;
   const SignalRestorer restorer{settings, kernels.at_rate_of(input, plan.notices), plan.output};
   const Matrix& kernel = *restorer.kernel;
+  if (kernel.planes > 1) fail("the kernel has {} pages, and the input is a signal; give a row of taps", kernel.planes);
   expect_same_rate("kernel", kernel, input);
   if (restorer.kernels() != 1 && restorer.kernels() != input.channels) {
     fail("the kernel has {} and the input has {}; give a kernel with one channel, or with one for each",

@@ -184,6 +184,8 @@ Stage spectrum_stage() {
       .takes = {Kind::signal, Kind::image, Kind::sequence},
       .along = {AxisName::t, AxisName::y, AxisName::x, AxisName::position},
       .gives = [](Kind kind) { return kind == Kind::image ? kind : Kind::spectrum; },
+      .traits =
+          [](const Settings& settings) { return settings.has("bands") ? Traits{.gives = Kind::table} : Traits{}; },
       .reference = "scipy.signal.welch; numpy.fft.fft2 for an image",
       .tolerance = {.relative_single = 1e-5, .relative_double = 1e-12, .image_logarithms = true},
       .options = welch_options(

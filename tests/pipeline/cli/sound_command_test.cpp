@@ -78,7 +78,7 @@ TEST_F(Sound, EvenPiecesMakeUpTheWhole) {
 
 TEST_F(Sound, PiecesOfASeriesKeepTheirDates) {
   folder.write("log.csv", "day,v\n2024-01-01,1\n2024-01-02,2\n2024-01-03,3\n2024-01-04,4\n");
-  output_of("sigmill cut --every 2d --pad 1 log.csv -o 'part-{page}.csv'");
+  output_of("sigmill cut --every 2d --pad 1 log.csv -o part.csv");
   EXPECT_EQ(read("part-002.csv"), "day,v\n2024-01-02,2\n2024-01-03,3\n2024-01-04,4\n");
 }
 

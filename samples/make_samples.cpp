@@ -70,6 +70,24 @@ void make_room(const fs::path& path) {
               [&](double time) { return time == 0 ? 0.6 : 0.04 * (uniform(random) - 0.5) * std::exp(-12 * time); });
 }
 
+/// A sweep of one second from 0 to 8 kHz, and its recording in a room: 5 ms late, with an echo 25 ms after that.
+void make_sweeps(const fs::path& folder) {
+  const auto sweep = [](double time) { return time < 0 || time >= 1 ? 0 : 0.5 * std::sin(kTurn * 4000 * time * time); };
+  write_sound(folder / "sweep.wav", 1, sweep);
+  write_sound(folder / "sweep-heard.wav", 1.1,
+              [&](double time) { return 0.8 * sweep(time - 0.005) + 0.3 * sweep(time - 0.03); });
+}
+
+/// A shaft at 30 Hz, whose bearing has a pit that is struck 87 times a second, and rings at 3 kHz.
+void make_bearing(const fs::path& path) {
+  std::mt19937 random(9);
+  write_sound(path, 1, [&](double time) {
+    const double since = std::fmod(time, 1.0 / 87);
+    const double ring = 0.1 * std::exp(-600 * since) * std::sin(kTurn * 3000 * since);
+    return 0.5 * std::sin(kTurn * 30 * time) + ring + 0.05 * (uniform(random) - 0.5);
+  });
+}
+
 /// A sun over striped hills, with a tenth of the pixels black or white.
 void make_hills(const fs::path& path) {
   std::mt19937 random(3);
@@ -100,6 +118,47 @@ void make_cells(const fs::path& path, int spots) {
                    8);
     }
     return uniform(random) < 0.002 ? 255 : level;
+  });
+}
+
+/// Writes `value(x, y, z)` as a z-stack of 8 bits, whose voxels are 0.1 by 0.1 by 0.2 micrometres.
+template <class Value>
+void write_volume(const fs::path& path, int side, int depth, Value value) {
+  const Axis across{.span = 0.1, .unit = "um"};
+  Header header{.pages = depth};
+  header.layout = {.kind = Kind::image,
+                   .length = side,
+                   .width = static_cast<std::size_t>(side),
+                   .type = SampleType::u8,
+                   .depth = Depth::u8,
+                   .axis = across,
+                   .across = across,
+                   .page_axes = {{.name = AxisName::z, .size = depth, .scale = {.span = 0.2, .unit = "um"}}}};
+  OutputFile file(path);
+  const auto writer = find_format("tif")->make_writer(file, {});
+  for (int z = 0; z < depth; ++z) {
+    Array plane(SampleType::u8, side, side, 1);
+    for (int i = 0; i < side * side; ++i)
+      plane.samples<std::uint8_t>()[i] = static_cast<std::uint8_t>(std::lround(value(i % side, i / side, z)));
+    header.page = z;
+    writer->begin(header);
+    writer->write(std::move(plane));
+    writer->end();
+  }
+  writer->finish();
+  file.close();
+}
+
+/// Five beads in noise and hot voxels, of which the lens blurs the last two into one; and that blur.
+void make_beads(const fs::path& folder) {
+  const auto blur = [](int x, int y, int z) { return std::exp(-(x * x + y * y) / 12.5 - z * z / 4.5); };
+  write_volume(folder / "beads-psf.tif", 17, 9, [&](int x, int y, int z) { return 255 * blur(x - 8, y - 8, z - 4); });
+  std::mt19937 random(5);
+  write_volume(folder / "beads.tif", 48, 16, [&](int x, int y, int z) {
+    constexpr int kBeads[][3] = {{10, 11, 4}, {35, 9, 10}, {11, 36, 11}, {30, 32, 7}, {35, 32, 7}};
+    double level = 4 + 4 * uniform(random);
+    for (const auto& bead : kBeads) level += 160 * blur(x - bead[0], y - bead[1], z - bead[2]);
+    return uniform(random) < 0.001 ? 255 : level;
   });
 }
 
@@ -244,9 +303,12 @@ int main(int argc, char** argv) try {
   const std::filesystem::path folder = argc > 1 ? argv[1] : ".";
   sigmill::make_notes(folder / "notes.wav");
   sigmill::make_room(folder / "room.wav");
+  sigmill::make_sweeps(folder);
+  sigmill::make_bearing(folder / "bearing.wav");
   sigmill::make_cells(folder / "cells-1.png", 12);
   sigmill::make_cells(folder / "cells-2.png", 7);
   for (int frame = 1; frame <= 5; ++frame) sigmill::make_sky(folder / fmt::format("sky-{}.png", frame), frame);
+  sigmill::make_beads(folder);
   sigmill::make_sensor_log(folder / "sensor.csv");
   sigmill::make_uneven_series(folder);
   sigmill::make_calls(folder);

@@ -10,25 +10,42 @@
   STAGE(highpass)             \
   STAGE(bandpass)             \
   STAGE(bandstop)             \
+  STAGE(notch)                \
   STAGE(despike)              \
   STAGE(background)           \
   STAGE(sharpen)              \
+  STAGE(erode)                \
+  STAGE(dilate)               \
+  STAGE(open)                 \
+  STAGE(close)                \
+  STAGE(deconvolve)           \
   STAGE(stack)                \
   STAGE(gain)                 \
   STAGE(normalize)            \
+  STAGE(stretch)              \
+  STAGE(threshold)            \
   STAGE(combine)              \
   STAGE(mono)                 \
   STAGE(select)               \
   STAGE(crop)                 \
+  STAGE(resize)               \
+  STAGE(align)                \
   STAGE(concat)               \
   STAGE(trim)                 \
   STAGE(resample)             \
+  STAGE(denoise)              \
+  STAGE(envelope)             \
+  STAGE(cut)                  \
   STAGE(convert)              \
   STAGE(fft)                  \
   STAGE(spectrum)             \
   STAGE(spectrogram)          \
+  STAGE(coherence)            \
+  STAGE(events)               \
   STAGE(peaks)                \
   STAGE(stats)                \
+  STAGE(objects)              \
+  STAGE(offset)               \
   STAGE(find)                 \
   STAGE(period)               \
   STAGE(gc)                   \

@@ -62,6 +62,12 @@ pattern() {
   keep 0 1 2 3 4 5 8 10 49 3457 13873
 }
 
+media() {
+  ffmpeg -nostdin -v error -f lavfi -i sine=duration=0.1 a.m4a a.aac -c:a flac a.mkv -c:a flac -live 1 live.mkv
+  printf 'start,end,file\n0.5,1:30,a.wav\n' >events
+  printf '0.5\t1\tcall\n\\\t100\t200\n' >labels
+}
+
 motif() {
   cp "$samples/tata.jaspar" .
   printf '1 0\n0 2\n3 0\n0 4\n' >plain
@@ -114,6 +120,12 @@ npy() {
     done
   done
   keep 0 5 7
+}
+
+fits() {
+  printf '%-80s' 'SIMPLE  = T' "CTYPE1  = 'RA---TAN-SIP'" 'CRPIX1  = 20.5 / middle' 'CD1_2   = 1.0D-3' 'PC002001= .5' \
+    'CDELT3A = +2' 'A_1_1   = 1E-5' "DATASEC = '[1:5,&'" "CONTINUE  '1:5]'" >header
+  keep 0 500
 }
 
 audio() {

@@ -7,7 +7,12 @@
 
 namespace sigmill {
 
-std::filesystem::path FileWriter::page_path(const Header& header, const Format& format) {
+bool holds_pages_of(const Format& format, const Layout& layout) {
+  return format.pages && !has_segments(layout) && (layout.kind != Kind::signal || format.name == "npy");
+}
+
+std::filesystem::path FileWriter::page_path(const Header& header, Format format) {
+  format.pages = holds_pages_of(format, header.layout);
   auto path = task_.output.path_for(task_.input, task_.input_index, &format, header.page, header.pages);
   file_a_page_ = task_.output.names_pages() || !format.pages;
   if (file_a_page_ && header.pages > 1 && path == "-") {

@@ -27,7 +27,6 @@ void write_pages(const fs::path& path, int width, int height, Depth depth, const
                       .depth = depth,
                       .computed = true,
                       .page_axes = axes};
-  fs::create_directories(path.parent_path());
   OutputFile file(path);
   const auto writer = find_format(path.extension().string().substr(1))->make_writer(file, {});
   for (int page = 0; page < count_pages(axes); ++page) {
@@ -131,10 +130,10 @@ void make_page(const fs::path& path) {
 
 int main(int argc, char** argv) try {
   const std::filesystem::path folder = argc > 1 ? argv[1] : ".";
-  sigmill::make_nuclei(folder / "nuclei/a1.png", 4);
-  sigmill::make_nuclei(folder / "nuclei/a2.png", 9);
+  sigmill::make_nuclei(folder / "nuclei-1.png", 4);
+  sigmill::make_nuclei(folder / "nuclei-2.png", 9);
   sigmill::make_drift(folder / "drift.tif");
-  sigmill::make_night(folder / "night");
+  sigmill::make_night(folder);
   sigmill::make_stripes(folder / "stripes.png");
   sigmill::make_page(folder / "page.png");
 } catch (const std::exception& error) {

@@ -41,8 +41,8 @@ TapWindow Resizing::window(std::int64_t output) const {
   const double stride = static_cast<double>(inputs) / static_cast<double>(outputs);
   const double middle = (static_cast<double>(output) + 0.5) * stride;
   const double reach = half_width_of(filter) * std::max(stride, 1.0);
-  const auto first = std::clamp<std::int64_t>(static_cast<std::int64_t>(middle - reach + 0.5), 0, inputs - 1);
-  return {first, std::clamp(static_cast<std::int64_t>(middle + reach + 0.5), first + 1, inputs) - first};
+  const auto first = std::clamp<std::int64_t>(std::llround(middle - reach), 0, inputs - 1);
+  return {first, std::clamp<std::int64_t>(std::llround(middle + reach), first + 1, inputs) - first};
 }
 
 template <class T>

@@ -40,8 +40,8 @@ FitsCards carried_cards(const FitsHeader& stored, const Layout& written, const P
   const GridChange grid = grid_change({}, written);
   std::vector<AxisFate> fates = {{1, grid.x}, {2, grid.y}};
   if (written.reciprocal) fates.assign(2, {});
-  for (auto own = stored.axes.rbegin(); own != stored.axes.rend(); ++own) {
-    const std::optional<std::size_t> kept = find_axis(axes, own->name);
+  for (const PageAxis& own : PageAxes(stored.axes.rbegin(), stored.axes.rend())) {
+    const std::optional<std::size_t> kept = find_axis(axes, own.name);
     const bool has_step = kept && !axes[*kept].uneven;
     fates.push_back(has_step ? AxisFate{int(*kept) + 3, {axes[*kept].scale.origin, axes[*kept].scale.step()}}
                              : AxisFate{});

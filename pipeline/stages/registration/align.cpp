@@ -21,7 +21,7 @@ Stage align_stage() {
               "size stays. What comes from outside is missing, or 0 in integers. Near a NaN the interpolation is "
               "linear, so that it spreads by less than a pixel. Alpha weights the colours. A stack waits in memory, or "
               "on disk past --max-memory.",
-          .example = "align --to scan.tif --despeckle 3 cells.tif -o aligned.tif",
+          .example = "align --to sky-1.png --despeckle 3 sky-2.png -o aligned.tif",
           .takes = {Kind::image},
           .along = {AxisName::t, AxisName::y, AxisName::x},
           .traits = [](const Settings&) { return Traits{.regroups_pages = true}; },

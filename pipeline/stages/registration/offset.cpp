@@ -22,7 +22,7 @@ Stage offset_stage() {
               "row for each place along t, or else along z or its plain pages; a volume in time is measured on its "
               "mean along z. NaN and alpha do not count. A constant image has no shift: x and y are missing, and the "
               "score is 0. Two planes and their transforms are held in memory.",
-          .example = "offset --to scan.tif --max-shift 20 cells.tif",
+          .example = "offset --to sky-1.png --max-shift 20 sky-2.png",
           .takes = {Kind::image},
           .along = {AxisName::t, AxisName::y, AxisName::x},
           .gives = [](Kind) { return Kind::table; },

@@ -48,7 +48,7 @@ Schema types_of(const Option& option) {
               {"pattern", kStartsAsNumber},
               {"items", schema_at("numbers")},
               {"minItems", 1},
-              {"maxItems", 2}};
+              {"maxItems", 3}};
     case OptionType::bytes:
       return {{"type", Schema::array({"number", "string"})}, {"exclusiveMinimum", 0}, {"pattern", kStartsAsNumber}};
     case OptionType::texts:

@@ -33,7 +33,7 @@ sigmill_library(resample PUBLIC sigmill_convolution sigmill_spectrum PRIVATE sig
 sigmill_library(sound PUBLIC sigmill_resample PRIVATE sigmill_highway)
 sigmill_library(match PUBLIC sigmill_fft PRIVATE sigmill_highway)
 sigmill_library(composition PUBLIC sigmill_spectrum PRIVATE sigmill_highway)
-sigmill_library(arrays PUBLIC sigmill_convolution sigmill_rank PRIVATE sigmill_highway)
+sigmill_library(arrays PUBLIC sigmill_volume PRIVATE sigmill_highway)
 # Its sums are truncated to integers, so a fused product would change results by a whole level.
 target_compile_options(sigmill_arrays PRIVATE -ffp-contract=off -fno-trapping-math)
 sigmill_library(frames PUBLIC sigmill_core PRIVATE sigmill_highway)
@@ -45,11 +45,10 @@ sigmill_library(exact PUBLIC sigmill_fft PRIVATE sigmill_highway)
 
 # All of the folders with their inner headers, for the pipeline.
 add_library(sigmill_filters INTERFACE)
-target_link_libraries(sigmill_filters INTERFACE sigmill_morphology)
-target_link_libraries(sigmill_filters INTERFACE sigmill_correlation sigmill_measure sigmill_composition sigmill_match
-                                                sigmill_exact sigmill_arithmetic sigmill_spans)
-target_link_libraries(sigmill_filters INTERFACE sigmill_frames sigmill_regions sigmill_registration sigmill_resize
-                                                sigmill_threshold sigmill_sound)
+foreach(folder arithmetic composition correlation exact frames match measure morphology regions registration resize sound
+               spans threshold)
+  target_link_libraries(sigmill_filters INTERFACE sigmill_${folder})
+endforeach()
 
 # libsigmill.a, for everyone else: the same objects in one archive, behind the public headers alone.
 add_library(sigmill_public STATIC)

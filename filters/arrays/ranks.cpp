@@ -1,6 +1,8 @@
-// Lines, rectangles and disks go to the kernels of filters/rank. Any other footprint takes a sorting network with
-// neighbouring windows in the lanes, or if it is large, a selection in each window.
+// Lines, rectangles, disks and boxes go to the kernels of filters/rank and filters/volume. Any other footprint takes a
+// sorting network with neighbouring windows in the lanes, or if it is large, a selection in each window.
 #include "filters/arrays/ranks.h"
+
+#include <sigmill/filters/volume.h>
 
 #include <bit>
 #include <cmath>
@@ -54,6 +56,7 @@ class RankJob {
     std::size_t results = geometry_.channels;
     for (const Geometry::Axis& axis : geometry_.axes) results *= axis.out;
     const std::optional<RankWindow> window = plane_window();
+    if (!window && is_box() && results >= kFewestRowValues) return by_volumes();
     if (!window || (results < kFewestRowValues && count_ <= kSmallArea)) return by_footprint();
     const bool is_line = window->height == 1 && window->shape == WindowShape::square;
     if (is_line && (!is_extreme() || window->width > kMaxRankSide)) return by_lines(*window);
@@ -63,16 +66,24 @@ class RankJob {
  private:
   bool is_extreme() const { return rank_ == 0 || rank_ + 1 == count_; }
 
+  double percentile() const {
+    if (is_extreme()) return rank_ == 0 ? 0 : 100;
+    return rank_ == count_ / 2 ? 50 : (static_cast<double>(rank_) + 0.5) * 100 / static_cast<double>(count_);
+  }
+
+  bool is_box() const {
+    constexpr std::size_t kLongestSide = 181;  // median_volume limits a window's height × depth.
+    return geometry_.axes.size() == 3 && count_ == geometry_.area() && !is_extreme() &&
+           std::ranges::max(geometry_.axes, {}, &Reach::size).size <= kLongestSide;
+  }
+
   /// Nothing unless the footprint is a rectangle or a disk on the last two axes.
   std::optional<RankWindow> plane_window() const {
     const std::size_t axes = geometry_.axes.size();
     RankWindow window{geometry_.axes.back().size, axes > 1 ? geometry_.axes[axes - 2].size : 1};
     if (window.width * window.height != geometry_.area()) return std::nullopt;
     window.nan = NanPolicy::propagate;
-    window.percentile = rank_ == 0            ? 0
-                        : rank_ + 1 == count_ ? 100
-                        : rank_ == count_ / 2 ? 50
-                                              : (static_cast<double>(rank_) + 0.5) * 100 / static_cast<double>(count_);
+    window.percentile = percentile();
     if (count_ == geometry_.area()) return window;
     window.shape = WindowShape::disk;
     const std::uint8_t* row = footprint_.data();
@@ -123,6 +134,24 @@ class RankJob {
         filter.filter_image(pad_rows(plane, 0, 0, Border::nearest).view(), Border::nearest, results);
         for (std::size_t y = 0; y < height; ++y, to += geometry_.axes.back().out * channels)
           std::copy_n(results.row(y) + window.left() * channels, tiling.row_values(tile), out_ + to);
+      });
+    });
+  }
+
+  /// The same on all six sides.
+  void by_volumes() const {
+    const std::size_t channels = geometry_.channels;
+    const VolumeSize window{geometry_.axes[2].size, geometry_.axes[1].size, geometry_.axes[0].size};
+    Buffer<T> larger;
+    for_each_tile(8 * kPlaneTileValues, [&](const Tiling& tiling, const Tile& tile, const T* padded) {
+      const VolumeSize size{tile.steps[1] / channels, tile.steps[0] / tile.steps[1], tile.values / tile.steps[0]};
+      if (larger.empty()) larger = Buffer<T>(tile.values);
+      median_volume<T>({padded, size, channels}, {larger.data(), size, channels}, window,
+                       {.percentile = percentile(), .nan = NanPolicy::propagate});
+      const T* first =
+          &larger[window.depth / 2 * tile.steps[0] + window.height / 2 * tile.steps[1] + window.width / 2 * channels];
+      tiling.for_each_row(tile, [&](std::size_t from, std::size_t to) {
+        std::copy_n(first + from, tiling.row_values(tile), out_ + to);
       });
     });
   }

@@ -42,6 +42,7 @@ def large():
     race("2,048² float32, sigma 30", 30, "ndimage.gaussian_filter", floats, 30)
     race("2,048² uint16, sigma 3", 1, "ndimage.gaussian_filter", levels, 3)
     race("2,048² uint16, size 15", 100, "ndimage.median_filter", levels, 15)
+    race("16 by 256 by 256 uint16, size 3", 1, "ndimage.median_filter", noise((16, 256, 256), "uint16"), 3)
     race("2,048² uint16, size 31", 10, "ndimage.uniform_filter", levels, 31)
     for dtype in "float32", "float64":
         race(f"4 million by 1,001, {dtype}", 5, "signal.oaconvolve", noise(4_000_000, dtype), noise(1001, dtype))

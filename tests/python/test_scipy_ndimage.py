@@ -108,6 +108,19 @@ def test_disks(radius, dtype):
         assert_same(*(getattr(side, name)(image, footprint=disk, mode="wrap") for side in (ours, theirs)))
 
 
+@pytest.mark.parametrize("size", [3, 5, (2, 4, 3)])
+@pytest.mark.parametrize("dtype", ["u2", "f4"])
+def test_boxes_in_a_volume(size, dtype):
+    volume = np.random.default_rng(0).uniform(0, 100, (9, 20, 41)).astype(dtype)
+    for percentile in 50, 20:
+        assert_same(
+            *(
+                side.percentile_filter(volume, percentile, size, mode="wrap", origin=(0, -1, 1))
+                for side in (ours, theirs)
+            )
+        )
+
+
 def test_flat_integers_are_truncated_as_in_scipy():
     """Whether such a sum comes to 100 or to 99.999… depends on the order of its terms."""
     image = np.repeat(np.arange(256, dtype="u1"), 40).reshape(-1, 1).repeat(9, 1)

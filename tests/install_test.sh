@@ -96,14 +96,17 @@ test_installed_tree() {
 }
 
 test_package() {
-  local deb=("$root"/build/sigmill_*.deb) depends library
+  local deb=("$root"/build/sigmill_*.deb) depends recommends library
   dpkg-deb --extract "${deb[0]}" unpacked
   expect_program "$scratch/unpacked/usr/bin/sigmill"
   expect_files unpacked/usr/share/{man/man1/sigmill.1.gz,zsh/vendor-completions/_sigmill}
-  # The program needs the first two, the helper FFTW, and a module the codecs.
   depends=$(dpkg-deb --field "${deb[0]}" Depends)
-  for library in libtbb libsndfile libfftw3 libopencv-imgcodecs; do
+  recommends=$(dpkg-deb --field "${deb[0]}" Recommends)
+  for library in libtbb libsndfile; do
     [[ $depends == *$library* ]] || fail "the package does not depend on $library: $depends"
+  done
+  for library in libfftw3 libopencv-imgcodecs libavcodec libcfitsio libcairo fonts-dejavu; do
+    [[ $recommends == *$library* && $depends != *$library* ]] || fail "the package must only recommend $library"
   done
   passed 'the package'
 }

@@ -7,6 +7,7 @@
 #include <sstream>
 
 #include "pipeline/cli/arguments.h"
+#include "pipeline/stages/families.h"
 
 namespace sigmill {
 namespace {
@@ -139,8 +140,11 @@ std::string general_help() {
     text += wrap(fmt::format("  sigmill {} {}", command.name, command.usage), command.summary, kUsageColumn);
   }
   text += "  sigmill --version\n\nAn INPUT is a file, a folder, a quoted glob or - for standard input.\n" +
-          list_examples(chain_examples()) + "\nStages ('sigmill help STAGE' gives the options):\n";
-  for (const Stage& stage : all_stages()) text += wrap(fmt::format("  {}", stage.name), stage.summary, 15);
+          list_examples(chain_examples()) + "\nThe stages follow; 'sigmill help STAGE' gives the options of one.\n";
+  for (const StageFamily& family : stage_families()) {
+    text += fmt::format("\n{}:\n", family.title);
+    for (const Stage& stage : family.stages) text += wrap(fmt::format("  {}", stage.name), stage.summary, 15);
+  }
   return text + "\nOptions that go anywhere on the line:\n" + list_options(run_options()) +
          list_options(line_options());
 }
@@ -162,8 +166,11 @@ std::string stage_reference() {
       "# Stages\n\n<!-- Made from the stage table by ./dev docs. Edit pipeline/stages/, not this page. -->\n\n"
       "A SIZE is in samples or pixels: `5`, `5x9` (width x height), or a time such as `20ms`. In a job file, an "
       "option\n"
-      "is a key of the same name: `size = 5`.\n\n| Stage | Does |\n|---|---|\n";
-  for (const Stage& stage : all_stages()) text += fmt::format("| [{0}](#{0}) | {1} |\n", stage.name, stage.summary);
+      "is a key of the same name: `size = 5`.\n";
+  for (const StageFamily& family : stage_families()) {
+    text += fmt::format("\n| {} | |\n|---|---|\n", family.title);
+    for (const Stage& stage : family.stages) text += fmt::format("| [{0}](#{0}) | {1} |\n", stage.name, stage.summary);
+  }
   for (const Stage& stage : all_stages()) {
     text += fmt::format("\n## {}\n\n{}\n{}\n```sh\nsigmill {}\n```\n{}", stage.name,
                         wrap("", markdown_text(stage.details), 0, kMarkdownWidth),

@@ -61,7 +61,7 @@ TEST_F(Help, CompletionOffersWhatFitsAtEachPointOfALine) {
   EXPECT_EQ(candidates("median -- -"), "any");
   EXPECT_EQ(candidates("convolve --kernel ''"), "any");
   EXPECT_EQ(candidates("convert --format fl"), "none flac");
-  EXPECT_EQ(candidates("compare ru"), "none run resample");
+  EXPECT_EQ(candidates("compare ru"), "none run");
   EXPECT_EQ(candidates("compare gaussian --tol"), "none --tolerance");
   EXPECT_EQ(candidates("submit --time 2 : 00 run ''"), "toml");
   EXPECT_EQ(candidates("run sound.toml ''"), "any");

@@ -35,55 +35,25 @@ HWY_INLINE hn::Vec<D> load_widened(D d, const In* from) {
   }
 }
 
-/// The sum of two vectors. Integers are added first, which spares a conversion.
-template <class D, class In>
-HWY_INLINE hn::Vec<D> load_pair(D d, const In* a, const In* b) {
-  if constexpr (std::is_integral_v<In> && std::is_same_v<hn::TFromD<D>, float>) {
-    const hn::Rebind<In, D> d_in;
-    const hn::Rebind<std::int32_t, D> d_whole;
-    return hn::ConvertTo(
-        d, hn::Add(hn::PromoteTo(d_whole, hn::LoadU(d_in, a)), hn::PromoteTo(d_whole, hn::LoadU(d_in, b))));
-  } else {
-    return hn::Add(load_widened(d, a), load_widened(d, b));
-  }
-}
-
-/// The CPU does not follow so many rows by itself.
-template <std::size_t kBytes>
-HWY_INLINE void fetch_ahead(const void* block) {
-  constexpr std::size_t kAheadBytes = 512;
-  SIGMILL_UNROLL
-  for (std::size_t at = 0; at < kBytes; at += kAlignment)
-    __builtin_prefetch(static_cast<const char*>(block) + kAheadBytes + at);
-}
-
 /// `count` is at least a block of kVectors, and the last block overlaps the one before it.
 template <std::size_t kVectors, class D, class In, class T>
 HWY_INLINE bool sum_blocks(D d, std::span<const In* const> rows, std::span<const T> weights, T divisor, T* out,
                            std::size_t count) {
   constexpr std::size_t kLanes = hn::MaxLanes(d);
   constexpr std::size_t kBlock = kVectors * kLanes;
-  const std::size_t pairs = std::equal(weights.begin(), weights.end(), weights.rbegin()) ? rows.size() / 2 : 0;
+  constexpr std::size_t kAheadBytes = 512;
   auto strays = hn::Zero(d);  // Bits that are set in a value less itself show that it is not finite.
   for (std::size_t next = 0; next < count; next += kBlock) {
     const std::size_t first = std::min(next, count - kBlock);
     hn::Vec<D> sums[kVectors];
     SIGMILL_UNROLL
     for (auto& sum : sums) sum = hn::Zero(d);
-    for (std::size_t k = 0; k < pairs; ++k) {
-      const auto weight = hn::Set(d, weights[k]);
-      const In* near = rows[k] + first;
-      const In* far = rows[rows.size() - 1 - k] + first;
-      fetch_ahead<kBlock * sizeof(In)>(near);
-      fetch_ahead<kBlock * sizeof(In)>(far);
-      SIGMILL_UNROLL
-      for (std::size_t v = 0; v < kVectors; ++v)
-        sums[v] = hn::MulAdd(weight, load_pair(d, near + v * kLanes, far + v * kLanes), sums[v]);
-    }
-    for (std::size_t k = pairs; k < rows.size() - pairs; ++k) {
+    for (std::size_t k = 0; k < rows.size(); ++k) {
       const auto weight = hn::Set(d, weights[k]);
       const In* from = rows[k] + first;
-      fetch_ahead<kBlock * sizeof(In)>(from);
+      SIGMILL_UNROLL
+      for (std::size_t at = 0; at < kBlock * sizeof(In); at += kAlignment)
+        __builtin_prefetch(reinterpret_cast<const char*>(from) + kAheadBytes + at);
       SIGMILL_UNROLL
       for (std::size_t v = 0; v < kVectors; ++v)
         sums[v] = hn::MulAdd(weight, load_widened(d, from + v * kLanes), sums[v]);

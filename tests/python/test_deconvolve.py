@@ -76,6 +76,11 @@ def test_a_kernel_that_cannot_serve_is_refused(psf, message):
         sigmill.deconvolve(noise((8, 8)), psf=psf)
 
 
+def test_a_signal_takes_no_kernel_of_several_pages():
+    with pytest.raises(sigmill.Error, match="the kernel has 3 pages"):
+        sigmill.deconvolve(noise(500), psf=np.ones((3, 5, 5)))
+
+
 def test_the_bars_come_nearer_to_the_truth():
     blurred, psf, truth = (real_file(f"microscopy/bars{name}.tif") for name in ("", "-psf", "-truth"))
     restored = sigmill.deconvolve(blurred, psf=psf, border="wrap")

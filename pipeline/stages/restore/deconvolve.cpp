@@ -12,6 +12,8 @@ Binder configure_deconvolve(const Settings& settings) {
   const std::string_view option = settings.has("psf") ? "psf" : "kernel";
   return [settings, kernel = settings.matrix(option),
           at_rates = std::make_shared<MatrixAtRates>(settings, option)](const Layout& input) {
+    if (input.kind == Kind::signal && kernel->planes > 1)
+      fail("the kernel has {} pages, and a signal needs a single row", kernel->planes);
     if (input.kind == Kind::signal) return plan_deconvolve_signal(settings, *at_rates, input);
     return plan_deconvolve_image(settings, *kernel, input);
   };
@@ -31,7 +33,7 @@ Stage deconvolve_stage() {
           "floats where the format allows. A signal's kernel is centred too, but not scaled, and a sound at another "
           "rate is "
           "resampled; there a NaN counts as 0, and stays.",
-      .example = "deconvolve --psf psf.tif --iterations 10 scan.tif -o sharp.tif",
+      .example = "deconvolve --kernel 1,1,1,1,1 --iterations 10 scan.tif -o sharp.tif",
       .takes = {Kind::signal, Kind::image},
       .along = {AxisName::t, AxisName::z, AxisName::y, AxisName::x},
       .options = {{.name = "kernel",

@@ -15,12 +15,13 @@ inline constexpr std::size_t kRegridBand = 16;
 /// a column for each of `across`. A NaN reaches the outputs whose windows hold it. In is uint8_t, uint16_t or T, which
 /// is float or double.
 template <class In, class T>
-void regrid(RowView<In> in, std::int64_t first_row, const Taps<T>& down, const Taps<T>& across, ImageView<T> out);
+void regrid(RowView<In> in, std::int64_t first_row, const GridTaps<T>& down, const GridTaps<T>& across,
+            ImageView<T> out);
 
 /// The same, with colours weighted by `alpha` if there is one. Where that ends as 0 or less, they are 0.
 template <class In, class T>
-void regrid(RowView<In> in, std::int64_t first_row, const Taps<T>& down, const Taps<T>& across, ImageView<T> out,
-            std::optional<std::size_t> alpha) {
+void regrid(RowView<In> in, std::int64_t first_row, const GridTaps<T>& down, const GridTaps<T>& across,
+            ImageView<T> out, std::optional<std::size_t> alpha) {
   if (!alpha) return regrid(in, first_row, down, across, out);
   const std::size_t samples = in.width * in.channels;
   Buffer<T> weighted(in.rows.size() * samples);

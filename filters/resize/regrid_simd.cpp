@@ -87,7 +87,7 @@ HWY_INLINE void load_strip(const In* from, std::size_t count, T* to) {
 }
 
 template <class In, class T>
-void regrid_bands(RowView<In> in, std::int64_t first_row, const Taps<T>& down, const Taps<T>& across,
+void regrid_bands(RowView<In> in, std::int64_t first_row, const GridTaps<T>& down, const GridTaps<T>& across,
                   ImageView<T> out) {
   const std::size_t channels = in.channels;
   const std::size_t samples = in.width * channels;
@@ -136,12 +136,13 @@ HWY_AFTER_NAMESPACE();
 namespace sigmill {
 
 template <class In, class T>
-void regrid(RowView<In> in, std::int64_t first_row, const Taps<T>& down, const Taps<T>& across, ImageView<T> out) {
+void regrid(RowView<In> in, std::int64_t first_row, const GridTaps<T>& down, const GridTaps<T>& across,
+            ImageView<T> out) {
   SIGMILL_DISPATCH(regrid_bands<In, T>)(in, first_row, down, across, out);
 }
 
 #define SIGMILL_REGRID(In, T) \
-  template void regrid(RowView<In>, std::int64_t, const Taps<T>&, const Taps<T>&, ImageView<T>);
+  template void regrid(RowView<In>, std::int64_t, const GridTaps<T>&, const GridTaps<T>&, ImageView<T>);
 #define SIGMILL_REGRID_TO(T) SIGMILL_REGRID(std::uint8_t, T) SIGMILL_REGRID(std::uint16_t, T) SIGMILL_REGRID(T, T)
 SIGMILL_REGRID_TO(float)
 SIGMILL_REGRID_TO(double)

@@ -46,10 +46,10 @@ TapWindow Resizing::window(std::int64_t output) const {
 }
 
 template <class T>
-Taps<T> Resizing::taps(std::int64_t begin, std::int64_t end) const {
+GridTaps<T> Resizing::taps(std::int64_t begin, std::int64_t end) const {
   const double stride = static_cast<double>(inputs) / static_cast<double>(outputs);
   const double narrowing = 1 / std::max(stride, 1.0);
-  Taps<T> taps;
+  GridTaps<T> taps;
   taps.windows.reserve(end - begin);
   std::vector<double> weights;
   for (std::int64_t output = begin; output < end; ++output) {
@@ -68,12 +68,12 @@ Taps<T> Resizing::taps(std::int64_t begin, std::int64_t end) const {
 }
 
 template <class T>
-Taps<T> Shifting::taps(std::int64_t begin, std::int64_t end) const {
+GridTaps<T> Shifting::taps(std::int64_t begin, std::int64_t end) const {
   const auto whole = static_cast<std::int64_t>(std::floor(-shift));
   const double fraction = -shift - static_cast<double>(whole);
   const std::int64_t reach = cubic ? kReach<T> : 1;
   // The inner windows share these weights, which start reach − 1 before the source. A lone 1 follows.
-  Taps<T> taps;
+  GridTaps<T> taps;
   for (std::int64_t tap = 1 - reach; tap <= reach; ++tap) {
     const double distance = fraction - static_cast<double>(tap);
     taps.weights.push_back(static_cast<T>(cubic ? cardinal_spline(distance) : 1 - std::abs(distance)));
@@ -99,9 +99,9 @@ Taps<T> Shifting::taps(std::int64_t begin, std::int64_t end) const {
   return taps;
 }
 
-template Taps<float> Resizing::taps(std::int64_t, std::int64_t) const;
-template Taps<double> Resizing::taps(std::int64_t, std::int64_t) const;
-template Taps<float> Shifting::taps(std::int64_t, std::int64_t) const;
-template Taps<double> Shifting::taps(std::int64_t, std::int64_t) const;
+template GridTaps<float> Resizing::taps(std::int64_t, std::int64_t) const;
+template GridTaps<double> Resizing::taps(std::int64_t, std::int64_t) const;
+template GridTaps<float> Shifting::taps(std::int64_t, std::int64_t) const;
+template GridTaps<double> Shifting::taps(std::int64_t, std::int64_t) const;
 
 }  // namespace sigmill

@@ -20,7 +20,7 @@ struct TapWindow {
 
 /// For a stretch of outputs.
 template <class T>
-struct Taps {
+struct GridTaps {
   std::vector<TapWindow> windows;
   std::vector<T> weights;
 
@@ -45,7 +45,7 @@ struct Resizing {
   TapWindow window(std::int64_t output) const;
 
   template <class T>
-  Taps<T> taps(std::int64_t begin, std::int64_t end) const;
+  GridTaps<T> taps(std::int64_t begin, std::int64_t end) const;
 };
 
 /// Output i is the input at i − shift, or at the nearer end if that lies outside.
@@ -64,7 +64,7 @@ struct Shifting {
   }
 
   template <class T>
-  Taps<T> taps(std::int64_t begin, std::int64_t end) const;
+  GridTaps<T> taps(std::int64_t begin, std::int64_t end) const;
 };
 
 }  // namespace sigmill

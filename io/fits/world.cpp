@@ -9,6 +9,8 @@
 namespace sigmill {
 namespace {
 
+constexpr int kMostWorldAxes = 99;
+
 /// A keyword such as CRPIX2 or PC1_2A, whose last letter names an alternative system.
 struct WorldKey {
   std::string stem;
@@ -41,6 +43,7 @@ std::optional<WorldKey> world_key(std::string_view key) {
       second = *axis % 1000;
       *axis /= 1000;
     }
+    if (std::max(axis, second) > kMostWorldAxes) continue;
     if (axis.value_or(0) > 0 && second.has_value() == (stem.size() == 2) && rest.size() <= 1)
       return WorldKey{std::string(stem), *axis, second, std::string(rest)};
   }

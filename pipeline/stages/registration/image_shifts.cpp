@@ -14,7 +14,7 @@ constexpr std::int64_t kShiftBlockRows = 4 * kRegridBand;
 template <class T>
 Array interpolated_rows(const Spool& page, const Shifting& down, const Shifting& across, Range rows) {
   const Layout& layout = page.layout();
-  const Taps<T> taps = down.taps<T>(rows.begin, rows.end);
+  const GridTaps<T> taps = down.taps<T>(rows.begin, rows.end);
   const TapWindow source = taps.hull(0, rows.size());
   Buffer<T> values(source.count * layout.row_samples());
   page.read(source.first, values.span());

@@ -55,7 +55,7 @@ Chunk nearest_pixels(const InputBlock& in, const Resizing& down, const Resizing&
 
 template <class T>
 void filter_pixels(Plan& plan, Map& map, const Layout& input, const Resizing& down, const Resizing& across) {
-  const auto columns = std::make_shared<Taps<T>>();
+  const auto columns = std::make_shared<GridTaps<T>>();
   plan.prepare = [=] { *columns = across.taps<T>(0, across.outputs); };
   plan.bytes = 2 * across.outputs * (sizeof(TapWindow) + (across.window(across.outputs / 2).count + 1) * sizeof(T));
   map.run = [=, type = input.type, alpha = input.premultiplied ? std::nullopt : input.alpha](const InputBlock& in,

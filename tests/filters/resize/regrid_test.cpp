@@ -12,8 +12,8 @@ void expect_weighted_sums(const Resizing& across, const Resizing& down, std::siz
   std::vector<In> in = random_values<In>(across.inputs * down.inputs * channels, across.inputs);
   if constexpr (std::is_floating_point_v<In>) in[in.size() / 2] = NAN;
   const ImageView<const In> image{in.data(), std::size_t(across.inputs), std::size_t(down.inputs), channels};
-  const Taps<T> xs = across.taps<T>(0, across.outputs);
-  const Taps<T> ys = down.taps<T>(0, down.outputs);
+  const GridTaps<T> xs = across.taps<T>(0, across.outputs);
+  const GridTaps<T> ys = down.taps<T>(0, down.outputs);
   std::vector<double> expected;
   for (const TapWindow& y : ys.windows) {
     for (std::size_t sample = 0; sample < across.outputs * channels; ++sample) {
@@ -55,7 +55,7 @@ TEST(Regrid, EqualsTheWeightedSumsAroundEveryEdge) {
 
 TEST(Shifting, ItsSplineFollowsACubic) {
   const auto cubic = [](double x) { return 1 + x / 9 - x * x / 70 + x * x * x / 5000; };
-  const Taps<double> taps = Shifting{100, 2.3}.taps<double>(50, 51);
+  const GridTaps<double> taps = Shifting{100, 2.3}.taps<double>(50, 51);
   double sum = 0;
   for (std::int64_t tap = 0; tap < taps.windows[0].count; ++tap)
     sum += taps.weights[tap] * cubic(double(taps.windows[0].first + tap));

@@ -13,13 +13,12 @@
 HWY_BEFORE_NAMESPACE();
 namespace sigmill::HWY_NAMESPACE {
 
-/// An Item is as wide as what moves together: a sample, or a stereo frame.
-template <class T, class Item>
+/// An Item is as wide as the kWidth samples that move together: one, or a stereo frame.
+template <class T, class Item, std::size_t kWidth>
 void rows_to_lanes(const T* const* rows, std::size_t count, T* HWY_RESTRICT points) {
   const hn::ScalableTag<T> samples;
   const hn::ScalableTag<Item> items;
   constexpr std::size_t kRows = hn::MaxLanes(hn::ScalableTag<Item>());
-  constexpr std::size_t kWidth = sizeof(Item) / sizeof(T);
   constexpr std::size_t kPoint = 2 * kRows * kWidth;
   std::size_t at = 0;
   for (; at + kRows <= count; at += kRows) {
@@ -37,12 +36,11 @@ void rows_to_lanes(const T* const* rows, std::size_t count, T* HWY_RESTRICT poin
   }
 }
 
-template <class T, class Item>
+template <class T, class Item, std::size_t kWidth>
 void lanes_to_rows(const T* HWY_RESTRICT points, std::size_t count, T* const* rows) {
   const hn::ScalableTag<T> samples;
   const hn::ScalableTag<Item> items;
   constexpr std::size_t kRows = hn::MaxLanes(hn::ScalableTag<Item>());
-  constexpr std::size_t kWidth = sizeof(Item) / sizeof(T);
   constexpr std::size_t kPoint = 2 * kRows * kWidth;
   std::size_t at = 0;
   for (; at + kRows <= count; at += kRows) {
@@ -143,16 +141,16 @@ void interpolate_between(const T* in, std::size_t pitch, const T* table, std::ui
 
 template <class T>
 ResampleOps<T> make_resample_ops() {
-  ResampleOps<T> ops{.to_lanes = rows_to_lanes<T, T>,
-                     .from_lanes = lanes_to_rows<T, T>,
+  ResampleOps<T> ops{.to_lanes = rows_to_lanes<T, T, 1>,
+                     .from_lanes = lanes_to_rows<T, T, 1>,
                      .frames_to_lanes = nullptr,
                      .frames_from_lanes = nullptr,
                      .move_bins = move_lane_bins<T>,
                      .interpolate = {interpolate_between<T, 1>, interpolate_between<T, 2>}};
 #if HWY_TARGET != HWY_SCALAR
   if constexpr (sizeof(T) == 4) {
-    ops.frames_to_lanes = rows_to_lanes<T, double>;
-    ops.frames_from_lanes = lanes_to_rows<T, double>;
+    ops.frames_to_lanes = rows_to_lanes<T, double, 2>;
+    ops.frames_from_lanes = lanes_to_rows<T, double, 2>;
   }
 #endif
   return ops;

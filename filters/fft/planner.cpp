@@ -3,6 +3,7 @@
 #include <sigmill/filters/core.h>
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <numeric>
 #include <string>
@@ -33,7 +34,7 @@ double butterfly_operations(std::size_t radix) {
     case 4: return 4;
     case 8: return 6.5;
     case 6: return 6;
-    case 10: return 8;
+    case 10:
     case 12: return 8;
     case 16: return 9;
     default: return real(radix + 1) * (radix > 7 ? 2 : 1);
@@ -260,7 +261,22 @@ Factorization<T> plan_convolver(std::size_t points) {
 
 template <class T>
 double convolution_cost(std::size_t points) {
-  return 2 * convolver_factorization<T>(points).cost;
+  // A search takes longer than a short signal's filter, and each group of a series asks for the same sizes.
+  struct Known {
+    const void* kernels;
+    std::size_t points;
+    double cost;
+  };
+  constexpr std::size_t kSlots = 509;  // A prime, as sizes are multiples of powers of two.
+  thread_local std::array<Known, kSlots> known{};
+  const void* const kernels = allowed_kernels<T>().front();
+  std::size_t slot = points % kSlots;
+  for (int tries = 0; tries < 4 && known[slot].points != 0 && known[slot].points != points; ++tries)
+    slot = (slot + 1) % kSlots;
+  if (known[slot].points == points && known[slot].kernels == kernels) return known[slot].cost;
+  const double cost = 2 * convolver_factorization<T>(points).cost;
+  known[slot] = {kernels, points, cost};
+  return cost;
 }
 
 template <class T>

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstring>
 
+#include "io/data/characters.h"
 #include "io/data/text.h"
 #include "io/table/text_input.h"
 
@@ -90,7 +91,10 @@ bool is_empty_row(std::string_view row, char delimiter) {
 }
 
 RowCursor::RowCursor(const SeriesText& series)
-    : series_(series), offset_(series.head.size()), line_(series.first_line) {}
+    : RowCursor(series, series.head.size(), series.file.size().value_or(0), series.first_line) {}
+
+RowCursor::RowCursor(const SeriesText& series, std::uint64_t begin, std::uint64_t end, std::uint64_t line)
+    : series_(series), offset_(begin), end_(end), line_(line) {}
 
 std::span<const TextRow> RowCursor::next(std::size_t most) {
   while (given_ == rows_.size() && !ended_) refill();
@@ -104,20 +108,43 @@ void RowCursor::refill() {
   check_row_bytes(left - std::min<std::size_t>(left, 1), line_);  // The last byte may be half of a CRLF.
   offset_ += std::exchange(used_, 0);
   const std::size_t wanted = std::clamp(2 * left, kRowBlockBytes, kMaxLineBytes + 2);
-  text_.resize(std::min<std::uint64_t>(wanted, series_.file.size().value_or(0) - offset_));
+  text_.resize(std::min<std::uint64_t>(wanted, end_ - offset_));
   text_.resize(series_.file.read_at(offset_, std::as_writable_bytes(std::span(text_))));
   ended_ = text_.size() < wanted;
   if (ended_ && !text_.empty() && text_.back() != series_.dialect.newline.back()) text_ += series_.dialect.newline;
   rows_.clear();
+  rows_.reserve(std::min(text_.size(), kRowBlockBytes) / 16);
   given_ = 0;
   index_rows();
   if (ended_ && used_ < text_.size()) fail("line {}: a quote is never closed; close it, or copy the file again", line_);
+}
+
+/// Most rows start with a digit or a letter, and so are neither empty nor comments. It stops at any other.
+void RowCursor::index_plain_rows() {
+  const char line_end = series_.dialect.newline.back();
+  const char delimiter = series_.dialect.delimiter;
+  const char* at = text_.data() + used_;
+  const char* const stop = text_.data() + std::min(text_.size(), kMaxLineBytes);
+  std::uint64_t line = line_;
+  while (at < stop && (is_digit(*at) || is_ascii_letter(*at) || *at == '-') && *at != delimiter) {
+    const auto* const end = static_cast<const char*>(std::memchr(at, line_end, stop - at));
+    if (end == nullptr) break;
+    std::size_t size = end - at;
+    while (at[size - 1] == '\r') --size;
+    TextRow& row = rows_.emplace_back();
+    row.text = {at, size};
+    row.line = line++;
+    at = end + 1;
+  }
+  used_ = at - text_.data();
+  line_ = line;
 }
 
 void RowCursor::index_rows() {
   const char line_end = series_.dialect.newline.back();
   const bool quotes = text_.find('"') != kNowhere;
   for (;;) {
+    if (!quotes) index_plain_rows();
     const std::string_view rest = std::string_view(text_).substr(used_);
     const bool quoted = quotes && !is_comment(rest);
     const std::size_t end = quoted ? quoted_row_end(rest, series_.dialect.delimiter, line_end) : rest.find(line_end);

@@ -28,7 +28,7 @@ Stage offset_stage() {
               "score is 0. Two planes and their transforms are held in memory. For signals the columns are sample and "
               "time, "
               "positive if the input must come later, and score; they wait in memory, or on disk past --max-memory.",
-          .example = "offset --to scan.tif --max-shift 20 cells.tif",
+          .example = "offset --to sky-1.png --max-shift 20 sky-2.png",
           .takes = {Kind::signal, Kind::image},
           .along = {AxisName::t, AxisName::y, AxisName::x},
           .gives = [](Kind) { return Kind::table; },

@@ -35,7 +35,8 @@ struct RecordSet {
   std::vector<match::Site> search(const match::Finder& finder, std::mt19937_64& engine) const {
     std::deque<std::pair<match::SiteBatch, std::int64_t>> batches;
     match::SiteJoiner joiner;
-    const std::int64_t longest_batch = std::array{3, 40, 100'000}[engine() % 3] + std::ssize(symbols) / 100;
+    const std::int64_t longest_batch =
+        std::array{3, 40, 100'000}[engine() % 3] + std::ssize(symbols) / (finder.after() > 100 ? 8 : 100);
     for (std::int64_t first = 0, end = 0; first < std::ssize(symbols); first = end) {
       end = std::min(first + random_between(engine, 1, longest_batch), std::ssize(symbols));
       const std::int64_t origin = std::max<std::int64_t>(first - finder.before(), 0);
@@ -239,15 +240,15 @@ TEST(PatternMatcher, GivesEditsAndTheirCigar) {
 }
 
 TEST(PatternMatcher, ALevelOfEditsIsFollowedThroughManyBlocks) {
-  const std::string level(900'000, 'A');
+  const std::string level(600'000, 'A');
   for (const auto& [text, reverse] :
        {std::pair{"G" + level + "GG", false}, {"CC" + reverse_complement(level) + "C", true}}) {
-    EXPECT_THAT(places_of("CAAAAA", text, {.max_edits = 1}), ElementsAre(Pair(reverse ? 2 : 899'995, 6)));
+    EXPECT_THAT(places_of("CAAAAA", text, {.max_edits = 1}), ElementsAre(Pair(reverse ? 2 : 599'995, 6)));
   }
   // Here the edits rise to that level, so it is no minimum.
   EXPECT_THAT(places_of("CAAAAA", "C" + level + "GG", {.max_edits = 1}), ElementsAre(Pair(0, 6)));
   EXPECT_THAT(places_of("CAAAAA", "CC" + reverse_complement(level) + "G", {.max_edits = 1}),
-              ElementsAre(Pair(899'997, 6)));
+              ElementsAre(Pair(599'997, 6)));
 }
 
 TEST(PatternMatcher, ABackslashTakesACodeAsItIs) {

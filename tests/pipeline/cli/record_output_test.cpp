@@ -40,7 +40,7 @@ TEST_F(RecordOutput, EachReadGoesWholeAndInOrderToTheFileOfItsBestHit) {
   folder.write("all.fq", all);
   const std::string search = fmt::format("sigmill match -p a={},b={} all.fq ", barcodes[0], barcodes[1]);
   for (const std::string options : {"--max-edits 1 -j 1", "-m 1 -j 3 -c"}) {
-    output_of("rm -rf by; " + search + options + " -o 'by/{pattern}.fq.gz'");
+    output_of(fmt::format("rm -rf by; {}{} -o 'by/{{pattern}}.fq.gz'", search, options));
     EXPECT_THAT(listing("by"), ::testing::SizeIs(2));
     EXPECT_TRUE(output_of("zcat by/a.fq.gz") == sorted[0]) << options;
     EXPECT_TRUE(output_of("zcat by/b.fq.gz") == sorted[1]) << options;
@@ -58,9 +58,25 @@ TEST_F(RecordOutput, AHitAcrossTheOriginOrInARegionKeepsItsRecord) {
 
 TEST_F(RecordOutput, ALongRecordWaitsInTheTemporaryFolder) {
   const std::string make =
-      "(echo '>long one'; head -c 120000000 /dev/zero | tr '\\0' N | fold -w 60; printf '\\nGAATTC\\n')";
-  EXPECT_EQ(output_of(make + " | sigmill match -j 2 --max-memory 60M -p GAATTC - --format fasta | cksum"),
+      "(echo '>long one'; head -c 60000000 /dev/zero | tr '\\0' N | fold -w 60; printf '\\nGAATTC\\n')";
+  EXPECT_EQ(output_of(make + " | sigmill match -j 2 --max-memory 40M -p GAATTC - --format fasta | cksum"),
             output_of(make + " | cksum"));
+}
+
+TEST_F(RecordOutput, ManyCompressedFilesFitInLittleMemory) {
+  std::vector<std::string> reads(100);
+  std::string barcodes, all;
+  for (std::size_t i = 0; i < reads.size(); ++i) {
+    const std::string barcode = random_text(engine, 20, "ACGT");
+    barcodes += fmt::format("s{},{}\n", i, barcode);
+    all += reads[i] = as_fasta("r " + std::string(70'000, 'x'), barcode);
+  }
+  folder.write("barcodes.csv", barcodes);
+  folder.write("all.fa", all + all);
+  output_of("sigmill match -j 2 --max-memory 80M -f barcodes.csv all.fa -o 'by/{pattern}.fa.gz'");
+  EXPECT_THAT(listing("by"), ::testing::SizeIs(reads.size()));
+  for (const std::size_t i : {0, 3, 99})
+    EXPECT_TRUE(output_of(fmt::format("zcat by/s{}.fa.gz", i)) == reads[i] + reads[i]);
 }
 
 TEST_F(RecordOutput, NoNameLeadsOutOfTheFolder) {

@@ -191,7 +191,7 @@ class Generator:
             "",
             "<!-- Made from the stage table by ./dev docs. Edit pipeline/stages/, not this page. -->",
             "",
-            "Each is also a method of `Pipeline`. [Python](python.md) tells what they take and give, and what a Size",
+            "Each is also a method of `Pipeline`. [Python](../guides/python.md) tells what they take and give, and what a Size",
             "and Numbers are; [Stages](stages.md) tells what each does in full.",
             "",
         ]

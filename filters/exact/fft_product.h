@@ -1,5 +1,5 @@
 // Products of natural numbers by one convolution of their digits, in double precision, with so few bits a digit that
-// rounding cannot change one. docs/exact.md has the proof.
+// rounding cannot change one. docs/internals/exact.md has the proof.
 #pragma once
 
 #include <map>

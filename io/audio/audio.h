@@ -1,4 +1,5 @@
-// Audio files as signals with a full scale of ±1, and back. docs/formats.md gives the rules for depth and metadata.
+// Audio files as signals with a full scale of ±1, and back. docs/reference/formats.md gives the rules for depth and
+// metadata.
 #pragma once
 
 #include <memory>

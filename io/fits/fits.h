@@ -1,4 +1,4 @@
-// FITS images and cubes as chunks, and back. docs/fits.md gives the rules.
+// FITS images and cubes as chunks, and back. docs/reference/fits.md gives the rules.
 #pragma once
 
 #include <memory>

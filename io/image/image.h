@@ -1,4 +1,5 @@
-// PNG, JPEG and TIFF files as chunks, and back. docs/images.md gives the rules for depth, colour and metadata.
+// PNG, JPEG and TIFF files as chunks, and back. docs/reference/images.md gives the rules for depth, colour and
+// metadata.
 #pragma once
 
 #include <memory>

@@ -1,4 +1,4 @@
-// NumPy's .npy files as signals, images and pages, and back. docs/formats.md gives the shapes.
+// NumPy's .npy files as signals, images and pages, and back. docs/reference/formats.md gives the shapes.
 #pragma once
 
 #include <memory>

@@ -1,4 +1,4 @@
-// Signals, spectra and spectrograms as pictures. docs/plots.md tells what they show.
+// Signals, spectra and spectrograms as pictures. docs/reference/plots.md tells what they show.
 #pragma once
 
 #include <memory>

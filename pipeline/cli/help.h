@@ -30,7 +30,7 @@ std::string explanation_of(const Option& option);
 /// What a stage takes, and its reference.
 std::string facts_of(const Stage& stage);
 
-/// The text of docs/stages.md.
+/// The text of docs/reference/stages.md.
 std::string stage_reference();
 
 }  // namespace sigmill

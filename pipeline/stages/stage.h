@@ -1,4 +1,5 @@
-// How a stage is declared. The command line, job files, validation, help and docs/stages.md all come from this.
+// How a stage is declared. The command line, job files, validation, help and docs/reference/stages.md all come from
+// this.
 #pragma once
 
 #include <filesystem>

@@ -33,7 +33,7 @@ def cluster():
 def test_the_recipe_equals_the_undivided_result(cluster, tmp_path):
     scan = noise((3, 300, 410), "uint16")
     zarr.create_array("scan.zarr", data=scan, chunks=(1, 128, 100))
-    page = (ROOT / "docs/python.md").read_text()
+    page = (ROOT / "docs/guides/python.md").read_text()
     recipe = next(block for block in re.findall(r"```python\n(.*?)```", page, re.DOTALL) if "map_overlap" in block)
     names = {"client": cluster}
     recipe = re.sub(r'"(\w+\.zarr)"', rf'"{tmp_path}/\1"', re.sub(r"client = .*\n", "", recipe))

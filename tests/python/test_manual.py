@@ -29,7 +29,7 @@ def test_the_page_on_python_runs():
     shutil.copy("plasmid.fa", "genome.fa")
     command("concat --over z sky-*.png -o cells.ome.tif")
     names = {}
-    blocks = [block for block in blocks_of("docs/python.md") if "map_overlap" not in block]
+    blocks = [block for block in blocks_of("docs/guides/python.md") if "map_overlap" not in block]
     for block in blocks:
         exec(block, names)
     assert len(blocks) >= 4
@@ -39,14 +39,14 @@ def test_the_page_on_python_runs():
 
 def test_the_page_on_scipy_runs():
     names = {}
-    for block in blocks_of("docs/scipy.md"):
+    for block in blocks_of("docs/guides/scipy.md"):
         exec(block, names)
     assert names["spectrum"].shape == (512, 512)
 
 
 def test_the_reference_page_is_current():
     output_of(sys.executable, ROOT / "python/generate.py", COMMAND, "--page", "page.md")
-    assert Path("page.md").read_text() == (ROOT / "docs/python-functions.md").read_text(), "run ./dev docs"
+    assert Path("page.md").read_text() == (ROOT / "docs/reference/python-functions.md").read_text(), "run ./dev docs"
 
 
 def test_functions_show_their_keywords_and_no_flags():

@@ -89,9 +89,17 @@ def test_no_window_spans_time_or_channels(axes):
 
 def test_a_kernel_that_may_be_planes_or_colours_gets_a_notice():
     data = volume((4, 5, 6, 3))
-    with pytest.warns(sigmill.Notice, match="taken for the 3 channels"):
+    with pytest.warns(sigmill.Notice, match="taken for 3 channels"):
         flat = sigmill.convolve(data, kernel=np.ones((3, 3, 3)), axes="zyxc")
     assert_same(flat, sigmill.convolve(data, kernel=np.ones((3, 3)), axes="zyxc"))
+
+
+def test_a_kernel_of_three_colours_still_fans_out_grey_pages():
+    data = volume((4, 5, 6))
+    np.save("in.npy", data)
+    np.save("kernel.npy", np.ones((3, 3, 3)) * [1, 2, 3])
+    command("convolve --kernel kernel.npy --as pages in.npy -o out.npy")
+    assert_near(np.load("out.npy")[..., 2], ndimage.convolve(data, np.full((1, 3, 3), 3), mode="mirror"))
 
 
 def test_a_depth_of_nothing_leaves_each_plane_alone():

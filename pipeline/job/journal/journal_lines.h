@@ -1,4 +1,4 @@
-// The lines of a journal, which is JSON Lines. docs/batches.md describes the format.
+// The lines of a journal, which is JSON Lines. docs/reference/batches.md describes the format.
 #pragma once
 
 #include <variant>

@@ -1,4 +1,4 @@
-// --report: the resolved job, versions and each input's outcome, as JSON. docs/batches.md lists the fields.
+// --report: the resolved job, versions and each input's outcome, as JSON. docs/reference/batches.md lists the fields.
 #pragma once
 
 #include <chrono>

@@ -75,7 +75,7 @@ void apply_kernel_gain(const std::vector<Kernel>& kernels, const Layout& input, 
 }
 
 Plan plan_convolve(const Settings& settings, const Matrix& given, const Layout& input) {
-  const Matrix& matrix = reads_as_planes(given, input) ? *given.as_planes : given;
+  const Matrix& matrix = convolves_as_planes(given, input) ? *given.as_planes : given;
   if (matrix.planes > 1) return plan_volume_convolve(settings, matrix, input);
   const bool image = input.kind == Kind::image;
   expect_same_rate("kernel", matrix, input);

@@ -95,7 +95,7 @@ Plan plan_deconvolve_image(const Settings& settings, const Matrix& given, const 
   Plan plan{.output = input};
   plan.output.type = settings.working_type(input);
   plan.output.computed = plan.output.wants_float = true;
-  tell_if_taken_for_channels(given, input, plan);
+  if (&kernel == &given) tell_if_taken_for_channels(given, input, plan);
   const DeconvolutionOptions options = deconvolution_options(settings, plan.notices);
   const ImageDeconvolution step{
       plan.output,

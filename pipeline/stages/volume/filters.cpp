@@ -74,12 +74,17 @@ bool reads_as_planes(const Matrix& given, const Layout& input) {
   return last == 1 ? has_z : last != input.channels && (has_z || find_axis(input.page_axes, AxisName::page));
 }
 
+bool convolves_as_planes(const Matrix& given, const Layout& input) {
+  if (!reads_as_planes(given, input)) return false;
+  const bool fits_as_channels = input.channels == 1 || given.channels == 1;
+  return !fits_as_channels || (!input.flat_pages && find_axis(input.page_axes, AxisName::z));
+}
+
 void tell_if_taken_for_channels(const Matrix& given, const Layout& input, Plan& plan) {
-  if (!given.as_planes || reads_as_planes(given, input) || !find_axis(input.page_axes, AxisName::z)) return;
-  plan.notices.push_back(
-      fmt::format("the kernel's last axis is taken for the {} channels, so it does not span z; give it as a TIFF of "
-                  "pages if it should",
-                  input.channels));
+  if (!given.as_planes || !(find_axis(input.page_axes, AxisName::z) || reads_as_planes(given, input))) return;
+  plan.notices.push_back(fmt::format(
+      "the kernel's last axis is taken for {}, so it does not span z; give it as a TIFF of pages if it should",
+      counted(given.as_planes->width, "channel")));
 }
 
 void expect_one_channel(const Matrix& kernel) {

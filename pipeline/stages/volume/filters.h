@@ -16,7 +16,10 @@ Plan plan_volume_gaussian(const Settings& settings, const Layout& input);
 /// A .npy kernel of three axes with a short last one is planes for a volume, unless that has as many channels.
 bool reads_as_planes(const Matrix& given, const Layout& input);
 
-/// Adds a notice where such a kernel is taken for channels, though the input has an axis z.
+/// As released, convolve takes that axis for channels wherever they fit, unless the user has named the axis z.
+bool convolves_as_planes(const Matrix& given, const Layout& input);
+
+/// For a kernel that is taken as it was given: adds a notice if it might have been meant as planes.
 void tell_if_taken_for_channels(const Matrix& given, const Layout& input, Plan& plan);
 
 /// Throws Error unless the kernel has one channel.

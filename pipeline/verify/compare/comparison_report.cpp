@@ -1,4 +1,4 @@
-// A comparison as JSON. docs/checking.md lists the fields.
+// A comparison as JSON. docs/reference/checking.md lists the fields.
 #include <cmath>
 #include <nlohmann/json.hpp>
 

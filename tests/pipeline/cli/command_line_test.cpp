@@ -145,7 +145,7 @@ TEST_F(CommandLine, HelpCoversEveryStageAndOption) {
 }
 
 TEST_F(CommandLine, TheStageReferenceIsCurrent) {
-  EXPECT_TRUE(output_of("sigmill help --format markdown") == read_file(source_folder() / "docs/stages.md"))
+  EXPECT_TRUE(output_of("sigmill help --format markdown") == read_file(source_folder() / "docs/reference/stages.md"))
       << "run ./dev docs";
 }
 

@@ -26,7 +26,7 @@ std::vector<std::pair<std::string, std::vector<std::string>>> blocks_in(const st
 
 std::vector<std::filesystem::path> manual_pages() {
   std::vector<std::filesystem::path> pages = {source_folder() / "README.md"};
-  for (const auto& entry : std::filesystem::directory_iterator(source_folder() / "docs")) {
+  for (const auto& entry : std::filesystem::recursive_directory_iterator(source_folder() / "docs")) {
     if (entry.path().extension() == ".md") pages.push_back(entry.path());
   }
   return pages;
@@ -67,7 +67,7 @@ TEST_F(Manual, ItsTranscriptsAreTrue) {
 
 TEST_F(Manual, ShowsTheExampleStageAsItIsBuilt) {
   const std::string source = read_file(source_folder() / "docs/examples/clamp_stage.cpp");
-  EXPECT_THAT(read_file(source_folder() / "docs/new-stage.md"), ::testing::HasSubstr(source));
+  EXPECT_THAT(read_file(source_folder() / "docs/internals/new-stage.md"), ::testing::HasSubstr(source));
   EXPECT_LT(std::ranges::count(source, '\n'), 80);
 }
 

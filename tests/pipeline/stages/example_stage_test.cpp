@@ -1,4 +1,4 @@
-// The stage that docs/new-stage.md shows is built as it stands, and runs in the real engine.
+// The stage that docs/internals/new-stage.md shows is built as it stands, and runs in the real engine.
 #include "../../../docs/examples/clamp_stage.cpp"
 
 #include "harness.h"

@@ -183,8 +183,8 @@ def test_the_third_axis_follows_select_and_leaves_with_stack():
 
 
 def test_calibration_frames():
-    fits.writeto("dark.fits", IMAGE)
-    assert_allclose(sigmill.background(IMAGE * 3, dark="dark.fits"), IMAGE * 2)
+    fits.writeto("a.fits", IMAGE)
+    assert_allclose(sigmill.background(IMAGE * 3, dark="a.fits"), IMAGE * 2)
 
 
 def test_the_known_answer_for_the_galactic_centre():

@@ -149,6 +149,17 @@ TEST_F(Sound, ContainersGiveTheirSoundWithoutTheEncodersDelay) {
   }
 }
 
+TEST_F(Sound, MatroskasCodecDelayIsRemoved) {
+  if (!has_ffmpeg()) GTEST_SKIP() << "ffmpeg makes the input";
+  ffmpeg("-i notes.wav -c:a aac -write_crc32 0 a.mkv");
+  std::string file = read("a.mkv");
+  // FFmpeg 5 states no delay for AAC, so one of 64 ms takes the place of the track's language.
+  if (file.substr(0, file.find("A_AAC") + 32).find("\x56\xAA") == std::string::npos)
+    file.replace(file.find("\x22\xB5\x9C\x83und"), 7, "\x56\xAA\x84\x03\xD0\x90\x00", 7);
+  folder.write("a.mkv", file);
+  EXPECT_NEAR(std::stod(output_of("sigmill offset --to a.mkv notes.wav | tail -1")), 0, 0.3);
+}
+
 TEST_F(Sound, ACutContainerIsAnError) {
   if (!has_ffmpeg()) GTEST_SKIP() << "ffmpeg makes the inputs";
   ffmpeg("-i dawn.wav a.m4a -movflags faststart first.m4a a.aac -c:a flac a.mkv -c:a flac -live 1 live.mkv");

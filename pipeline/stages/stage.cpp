@@ -63,8 +63,7 @@ Binder configure_stage(const Stage& stage, Settings settings) {
     widen_input(plan, input, widened);
     return plan;
   };
-  const Binder placed = [checked,
-                         along_time = std::ranges::count(stage.along, AxisName::t) > 0](const Layouts& inputs) {
+  Binder placed = [checked, along_time = std::ranges::count(stage.along, AxisName::t) > 0](const Layouts& inputs) {
     Plan plan = plan_at_first_rate(checked, inputs);
     heed_places(plan, inputs, along_time);
     return plan;

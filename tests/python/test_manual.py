@@ -71,3 +71,18 @@ def test_the_stubs_pass_right_calls_and_find_wrong_ones():
     with pytest.raises(AssertionError) as caught:
         output_of(sys.executable, "-m", "mypy", "--strict", "--cache-dir", ROOT / ".mypy_cache/user", "user.py")
     assert set(re.findall(r"user\.py:(\d+): error", str(caught.value))) == {"5", "6", "7"}
+
+
+def test_every_link_leads_to_a_file_and_a_heading():
+    def prose_of(page):
+        return re.sub(r"```.*?```|`[^`\n]*\]\([^`\n]*`", "", page.read_text(), flags=re.DOTALL)
+
+    broken = []
+    for page in [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]:
+        for path, anchor in re.findall(r'(?:\]\(|<img src=")(?!http)([^)"#\s]*)#?([^)"\s]*)', prose_of(page)):
+            target = page.parent / path if path else page
+            headings = re.findall(r"^#+ (.*)", prose_of(target), re.MULTILINE) if anchor and target.exists() else []
+            anchors = [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+            if not target.exists() or (anchor and anchor not in anchors):
+                broken.append(f"{page.name}: {path}#{anchor}")
+    assert not broken

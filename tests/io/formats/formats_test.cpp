@@ -31,7 +31,9 @@ std::string format_read(std::string_view bytes, ReadAs as = ReadAs::content, Via
 TEST(Formats, EveryNameAndExtensionFindsItsOwnFormat) {
   for (const Format& format : all_formats()) {
     EXPECT_EQ(find_format(format.name), &format);
-    for (const std::string_view extension : format.extensions) EXPECT_EQ(find_format(extension), &format);
+    // Audacity's labels end in .txt too, so only their name asks for them.
+    for (const std::string_view extension : format.extensions)
+      EXPECT_EQ(find_format(extension), format.name == "labels" ? find_format("txt") : &format);
     EXPECT_EQ(format.holds.empty(), format.make_writer == nullptr);
   }
   EXPECT_EQ(find_format("JPG"), find_format("jpeg"));

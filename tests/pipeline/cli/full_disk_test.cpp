@@ -18,6 +18,8 @@ class FullDisk : public ShellTest {
 
   static std::string command_for(const Format& format) {
     if (format.name == "bedgraph") return "gc --size 10 plasmid.fa";
+    if (format.name == "labels") return "events --above 0.1 --format labels short.wav";
+    if (format.holds.front() == Kind::sequence) return "match -p GAC reads.fq";
     if (format.holds.front() == Kind::table) return "match -p GAC plasmid.fa";
     return format.holds.front() == Kind::image ? "convert hills.png" : "convert short.wav";
   }

@@ -114,9 +114,10 @@ TEST_F(MemoryBudget, HoldsForEveryWriterOnABatch) {
     const auto holds = [&](Kind kind) { return std::ranges::count(format.holds, kind) > 0; };
     const std::string tables = (format.name == "bedgraph" ? "gc --size 10 " : "match -p AC ") + bases;
     const std::string line = fmt::format("-j 64 {} --format {} -o out/",
-                                         holds(Kind::image)    ? images
-                                         : holds(Kind::signal) ? sounds
-                                                               : tables,
+                                         format.name == "bedgraph" ? tables
+                                         : holds(Kind::image)      ? images
+                                         : holds(Kind::signal)     ? sounds
+                                                                   : tables,
                                          format.name);
     // OpenCV's codecs take 58 MiB to load.
     if (run_within(16, line).status != 0) expect_within(80, line);

@@ -191,8 +191,8 @@ class Generator:
             "",
             "<!-- Made from the stage table by ./dev docs. Edit pipeline/stages/, not this page. -->",
             "",
-            "Each is also a method of `Pipeline`. [Python](../guides/python.md) tells what they take and give, and what a Size",
-            "and Numbers are; [Stages](stages.md) tells what each does in full.",
+            "Each is also a method of `Pipeline`. [Python](../guides/python.md) tells what they take and give, and",
+            "what a Size and Numbers are; [Stages](stages.md) tells what each does in full.",
             "",
         ]
         for stage in self.stages:

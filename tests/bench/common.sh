@@ -62,4 +62,5 @@ make_large_photo() {
 }
 
 # Debian's SciPy predates its fast path for one dimension, so timing against it would flatter us.
+# shellcheck disable=SC2034 # The scripts that source this use it.
 python=${SIGMILL_PYTHON:-$root/build-venv/bin/python}

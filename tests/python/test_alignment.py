@@ -115,6 +115,7 @@ def test_a_photo_is_found_within_a_tenth_of_a_pixel(name):
     assert_allclose(shifts(sigmill.offset(moved, to=photo)), [(-11.7, 20.4)], atol=0.1)
 
 
+@pytest.mark.usefixtures("fits_plugin")
 def test_the_known_answers_for_a_cell_and_a_cluster():
     table = sigmill.offset(real_file("microscopy/drifting-cell.tif"), to="first")
     assert_allclose(table["y"], [0, 8.5, 13.7, 15.3, 12.4], atol=0.5)

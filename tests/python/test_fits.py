@@ -15,6 +15,8 @@ from support import assert_same, command, ignoring_notices, noise, real_file
 
 import sigmill
 
+pytestmark = pytest.mark.usefixtures("fits_plugin")
+
 pytestmark = [ignoring_notices, pytest.mark.filterwarnings("ignore::astropy.wcs.FITSFixedWarning")]
 
 IMAGE = noise((40, 50), "uint16")

@@ -15,9 +15,11 @@ from support import assert_same, command, ignoring_notices, noise, real_file
 
 import sigmill
 
-pytestmark = pytest.mark.usefixtures("fits_plugin")
-
-pytestmark = [ignoring_notices, pytest.mark.filterwarnings("ignore::astropy.wcs.FITSFixedWarning")]
+pytestmark = [
+    ignoring_notices,
+    pytest.mark.filterwarnings("ignore::astropy.wcs.FITSFixedWarning"),
+    pytest.mark.usefixtures("fits_plugin"),
+]
 
 IMAGE = noise((40, 50), "uint16")
 

@@ -170,11 +170,14 @@ class Benchmarks {
 }  // namespace
 }  // namespace sigmill::test
 
-int main(int argc, char** argv) {
+int main(int argc, char** argv) try {
   const sigmill::test::Mkl mkl;
   std::cout << fftw_version << "; " << (mkl.is_loaded() ? mkl.describe() : "no MKL, since SIGMILL_MKL is unset")
-            << std::endl;
+            << '\n';
   const sigmill::test::Benchmarks<float> single(argv[0], mkl);
   const sigmill::test::Benchmarks<double> doubles(argv[0], mkl);
   return sigmill::test::run_benchmarks(argc, argv);
+} catch (const std::exception& error) {
+  std::cerr << error.what() << '\n';
+  return 1;
 }

@@ -39,6 +39,7 @@ class MediaReader final : public Reader {
  public:
   MediaReader(InputFile file, const ReadOptions& options) : file_(std::move(file)) {
     constexpr const char* kDemuxers[] = {"mov", "matroska", "aac"};
+    constexpr const char* kNames[] = {"mp4", "matroska", "aac"};
     const MediaContainer container = media_container_of(file_).value();
     file_.make_seekable();
     cut_ = find_media_cut(file_, container);
@@ -67,7 +68,7 @@ class MediaReader final : public Reader {
     layout.audio = true;
     layout.axis = {.steps = static_cast<double>(facts.rate), .unit = "s"};
     if (options.intact) layout.length = options.intact->rows;
-    header_.format = "wav";
+    header_.format = kNames[static_cast<int>(container)];  // None can be written, so outputs are WAV by default.
     header_.audio = media_metadata(facts);
   }
 

@@ -1,4 +1,6 @@
 // The stages for sound on files: their refusals, notices, pieces and marks, and the containers that FFmpeg reads.
+#include <fmt/format.h>
+
 #include "tests/support/array_shell.h"
 
 namespace sigmill::test {
@@ -141,9 +143,11 @@ TEST_F(Sound, ContainersGiveTheirSoundWithoutTheEncodersDelay) {
       "a.webm");
   for (const std::string name : {"a.m4a", "a.mkv", "a.mov"})
     output_of("cat " + name + " | sigmill convert - -o o.wav && sigmill diff o.wav notes.wav");
+  EXPECT_THAT(output_of("sigmill info aac.m4a"), HasSubstr("aac.m4a: mp4, signal"));
+  output_of("sigmill -q convert aac.m4a -o folder/ && test -f folder/aac.wav");
   const std::string frames = " | cut -f 2";
   for (const std::string name : {"aac.m4a", "a.webm"}) {
-    EXPECT_EQ(output_of("sigmill resample --to 16k then stats " + name + frames),
+    EXPECT_EQ(output_of(fmt::format("sigmill resample --to 16k then stats {}{}", name, frames)),
               output_of("sigmill stats notes.wav" + frames));
     EXPECT_NEAR(std::stod(output_of("sigmill offset --to " + name + " notes.wav | tail -1")), 0, 0.3) << name;
   }

@@ -79,7 +79,8 @@ void filter_padded_planes(const Geometry& geometry, const Dense& in, Kernel kern
   const std::size_t rank = geometry.axes.size();
   const Axis& x = geometry.axes[rank - 1];
   const Axis& y = geometry.axes[rank - 2];
-  const LinearFilter filter(design_for<T>(geometry, kernel, ImageSize{x.out, y.out}), {std::move(kernel)});
+  const FilterDesign design = design_for<T>(geometry, kernel, ImageSize{x.out, y.out});
+  const LinearFilter filter(design, {std::move(kernel)});
   const Tiling tiling(geometry, kPaddedPlaneValues);
   Buffer<T> padded(tiling.most_values());
   tiling.for_each([&](const Tile& tile) {

@@ -28,24 +28,6 @@ void load_and_divide(const T* in, std::size_t stride, std::size_t steps, std::si
   }
 }
 
-/// One butterfly of that pass for each of `width` columns, from rows that lie `stride` values apart into rows that lie
-/// `pitch` apart, all of them interleaved.
-template <class T, std::size_t kRadix>
-void divide_rows(const T* in, std::size_t stride, std::size_t width, const T* twiddles, T sign, T* out,
-                 std::size_t pitch) {
-  for (std::size_t strip = 0; strip * kLanes<T> < width; ++strip) {
-    const std::size_t at = 2 * start_of_group(strip, kLanes<T>, width);
-    Complex<T> legs[kRadix];
-    SIGMILL_UNROLL
-    for (std::size_t k = 0; k < kRadix; ++k) legs[k] = with_sign(load_interleaved(in + k * stride + at), sign);
-    butterfly(legs);
-    SIGMILL_UNROLL
-    for (std::size_t k = 0; k < kRadix; ++k)
-      store_interleaved(twiddled<TwiddleForm::shared, kRadix, T>(legs[k], k, twiddles, nullptr, 0),
-                        out + k * pitch + at);
-  }
-}
-
 /// The last pass, on some of a strip's `leaves`. Leaf i gives the rows first_rows[i] + k · leaves.
 template <class T, std::size_t kRadix>
 void store_leaves(const T* x, Places first_rows, std::size_t stride, std::size_t leaves, Twist<T> twist, T* out) {

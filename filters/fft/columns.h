@@ -60,6 +60,9 @@ class Columns {
   std::vector<std::uint32_t> first_rows_;  // For each leaf, its lowest frequency.
 };
 
+/// Fewer rows or matrices than this are each shared among the threads, and more are shared out whole.
+inline constexpr std::size_t kManyPieces = 16;
+
 /// Calls `body(first, end, scratch)` on ranges that make up `count` pieces of `bytes` in all, in parallel if that pays.
 template <class T, class Body>
 void share_out(std::size_t count, std::size_t bytes, std::size_t scratch_values, Workspace<T> work, const Body& body) {

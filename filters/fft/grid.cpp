@@ -17,9 +17,6 @@ constexpr std::size_t kFetchedAtOnceBytes = 512;
 /// From here on, rows are made in the cache and then streamed to their place.
 constexpr std::size_t kStreamedFromBytes = std::size_t{12} << 20;
 
-/// Fewer rows or matrices than this are each shared among the threads, and more are shared out whole.
-constexpr std::size_t kManyPieces = 16;
-
 template <class T>
 void fetch(const T* first, const T* second, std::size_t values) {
   for (std::size_t at = 0; at < values; at += kAlignment / sizeof(T)) {
@@ -51,11 +48,10 @@ Grid<T>::Grid(std::vector<GridAxis> axes, bool real) {
   }
   for (std::size_t axis = axes.size() - 1; axis-- > 0; rows_ *= axes[axis].size) {
     if (!axes[axis].transformed) continue;
-    columns_.push_back({AnyColumns<T>(axes[axis].size, rows_ * bins), rows_ * axes[axis].size});
+    columns_.push_back({AnyColumns<T>(axes[axis].size, rows_ * bins), RowPasses<T>::make(axes[axis].size, rows_ * bins), rows_ * axes[axis].size, rows_});
     scratch_values_ = std::max(scratch_values_, columns_.back().columns.scratch_values());
-    if (line_ && rows_ == 1) banded_ = Banded<T>::make(width, axes[axis].size);
   }
-  if (banded_) scratch_values_ = std::max(scratch_values_, banded_->scratch_values(*line_));
+  is_far_ = spectrum_values() * sizeof(T) >= kFetchedFromBytes;
   scratch_values_ = whole_lines<T>(scratch_values_);
   is_one_line_ = rows_ == 1 && (line_ || real_line_);
   if (is_one_line_) whole_ = line_ ? line_->whole() : real_line_->whole();
@@ -116,7 +112,14 @@ void Grid<T>::rows_then_columns(std::size_t levels, Rows<const T> in, std::size_
   const Outer& outer = columns_[levels - 1];
   for_each_matrix(rows, outer, work, [&](std::size_t first, std::size_t count, Workspace<T> own) {
     T* to = out + first * spectrum_pitch_;
-    if (levels == 1 && banded_ && in.data != out) return banded_->run(*line_, in[first], to, twist, own);
+    if (outer.passes && in.data != out) {
+      const auto make_row = [&](std::size_t row, std::size_t next, T* place, Workspace<T> row_work) {
+        if (is_far_ && outer.inner_rows == 1 && next != row && in.pitch * sizeof(T) <= kLongestFetchedRowBytes)
+          fetch(in[first + next], place + spectrum_pitch_, in.pitch);
+        rows_then_columns(levels - 1, in.from(first + row * outer.inner_rows), outer.inner_rows, place, twist, row_work);
+      };
+      return outer.passes->run(make_row, scratch_values_, twist.sign, to, own);
+    }
     const bool has_rows = levels > 1 || line_ || real_line_;
     if (has_rows) rows_then_columns(levels - 1, in.from(first), count, to, {twist.sign}, own);
     for (std::size_t at = 0; at < count * spectrum_pitch_; at += outer.rows * spectrum_pitch_)
@@ -132,8 +135,17 @@ void Grid<T>::columns_then_rows(std::size_t levels, const T* in, std::size_t row
   const Outer& outer = columns_[levels - 1];
   for_each_matrix(rows, outer, work, [&](std::size_t first, std::size_t count, Workspace<T> own) {
     T* to = halfway + first * spectrum_pitch_;
-    for (std::size_t at = 0; at < count * spectrum_pitch_; at += outer.rows * spectrum_pitch_)
-      outer.columns.run(in + first * spectrum_pitch_ + at, to + at, {.sign = -1}, own);
+    const T* from = in + first * spectrum_pitch_;
+    if (outer.passes && from != to) {
+      const std::size_t values = outer.inner_rows * spectrum_pitch_;
+      const auto copy_row = [&](std::size_t row, std::size_t /*next*/, T* place, Workspace<T> /*work*/) {
+        std::copy_n(from + row * values, values, place);
+      };
+      outer.passes->run(copy_row, 0, -1, to, own);
+    } else {
+      for (std::size_t at = 0; at < count * spectrum_pitch_; at += outer.rows * spectrum_pitch_)
+        outer.columns.run(from + at, to + at, {.sign = -1}, own);
+    }
     columns_then_rows(levels - 1, to, count, to, out.from(first), scale, own);
   });
 }

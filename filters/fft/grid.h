@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "filters/fft/any_columns.h"
-#include "filters/fft/banded.h"
 #include "filters/fft/real_line.h"
+#include "filters/fft/row_passes.h"
 
 namespace sigmill::fft {
 
@@ -47,7 +47,9 @@ class Grid {
   /// One transformed axis that is not the last.
   struct Outer {
     AnyColumns<T> columns;
+    std::optional<RowPasses<T>> passes;  ///< In place of those, from one array into another.
     std::size_t rows;  ///< In a matrix that it transforms.
+    std::size_t inner_rows;  ///< In each of that matrix's own rows.
   };
 
   void run_frames(const T* in, std::size_t frames, T* out, Twist<T> twist, Workspace<T> work) const;
@@ -65,9 +67,9 @@ class Grid {
   std::size_t spectrum_pitch_;
   std::unique_ptr<const ComplexLine<T>> line_;  // Neither line is set if the last axis is not transformed.
   std::unique_ptr<const RealLine<T>> real_line_;
-  std::unique_ptr<const Banded<T>> banded_;
   std::vector<Outer> columns_;  // The innermost first.
   std::size_t scratch_values_ = 0;
+  bool is_far_;  // Whether a frame is too large to be in the cache.
   bool is_one_line_;
   const WholeLine<T>* whole_ = nullptr;
 };

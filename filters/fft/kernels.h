@@ -50,8 +50,6 @@ struct LaneKernels {
   void (*convolve_leaves)(Split<T> x, std::size_t count, Split<const T> spectrum);
   void (*load_and_divide)(const T* in, std::size_t stride, std::size_t steps, std::size_t count, const T* twiddles,
                           T sign, T* x);
-  void (*divide_rows)(const T* in, std::size_t stride, std::size_t width, const T* twiddles, T sign, T* out,
-                      std::size_t pitch);
   void (*store_leaves)(const T* x, Places first_rows, std::size_t stride, std::size_t leaves, Twist<T> twist, T* out);
 };
 

@@ -18,7 +18,7 @@ namespace sigmill::fft::HWY_NAMESPACE {
 template <class T, std::size_t... kRadix>
 constexpr LaneKernels<T> kLaneKernels[sizeof...(kRadix)] = {{kRadix, &forward_lanes<T, kRadix>,
                                                              &convolve_lanes<T, kRadix>, &load_and_divide<T, kRadix>,
-                                                             &divide_rows<T, kRadix>, &store_leaves<T, kRadix>}...};
+                                                             &store_leaves<T, kRadix>}...};
 
 template <class T>
 constexpr Kernels<T> kKernels = {

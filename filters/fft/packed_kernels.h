@@ -44,12 +44,16 @@ struct PackedKernels {
   /// The shortest transforms: the jth takes the points j, j + steps and so on, and is stored at places[j].
   using Start = void (*)(Rows<const T> in, std::size_t frames, const Places& places, T* out, std::size_t out_block);
 
+  /// One butterfly on `values` of each of `radix` rows that lie `apart`. See row_passes-inl.h.
+  using MergeRows = void (*)(T* x, std::size_t apart, std::size_t values, const T* twiddles, T sign);
+
   struct Radix {
     std::size_t radix;
     std::array<Start, 2> start;  ///< Without and with conjugation. Null unless `points` divides the radix.
     std::array<typename PackedPass<T>::Kernel, 2> compact;  ///< For twiddles that are stored as numbers.
     std::array<typename PackedPass<T>::Kernel, 2>
         doubled;  ///< For a vector of their real parts, and one of the others.
+    std::array<MergeRows, 2> merge_rows;  ///< Without and with twiddles.
   };
 
   /// Both passes of a short transform without a store between them, on the second one's doubled twiddles.

@@ -166,6 +166,20 @@ Factorization<T> convolver_factorization(std::size_t points) {
   return {};
 }
 
+constexpr std::size_t kWayBytes = 4096;  // Of the first cache level.
+constexpr std::size_t kWays = 8;
+constexpr double kEvictedPass = 6;
+
+/// Of two orders, the one with the larger radix first has fewer twiddles.
+constexpr double kLaterRadix = 0.01;
+
+/// Operations for each register.
+template <class T>
+double packed_pass(const PackedKernels<T>& kernels, std::size_t radix) {
+  const double spilled = std::max(0.0, real(radix + 2) - real(kernels.registers));
+  return 3.4 + 0.55 * butterfly_operations(radix) + kSpill * spilled / real(radix);
+}
+
 /// The memoised search for a PackedLine, from its last pass down. Costs are operations for each register.
 template <class T>
 class PackedSearch {
@@ -190,15 +204,11 @@ class PackedSearch {
     std::size_t radix = 0;
   };
 
-  double pass(std::size_t radix) const {
-    const double spilled = std::max(0.0, real(radix + 2) - real(kernels_.registers));
-    return 3.4 + 0.55 * butterfly_operations(radix) + kSpill * spilled / real(radix);
-  }
+  double pass(std::size_t radix) const { return packed_pass(kernels_, radix); }
 
   /// The first and the last pass meet the caller's data, whose legs no padding spreads over the cache's sets. This is
   /// what it adds if more than `ways` of them fall into one set. A vector that is half a line must fetch it again.
   double evictions(std::size_t radix, std::size_t ways) const {
-    constexpr std::size_t kWayBytes = 4096;
     const std::size_t sets = kWayBytes / std::gcd(kWayBytes, points_ / radix * 2 * sizeof(T));
     const bool whole_lines = kernels_.points * 2 * sizeof(T) >= kAlignment;
     return std::max(0.0, real(radix) / real(sets) - real(ways)) * (whole_lines ? 0.2 : 1);
@@ -211,12 +221,11 @@ class PackedSearch {
       if (block % next.radix != 0) continue;
       double cost = kImpossible;
       if (block > next.radix) {
-        // Of two orders, the one with the larger radix first has fewer twiddles.
-        cost = pass(next.radix) + (block == points_ ? evictions(next.radix, 4) : 0) + 0.01 * real(next.radix) +
+        cost = pass(next.radix) + (block == points_ ? evictions(next.radix, 4) : 0) + kLaterRadix * real(next.radix) +
                best(block / next.radix).cost;
       } else if (const std::size_t steps = points_ / block;
                  next.start[0] && steps >= std::max<std::size_t>(kernels_.points, 2)) {
-        cost = (pass(block) + evictions(block, 8)) * real(round_up(steps, kernels_.points)) / real(steps);
+        cost = (pass(block) + evictions(block, kWays)) * real(round_up(steps, kernels_.points)) / real(steps);
       }
       if (cost < choice.cost) choice = {cost, next.radix};
     }
@@ -225,6 +234,45 @@ class PackedSearch {
 
   const PackedKernels<T>& kernels_;
   std::size_t points_;
+  std::unordered_map<std::size_t, Choice> memo_;
+};
+
+/// The same search for RowPasses.
+template <class T>
+class RowSearch {
+ public:
+  RowSearch(const PackedKernels<T>& kernels, std::size_t row_bytes) : kernels_(kernels), row_bytes_(row_bytes) {}
+
+  std::vector<std::size_t> radices(std::size_t height) {
+    std::vector<std::size_t> radices;
+    if (best(height).cost == kImpossible) return radices;
+    for (; height > 1; height /= radices.front()) radices.insert(radices.begin(), best(height).radix);
+    return radices;
+  }
+
+ private:
+  struct Choice {
+    double cost = kImpossible;
+    std::size_t radix = 0;
+  };
+
+  Choice best(std::size_t rows) {
+    if (rows == 1) return {0};
+    if (const auto known = memo_.find(rows); known != memo_.end()) return known->second;
+    Choice choice;
+    for (const auto& next : kernels_.radices) {
+      if (rows % next.radix != 0) continue;
+      // Rows that lie a power of two apart compete for one set of the cache.
+      const std::size_t sets = kWayBytes / std::gcd(kWayBytes, rows / next.radix * row_bytes_);
+      const double cost = packed_pass(kernels_, next.radix) + (next.radix > kWays * sets ? kEvictedPass : 0) +
+                          (rows > next.radix ? kLaterRadix * real(next.radix) : 0) + best(rows / next.radix).cost;
+      if (cost < choice.cost) choice = {cost, next.radix};
+    }
+    return memo_[rows] = choice;
+  }
+
+  const PackedKernels<T>& kernels_;
+  std::size_t row_bytes_;
   std::unordered_map<std::size_t, Choice> memo_;
 };
 
@@ -297,6 +345,11 @@ Factorization<T> plan_columns(std::size_t height, std::size_t width) {
 }
 
 template <class T>
+std::vector<std::size_t> plan_row_passes(const PackedKernels<T>& kernels, std::size_t height, std::size_t row_bytes) {
+  return RowSearch<T>(kernels, row_bytes).radices(height);
+}
+
+template <class T>
 Recipe<T> plan_transform(std::size_t points) {
   Recipe<T> best;
   for (const PackedKernels<T>* kernels : allowed_packed_kernels<T>()) {
@@ -339,11 +392,13 @@ std::size_t cheapest_size(std::size_t least, std::size_t most, const std::functi
 template Factorization<float> plan_convolver(std::size_t);
 template Factorization<float> plan_lane_convolver(std::size_t);
 template Factorization<float> plan_columns(std::size_t, std::size_t);
+template std::vector<std::size_t> plan_row_passes(const PackedKernels<float>&, std::size_t, std::size_t);
 template Recipe<float> plan_transform(std::size_t);
 template double convolution_cost<float>(std::size_t);
 template Factorization<double> plan_convolver(std::size_t);
 template Factorization<double> plan_lane_convolver(std::size_t);
 template Factorization<double> plan_columns(std::size_t, std::size_t);
+template std::vector<std::size_t> plan_row_passes(const PackedKernels<double>&, std::size_t, std::size_t);
 template Recipe<double> plan_transform(std::size_t);
 template double convolution_cost<double>(std::size_t);
 

@@ -47,6 +47,10 @@ Factorization<T> plan_lane_convolver(std::size_t points);
 template <class T>
 Factorization<T> plan_columns(std::size_t height, std::size_t width);
 
+/// The radices of RowPasses, from the first pass on. There are none if the height has a prime factor above 7.
+template <class T>
+std::vector<std::size_t> plan_row_passes(const PackedKernels<T>& kernels, std::size_t height, std::size_t row_bytes);
+
 /// How one ordered transform is done.
 template <class T>
 struct Recipe {

@@ -10,7 +10,7 @@ namespace {
 
 // A transform jumps about in its row, which the CPU cannot foresee, so rows that are not in the cache are asked for in
 // order beforehand. Chosen with fft_bench.
-constexpr std::size_t kFetchedFromBytes = std::size_t{4} << 20;
+constexpr std::size_t kFetchedFromBytes = std::size_t{6} << 20;
 constexpr std::size_t kLongestFetchedRowBytes = std::size_t{64} << 10;
 constexpr std::size_t kFetchedAtOnceBytes = 512;
 

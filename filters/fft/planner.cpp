@@ -23,7 +23,7 @@ constexpr double kSpill = 4;  // For each vector that the registers cannot hold.
 constexpr std::size_t kFirstLevelBytes = std::size_t{32} << 10;
 constexpr std::size_t kSecondLevelBytes = std::size_t{512} << 10;
 constexpr std::size_t kThirdLevelBytes = std::size_t{8} << 20;
-constexpr std::size_t kLargestPackedBytes = std::size_t{2} << 20;
+constexpr std::size_t kLargestPackedBytes = std::size_t{4} << 20;
 
 constexpr double real(std::size_t count) { return static_cast<double>(count); }
 
@@ -45,7 +45,8 @@ double butterfly_operations(std::size_t radix) {
 template <class T>
 class Search {
  public:
-  Search(const Kernels<T>& kernels, Layout layout) : kernels_(kernels), layout_(layout) {}
+  /// `far` says that the caller's data is not in the cache.
+  Search(const Kernels<T>& kernels, Layout layout, bool far = false) : kernels_(kernels), layout_(layout), far_(far) {}
 
   const Kernels<T>& kernels() const { return kernels_; }
 
@@ -114,7 +115,8 @@ class Search {
     Choice best;
     for (const LaneKernels<T>& first : kernels_.lane_kernels) {
       if (first.radix == points) return {level(points) + kInterleave, points};
-      consider(best, first.radix, points);
+      // From memory, a butterfly too large for the registers loses more than the pass that it saves.
+      if (!far_ || 2 * first.radix <= kernels_.registers) consider(best, first.radix, points);
     }
     best.cost += kInterleave;
     return best;
@@ -146,6 +148,7 @@ class Search {
 
   const Kernels<T>& kernels_;
   Layout layout_;
+  bool far_;
   std::unordered_map<std::size_t, Choice> memo_;
 };
 
@@ -359,7 +362,7 @@ Recipe<T> plan_transform(std::size_t points) {
     if (best.cost != kImpossible && kernels->points * 2 * sizeof(T) > 16) return best;
   }
   for (const Kernels<T>* kernels : allowed_kernels<T>()) {
-    Search<T> search(*kernels, Layout::columns);
+    Search<T> search(*kernels, Layout::columns, points * 2 * sizeof(T) > kLargestPackedBytes);
     if (kernels->lanes == 1 && points * 2 * sizeof(T) <= kSecondLevelBytes) {
       const Factorization<T> column = search.factorization(points);
       if (column.cost < best.cost) best = {Recipe<T>::Method::one_column, column, {}, column.cost};

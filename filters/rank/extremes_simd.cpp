@@ -90,10 +90,8 @@ class Extremes {
   HWY_NOINLINE void combine(const std::array<const Lane*, kRows> from, Lane* to, std::size_t count) {
     const D d;
     V largest = hn::Zero(d);  // Of the magnitudes' bits, which shows a NaN.
-    const std::size_t last = count - hn::Lanes(d);
     const auto* upcoming = reinterpret_cast<const char*>(upcoming_ != nullptr ? std::exchange(upcoming_, nullptr) : to);
-    for (std::size_t x = 0;; x = std::min(x + hn::Lanes(d), last)) {
-      __builtin_prefetch(upcoming + x * sizeof(Lane), 0, 2);
+    const auto combine_vector = [&](std::size_t x) HWY_ATTR {
       V values[kRows];
       SIGMILL_UNROLL
       for (std::size_t i = 0; i < kRows; ++i) values[i] = hn::LoadU(d, from[i] + x);
@@ -108,8 +106,17 @@ class Extremes {
         extreme = hn::IfNegativeThenElse(extreme, hn::Xor(opposite, hn::Set(d, kHighestKey<T>)), extreme);
       }
       hn::StoreU(kTo == Form::samples ? mirrored(extreme) : extreme, d, to + x);
-      if (x == last) break;
+    };
+    constexpr std::size_t kLine = kAlignment / sizeof(Lane);
+    constexpr std::size_t kStep = std::min(kLine, 2 * hn::MaxLanes(d));
+    std::size_t x = 0;
+    for (; x + kStep <= count; x += kStep) {
+      __builtin_prefetch(upcoming + x * sizeof(Lane), 0, 2);
+      SIGMILL_UNROLL
+      for (std::size_t i = 0; i < kStep; i += hn::MaxLanes(d)) combine_vector(x + i);
     }
+#pragma GCC unroll 1
+    for (; x < count; x += hn::Lanes(d)) combine_vector(std::min(x, count - hn::Lanes(d)));
     if constexpr (kFloat) {
       const auto infinity = std::bit_cast<Lane>(std::numeric_limits<T>::infinity());
       met_nan_ = met_nan_ || !hn::AllFalse(d, hn::Gt(largest, hn::Set(d, infinity)));

@@ -48,7 +48,8 @@ Grid<T>::Grid(std::vector<GridAxis> axes, bool real) {
   }
   for (std::size_t axis = axes.size() - 1; axis-- > 0; rows_ *= axes[axis].size) {
     if (!axes[axis].transformed) continue;
-    columns_.push_back({AnyColumns<T>(axes[axis].size, rows_ * bins), RowPasses<T>::make(axes[axis].size, rows_ * bins), rows_ * axes[axis].size, rows_});
+    columns_.push_back({AnyColumns<T>(axes[axis].size, rows_ * bins), RowPasses<T>::make(axes[axis].size, rows_ * bins),
+                        rows_ * axes[axis].size, rows_});
     scratch_values_ = std::max(scratch_values_, columns_.back().columns.scratch_values());
   }
   is_far_ = spectrum_values() * sizeof(T) >= kFetchedFromBytes;
@@ -116,7 +117,8 @@ void Grid<T>::rows_then_columns(std::size_t levels, Rows<const T> in, std::size_
       const auto make_row = [&](std::size_t row, std::size_t next, T* place, Workspace<T> row_work) {
         if (is_far_ && outer.inner_rows == 1 && next != row && in.pitch * sizeof(T) <= kLongestFetchedRowBytes)
           fetch(in[first + next], place + spectrum_pitch_, in.pitch);
-        rows_then_columns(levels - 1, in.from(first + row * outer.inner_rows), outer.inner_rows, place, twist, row_work);
+        rows_then_columns(levels - 1, in.from(first + row * outer.inner_rows), outer.inner_rows, place, twist,
+                          row_work);
       };
       return outer.passes->run(make_row, scratch_values_, twist.sign, to, own);
     }

@@ -48,8 +48,8 @@ class Grid {
   struct Outer {
     AnyColumns<T> columns;
     std::optional<RowPasses<T>> passes;  ///< In place of those, from one array into another.
-    std::size_t rows;  ///< In a matrix that it transforms.
-    std::size_t inner_rows;  ///< In each of that matrix's own rows.
+    std::size_t rows;                    ///< In a matrix that it transforms.
+    std::size_t inner_rows;              ///< In each of that matrix's own rows.
   };
 
   void run_frames(const T* in, std::size_t frames, T* out, Twist<T> twist, Workspace<T> work) const;

@@ -52,7 +52,7 @@ struct PackedKernels {
     std::array<Start, 2> start;  ///< Without and with conjugation. Null unless `points` divides the radix.
     std::array<typename PackedPass<T>::Kernel, 2> compact;  ///< For twiddles that are stored as numbers.
     std::array<typename PackedPass<T>::Kernel, 2>
-        doubled;  ///< For a vector of their real parts, and one of the others.
+        doubled;                          ///< For a vector of their real parts, and one of the others.
     std::array<MergeRows, 2> merge_rows;  ///< Without and with twiddles.
   };
 

@@ -92,7 +92,8 @@ template <class T, std::size_t kRadix>
 constexpr typename PackedKernels<T>::Radix kernels_of_radix() {
   typename PackedKernels<T>::Radix kernels{.radix = kRadix,
                                            .compact = {&merge<T, kRadix, false, false>, &merge<T, kRadix, false, true>},
-                                           .doubled = {&merge<T, kRadix, true, false>, &merge<T, kRadix, true, true>}, .merge_rows = {&merge_rows<T, kRadix, false>, &merge_rows<T, kRadix, true>}};
+                                           .doubled = {&merge<T, kRadix, true, false>, &merge<T, kRadix, true, true>},
+                                           .merge_rows = {&merge_rows<T, kRadix, false>, &merge_rows<T, kRadix, true>}};
   if constexpr (kRadix % Packed<T>::kPoints == 0) kernels.start = {&start<T, kRadix, false>, &start<T, kRadix, true>};
   return kernels;
 }

@@ -54,7 +54,8 @@ void merge_rows(T* x, std::size_t apart, std::size_t values, const T* scalars, T
     for (std::size_t k = 0; k < kRadix; ++k) Z::load(x + k * apart + starts[side]).store(ends[k] + side * Z::kValues);
   }
   merge_vectors<T, kRadix, kTwiddled>(x + head, apart, (values - head) / Z::kValues, twiddles, sign < 0);
-  merge_vectors<T, kRadix, kTwiddled>(&ends[0][0] + first * Z::kValues, 2 * Z::kValues, end - first, twiddles, sign < 0);
+  merge_vectors<T, kRadix, kTwiddled>(&ends[0][0] + first * Z::kValues, 2 * Z::kValues, end - first, twiddles,
+                                      sign < 0);
   for (std::size_t side = first; side < end; ++side) {
     for (std::size_t k = 0; k < kRadix; ++k) Z::load(ends[k] + side * Z::kValues).store(x + k * apart + starts[side]);
   }

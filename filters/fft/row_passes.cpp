@@ -35,11 +35,13 @@ RowPasses<T>::RowPasses(const PackedKernels<T>& kernels, std::span<const std::si
   const std::size_t row_bytes = row_values_ * sizeof(T);
   for (const std::size_t radix : radices) {
     const std::size_t steps = sources_.size();
-    const auto merge = std::ranges::find(kernels.radices, radix, &PackedKernels<T>::Radix::radix)->merge_rows[steps > 1];
+    const auto merge =
+        std::ranges::find(kernels.radices, radix, &PackedKernels<T>::Radix::radix)->merge_rows[steps > 1];
     passes_.push_back({merge, radix, steps, Twiddles<T>(TwiddleForm::shared, radix * steps, radix, 1)});
     // The kth shorter transform takes the rows k, k + radix and so on.
     sources_.resize(radix * steps);
-    for (std::size_t place = sources_.size(); place-- > 0;) sources_[place] = sources_[place % steps] * radix + place / steps;
+    for (std::size_t place = sources_.size(); place-- > 0;)
+      sources_[place] = sources_[place % steps] * radix + place / steps;
     if (passes_.size() < radices.size() && sources_.size() * row_bytes <= kLargestBandBytes) {
       band_passes_ = passes_.size();
       band_rows_ = sources_.size();

@@ -1,4 +1,5 @@
-// Transforms the columns of a matrix while its rows are being made, for a result that does not lie where its input does.
+// Transforms the columns of a matrix while its rows are being made, for a result that does not lie where its input
+// does.
 //
 // This is decimation in time with a whole row for each point. The rows are made in digit-reversed order, and each pass
 // then combines a few of them in place, from end to end. So memory is only ever read in order, and all but the last

@@ -136,6 +136,18 @@ TEST(ArrayFft, TakesVolumesLargerThanTheCache) {
   check_array<double>({3, 130, kSlowed ? 128U : 1024U}, {Sizes{0, 1, 2}}, 0);
 }
 
+TEST(ArrayFft, TakesPassesOverRowsOfEachRadix) {
+  for (const std::size_t height : {64, 70, 72, 75, 98, 256}) check_array<double>({height, 64}, {Sizes{0, 1}}, 0);
+  check_array<float>({160, 126}, {Sizes{0, 1}, FftNorm::ortho}, 0);
+  check_array<float>({2, 30, 12, 32}, {Sizes{1, 2}, FftNorm::forward}, 0);
+  check_array<double>({12, 3, 7, 32}, {Sizes{0, 3}}, 0);
+}
+
+TEST(ArrayFft, TakesPassesOverRowsThatStartBetweenVectors) {
+  check_array<float>({kSlowed ? 8U : 280U, kSlowed ? 16'384U : 514U}, {Sizes{0, 1}}, 0);
+  check_array<double>({490, 67}, {Sizes{1, 0}}, 0);
+}
+
 /// Frames share a kernel's call, in batches that depend on their length.
 TEST(ArrayFft, TakesAnyNumberOfShortFrames) {
   for (const std::size_t points : {4, 8, 16, 32, 36, 64, 100, 128, 256, 400}) {

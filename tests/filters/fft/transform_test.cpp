@@ -143,10 +143,11 @@ TYPED_TEST(Transforms, InTwoDimensionsDoSoAroundEveryVectorEdgeAndOnThreads) {
   check_real<TypeParam>({1000, 134}, test::thread_executor(3));
 }
 
-/// Each radix of the bands, with overlapping strips, and on both sides of the size from which rows are streamed.
+/// Passes over rows against strips of columns: with one pass after the bands, with two, and with a height that has
+/// none.
 TYPED_TEST(Transforms, OfLargeMatricesIntoAnotherArrayMatchThoseInPlace) {
   using T = TypeParam;
-  for (const Sides sides : {Sides{130, 2048}, {1001, 280}, {875, 1204}}) {
+  for (const Sides sides : {Sides{130, 2048}, {1001, 280}, {test::kSlowed ? 20'001U : 200'704U, 9}, {875, 1204}}) {
     SCOPED_TRACE(testing::Message() << sides.width << " x " << sides.height);
     const auto signal = test::random_signal<T>(sides.size(), 3);
     Signal<T> expected = signal;

@@ -13,6 +13,7 @@
 #include <utility>
 
 #include "filters/core/buffer.h"
+#include "filters/rank/deal_out.h"
 #include "filters/rank/histogram.h"
 #include "filters/rank/ordinal.h"
 #include "filters/rank/select.h"
@@ -104,8 +105,18 @@ class GradedTile {
   };
 
   [[gnu::noinline]] void mark(std::span<const Place> places, Grade grade) {
-#pragma GCC unroll 4
-    for (const Place place : places) grades_[row_of(place) * stride_ + column_of(place)] = grade;
+    const auto sample_at = [grades = grades_.data(), stride = stride_](Place place) {
+      return grades + row_of(place) * stride + column_of(place);
+    };
+    for (; places.size() >= kScatteredAtOnce; places = places.subspan(kScatteredAtOnce)) {
+      Place held[kScatteredAtOnce];
+      SIGMILL_UNROLL
+      for (std::size_t k = 0; k < kScatteredAtOnce; ++k) held[k] = places[k];
+      asm("" : : : "memory");  // Or the compiler would put each load back beside its store.
+      SIGMILL_UNROLL
+      for (const Place place : held) *sample_at(place) = grade;
+    }
+    for (const Place place : places) *sample_at(place) = grade;
   }
 
   template <class V>

@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "filters/core/buffer.h"
+#include "filters/rank/deal_out.h"
 #include "filters/rank/order.h"
 #include "filters/rank/ordinal.h"
 
@@ -69,20 +70,19 @@ void sort_keyed_places(Buffer<KeyedPlace>& items, int bits) {
   Buffer<KeyedPlace> moved(items.size());
   std::vector<std::uint32_t> next(mask + 1);
   std::vector<std::uint32_t> counts(mask + 1);
-  for (const KeyedPlace item : items) ++counts[item >> kCarriedBits & mask];
+  count_digits<KeyedPlace>(items, [=](KeyedPlace item) { return item >> kCarriedBits & mask; }, counts.data());
   for (std::size_t pass = 0; pass < passes; ++pass) {
     next.swap(counts);
     counts_to_starts(next);
     const std::size_t shift = kCarriedBits + pass * digit_bits;
     KeyedPlace* to = moved.data();
-    if (pass + 1 == passes) {
-      for (const KeyedPlace item : items) to[next[item >> shift & mask]++] = item;
-    } else {
+    deal_out<KeyedPlace>(
+        items, [=](KeyedPlace item) { return item >> shift & mask; }, next.data(),
+        [to](std::uint32_t slot, KeyedPlace item, std::size_t) { to[slot] = item; });
+    if (pass + 1 < passes) {
       std::ranges::fill(counts, 0);
-      for (const KeyedPlace item : items) {
-        to[next[item >> shift & mask]++] = item;
-        ++counts[item >> shift >> digit_bits & mask];
-      }
+      count_digits<KeyedPlace>(
+          items, [=](KeyedPlace item) { return item >> shift >> digit_bits & mask; }, counts.data());
     }
     std::swap(items, moved);
   }
@@ -142,28 +142,62 @@ std::size_t scattering_step(std::size_t rows) {
   return step;
 }
 
+/// Calls `visit(row, first, along)` for each row, with its first place and the step to the next.
+///
+/// Equal samples stay in the order of this visit. Top to bottom, a window's share of them would be one clump, and on
+/// data of few values its pick would cross the whole gap between two clumps whenever it changed.
+template <class T, class Visit>
+void each_row(const TurnedTile<T>& tile, Visit visit) {
+  const ImageView<const T> samples = tile.samples;
+  const std::size_t step = scattering_step(samples.height);
+  const Place along = Place{1} << (tile.transposed ? kPlaceBits : 0);
+  const Place down = Place{1} << (tile.transposed ? 0 : kPlaceBits);
+  for (std::size_t i = 0, y = 0; i < samples.height; ++i, y = (y + step) % samples.height)
+    visit(std::span(samples.row(y), samples.width), static_cast<Place>(y) * down, along);
+}
+
+/// Integers, in one counting pass straight from their rows. It returns false if their range is too wide for that.
+template <class T>
+bool sort_levels(const TurnedTile<T>& tile, Place* places) {
+  T low = 0;
+  T high = std::numeric_limits<T>::max();
+  if constexpr (sizeof(T) > 1) {
+    std::swap(low, high);
+    each_row(tile, [&](std::span<const T> row, Place, Place) {
+      for (const T sample : row) {
+        low = std::min(low, sample);
+        high = std::max(high, sample);
+      }
+    });
+    if (static_cast<std::size_t>(high - low) > kCountersPerSample * tile.samples.width * tile.samples.height)
+      return false;
+  }
+  std::vector<std::uint32_t> next(high - low + 1);
+  const auto level = [low](T sample) { return sample - low; };
+  each_row(tile, [&](std::span<const T> row, Place, Place) { count_digits(row, level, next.data()); });
+  counts_to_starts(next);
+  each_row(tile, [&](std::span<const T> row, Place first, Place along) {
+    deal_out(row, level, next.data(),
+             [=](std::uint32_t slot, T, std::size_t x) { places[slot] = first + static_cast<Place>(x) * along; });
+  });
+  return true;
+}
+
 }  // namespace
 
 template <class T>
 std::size_t sort_places(const TurnedTile<T>& tile, Place* places) {
-  // Equal samples stay in the order of this visit. Top to bottom, a window's share of them would be one clump, and on
-  // data of few values its pick would cross the whole gap between two clumps whenever it changed.
-  const auto each = [samples = tile.samples, step = scattering_step(tile.samples.height),
-                     along = Place{1} << (tile.transposed ? kPlaceBits : 0),
-                     down = Place{1} << (tile.transposed ? 0 : kPlaceBits)](auto visit) {
-    for (std::size_t i = 0, y = 0; i < samples.height; ++i, y = (y + step) % samples.height) {
-      Place place = static_cast<Place>(y) * down;
-      for (const T sample : std::span(samples.row(y), samples.width)) {
+  if constexpr (std::is_integral_v<T>) {
+    if (sort_levels(tile, places)) return tile.samples.width * tile.samples.height;
+  }
+  const auto each = [&](auto visit) {
+    each_row(tile, [&](std::span<const T> row, Place place, Place along) {
+      for (const T sample : row) {
         if (std::is_integral_v<T> || !std::isnan(sample)) visit(to_key(sample), place);
         place += along;
       }
-    }
+    });
   };
-  if constexpr (sizeof(T) == 1) {
-    const KeyRange<Key<T>> all = {to_key(T{0}), to_key(T{255}), tile.samples.width * tile.samples.height};
-    sort_by_counting(each, all, places);
-    return all.count;
-  }
   const auto [count, open] = sort_by_high_bits<Key<T>>(each, places);
   if constexpr (std::is_floating_point_v<T>) {
     for (const std::span<Place> run : open) finish_run(tile, run);

@@ -19,14 +19,39 @@ HWY_INLINE hn::Vec<Bytes> load_bytes(const char* text) {
   return hn::LoadU(Bytes(), reinterpret_cast<const std::int8_t*>(text));
 }
 
+template <class V>
+HWY_INLINE auto is_no_letter(V bytes) {
+  const hn::DFromV<V> d;
+  const auto lower = hn::Or(bytes, hn::Set(d, 0x20));
+  return hn::Or(hn::Lt(lower, hn::Set(d, 'a')), hn::Gt(lower, hn::Set(d, 'z')));
+}
+
+/// Narrow enough for the usual lines of 50 to 80.
+using LineBytes = hn::CappedTag<std::int8_t, 32>;
+
+/// Copies the next line, and tells whether it has exactly `width` letters, which fill a vector at least. Where the line
+/// after it starts then does not wait for the answer, as it does after a search for the line's end.
+HWY_INLINE bool copy_line_of(std::size_t width, const char* text, char* symbols) {
+  const LineBytes d;
+  const auto copy = [&](std::size_t at) HWY_ATTR {
+    const auto bytes = hn::LoadU(d, reinterpret_cast<const std::int8_t*>(text + at));
+    hn::StoreU(bytes, d, reinterpret_cast<std::int8_t*>(symbols + at));
+    return hn::AllFalse(d, is_no_letter(bytes));
+  };
+  const std::size_t last = width - hn::Lanes(d);
+  for (std::size_t at = 0; at < last; at += hn::Lanes(d)) {
+    if (!copy(at)) return false;
+  }
+  return copy(last) && text[width] == '\n';
+}
+
 /// Copies the leading letters, and moves both pointers past them.
 HWY_INLINE void copy_letters(const char*& text, char*& symbols) {
   const Bytes d;
   for (;; text += hn::Lanes(d), symbols += hn::Lanes(d)) {
     const auto bytes = load_bytes(text);
     hn::StoreU(bytes, d, reinterpret_cast<std::int8_t*>(symbols));
-    const auto lower = hn::Or(bytes, hn::Set(d, 0x20));
-    const auto others = hn::Or(hn::Lt(lower, hn::Set(d, 'a')), hn::Gt(lower, hn::Set(d, 'z')));
+    const auto others = is_no_letter(bytes);
     if (hn::AllFalse(d, others)) continue;
     const auto letters = hn::FindFirstTrue(d, others);
     text += letters;
@@ -95,10 +120,16 @@ Cursor gather(Cursor cursor) {
   char* symbols = cursor.symbols;
   std::uint64_t line_feeds = cursor.line_feeds;
   for (;;) {
+    const char* const line = text;
     copy_letters(text, symbols);
     if (HWY_LIKELY(*text == '\n')) {
-      ++text;
+      const std::size_t width = text++ - line;
       ++line_feeds;
+      if (width < hn::Lanes(LineBytes())) continue;
+      for (; copy_line_of(width, text, symbols); ++line_feeds) {
+        text += width + 1;
+        symbols += width;
+      }
       continue;
     }
     if (!is_filler(*text)) return {text, symbols, line_feeds};

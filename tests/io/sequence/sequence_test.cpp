@@ -69,6 +69,24 @@ TEST(SequenceReader, LinesOfEveryWidthGiveTheSameSymbols) {
   for_each_simd_level([&] { EXPECT_EQ(parsed(text), expected); });
 }
 
+TEST(SequenceReader, ALineAmongOthersOfOneWidthMayDifferAnywhere) {
+  std::string text;
+  Records expected;
+  for (const std::size_t width : {32, 33, 60, 64, 70}) {
+    const std::string line = random_bases(width, 2);
+    for (std::size_t at = 0; at <= width; ++at) {
+      for (const char odd : {' ', '\n', '-', 'N'}) {
+        const std::string before = line.substr(0, at);
+        const std::string after = line.substr(std::min(at + 1, width));
+        const std::string kept = odd > ' ' ? std::string(1, odd) : "";
+        text += fmt::format(">r\n{0}\n{0}\n{1}{2}{3}\n{0}\n", line, before, odd, after);
+        expected.emplace_back("r", fmt::format("{0}{0}{1}{2}{3}{0}", line, before, kept, after));
+      }
+    }
+  }
+  for_each_simd_level([&] { EXPECT_EQ(parsed(text), expected); });
+}
+
 TEST(SequenceReader, AChunkMayEndAtAnyByteOfARecord) {
   const std::string tail = "\r\n>empty\n>  name and more\r\n;note\nAC 1\nGT\n";
   const std::string bases = random_bases(kChunkBytes, 2);

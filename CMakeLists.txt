@@ -9,6 +9,7 @@ option(SIGMILL_TESTS "Build the tests and the benchmarks" ${PROJECT_IS_TOP_LEVEL
 option(SIGMILL_INSTALL "Add the rules for cmake --install" ${PROJECT_IS_TOP_LEVEL})
 option(SIGMILL_WERROR "Treat warnings as errors" OFF)
 set(SIGMILL_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
+set(SIGMILL_UNCHECKED "" CACHE STRING "Checks of those sanitizers to leave out, such as null")
 
 if(SIGMILL_TESTS AND SIGMILL_PROGRAM AND NOT SIGMILL_PLUGINS)
   message(FATAL_ERROR "The program's tests need its plugins; set SIGMILL_TESTS=OFF")

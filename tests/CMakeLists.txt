@@ -27,8 +27,13 @@ function(sigmill_test folder)
   get_filename_component(name ${folder} NAME)
   sigmill_sources(sources GLOB ${CMAKE_CURRENT_SOURCE_DIR}/${folder})
   add_executable(${name}_test ${sources})
-  # Tests are mostly macros, which the optimiser is slow on; the code under test keeps its own level.
-  target_compile_options(${name}_test PRIVATE -O1)
+  # Tests are mostly macros, which the optimiser is slow on; the code under test keeps its own level. Only those with
+  # slow twins need it at all.
+  if(folder MATCHES "^(filters|io)")
+    target_compile_options(${name}_test PRIVATE -O1)
+  else()
+    target_compile_options(${name}_test PRIVATE -O0)
+  endif()
   target_link_libraries(${name}_test PRIVATE sigmill_${name} sigmill_support GTest::gmock_main ${ARGN})
   gtest_discover_tests(${name}_test DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 300)
 endfunction()

@@ -11,7 +11,7 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 mkdir -p "$passes"
 find "$passes" -type f -mtime +30 -delete
-settings=$(clang-tidy-19 --version | grep -v 'Host CPU' && cat "$root/.clang-tidy" "${BASH_SOURCE[0]}")
+settings=$(clang-tidy-22 --version | grep -v 'Host CPU' && cat "$root/.clang-tidy" "${BASH_SOURCE[0]}")
 
 # key_of UNIT INCLUDED...: whole files are hashed, not preprocessed text, because NOLINT stands in comments.
 key_of() {
@@ -32,7 +32,7 @@ check() {
     return
   fi
   echo "clang-tidy ${files[0]#"$root"/}"
-  said=$(clang-tidy-19 -p "$tree" --config-file="$root/.clang-tidy" --quiet "${files[0]}" 2>&1) || status=1
+  said=$(clang-tidy-22 -p "$tree" --config-file="$root/.clang-tidy" --quiet "${files[0]}" 2>&1) || status=1
   grep -Ev '^([0-9]+ warnings? generated\.)?$' <<<"$said" || true
   # After an edit during the run, it is unknown which text has passed.
   if ((status == 0)) && [[ $(key_of "${files[@]}") == "$key" ]]; then touch "$passes/$key"; fi

@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Uses sigmill as others get it, outside the checkout: from a moved install tree, from the Debian package and from a git
-# URL, as a program and as a library. ./dev test-install builds what it needs, and starts it.
+# URL, as a program and as a library. ./dev test-install builds what it needs, and starts it. With --quick, only the
+# filters are built from the git URL.
 set -euo pipefail
 root=$(realpath "$(dirname "${BASH_SOURCE[0]}")/..")
 scratch=$(mktemp -d -t 'sigmill install.XXXXXX')
@@ -138,7 +139,9 @@ test_clone() {
   quietly cmake --install fetched --prefix "$scratch/theirs"
   [[ ! -e theirs ]] || fail "our files reach the consumer's install tree"
   passed 'FetchContent, with the filters alone,'
+}
 
+test_program_of_clone() {
   configure_consumer fetched -DSIGMILL_PROGRAM=ON -DFETCHCONTENT_FULLY_DISCONNECTED=ON -U 'CMAKE_FIND_ROOT_PATH*' \
     -U 'CMAKE_DISABLE_FIND_*'
   quietly cmake --build fetched -j "$jobs" --target sigmill stages
@@ -151,3 +154,4 @@ use_program "$root/build/bin/sigmill" expected
 test_installed_tree
 test_package
 test_clone
+[[ ${1:-} == --quick ]] || test_program_of_clone

@@ -14,6 +14,7 @@ namespace {
 constexpr Rgb kFrameColour{60, 60, 60};
 constexpr Rgb kGridColour{226, 226, 226};
 constexpr int kTitleSize = 26;
+constexpr int kSmallestTextSize = 9;
 constexpr int kTickLength = 7;
 constexpr std::size_t kLongestText = 200;
 
@@ -34,7 +35,26 @@ std::vector<std::string> plain_characters(const std::string& words) {
 
 int nearest_pixel(double position) { return static_cast<int>(std::lround(position)); }
 
+/// The blank that lies nearest to the middle, or npos.
+std::size_t middle_blank(const std::string& words) {
+  const std::size_t middle = words.size() / 2;
+  const std::size_t before = words.rfind(' ', middle);
+  const std::size_t after = words.find(' ', middle);
+  return before == words.npos || after - middle < middle - before ? after : before;
+}
+
 }  // namespace
+
+Zoom::Zoom(int width, int height) {
+  constexpr double kFullWidth = 800;
+  constexpr double kFullHeight = 500;
+  constexpr double kLeastFactor = 0.55;
+  if (height > 0) factor_ = std::clamp(std::min(width / kFullWidth, height / kFullHeight), kLeastFactor, 1.0);
+}
+
+int Zoom::operator()(int pixels) const { return nearest_pixel(pixels * factor_); }
+
+int Zoom::room_in(int pixels) const { return nearest_pixel(pixels / factor_); }
 
 const Pen& load_pen() {
   constexpr std::size_t kResidentBytes = 12 << 20;
@@ -53,20 +73,22 @@ Array paint_rows(const Drawing& drawing, int top, int rows) {
   return pixels;
 }
 
-int panel_height_in(int height, int panels) {
+int panel_height_in(int height, int panels, Zoom zoom) {
   constexpr int kLowestPanel = 30;
-  const int each = (height - kTopMargin - kBottomMargin + kPanelGap) / panels - kPanelGap;
+  const int each = (height - zoom(kTopMargin) - zoom(kBottomMargin) + zoom(kPanelGap)) / panels - zoom(kPanelGap);
   if (each >= kLowestPanel) return each;
   fail("its {} need a height of {}; raise --plot-size", counted(panels, "panel"),
-       height + panels * (kLowestPanel + 1 - each));
+       kTopMargin + kBottomMargin + panels * (kLowestPanel + kPanelGap) - kPanelGap);
 }
 
-Figure::Figure(int width, int height, const std::string& title) : pen_(load_pen()), drawing_{width, height} {
+Figure::Figure(int width, int height, const std::string& title, Zoom zoom)
+    : pen_(load_pen()), zoom_(zoom), drawing_{width, height} {
+  const int size = zoom(kTitleSize);
   // The end of a path tells most.
-  drawing_.marks.emplace_back(TextMark{fitted(title, kTitleSize, width - 2 * kTitleSize, true),
-                                       {width / 2.0, 30 + kHalfCapital * kTitleSize},
+  drawing_.marks.emplace_back(TextMark{fitted(title, size, width - 2 * size, true),
+                                       {width / 2.0, zoom(30) + kHalfCapital * size},
                                        Anchor::middle,
-                                       kTitleSize});
+                                       size});
 }
 
 std::string Figure::fitted(const std::string& words, int size, int room, bool keep_end) const {
@@ -82,19 +104,38 @@ std::string Figure::fitted(const std::string& words, int size, int room, bool ke
   }
 }
 
+int Figure::size_to_fit(const std::string& words, int size, int room) const {
+  const std::string plain = fitted(words, size, INT32_MAX);
+  while (size > kSmallestTextSize && pen_.measure(plain, size) > room) --size;
+  return size;
+}
+
 int Figure::measure(const std::string& words) const {
-  return pen_.measure(fitted(words, kTextSize, INT32_MAX), kTextSize);
+  return pen_.measure(fitted(words, zoom_(kTextSize), INT32_MAX), zoom_(kTextSize));
+}
+
+void Figure::write(const std::string& words, Spot spot, Anchor anchor, int size, int room, bool upward) {
+  if (words.empty()) return;
+  (upward ? spot.x : spot.y) += kHalfCapital * size;
+  drawing_.marks.emplace_back(TextMark{fitted(words, size, room), spot, anchor, size, upward});
 }
 
 void Figure::text(const std::string& words, Spot spot, Anchor anchor, int room) {
-  if (words.empty()) return;
-  spot.y += kHalfCapital * kTextSize;
-  drawing_.marks.emplace_back(TextMark{fitted(words, kTextSize, room), spot, anchor, kTextSize});
+  write(words, spot, anchor, zoom_(kTextSize), room);
 }
 
 void Figure::upward_text(const std::string& words, Spot middle, int room) {
-  middle.x += kHalfCapital * kTextSize;
-  drawing_.marks.emplace_back(TextMark{fitted(words, kTextSize, room), middle, Anchor::middle, kTextSize, true});
+  constexpr int kSizeOfTwoLines = 16;
+  constexpr double kHalfLine = 0.6;
+  const int largest_of_two = std::max(zoom_(kSizeOfTwoLines), kSmallestTextSize);
+  const int single = size_to_fit(words, zoom_(kTextSize), room);
+  const std::size_t blank = middle_blank(words);
+  if (single > largest_of_two || blank == words.npos) return write(words, middle, Anchor::middle, single, room, true);
+  const std::string first = words.substr(0, blank);
+  const std::string second = words.substr(blank + 1);
+  const int size = size_to_fit(second, size_to_fit(first, largest_of_two, room), room);
+  write(first, {middle.x - kHalfLine * size, middle.y}, Anchor::middle, size, room, true);
+  write(second, {middle.x + kHalfLine * size, middle.y}, Anchor::middle, size, room, true);
 }
 
 void Figure::frame(const Panel& panel) {
@@ -109,18 +150,22 @@ void Figure::grid(const Panel& panel, std::span<const Tick> across, std::span<co
 
 void Figure::horizontal_axis(const Panel& panel, std::span<const Tick> ticks, const std::string& name) {
   for (const Tick& tick : ticks) {
-    fill({nearest_pixel(panel.x(tick.place)), panel.bottom(), 1, kTickLength}, kFrameColour);
-    if (!name.empty()) text(tick.label, {panel.x(tick.place), panel.bottom() + 22.0}, Anchor::middle);
+    fill({nearest_pixel(panel.x(tick.place)), panel.bottom(), 1, zoom_(kTickLength)}, kFrameColour);
+    if (!name.empty()) text(tick.label, {panel.x(tick.place), 1.0 * panel.bottom() + zoom_(22)}, Anchor::middle);
   }
-  text(name, {panel.x(0.5), panel.bottom() + 56.0}, Anchor::middle, drawing_.width - kLeftMargin);
+  const int room = drawing_.width - zoom_(kLeftMargin);
+  write(name, {panel.x(0.5), 1.0 * panel.bottom() + zoom_(56)}, Anchor::middle,
+        size_to_fit(name, zoom_(kTextSize), room), room);
 }
 
 void Figure::vertical_axis(const Panel& panel, std::span<const Tick> ticks, Side side) {
   const bool left = side == Side::left;
+  const int length = zoom_(kTickLength);
+  const double gap = zoom_(12);
   for (const Tick& tick : ticks) {
     const double y = panel.y(tick.place);
-    fill({left ? panel.left - kTickLength : panel.right(), nearest_pixel(y), kTickLength, 1}, kFrameColour);
-    text(tick.label, {left ? panel.left - 12.0 : panel.right() + 12.0, y}, left ? Anchor::end : Anchor::start);
+    fill({left ? panel.left - length : panel.right(), nearest_pixel(y), length, 1}, kFrameColour);
+    text(tick.label, {left ? panel.left - gap : panel.right() + gap, y}, left ? Anchor::end : Anchor::start);
   }
 }
 

@@ -8,12 +8,28 @@
 
 namespace sigmill {
 
-// In pixels.
+// In pixels, before Zoom.
 inline constexpr int kTextSize = 20;
 inline constexpr int kLeftMargin = 130;
 inline constexpr int kTopMargin = 84;
 inline constexpr int kBottomMargin = 84;
 inline constexpr int kPanelGap = 40;
+
+/// How far text and margins shrink on a small plot.
+class Zoom {
+ public:
+  Zoom() = default;
+  /// A height of 0 is left to the chart, which then takes what it needs.
+  Zoom(int width, int height);
+
+  int operator()(int pixels) const;
+
+  /// The length at full size that has room for as much text.
+  int room_in(int pixels) const;
+
+ private:
+  double factor_ = 1;
+};
 
 /// Loads the module that draws. Throws Error if that fails.
 const Pen& load_pen();
@@ -22,13 +38,15 @@ const Pen& load_pen();
 Array paint_rows(const Drawing& drawing, int top, int rows);
 
 /// The height of each of `panels` in a plot of `height`. Throws Error if they have no room.
-int panel_height_in(int height, int panels);
+int panel_height_in(int height, int panels, Zoom zoom = {});
 
 class Figure {
  public:
   enum class Side { left, right };
 
-  Figure(int width, int height, const std::string& title);
+  Figure(int width, int height, const std::string& title, Zoom zoom);
+
+  Zoom zoom() const { return zoom_; }
 
   int measure(const std::string& words) const;
 
@@ -38,6 +56,8 @@ class Figure {
 
   /// `spot` is at half the height of a capital. Words that are wider than `room` lose their end.
   void text(const std::string& words, Spot spot, Anchor anchor, int room = INT32_MAX);
+
+  /// These shrink, and go on two lines, before they lose anything.
   void upward_text(const std::string& words, Spot middle, int room);
 
   void frame(const Panel& panel);
@@ -52,7 +72,12 @@ class Figure {
  private:
   std::string fitted(const std::string& words, int size, int room, bool keep_end = false) const;
 
+  /// The largest, up to `size`, at which the words fit; or else the smallest that can be read.
+  int size_to_fit(const std::string& words, int size, int room) const;
+  void write(const std::string& words, Spot spot, Anchor anchor, int size, int room, bool upward = false);
+
   const Pen& pen_;
+  Zoom zoom_;
   Drawing drawing_;
 };
 

@@ -65,20 +65,21 @@ void draw_trace(Figure& figure, const Panel& panel, const Trace& trace, const Sc
 
 /// In a row above the panel, where it covers no data.
 void draw_legend(Figure& figure, const Panel& panel, std::span<const Trace* const> traces) {
-  constexpr int kSwatch = 28;
-  constexpr int kRoomForTheRest = 170;
-  const int y = panel.top - 17;
+  const int swatch = figure.zoom()(28);
+  const int gap = figure.zoom()(8);
+  const int room_for_the_rest = figure.zoom()(170);
+  const int y = panel.top - figure.zoom()(17);
   const int longest =
-      std::max(panel.width / static_cast<int>(std::min<std::size_t>(traces.size(), 4)) - 3 * kSwatch, 100);
+      std::max(panel.width / static_cast<int>(std::min<std::size_t>(traces.size(), 4)) - 3 * swatch, 100);
   int x = panel.left;
   for (std::size_t at = 0; at < traces.size(); ++at) {
-    const int width = kSwatch + 8 + std::min(figure.measure(traces[at]->label), longest);
-    if (at > 0 && x + width > panel.right() - (at + 1 < traces.size() ? kRoomForTheRest : 0)) {
+    const int width = swatch + gap + std::min(figure.measure(traces[at]->label), longest);
+    if (at > 0 && x + width > panel.right() - (at + 1 < traces.size() ? room_for_the_rest : 0)) {
       return figure.text(fmt::format("and {} more", traces.size() - at), {1.0 * x, 1.0 * y}, Anchor::start);
     }
-    figure.fill({x, y - 2, kSwatch, 4}, line_colour(traces[at]->colour));
-    figure.text(traces[at]->label, {x + kSwatch + 8.0, 1.0 * y}, Anchor::start, longest);
-    x += width + kSwatch;
+    figure.fill({x, y - 2, swatch, 4}, line_colour(traces[at]->colour));
+    figure.text(traces[at]->label, {x + 1.0 * swatch + gap, 1.0 * y}, Anchor::start, longest);
+    x += width + swatch;
   }
 }
 
@@ -89,8 +90,9 @@ class LineChart : public Chart {
         display_(layout.display ? *layout.display : Display{}),
         width_(options.plot.width > 0 ? options.plot.width : kChartWidth),
         height_(options.plot.height),
+        zoom_(width_, height_),
         log_y_(options.plot.log_y && !display_.decibels),
-        collector_(layout, width_ - kLeftMargin - kRightMargin, options) {
+        collector_(layout, width_ - zoom_(kLeftMargin) - zoom_(kRightMargin), options) {
     if (!layout.display && is_complex(layout.type)) display_ = {.quantity = "Magnitude", .decibels_per_decade = 20};
     if (display_.quantity.empty()) display_.quantity = is_spectrum() ? "Level" : layout.audio ? "Amplitude" : "Value";
     if (options.plot.log_y && !log_y_) options.notify("--log y is ignored, as decibels are logarithms already");
@@ -101,35 +103,46 @@ class LineChart : public Chart {
 
   Drawing draw(const std::string& title) override {
     std::vector<Trace> traces = collector_.finish();
-    if (is_spectrum() && !display_.decibels && !log_y_) turn_to_decibels(traces);
+    if (is_spectrum() && !display_.decibels && !log_y_ && display_.panels.empty()) turn_to_decibels(traces);
     const std::vector<LinePanel> panels = panels_of(traces);
     const int count = static_cast<int>(panels.size());
-    const int height = height_ > 0 ? panel_height_in(height_, count)
+    const int height = height_ > 0 ? panel_height_in(height_, count, zoom_)
                                    : std::max(panel_height_in(kChartHeight, count), kLowestLinePanel);
-    const int all = count * (height + kPanelGap) - kPanelGap;
-    Figure figure(width_, height_ > 0 ? height_ : std::max(kTopMargin + all + kBottomMargin, kChartHeight), title);
+    const int top = zoom_(kTopMargin);
+    const int gap = zoom_(kPanelGap);
+    const int all = count * (height + gap) - gap;
+    Figure figure(width_, height_ > 0 ? height_ : std::max(top + all + kBottomMargin, kChartHeight), title, zoom_);
 
     int widest = 0;
     for (const LinePanel& lines : panels) {
-      for (const Tick& tick : scale_of(lines, panels).ticks(height, true))
+      for (const Tick& tick : scale_of(lines, panels).ticks(zoom_.room_in(height), true))
         widest = std::max(widest, figure.measure(tick.label));
     }
-    const int left = std::clamp(widest + 60, kLeftMargin, width_ / 2);
-    Panel panel{left, kTopMargin, width_ - kRightMargin - left, height};
+    const int left = std::clamp(widest + zoom_(60), zoom_(kLeftMargin), width_ / 2);
+    const double name_x = zoom_(28);
+    Panel panel{left, top, width_ - zoom_(kRightMargin) - left, height};
     for (const LinePanel& lines : panels) {
       draw_panel(figure, panel, lines, scale_of(lines, panels), &lines == &panels.back());
       collector_.records().draw(figure, panel, collector_.scale(), &lines == &panels.front());
       if (!is_sound())
-        figure.upward_text(name_of(lines), {28, panel.y(0.5)}, height + (count == 1 ? 2 * kTopMargin : kPanelGap) - 10);
-      panel.top += height + kPanelGap;
+        figure.upward_text(name_of(lines), {name_x, panel.y(0.5)}, height + (count == 1 ? top : gap - zoom_(10)));
+      panel.top += height + gap;
     }
-    if (is_sound()) figure.upward_text(value_name(), {28, kTopMargin + all / 2.0}, all + kTopMargin);
+    if (is_sound()) figure.upward_text(value_name(), {name_x, top + all / 2.0}, all + top);
     return figure.take();
   }
 
  private:
   bool is_spectrum() const { return layout_.kind == Kind::spectrum; }
   bool is_sound() const { return layout_.audio && !is_spectrum(); }
+
+  /// For a spectrum of unlike quantities: the panel whose first word starts the channel's name. Else empty.
+  std::string quantity_of(std::size_t channel) const {
+    const std::string name = is_spectrum() ? channel_caption(layout_, channel) : "";
+    const auto found = std::ranges::find_if(
+        display_.panels, [&](const std::string& panel) { return name.starts_with(panel.substr(0, panel.find(' '))); });
+    return found == display_.panels.end() ? "" : *found;
+  }
 
   void turn_to_decibels(std::vector<Trace>& traces) {
     const auto is_negative = [](const TracePoint& point) { return point.low < 0; };
@@ -159,7 +172,8 @@ class LineChart : public Chart {
     if (panel.traces.front()->channel == trace.channel) return true;
     if (is_sound()) return layout_.channels > kMostLinePanels;
     if (layout_.kind == Kind::table || collector_.has_groups()) return false;
-    if (is_spectrum() || range.low > range.high) return true;
+    if (is_spectrum()) return quantity_of(panel.traces.front()->channel) == quantity_of(trace.channel);
+    if (range.low > range.high) return true;
     const Extremes both = panel.range.with(range);
     const double own = range.high > range.low ? range.high - range.low : HUGE_VAL;
     const double least = std::min(panel.narrowest, own);
@@ -209,21 +223,23 @@ class LineChart : public Chart {
   }
 
   bool names_its_column(const LinePanel& panel) const {
-    return layout_.kind == Kind::signal && !is_sound() && has_channel_names(layout_) &&
-           panel.traces.front()->channel == panel.traces.back()->channel;
+    const std::size_t channel = panel.traces.front()->channel;
+    const bool named = layout_.kind == Kind::signal && !is_sound() && has_channel_names(layout_);
+    return (named || !quantity_of(channel).empty()) && channel == panel.traces.back()->channel;
   }
 
   std::string name_of(const LinePanel& panel) const {
     const std::size_t channel = panel.traces.front()->channel;
     if (layout_.kind == Kind::table) return display_.panels[channel];
+    if (!quantity_of(channel).empty()) return quantity_of(channel);
     if (names_its_column(panel)) return channel_caption(layout_, channel);
     return collector_.has_groups() && layout_.channels > 1 ? channel_caption(layout_, channel) + ": " + value_name()
                                                            : value_name();
   }
 
   void draw_panel(Figure& figure, const Panel& panel, const LinePanel& lines, const Scale& up, bool is_last) const {
-    const std::vector<Tick> across_ticks = collector_.scale().ticks(panel.width, false);
-    const std::vector<Tick> up_ticks = up.ticks(panel.height, true);
+    const std::vector<Tick> across_ticks = collector_.scale().ticks(zoom_.room_in(panel.width), false);
+    const std::vector<Tick> up_ticks = up.ticks(zoom_.room_in(panel.height), true);
     figure.grid(panel, across_ticks, up_ticks);
     for (const Trace* trace : lines.traces) draw_trace(figure, panel, *trace, collector_.scale(), up);
     figure.frame(panel);
@@ -242,6 +258,7 @@ class LineChart : public Chart {
   Display display_;
   int width_;
   int height_;
+  Zoom zoom_;
   bool log_y_;
   TraceCollector collector_;
 };

@@ -42,8 +42,9 @@ void RecordMarks::draw(Figure& figure, const Panel& panel, const Scale& scale, b
       if (place == origin_ || place == end_) continue;
       figure.fill({static_cast<int>(std::lround(edge(place))), panel.top, 1, panel.height}, kMarkColour);
     }
-    if (!named || figure.measure(mark.name) + kTextSize > edge(mark.end) - edge(mark.first)) continue;
-    figure.text(mark.name, {(edge(mark.first) + edge(mark.end)) / 2, panel.top + 16.0}, Anchor::middle);
+    if (!named || figure.measure(mark.name) + figure.zoom()(kTextSize) > edge(mark.end) - edge(mark.first)) continue;
+    figure.text(mark.name, {(edge(mark.first) + edge(mark.end)) / 2, 1.0 * panel.top + figure.zoom()(16)},
+                Anchor::middle);
   }
 }
 

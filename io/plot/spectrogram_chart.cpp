@@ -47,9 +47,10 @@ class SpectrogramChart : public Chart {
   SpectrogramChart(const Layout& layout, Display display, const WriteOptions& options)
       : layout_(layout),
         display_(std::move(display)),
-        columns_(static_cast<int>(display_.plot_width) - kLeftMargin - kBarMargin),
+        zoom_(static_cast<int>(display_.plot_width), options.plot.height),
+        columns_(static_cast<int>(display_.plot_width) - zoom_(kLeftMargin) - zoom_(kBarMargin)),
         whole_height_(options.plot.height),
-        height_(whole_height_ > 0 ? panel_height_in(whole_height_, static_cast<int>(layout.channels))
+        height_(whole_height_ > 0 ? panel_height_in(whole_height_, static_cast<int>(layout.channels), zoom_)
                                   : usual_panel_height(layout.channels)),
         pool_(layout.channels * height_, columns_, layout.length),
         frame_(layout.row_samples(), PeakPool<float>::kNothing),
@@ -85,9 +86,10 @@ class SpectrogramChart : public Chart {
 
   Drawing draw(const std::string& title) override {
     pool_bands();
-    const int all = static_cast<int>(layout_.channels) * (height_ + kPanelGap) - kPanelGap;
-    Figure figure(static_cast<int>(display_.plot_width), std::max(kTopMargin + all + kBottomMargin, whole_height_),
-                  title);
+    const int top = panel(0).top;
+    const int all = panel(layout_.channels - 1).bottom() - top;
+    Figure figure(static_cast<int>(display_.plot_width), std::max(top + all + zoom_(kBottomMargin), whole_height_),
+                  title, zoom_);
     const std::array<Rgb, 256> colours = inferno();
     if (pool_.rows() > 0) paint(figure, colours);
 
@@ -95,32 +97,34 @@ class SpectrogramChart : public Chart {
     Axis time = layout_.axis;
     time.origin -= 0.5 / time.rate();
     const Scale along{labels_of(time), false, time.at(0), time.at(std::max<std::int64_t>(pool_.rows(), 1))};
-    const std::vector<Tick> across = along.ticks(columns_, false);
+    const std::vector<Tick> across = along.ticks(zoom_.room_in(columns_), false);
     std::vector<double> bands = display_.bands;
     const bool known = bands.size() == layout_.width;
     bands.resize(layout_.width);
     if (!known) std::iota(bands.begin(), bands.end(), 0.0);
-    const std::vector<Tick> up =
-        log_scale_ ? log_scale_->ticks(height_, true) : band_ticks(bands, std::max(height_ / 45, 3));
+    const int room = zoom_.room_in(height_);
+    const std::vector<Tick> up = log_scale_ ? log_scale_->ticks(room, true) : band_ticks(bands, std::max(room / 45, 3));
     for (std::size_t channel = 0; channel < layout_.channels; ++channel) {
       const Panel area = panel(channel);
       figure.frame(area);
       figure.vertical_axis(area, up, Figure::Side::left);
       figure.horizontal_axis(area, across, channel + 1 == layout_.channels ? axis_name(layout_) : "");
       if (layout_.channels > 1 || has_channel_names(layout_)) {
-        figure.text(channel_caption(layout_, channel), {area.x(0), area.top - 15.0}, Anchor::start, columns_);
+        figure.text(channel_caption(layout_, channel), {area.x(0), 1.0 * area.top - zoom_(15)}, Anchor::start,
+                    columns_);
       }
       if (pool_.rows() == 0) figure.text("No values", {area.x(0.5), area.y(0.5)}, Anchor::middle);
     }
     const std::string frequency = with_unit("Frequency", time.unit == "s" ? "Hz" : "cycles per sample");
-    figure.upward_text(known ? frequency : "Band", {18, kTopMargin + all / 2.0}, all + kTopMargin);
-    draw_colour_bar(figure, {kLeftMargin + columns_ + 24, kTopMargin, 24, all}, colours);
+    figure.upward_text(known ? frequency : "Band", {1.0 * zoom_(18), top + all / 2.0}, all + top);
+    draw_colour_bar(figure, {panel(0).right() + zoom_(24), top, zoom_(24), all}, colours);
     return figure.take();
   }
 
  private:
   Panel panel(std::size_t channel) const {
-    return {kLeftMargin, kTopMargin + static_cast<int>(channel) * (height_ + kPanelGap), columns_, height_};
+    return {zoom_(kLeftMargin), zoom_(kTopMargin) + static_cast<int>(channel) * (height_ + zoom_(kPanelGap)), columns_,
+            height_};
   }
 
   /// The bands whose middles lie in a row of pixels, or else the band that the row lies in.
@@ -187,15 +191,17 @@ class SpectrogramChart : public Chart {
       mark.pixels.insert(mark.pixels.end(), bar.width, colours[row * 256 / bar.height]);
     figure.add(std::move(mark));
     figure.frame(bar);
-    figure.vertical_axis(bar, round_ticks(display_.lowest, display_.highest, std::clamp(bar.height / 40, 2, 10)),
-                         Figure::Side::right);
+    figure.vertical_axis(
+        bar, round_ticks(display_.lowest, display_.highest, std::clamp(zoom_.room_in(bar.height) / 40, 2, 10)),
+        Figure::Side::right);
     const std::string quantity = display_.quantity.empty() ? "Level" : display_.quantity;
-    figure.upward_text(with_unit(quantity, display_.audio ? "dBFS" : "dB"), {bar.right() + 80.0, bar.y(0.5)},
-                       bar.height + kTopMargin);
+    figure.upward_text(with_unit(quantity, display_.audio ? "dBFS" : "dB"), {1.0 * bar.right() + zoom_(80), bar.y(0.5)},
+                       bar.height + zoom_(kTopMargin));
   }
 
   Layout layout_;
   Display display_;
+  Zoom zoom_;
   int columns_;
   int whole_height_;
   int height_;

@@ -35,8 +35,9 @@ CrossBlock cross_block(const InputBlock& in, const CrossWelch<T>& usual, Segment
   return block;
 }
 
-Layout coherence_layout(const Layout& input, std::size_t pairs, std::size_t size) {
-  Layout layout = spectrum_layout(input, size, std::make_shared<const Display>(Display{.quantity = "Value"}));
+Layout coherence_layout(const Layout& input, std::size_t pairs, std::size_t size, bool decibels) {
+  const Display display{.quantity = "Value", .panels = {"coherence", decibels ? "gain (dB)" : "gain", "phase (rad)"}};
+  Layout layout = spectrum_layout(input, size, std::make_shared<const Display>(display));
   layout.channels = kCoherenceColumns * pairs;
   layout.channel_names.clear();
   for (std::size_t pair = 0; pair < pairs; ++pair) {
@@ -60,7 +61,7 @@ class AverageCross final : public Fold {
 
   void finish(Emitter& out) override {
     report_segments(out);
-    Layout layout = coherence_layout(input_, total_.pairs.size(), total_.size);
+    Layout layout = coherence_layout(input_, total_.pairs.size(), total_.size, decibels_);
     const Range kept = keep_band(band_, layout);
     if (layout.length == 0)
       fail("--freq holds none of its frequencies, which lie {:g} apart; widen it", layout.axis.step());
@@ -133,7 +134,7 @@ Plan plan_coherence(const Settings& settings, const Layouts& inputs) {
   if (known) size = std::clamp<std::int64_t>(std::max(*input.length, *other.length), 1, size);
   const Segments segments = welch_segments(settings, size);
 
-  Plan plan{.output = coherence_layout(input, pairs, size)};
+  Plan plan{.output = coherence_layout(input, pairs, size, settings.flag("decibels"))};
   keep_band(spectrum_band(settings), plan.output);
   if (!known) plan.output.length.reset();
   if (known && input.length != other.length) {

@@ -31,6 +31,26 @@ TEST_F(SeriesPlots, ANarrowAxisHasTicksEnoughForAScale) {
   EXPECT_THAT(on("time,v\n-35,1\n0,3\n35,2\n", "convert --format svg --plot-size 600x400").out, HasSubstr(">20<"));
 }
 
+TEST_F(SeriesPlots, ASmallPlotKeepsTheNamesOfItsAxes) {
+  for (const std::string line : {"spectrum notes.wav", "convert notes.wav", "spectrogram notes.wav",
+                                 "convert coverage.bedgraph", "gc --size 100 --cumulative genome-a.fa"}) {
+    EXPECT_THAT(output_of("sigmill " + line + " --title t --plot-size 400x200 --format svg -o -"),
+                AllOf(HasSubstr(R"(width="400" height="200")"), Not(HasSubstr("\u2026"))))
+        << line;
+  }
+}
+
+TEST_F(SeriesPlots, ALongNameGoesOnTwoLines) {
+  const std::string svg =
+      on("Outer wall temperature (K),Volume\n1,9000\n3,1000\n", "convert --format svg --plot-size 800x500").out;
+  EXPECT_THAT(svg, AllOf(HasSubstr(">Outer wall<"), HasSubstr(">temperature (K)<")));
+}
+
+TEST_F(SeriesPlots, CoherenceGainAndPhaseGetAPanelEach) {
+  EXPECT_THAT(output_of("sigmill coherence --decibels --with sweep-heard.wav sweep.wav --format svg -o -"),
+              AllOf(HasSubstr(")\">coherence<"), HasSubstr(")\">gain (dB)<"), HasSubstr(")\">phase (rad)<")));
+}
+
 TEST_F(SeriesPlots, ACharacterThatNoFontHasGetsANotice) {
   EXPECT_THAT(run("sigmill convert sensor.csv --title a\U0010FF00 -o o.png").err, HasSubstr("no installed font"));
   EXPECT_EQ(run("sigmill convert sensor.csv --title \u03A9\u043C -o o.png").err, "");

@@ -50,7 +50,7 @@ sigmill_library(workbook PUBLIC sigmill_data PRIVATE ${MINIZIP_LIBRARY} ${EXPAT_
 target_include_directories(sigmill_workbook SYSTEM PRIVATE ${MINIZIP_INCLUDE_DIR} ${EXPAT_INCLUDE_DIR})
 sigmill_library(table PUBLIC sigmill_data)
 sigmill_library(plot PUBLIC sigmill_data PRIVATE sigmill_image)
-sigmill_library(series PUBLIC sigmill_table)
+sigmill_library(series PUBLIC sigmill_table PRIVATE sigmill_sequence)
 sigmill_library(formats PRIVATE sigmill_fits sigmill_plot sigmill_series
                         PUBLIC sigmill_audio sigmill_image sigmill_other_images sigmill_npy sigmill_sequence sigmill_table
                                sigmill_workbook)

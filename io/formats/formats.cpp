@@ -124,7 +124,9 @@ void mention_unused_columns(std::string_view holds, const ReadOptions& options) 
   const std::pair<std::string_view, bool> others[] = {
       {"time-column", !series.time_column.empty()}, {"time-unit", !series.time_unit.empty()},
       {"date-order", !series.date_order.empty()},   {"group", !series.group.empty()},
-      {"missing", !series.missing.empty()},         {"sheet", !series.sheet.empty()}};
+      {"missing", !series.missing.empty()},         {"sheet", !series.sheet.empty()},
+      {"delimiter", !options.delimiter.empty()},    {"decimal", !options.decimal.empty()},
+      {"header", !options.header.empty()}};
   for (const auto& [name, given] : others) {
     if (given) options.notify(fmt::format("--{} is ignored, as it holds {} and no series", name, holds));
   }
@@ -135,7 +137,7 @@ void mention_unused_columns(std::string_view holds, const ReadOptions& options) 
 
 void mention_unused_region(std::string_view holds, const ReadOptions& options) {
   if (!options.region.empty())
-    options.notify(fmt::format("--region is ignored, as it holds {} and no sequence", holds));
+    options.notify(fmt::format("--region is ignored, as it holds {} and no sequence or track", holds));
 }
 
 /// `takes_axes` is for TIFF and FITS, the only formats beside .npy whose pages may be anything.
@@ -236,7 +238,6 @@ std::unique_ptr<Reader> open_by_content(InputFile file, const ReadOptions& optio
       throw UnknownFormat("it holds a series, which does not fit --as; leave --as out");
     }
     mention_unused_axes("a series", false, options);
-    mention_unused_region("a series", options);
     if (!options.series.sheet.empty()) options.notify("--sheet is ignored, as it is no workbook");
     return open_series(start ? unpacked_text(std::move(file), options) : std::move(file), options);
   }

@@ -7,6 +7,7 @@
 #include "io/series/columns/columns.h"
 #include "io/series/series_reader.h"
 #include "io/series/sniff.h"
+#include "io/series/track_region.h"
 #include "io/table/json_rows.h"
 #include "io/table/text_input.h"
 
@@ -103,6 +104,7 @@ std::unique_ptr<Reader> open_series(InputFile file, const ReadOptions& options) 
   series->track = shape->track;
   series->own_axis = options.rate ? Axis{.steps = *options.rate, .unit = "s"} : shape->axis;
   choose_columns(*series, options);
+  limit_to_region(*series, options);
   std::string format = series_format(*series);
   return make_series_reader(std::move(series), std::move(format), options);
 }

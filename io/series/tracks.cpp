@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <charconv>
 #include <cmath>
 
 #include "io/data/characters.h"
@@ -65,6 +66,17 @@ TrackSigns signs_of(std::span<const RawCells> rows) {
 }
 
 }  // namespace
+
+std::optional<std::int64_t> base_in(const RawCells& cells, std::size_t column) {
+  if (column >= cells.size()) return std::nullopt;
+  const std::string_view text = cells[column];
+  std::int64_t base = -1;
+  if (std::from_chars(text.data(), text.data() + text.size(), base).ptr != text.data() + text.size()) {
+    const double number = value_in(text, '.').value_or(NAN);
+    base = number >= 0 && number < 0x1p53 && number == std::round(number) ? std::llround(number) : -1;
+  }
+  return base >= 0 && base < std::int64_t{1} << 53 ? std::optional(base) : std::nullopt;
+}
 
 bool is_browser_line(std::string_view line) {
   if (line.starts_with("browser position ") || line.starts_with("browser hide ")) return true;

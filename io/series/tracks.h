@@ -5,6 +5,9 @@
 
 namespace sigmill {
 
+/// The position in a cell, if it has one. Spreadsheets and R write a round one as 1e+05.
+std::optional<std::int64_t> base_in(const RawCells& cells, std::size_t column);
+
 /// The lines that UCSC's browser takes above the data.
 bool is_browser_line(std::string_view line);
 

@@ -95,12 +95,12 @@ std::string synopsis_of(const Option& option) {
     case OptionType::bytes: return text + " BYTES";
     case OptionType::path: return text + " FILE";
     case OptionType::matrix: return text + " FILE|NUMBERS";
-    case OptionType::position: return text + " PLACE";
+    case OptionType::position: return text + (option.min >= 0 ? " LENGTH" : " PLACE");
     case OptionType::level: return text + " LEVEL";
     case OptionType::integers:
     case OptionType::numbers:
-    case OptionType::decibels:
     case OptionType::selection: return text + " LIST";
+    case OptionType::decibels: return text + " DB";
     case OptionType::frequencies: return text + " HZ";
     case OptionType::operand: return text + " X";
     case OptionType::axes: return text + " LETTERS";

@@ -84,6 +84,8 @@ void survey_groups(Arrangement& all, const SeriesText& series) {
     if (series.track) {
       const std::optional<std::int64_t> row = find_overlap(all.starts(), all.ends(), first, rows);
       if (row && all.disorder.empty()) all.disorder = describe_overlap(all, *row);
+      const auto uneven = all.uneven.empty() ? find_other_step(all.starts(), first, rows) : std::nullopt;
+      if (uneven) all.uneven = fmt::format("line {} breaks the even spacing of its positions", all.line_of(*uneven));
       continue;
     }
     const TimeSurvey survey = survey_times(all.starts(), first, rows);
@@ -216,6 +218,7 @@ Places places_of(const std::shared_ptr<const Arrangement>& all, const SeriesText
     if (all->doubt.empty()) places.scale = all->scan->scale;
     if (series.track) {
       places.spans = true;
+      places.uneven = all->uneven;
       places.ends = reader(&all->ends());
       const auto overlap = all->disorder.empty() ? std::nullopt : find_overlap(all->starts(), all->ends(), first, rows);
       if (overlap) places.fault = describe_overlap(*all, *overlap);

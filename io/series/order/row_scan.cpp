@@ -1,12 +1,10 @@
 #include "io/series/order/row_scan.h"
 
-#include <charconv>
-#include <cmath>
-
 #include "io/data/text.h"
 #include "io/series/columns/columns.h"
 #include "io/series/order/row_stretches.h"
 #include "io/series/order/time_cells.h"
+#include "io/series/tracks.h"
 #include "io/series/values.h"
 
 namespace sigmill {
@@ -19,18 +17,6 @@ struct ScannedRow {
   std::int64_t end = 0;
   std::string_view label;
 };
-
-/// Spreadsheets and R write a round position as 1e+05.
-std::optional<std::int64_t> base_in(const RawCells& cells, std::size_t column) {
-  if (column >= cells.size()) return std::nullopt;
-  const std::string_view text = cells[column];
-  std::int64_t base = -1;
-  if (std::from_chars(text.data(), text.data() + text.size(), base).ptr != text.data() + text.size()) {
-    const double number = value_in(text, '.').value_or(NAN);
-    base = number >= 0 && number < 0x1p53 && number == std::round(number) ? std::llround(number) : -1;
-  }
-  return base >= 0 && base < std::int64_t{1} << 53 ? std::optional(base) : std::nullopt;
-}
 
 class RowScanner {
  public:

@@ -70,6 +70,22 @@ std::optional<std::int64_t> find_overlap(const IntegerColumn& starts, const Inte
   return std::nullopt;
 }
 
+std::optional<std::int64_t> find_other_step(const IntegerColumn& starts, std::int64_t first, std::int64_t rows) {
+  if (rows < 3) return std::nullopt;
+  Buffer<std::int64_t> block(std::min(rows, kSurveyedRows));
+  const std::int64_t step = starts[first + 1] - starts[first];
+  for (std::int64_t row = first, expected = starts[first]; row < first + rows;) {
+    block.shrink(first + rows - row);
+    starts.read(row, block);
+    for (const std::int64_t start : block) {
+      if (start != expected) return row;
+      expected += step;
+      ++row;
+    }
+  }
+  return std::nullopt;
+}
+
 // Times are typed with few digits, so a round rate that fits them is the one that was meant.
 Axis axis_of(const TimeSurvey& survey, std::int64_t ticks_per_second) {
   const auto ticks = static_cast<double>(ticks_per_second);

@@ -23,6 +23,9 @@ TimeSurvey survey_times(const IntegerColumn& times, std::int64_t first, std::int
 std::optional<std::int64_t> find_overlap(const IntegerColumn& starts, const IntegerColumn& ends, std::int64_t first,
                                          std::int64_t rows);
 
+/// The first row that lies at another distance from the one above it than the second does.
+std::optional<std::int64_t> find_other_step(const IntegerColumn& starts, std::int64_t first, std::int64_t rows);
+
 /// For times that lie evenly. It starts at 0.
 Axis axis_of(const TimeSurvey& survey, std::int64_t ticks_per_second);
 

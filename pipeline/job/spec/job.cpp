@@ -148,7 +148,7 @@ const std::vector<Option>& run_options() {
          .shapes_results = true},
         {.name = "region",
          .type = OptionType::text,
-         .help = "Read only this part of a sequence file, as in X:1000-2000: from 1, with the end",
+         .help = "Read only this part of a sequence or a track, as in X:1000-2000: from 1, with the end",
          .shapes_results = true},
         {.name = "salvage",
          .help = "Read the intact part of an input that is cut short or damaged, and tell what is missing",

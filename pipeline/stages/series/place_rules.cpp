@@ -96,8 +96,10 @@ void heed_places(Plan& plan, const Layouts& inputs, bool along_time) {
   if (!input.places || input.kind != Kind::signal) return;
   const Places& places = *input.places;
   if (along_time && !plan.heeds_places && !places.uneven.empty()) {
-    const std::string notice =
-        fmt::format("{}, and this takes the rows to lie evenly; resample --every puts them on a grid", places.uneven);
+    const std::string_view way_out = places.scale.kind == PlaceKind::bases
+                                         ? "mean, median and despike go by position with a size in bp or kb"
+                                         : "resample --every puts them on a grid";
+    const std::string notice = fmt::format("{}, and this takes the rows to lie evenly; {}", places.uneven, way_out);
     if (std::ranges::count(plan.notices, notice) == 0) plan.notices.push_back(notice);
   }
   if (plan.output.kind == Kind::table) place_table_rows(plan, input);

@@ -123,7 +123,7 @@ Binder configure_cut(const Settings& settings) {
   Cutter cutter;
   try {
     if (settings.has("at"))
-      cutter.listed = std::make_shared<std::vector<ListedStretch>>(read_cut_table(InputFile(settings.text("at"))));
+      cutter.listed = std::make_shared<std::vector<ListedStretch>>(read_cut_table(settings, "at"));
   } catch (const Error& error) {
     fail("--at {}: {}", settings.text("at"), error.what());
   }
@@ -146,7 +146,7 @@ Stage cut_stage() {
           .takes = {Kind::signal},
           .along = {AxisName::t},
           .traits = [](const Settings&) { return Traits{.regroups_pages = true}; },
-          .options = {{.name = "at", .type = OptionType::path, .help = "A table of starts and ends, as CSV or TSV"},
+          .options = {{.name = "at", .type = OptionType::path, .help = "A table of starts and ends: CSV, TSV or .xlsx"},
                       {.name = "every",
                        .type = OptionType::size,
                        .help = "Cut pieces of this length, as in 5s; the last may be shorter",

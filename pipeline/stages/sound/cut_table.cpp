@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "io/data/characters.h"
+#include "io/data/scratch.h"
 #include "io/data/text.h"
 #include "io/table/records.h"
 #include "io/table/table_reader.h"
@@ -92,11 +93,29 @@ class CutRows {
 
 }  // namespace
 
-std::vector<ListedStretch> read_cut_table(InputFile file) {
-  RecordSplitter records{TextInput(std::move(file))};
+std::vector<ListedStretch> read_cut_table(InputFile text) {
+  RecordSplitter records{TextInput(std::move(text))};
   CutRows rows;
   while (records.next()) rows.take({records.cells().begin(), records.cells().end()}, records.line());
   return rows.finish();
+}
+
+std::vector<ListedStretch> read_cut_table(const Settings& settings, std::string_view option) {
+  constexpr std::uint64_t kMostTableBytes = std::uint64_t{1} << 30;
+  const std::string path = settings.text(option);
+  CutRows rows;
+  const auto take = [&](std::span<const std::string_view> cells, std::uint64_t line) {
+    rows.take({cells.begin(), cells.end()}, line);
+  };
+  if (settings.read_workbook(path, take)) return rows.finish();
+  const ReadText read = settings.open_text(path);
+  Scratch text;
+  for (std::string block(kChunkBytes, '\0'); !block.empty();) {
+    block.resize(read(block));
+    text.append(block);
+    if (text.size() > kMostTableBytes) fail("it passes the limit of {}", describe_bytes(kMostTableBytes));
+  }
+  return read_cut_table(std::move(text).as_input(path));
 }
 
 }  // namespace sigmill

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "io/data/file.h"
+#include "pipeline/options/settings.h"
 
 namespace sigmill {
 
@@ -16,6 +17,9 @@ struct ListedStretch {
 };
 
 /// Throws Error with the line. It takes at most kMaxPages rows.
-std::vector<ListedStretch> read_cut_table(InputFile file);
+std::vector<ListedStretch> read_cut_table(InputFile text);
+
+/// The same of the file that an option names, which the job opens: a workbook, or text that may be compressed.
+std::vector<ListedStretch> read_cut_table(const Settings& settings, std::string_view option);
 
 }  // namespace sigmill

@@ -233,7 +233,8 @@ Stage spectrogram_stage() {
                   {.name = "decibels", .help = "Give 10 log10 of the power; a plot is always in decibels"},
                   {.name = "floor",
                    .type = OptionType::decibels,
-                   .help = "With --decibels, the least value; -100 is librosa.power_to_db with top_db=None",
+                   .help = "With --decibels, the least value, not relative to the peak; -100 gives "
+                           "librosa.power_to_db(S, top_db=None)",
                    .min = -3000,
                    .max = 3000},
                   {.name = "freq",

@@ -99,8 +99,8 @@ std::string synopsis_of(const Option& option) {
     case OptionType::level: return text + " LEVEL";
     case OptionType::integers:
     case OptionType::numbers:
-    case OptionType::decibels:
     case OptionType::selection: return text + " LIST";
+    case OptionType::decibels: return text + " DB";
     case OptionType::frequencies: return text + " HZ";
     case OptionType::operand: return text + " X";
     case OptionType::axes: return text + " LETTERS";

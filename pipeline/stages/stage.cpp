@@ -30,6 +30,24 @@ void widen_input(Plan& plan, const Layout& narrow, const Layout& widened) {
   }
 }
 
+/// A stage whose output asks it for records takes sequences alone, whatever it takes otherwise.
+std::function<void(Kind)> kind_check(const Stage& stage, const Settings& settings) {
+  const bool only_for_records =
+      !stage.traits(settings).record_formats.empty() && std::ranges::count(stage.takes, Kind::sequence) == 0;
+  const bool gives_records = only_for_records && settings.records != RecordsAsked::none;
+  return [=, takes = stage.takes](Kind kind) {
+    if (gives_records ? kind == Kind::sequence : std::ranges::count(takes, kind) > 0) return;
+    const std::string given = describe_kinds({kind});
+    if (gives_records) throw WrongKind("only a sequence can be written as FASTA or FASTQ, and this is " + given);
+    if (only_for_records && kind == Kind::sequence) {
+      throw WrongKind(
+          "this is a sequence, which can only be written as records; name an output .fa or .fq, or give --format fasta "
+          "or fastq");
+    }
+    throw WrongKind(fmt::format("it takes {}, and this is {}", describe_kinds(takes), given));
+  };
+}
+
 }  // namespace
 
 std::string describe_kinds(const std::vector<Kind>& kinds) {
@@ -50,12 +68,11 @@ void expect_required_options(const Stage& stage, const Settings& settings) {
 Binder configure_stage(const Stage& stage, Settings settings) {
   expect_required_options(stage, settings);
   settings.along = stage.along;
-  const auto checked = [takes = stage.takes, types = stage.also_takes, any_type = stage.also_takes == every_type(),
+  const auto checked = [expect_kind = kind_check(stage, settings), types = stage.also_takes,
+                        any_type = stage.also_takes == every_type(),
                         binder = stage.configure(settings)](const Layouts& inputs) {
     const Layout& input = inputs;
-    if (std::ranges::find(takes, input.kind) == takes.end()) {
-      throw WrongKind(fmt::format("it takes {}, and this is {}", describe_kinds(takes), describe_kinds({input.kind})));
-    }
+    expect_kind(input.kind);
     if (any_type) return binder(inputs);
     Layouts widened = inputs;
     widened.all.front().type = std::ranges::count(types, input.type) > 0 ? input.type : kernel_type(input.type);

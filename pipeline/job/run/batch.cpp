@@ -252,7 +252,9 @@ std::exception_ptr Batch::objection_to(const InputEntry& input, std::optional<Ki
     if (!header) return nullptr;
     const Kind own = header->layout.kind;
     const auto takes_it = [&](const JobStage& stage) {
-      return stage.from || std::ranges::count(stage.stage->takes, own) > 0;
+      if (stage.from) return true;
+      const bool gives_records = checked.gives[&stage - job.stages.data()] == std::vector{Kind::sequence};
+      return gives_records ? own == Kind::sequence : std::ranges::count(stage.stage->takes, own) > 0;
     };
     if (kind.value_or(own) == own && std::ranges::all_of(job.stages, takes_it)) return nullptr;
     return std::make_exception_ptr(

@@ -7,6 +7,7 @@
 
 #include "filters/core/simd.h"
 #include "pipeline/job/run/faults.h"
+#include "pipeline/stages/implied_defaults.h"
 
 namespace sigmill {
 namespace {
@@ -47,6 +48,19 @@ void put_options(ReportJson& object, const Settings& settings) {
   }
 }
 
+void put_stage_options(ReportJson& object, const JobStage& stage) {
+  put_options(object, stage.settings);
+  for (const Option& option : stage.settings.options()) {
+    const std::optional<std::string_view> value = implied_default(*stage.stage, stage.settings, option.name);
+    if (!value) continue;
+    if (value->empty()) {
+      object.erase(std::string(option.name));
+    } else {
+      object[std::string(option.name)] = *value;
+    }
+  }
+}
+
 ReportJson resolved_job(const Batch& batch) {
   const Job& job = batch.job;
   ReportJson resolved = {{"input", ReportJson::array()}};
@@ -61,7 +75,7 @@ ReportJson resolved_job(const Batch& batch) {
     ReportJson entry = {{"name", stage.name},
                         {"use", stage.stage->name},
                         {"from", stage.from ? job.stages[*stage.from].name : "input"}};
-    put_options(entry, stage.settings);
+    put_stage_options(entry, stage);
     resolved["stage"].push_back(std::move(entry));
   }
   for (const Output& output : batch.checked.outputs) {

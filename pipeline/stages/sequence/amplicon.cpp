@@ -2,6 +2,7 @@
 #include "pipeline/stages/common.h"
 #include "pipeline/stages/sequence/amplicon_products.h"
 #include "pipeline/stages/sequence/content_check.h"
+#include "pipeline/stages/sequence/feature_formats.h"
 
 namespace sigmill {
 namespace {
@@ -12,7 +13,9 @@ Plan plan_amplicon(const std::shared_ptr<const Pcr>& pcr, const Layout& input) {
             .method = pcr->matcher.estimate().method,
             .bytes = pcr->matcher.estimate().shared_bytes,
             .notices = pcr->pairs.notices};
-  if (pcr->records == RecordsAsked::none) {
+  if (pcr->counts) {
+    plan.output = {.kind = Kind::table, .columns = {{"name"}, {"count", ColumnType::integer}}};
+  } else if (pcr->records == RecordsAsked::none) {
     plan.output = {.kind = Kind::table, .columns = {{"seqID"}, {"name"}, {"strand"}}};
     for (const char* name : {"start", "end", "length", "forward_mismatches", "reverse_mismatches"})
       plan.output.columns.push_back({name, ColumnType::integer});
@@ -26,6 +29,7 @@ Plan plan_amplicon(const std::shared_ptr<const Pcr>& pcr, const Layout& input) {
 }
 
 Binder configure_amplicon(const Settings& settings) {
+  expect_count_fits_output(settings);
   const match::Rules rules{.max_mismatches = static_cast<std::size_t>(settings.integer("max-mismatch")),
                            .exact_end = static_cast<std::size_t>(settings.integer("exact-end"))};
   return [pcr = std::make_shared<const Pcr>(settings, match::Query(rules))](const Layout& input) {
@@ -34,9 +38,7 @@ Binder configure_amplicon(const Settings& settings) {
 }
 
 Traits amplicon_traits(const Settings& settings) {
-  Traits traits{.table_formats = {"bed", "gtf"}, .record_formats = {"fasta"}};
-  if (settings.flag("bed")) traits.asked_formats = {"bed"};
-  return traits;
+  return with_feature_formats({.record_formats = {"fasta"}}, settings);
 }
 
 }  // namespace
@@ -82,7 +84,9 @@ Stage amplicon_stage() {
                       {.name = "circular",
                        .letter = 'c',
                        .help = "Records are circles; a product's end may pass their length"},
-                      {.name = "bed", .help = "Write the products as BED6, as --format bed does"}},
+                      {.name = "bed", .help = "Write the products as BED6, as --format bed does"},
+                      {.name = "gtf", .help = "Write the products as GTF, as --format gtf does"},
+                      {.name = "count", .help = "Give the number of products of each pair, and not the products"}},
           .configure = configure_amplicon};
 }
 

@@ -161,6 +161,24 @@ class ProductLister : public Fold {
   std::int64_t position_ = 0;
 };
 
+class ProductCounter : public Fold {
+ public:
+  explicit ProductCounter(std::shared_ptr<const Pcr> pcr) : pcr_(std::move(pcr)), counts_(pcr_->pairs.names.size()) {}
+
+  void take(const ChunkPtr& chunk, Emitter&) override {
+    const auto* found = std::any_cast<PrimerSitesPtr>(&std::get<Partial>(*chunk).value);
+    if (found == nullptr) return;
+    for (const match::Hit& first : (*found)->left)
+      (*found)->for_each_product(*pcr_, first, [&](const Product& product) { ++counts_[product.pair]; });
+  }
+
+  void finish(Emitter& out) override { out.emit(Table{{pcr_->pairs.names, counts_}}); }
+
+ private:
+  std::shared_ptr<const Pcr> pcr_;
+  std::vector<std::int64_t> counts_;
+};
+
 }  // namespace
 
 Pcr::Pcr(const Settings& settings, match::Query query)
@@ -168,7 +186,8 @@ Pcr::Pcr(const Settings& settings, match::Query query)
       matcher(std::move(query), match::Method::automatic),
       max_length(settings.integer("max-length")),
       circles(settings.flag("circular") ? Circles::unrolled(max_length) : Circles()),
-      records(settings.records) {}
+      records(settings.records),
+      counts(settings.flag("count")) {}
 
 std::vector<Step> find_products(const std::shared_ptr<const Pcr>& pcr, std::int64_t offset) {
   const match::Estimate& estimate = pcr->matcher.estimate();
@@ -178,7 +197,10 @@ std::vector<Step> find_products(const std::shared_ptr<const Pcr>& pcr, std::int6
               .needs = margins(0, after),
               .bytes = estimate.call_bytes + block + after,
               .run = [pcr](const InputBlock& in, const Executor&) { return find_primer_sites(*pcr, in); }},
-          MakeFold([=] { return std::make_unique<ProductLister>(pcr, offset); })};
+          MakeFold([=]() -> std::unique_ptr<Fold> {
+            if (pcr->counts) return std::make_unique<ProductCounter>(pcr);
+            return std::make_unique<ProductLister>(pcr, offset);
+          })};
 }
 
 }  // namespace sigmill

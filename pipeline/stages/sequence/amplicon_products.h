@@ -17,6 +17,7 @@ struct Pcr {
   std::int64_t max_length;
   Circles circles;
   RecordsAsked records;
+  bool counts;
 };
 
 /// `offset` is added to positions.

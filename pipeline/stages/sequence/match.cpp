@@ -4,6 +4,7 @@
 #include "io/data/text.h"
 #include "pipeline/stages/common.h"
 #include "pipeline/stages/sequence/content_check.h"
+#include "pipeline/stages/sequence/feature_formats.h"
 #include "pipeline/stages/sequence/match_records.h"
 #include "pipeline/stages/sequence/match_rows.h"
 
@@ -49,12 +50,8 @@ match::Rules rules_of(const Settings& settings) {
 }
 
 Binder configure_match(const Settings& settings) {
-  if (settings.flag("count") && wants_features(settings))
-    fail("BED and GTF list hits, and --count has none; choose one");
-  const bool keeps_records = settings.records != RecordsAsked::none;
-  if (settings.flag("count") && keeps_records)
-    fail("--count gives a table, which cannot be written as records; name a .tsv");
-  if (settings.flag("invert") && !keeps_records) {
+  expect_count_fits_output(settings);
+  if (settings.flag("invert") && settings.records == RecordsAsked::none) {
     fail("--invert keeps the records that have no hit; name an output .fa or .fq, or give --format fasta or fastq");
   }
   const auto search = std::make_shared<const Search>(settings, match::PatternSet(rules_of(settings)));
@@ -62,13 +59,8 @@ Binder configure_match(const Settings& settings) {
 }
 
 Traits match_traits(const Settings& settings) {
-  Traits traits{.reads_text = settings.choice<match::Alphabet>("alphabet") == match::Alphabet::text,
-                .record_formats = {"fasta", "fastq"}};
-  for (const std::string_view format : {"bed", "gtf"}) {
-    if (!settings.flag("count")) traits.table_formats.push_back(format);
-    if (settings.flag(format)) traits.asked_formats.push_back(format);
-  }
-  return traits;
+  const bool reads_text = settings.choice<match::Alphabet>("alphabet") == match::Alphabet::text;
+  return with_feature_formats({.reads_text = reads_text, .record_formats = {"fasta", "fastq"}}, settings);
 }
 
 Option symbol_count_option(std::string_view name, char letter, std::string_view help) {

@@ -3,6 +3,7 @@
 #include "pipeline/stages/sequence/match_blocks.h"
 
 #include "io/data/text.h"
+#include "pipeline/stages/sequence/feature_formats.h"
 
 namespace sigmill {
 namespace {

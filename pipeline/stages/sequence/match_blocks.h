@@ -13,8 +13,6 @@ namespace sigmill {
 /// Of a longer run, the column `matched` shows this many symbols.
 inline constexpr std::int64_t kShownOfARun = 10'000;
 
-inline bool wants_features(const Settings& settings) { return settings.flag("bed") || settings.flag("gtf"); }
-
 /// All that the options decide.
 struct Search {
   Search(const Settings& settings, match::PatternSet patterns);

@@ -30,10 +30,8 @@ class PatternGatherer {
       patterns_.add(pattern);
     } catch (const Error& error) {
       constexpr std::size_t kShown = 40;
-      const bool is_prosite =
-          !is_verbatim() && !patterns_.rules().prosite && (holds("-x") || holds("-[") || holds("-{"));
       fail("{}pattern '{}{}': {}{}", line == 0 ? "" : fmt::format("line {}: ", line), name.substr(0, kShown),
-           name.size() > kShown ? "..." : "", error.what(), is_prosite ? " (PROSITE's spelling needs --prosite)" : "");
+           name.size() > kShown ? "..." : "", error.what(), spelling_hint(pattern));
     }
     if ((holds('{') && holds(',')) || (!is_verbatim() && (holds('(') || holds('+') || (holds('[') && holds('\\')))))
       labels_.plain = false;
@@ -71,6 +69,16 @@ class PatternGatherer {
   static constexpr std::size_t kBytesOfASymbol = 2 * sizeof(match::Symbol);  // On both strands.
 
   bool is_verbatim() const { return patterns_.rules().alphabet == match::Alphabet::text; }
+
+  /// For a refused pattern that looks like one of PROSITE or of fuzznuc.
+  std::string_view spelling_hint(std::string_view pattern) const {
+    if (is_verbatim() || patterns_.rules().prosite) return "";
+    const auto holds = [&](auto part) { return pattern.find(part) != std::string_view::npos; };
+    if (holds("-x") || holds("-[") || holds("-{")) return " (PROSITE's spelling needs --prosite)";
+    const auto opens_count = [](char first, char second) { return first == '(' && is_digit(second); };
+    if (std::ranges::adjacent_find(pattern, opens_count) == pattern.end()) return "";
+    return " (a repeat takes braces, as in N{15,19}; PROSITE's spelling needs --prosite)";
+  }
 
   void expect_memory(std::size_t more_bytes) const {
     if (held_bytes_ + more_bytes <= settings_.memory_bytes) return;

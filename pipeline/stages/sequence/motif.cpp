@@ -5,6 +5,7 @@
 #include "io/data/lines.h"
 #include "pipeline/stages/common.h"
 #include "pipeline/stages/sequence/content_check.h"
+#include "pipeline/stages/sequence/feature_formats.h"
 #include "pipeline/stages/sequence/motif_hits.h"
 
 namespace sigmill {
@@ -34,6 +35,7 @@ match::BaseValues background_of(std::vector<double> shares) {
 }
 
 Binder configure_motif(const Settings& settings) {
+  expect_count_fits_output(settings);
   if (settings.has("min-score") && settings.has("p-value"))
     fail("--min-score and --p-value each set the threshold; give one");
   match::MotifRules rules{.pseudocount = settings.number("pseudocount"),
@@ -51,17 +53,11 @@ Binder configure_motif(const Settings& settings) {
                                   idle > 1 ? fmt::format(", and of {} more,", idle - 1) : "",
                                   rules.min_score ? "lower --min-score" : "raise --p-value"));
   }
-  return [=](const Layout& input) {
-    Plan plan = plan_motif_hits(scanner, region_offset(input));
+  return [=, counts = settings.flag("count")](const Layout& input) {
+    Plan plan = counts ? plan_motif_counts(scanner) : plan_motif_hits(scanner, region_offset(input));
     plan.notices = notices;
     return plan;
   };
-}
-
-Traits motif_traits(const Settings& settings) {
-  Traits traits{.table_formats = {"bed", "gtf"}};
-  if (settings.flag("bed")) traits.asked_formats = {"bed"};
-  return traits;
 }
 
 }  // namespace
@@ -80,7 +76,7 @@ Stage motif_stage() {
       .takes = {Kind::sequence},
       .along = {AxisName::position},
       .gives = [](Kind) { return Kind::table; },
-      .traits = motif_traits,
+      .traits = [](const Settings& settings) { return with_feature_formats({}, settings); },
       .options = {{.name = "matrix",
                    .type = OptionType::path,
                    .help = "A file of one matrix or many: JASPAR, MEME, or plain counts",
@@ -107,7 +103,9 @@ Stage motif_stage() {
                    .min = 1e-9,
                    .max = 1e15},
                   {.name = "only-positive-strand", .letter = 'P', .help = "Search the forward strand alone"},
-                  {.name = "bed", .help = "Write the hits as BED6, as --format bed does"}},
+                  {.name = "bed", .help = "Write the hits as BED6, as --format bed does"},
+                  {.name = "gtf", .help = "Write the hits as GTF, as --format gtf does"},
+                  {.name = "count", .help = "Give the number of hits of each matrix, and not the hits"}},
       .configure = configure_motif};
 }
 

@@ -83,9 +83,28 @@ class MotifLister : public Fold {
   std::int64_t offset_;
 };
 
-}  // namespace
+class MotifCounter : public Fold {
+ public:
+  explicit MotifCounter(ScannerPtr scanner) : scanner_(std::move(scanner)), counts_(scanner_->motifs().size()) {}
 
-Plan plan_motif_hits(const ScannerPtr& scanner, std::int64_t offset) {
+  void take(const ChunkPtr& chunk, Emitter&) override {
+    const auto* found = std::any_cast<MotifBlockPtr>(&std::get<Partial>(*chunk).value);
+    if (found == nullptr) return;
+    for (const match::MotifHit& hit : (*found)->hits) ++counts_[hit.motif];
+  }
+
+  void finish(Emitter& out) override {
+    Strings names;
+    for (const auto& motif : scanner_->motifs()) names.push_back(motif.name);
+    out.emit(Table{{names, counts_}});
+  }
+
+ private:
+  ScannerPtr scanner_;
+  std::vector<std::int64_t> counts_;
+};
+
+Plan plan_motif_scan(const ScannerPtr& scanner, std::vector<Column> columns, const MakeFold& fold) {
   double hits_a_place = 1 / kMotifHitsInABlock;
   for (const auto& motif : scanner->motifs()) hits_a_place += 2 * motif.tail.chance_of(motif.tail.min_score());
   constexpr double kShortestBlock = 64;
@@ -96,17 +115,29 @@ Plan plan_motif_hits(const ScannerPtr& scanner, std::int64_t offset) {
       .needs = margins(0, static_cast<std::int64_t>(scanner->widest()) - 1),
       .bytes = 2 * kChunkBytes + static_cast<std::size_t>(2 * hits_a_place * double(block)) * sizeof(match::MotifHit),
       .run = [scanner](const InputBlock& in, const Executor&) { return score_block(*scanner, in); }};
-  return {.output = {.kind = Kind::table,
-                     .columns = {{"seqID"},
-                                 {"motif"},
-                                 {"strand"},
-                                 {"start", ColumnType::integer},
-                                 {"end", ColumnType::integer},
-                                 {"matched"},
-                                 {"score", ColumnType::real},
-                                 {"p_value", ColumnType::real}}},
-          .steps = {check_content({}), map, MakeFold([=] { return std::make_unique<MotifLister>(scanner, offset); })},
+  return {.output = {.kind = Kind::table, .columns = std::move(columns)},
+          .steps = {check_content({}), map, fold},
           .method = "scores in bytes, then in double precision"};
+}
+
+}  // namespace
+
+Plan plan_motif_hits(const ScannerPtr& scanner, std::int64_t offset) {
+  return plan_motif_scan(scanner,
+                         {{"seqID"},
+                          {"motif"},
+                          {"strand"},
+                          {"start", ColumnType::integer},
+                          {"end", ColumnType::integer},
+                          {"matched"},
+                          {"score", ColumnType::real},
+                          {"p_value", ColumnType::real}},
+                         [=] { return std::make_unique<MotifLister>(scanner, offset); });
+}
+
+Plan plan_motif_counts(const ScannerPtr& scanner) {
+  return plan_motif_scan(scanner, {{"motif"}, {"count", ColumnType::integer}},
+                         [=] { return std::make_unique<MotifCounter>(scanner); });
 }
 
 }  // namespace sigmill

@@ -57,6 +57,14 @@ def test_signatures_are_scipys(family):
         assert listed[0] == listed[1], name
 
 
+@pytest.mark.parametrize(("family", "name"), [("fft", "dct"), ("ndimage", "label"), ("signal", "butter")])
+def test_a_function_that_is_lacking_is_not_implemented(family, name):
+    module = getattr(sigmill.scipy, family)
+    assert not hasattr(module, name)
+    with pytest.raises(NotImplementedError, match=f"has no '{name}'; take it from scipy.{family}"):
+        getattr(module, name)
+
+
 @pytest.mark.parametrize("seed", SEEDS)
 def test_transforms(seed):
     random = np.random.default_rng(seed)

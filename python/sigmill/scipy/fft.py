@@ -11,12 +11,13 @@ from __future__ import annotations
 import functools
 import operator
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._types import Array
+from ._lacking import refuse_names_of
 from ._transform import Integers, along_axes, along_axis, smallest_product
 
 __all__ = [
@@ -41,6 +42,13 @@ __all__ = [
     "rfftn",
 ]
 __ua_domain__ = "numpy.scipy.fft"
+
+# SciPy's own hand NumPy's arrays on to these.
+fftfreq, rfftfreq = np.fft.fftfreq, np.fft.rfftfreq
+fftshift, ifftshift = np.fft.fftshift, np.fft.ifftshift
+
+if not TYPE_CHECKING:
+    __getattr__ = refuse_names_of(__name__)
 
 
 def __ua_function__(method: Callable[..., Any], args: tuple[Any, ...], kwargs: dict[str, Any]) -> Any:

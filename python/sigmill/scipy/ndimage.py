@@ -1,5 +1,8 @@
 """The filters of `scipy.ndimage`, on one thread and without the GIL."""
 
+from typing import TYPE_CHECKING
+
+from ._lacking import refuse_names_of
 from ._linear import (
     convolve,
     convolve1d,
@@ -37,3 +40,6 @@ __all__ = [
     "uniform_filter",
     "uniform_filter1d",
 ]
+
+if not TYPE_CHECKING:
+    __getattr__ = refuse_names_of(__name__)

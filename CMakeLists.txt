@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(sigmill VERSION 0.1.0 LANGUAGES CXX
+project(sigmill VERSION 0.2.0 LANGUAGES CXX
         DESCRIPTION "Filters, analyses and searches audio, measured series, images and DNA")
 
 option(SIGMILL_PROGRAM "Build the program; without it, the filters need only Highway's headers" ${PROJECT_IS_TOP_LEVEL})

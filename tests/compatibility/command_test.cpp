@@ -128,7 +128,32 @@ TEST_P(StoredFiles, TheJobGivesTheSameResultsAndReports) {
   expect_fields_kept(json::parse(read("stored/compare.json")), json::parse(comparison), "");
 }
 
+/// The stored batch is put back to where a kill after its first input would have left it: a journal without an end,
+/// that input's files, and its rows beside the journal, in place of the shared table.
+TEST_P(StoredFiles, AnUnfinishedBatchResumesWithoutRedoingWhatWasDone) {
+  restore_times();
+  const std::string journal = parts_of(output_of("ls stored/out/.*.journal"), '\n').at(0);
+  output_of("sed -i '/^{\"input\"/q' " + journal);
+  const json done = json::parse(output_of("tail -n 1 " + journal));
+  ASSERT_EQ(done["outcome"], "done");
+  const auto input = done["listed"].get<std::string>();
+  std::string kept;
+  for (const json& file : done["files"]) kept += " " + file["path"].get<std::string>();
+  output_of("grep ," + input + " stored/out/stats.csv >" + journal + "-rows");
+  output_of("cd stored; mkdir old; mv out/* old; cd old; mv" + kept + " ../out");
+  const std::string stamps = "cd stored/out; stat -c '%i %y'" + kept;
+  const std::string before = output_of(stamps);
+
+  EXPECT_EQ(run("cd stored; sigmill run job.toml --resume").status, 1);
+  const json report = json::parse(read("stored/out/report.json"));
+  EXPECT_EQ(report["summary"]["done"], 2);
+  for (const json& entry : report["inputs"]) EXPECT_EQ(entry["resumed"], entry["input"] == input) << entry;
+  EXPECT_EQ(output_of(stamps), before);
+  output_of("cd stored; for file in old/*.csv; do sigmill diff --tolerance 1e-9 out/${file#old/} $file || exit; done");
+}
+
 INSTANTIATE_TEST_SUITE_P(Releases, StoredFiles, ::testing::Values("0.1.0"));
+INSTANTIATE_TEST_SUITE_P(SecondRelease, StoredFiles, ::testing::Values("0.2.0"));
 
 }  // namespace
 }  // namespace sigmill::test

@@ -106,6 +106,8 @@ NpyPreamble npy_element(const Layout& layout, Depth depth) {
 }
 
 double npy_scale(const Layout& layout, Depth depth) {
+  const bool is_brightness = layout.kind == Kind::image && layout.display && layout.depth == Depth::u8;
+  if (is_brightness && depth == Depth::u16) return 65535.0 / 255;
   return layout.audio && !is_float(depth) ? std::ldexp(1.0, bits_of(depth) - 1) : 1;
 }
 

@@ -64,6 +64,18 @@ std::optional<FileStamp> FileStamp::of_input(const std::filesystem::path& path) 
   return stamp->checksum ? stamp : std::nullopt;
 }
 
+std::optional<std::filesystem::path> mask_beside(const std::filesystem::path& path) {
+  for (const char* ending : {".msk", ".MSK"}) {
+    if (times_of(path.string() + ending)) return path.string() + ending;
+  }
+  return std::nullopt;
+}
+
+std::optional<FileStamp> FileStamp::of_mask(const std::filesystem::path& input) {
+  const std::optional<std::filesystem::path> mask = mask_beside(input);
+  return mask ? of_input(*mask) : std::nullopt;
+}
+
 std::optional<FileStamp> FileStamp::of_output(const std::filesystem::path& path) {
   const std::optional<FileStamp> stamp = of_input(path);
   if (!stamp || stamp->checksum) return stamp;

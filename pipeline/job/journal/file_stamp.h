@@ -17,6 +17,9 @@ std::uint64_t checksum_of_file(const std::filesystem::path& path);
 /// The same for every process since this machine started, and for no other.
 std::uint64_t boot_identity();
 
+/// GDAL's mask beside a file, which decides what is missing in it.
+std::optional<std::filesystem::path> mask_beside(const std::filesystem::path& path);
+
 struct FileStamp {
   std::uint64_t size = 0;
   std::int64_t modified_ns = 0;
@@ -25,6 +28,9 @@ struct FileStamp {
 
   /// Nothing for what is no regular file, or cannot be read.
   static std::optional<FileStamp> of_input(const std::filesystem::path& path);
+
+  /// Of the .msk file that is read with a TIFF. Nothing if there is none.
+  static std::optional<FileStamp> of_mask(const std::filesystem::path& input);
 
   /// A file without a checksum is first flushed to its disk, since nothing would show what a power cut took from it.
   static std::optional<FileStamp> of_output(const std::filesystem::path& path);

@@ -19,6 +19,7 @@ std::string spell_option(const Settings& settings, std::string_view name) {
   if (settings.names_file(name)) {
     // What came through a pipe cannot be compared, so it counts as new each time.
     const std::string path = settings.text(name);
+    if (const auto mask = mask_beside(path)) text += fmt::format(" {:x}", checksum_of_file(*mask));
     return text + '\0' + (is_stream(path) ? writer_name() : fmt::format("{:x}", checksum_of_file(path))) + '\n';
   }
   for (const std::string& value : settings.texts(name)) text += '\0' + value;

@@ -94,6 +94,7 @@ InputLine input_line_in(const LineJson& json) {
   result.state = named_in<InputState>(json.at("outcome"), kInputStateNames);
   result.seconds = json.at("seconds").get<double>();
   result.stamp = stamp_in(json.at("stamp"));
+  if (json.contains("mask")) result.mask_stamp = stamp_in(json["mask"]);
   if (json.contains("unread")) result.unread_format = bytes_in(json["unread"]);
   for (const LineJson& message : json.at("messages")) {
     result.lines.emplace_back(named_in<Severity>(message.at(0), kSeverityNames), bytes_in(message.at(1)));
@@ -152,13 +153,14 @@ std::string spell_line(const InputLine& line) {
   };
   const std::string unread =
       result.unread_format.empty() ? "" : fmt::format(R"(,"unread":"{}")", percent_encoded(result.unread_format));
+  const std::string mask = result.mask_stamp ? R"(,"mask":)" + spell_stamp(result.mask_stamp) : "";
   return fmt::format(R"({}{}","outcome":"{}","job":"{:x}","boot":"{:x}","listed":"{}","below":"{}","index":{},)"
                      R"("seconds":{:.6f},"stamp":{},"files":{},"rows":{},"messages":{}{}}})"
                      "\n",
                      kInputLineStart, percent_encoded(line.input), name_of(result.state), line.job, line.boot,
                      percent_encoded(line.listed), percent_encoded(line.below), line.index + 1, result.seconds,
                      spell_stamp(result.stamp), spell_list(result.files, spell_file),
-                     spell_list(result.fragments, spell_rows), spell_list(result.lines, spell_message), unread);
+                     spell_list(result.fragments, spell_rows), spell_list(result.lines, spell_message), unread + mask);
 }
 
 JournalLine parse_journal_line(std::string_view text) try {

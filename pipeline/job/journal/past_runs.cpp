@@ -141,6 +141,9 @@ bool PastRuns::files_stand(InputLine& line, std::size_t index) const {
   const bool same_names =
       line.below == input.relative() && (line.index == index || std::ranges::none_of(outputs, &Output::names_index));
   if (!same_names || !line.result.stamp || !line.result.stamp->fits(input.path)) return false;
+  const std::optional<std::filesystem::path> mask = mask_beside(input.path);
+  const std::optional<FileStamp>& mask_then = line.result.mask_stamp;
+  if (mask && mask_then ? !mask_then->fits(*mask) : mask || mask_then) return false;
   std::set<std::size_t> covered(batch_.tables.begin(), batch_.tables.end());
   for (InputResult::Written& file : line.result.files) {
     if (file.output >= outputs.size()) return false;

@@ -7,6 +7,7 @@
 #include "pipeline/job/outputs/file_writer.h"
 #include "pipeline/job/outputs/segment_writer.h"
 #include "pipeline/job/run/faults.h"
+#include "pipeline/job/run/opposite_rows.h"
 
 namespace sigmill {
 namespace {
@@ -26,7 +27,15 @@ class FileRun : public InputRun {
   std::unique_ptr<Reader> open_input(const Executor& executor) override {
     for (const InputEntry& file : batch_.files_read(index_)) watches_.emplace_back(file.path);
     for (const SideFileName& file : batch_.checked.side_files) watches_.emplace_back(file.path);
-    if (batch_.keeps_journal()) result_.stamp = FileStamp::of_input(input_.path);
+    if (batch_.keeps_journal()) {
+      result_.stamp = FileStamp::of_input(input_.path);
+      result_.mask_stamp = FileStamp::of_mask(input_.path);
+    }
+    for (std::size_t stage = 0; stage < batch_.job.stages.size(); ++stage) {
+      for (const std::string& text :
+           notices_of_opposite_rows(input_.path, batch_.job.stages[stage].settings, batch_.read_options))
+        notice(stage, text);
+    }
     ReadOptions options = batch_.read_options;
     options.executor = executor;
     options.notify = [this](const std::string& text) { say(Severity::notice, {}, text); };

@@ -30,6 +30,7 @@ struct InputResult {
   double seconds = 0;
   std::vector<std::pair<Severity, std::string>> lines;
   std::optional<FileStamp> stamp;  ///< The input's, from before it was read. Only runs with a journal take stamps.
+  std::optional<FileStamp> mask_stamp;
   std::vector<Written> files;
   std::vector<SharedTable::Fragment> fragments;  ///< For each shared table.
   std::string unread_format;                     ///< Its format, if that is known but not read.

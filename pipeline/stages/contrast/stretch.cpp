@@ -1,5 +1,6 @@
 // The `stretch` stage: spreads a range of values from black to white.
 #include "filters/rank/pass_select.h"
+#include "io/data/display.h"
 #include "pipeline/stages/contrast/channel_values.h"
 
 namespace sigmill {
@@ -101,6 +102,9 @@ Plan plan_stretch(const Settings& settings, const std::shared_ptr<ByPageAxes<Pag
   plan.output.depth = Depth::u8;
   plan.output.computed = plan.output.wants_float = false;
   plan.output.offset_gain.reset();
+  // It tells a .npy, which otherwise keeps values as they are, that white is to stay white.
+  static const auto kBrightness = std::make_shared<const Display>(Display{.quantity = "Brightness"});
+  plan.output.display = kBrightness;
   if (settings.has("range")) {
     const std::vector<Ends> ends(input.channels, {settings.numbers("range")[0], settings.numbers("range")[1]});
     plan.steps = {row_by_row(
@@ -141,11 +145,13 @@ Stage stretch_stage() {
           "Values from LOW to HIGH become 0 to 255, and those beyond are held there; LOW above HIGH gives a negative. "
           "Each channel has its own percentiles, taken over all its planes without NaN and infinities. If they are "
           "equal, its whole range is spread, and a constant channel becomes black. The result has 8 bits, and "
-          "--depth 16 gives an image finer levels. NaN stays missing. Alpha is only brought to 8 bits. For "
+          "--depth 16 gives 0 to 65535. NaN stays missing. Alpha is only brought to 8 bits. For "
           "percentiles, the data waits in memory, or on disk past --max-memory.",
       .example = "stretch --percentiles 1,99.8 --curve asinh scan.tif -o scan.png",
       .takes = {Kind::image},
       .traits = [](const Settings& settings) { return Traits{.regroups_pages = !settings.has("range")}; },
+      .reference = "skimage.exposure.rescale_intensity between NumPy's percentiles",
+      .tolerance = {.relative_single = 1e-6, .relative_double = 1e-6},
       .options = {{.name = "percentiles",
                    .type = OptionType::numbers,
                    .help = "LOW,HIGH: the percentiles that become black and white",

@@ -108,11 +108,10 @@ Plan plan_threshold(const Settings& settings, const Layout& input) {
     if (!input.alpha) plan.reach = Reach{};
   } else if (settings.text("using") == "sauvola") {
     plan_sauvola(settings, masker, plan);
-    plan.lacks_reference = true;
     if (input.alpha) plan.reach.reset();
   } else {
     const PageSets sets = page_sets(input.page_axes, {AxisName::z});
-    plan.lacks_reference = count_pages(input.page_axes) > 1 || !is_integer(input.type);
+    plan.lacks_reference = !is_float(input.depth) && bits_of(input.depth) > 16 && !input.computed && !input.audio;
     plan.bytes = 8 * (kChunkBytes + input.row_bytes());
     plan.steps = {Whole{.groups = sets.groups,
                         .run = std::bind_front(mask_by_otsu, masker, sets),

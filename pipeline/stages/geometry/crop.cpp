@@ -63,7 +63,8 @@ Stage crop_stage() {
       .summary = "Keep a rectangle of an image",
       .details =
           "Pixels count from 0 at the top left of the picture as it is shown, and pass unchanged, NaN and alpha too. "
-          "The box must lie inside the image. Every page is cropped, and a map stays in its place on Earth.",
+          "A FITS file's rows count as they are stored, which is usually from the bottom. The box must lie inside the "
+          "image. Every page is cropped, and a map stays in its place on Earth.",
       .example = "crop --box 100,50,64,48 photo.png -o part.png",
       .takes = {Kind::image},
       .along = {AxisName::y, AxisName::x},

@@ -69,11 +69,7 @@ Stage background_stage() {
       .example = "background --size 51 cells.tif -o flat.tif",
       .takes = {Kind::signal, Kind::image},
       .along = {AxisName::t, AxisName::z, AxisName::y, AxisName::x, AxisName::frequency},
-      .traits =
-          [](const Settings& of) {
-            return Traits{.has_reference = of.text("using") != "opening" && of.text("shape") == "square"};
-          },
-      .reference = "that arithmetic on the median or gaussian stage's reference",
+      .reference = "that arithmetic on the median, gaussian or open stage's reference",
       .tolerance = {.levels = 1, .relative_single = 1e-3, .relative_double = 1e-10},
       .options = {{.name = "size",
                    .type = OptionType::size,

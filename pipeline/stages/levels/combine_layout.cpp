@@ -103,6 +103,8 @@ CombinedLayout combined_layout(const Settings& settings, const Layouts& inputs) 
   const auto operation = settings.choice<Operation>("using");
   output.type = settings.working_type(first);
   if (operation == Operation::mask) {
+    if (settings.has("weight") && settings.number("weight") != 0)
+      result.notices.emplace_back("--weight has no effect on --using mask");
     // A double that is not 0 may be 0 as a float.
     if (kernel_type(second.type) == SampleType::f64 && settings.precision == Precision::automatic)
       output.type = SampleType::f64;

@@ -135,6 +135,8 @@ Plan plan_normalize(const Normalizer& normalizer, const std::shared_ptr<ByPageAx
     plan.notices = {
         fmt::format("each of the {} pages gets a gain of its own; --per file gives them all the same", pages)};
   }
+  if (pages == 1 && input.kind == Kind::image && settings.has("per") && !settings.flag("together"))
+    plan.notices = {"--per has no effect on a file of one page; --together gives several files one gain"};
   plan.steps = {whole};
   return plan;
 }

@@ -121,7 +121,7 @@ Plan plan_objects(const Settings& settings, ObjectReport report, const Layouts& 
     std::ranges::copy_if(pages, std::back_inserter(rules.output.page_axes),
                          [](const PageAxis& axis) { return axis.name != AxisName::z; });
   Plan plan{.output = rules.output, .method = "runs, joined in one pass", .bytes = 16 * kChunkBytes + 128 * mask.width};
-  plan.lacks_reference = labels || count_pages(pages) > 1;
+  plan.lacks_reference = count_pages(pages) > 1;
   if (mask.channels > (mask.alpha ? 2 : 1)) {
     plan.notices.emplace_back("a pixel counts if any of its channels is not 0; select --channel picks one");
   }

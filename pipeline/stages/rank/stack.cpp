@@ -114,8 +114,7 @@ Traits stack_traits(const Settings& settings) {
   const bool all = settings.choice<StackOver>("over") == StackOver::files;
   return {.joins_files = all ? std::vector{Kind::image} : std::vector<Kind>(),
           .regroups_pages = true,
-          .has_reference =
-              settings.choice<FrameStatistic>("using") <= FrameStatistic::mean && !settings.has("reject-sigma")};
+          .has_reference = !settings.has("reject-sigma")};
 }
 
 }  // namespace
@@ -139,7 +138,7 @@ Stage stack_stage() {
       .takes = {Kind::image},
       .along = {AxisName::t, AxisName::z, AxisName::page},
       .traits = stack_traits,
-      .reference = "numpy.nanmedian or nanmean, along the frames",
+      .reference = "numpy.nanmedian and its kin, along the frames",
       .tolerance = {.relative_single = 1e-7, .relative_double = 1e-14},
       .options = {{.name = "using",
                    .type = OptionType::choice,

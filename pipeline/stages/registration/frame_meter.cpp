@@ -202,6 +202,14 @@ std::vector<std::optional<PlaneShift>> FrameMeter::measure(const Spools& items, 
   tell_of("the shift reaches --max-shift, and the true one may be larger", [&](const auto& shift) {
     return shift && (std::abs(shift->x) >= double(most_.x) || std::abs(shift->y) >= double(most_.y));
   });
+  // What is fixed to the sensor fits best where it is, and then explains little of the image.
+  constexpr double kStillPixels = 0.1;
+  constexpr double kPoorScore = 0.6;
+  tell_of(fmt::format("the shift is about 0 and the fit is poor, as when hot pixels mislead it; try {}",
+                      despeckle_ > 1 ? "a larger --despeckle" : "--despeckle 5"),
+          [&](const auto& shift) {
+            return shift && std::hypot(shift->x, shift->y) < kStillPixels && shift->score < kPoorScore;
+          });
   return shifts;
 }
 

@@ -14,8 +14,10 @@ Binder configure_deconvolve(const Settings& settings) {
           at_rates = std::make_shared<MatrixAtRates>(settings, option)](const Layout& input) {
     if (input.kind == Kind::signal && kernel->planes > 1)
       fail("the kernel has {} pages, and a signal needs a single row", kernel->planes);
-    if (input.kind == Kind::signal) return plan_deconvolve_signal(settings, *at_rates, input);
-    return plan_deconvolve_image(settings, *kernel, input);
+    if (input.kind == Kind::image) return plan_deconvolve_image(settings, *kernel, input);
+    Plan plan = plan_deconvolve_signal(settings, *at_rates, input);
+    plan.lacks_reference = true;
+    return plan;
   };
 }
 
@@ -36,6 +38,8 @@ Stage deconvolve_stage() {
       .example = "deconvolve --kernel 1,1,1,1,1 --iterations 10 scan.tif -o sharp.tif",
       .takes = {Kind::signal, Kind::image},
       .along = {AxisName::t, AxisName::z, AxisName::y, AxisName::x},
+      .reference = "for an image, the iterations on cv::filter2D, or the Wiener filter on numpy.fft.fft2",
+      .tolerance = {.relative_single = 1e-4, .relative_double = 1e-10},
       .options = {{.name = "kernel",
                    .type = OptionType::matrix,
                    .help = "The blur: a file, or numbers as in 1,2,1 with ; between rows",

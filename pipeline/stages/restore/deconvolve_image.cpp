@@ -110,6 +110,8 @@ Plan plan_deconvolve_image(const Settings& settings, const Matrix& given, const 
 
   plan.steps = {deep ? Whole{.groups = step.grid.whole_volumes(), .run = step, .check_item = expect_same_shape}
                      : Whole{.run = step}};
+  plan.lacks_reference =
+      deep || (options.method == Deconvolution::wiener && options.border != DeconvolutionBorder::wrap);
   plan.method = options.method == Deconvolution::wiener ? "Wiener, one FFT" : "Richardson-Lucy, FFT of planes";
   const std::size_t value_bytes = size_of(plan.output.type);
   const std::size_t copies = input.channels == 1 ? 1 : input.channels + 1;

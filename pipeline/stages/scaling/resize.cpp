@@ -78,7 +78,7 @@ Plan plan_resize(const Settings& settings, const Layout& input) {
   const auto filter = settings.choice<ResizeFilter>("using");
   const Resizing down{filter, *input.length, sides.height};
   const Resizing across{filter, static_cast<std::int64_t>(input.width), sides.width};
-  Plan plan{.output = input};
+  Plan plan{.output = input, .lacks_reference = input.alpha && !input.premultiplied && filter != ResizeFilter::nearest};
   Layout& output = plan.output;
   output.width = sides.width;
   output.length = sides.height;
@@ -136,6 +136,8 @@ Stage resize_stage() {
       .takes = {Kind::image},
       .along = {AxisName::y, AxisName::x},
       .also_takes = every_type(),
+      .reference = "Pillow's resize on floats; cv::resize where that has the same weights",
+      .tolerance = {.relative_single = 1e-5, .relative_double = 1e-12},
       .options = {{.name = "scale", .type = OptionType::number, .help = "A factor on both sides", .min = 0},
                   {.name = "size",
                    .type = OptionType::size,

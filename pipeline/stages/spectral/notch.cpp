@@ -11,7 +11,10 @@ Binder configure_notch(const Settings& settings) {
     fail("--width {} must be one frequency above 0", settings.text("width"));
   }
   return [settings](const Layout& input) {
-    return input.kind == Kind::signal ? plan_signal_notch(settings, input) : plan_image_notch(settings, input);
+    if (input.kind == Kind::image) return plan_image_notch(settings, input);
+    Plan plan = plan_signal_notch(settings, input);
+    plan.lacks_reference = true;
+    return plan;
   };
 }
 
@@ -26,14 +29,18 @@ Stage notch_stage() {
           "delay; a NaN spreads over that window. "
           "An image's spectrum is multiplied by a Gaussian dip to 0 at each frequency and its opposite, and the mean "
           "stays. A peak at x, y in the picture that spectrum makes of a W x H image has the frequency (x - W/2) / W, "
-          "(y - H/2) / H, with the halves rounded down. The transform joins opposite edges, so stripes may remain near "
+          "(y - H/2) / H, with the halves rounded down; --at takes that x,y too. The transform joins opposite edges, "
+          "so stripes may remain near "
           "them; a wider notch leaves less. NaN and alpha are left as they are. Each plane is held in memory.",
       .example = "notch --at 0.125,0 scan.tif -o clean.tif",
       .takes = {Kind::signal, Kind::image},
       .along = {AxisName::t, AxisName::y, AxisName::x},
+      .reference = "that mask on numpy.fft.fft2, for an image",
+      .tolerance = {.relative_single = 1e-5, .relative_double = 1e-12},
       .options = {{.name = "at",
                    .type = OptionType::texts,
-                   .help = "A frequency to remove: in Hz for a signal, and FX,FY in cycles a pixel for an image",
+                   .help = "A frequency to remove: in Hz for a signal; for an image FX,FY in cycles a pixel, or the "
+                           "X,Y that `spectrum then peaks` lists",
                    .required = true},
                   {.name = "harmonics",
                    .type = OptionType::integer,

@@ -16,7 +16,34 @@ struct Notches {
   Extent<double> width;
 };
 
-Notches notches_of(const Settings& settings, const Layout& input) {
+/// In cycles a pixel. No frequency is a pair of whole numbers, so that is a place in the picture of the spectrum.
+Extent<double> stripe_frequency(const std::string& text, const Layout& input, std::vector<std::string>& notices) {
+  const std::vector<std::string_view> parts = split_list(text);
+  if (parts.size() != 2) fail("--at {}: an image takes FX,FY in cycles a pixel, as in 0.125,0", text);
+  const Extent<double> at{parse_number(parts[0]), parse_number(parts[1])};
+  const double highest = std::max(std::abs(at.width), std::abs(at.height));
+  if (highest > 0 && highest <= 0.5) return at;
+
+  const Extent<double> sides{double(input.width), double(*input.length)};
+  const auto is_pixel = [](double place, double side) {
+    return place == std::floor(place) && place >= 0 && place < side;
+  };
+  if (highest == 0 || !is_pixel(at.width, sides.width) || !is_pixel(at.height, sides.height)) {
+    fail(
+        "--at {}: give cycles a pixel, which lie from -0.5 to 0.5 and are not both 0, or the x and y of a peak in this "
+        "image's spectrum of {} x {} pixels",
+        text, input.width, *input.length);
+  }
+  const Extent<double> cycles{(at.width - std::floor(sides.width / 2)) / sides.width,
+                              (at.height - std::floor(sides.height / 2)) / sides.height};
+  if (cycles.width == 0 && cycles.height == 0)
+    fail("--at {} is the middle of this image's spectrum, and so its mean; give another peak", text);
+  notices.push_back(fmt::format("--at {} is taken for x and y in the spectrum, which is {:g},{:g} cycles a pixel", text,
+                                cycles.width, cycles.height));
+  return cycles;
+}
+
+Notches notches_of(const Settings& settings, const Layout& input, std::vector<std::string>& notices) {
   constexpr double kUsualWidth = 0.01;
   constexpr double kFewestBins = 4;
   const auto width_along = [&](double side) {
@@ -27,16 +54,7 @@ Notches notches_of(const Settings& settings, const Layout& input) {
   // A job file or a program may give one pair as a list of two numbers.
   if (texts.size() == 2 && (texts[0] + texts[1]).find(',') == std::string::npos) texts = {texts[0] + "," + texts[1]};
   for (const std::string& text : texts) {
-    const std::vector<std::string_view> parts = split_list(text);
-    if (parts.size() != 2) fail("--at {}: an image takes FX,FY in cycles a pixel, as in 0.125,0", text);
-    const Extent<double> at{parse_number(parts[0]), parse_number(parts[1])};
-    if (std::max(std::abs(at.width), std::abs(at.height)) > 0.5 || (at.width == 0 && at.height == 0)) {
-      fail(
-          "--at {}: cycles a pixel lie from -0.5 to 0.5, and are not both 0; a peak at x, y of this image's spectrum "
-          "is at "
-          "(x - {}) / {}, (y - {}) / {}",
-          text, input.width / 2, input.width, *input.length / 2, *input.length);
-    }
+    const Extent<double> at = stripe_frequency(text, input, notices);
     for (std::int64_t multiple = -settings.integer("harmonics"); multiple <= settings.integer("harmonics");
          ++multiple) {
       const Extent<double> place{std::remainder(double(multiple) * at.width, 1),
@@ -113,8 +131,8 @@ void notch_page(const Spool& page, const RealFft<T>& fft, const Notches& notches
 Plan plan_image_notch(const Settings& settings, const Layout& input) {
   expect_real(input);
   if (input.length.value_or(0) == 0 || input.width == 0) fail("there are no samples to work on");
-  const Notches notches = notches_of(settings, input);
   Plan plan{.output = input, .method = "a mask on the 2-D FFT"};
+  const Notches notches = notches_of(settings, input, plan.notices);
   plan.output.type = settings.working_type(input);
   plan.output.computed = true;
   visit_float(plan.output.type, [&]<class T>() {

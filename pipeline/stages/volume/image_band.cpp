@@ -52,9 +52,7 @@ Plan plan_image_band(const Settings& settings, std::array<double, 2> sigmas, con
   Layout output = input;
   output.computed = output.wants_float = true;
   output.apply_gain(0);
-  Plan plan = plan_bands(band, input, output);
-  plan.lacks_reference = true;
-  return plan;
+  return plan_bands(band, input, output);
 }
 
 }  // namespace
@@ -67,6 +65,9 @@ void add_image_band(Stage& stage) {
       "alpha "
       "is left as it is, and the result is written as floats where the format allows.";
   stage.details = details;
+  static const std::string reference = std::string(stage.reference) + "; for an image, cv::GaussianBlur twice";
+  stage.reference = reference;
+  stage.tolerance.levels = 0.1;  // A difference may be far smaller than its terms, whose errors it keeps.
   stage.takes.push_back(Kind::image);
   stage.along.insert(stage.along.end(), {AxisName::y, AxisName::x});
   std::ranges::find(stage.options, "cutoff", &Option::name)->required = false;

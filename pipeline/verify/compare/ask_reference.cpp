@@ -9,6 +9,7 @@
 #include "io/data/plugin.h"
 #include "io/data/text.h"
 #include "io/sequence/source.h"
+#include "pipeline/graph/copy_samples.h"
 #include "pipeline/job/inputs/matrix_file.h"
 #include "pipeline/options/parse.h"
 #include "pipeline/verify/compare/child_process.h"
@@ -83,6 +84,7 @@ Array samples_of(const HeldItem& item) {
   Array samples(layout.type, layout.length.value_or(0), layout.width, layout.channels);
   auto next = samples.bytes().begin();
   for (const ChunkPtr& chunk : item.chunks) next = std::ranges::copy(std::get<Array>(*chunk).bytes(), next).out;
+  if (kernel_type(layout.type) != layout.type) return converted(samples, kernel_type(layout.type));
   return samples;
 }
 
@@ -156,6 +158,7 @@ Answer ask_reference(const std::filesystem::path& program, std::string_view stag
                   .max_bytes = max_bytes};
   for (const Option& option : settings.options()) {
     if (!settings.texts(option.name).empty()) add_option(option, settings, request);
+    if (settings.has(option.name)) request.texts["given"].emplace_back(option.name);
   }
   add_frames(input, request);
   add_data(input, request);

@@ -27,7 +27,7 @@ void widen(const Array& array, std::size_t start, std::span<Value> values) {
     if (array.type() == SampleType::c64) return copy.template operator()<std::complex<float>>();
     if (array.type() == SampleType::c128) return copy.template operator()<Complex>();
   }
-  visit_real(array.type(), copy);
+  visit_stored(array.type(), copy);
 }
 
 double gap_between(double a, double b) {

@@ -61,7 +61,7 @@ class TrialReader : public Reader {
 
   std::optional<Header> next_item() override {
     if (begun_ == item_.frames.size()) return std::nullopt;
-    end_ = item_.frames[begun_].end;
+    next_ = std::exchange(end_, item_.frames[begun_].end);  // The page before may not have been read.
     return item_.frames[begun_++].header;
   }
 

@@ -19,7 +19,7 @@ struct Request {
   std::uint64_t max_bytes = 0;  ///< What the reference may allocate.
 
   /// The options that were given or have a default. A flag is there only if set, a choice has its first name, and a
-  /// path stands for its file's content.
+  /// path stands for its file's content. "given" lists those that the user gave.
   std::map<std::string, std::vector<std::string>> texts;
   /// A size is two numbers, across and down; a signal runs across. A matrix is its width, its channels and its values.
   /// "frame t", "frame z" and "frame c" hold the index along that axis of each page in `samples`.

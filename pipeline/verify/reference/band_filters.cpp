@@ -43,6 +43,7 @@ std::vector<double> kaiser_window(const Request& request, const std::vector<doub
 }  // namespace
 
 Answer band_filter(const Request& request) {
+  if (request.is_image()) return image_band(request);
   std::vector<double> edges = nyquist_fractions(request, "cutoff");
   std::vector<double> taps = kaiser_window(request, edges);
   if (request.stage == "lowpass" || request.stage == "bandstop") edges.insert(edges.begin(), 0);

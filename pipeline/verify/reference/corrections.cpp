@@ -1,4 +1,5 @@
-// The references of despike, background, sharpen and stack: plain arithmetic, on other references where they apply.
+// The references of despike, background, sharpen, stack and bandpass on images: plain arithmetic, on other references
+// where they apply.
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -43,6 +44,10 @@ Plane recorded_frame(const Request& request, const std::string& option, std::siz
   Plane plane(width_of(request), height_of(request));
   if (!request.has(option)) return plane;
   const std::span<const double> values = std::span(request.numbers.at(option)).subspan(2);
+  if (values.size() == 1) {
+    std::ranges::fill(plane.values, values.front());
+    return plane;
+  }
   const std::size_t channels = values.size() / plane.values.size();
   if (request.layout.alpha && channel > *request.layout.alpha) --channel;
   for (std::size_t i = 0; i < plane.values.size(); ++i) plane.values[i] = values[i * channels + channel % channels];
@@ -50,6 +55,11 @@ Plane recorded_frame(const Request& request, const std::string& option, std::siz
 }
 
 Answer estimated_background(const Request& request) {
+  if (request.text("using") == "opening") {
+    Request inner = with_options(request, {{"border", "nearest"}, {"nan", "omit"}});
+    inner.stage = "open";
+    return morphology(inner);
+  }
   if (request.text("using") == "median") {
     Request inner = with_options(request, {{"border", "nearest"}, {"shape", "square"}, {"nan", "omit"}});
     inner.numbers["percentile"] = {50};
@@ -62,7 +72,41 @@ Answer estimated_background(const Request& request) {
   return gaussian(inner);
 }
 
+/// Of values that are in order, and not NaN.
+double statistic_of(const std::string& name, const std::vector<double>& values) {
+  if (values.empty()) return NAN;
+  if (name == "min") return values.front();
+  if (name == "max") return values.back();
+  if (name == "median")
+    return static_cast<double>((0.0L + values[(values.size() - 1) / 2] + values[values.size() / 2]) / 2);
+  const long double sum = std::accumulate(values.begin(), values.end(), 0.0L);
+  const long double mean = sum / values.size();
+  if (name != "std") return static_cast<double>(name == "sum" ? sum : mean);
+  long double squares = 0;
+  for (const double value : values) squares += (value - mean) * (value - mean);
+  return static_cast<double>(std::sqrt(squares / values.size()));
+}
+
 }  // namespace
+
+Answer image_band(const Request& request) {
+  const auto blurred = [&](double sigma) {
+    Request inner = with_options(request, {{"nan", "omit"}});
+    if (std::ranges::count(request.texts.at("given"), "border") == 0) inner.texts["border"] = {"nearest"};
+    inner.numbers["size"].assign(2, 2 * std::round(4 * sigma) + 1);
+    inner.numbers["sigma"].assign(2, sigma > 0 ? sigma : 1);  // A single tap is 1 at any width.
+    return gaussian(inner);
+  };
+  const std::vector<double>& sigmas = request.numbers.at("sigma");
+  Answer answer = blurred(sigmas.front());
+  const Answer coarse = blurred(sigmas.size() > 1 ? sigmas.back() : 1.6 * sigmas.front());
+  const std::span<double> values = answer.samples.samples<double>();
+  std::ranges::transform(values, coarse.samples.samples<double>(), values.begin(), std::minus());
+  answer.seconds += coarse.seconds;
+  answer.timed += " twice";
+  change_channels(request, answer, [](std::size_t, const Plane& difference, Plane& own) { own = difference; });
+  return answer;
+}
 
 Answer sharpen(const Request& request) {
   Answer answer = gaussian(request);
@@ -139,7 +183,7 @@ Answer stack(const Request& request) {
   Answer answer{.name = kDefinition, .method = "each sample's values, sorted", .timed = "an untuned loop"};
   answer.samples = Array(SampleType::f64, height * groups.size(), all.width(), all.channels());
   const std::span<double> out = answer.samples.samples<double>();
-  const bool by_mean = request.text("using") == "mean";
+  const std::string& statistic = request.text("using");
   std::vector<double> values;
   const auto combine = [&]<class T>() {
     for (std::size_t i = 0; i < out.size(); ++i) {
@@ -148,8 +192,7 @@ Answer stack(const Request& request) {
         values.push_back(all.samples<T>()[frame * samples + i % samples]);
       std::erase_if(values, [](double value) { return std::isnan(value); });
       std::ranges::sort(values);
-      if (!by_mean && !values.empty()) values = {values[(values.size() - 1) / 2], values[values.size() / 2]};
-      out[i] = static_cast<double>(std::accumulate(values.begin(), values.end(), 0.0L) / values.size());
+      out[i] = statistic_of(statistic, values);
     }
   };
   answer.seconds = seconds_taken([&] { visit_real(all.type(), combine); });

@@ -18,6 +18,8 @@ std::vector<std::int64_t> sources_of(const Reach& reach, std::int64_t length, co
     source = next++;
     if (zero) {
       if (source < 0 || source >= length) source = -1;
+    } else if (border == "wrap") {
+      source = (source % length + length) % length;
     } else if (nearest) {
       source = std::clamp<std::int64_t>(source, 0, length - 1);
     } else {

@@ -7,7 +7,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from functools import partial
 from pathlib import Path
 
@@ -18,6 +17,7 @@ import cv2
 import numpy as np
 import skimage
 import tifffile
+import timing
 from astropy.stats import sigma_clip
 from scipy import ndimage
 from skimage.measure import regionprops_table
@@ -30,17 +30,7 @@ RANDOM = np.random.default_rng(0)
 cv2.setNumThreads(1)
 
 
-def seconds_of(call):
-    start = time.perf_counter()
-    call()
-    return time.perf_counter() - start
-
-
-def versus(work, peer, target, ours, theirs):
-    best = np.min([[seconds_of(call) for call in (ours, theirs)] for _ in range(RUNS)], axis=0)
-    ratio = best[1] / best[0]
-    times = f"{best[0] * 1000:.1f} ms | {best[1] * 1000:.0f} ms"
-    print(f"| {work} | {peer} | {times} | {ratio:.2f} | {target}{', missed' if ratio < target else ''} |", flush=True)
+versus = partial(timing.versus, runs=RUNS)
 
 
 def smooth_noise(side, sigma):

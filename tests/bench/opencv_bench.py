@@ -12,7 +12,7 @@ if os.environ.get("SIGMILL_SIMD") == "avx2":
 
 import cv2
 import numpy as np
-from python_bench import in_turns, judged, machine, noise, row, table, timer
+from timing import in_turns, judged, machine, noise, row, table, timer
 
 import sigmill
 

@@ -4,10 +4,8 @@ Both sides of a ratio take turns, and each keeps its best time.
 """
 
 import ctypes
-import re
 import subprocess
 import sys
-import time
 import timeit
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -17,45 +15,17 @@ import numpy as np
 import scipy
 import scipy.fft
 from scipy import ndimage, signal
+from timing import in_turns, judged, machine, noise, row, table, timer
 
 import sigmill
 
 ROOT = Path(__file__).resolve().parents[2]
-RANDOM = np.random.default_rng(0)
 
 
 def kernel_seconds(*args):
     function = ctypes.CDLL(str(ROOT / "build/tests/libkernel_calls.so")).kernel_seconds
     function.restype = ctypes.c_double
     return function(*args)
-
-
-def noise(shape, dtype):
-    return (RANDOM.random(shape) * (255 if dtype == "uint8" else 65535)).astype(dtype)
-
-
-def in_turns(timers, seconds=1.0):
-    """The best result of each timer."""
-    rounds, end = [], time.perf_counter() + seconds
-    while len(rounds) < 7 or time.perf_counter() < end:
-        rounds.append([timer() for timer in timers])
-    return np.min(rounds, axis=0)
-
-
-def timer(call, calls=1):
-    return lambda: timeit.timeit(call, number=calls) / calls
-
-
-def table(*names):
-    print("\n| " + " | ".join(names) + " |\n" + "|---" * len(names) + "|")
-
-
-def row(*cells):
-    print("| " + " | ".join(cells) + " |", flush=True)
-
-
-def judged(ratio, is_met):
-    return f"{ratio:.2f}" + ("" if is_met else ", missed")
 
 
 def against_kernels():
@@ -206,12 +176,6 @@ print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before)""")
             f"{kibibytes * 1.024 / 1000:.0f} MB more",
             "under 100 MB",
         )
-
-
-def machine():
-    cpu = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
-    simd = re.search(r"SIMD.*", subprocess.check_output([sys.executable, "-m", "sigmill", "info"], text=True))
-    return f"{cpu[1] if cpu else 'CPU unknown'}; {simd[0]}"
 
 
 if __name__ == "__main__":

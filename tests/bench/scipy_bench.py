@@ -7,7 +7,7 @@ import numpy as np
 import scipy.fft
 import scipy.ndimage
 import scipy.signal
-from python_bench import in_turns, judged, machine, noise, row, table, timer
+from timing import in_turns, judged, machine, noise, row, table, timer
 
 import sigmill.scipy
 

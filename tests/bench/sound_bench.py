@@ -8,13 +8,13 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import scipy
 import soxr
+import timing
 from scipy import signal
 from scipy.io import wavfile
 
@@ -26,17 +26,7 @@ RUNS = int(os.environ.get("RUNS", "3"))
 SOUND = np.random.default_rng(0).random((round(MINUTES * 60 * 44100), 2), dtype="float32") / 2 - 0.25
 
 
-def seconds_of(call):
-    start = time.perf_counter()
-    call()
-    return time.perf_counter() - start
-
-
-def versus(work, peer, target, ours, theirs):
-    best = np.min([[seconds_of(call) for call in (ours, theirs)] for _ in range(RUNS)], axis=0)
-    ratio = best[1] / best[0]
-    times = f"{best[0] * 1000:.0f} ms | {best[1] * 1000:.0f} ms"
-    print(f"| {work} | {peer} | {times} | {ratio:.2f} | {target}{', missed' if ratio < target else ''} |", flush=True)
+versus = partial(timing.versus, runs=RUNS)
 
 
 def in_memory():

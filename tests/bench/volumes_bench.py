@@ -10,9 +10,9 @@ from functools import partial
 import cv2
 import diplib
 import numpy as np
-from python_bench import RANDOM, in_turns, judged, machine, row, table, timer
 from scipy import ndimage
 from skimage import morphology, restoration
+from timing import RANDOM, in_turns, judged, machine, row, table, timer
 
 import sigmill
 

@@ -19,7 +19,7 @@ import sigmill
 DEPTHS = "uint8", "uint16", "float32"
 
 
-def race(name, dtype, ours, theirs, target, tolerance=0):
+def compare(name, dtype, ours, theirs, target, tolerance=0):
     image = noise((2048, 2048), dtype)
     mine, other = np.empty_like(image), np.empty_like(image)
     our, their = in_turns(
@@ -34,10 +34,10 @@ def small_windows():
         side = 7 if dtype == "uint8" else 9
         # OpenCV blurs integers in fixed point.
         blur = partial(cv2.GaussianBlur, ksize=(side, side), sigmaX=1)
-        race("Gaussian, sigma 1", dtype, partial(sigmill.gaussian, sigma=1), blur, 1.3, 3)
+        compare("Gaussian, sigma 1", dtype, partial(sigmill.gaussian, sigma=1), blur, 1.3, 3)
         for size in 3, 5:
-            race(f"mean {size}", dtype, partial(sigmill.mean, size=size), partial(cv2.blur, ksize=(size, size)), 1.3, 1)
-        race("median 3", dtype, partial(sigmill.median, size=3), partial(cv2.medianBlur, ksize=3), 1.3)
+            compare(f"mean {size}", dtype, partial(sigmill.mean, size=size), partial(cv2.blur, ksize=(size, size)), 1.3, 1)
+        compare("median 3", dtype, partial(sigmill.median, size=3), partial(cv2.medianBlur, ksize=3), 1.3)
 
 
 def extremes():
@@ -45,7 +45,7 @@ def extremes():
         for size in 3, 5, 7, 15, 31, 101:
             for name, percentile, peer in ("minimum", 0, cv2.erode), ("maximum", 100, cv2.dilate):
                 ours = partial(sigmill.median, size=size, percentile=percentile)
-                race(f"{name} {size}", dtype, ours, partial(peer, kernel=np.ones((size, size), "uint8")), 1.5)
+                compare(f"{name} {size}", dtype, ours, partial(peer, kernel=np.ones((size, size), "uint8")), 1.5)
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ from timing import in_turns, judged, machine, noise, row, table, timer
 import sigmill.scipy
 
 
-def race(work, target, name, *args):
+def compare(work, target, name, *args):
     family, function = name.split(".")
     ours, theirs = (partial(getattr(getattr(side, family), function), *args) for side in (sigmill.scipy, scipy))
     started = time.perf_counter()
@@ -38,34 +38,34 @@ def waves(count):
 
 def large():
     floats, levels = noise((2048, 2048), "float32"), noise((2048, 2048), "uint16")
-    race("2,048² float32, sigma 3", 10, "ndimage.gaussian_filter", floats, 3)
-    race("2,048² float32, sigma 30", 30, "ndimage.gaussian_filter", floats, 30)
-    race("2,048² uint16, sigma 3", 1, "ndimage.gaussian_filter", levels, 3)
-    race("2,048² uint16, size 15", 100, "ndimage.median_filter", levels, 15)
-    race("16 by 256 by 256 uint16, size 3", 1, "ndimage.median_filter", noise((16, 256, 256), "uint16"), 3)
-    race("2,048² uint16, size 31", 10, "ndimage.uniform_filter", levels, 31)
+    compare("2,048² float32, sigma 3", 10, "ndimage.gaussian_filter", floats, 3)
+    compare("2,048² float32, sigma 30", 30, "ndimage.gaussian_filter", floats, 30)
+    compare("2,048² uint16, sigma 3", 1, "ndimage.gaussian_filter", levels, 3)
+    compare("2,048² uint16, size 15", 100, "ndimage.median_filter", levels, 15)
+    compare("16 by 256 by 256 uint16, size 3", 1, "ndimage.median_filter", noise((16, 256, 256), "uint16"), 3)
+    compare("2,048² uint16, size 31", 10, "ndimage.uniform_filter", levels, 31)
     for dtype in "float32", "float64":
-        race(f"4 million by 1,001, {dtype}", 5, "signal.oaconvolve", noise(4_000_000, dtype), noise(1001, dtype))
-        race(f"2,048² {dtype}", 2, "fft.rfft2", floats.astype(dtype))
-        race(f"10^7 samples, {dtype}", 10, "signal.welch", noise(10**7, dtype))
+        compare(f"4 million by 1,001, {dtype}", 5, "signal.oaconvolve", noise(4_000_000, dtype), noise(1001, dtype))
+        compare(f"2,048² {dtype}", 2, "fft.rfft2", floats.astype(dtype))
+        compare(f"10^7 samples, {dtype}", 10, "signal.welch", noise(10**7, dtype))
     for count in 4096, 100_003:
         for dtype in "complex64", "complex128":
-            race(f"{count:,} points, {dtype}", 2, "fft.fft", waves(count).astype(dtype))
-    race("10^6 samples, 160 / 147", 1, "signal.resample_poly", noise(10**6, "float64"), 160, 147)
+            compare(f"{count:,} points, {dtype}", 2, "fft.fft", waves(count).astype(dtype))
+    compare("10^6 samples, 160 / 147", 1, "signal.resample_poly", noise(10**6, "float64"), 160, 147)
 
 
 def small():
     floats, levels, samples = noise((32, 32), "float32"), noise((32, 32), "uint16"), noise(256, "float64")
     for sigma in 3, 30:
-        race(f"32², sigma {sigma}", 1, "ndimage.gaussian_filter", floats, sigma)
+        compare(f"32², sigma {sigma}", 1, "ndimage.gaussian_filter", floats, sigma)
     for size in 3, 15:
-        race(f"32², size {size}", 1, "ndimage.median_filter", levels, size)
+        compare(f"32², size {size}", 1, "ndimage.median_filter", levels, size)
     for size in 3, 31:
-        race(f"32², size {size}", 1, "ndimage.uniform_filter", levels, size)
-    race("256 by 31", 1, "signal.oaconvolve", samples, samples[:31])
-    race("32²", 1, "fft.rfft2", floats)
-    race("256 points", 1, "fft.fft", waves(256))
-    race("256 samples", 1, "signal.welch", samples)
+        compare(f"32², size {size}", 1, "ndimage.uniform_filter", levels, size)
+    compare("256 by 31", 1, "signal.oaconvolve", samples, samples[:31])
+    compare("32²", 1, "fft.rfft2", floats)
+    compare("256 points", 1, "fft.fft", waves(256))
+    compare("256 samples", 1, "signal.welch", samples)
 
 
 if __name__ == "__main__":

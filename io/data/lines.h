@@ -6,6 +6,7 @@
 #include <string>
 #include <string_view>
 
+#include "io/data/characters.h"
 #include "io/data/chunk.h"
 
 namespace sigmill {
@@ -14,14 +15,13 @@ namespace sigmill {
 /// returns 0 at its end. `check(start, number)` sees each line first, and a long one as it grows, and may throw.
 template <class Read, class Check, class Take>
 void for_each_line(const Read& read, Check check, Take take) {
-  constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
   std::string piece(kChunkBytes, '\0');
   std::string line;
   std::size_t number = 1;
   bool after_return = false;
   for (bool first = true; const std::size_t count = read(std::span<char>(piece)); first = false) {
     std::string_view rest(piece.data(), count);
-    if (first && rest.starts_with(kByteOrderMark)) rest.remove_prefix(kByteOrderMark.size());
+    if (first && rest.starts_with(kUtf8Mark)) rest.remove_prefix(kUtf8Mark.size());
     while (!rest.empty()) {
       if (after_return && rest.front() == '\n') rest.remove_prefix(1);
       const auto end = std::ranges::find_if(rest, [](char byte) { return byte == '\n' || byte == '\r'; });

@@ -7,17 +7,12 @@
 #include <cmath>
 
 #include "io/data/characters.h"
+#include "io/data/words.h"
 
 namespace sigmill {
 namespace {
 
 constexpr std::int64_t kSecondsPerDay = 86400;
-
-bool skip_word(std::string_view& text, std::string_view word) {
-  if (!text.starts_with(word)) return false;
-  text.remove_prefix(word.size());
-  return true;
-}
 
 template <class Fits>
 std::string_view take_while(std::string_view& text, Fits fits) {
@@ -71,7 +66,7 @@ std::optional<std::int64_t> date_in(std::string_view text, bool day_first) {
 }
 
 void take_fraction(std::string_view& text, Moment& moment) {
-  if (!skip_word(text, ".") && !skip_word(text, ",")) return;
+  if (!skip_prefix(text, ".") && !skip_prefix(text, ",")) return;
   const std::string_view digits = take_while(text, is_digit);
   for (std::size_t at = 0; at < 9; ++at) {
     moment.nanoseconds = 10 * moment.nanoseconds + (at < digits.size() ? digits[at] - '0' : 0);
@@ -91,33 +86,33 @@ bool take_zone(std::string_view text, Moment& moment) {
     return true;
   }
   for (const std::string_view name : {"Z", "z", "utc", "gmt", "ut"}) {
-    if (skip_word(text, name)) moment.zone_seconds = 0;
+    if (skip_prefix(text, name)) moment.zone_seconds = 0;
   }
   skip_any(text, " ");
-  if (const bool west = skip_word(text, "-"); west || skip_word(text, "+")) {
+  if (const bool west = skip_prefix(text, "-"); west || skip_prefix(text, "+")) {
     const std::size_t before = text.size();
     const int number = take_small_integer(text);
     const bool joined = before - text.size() > 2;
-    const int minutes = joined ? number % 100 : skip_word(text, ":") ? take_small_integer(text) : 0;
+    const int minutes = joined ? number % 100 : skip_prefix(text, ":") ? take_small_integer(text) : 0;
     const int hours = joined ? number / 100 : number;
     if (number < 0 || hours > 23 || minutes < 0 || minutes > 59) return false;
     moment.zone_seconds = (hours * 60 + minutes) * (west ? -60 : 60);
     moment.seconds -= *moment.zone_seconds;
-    skip_word(text, " utc");
+    skip_prefix(text, " utc");
   }
   return text.empty();
 }
 
 bool add_clock(std::string_view text, Moment& moment) {
   int hours = take_small_integer(text);
-  const int minutes = skip_word(text, ":") ? take_small_integer(text) : -1;
-  const int seconds = skip_word(text, ":") ? take_small_integer(text) : 0;
+  const int minutes = skip_prefix(text, ":") ? take_small_integer(text) : -1;
+  const int seconds = skip_prefix(text, ":") ? take_small_integer(text) : 0;
   if (hours < 0 || minutes < 0 || minutes > 59 || seconds < 0 || seconds > 60) return false;
   take_fraction(text, moment);
   if (moment.has_date && hours > 24) return false;
   skip_any(text, " ");
-  if (skip_word(text, "am")) hours %= 12;
-  if (skip_word(text, "pm")) hours = hours % 12 + 12;
+  if (skip_prefix(text, "am")) hours %= 12;
+  if (skip_prefix(text, "pm")) hours = hours % 12 + 12;
   moment.seconds += (hours * 60 + minutes) * 60 + seconds;
   return take_zone(text, moment);
 }

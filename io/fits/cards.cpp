@@ -6,6 +6,7 @@
 
 #include "filters/core/buffer.h"
 #include "io/data/text.h"
+#include "io/data/words.h"
 #include "io/fits/module.h"
 
 namespace sigmill {
@@ -14,22 +15,17 @@ namespace {
 constexpr std::size_t kKeyBytes = 8;
 constexpr std::size_t kValueColumn = 10;
 
-std::string_view without_blanks(std::string_view text) {
-  text.remove_prefix(std::min(text.find_first_not_of(' '), text.size()));
-  return text.substr(0, text.find_last_not_of(' ') + 1);
-}
-
 /// Its value and its comment.
 std::string_view after_key(const std::vector<std::string>& cards, std::string_view key) {
   const auto card = std::ranges::find(cards, key, key_of);
   return card == cards.end() || (*card)[kKeyBytes] != '='
              ? ""
-             : without_blanks(std::string_view(*card).substr(kKeyBytes + 1));
+             : without_outer_blanks(std::string_view(*card).substr(kKeyBytes + 1));
 }
 
 }  // namespace
 
-std::string_view key_of(std::string_view card) { return without_blanks(card.substr(0, kKeyBytes)); }
+std::string_view key_of(std::string_view card) { return without_outer_blanks(card.substr(0, kKeyBytes)); }
 
 bool describes_storage(std::string_view key) {
   constexpr std::string_view kStems[] = {
@@ -54,7 +50,7 @@ bool FitsCards::has(std::string_view key) const { return std::ranges::count(card
 
 std::optional<double> FitsCards::number(std::string_view key) const {
   const std::string_view rest = after_key(cards, key);
-  std::string digits(without_blanks(rest.substr(0, rest.find('/'))));
+  std::string digits(without_outer_blanks(rest.substr(0, rest.find('/'))));
   std::ranges::replace_if(digits, [](char letter) { return letter == 'D' || letter == 'd'; }, 'E');
   double value = 0;
   const char* end = digits.data() + digits.size();
@@ -64,7 +60,7 @@ std::optional<double> FitsCards::number(std::string_view key) const {
 
 std::string FitsCards::text(std::string_view key) const {
   const std::string_view rest = after_key(cards, key);
-  return std::string(rest.starts_with('\'') ? without_blanks(rest.substr(1, rest.find('\'', 1) - 1)) : "");
+  return std::string(rest.starts_with('\'') ? without_outer_blanks(rest.substr(1, rest.find('\'', 1) - 1)) : "");
 }
 
 void FitsCards::set(std::string_view key, std::string_view value) {

@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "io/data/text.h"
+#include "io/data/words.h"
 #include "io/formats/formats.h"
-#include "io/sequence/words.h"
 
 namespace sigmill {
 namespace {

@@ -7,22 +7,15 @@
 #include "io/workbook/workbook.h"
 
 namespace sigmill {
-namespace {
-
-std::filesystem::path unpacked_name(std::filesystem::path path) {
-  return is_compression_extension(path.extension().string()) ? path.replace_extension() : path;
-}
-
-}  // namespace
 
 InputFile start_of_text(InputFile& archive) {
   Scratch text;
   text.append(peek_text(archive, 2 * kChunkBytes));
-  return std::move(text).as_input(unpacked_name(archive.path()));
+  return std::move(text).as_input(without_compression(archive.path()));
 }
 
 InputFile unpacked_text(InputFile archive, const ReadOptions& options) {
-  std::filesystem::path name = unpacked_name(archive.path());
+  std::filesystem::path name = without_compression(archive.path());
   const std::unique_ptr<Source> source = open_source(std::move(archive), options);
   Scratch text;
   std::string held;

@@ -5,6 +5,7 @@
 #include <charconv>
 
 #include "io/data/text.h"
+#include "io/data/words.h"
 
 namespace sigmill {
 namespace {
@@ -19,23 +20,19 @@ constexpr std::size_t kMaxDictBytes = std::size_t{1} << 20;
   fail("the .npy header {}; save the array again with numpy.save", cause);
 }
 
-std::string_view after(std::string_view text, std::string_view skipped) {
-  return text.substr(std::min(text.find_first_not_of(skipped), text.size()));
-}
-
 /// The rest of the dict from the value of `key` on.
 std::string_view value_of(std::string_view dict, std::string_view key) {
   const std::size_t place = dict.find(key);
   const std::size_t colon = dict.find(':', place);
   if (colon == dict.npos) fail_on_preamble(fmt::format("has no '{}'", key));
-  return after(dict.substr(colon + 1), " \t\r\n");
+  return without_leading(dict.substr(colon + 1), " \t\r\n");
 }
 
 void parse_element_type(std::string_view value, NpyPreamble& preamble) {
   if (value.starts_with('[')) fail("the array holds records; save one field of it, as in array['name']");
-  value = after(value, "'\"");
+  value = without_leading(value, "'\"");
   preamble.big_endian = value.starts_with('>');
-  value = after(value, "<>|=");
+  value = without_leading(value, "<>|=");
   value = value.substr(0, value.find_first_of("'\""));
   constexpr std::string_view kKnown[] = {"b1", "i1", "i2", "i4", "i8", "u1", "u2",
                                          "u4", "u8", "f2", "f4", "f8", "c8", "c16"};
@@ -50,7 +47,8 @@ std::vector<std::uint64_t> parse_shape(std::string_view value) {
   std::vector<std::uint64_t> shape;
   if (!value.starts_with('(')) fail_on_preamble("has a damaged shape");
   // Python 2 wrote an L after each length.
-  for (value = after(value.substr(1), " "); !value.starts_with(')'); value = after(value, "L, \t\r\n")) {
+  for (value = without_leading(value.substr(1), " "); !value.starts_with(')');
+       value = without_leading(value, "L, \t\r\n")) {
     const auto [end, error] = std::from_chars(value.data(), value.data() + value.size(), shape.emplace_back());
     if (error != std::errc{}) fail_on_preamble("has a damaged shape");
     value.remove_prefix(end - value.data());

@@ -4,6 +4,7 @@
 #include <charconv>
 
 #include "io/data/text.h"
+#include "io/data/words.h"
 
 namespace sigmill {
 namespace {
@@ -23,20 +24,14 @@ std::vector<std::string_view> netpbm_fields(std::string_view head) {
   return fields;
 }
 
-std::optional<unsigned> netpbm_number(std::string_view field) {
-  unsigned number = 0;
-  const auto [end, error] = std::from_chars(field.data(), field.data() + field.size(), number);
-  return error == std::errc() && end == field.data() + field.size() ? std::optional(number) : std::nullopt;
-}
-
 /// Of a binary file's pixels.
 std::uint64_t netpbm_bytes(char kind, std::span<const std::string_view> fields) {
-  const std::uint64_t width = netpbm_number(fields[0]).value_or(0);
-  const std::uint64_t height = netpbm_number(fields[1]).value_or(0);
+  const std::uint64_t width = number_from<unsigned>(fields[0]).value_or(0);
+  const std::uint64_t height = number_from<unsigned>(fields[1]).value_or(0);
   if (kind == '4') return divide_up(width, 8) * height;
   const std::uint64_t samples = width * height * (kind == '6' || kind == 'F' ? 3 : 1);
   if (kind == 'f' || kind == 'F') return samples * sizeof(float);
-  return samples * (netpbm_number(fields.back()).value_or(0) > UINT8_MAX ? 2 : 1);
+  return samples * (number_from<unsigned>(fields.back()).value_or(0) > UINT8_MAX ? 2 : 1);
 }
 
 }  // namespace
@@ -45,7 +40,7 @@ std::string_view netpbm_format_of(std::string_view head) {
   if (head.size() < 3 || head[0] != 'P' || kNetpbmBlanks.find(head[2]) == std::string_view::npos) return "";
   // A table's heading may start with P1 too, so the numbers must follow.
   const std::vector<std::string_view> fields = netpbm_fields(head);
-  if (fields.size() < 2 || !netpbm_number(fields[0]) || !netpbm_number(fields[1])) return "";
+  if (fields.size() < 2 || !number_from<unsigned>(fields[0]) || !number_from<unsigned>(fields[1])) return "";
   if (head[1] == 'f' || head[1] == 'F') return "pfm";
   return head[1] >= '1' && head[1] <= '6' ? "pnm" : "";
 }
@@ -83,7 +78,7 @@ void mend_netpbm(std::string_view head, OutputFile& copy, const Notify& notify) 
 
 unsigned netpbm_white(std::string_view head) {
   const std::vector<std::string_view> fields = netpbm_fields(head);
-  const unsigned white = fields.size() == 3 ? netpbm_number(fields[2]).value_or(0) : 0;
+  const unsigned white = fields.size() == 3 ? number_from<unsigned>(fields[2]).value_or(0) : 0;
   return head[1] <= '3' && white < UINT8_MAX ? 0 : white;
 }
 

@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "io/data/text.h"
-#include "io/sequence/words.h"
+#include "io/data/words.h"
 
 namespace sigmill {
 namespace {

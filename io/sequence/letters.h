@@ -15,7 +15,6 @@ inline constexpr std::size_t kMaxNameBytes = 64 << 10;
 
 constexpr bool is_graphic(char byte) { return byte > ' ' && byte <= '~'; }
 constexpr bool is_gap_or_stop(char byte) { return byte == '-' || byte == '*'; }
-constexpr bool is_letter(char byte) { return static_cast<unsigned char>((byte | 0x20) - 'a') < 26; }
 constexpr bool is_line_break(char byte) { return byte == '\n' || byte == '\r'; }
 constexpr bool ends_name(char byte) { return static_cast<unsigned char>(byte) <= ' '; }
 

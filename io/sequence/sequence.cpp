@@ -5,6 +5,7 @@
 
 #include "io/data/characters.h"
 #include "io/data/text.h"
+#include "io/data/words.h"
 #include "io/sequence/fasta.h"
 #include "io/sequence/fastq.h"
 #include "io/sequence/flat_file.h"
@@ -12,7 +13,6 @@
 #include "io/sequence/region.h"
 #include "io/sequence/source.h"
 #include "io/sequence/two_bit.h"
-#include "io/sequence/words.h"
 
 namespace sigmill {
 namespace {
@@ -41,7 +41,7 @@ Census take_census(std::string_view text) {
   bool in_word = false;
   for (std::size_t i = 0; i < text.size(); ++i) {
     const char byte = text[i];
-    const bool was_in_word = std::exchange(in_word, is_letter(byte));
+    const bool was_in_word = std::exchange(in_word, is_ascii_letter(byte));
     if (census.first == 0 && !starts_comment(byte) && (is_digit(byte) || !is_filler(byte))) {
       census.first = byte;
       census.blank_after_first = text.substr(i + 1).starts_with(' ');
@@ -122,7 +122,7 @@ bool is_fastq(std::span<const std::string_view> lines) {
   for (const std::string_view line : lines.subspan(1)) {
     if (line.starts_with('+')) return true;
     if (!std::ranges::all_of(
-            line, [](char byte) { return is_letter(byte) || is_filler(byte) || holds("-*.", {&byte, 1}); })) {
+            line, [](char byte) { return is_ascii_letter(byte) || is_filler(byte) || holds("-*.", {&byte, 1}); })) {
       return false;
     }
     symbols += line;
@@ -152,10 +152,6 @@ bool is_interval(std::string_view line) {
   if (words.size() < 3) return false;
   const std::optional<std::int64_t> start = whole_number(words[1]);
   return start && whole_number(words[2]) >= start;
-}
-
-std::filesystem::path without_compression(const std::filesystem::path& path) {
-  return is_compression_extension(path.extension().string()) ? path.stem() : path;
 }
 
 std::string bare_record_name(const std::filesystem::path& path) {
@@ -207,7 +203,7 @@ std::optional<std::string_view> interval_format_by_content(InputFile& file) {
   std::erase_if(lines, [](std::string_view line) { return line.starts_with("track") || line.starts_with("browser"); });
   if (lines.empty() || !std::ranges::all_of(lines, is_interval)) return std::nullopt;
   const std::vector<std::string_view> words = split_words(lines.front(), " \t");
-  if (!std::ranges::any_of(words.front(), is_letter)) return std::nullopt;  // Any three columns of numbers.
+  if (!std::ranges::any_of(words.front(), is_ascii_letter)) return std::nullopt;  // Any three columns of numbers.
   return words.size() == 4 && words[3].find_first_not_of("+-.0123456789eE") == std::string_view::npos ? "bedGraph"
                                                                                                       : "BED";
 }

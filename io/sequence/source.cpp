@@ -154,8 +154,11 @@ std::string_view compression_name_of(InputFile& file) {
   return compression != nullptr ? compression->name : "";
 }
 
-bool is_compression_extension(std::string_view extension) {
-  return extension == ".bgz" || std::ranges::count(all_compressions(), extension, &Compression::extension) != 0;
+std::filesystem::path without_compression(std::filesystem::path path) {
+  const std::string extension = path.extension();
+  if (extension == ".bgz" || std::ranges::count(all_compressions(), extension, &Compression::extension) != 0)
+    path.replace_extension();
+  return path;
 }
 
 }  // namespace sigmill

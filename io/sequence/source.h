@@ -36,7 +36,7 @@ void check_archive_start(InputFile& file);
 /// As "gzip", or empty if the file is no archive.
 std::string_view compression_name_of(InputFile& file);
 
-/// Whether files of a compression that is read here end in this, as in ".gz".
-bool is_compression_extension(std::string_view extension);
+/// "reads.fq" of "reads.fq.gz". Any other name stays as it is.
+std::filesystem::path without_compression(std::filesystem::path path);
 
 }  // namespace sigmill

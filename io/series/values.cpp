@@ -1,40 +1,21 @@
 #include "io/series/values.h"
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 
 #include "io/data/characters.h"
 #include "io/data/moments.h"
+#include "io/data/words.h"
 
 namespace sigmill {
 namespace {
 
 constexpr std::string_view kDigits = "0123456789";
 
-std::string_view unpadded(std::string_view text) {
-  while (text.starts_with(' ') || text.starts_with('\t')) text.remove_prefix(1);
-  while (text.ends_with(' ') || text.ends_with('\t')) text.remove_suffix(1);
-  return text;
-}
-
-bool skip(std::string_view& text, std::string_view prefix) {
-  if (!text.starts_with(prefix)) return false;
-  text.remove_prefix(prefix.size());
-  return true;
-}
-
 std::string_view take_run(std::string_view& text, std::string_view symbols) {
   const std::string_view run = text.substr(0, text.find_first_not_of(symbols));
   text.remove_prefix(run.size());
   return run;
-}
-
-std::optional<double> plain_number(std::string_view text) {
-  double value = 0;
-  const auto [end, fault] = std::from_chars(text.data(), text.data() + text.size(), value);
-  if (fault != std::errc() || end != text.data() + text.size()) return std::nullopt;
-  return value;
 }
 
 /// Such as -12.345, or else NaN. Up to 15 digits and their power of ten are exact as doubles, so one division rounds
@@ -60,17 +41,17 @@ double short_decimal(std::string_view text, char decimal) {
 
 bool skip_group_mark(std::string_view& text, char decimal) {
   for (const std::string_view mark : {decimal == '.' ? "," : ".", " ", "'", "\u00A0", "\u202F", "\u2019", "\xA0"}) {
-    if (skip(text, mark)) return true;
+    if (skip_prefix(text, mark)) return true;
   }
   return false;
 }
 
 std::optional<double> local_number(std::string_view text, char decimal) {
   std::string plain;
-  if (skip(text, "-") || skip(text, "\u2212")) {
+  if (skip_prefix(text, "-") || skip_prefix(text, "\u2212")) {
     plain = "-";
   } else {
-    skip(text, "+");
+    skip_prefix(text, "+");
   }
   const std::string_view lead = take_run(text, kDigits);
   plain += lead;
@@ -85,16 +66,17 @@ std::optional<double> local_number(std::string_view text, char decimal) {
   if (const std::size_t at = plain.find_first_of("Dd"); at != plain.npos) {
     if (plain.find('.') < at || plain.find_first_of("+-", at) == at + 1) plain[at] = 'e';
   }
-  return plain_number(plain);
+  return number_from<double>(plain);
 }
 
 }  // namespace
 
 std::string_view bare_cell(std::string_view cell) {
   if (!cell.empty() && cell.front() > '"' && cell.back() > '"') return cell;
-  cell = unpadded(cell);
-  return cell.size() > 1 && cell.front() == '"' && cell.back() == '"' ? unpadded(cell.substr(1, cell.size() - 2))
-                                                                      : cell;
+  cell = without_outer_blanks(cell);
+  return cell.size() > 1 && cell.front() == '"' && cell.back() == '"'
+             ? without_outer_blanks(cell.substr(1, cell.size() - 2))
+             : cell;
 }
 
 std::string name_in(std::string_view cell) {
@@ -108,7 +90,7 @@ std::optional<double> value_in(std::string_view cell, char decimal) {
   if (const double value = short_decimal(cell, decimal); !std::isnan(value)) return value;
   cell = bare_cell(cell);
   if (cell.empty()) return std::nan("");
-  if (const std::optional<double> value = decimal == '.' ? plain_number(cell) : std::nullopt) return value;
+  if (const std::optional<double> value = decimal == '.' ? number_from<double>(cell) : std::nullopt) return value;
   if (const std::optional<double> value = local_number(cell, decimal)) return value;
   const std::string word = lower_case(cell);
   if (word == "na" || word == "n/a" || word == "#n/a" || word == "null") return std::nan("");
@@ -119,21 +101,21 @@ std::string_view unit_in(std::string_view cell, char decimal) {
   constexpr std::size_t kLongestUnitBytes = 5;
   cell = bare_cell(cell);
   if (cell.find_first_of(kDigits) == cell.npos) return {};
-  skip(cell, "-");
+  skip_prefix(cell, "-");
   for (const std::string_view currency : {"$", "\u20AC", "\u00A3", "\u00A5"}) {
-    if (skip(cell, currency)) return value_in(cell, decimal) ? currency : "";
+    if (skip_prefix(cell, currency)) return value_in(cell, decimal) ? currency : "";
   }
   const std::string_view number = cell.substr(0, cell.find_last_of(kDigits) + 1);
-  const std::string_view unit = unpadded(cell.substr(number.size()));
+  const std::string_view unit = without_outer_blanks(cell.substr(number.size()));
   const bool fits = unit.size() <= kLongestUnitBytes && unit.find_first_of("._") == unit.npos;
   return fits && value_in(number, decimal) ? unit : "";
 }
 
 std::string_view without_unit(std::string_view cell, std::string_view unit) {
   cell = bare_cell(cell);
-  skip(cell, "-");
-  if (!skip(cell, unit) && cell.ends_with(unit)) cell.remove_suffix(unit.size());
-  return unpadded(cell);
+  skip_prefix(cell, "-");
+  if (!skip_prefix(cell, unit) && cell.ends_with(unit)) cell.remove_suffix(unit.size());
+  return without_outer_blanks(cell);
 }
 
 bool is_moment(std::string_view cell) {
@@ -147,11 +129,11 @@ std::string shown_cell(std::string_view cell) {
 
 MissingSpellings::MissingSpellings(const std::vector<std::string>& lists) {
   for (std::string_view list : lists) {
-    for (bool more = true; more; more = skip(list, ",")) {
+    for (bool more = true; more; more = skip_prefix(list, ",")) {
       const std::string_view word = list.substr(0, list.find(','));
       list.remove_prefix(word.size());
-      words_.emplace_back(unpadded(word));
-      if (const std::optional<double> number = plain_number(words_.back())) numbers_.push_back(*number);
+      words_.emplace_back(without_outer_blanks(word));
+      if (const std::optional<double> number = number_from<double>(words_.back())) numbers_.push_back(*number);
     }
   }
 }

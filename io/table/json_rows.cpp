@@ -11,23 +11,19 @@
 #include "io/data/characters.h"
 #include "io/data/header.h"
 #include "io/data/text.h"
+#include "io/data/words.h"
 
 namespace sigmill {
 namespace {
 
 constexpr std::string_view kJsonSpace = " \t\r\n";
 
-/// Whether a byte is an ASCII letter of either case from a to `last`. The tests of <cctype> follow the locale.
-constexpr bool is_letter_up_to(char last, char byte) { return (byte | 0x20) >= 'a' && (byte | 0x20) <= last; }
-
 /// Whether a byte may stand in a number, or in a word such as null or NaN.
 constexpr bool is_in_bare_value(char byte) {
-  return is_digit(byte) || is_letter_up_to('z', byte) || byte == '+' || byte == '-' || byte == '.';
+  return is_digit(byte) || is_ascii_letter(byte) || byte == '+' || byte == '-' || byte == '.';
 }
 
-std::string_view without_space(std::string_view text) {
-  return text.substr(std::min(text.find_first_not_of(kJsonSpace), text.size()));
-}
+std::string_view without_space(std::string_view text) { return without_leading(text, kJsonSpace); }
 
 /// Whether the first array is one row of several, as in JSON Lines, and not the whole table.
 bool starts_with_row(std::string_view text) {
@@ -43,7 +39,7 @@ bool is_json_text(std::string_view start) {
   start = without_space(start);
   if (!start.starts_with('[')) return start.starts_with('{');
   start = without_space(start.substr(1));
-  return start.empty() || !is_letter_up_to('z', start.front()) ||
+  return start.empty() || !is_ascii_letter(start.front()) ||
          std::ranges::any_of(std::array{"null", "NaN", "Infinity", "true", "false"},
                              [&](const char* word) { return start.starts_with(word); });
 }
@@ -170,7 +166,7 @@ char32_t JsonRows::read_hex_unit() {
   std::array<char, 4> digits{};
   for (char& digit : digits) {
     digit = static_cast<char>(peek());
-    if (!is_digit(digit) && !is_letter_up_to('f', digit)) refuse("a hexadecimal digit");
+    if (!number_from<unsigned>({&digit, 1}, 16)) refuse("a hexadecimal digit");
     take();
   }
   std::uint32_t unit = 0;

@@ -6,6 +6,7 @@
 #include <deque>
 
 #include "io/data/text.h"
+#include "io/data/words.h"
 #include "io/table/json_rows.h"
 #include "io/table/records.h"
 
@@ -176,10 +177,7 @@ std::optional<double> number_in(std::string_view cell) {
   while (cell.ends_with(' ')) cell.remove_suffix(1);
   if (cell.empty() || cell == "NA" || cell == "null" || cell == "#N/A") return std::nan("");
   if (cell.starts_with('+') && !cell.starts_with("+-")) cell.remove_prefix(1);
-  double value = 0;
-  const auto [end, fault] = std::from_chars(cell.data(), cell.data() + cell.size(), value);
-  if (fault != std::errc() || end != cell.data() + cell.size()) return std::nullopt;
-  return value;
+  return number_from<double>(cell);
 }
 
 }  // namespace sigmill

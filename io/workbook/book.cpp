@@ -3,6 +3,7 @@
 #include <map>
 
 #include "io/data/text.h"
+#include "io/data/words.h"
 
 namespace sigmill {
 namespace {
@@ -49,7 +50,7 @@ std::vector<CellFormat> read_cell_formats(const Package& package, const std::str
   std::map<int, CellFormat> custom;
   bool of_cells = false;
   const auto open = [&](const XmlElement& element) {
-    const int id = xml_number<int>(element["numFmtId"]).value_or(0);
+    const int id = number_from<int>(element["numFmtId"]).value_or(0);
     if (element.name == "numFmt") custom.emplace(id, format_of_code(element["formatCode"]));
     if (element.name == "xf" && of_cells) formats.push_back(custom.contains(id) ? custom[id] : built_in_format(id));
     of_cells = of_cells || element.name == "cellXfs";

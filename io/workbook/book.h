@@ -1,7 +1,6 @@
 // What the sheets of a workbook share: their names, the strings and the formats of their cells.
 #pragma once
 
-#include <charconv>
 #include <optional>
 #include <vector>
 
@@ -44,13 +43,5 @@ class CellText {
   bool wanted_ = false;
   bool phonetic_ = false;
 };
-
-/// Nothing unless all of the text is one.
-template <class T>
-std::optional<T> xml_number(std::string_view text) {
-  T value = 0;
-  const auto [end, fault] = std::from_chars(text.data(), text.data() + text.size(), value);
-  return fault == std::errc() && end == text.data() + text.size() ? std::optional(value) : std::nullopt;
-}
 
 }  // namespace sigmill

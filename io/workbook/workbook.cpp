@@ -7,6 +7,7 @@
 #include "io/data/characters.h"
 #include "io/data/scratch.h"
 #include "io/data/text.h"
+#include "io/data/words.h"
 #include "io/workbook/book.h"
 
 namespace sigmill {
@@ -41,7 +42,7 @@ const Book::Sheet& pick_sheet(const Book& book, const std::string& wanted, const
   }
   const auto named = std::ranges::find(sheets, lower_case(wanted), [](const auto& of) { return lower_case(of.name); });
   if (named != sheets.end()) return *named;
-  const std::size_t number = xml_number<std::size_t>(wanted).value_or(0);
+  const std::size_t number = number_from<std::size_t>(wanted).value_or(0);
   if (number >= 1 && number <= sheets.size()) return sheets[number - 1];
   fail("it has no sheet '{}'; give --sheet a number from 1 to {}, or one of {}", wanted, sheets.size(),
        list_sheets(book));
@@ -55,7 +56,7 @@ class SheetParser {
     text.open(element.name);
     has_formula_ = has_formula_ || element.name == "f";
     if (element.name == "row") {
-      const std::uint64_t row = xml_number<std::uint64_t>(element["r"]).value_or(row_ + 1);
+      const std::uint64_t row = number_from<std::uint64_t>(element["r"]).value_or(row_ + 1);
       if (row <= row_) fail("the sheet is damaged: row {} follows row {}; save it again", row, row_);
       if (row > kMostSheetRows) fail("the sheet has more than the limit of {} rows", kMostSheetRows);
       row_ = row;
@@ -63,7 +64,7 @@ class SheetParser {
     } else if (element.name == "c") {
       move_to(element["r"]);
       type_ = element["t"];
-      style_ = xml_number<std::size_t>(element["s"]).value_or(0);
+      style_ = number_from<std::size_t>(element["s"]).value_or(0);
       has_formula_ = false;
     }
   }
@@ -102,12 +103,12 @@ class SheetParser {
       return stored;
     }
     if (type_ == "s") {
-      const std::size_t index = xml_number<std::size_t>(stored).value_or(SIZE_MAX);
+      const std::size_t index = number_from<std::size_t>(stored).value_or(SIZE_MAX);
       if (index >= book_.strings.size()) fail("row {}: the sheet is damaged, as a cell's text is missing", row_);
       return std::string(book_.strings[index]);
     }
     if (type_ == "b") return stored == "0" ? "FALSE" : "TRUE";
-    const std::optional<double> number = type_.empty() || type_ == "n" ? xml_number<double>(stored) : std::nullopt;
+    const std::optional<double> number = type_.empty() || type_ == "n" ? number_from<double>(stored) : std::nullopt;
     if (!number) return stored;
     return spell_number(*number, style_ < book_.formats.size() ? book_.formats[style_] : CellFormat::number,
                         book_.from_1904);
@@ -129,9 +130,7 @@ void append_csv_cell(std::string& line, std::string_view cell) {
     line += cell;
     return;
   }
-  line += '"';
-  for (const char symbol : cell) line.append(symbol == '"' ? 2 : 1, symbol);
-  line += '"';
+  line += '"' + with_doubled("\"", cell) + '"';
 }
 
 }  // namespace

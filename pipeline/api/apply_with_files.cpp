@@ -1,4 +1,5 @@
 // The calls with a file at one end: from files into memory, and from an array into a file.
+#include "io/data/words.h"
 #include "pipeline/api/apply.h"
 #include "pipeline/api/memory_inputs.h"
 #include "pipeline/api/polling.h"
@@ -27,9 +28,7 @@ Located literal_name(const std::filesystem::path& path) {
   if (!path.has_filename() || std::filesystem::is_directory(path, ignored)) {
     throw UsageError(fmt::format("'{}' is no name for a file", path.string()));
   }
-  Located name{.base = path.parent_path()};
-  for (const char symbol : path.filename().string()) name.text.append(symbol == '{' || symbol == '}' ? 2 : 1, symbol);
-  return name;
+  return {.text = with_doubled("{}", path.filename().native()), .base = path.parent_path()};
 }
 
 }  // namespace

@@ -8,6 +8,7 @@
 #include <nlohmann/json.hpp>
 
 #include "io/data/text.h"
+#include "io/data/words.h"
 #include "pipeline/options/parse.h"
 
 namespace sigmill {
@@ -66,8 +67,7 @@ std::string toml_options(const Settings& settings, const Settings* inherited = n
 /// Joins an output to its job file's folder, in whose own name a brace must stay a brace.
 std::string output_from_here(const Located& output) {
   if (output.path() == output.text) return output.text;
-  std::string base;
-  for (const char symbol : output.base.native()) base.append(symbol == '{' || symbol == '}' ? 2 : 1, symbol);
+  const std::string base = with_doubled("{}", output.base.native());
   std::error_code ignored;
   const bool hides_folder = base != output.base && std::filesystem::is_directory(output.path(), ignored);
   const std::filesystem::path path = std::filesystem::path(base) / output.text;

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "io/data/text.h"
+#include "io/data/words.h"
 #include "pipeline/cli/commands.h"
 #include "pipeline/cli/console.h"
 #include "pipeline/cli/sbatch.h"
@@ -24,12 +25,6 @@ struct LogName {
 };
 constexpr LogName kTaskLog = {"%A_%a.log", "${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID.log"};
 constexpr LogName kMergeLog = {"%j-merge.log", "$SLURM_JOB_ID-merge.log"};
-
-std::string with_doubled(char special, const std::string& text) {
-  std::string doubled;
-  for (const char symbol : text) doubled.append(symbol == special ? 2 : 1, symbol);
-  return doubled;
-}
 
 /// Everything that the two calls of sbatch are made from.
 class Submission {
@@ -84,10 +79,10 @@ class Submission {
     std::string script = "#!/usr/bin/env bash\n";
     const std::string folder = logs_ / "";
     if (folder.find('\\') == std::string::npos) {
-      arguments.push_back(fmt::format("--output={}{}", with_doubled('%', folder), log.pattern));
+      arguments.push_back(fmt::format("--output={}{}", with_doubled("%", folder), log.pattern));
     } else {
       // A backslash turns off all of Slurm's patterns, so it gets one file for its own messages.
-      arguments.insert(arguments.end(), {"--output=" + with_doubled('\\', folder) + "slurm.log", "--open-mode=append"});
+      arguments.insert(arguments.end(), {"--output=" + with_doubled("\\", folder) + "slurm.log", "--open-mode=append"});
       script += fmt::format("exec &>{}\"{}\"\n", shell_words({folder}), log.in_script);
     }
     script += fmt::format("cd {} || exit 1\nexec {}\n", shell_words({fs::current_path()}), command);

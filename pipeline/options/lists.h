@@ -5,12 +5,9 @@
 #include <string_view>
 #include <vector>
 
-namespace sigmill {
+#include "io/data/words.h"
 
-inline std::string_view without_outer_blanks(std::string_view text) {
-  text.remove_prefix(std::min(text.find_first_not_of(" \t"), text.size()));
-  return text.substr(0, text.find_last_not_of(" \t") + 1);
-}
+namespace sigmill {
 
 /// The parts between commas, empty ones too, without the blanks around them.
 inline std::vector<std::string_view> split_list(std::string_view list) {

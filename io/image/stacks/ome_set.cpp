@@ -3,6 +3,7 @@
 #include <filesystem>
 
 #include "io/data/text.h"
+#include "io/data/words.h"
 #include "io/image/stacks/ome.h"
 #include "io/image/stacks/ome_document.h"
 
@@ -10,12 +11,6 @@ namespace sigmill {
 namespace {
 
 std::string stem_of_name(std::string_view name) { return std::filesystem::path(name).stem().string(); }
-
-std::string_view without_blanks(std::string_view text) {
-  constexpr std::string_view kBlanks = " \t\r\n";
-  text.remove_prefix(std::min(text.find_first_not_of(kBlanks), text.size()));
-  return text.substr(0, text.find_last_not_of(kBlanks) + 1);
-}
 
 /// A UUID of version 8, from two FNV-1a hashes. A random one would differ between the files, and between runs.
 std::string derived_uuid(std::string_view uuid, std::string_view name) {
@@ -63,7 +58,7 @@ std::optional<std::string> rename_ome_set(const std::string& xml, std::string_vi
     for (const pugi::xml_node run : xml_children(pixels, "TiffData")) {
       for (const pugi::xml_node file : xml_children(run, "UUID")) {
         const std::string name(xml_value(file, "FileName"));
-        const std::string uuid(without_blanks(file.child_value()));
+        const std::string uuid(without_outer(file.child_value(), " \t\r\n"));
         // If the input has been renamed, the others may have been too.
         if (name.empty() || (uuid == own && stem_of_name(name) != stem)) return std::nullopt;
         if (uuid == own) own_name = name;

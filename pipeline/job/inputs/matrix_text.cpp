@@ -2,19 +2,15 @@
 
 #include <algorithm>
 #include <cctype>
-#include <charconv>
 
 #include "io/data/characters.h"
 #include "io/data/text.h"
+#include "io/data/words.h"
 
 namespace sigmill {
 namespace {
 
-std::string_view strip_cell(std::string_view text) {
-  constexpr std::string_view kPadding = " \t\"";
-  text.remove_prefix(std::min(text.find_first_not_of(kPadding), text.size()));
-  return text.substr(0, text.find_last_not_of(kPadding) + 1);
-}
+std::string_view strip_cell(std::string_view text) { return without_outer(text, " \t\""); }
 
 /// Takes the text up to the first of `separators` off the front of `rest`.
 std::string_view take_until(std::string_view& rest, std::string_view separators) {
@@ -26,10 +22,7 @@ std::string_view take_until(std::string_view& rest, std::string_view separators)
 
 std::optional<double> parse_cell(std::string_view cell) {
   if (cell.starts_with('+')) cell.remove_prefix(1);
-  double value = 0;
-  const auto [end, error] = std::from_chars(cell.data(), cell.data() + cell.size(), value);
-  if (error != std::errc() || end != cell.data() + cell.size()) return std::nullopt;
-  return value;
+  return number_from<double>(cell);
 }
 
 /// Whether the text starts with a spreadsheet's error value, which is no comment: dropping it would shift the taps.

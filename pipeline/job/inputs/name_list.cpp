@@ -10,6 +10,7 @@
 #include "io/data/chunk.h"
 #include "io/data/file.h"
 #include "io/data/text.h"
+#include "io/data/words.h"
 #include "pipeline/job/inputs/inputs.h"
 #include "pipeline/job/outputs/staged_file.h"
 
@@ -18,8 +19,7 @@ namespace {
 
 /// Editors and Windows' "Copy as path" add spaces and quotes, but a file may have them too.
 std::string tidied_name(std::string_view line) {
-  const std::size_t begin = line.find_first_not_of(" \t");
-  std::string_view name = line.substr(begin, line.find_last_not_of(" \t") + 1 - begin);
+  std::string_view name = without_outer_blanks(line);
   if (name.size() > 2 && name.starts_with('"') && name.ends_with('"')) name = name.substr(1, name.size() - 2);
   std::error_code ignored;
   return std::string(name.size() == line.size() || std::filesystem::exists(line, ignored) ? line : name);

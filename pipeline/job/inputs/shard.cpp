@@ -1,19 +1,14 @@
 #include "pipeline/job/inputs/shard.h"
 
-#include <charconv>
-
 #include "io/data/text.h"
+#include "io/data/words.h"
 #include "pipeline/job/outputs/staged_file.h"
 
 namespace sigmill {
 namespace {
 
 std::optional<Shard> shard_in(std::string_view text, std::string_view between) {
-  const auto whole = [](std::string_view digits) {
-    std::size_t number = 0;
-    const char* end = std::from_chars(digits.data(), digits.data() + digits.size(), number).ptr;
-    return end == digits.data() + digits.size() ? number : 0;
-  };
+  const auto whole = [](std::string_view digits) { return number_from<std::size_t>(digits).value_or(0); };
   const std::size_t at = text.find(between);
   if (at == std::string_view::npos) return std::nullopt;
   const Shard shard{whole(text.substr(0, at)), whole(text.substr(at + between.size()))};

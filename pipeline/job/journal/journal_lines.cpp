@@ -2,9 +2,10 @@
 
 #include <fmt/format.h>
 
-#include <charconv>
 #include <nlohmann/json.hpp>
 #include <utility>
+
+#include "io/data/words.h"
 
 namespace sigmill {
 namespace {
@@ -29,10 +30,8 @@ std::string percent_encoded(std::string_view bytes) {
 }
 
 std::uint64_t from_hexadecimal(std::string_view digits) {
-  std::uint64_t number = 0;
-  const auto [end, error] = std::from_chars(digits.data(), digits.data() + digits.size(), number, 16);
-  if (error != std::errc() || end != digits.data() + digits.size()) throw Error("not hexadecimal");
-  return number;
+  if (const std::optional<std::uint64_t> number = number_from<std::uint64_t>(digits, 16)) return *number;
+  throw Error("not hexadecimal");
 }
 
 std::uint64_t checksum_in(const LineJson& value) { return from_hexadecimal(value.get<std::string>()); }

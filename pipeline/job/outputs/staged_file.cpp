@@ -6,13 +6,13 @@
 
 #include <atomic>
 #include <cerrno>
-#include <charconv>
 #include <chrono>
 #include <csignal>
 #include <set>
 
 #include "io/data/temporaries.h"
 #include "io/data/text.h"
+#include "io/data/words.h"
 #include "pipeline/job/inputs/real_names.h"
 #include "pipeline/job/journal/file_stamp.h"
 #include "pipeline/job/outputs/access.h"
@@ -58,11 +58,9 @@ std::optional<int> descriptor_named(std::string_view path) {
   if (path == "-" || path == "/dev/stdout") return STDOUT_FILENO;
   if (path == "/dev/stderr") return STDERR_FILENO;
   if (!path.starts_with("/dev/fd/") && !path.starts_with("/proc/self/fd/")) return std::nullopt;
-  const std::string_view digits = path.substr(path.find("/fd/") + 4);
-  int number = -1;
-  if (std::from_chars(digits.data(), digits.data() + digits.size(), number).ptr != digits.data() + digits.size())
-    return std::nullopt;
-  return ::fcntl(number, F_GETFD) == 0 ? number : -1;  // Our own files close on exec, and an inherited one cannot.
+  const std::optional<int> number = number_from<int>(path.substr(path.find("/fd/") + 4));
+  if (!number) return std::nullopt;
+  return ::fcntl(*number, F_GETFD) == 0 ? *number : -1;  // Our own files close on exec, and an inherited one cannot.
 }
 
 bool has_ended_here(const std::string& writer) {

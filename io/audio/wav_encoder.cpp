@@ -4,6 +4,7 @@
 
 #include "io/audio/encoder.h"
 #include "io/audio/wav_marks.h"
+#include "io/data/stored_number.h"
 #include "io/data/text.h"
 
 namespace sigmill {
@@ -12,12 +13,8 @@ namespace {
 /// The size that stands for "see the ds64 chunk" in RF64, and for "to the end" in a stream.
 constexpr std::uint64_t kOpenSize = 0xFFFFFFFF;
 
-std::string little_endian(std::uint64_t value, std::size_t bytes) {
-  return {reinterpret_cast<const char*>(&value), bytes};
-}
-
 std::string riff_chunk(std::string_view id, const std::string& content) {
-  return std::string(id) + little_endian(content.size(), 4) + content + std::string(content.size() % 2, '\0');
+  return std::string(id) + little_endian_bytes(content.size(), 4) + content + std::string(content.size() % 2, '\0');
 }
 
 std::string format_chunk(const Encoding& encoding) {
@@ -30,16 +27,16 @@ std::string format_chunk(const Encoding& encoding) {
   const std::uint32_t implied_speakers = encoding.channels == 1 ? 4 : 3;
   const bool extensible =
       encoding.channels > 2 || metadata.ambisonic || (metadata.speakers != 0 && metadata.speakers != implied_speakers);
-  std::string content = little_endian(extensible ? 0xFFFE : tag, 2) + little_endian(encoding.channels, 2) +
-                        little_endian(encoding.rate, 4) + little_endian(encoding.rate * frame_bytes, 4) +
-                        little_endian(frame_bytes, 2) + little_endian(bits, 2);
+  std::string content = little_endian_bytes(extensible ? 0xFFFE : tag, 2) + little_endian_bytes(encoding.channels, 2) +
+                        little_endian_bytes(encoding.rate, 4) + little_endian_bytes(encoding.rate * frame_bytes, 4) +
+                        little_endian_bytes(frame_bytes, 2) + little_endian_bytes(bits, 2);
   if (extensible) {
-    content +=
-        little_endian(22, 2) + little_endian(bits, 2) + little_endian(metadata.speakers, 4) + little_endian(tag, 4);
+    content += little_endian_bytes(22, 2) + little_endian_bytes(bits, 2) + little_endian_bytes(metadata.speakers, 4) +
+               little_endian_bytes(tag, 4);
     content +=
         metadata.ambisonic ? "\x21\x07\xD3\x11\x86\x44\xC8\xC1\xCA\0\0\0"sv : "\0\0\x10\0\x80\0\0\xAA\0\x38\x9B\x71"sv;
   } else if (is_float(encoding.depth)) {
-    content += little_endian(0, 2);
+    content += little_endian_bytes(0, 2);
   }
   return riff_chunk("fmt ", content);
 }
@@ -121,7 +118,7 @@ class WavEncoder final : public Encoder {
     const std::uint64_t frames = bytes / frame_bytes();
     std::string chunks = format_chunk(encoding_);
     if (is_float(encoding_.depth) && (data_bytes || file_.seekable())) {
-      chunks += riff_chunk("fact", little_endian(std::min(frames, kOpenSize), 4));
+      chunks += riff_chunk("fact", little_endian_bytes(std::min(frames, kOpenSize), 4));
     }
     chunks += tags_chunk(encoding_.metadata);
     chunks += mark_chunks(encoding_.metadata, true);
@@ -130,13 +127,15 @@ class WavEncoder final : public Encoder {
     const bool rf64 = riff_bytes >= kOpenSize;
     if (rf64 && !has_room_for_ds64_) fail("internal fault: the audio is longer than its header said");
     if (has_room_for_ds64_) {
-      std::string sizes = rf64 ? little_endian(riff_bytes, 8) + little_endian(bytes, 8) + little_endian(frames, 8) : "";
+      std::string sizes =
+          rf64 ? little_endian_bytes(riff_bytes, 8) + little_endian_bytes(bytes, 8) + little_endian_bytes(frames, 8)
+               : "";
       sizes.resize(kDs64Bytes);
       chunks.insert(0, riff_chunk(rf64 ? "ds64" : "JUNK", sizes));
     }
     const bool open = rf64 || !data_bytes;
-    return (rf64 ? "RF64" : "RIFF") + little_endian(open ? kOpenSize : riff_bytes, 4) + "WAVE" + chunks + "data" +
-           little_endian(open ? kOpenSize : bytes, 4);
+    return (rf64 ? "RF64" : "RIFF") + little_endian_bytes(open ? kOpenSize : riff_bytes, 4) + "WAVE" + chunks + "data" +
+           little_endian_bytes(open ? kOpenSize : bytes, 4);
   }
 
   OutputFile& file_;

@@ -14,6 +14,7 @@
 
 #include "filters/core/buffer.h"
 #include "io/data/characters.h"
+#include "io/data/stored_number.h"
 
 namespace sigmill {
 namespace {
@@ -29,10 +30,6 @@ constexpr std::string_view kBgzfStart = kBgzfEndMark.substr(0, 16);
 
 std::uint8_t* as_octets(std::span<const char> text) {
   return reinterpret_cast<std::uint8_t*>(const_cast<char*>(text.data()));
-}
-
-void append_number(std::string& bytes, std::size_t number, int count) {
-  for (int i = 0; i < count; ++i) bytes += static_cast<char>(number >> (8 * i));
 }
 
 /// With room for the worst case, a library fails only for want of memory.
@@ -99,10 +96,10 @@ std::string compress_bgzf(std::string_view block, std::optional<int> level) {
     const std::string_view text = block.substr(first, kBgzfTextBytes);
     const std::string_view deflated = deflater.deflate(text);
     members += kBgzfStart;
-    append_number(members, kBgzfStart.size() + deflated.size() + 9, 2);  // The member's size, less one.
+    members += little_endian_bytes(kBgzfStart.size() + deflated.size() + 9, 2);  // The member's size, less one.
     members += deflated;
-    append_number(members, crc32_gzip_refl(0, as_octets(text), text.size()), 4);
-    append_number(members, text.size(), 4);
+    members += little_endian_bytes(crc32_gzip_refl(0, as_octets(text), text.size()), 4);
+    members += little_endian_bytes(text.size(), 4);
   }
   return members;
 }

@@ -8,6 +8,8 @@
 #include <string>
 #include <string_view>
 
+#include "io/data/stored_number.h"
+
 namespace sigmill {
 
 static_assert(std::endian::native == std::endian::little, "TIFF tags and samples are written as they lie in memory");
@@ -25,10 +27,6 @@ inline std::uint32_t load_big_endian(const char* from) {
 
 inline std::string big_endian_bytes(std::uint32_t value) {
   return {char(value >> 24), char(value >> 16), char(value >> 8), char(value)};
-}
-
-inline std::string little_endian_bytes(std::uint64_t value, std::size_t size) {
-  return {reinterpret_cast<const char*>(&value), size};
 }
 
 }  // namespace sigmill

@@ -5,6 +5,7 @@
 
 #include "io/data/clipping.h"
 #include "io/data/dither.h"
+#include "io/data/stored_samples.h"
 #include "io/data/text.h"
 #include "io/image/metadata/geotiff.h"
 #include "io/image/metadata/stale_metadata.h"
@@ -27,42 +28,20 @@ double highest_of(Depth depth) {
   return std::floor(std::nextafter(std::ldexp(1.0, bits_of(depth) - (is_signed(depth) ? 1 : 0)), 0));
 }
 
-template <class T>
-std::span<T> samples_in(auto bytes) {
-  return {reinterpret_cast<T*>(bytes.data()), bytes.size() / sizeof(T)};
-}
-
-/// round_samples for the rare depths.
-template <class To, class From>
-Clipping round_rare(std::span<const From> from, std::span<std::byte> bytes, Depth depth) {
-  Clipping clipping;
-  const double low = lowest_of(depth);
-  const double high = highest_of(depth);
-  To* to = samples_in<To>(bytes).data();
-  for (const double value : from) {
-    const double level = std::isnan(value) ? 0 : std::rint(value);
-    const double kept = std::clamp(level, low, high);
-    if (std::isnan(value)) ++clipping.missing;
-    if (kept != level) clipping += {1, 0, value, value};
-    *to++ = static_cast<To>(kept);
-  }
-  return clipping;
-}
-
 template <class From>
 Clipping store_samples(std::span<const From> from, std::span<std::byte> to, Depth depth) {
   switch (depth) {
-    case Depth::u8: return round_samples(from, samples_in<std::uint8_t>(to));
-    case Depth::u16: return round_samples(from, samples_in<std::uint16_t>(to));
-    case Depth::i16: return round_samples(from, samples_in<std::int16_t>(to));
+    case Depth::u8: return round_samples(from, bytes_as<std::uint8_t>(to));
+    case Depth::u16: return round_samples(from, bytes_as<std::uint16_t>(to));
+    case Depth::i16: return round_samples(from, bytes_as<std::int16_t>(to));
     case Depth::i24:
-    case Depth::i32: return round_samples(from, samples_in<std::int32_t>(to));
-    case Depth::i8: return round_rare<std::int8_t>(from, to, depth);
-    case Depth::u32: return round_rare<std::uint32_t>(from, to, depth);
-    case Depth::u64: return round_rare<std::uint64_t>(from, to, depth);
-    case Depth::i64: return round_rare<std::int64_t>(from, to, depth);
-    case Depth::f32: convert_samples(from, samples_in<float>(to)); break;
-    case Depth::f64: convert_samples(from, samples_in<double>(to)); break;
+    case Depth::i32: return round_samples(from, bytes_as<std::int32_t>(to));
+    case Depth::i8: return round_rare(from, bytes_as<std::int8_t>(to));
+    case Depth::u32: return round_rare(from, bytes_as<std::uint32_t>(to));
+    case Depth::u64: return round_rare(from, bytes_as<std::uint64_t>(to));
+    case Depth::i64: return round_rare(from, bytes_as<std::int64_t>(to));
+    case Depth::f32: convert_samples(from, bytes_as<float>(to)); break;
+    case Depth::f64: convert_samples(from, bytes_as<double>(to)); break;
   }
   return {};
 }
@@ -311,7 +290,7 @@ Clipping PixelConverter::convert(std::span<const std::byte> from, std::span<std:
   // Noise could move a value onto the no-data level.
   const bool dithers = options_.dither && !is_float(target_.depth) && !metadata_.no_data;
   return visit_stored(source_.type, [&]<class T>() {
-    const std::span samples = samples_in<const T>(from);
+    const std::span samples = bytes_as<const T>(from);
     if constexpr (std::is_floating_point_v<T>) {
       if (keeps_values() && !dithers) return store_samples(samples, to, target_.depth);
     }

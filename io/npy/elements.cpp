@@ -4,44 +4,16 @@
 #include <cmath>
 
 #include "io/data/clipping.h"
+#include "io/data/stored_samples.h"
 
 namespace sigmill {
 namespace {
 
-float from_half(std::uint16_t bits) {
-  const int exponent = bits >> 10 & 31;
-  const int fraction = bits & 1023;
-  float value = std::ldexp(static_cast<float>(exponent == 0 ? fraction : fraction + 1024), std::max(exponent, 1) - 25);
-  if (exponent == 31) value = fraction == 0 ? INFINITY : NAN;
-  return (bits & 0x8000) != 0 ? -value : value;
-}
-
-template <class T>
-std::span<const T> elements_of(std::span<const std::byte> bytes) {
-  return {reinterpret_cast<const T*>(bytes.data()), bytes.size() / sizeof(T)};
-}
-
 /// Returns whether a value was large enough to be rounded on the way.
 template <class From, class To>
 bool widen(std::span<const std::byte> bytes, std::span<To> to) {
-  std::ranges::transform(elements_of<From>(bytes), to.begin(), [](From value) { return static_cast<To>(value); });
+  std::ranges::transform(bytes_as<const From>(bytes), to.begin(), [](From value) { return static_cast<To>(value); });
   return sizeof(From) == 8 && std::ranges::any_of(to, [](To value) { return std::abs(value) >= 0x1p53; });
-}
-
-/// round_samples for the integers that it has no kernel for.
-template <class To>
-Clipping round_rare(std::span<const double> from, std::span<To> to, double scale) {
-  using Limits = std::numeric_limits<To>;
-  Clipping clipping;
-  for (std::size_t index = 0; index < from.size(); ++index) {
-    const double level = std::nearbyint(from[index] * scale);
-    // The largest 64-bit integers round up as doubles, so they are compared, and never cast back.
-    const auto low = static_cast<double>(Limits::min()), high = static_cast<double>(Limits::max());
-    if (std::isnan(level)) ++clipping.missing;
-    if (level < low || level > high) clipping += {.clipped = 1, .lowest = level, .highest = level};
-    to[index] = std::isnan(level) ? To{0} : level >= high ? Limits::max() : static_cast<To>(std::max(level, low));
-  }
-  return clipping;
 }
 
 template <class To, class From>
@@ -65,10 +37,6 @@ Clipping narrow(std::span<const From> values, Depth depth, double scale, std::sp
   }
 }
 
-SampleType real_part_of(SampleType type) {
-  return type == SampleType::c64 ? SampleType::f32 : type == SampleType::c128 ? SampleType::f64 : type;
-}
-
 }  // namespace
 
 void swap_element_bytes(const NpyPreamble& preamble, std::span<std::byte> elements) {
@@ -84,12 +52,14 @@ bool needs_no_widening(const NpyPreamble& preamble, const Layout& layout) {
 bool widen_elements(Depth depth, std::span<const std::byte> elements, Array& to) {
   switch (depth) {
     case Depth::i8: return widen<std::int8_t>(elements, to.samples<float>());
-    case Depth::i16: convert_samples(elements_of<std::int16_t>(elements), to.samples<float>()); break;
-    case Depth::i32: convert_samples(elements_of<std::int32_t>(elements), to.samples<double>()); break;
+    case Depth::i16: convert_samples(bytes_as<const std::int16_t>(elements), to.samples<float>()); break;
+    case Depth::i32: convert_samples(bytes_as<const std::int32_t>(elements), to.samples<double>()); break;
     case Depth::u32: return widen<std::uint32_t>(elements, to.samples<double>());
     case Depth::i64: return widen<std::int64_t>(elements, to.samples<double>());
     case Depth::u64: return widen<std::uint64_t>(elements, to.samples<double>());
-    default: std::ranges::transform(elements_of<std::uint16_t>(elements), to.samples<float>().begin(), from_half);
+    default:
+      std::ranges::transform(bytes_as<const std::uint16_t>(elements), to.samples<float>().begin(),
+                             [](std::uint16_t word) { return static_cast<float>(small_float(word, 16)); });
   }
   return false;
 }
@@ -113,7 +83,7 @@ bool is_stored_as(SampleType type, Depth depth) { return name_of(real_part_of(ty
 
 Clipping narrow_elements(const Array& from, Depth depth, double scale, std::span<std::byte> elements) {
   return visit_stored(real_part_of(from.type()), [&]<class T>() {
-    const std::span<const T> values = elements_of<T>(from.bytes());
+    const std::span<const T> values = bytes_as<const T>(from.bytes());
     switch (depth) {
       case Depth::u8: return narrow<std::uint8_t>(values, depth, scale, elements);
       case Depth::i8: return narrow<std::int8_t>(values, depth, scale, elements);

@@ -5,6 +5,7 @@
 #include <cstring>
 
 #include "io/data/display.h"
+#include "io/data/stored_samples.h"
 #include "io/data/text.h"
 #include "io/table/bedgraph.h"
 #include "io/table/features.h"
@@ -69,8 +70,7 @@ std::vector<ColumnView> views_of(const Array& array, const Layout& layout, std::
   } else {
     views.emplace_back(Positions<double>{&layout.axis, first_row});
   }
-  SampleType part = array.type();
-  if (is_complex(part)) part = part == SampleType::c64 ? SampleType::f32 : SampleType::f64;
+  const SampleType part = real_part_of(array.type());
   const std::size_t parts = array.row_bytes() / size_of(part);
   visit_real(part, [&]<class T>() {
     const auto* data = reinterpret_cast<const T*>(array.bytes().data());

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "io/data/stored_samples.h"
 #include "io/image/bytes.h"
 
 namespace sigmill {
@@ -32,18 +33,6 @@ std::uint64_t packed_sample(const std::byte* from, std::size_t index, int bits) 
     left -= taken;
   }
   return value;
-}
-
-/// A float of 16 bits has 10 for its fraction, and one of 24 has 16.
-double small_float(std::uint64_t word, int bits) {
-  const int fraction_bits = bits == 16 ? 10 : 16;
-  const int top_exponent = (1 << (bits - 1 - fraction_bits)) - 1;
-  const int exponent = int(word >> fraction_bits) & top_exponent;
-  const int fraction = int(word & ((1U << fraction_bits) - 1));
-  double size = std::ldexp(fraction + (exponent > 0 ? 1 << fraction_bits : 0),
-                           std::max(exponent, 1) - top_exponent / 2 - fraction_bits);
-  if (exponent == top_exponent) size = fraction == 0 ? INFINITY : NAN;
-  return word >> (bits - 1) != 0 ? -size : size;
 }
 
 template <class To>

@@ -1,6 +1,7 @@
 // The `fft` stage.
 #include <algorithm>
 
+#include "io/data/stored_samples.h"
 #include "pipeline/stages/spectral/fourier.h"
 
 namespace sigmill {
@@ -42,7 +43,7 @@ class TakePart final : public Fold {
 Plan plan_fft(const Settings& settings, const Layout& input) {
   Plan plan = plan_fourier(settings.flag("inverse") ? FourierResult::inverse : FourierResult::forward, settings, input);
   if (!settings.has("part")) return plan;
-  plan.output.type = plan.output.type == SampleType::c64 ? SampleType::f32 : SampleType::f64;
+  plan.output.type = real_part_of(plan.output.type);
   plan.steps.emplace_back(MakeFold([part = settings.choice<ComplexPart>("part"), output = plan.output] {
     return std::make_unique<TakePart>(part, output);
   }));

@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "io/data/characters.h"
+#include "io/data/stored_samples.h"
 #include "io/data/text.h"
 #include "io/formats/formats.h"
 #include "io/npy/npy.h"
@@ -33,14 +34,6 @@ SampleType float_type(bool single, bool complex) {
 
 /// A complex value counts as two.
 std::size_t numbers_in_row(const Layout& layout) { return layout.row_samples() * (is_complex(layout.type) ? 2 : 1); }
-
-/// An array's samples as plain numbers. T is the type of a real sample, or of half a complex one.
-template <class T>
-std::span<T> parts_of(Array& array) {
-  return {reinterpret_cast<T*>(array.bytes().data()), array.bytes().size() / sizeof(T)};
-}
-
-SampleType part_type(SampleType type) { return is_complex(type) ? float_type(is_single(type), false) : type; }
 
 bool is_table_text(InputFile& file) {
   const std::string_view start = file.peek(1);
@@ -199,9 +192,9 @@ Array DiffSide::refit(Array array) const {
   const Layout& layout = item_->layout;
   if (array.type() == layout.type && scale_ == 1) return array;
   Array fitted(layout.type, array.rows(), layout.width, layout.channels);
-  visit_real(part_type(array.type()), [&]<class From>() {
-    visit_float(part_type(layout.type), [&]<class To>() {
-      std::ranges::transform(parts_of<From>(array), parts_of<To>(fitted).begin(),
+  visit_real(real_part_of(array.type()), [&]<class From>() {
+    visit_float(real_part_of(layout.type), [&]<class To>() {
+      std::ranges::transform(bytes_as<From>(array.bytes()), bytes_as<To>(fitted.bytes()).begin(),
                              [&](double value) { return static_cast<To>(value * scale_); });
     });
   });

@@ -1,6 +1,7 @@
 #include "filters/resample/resample_ops.h"
 
 #include <cstring>
+#include <type_traits>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "filters/resample/resample_ops_simd.cpp"
@@ -13,49 +14,47 @@
 HWY_BEFORE_NAMESPACE();
 namespace sigmill::HWY_NAMESPACE {
 
-/// An Item is as wide as the kWidth samples that move together: one, or a stereo frame.
-template <class T, class Item, std::size_t kWidth>
-void rows_to_lanes(const T* const* rows, std::size_t count, T* HWY_RESTRICT points) {
-  const hn::ScalableTag<T> samples;
-  const hn::ScalableTag<Item> items;
+/// Copies `count` items of each row to its lane of `points`, or back. An Item is as wide as the samples that move
+/// together: one, or a stereo frame. What is const is read.
+template <class Item, class Row, class Point>
+void transpose_rows(Row* const* rows, std::size_t count, Point* HWY_RESTRICT points) {
+  constexpr bool kToLanes = std::is_const_v<Row>;
+  constexpr std::size_t kWidth = sizeof(Item) / sizeof(Row);
   constexpr std::size_t kRows = hn::MaxLanes(hn::ScalableTag<Item>());
   constexpr std::size_t kPoint = 2 * kRows * kWidth;
+  const hn::ScalableTag<std::remove_const_t<Row>> samples;
+  const hn::ScalableTag<Item> items;
+  const auto in_row = [&](std::size_t row, std::size_t at) { return rows[row] + at * kWidth; };
   std::size_t at = 0;
   for (; at + kRows <= count; at += kRows) {
     hn::Vec<decltype(items)> square[kRows];
     SIGMILL_UNROLL
-    for (std::size_t i = 0; i < kRows; ++i) square[i] = hn::BitCast(items, hn::LoadU(samples, rows[i] + at * kWidth));
+    for (std::size_t i = 0; i < kRows; ++i)
+      square[i] = hn::BitCast(items, hn::LoadU(samples, kToLanes ? in_row(i, at) : points + (at + i) * kPoint));
     transpose(items, square);
     SIGMILL_UNROLL
-    for (std::size_t i = 0; i < kRows; ++i)
-      hn::Store(hn::BitCast(samples, square[i]), samples, points + (at + i) * kPoint);
+    for (std::size_t i = 0; i < kRows; ++i) {
+      if constexpr (kToLanes) {
+        hn::Store(hn::BitCast(samples, square[i]), samples, points + (at + i) * kPoint);
+      } else {
+        hn::StoreU(hn::BitCast(samples, square[i]), samples, in_row(i, at));
+      }
+    }
   }
   for (; at < count; ++at) {
-    for (std::size_t i = 0; i < kRows; ++i)
-      std::memcpy(points + at * kPoint + i * kWidth, rows[i] + at * kWidth, sizeof(Item));
+    for (std::size_t i = 0; i < kRows; ++i) {
+      if constexpr (kToLanes) {
+        std::memcpy(points + at * kPoint + i * kWidth, in_row(i, at), sizeof(Item));
+      } else {
+        std::memcpy(in_row(i, at), points + at * kPoint + i * kWidth, sizeof(Item));
+      }
+    }
   }
 }
 
-template <class T, class Item, std::size_t kWidth>
-void lanes_to_rows(const T* HWY_RESTRICT points, std::size_t count, T* const* rows) {
-  const hn::ScalableTag<T> samples;
-  const hn::ScalableTag<Item> items;
-  constexpr std::size_t kRows = hn::MaxLanes(hn::ScalableTag<Item>());
-  constexpr std::size_t kPoint = 2 * kRows * kWidth;
-  std::size_t at = 0;
-  for (; at + kRows <= count; at += kRows) {
-    hn::Vec<decltype(items)> square[kRows];
-    SIGMILL_UNROLL
-    for (std::size_t i = 0; i < kRows; ++i)
-      square[i] = hn::BitCast(items, hn::Load(samples, points + (at + i) * kPoint));
-    transpose(items, square);
-    SIGMILL_UNROLL
-    for (std::size_t i = 0; i < kRows; ++i) hn::StoreU(hn::BitCast(samples, square[i]), samples, rows[i] + at * kWidth);
-  }
-  for (; at < count; ++at) {
-    for (std::size_t i = 0; i < kRows; ++i)
-      std::memcpy(rows[i] + at * kWidth, points + at * kPoint + i * kWidth, sizeof(Item));
-  }
+template <class T, class Item>
+void lanes_to_rows(const T* points, std::size_t count, T* const* rows) {
+  transpose_rows<Item>(rows, count, points);
 }
 
 template <class T>
@@ -141,16 +140,16 @@ void interpolate_between(const T* in, std::size_t pitch, const T* table, std::ui
 
 template <class T>
 ResampleOps<T> make_resample_ops() {
-  ResampleOps<T> ops{.to_lanes = rows_to_lanes<T, T, 1>,
-                     .from_lanes = lanes_to_rows<T, T, 1>,
+  ResampleOps<T> ops{.to_lanes = transpose_rows<T, const T, T>,
+                     .from_lanes = lanes_to_rows<T, T>,
                      .frames_to_lanes = nullptr,
                      .frames_from_lanes = nullptr,
                      .move_bins = move_lane_bins<T>,
                      .interpolate = {interpolate_between<T, 1>, interpolate_between<T, 2>}};
 #if HWY_TARGET != HWY_SCALAR
   if constexpr (sizeof(T) == 4) {
-    ops.frames_to_lanes = rows_to_lanes<T, double, 2>;
-    ops.frames_from_lanes = lanes_to_rows<T, double, 2>;
+    ops.frames_to_lanes = transpose_rows<double, const T, T>;
+    ops.frames_from_lanes = lanes_to_rows<T, double>;
   }
 #endif
   return ops;

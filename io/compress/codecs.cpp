@@ -145,8 +145,6 @@ constexpr auto kOutputCodecs = std::to_array<OutputCodec>({
 
 }  // namespace
 
-std::span<const OutputCodec> output_codecs() { return kOutputCodecs; }
-
 const OutputCodec* codec_of_name(std::string_view name) {
   const std::string lower = lower_case(name);
   for (const OutputCodec& codec : kOutputCodecs) {

@@ -21,8 +21,6 @@ struct OutputCodec {
   std::string_view end_mark;
 };
 
-std::span<const OutputCodec> output_codecs();
-
 /// The codec that a file's name ends in, in any case, or null.
 const OutputCodec* codec_of_name(std::string_view name);
 

@@ -11,7 +11,6 @@
 #include "io/image/page_writer.h"
 #include "io/image/stacks/imagej.h"
 #include "io/image/stacks/imagej_values.h"
-#include "io/image/stacks/ome.h"
 #include "io/image/stacks/stacks.h"
 #include "io/image/tiff/channel_pages.h"
 #include "io/image/tiff/tiff_handle.h"

@@ -78,24 +78,12 @@ std::vector<double> true_peaks_in(const Spool& sound, Range rows) {
   return peaks;
 }
 
-}  // namespace
+struct MeasuredLoudness {
+  double lufs = 0;                 ///< Minus infinity if no 400 ms pass the gate at −70 LUFS.
+  std::vector<double> true_peaks;  ///< Of each channel, where 1 is full scale.
+};
 
-std::string why_no_loudness(const Layout& input) {
-  if (input.kind != Kind::signal) return fmt::format("this is {}", describe_kinds({input.kind}));
-  if (input.axis.unit != "s") return why_no_rate(input);
-  if (input.axis.rate() < kLeastLoudnessRate || input.axis.rate() > kMostLoudnessRate)
-    return fmt::format("its rate of {} Hz is not from {} to {}", input.axis.rate(), kLeastLoudnessRate,
-                       kMostLoudnessRate);
-  if (input.channels > kMostLoudnessChannels) return fmt::format("it has over {} channels", kMostLoudnessChannels);
-  if (!input.audio && !is_float(input.depth)) return "these integers have no full scale; convert them to WAV first";
-  return "";
-}
-
-std::uint64_t loudness_bytes(const Layout& input) {
-  if (!why_no_loudness(input).empty()) return 0;
-  return 2 * (static_cast<std::uint64_t>(input.axis.rate()) + kMeteredRows) * input.channels * sizeof(double);
-}
-
+/// A NaN or an infinity counts as 0.
 MeasuredLoudness measure_loudness(const Spool& sound, const Executor& executor) {
   // The true peak costs the most, and its parts run beside the loudness.
   constexpr std::int64_t kPartRows = 64 * kMeteredRows;
@@ -113,6 +101,24 @@ MeasuredLoudness measure_loudness(const Spool& sound, const Executor& executor) 
   for (const std::vector<double>& part : parts)
     std::ranges::transform(part, result.true_peaks, result.true_peaks.begin(), std::ranges::max);
   return result;
+}
+
+}  // namespace
+
+std::string why_no_loudness(const Layout& input) {
+  if (input.kind != Kind::signal) return fmt::format("this is {}", describe_kinds({input.kind}));
+  if (input.axis.unit != "s") return why_no_rate(input);
+  if (input.axis.rate() < kLeastLoudnessRate || input.axis.rate() > kMostLoudnessRate)
+    return fmt::format("its rate of {} Hz is not from {} to {}", input.axis.rate(), kLeastLoudnessRate,
+                       kMostLoudnessRate);
+  if (input.channels > kMostLoudnessChannels) return fmt::format("it has over {} channels", kMostLoudnessChannels);
+  if (!input.audio && !is_float(input.depth)) return "these integers have no full scale; convert them to WAV first";
+  return "";
+}
+
+std::uint64_t loudness_bytes(const Layout& input) {
+  if (!why_no_loudness(input).empty()) return 0;
+  return 2 * (static_cast<std::uint64_t>(input.axis.rate()) + kMeteredRows) * input.channels * sizeof(double);
 }
 
 void check_loudness_options(const Settings& settings) {

@@ -5,19 +5,11 @@
 
 namespace sigmill {
 
-struct MeasuredLoudness {
-  double lufs = 0;                 ///< Minus infinity if no 400 ms pass the gate at −70 LUFS.
-  std::vector<double> true_peaks;  ///< Of each channel, where 1 is full scale.
-};
-
 /// Empty if it can be measured, and else why not.
 std::string why_no_loudness(const Layout& input);
 
 /// About the memory that measuring takes.
 std::uint64_t loudness_bytes(const Layout& input);
-
-/// A NaN or an infinity counts as 0.
-MeasuredLoudness measure_loudness(const Spool& sound, const Executor& executor);
 
 /// Throws Error if the options --loudness and --true-peak of `normalize` are wrong.
 void check_loudness_options(const Settings& settings);

@@ -47,6 +47,7 @@ Binder configure_background(const Settings& settings) {
     expect_same_white("dark", frames.dark.get(), input);
     if (frames.dark || !settings.flag("divide")) expect_same_white("flat", frames.flat.get(), input);
     Plan plan = recorded ? plan_calibrated_background(frames, input) : plan_estimate(settings, input);
+    if (settings.text("using") == "opening" || settings.text("shape") != "square") plan.lacks_reference = true;
     if (settings.flag("divide") && divide_by_volume(plan, settings.working_type(input))) return plan;
     take_background(plan, frames.dark, settings.flag("divide"), settings.working_type(input));
     return plan;
@@ -69,10 +70,6 @@ Stage background_stage() {
       .example = "background --size 51 cells.tif -o flat.tif",
       .takes = {Kind::signal, Kind::image},
       .along = {AxisName::t, AxisName::z, AxisName::y, AxisName::x, AxisName::frequency},
-      .traits =
-          [](const Settings& of) {
-            return Traits{.has_reference = of.text("using") != "opening" && of.text("shape") == "square"};
-          },
       .reference = "that arithmetic on the median or gaussian stage's reference",
       .tolerance = {.levels = 1, .relative_single = 1e-3, .relative_double = 1e-10},
       .options = {{.name = "size",

@@ -121,7 +121,6 @@ Stage period_stage() {
       .takes = {Kind::signal, Kind::sequence},
       .along = {AxisName::t, AxisName::position},
       .gives = [](Kind) { return Kind::table; },
-      .traits = [](const Settings& settings) { return Traits{.has_reference = !settings.has("size")}; },
       .reference = "the peaks of the autocorrelation",
       .tolerance = {.absolute = 1.5e-9},  // One step of the ninth decimal.
       .options = {{.name = "max-lag",

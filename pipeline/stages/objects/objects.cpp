@@ -121,7 +121,7 @@ Plan plan_objects(const Settings& settings, ObjectReport report, const Layouts& 
     std::ranges::copy_if(pages, std::back_inserter(rules.output.page_axes),
                          [](const PageAxis& axis) { return axis.name != AxisName::z; });
   Plan plan{.output = rules.output, .method = "runs, joined in one pass", .bytes = 16 * kChunkBytes + 128 * mask.width};
-  plan.lacks_reference = labels || count_pages(pages) > 1;
+  plan.lacks_reference = labels || values != nullptr || count_pages(pages) > 1;
   if (mask.channels > (mask.alpha ? 2 : 1)) {
     plan.notices.emplace_back("a pixel counts if any of its channels is not 0; select --channel picks one");
   }
@@ -172,9 +172,7 @@ Stage objects_stage() {
       .gives = [](Kind) { return Kind::table; },
       .traits =
           [](const Settings& of) {
-            return Traits{.regroups_pages = true,
-                          .has_reference = !of.has("with"),
-                          .gives = of.flag("labels") ? Kind::image : Kind::table};
+            return Traits{.regroups_pages = true, .gives = of.flag("labels") ? Kind::image : Kind::table};
           },
       .reference = "cv::connectedComponentsWithStats; scipy.ndimage.label and skimage.measure.regionprops",
       .tolerance = {.relative_single = 1e-14, .relative_double = 1e-14},

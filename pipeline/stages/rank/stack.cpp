@@ -101,6 +101,7 @@ Plan plan_stack(const Settings& settings, const Layout& input) {
   if (how.statistic == FrameStatistic::deviation) plan.output.apply_gain(0);
   if (how.statistic == FrameStatistic::sum || how.statistic == FrameStatistic::deviation)
     plan.output.wants_float = true;
+  plan.lacks_reference = how.statistic > FrameStatistic::mean || settings.has("reject-sigma");
   const PageGroups groups = reduce_pages(plan.output, axes);
   const bool all = over == StackOver::files;
   plan.steps = {Whole{.groups = all ? std::nullopt : std::optional(groups),
@@ -112,10 +113,7 @@ Plan plan_stack(const Settings& settings, const Layout& input) {
 
 Traits stack_traits(const Settings& settings) {
   const bool all = settings.choice<StackOver>("over") == StackOver::files;
-  return {.joins_files = all ? std::vector{Kind::image} : std::vector<Kind>(),
-          .regroups_pages = true,
-          .has_reference =
-              settings.choice<FrameStatistic>("using") <= FrameStatistic::mean && !settings.has("reject-sigma")};
+  return {.joins_files = all ? std::vector{Kind::image} : std::vector<Kind>(), .regroups_pages = true};
 }
 
 }  // namespace

@@ -113,7 +113,8 @@ Plan plan_period_windows(std::int64_t size, std::int64_t longest, const Layout& 
       .steps = {check_content({}), MakeFold(cut)},
       .method = fmt::format("autocorrelation by FFT up to lag {} in windows of {}, double precision", longest, size),
       .bytes = Autocorrelator::memory_bytes(lags, 0) + task_bytes + 2 * size,
-      .prepare = [=] { correlator->emplace(lags); }};
+      .prepare = [=] { correlator->emplace(lags); },
+      .lacks_reference = true};
 }
 
 }  // namespace sigmill

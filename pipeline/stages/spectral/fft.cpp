@@ -44,6 +44,7 @@ Plan plan_fft(const Settings& settings, const Layout& input) {
   Plan plan = plan_fourier(settings.flag("inverse") ? FourierResult::inverse : FourierResult::forward, settings, input);
   if (!settings.has("part")) return plan;
   plan.output.type = real_part_of(plan.output.type);
+  plan.lacks_reference = settings.text("part") == "phase";
   plan.steps.emplace_back(MakeFold([part = settings.choice<ComplexPart>("part"), output = plan.output] {
     return std::make_unique<TakePart>(part, output);
   }));
@@ -63,10 +64,6 @@ Stage fft_stage() {
           .example = "fft take.wav -o take.npy",
           .takes = {Kind::signal, Kind::image},
           .along = {AxisName::t, AxisName::y, AxisName::x, AxisName::frequency},
-          .traits =
-              [](const Settings& settings) {
-                return Traits{.has_reference = !settings.has("part") || settings.text("part") != "phase"};
-              },
           .reference = "numpy.fft.fft, or fft2 for an image",
           .tolerance = {.relative_single = 1e-6, .relative_double = 1e-14},
           .options = {{.name = "inverse", .help = "Transform back, and divide by the number of points"},

@@ -191,8 +191,9 @@ class JobComparer {
 
   void compare_from(std::size_t index, const HeldItem& input, const HeldItem* second, std::uint64_t left) {
     const Binder& own = checked_.graph.stages[index].binder;
-    const bool unchecked = job_.stages[index].stage->reference.empty() || !job_.stages[index].traits().has_reference ||
-                           (second == nullptr && own(input.layout).lacks_reference);
+    const Layouts inputs =
+        second == nullptr ? Layouts(input.layout) : Layouts(std::vector{input.alone().layout, second->layout});
+    const bool unchecked = job_.stages[index].stage->reference.empty() || own(inputs).lacks_reference;
     // A reference knows only the rows, so a table is made without their dates and the file's order.
     const Binder binder = [&](Layouts layouts) {
       if (!unchecked && job_.stages[index].stage->gives(input.layout.kind) == Kind::table)

@@ -54,6 +54,9 @@ class Output {
  private:
   enum class Form { single, folder, pattern };
 
+  static bool is_tabular(Kind kind) { return kind == Kind::table || kind == Kind::spectrum; }
+  static std::string extension_of(const std::filesystem::path& path);
+
   void choose_format(const Settings& writing);
   void choose_compression(std::string& format_name, bool named);
   void check_format(const Format& format, const std::vector<Kind>& kinds) const;

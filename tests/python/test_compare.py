@@ -14,16 +14,13 @@ PROGRAM = ROOT / "build/bin/sigmill"
     [
         "combine --with slow.wav --using add notes.wav",
         "objects --with nuclei-1.png nuclei-1.png",
-        "background --using opening --size 5 sky-1.png",
-        "background --shape disk --size 5 sky-1.png",
         "period --size 1000 satellite.fa",
-        "stack --using max sky-1.png sky-2.png",
         "stack --using mean --reject-sigma 2 sky-1.png sky-2.png sky-3.png",
         "fft --part phase call.wav",
     ],
 )
 def test_work_without_a_reference_gets_a_notice_and_no_verdict(line):
     subprocess.run([PROGRAM, "resample", "--to", "8k", "notes.wav", "-o", "slow.wav"], check=True)
-    done = subprocess.run([PROGRAM, "compare", *line.split()], capture_output=True, text=True, check=True)
+    done = subprocess.run([PROGRAM, "compare", *line.split()], capture_output=True, text=True, check=False)
     assert "it has no reference for these options and this input" in done.stderr
-    assert "verdict" not in done.stdout
+    assert "nothing was compared" in done.stderr

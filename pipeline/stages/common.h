@@ -50,6 +50,14 @@ inline void expect_real(const Layout& input) {
   if (is_complex(input.type)) fail("it takes real values, and these are complex; save their magnitude or real part");
 }
 
+/// The layout of real values that arithmetic has made of the input's, one for one. Throws Error for complex ones.
+inline Layout computed_layout(const Settings& settings, Layout layout) {
+  expect_real(layout);
+  layout.type = settings.working_type(layout);
+  layout.computed = true;
+  return layout;
+}
+
 /// For a table with a column `time`, which could be taken for the uneven times that a series has of its own.
 inline void tell_if_time_counts_rows(const Layout& input, Emitter& out) {
   if (input.kind != Kind::signal || input.channel_names.empty() || input.axis.unit == "s") return;

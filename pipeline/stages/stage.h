@@ -32,7 +32,6 @@ struct Traits {
   bool lists_rows = false;      ///< Its table names rows of its input, and so may have their dates.
   std::vector<std::string_view> table_formats;   ///< Those that hold its table, and not every table.
   std::vector<std::string_view> record_formats;  ///< Into these it writes records: see Settings::records.
-  bool has_reference = true;                     ///< False if its options ask for more than Stage::reference does.
   std::vector<std::string_view> asked_formats;   ///< By its flags, such as --bed, which is short for --format bed.
   std::optional<Kind> gives;                     ///< In place of Stage::gives, where an option changes that.
 };

@@ -37,7 +37,7 @@ Stage gain_stage() {
                        .required = true}},
           .configure = [](const Settings& settings) -> Binder {
             return [settings, factor = settings.get<Level>("by").factor](const Layout& input) {
-              Plan plan = plan_gain(factor, scaled_layout(settings, input));
+              Plan plan = plan_gain(factor, computed_layout(settings, input));
               if (input.audio && factor < -1) {
                 plan.notices = {
                     fmt::format("--by {0} inverts the sound and makes it louder; for decibels, write {0}dB", factor)};

@@ -8,14 +8,6 @@
 
 namespace sigmill {
 
-/// The layout of the product. Throws Error for complex values.
-inline Layout scaled_layout(const Settings& settings, Layout layout) {
-  expect_real(layout);
-  layout.type = settings.working_type(layout);
-  layout.computed = true;
-  return layout;
-}
-
 /// The product is made in double, so that it is rounded once and a huge factor cannot overflow on its own.
 template <class T>
 void scale_but_alpha(std::span<T> samples, double factor, const Layout& layout) {

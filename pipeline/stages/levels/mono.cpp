@@ -1,6 +1,6 @@
 // The `mono` stage: a weighted sum of interleaved channels, after a mean of those that are pages.
 #include "filters/arithmetic/pointwise.h"
-#include "pipeline/stages/levels/levels.h"
+#include "pipeline/stages/common.h"
 #include "pipeline/stages/pages.h"
 
 namespace sigmill {
@@ -52,7 +52,7 @@ Map mix_interleaved(const Layout& input, const Layout& output) {
 Plan plan_mono(const Settings& settings, const Layout& input) {
   const bool interleaved = input.channels > (input.alpha ? 2 : 1);
   if (!interleaved && channel_pages(input) == 1) return {.output = input, .method = "unchanged"};
-  const Layout scaled = scaled_layout(settings, input);
+  const Layout scaled = computed_layout(settings, input);
   Plan plan{.output = scaled};
   Layout& output = plan.output;
   if (channel_pages(input) > 1) {

@@ -38,7 +38,7 @@ double full_scale_of(const Layout& layout) {
 
 /// Integers that are brought to 1 or less would have no level left, and so become floats. Audio is within ±1 already.
 Layout normalized_layout(const Settings& settings, const Layout& input, Level level) {
-  Layout output = scaled_layout(settings, input);
+  Layout output = computed_layout(settings, input);
   output.offset_gain.reset();
   const bool within_one = level.decibels ? input.kind != Kind::image : level.factor <= 1;
   if (!within_one || input.audio || is_float(input.depth)) return output;

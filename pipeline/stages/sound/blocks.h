@@ -35,14 +35,6 @@ Chunk filled_block(const InputBlock& in, std::size_t channels, const Fill& fill)
   return out;
 }
 
-/// The layout of real values that arithmetic has made of the input's, one for one.
-inline Layout computed_layout(const Settings& settings, Layout layout) {
-  expect_real(layout);
-  layout.type = settings.working_type(layout);
-  layout.computed = true;
-  return layout;
-}
-
 /// For a signal, the columns of a table are channels, and a single row is one channel.
 inline std::size_t channels_as_signal(const Matrix& matrix) {
   return matrix.height() > 1 ? matrix.width * matrix.channels : matrix.channels;

@@ -101,7 +101,7 @@ Plan plan_stack(const Settings& settings, const Layout& input) {
   if (how.statistic == FrameStatistic::deviation) plan.output.apply_gain(0);
   if (how.statistic == FrameStatistic::sum || how.statistic == FrameStatistic::deviation)
     plan.output.wants_float = true;
-  plan.lacks_reference = how.statistic > FrameStatistic::mean || settings.has("reject-sigma");
+  plan.lacks_reference = settings.has("reject-sigma");
   const PageGroups groups = reduce_pages(plan.output, axes);
   const bool all = over == StackOver::files;
   plan.steps = {Whole{.groups = all ? std::nullopt : std::optional(groups),
@@ -137,7 +137,7 @@ Stage stack_stage() {
       .takes = {Kind::image},
       .along = {AxisName::t, AxisName::z, AxisName::page},
       .traits = stack_traits,
-      .reference = "numpy.nanmedian or nanmean, along the frames",
+      .reference = "numpy.nanmedian and its kin, along the frames",
       .tolerance = {.relative_single = 1e-7, .relative_double = 1e-14},
       .options = {{.name = "using",
                    .type = OptionType::choice,

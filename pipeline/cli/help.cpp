@@ -95,7 +95,7 @@ std::string synopsis_of(const Option& option) {
     case OptionType::bytes: return text + " BYTES";
     case OptionType::path: return text + " FILE";
     case OptionType::matrix: return text + " FILE|NUMBERS";
-    case OptionType::position: return text + " PLACE";
+    case OptionType::position: return text + (option.min >= 0 ? " LENGTH" : " PLACE");
     case OptionType::level: return text + " LEVEL";
     case OptionType::integers:
     case OptionType::numbers:

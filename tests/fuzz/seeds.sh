@@ -9,6 +9,7 @@ cd "$work"
 
 # Prints a number as two bytes, the low one first.
 two_bytes() { printf '%b' "$(printf '\\x%02x\\x%02x' $(($1 % 256)) $(($1 / 256)))"; }
+four_bytes() { two_bytes $(($1 % 65536)) && two_bytes $(($1 / 65536)); }
 
 # keep CHOICES...: makes a seed of each file in the working folder for each number, which stands for a target's choices.
 keep() {
@@ -32,6 +33,8 @@ sequence() {
   printf '>DL;a\ntitle\nACGT*\n' >pir
   printf 'C\x27A\x1a\0\0\0\0\1\0\0\0\0\0\0\0\1a\x16\0\0\0\x08\0\0\0\1\0\0\0\2\0\0\0\1\0\0\0' >2bit
   printf '\0\0\0\0\0\0\0\0\x9c\x1b' >>2bit
+  printf '\x1aA\x27C\0\0\0\1\0\0\0\1\0\0\0\0\1a\0\0\0\0\0\0\0\x1a\0\0\0\x09\0\0\0\0' >2bit-wide
+  printf '\0\0\0\2\0\0\0\4\0\0\0\1\0\0\0\3\0\0\0\5\0\0\0\0\x9c\x1b\x40' >>2bit-wide
   iconv -t UTF-16 fasta >utf16
   local tool
   for tool in gzip zstd xz bzip2; do cat <($tool -c fastq) <($tool -c fastq) >"$tool"; done
@@ -43,7 +46,7 @@ sequence() {
     two_bytes $(($(wc -c <block) + 17))
     cat block
   done >bgzf
-  keep 0 3 8 512 2560
+  keep 0 3 8 512 1536 2560
 }
 
 pattern() {
@@ -59,20 +62,25 @@ pattern() {
   cp "$samples/pairs.csv" .
   iconv -t UTF-16 lines >utf16
   gzip -k lines
-  keep 0 1 2 3 4 5 8 10 49 3457 13873
+  keep 0 1 2 3 4 5 7 8 10 12 16 49 194 386 3457 13873
 }
 
 media() {
-  ffmpeg -nostdin -v error -f lavfi -i sine=duration=0.1 a.m4a a.aac -c:a flac a.mkv -c:a flac -live 1 live.mkv
+  ffmpeg -nostdin -v error -f lavfi -i sine=duration=0.1 a.m4a a.aac -c:a flac a.mkv -c:a flac -live 1 live.mkv \
+    -movflags empty_moov fragments.m4a -write_id3v2 1 -write_apetag 1 tagged.aac
   printf 'start,end,file\n0.5,1:30,a.wav\n' >events
   printf '0.5\t1\tcall\n\\\t100\t200\n' >labels
+  printf 'Begin Time (s);End Time (s)\r\n"0,25";750ms\r\n' >raven
+  keep 0
 }
 
 motif() {
   cp "$samples/tata.jaspar" .
   printf '1 0\n0 2\n3 0\n0 4\n' >plain
   printf 'MEME version 4\nMOTIF m\nletter-probability matrix: alength= 4 w= 2 nsites= 9\n.5 0 .5 0\n0 1 0 0\n' >meme
-  keep 0 1 2 5
+  printf 'sep=;\npos;T;G;C;A\n1;0,5;0;0,5;0\n2;0;1;0;0\n' >table
+  printf '# two\n1 2 3\nA: 1 0 2\nC| 0 3 1\nG 2 0 0\nU 0 0 0\n\n4 0 0 0\n1 3 0 0\n1 1 2 0\n1 1 1 1\n' >several
+  keep 0 1 2 4 5 6 12
 }
 
 csv() {
@@ -90,11 +98,53 @@ csv() {
   printf 'X,CH1,Start,Increment,\nSequence,Volt,-1e-3,1e-4,\n0,1,\n1,2,\n' >scope
   iconv -t UTF-16 tabbed >utf16
   keep 0 1 2 4 6 10 16 13824 27648
+  local name=0 first second
+  while IFS='|' read -r first second; do
+    printf 'time;a;b\n%s;x;1\n%s;y;2\n%s;x;4\n' "$second" "$first" "$first" >"dates-$((name += 1))"
+  done <<'DATES'
+1/2/24 1:05 PM|12/31/24 11:59:60.5 am EST
+Wed, 31 Jan 2024 13:05:09 GMT-0400|Thu Feb  1 13:05:09 2024
+20240131T130509Z|20240229T2400+0530
+31/Jan/2024:13:05:09 +0100|1/Feb/2024:00:00:00 -2359
+2024-01|Mar 2024
+0001-01-01|9999-12-31 23:59:59.999999999
+1700000000000|1700000000000000001
+45292.5|-1e3
+23:59:59|100:00:01
+DATES
+  printf 'Date,Time,a\n2024-03-31,01:59:59,1\n2024-03-31,03:00:00,2\n' >split
+  printf 'browser hide all\ntrack type=bedGraph\nchr1\t0\t5\t1.5\nchr1\t9\t12\t-2\nchr2\t3\t4\t0\n' >declared
+  printf '1\t7\t3\n1\t8\t4\n1\t9\t0\n1\t10\t2\n2\t1\t5\n' >depths
+  printf '#chrom,start,end,a,b\nx,0,5,1,2\ny,0,2,3,\nx,5,9,4,5\n' >named
+  keep 0 1 4 10368 20736
+}
+
+# zip_of NAME TEXT...: prints a ZIP archive. A gzip file holds what an entry needs: deflated bytes, a checksum and a size.
+zip_of() {
+  local count=0 size
+  : >.entries
+  : >.directory
+  for ((; $# > 0; ++count)); do
+    printf '%s' "$2" | gzip -n >.gzip
+    size=$(($(wc -c <.gzip) - 18))
+    cat <(printf '\x14\0\0\0\x08\0\0\0\0\0') <(tail -c 8 .gzip | head -c 4) <(four_bytes "$size") <(tail -c 4 .gzip) \
+      <(four_bytes ${#1}) >.entry
+    cat <(printf 'PK\1\2\x14\0') .entry <(head -c 10 /dev/zero) <(four_bytes "$(wc -c <.entries)") <(printf '%s' "$1") \
+      >>.directory
+    cat <(printf 'PK\3\4') .entry <(printf '%s' "$1") <(tail -c +11 .gzip | head -c "$size") >>.entries
+    shift 2
+  done
+  cat .entries .directory <(printf 'PK\5\6\0\0\0\0') <(two_bytes "$count") <(two_bytes "$count") \
+    <(four_bytes "$(wc -c <.directory)") <(four_bytes "$(wc -c <.entries)") <(two_bytes 0)
 }
 
 # Each number but 0 stands for a part of the archive, in the order of their names.
 workbook() {
   printf 'PK\3\4%26sxl/workbook.xml' '' >archive
+  keep 0
+  zip_of xl/workbook.xml '<w><sheet name="One" id="a"/></w>' xl/s '<w><row><c><v>1</v></c></row></w>' \
+    xl/_rels/workbook.xml.rels '<R><Relationship Id="a" Type="worksheet" Target="s"/></R>' >whole
+  zip_of _rels/.rels '<R><Relationship Type="officeDocument" Target="workbook.xml"/></R>' workbook.xml '<w/>' >moved
   keep 0
   printf '<R><Relationship Id="worksheets/sheet1.xml" Type="x/worksheet" Target="worksheets/sheet1.xml"/></R>' >relations
   keep 1
@@ -105,6 +155,8 @@ workbook() {
   printf '<w><workbookPr date1904="1"/><sheet name="One" r:id="worksheets/sheet1.xml"/></w>' >book
   keep 4 10
   printf '<w><row r="2"><c r="B2" s="2"><v>45292.5</v></c><c t="s"><v>2</v></c><c><f/></c></row></w>' >sheet
+  printf '<w><row><c s="1"><v>59</v></c><c s="3"><v>.5</v></c><c t="b"><v>0</v></c></row>' >kinds
+  printf '<row r="9"><c r="AA9" t="inlineStr"><is><t>a,"&amp;&#10;</t></is></c><c t="e"><v>#N/A</v></c></row></w>' >>kinds
   keep 5
 }
 
@@ -180,8 +232,39 @@ job() {
 "period"\nmax-lag = 100
 "match"\npattern = ["AN{3}", 'G[AC]']\nmax-mismatch = 1\nbed = true
 "fft"\ninverse = true
+"gaussian"\nsigma = "1umx0.5umx2um"
+"mean"\nsize = "7d"
+"median"\nsize = "10kb"
+"notch"\nat = "50Hz"\nharmonics = 3\nwidth = 2
+"notch"\nat = "0.1,0.25"
+"background"\nusing = "opening"\nsize = "3x5x5"
+"denoise"\nnoise = "0s,0.01s"\nreduce = 12
+"deconvolve"\npsf = "1,2;2,1"\nusing = "wiener"\nbalance = 0.1
+"threshold"\nusing = "sauvola"\nsize = 15\nk = 0.2
+"erode"\nsize = 3\nshape = "disk"
+"normalize"\nloudness = -16\ntrue-peak = -1
+"stretch"\npercentiles = [1, 99.5]\ncurve = "asinh"
+"combine"\nwith = "input"\nusing = "add"\nweight = 0.5
+"envelope"\nusing = "rms"\nsize = "10ms"
+"select"\nchannel = "2,1"
+"select"\nz = "0-2"\nt = [0]
+"crop"\nbox = [1, 2, 10, 5]
+"trim"\nstart = "2024-01-31T12:00Z"\nend = 2024-02-01
+"cut"\nevery = "50ms"\npad = "1ms"
+"resize"\nsize = "20x10"\nusing = "area"
+"resize"\nscale = 0.5
+"resample"\nto = "44.1kHz"
+"resample"\nevery = "1h"\nusing = "last"
+"spectrum"\nbands = 3
+"coherence"\nwith = "input"\nsize = 64
+"events"\nabove = "-20dB"\nmin-gap = "5ms"\nmin-length = 2
+"objects"\nmin-area = 4\nlabels = true
+"match"\npattern = "C-x(2,4)-{P}"\nprosite = true
+"amplicon"\nforward = "ACGTN{3}"\nreverse = "GGATCC"\nmax-length = 500
 STAGES
   printf 'shard = "1/2"\nmax-memory = "2GiB"\nrate = 1e3\ncolumns = ["a"]\nstage = [{use = """stats"""}] # x\n' >options
+  printf 'axes = "tzcyx"\nregion = "a:1,000-2k"\ntime-unit = "excel"\nmissing = ["-"]\nplot-size = "800x600"\n' >reading
+  printf 'hdu = "1"\nsheet = "2"\nstage = [{use = "stats"}]\n' >>reading
   keep 0
   printf '\xef\xbb\xbfa.wav\r\n "b c.wav" \n\n' >lines
   printf 'a.wav\0b\nc.wav\0' >print0

@@ -1,5 +1,6 @@
 #include "io/workbook/book.h"
 
+#include <algorithm>
 #include <map>
 
 #include "io/data/text.h"
@@ -113,13 +114,13 @@ Book read_book(const Package& package) {
     expect_few_entries(book.sheets.size());
   };
   package.parse(part, {.open = open});
-  for (const auto& [id, relation] : relations) {
-    if (!package.has(relation.part)) continue;
-    if (relation.type == "styles" && book.formats.empty()) book.formats = read_cell_formats(package, relation.part);
-    if (relation.type == "sharedStrings" && book.strings.size() == 0) {
-      book.strings = read_shared_strings(package, relation.part);
-    }
-  }
+  // Each look for a part goes through the archive's whole directory.
+  const auto part_of_type = [&](std::string_view type) {
+    const auto found = std::ranges::find_if(relations, [&](const auto& entry) { return entry.second.type == type; });
+    return found != relations.end() && package.has(found->second.part) ? &found->second.part : nullptr;
+  };
+  if (const std::string* styles = part_of_type("styles")) book.formats = read_cell_formats(package, *styles);
+  if (const std::string* texts = part_of_type("sharedStrings")) book.strings = read_shared_strings(package, *texts);
   return book;
 }
 

@@ -3,7 +3,6 @@
 #include <expat.h>
 #include <minizip/unzip.h>
 
-#include <exception>
 #include <memory>
 
 #include "io/data/text.h"
@@ -85,7 +84,8 @@ Package::Package(const InputFile& file) : file_(file) {
       const std::size_t count = package.file_.read_at(package.place_, {static_cast<std::byte*>(bytes), size});
       package.place_ += count;
       return count;
-    } catch (const Error&) {
+    } catch (...) {
+      package.fault_ = std::current_exception();
       return 0;
     }
   };
@@ -98,6 +98,11 @@ Package::Package(const InputFile& file) : file_(file) {
   };
   access.zclose_file = access.zerror_file = [](voidpf, voidpf) { return 0; };
   archive_ = unzOpen2_64("", &access);
+  if (!is_open()) pass_on_fault();
+}
+
+void Package::pass_on_fault() const {
+  if (fault_) std::rethrow_exception(fault_);
 }
 
 Package::~Package() {
@@ -105,11 +110,15 @@ Package::~Package() {
 }
 
 bool Package::has(const std::string& part) const {
-  return is_open() && unzGoToFirstFile(archive_) == UNZ_OK && unzLocateFile(archive_, part.c_str(), kAnyCase) == UNZ_OK;
+  const bool found =
+      is_open() && unzGoToFirstFile(archive_) == UNZ_OK && unzLocateFile(archive_, part.c_str(), kAnyCase) == UNZ_OK;
+  pass_on_fault();
+  return found;
 }
 
 void Package::parse(const std::string& part, const XmlHandlers& handlers) const {
   const auto damaged = [&](std::string_view cause) {
+    pass_on_fault();
     fail("the workbook is damaged: its part {} {}; copy it or save it again", part, cause);
   };
   unz_file_info64 entry{};
@@ -134,8 +143,11 @@ void Package::parse(const std::string& part, const XmlHandlers& handlers) const 
     }
     if (XML_Parse(parser.expat.get(), block.data(), count, count == 0 ? 1 : 0) == XML_STATUS_OK) continue;
     if (parser.error) std::rethrow_exception(parser.error);
+    if (XML_GetErrorCode(parser.expat.get()) == XML_ERROR_NO_MEMORY) throw std::bad_alloc();
     damaged(fmt::format("is not XML ({})", XML_ErrorString(XML_GetErrorCode(parser.expat.get()))));
   }
+  // minizip compares the checksum only of a part that has its stated size.
+  if (unztell64(archive_) != entry.uncompressed_size) damaged("is shorter than the archive states");
   if (unzCloseCurrentFile(archive_) != UNZ_OK) damaged("fails its checksum");
 }
 

@@ -1,6 +1,7 @@
 // The container of a workbook: a ZIP archive (minizip) of XML parts, which are parsed as they inflate (expat).
 #pragma once
 
+#include <exception>
 #include <functional>
 #include <string>
 #include <string_view>
@@ -41,8 +42,11 @@ class Package {
   void parse(const std::string& part, const XmlHandlers& handlers) const;
 
  private:
+  void pass_on_fault() const;
+
   const InputFile& file_;
   std::uint64_t place_ = 0;
+  std::exception_ptr fault_;  // Of a read. It cannot pass through minizip's frames.
   void* archive_ = nullptr;
 };
 

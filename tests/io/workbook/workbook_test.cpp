@@ -50,6 +50,12 @@ TEST(Workbook, ASheetGoesByNameOrNumber) {
   EXPECT_THAT(error_of([&] { csv_of(bytes, "Sales"); }), HasSubstr("no sheet 'Sales'"));
 }
 
+TEST(Workbook, ThousandsOfSheetsAreNoBurden) {
+  std::vector<std::pair<std::string, std::string>> sheets(2000, {"Day", "<row><c><v>1</v></c></row>"});
+  sheets.back().second = R"(<row><c t="s"><v>0</v></c><c s="1"><v>45292</v></c></row>)";
+  EXPECT_EQ(csv_of(zipped(workbook_parts(sheets)), "2000"), "date,2024-01-01\n");
+}
+
 TEST(Workbook, DamageAndExcessAreNamed) {
   const ZipParts parts = workbook_parts({{"One", "<row><c><v>17</v></c></row>"}});
   const auto refusal = [](const std::string& bytes) { return error_of([&] { csv_of(bytes); }); };
@@ -57,6 +63,8 @@ TEST(Workbook, DamageAndExcessAreNamed) {
   std::string bytes = zipped(parts);
   EXPECT_THAT(refusal(bytes.substr(0, bytes.size() - 30)), HasSubstr("cut short"));
   EXPECT_THAT(refusal(bytes.replace(bytes.find(">17<"), 3, ">18")), HasSubstr("checksum"));
+  bytes = zipped(parts, 1000);
+  EXPECT_THAT(refusal(bytes.replace(bytes.find(">17<"), 3, ">18")), HasSubstr("shorter than"));
   ZipParts entities = parts;
   entities["xl/worksheets/sheet1.xml"] = "<!DOCTYPE a [<!ENTITY b 'c'>]><worksheet/>";
   EXPECT_THAT(refusal(zipped(entities)), HasSubstr("document type"));

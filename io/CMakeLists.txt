@@ -68,9 +68,9 @@ add_dependencies(sigmill_formats sigmill-opencv)
 
 # The same for FITS.
 pkg_check_modules(cfitsio REQUIRED IMPORTED_TARGET cfitsio)
-add_library(sigmill-fits MODULE plugins/fits/cfitsio.cpp)
+add_library(sigmill-fits MODULE plugins/fits/cfitsio.cpp plugins/fits/tile_checks.cpp)
 target_include_directories(sigmill-fits PRIVATE ${PROJECT_BINARY_DIR}/include_roots/fits)
-target_link_libraries(sigmill-fits PRIVATE PkgConfig::cfitsio)
+target_link_libraries(sigmill-fits PRIVATE PkgConfig::cfitsio PkgConfig::deflate)
 set_target_properties(sigmill-fits PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
 add_dependencies(sigmill_formats sigmill-fits)
 

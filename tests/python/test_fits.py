@@ -110,13 +110,44 @@ def test_a_cut_file_is_an_error_unless_only_padding_is_missing():
     assert_same(sigmill.read("cut.fits")[0], IMAGE)
 
 
-@pytest.mark.parametrize("key", [b"ZTILE2  = ", b"ZVAL1   = "])
-def test_tiles_without_a_size_are_damage(key):
-    fits.CompImageHDU(IMAGE).writeto("a.fits")
-    before, after = Path("a.fits").read_bytes().split(key)
-    Path("a.fits").write_bytes(before + key + b"%20d" % 0 + after[20:])
-    with pytest.raises(sigmill.Error, match="have no size"):
+@pytest.mark.parametrize(
+    ("values", "cause"),
+    [
+        ({"ZTILE2": "0"}, "tiles have no size"),
+        ({"ZTILE1": "1D-3"}, "tiles have no size"),
+        ({"ZTILE1": str(2**62)}, "tiles have no size"),
+        ({"ZNAXIS1": "0", "ZTILE1": None}, "tiles have no size"),
+        ({"ZVAL1": "0"}, "blocks have no size"),
+        ({"ZVAL1": "1E-3"}, "blocks have no size"),
+        ({"ZBITPIX": "7"}, "ZBITPIX"),
+        ({"ZDITHER0": str(2**31 - 1)}, "ZDITHER0"),
+    ],
+    ids=str,
+)
+def test_tiles_with_impossible_cards_are_damage(values, cause):
+    fits.CompImageHDU(IMAGE.astype("float32"), quantize_method=1).writeto("a.fits")
+    for key, value in values.items():
+        before, after = Path("a.fits").read_bytes().split(f"{key:8}= ".encode())
+        card = "" if value is None else f"{key:8}= {value:>20}"
+        Path("a.fits").write_bytes(before + card.ljust(80).encode() + after[70:])
+    with pytest.raises(sigmill.Error, match=cause):
         sigmill.read("a.fits")
+
+
+@pytest.mark.parametrize("method", ["GZIP_1", "GZIP_2", "HCOMPRESS_1"])
+def test_each_tile_is_checked_before_it_is_unpacked(method):
+    cube = noise((2, 28, 27), "int16")
+    fits.CompImageHDU(cube, compression_type=method, tile_shape=(1, 16, 20)).writeto("a.fits")
+    assert_same(sigmill.read("a.fits")[0], cube)
+    with fits.open("a.fits", disable_image_compression=True) as units:
+        table = units[1].fileinfo()["datLoc"]
+    whole = Path("a.fits").read_bytes()
+    for tile, (length, offset) in enumerate(np.frombuffer(whole, ">i4", 16, table).reshape(8, 2).tolist()):
+        # A gzip stream loses its end, and a tile of Hcompress claims more rows.
+        at, value = (table + 8 * tile, length // 2) if "GZIP" in method else (table + 64 + offset + 2, 5000)
+        Path("b.fits").write_bytes(whole[:at] + value.to_bytes(4) + whole[at + 4 :])
+        with pytest.raises(sigmill.Error, match=f"tile {tile + 1} cannot be unpacked"):
+            sigmill.read("b.fits")
 
 
 @pytest.mark.parametrize("name", ["a.fits[1]", "!a.fits", "a.fits+1", "a.fits[1:2,1:2]"])

@@ -13,6 +13,7 @@ extern "C" {
 #include <utility>
 
 #include "io/fits/module.h"
+#include "tile_checks.h"
 
 namespace sigmill {
 namespace {
@@ -87,19 +88,10 @@ int register_driver() {
                               nothing, nullptr, size, nothing, seek, transfer<false>, transfer<true>);
 }
 
-/// CFITSIO 4.2 divides by the sizes of tiles, and of Rice's blocks, as soon as it comes to their header.
-void check_tile_sizes(const FitsBytes& bytes, std::uint64_t header) {
-  bool is_rice = false;
-  bool lacks_blocks = false;
-  std::string card(kFitsCardBytes, ' ');
-  for (; bytes.read(header, std::as_writable_bytes(std::span(card))) == kFitsCardBytes; header += kFitsCardBytes) {
-    if (card.starts_with("END     ")) break;
-    const bool is_positive = std::strtol(&card[9], nullptr, 10) > 0;
-    if (card.starts_with("ZTILE") && !is_positive) throw std::runtime_error("its tiles have no size");
-    is_rice = is_rice || (card.starts_with("ZCMPTYPE") && card.find("RICE") != std::string::npos);
-    lacks_blocks = lacks_blocks || (card.starts_with("ZVAL1 ") && !is_positive);
-  }
-  if (is_rice && lacks_blocks) throw std::runtime_error("its blocks have no size");
+/// A CFITSIO that was built without --enable-reentrant shares its tables among all files.
+std::unique_lock<std::recursive_mutex> turn_at_cfitsio() {
+  static std::recursive_mutex mutex;
+  return fits_is_reentrant() != 0 ? std::unique_lock(mutex, std::defer_lock) : std::unique_lock(mutex);
 }
 
 class OpenFits final : public FitsFile {
@@ -108,12 +100,14 @@ class OpenFits final : public FitsFile {
   OpenFits(const OpenFits&) = delete;
   OpenFits& operator=(const OpenFits&) = delete;
   ~OpenFits() override {
+    const auto turn = turn_at_cfitsio();
     int ignored = 0;
     if (file_ != nullptr) fits_close_file(file_, &ignored);
     Streams::remove(number_);
   }
 
   void open() {
+    const auto turn = turn_at_cfitsio();
     static const int kRegistered = register_driver();
     status_ = kRegistered;
     const std::string name = "sigmill://" + std::to_string(number_);
@@ -123,6 +117,7 @@ class OpenFits final : public FitsFile {
   }
 
   std::optional<FitsUnit> move_to(int index) override {
+    const auto turn = turn_at_cfitsio();
     if (index == furthest_ + 1) check_tile_sizes(stream_.bytes, furthest_end_);
     int type = 0;
     if (const int status = fits_movabs_hdu(file_, index + 1, &type, &status_);
@@ -153,11 +148,13 @@ class OpenFits final : public FitsFile {
     }
     if (index > furthest_) std::tie(furthest_, furthest_end_) = std::pair(index, unit.data_end);
     current_ = unit;
+    tiles_ = {};
     return unit;
   }
 
   void read(std::span<const std::int64_t> first, std::int64_t rows, FitsSamples samples, bool blanks,
             void* to) override {
+    const auto turn = turn_at_cfitsio();
     constexpr int kTypes[] = {TBYTE, TUSHORT, TSHORT, TFLOAT, TDOUBLE};
     const int type = kTypes[static_cast<int>(samples)];
     float single_nan = NAN;
@@ -171,6 +168,7 @@ class OpenFits final : public FitsFile {
       std::vector<long> steps(low.size(), 1);
       high[0] = current_.sizes[0];
       if (high.size() > 1) high[1] += rows - 1;
+      tiles_.check(file_, first, rows, status_);
       fits_read_subset(file_, type, low.data(), high.data(), steps.data(), blank, to, &any, &status_);
     } else {
       fits_read_pix(file_, type, low.data(), rows * current_.sizes[0], blank, to, &any, &status_);
@@ -179,6 +177,7 @@ class OpenFits final : public FitsFile {
   }
 
   void compress_into(OpenFits& tiled) {
+    const auto turn = turn_at_cfitsio();
     int bits = 0;
     fits_get_img_type(file_, &bits, &status_);
     fits_set_compression_type(tiled.file_, bits > 0 ? RICE_1 : GZIP_2, &status_);
@@ -234,6 +233,7 @@ class OpenFits final : public FitsFile {
   fitsfile* file_ = nullptr;
   int status_ = 0;
   FitsUnit current_;
+  TileChecker tiles_;
   int furthest_ = -1;  // The last unit that was seen, and where the next starts.
   std::uint64_t furthest_end_ = 0;
 };

@@ -4,6 +4,7 @@
 #include "filters/arrays/polyphase.h"
 #include "filters/arrays/ranks.h"
 #include "filters/spectrum/welch.h"
+#include "gil.h"
 #include "transforms.h"
 
 namespace sigmill::python {
@@ -58,7 +59,7 @@ void correlate_array(nb::handle in, const nb::list& reaches, double constant, nb
   const DenseArray taps(weights);
   const DenseArray to(out, true);
   const nd::Windows windows = windows_of(reaches, constant);
-  const nb::gil_scoped_release released;
+  const ReleasedGil released;
   nd::correlate(from, windows, taps.values<const double>(), to, direct);
 }
 
@@ -73,7 +74,7 @@ void filter_in_passes(nb::handle in, const nb::list& steps, double constant, nb:
     const DenseArray weights(step[2]);
     std::ranges::copy(weights.values<const double>(), std::back_inserter(pass.weights));
   }
-  const nb::gil_scoped_release released;
+  const ReleasedGil released;
   nd::filter_in_passes(from, passes, constant, to);
 }
 
@@ -83,7 +84,7 @@ void filter_by_rank(nb::handle in, const nb::list& reaches, double constant, nb:
   const DenseArray marks(footprint);
   const DenseArray to(out, true);
   const nd::Windows windows = windows_of(reaches, constant);
-  const nb::gil_scoped_release released;
+  const ReleasedGil released;
   nd::filter_by_rank(from, windows, marks.values<const std::uint8_t>(), rank, to);
 }
 
@@ -92,7 +93,7 @@ void change_rate(nb::handle in, nb::handle weights, std::size_t up, std::size_t 
   const DenseArray from(in);
   const DenseArray taps(weights);
   const DenseArray to(out, true);
-  const nb::gil_scoped_release released;
+  const ReleasedGil released;
   const auto run = [&]<class T>(T) {
     nd::change_rate<T>(from.rows<const T>(), taps.values<const T>(), {up, down, delay}, to.rows<T>());
   };
@@ -104,7 +105,7 @@ void mean_power(nb::handle in, nb::handle window, std::size_t hop, std::size_t p
   const DenseArray from(in);
   const DenseArray taper(window);
   const DenseArray to(out, true);
-  const nb::gil_scoped_release released;
+  const ReleasedGil released;
   const auto run = [&]<class T>(T) {
     const std::span<const double> weights = taper.values<const double>();
     const ImageView<const T> rows = from.rows<const T>();

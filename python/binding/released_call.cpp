@@ -1,6 +1,6 @@
 #include "released_call.h"
 
-#include <unistd.h>
+#include "gil.h"
 
 namespace sigmill::python {
 
@@ -21,16 +21,7 @@ ReleasedCall::ReleasedCall(nb::handle on_turn) : on_turn_(on_turn) {
 }
 
 void ReleasedCall::take_gil() {
-  // Once Python is shutting down, it ends a daemon thread that asks for the GIL, by unwinding its stack. Destructors
-  // would then touch Python's objects, so the thread waits here for the end of the process.
-  struct Halt {
-    bool unwinding = true;
-    ~Halt() {
-      while (unwinding) ::pause();
-    }
-  } halt;
-  if (thread_ != nullptr) PyEval_RestoreThread(std::exchange(thread_, nullptr));
-  halt.unwinding = false;
+  if (thread_ != nullptr) restore_thread(std::exchange(thread_, nullptr));
 }
 
 void ReleasedCall::keep(Message message) {

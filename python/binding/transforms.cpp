@@ -4,6 +4,7 @@
 #include <future>
 
 #include "filters/arrays/dense.h"
+#include "gil.h"
 
 namespace sigmill::python {
 namespace {
@@ -71,7 +72,7 @@ void Transform::run(nb::handle in, nb::handle out, bool inverse, std::size_t thr
     FftScratch& scratch = nd::product_of(plan.shape()) <= kMostKeptPoints ? kept : own;
     auto source = from.view<MutableArrayView>();
     auto target = to.view<MutableArrayView>();
-    const nb::gil_scoped_release released;
+    const ReleasedGil released;
     if (inverse) {
       plan.inverse(strided<const Complex>(std::move(source), spectrum_shape_of(plan)),
                    strided<Sample>(std::move(target), plan.shape()), scratch, on_threads(threads));

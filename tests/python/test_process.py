@@ -119,6 +119,21 @@ def test_python_may_end_while_daemon_threads_are_in_calls():
         assert said == "ending\n"
 
 
+def test_python_may_end_while_daemon_threads_are_in_scipys_functions():
+    said = in_new_python("""
+        import threading, time
+        from sigmill.scipy import fft, ndimage
+        def forever(function, *arguments):
+            while True:
+                function(*arguments)
+        for call in [fft.fft2, np.ones((200, 200))], [ndimage.gaussian_filter, np.ones((200, 200)), 2]:
+            threading.Thread(target=forever, args=call, daemon=True).start()
+        time.sleep(0.1)
+        print("ending")
+    """)
+    assert said == "ending\n"
+
+
 @pytest.mark.parametrize(
     "call",
     ["sigmill.gaussian(image, sigma=2, out=out)", "sigmill.Pipeline().median(size=3).mean(size=3)(image.T, out=out)"],

@@ -8,8 +8,9 @@ namespace sigmill::fuzz {
 void run(Choices /*choices*/, std::string_view bytes) {
   InputFile file = MemoryFile(bytes).input();
   if (const std::optional<MediaContainer> container = media_container_of(file)) {
-    const std::string cut = find_media_cut(file, *container);
-    expect(cut.empty() || cut.ends_with("again"), "a cut comes with advice");
+    const auto [message, sound_bytes] = find_media_fault(file, *container);
+    expect(message.empty() || message.ends_with("again"), "a fault comes with advice");
+    expect(!message.empty() || sound_bytes >= bytes.size(), "no byte is left out without a word");
     return;
   }
   for (const ListedStretch& stretch : read_cut_table(std::move(file)))

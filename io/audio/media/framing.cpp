@@ -1,4 +1,4 @@
-// The layouts are those of ISO/IEC 14496-12 (boxes), RFC 8794 (EBML) and ISO/IEC 13818-7 (ADTS).
+// The layouts are those of ISO/IEC 14496-12 (boxes), RFC 8794 and 9559 (EBML, Matroska) and ISO/IEC 13818-7 (ADTS).
 #include "io/audio/media/framing.h"
 
 #include <bit>
@@ -24,17 +24,17 @@ std::string cut_in(std::string_view part, std::uint64_t offset) {
   return describe_cut(fmt::format("in the {} at byte {}", part, offset));
 }
 
-std::string find_adts_cut(InputFile& file, std::uint64_t size) {
+MediaFault find_adts_fault(InputFile& file, std::uint64_t size) {
   for (std::uint64_t offset = id3_tag_bytes(bytes_at(file, 0, 10)); offset < size;) {
     const std::string header = bytes_at(file, offset, 10);
     if (header.starts_with("TAG") || header.starts_with("APETAGEX")) break;
     const std::size_t bytes = std::max(adts_frame_bytes(header), id3_tag_bytes(header));
     if (bytes == 0 && header.size() >= kAdtsHeaderBytes)
-      return fmt::format("byte {}: the AAC stream is damaged; copy it again", offset);
-    if (bytes == 0 || bytes > size - offset) return cut_in("AAC frame", offset);
+      return {fmt::format("byte {}: the AAC stream is damaged; copy it again", offset), offset};
+    if (bytes == 0 || bytes > size - offset) return {cut_in("AAC frame", offset)};
     offset += bytes;
   }
-  return "";
+  return {};
 }
 
 /// What is no box is a trailer, such as cameras add.
@@ -58,27 +58,56 @@ std::string find_mp4_cut(InputFile& file, std::uint64_t size) {
   return !has_index ? describe_cut("before its index, the moov box") : awaits_data ? describe_cut("in a fragment") : "";
 }
 
-/// An element of unknown size, as a live recording has, is entered, and any other is stepped over.
-std::string find_matroska_cut(InputFile& file, std::uint64_t size) {
+constexpr std::uint64_t kMatroskaSegment = 0x18538067;
+constexpr std::uint64_t kMatroskaCluster = 0x1F43B675;
+
+/// Whether an element may stand in the file itself, in its segment or in a cluster.
+bool is_outer_matroska_id(std::uint64_t id) {
+  constexpr std::uint64_t kAnywhere[] = {0x1A45DFA3, kMatroskaSegment, 0xEC, 0xBF};
+  constexpr std::uint64_t kInSegment[] = {0x114D9B74, 0x1549A966, 0x1654AE6B, 0x1C53BB6B,      0x1941A469,
+                                          0x1043A770, 0x1254C367, 0x1B538667, kMatroskaCluster};
+  constexpr std::uint64_t kInCluster[] = {0xE7, 0x5854, 0xA7, 0xAB, 0xA3, 0xA0, 0xAF};
+  return std::ranges::count(kInCluster, id) + std::ranges::count(kInSegment, id) + std::ranges::count(kAnywhere, id) >
+         0;
+}
+
+/// The segment and its clusters are entered, and all else is stepped over. A live recording states no size for those.
+MediaFault find_matroska_fault(InputFile& file, std::uint64_t size) {
   const auto width = [](char first) {
     return static_cast<std::size_t>(std::countl_zero(static_cast<std::uint8_t>(first))) + 1;
   };
-  for (std::uint64_t offset = 0; offset < size;) {
+  MediaFault fault;
+  std::uint64_t previous = 0;
+  for (std::uint64_t offset = 0, end = size; offset < end;) {
+    // Damage that hits one header has mostly begun in the element before it.
+    const auto damage = [&] {
+      return MediaFault{fmt::format("byte {}: the Matroska stream is damaged; copy it again", offset), previous};
+    };
+    const auto cut = [&] { return MediaFault{cut_in("Matroska element", offset), offset}; };
     const std::string header = bytes_at(file, offset, 12);
     const std::size_t id_bytes = width(header[0]);
-    if (id_bytes > 4) break;
-    if (header.size() <= id_bytes) return cut_in("Matroska element", offset);
+    if (id_bytes > 4) return damage();
+    if (header.size() <= id_bytes) return cut();
+    const std::uint64_t id = stored_number(header.substr(0, id_bytes), true);
     const std::size_t size_bytes = width(header[id_bytes]);
-    if (size_bytes > 8) break;
-    if (header.size() < id_bytes + size_bytes) return cut_in("Matroska element", offset);
+    if (size_bytes > 8 || !is_outer_matroska_id(id)) return damage();
+    if (header.size() < id_bytes + size_bytes) return cut();
     const std::uint64_t unknown = (std::uint64_t{1} << 7 * size_bytes) - 1;
     const std::uint64_t bytes = stored_number(header.substr(id_bytes, size_bytes), true) & unknown;
     const std::uint64_t body = offset + id_bytes + size_bytes;
-    if (bytes != unknown && bytes > size - body) return cut_in("Matroska element", offset);
-    if (bytes != unknown && header.starts_with("\x18\x53\x80\x67")) break;  // The segment, which is all there is.
-    offset = body + (bytes == unknown ? 0 : bytes);
+    const bool is_entered = id == kMatroskaSegment || id == kMatroskaCluster;
+    if (bytes == unknown) {
+      if (!is_entered) return damage();
+    } else if (body + bytes > end) {
+      if (end < size) return damage();
+      if (!is_entered) return cut();
+      fault.message = cut().message;
+    } else if (id == kMatroskaSegment) {
+      end = body + bytes;  // What follows it is a trailer.
+    }
+    previous = std::exchange(offset, is_entered ? body : body + bytes);
   }
-  return "";
+  return fault;
 }
 
 }  // namespace
@@ -100,10 +129,10 @@ std::optional<MediaContainer> media_container_of(InputFile& file) {
                                                                            : std::nullopt;
 }
 
-std::string find_media_cut(InputFile& file, MediaContainer container) {
+MediaFault find_media_fault(InputFile& file, MediaContainer container) {
   const std::uint64_t size = file.size().value_or(0);
-  if (container == MediaContainer::mp4) return find_mp4_cut(file, size);
-  return container == MediaContainer::adts ? find_adts_cut(file, size) : find_matroska_cut(file, size);
+  if (container == MediaContainer::mp4) return {find_mp4_cut(file, size)};
+  return container == MediaContainer::adts ? find_adts_fault(file, size) : find_matroska_fault(file, size);
 }
 
 }  // namespace sigmill

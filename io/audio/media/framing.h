@@ -1,4 +1,4 @@
-// Walks over a container's outer framing. FFmpeg reads a cut file short without an error, so this finds the cut.
+// Walks over a container's framing. FFmpeg reads a cut file short, and leaps over damage in Matroska, without an error.
 #pragma once
 
 #include <optional>
@@ -12,7 +12,12 @@ enum class MediaContainer { mp4, matroska, adts };
 
 std::optional<MediaContainer> media_container_of(InputFile& file);
 
-/// The message for a file that is cut short, or else nothing. The file has a size.
-std::string find_media_cut(InputFile& file, MediaContainer container);
+struct MediaFault {
+  std::string message;                     ///< Empty for a file that is whole.
+  std::uint64_t sound_bytes = UINT64_MAX;  ///< What follows these is damaged, and must not be decoded.
+};
+
+/// The file has a size.
+MediaFault find_media_fault(InputFile& file, MediaContainer container);
 
 }  // namespace sigmill

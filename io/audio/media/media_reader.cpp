@@ -42,24 +42,26 @@ class MediaReader final : public Reader {
     constexpr const char* kNames[] = {"mp4", "matroska", "aac"};
     const MediaContainer container = media_container_of(file_).value();
     file_.make_seekable();
-    cut_ = find_media_cut(file_, container);
+    const MediaFault found = find_media_fault(file_, container);
+    fault_ = found.message;
+    const std::uint64_t size = std::min(*file_.size(), found.sound_bytes);
     const FfmpegModule& module = ffmpeg_module();
     try {
       decoder_ =
-          module.open({kDemuxers[static_cast<int>(container)], *file_.size(),
+          module.open({kDemuxers[static_cast<int>(container)], size,
                        [this](std::uint64_t at, std::span<std::byte> bytes) { return file_.read_at(at, bytes); }});
-    } catch (const std::runtime_error& fault) {
-      throw Damage(cut_.empty() ? fault.what() : cut_);
+    } catch (const std::runtime_error& error) {
+      throw Damage(fault_.empty() ? error.what() : fault_);
     }
     const MediaFacts& facts = decoder_->facts();
-    if (facts.tracks == 0 && !cut_.empty()) throw Damage(cut_);
+    if (facts.tracks == 0 && !fault_.empty()) throw Damage(fault_);
     if (facts.tracks == 0)
       throw NoSoundTrack("it has no sound track; 'ffmpeg -i FILE %04d.png' takes out a video's frames");
     if (facts.tracks > 1)
       options.notify(fmt::format("of its {} sound tracks, only the one that plays by default is read", facts.tracks));
     if (facts.channels > kMaxChannels) fail("it has {} channels, and the limit is {}", facts.channels, kMaxChannels);
     // How much is intact shows only by decoding, which is worth the time only for --salvage.
-    if (!cut_.empty() && options.salvage != Salvage::wanted) throw Damage(cut_, first_rows(1));
+    if (!fault_.empty() && options.salvage != Salvage::wanted) throw Damage(fault_, first_rows(1));
     Layout& layout = header_.layout;
     const int bits = facts.integer_bits;
     layout.channels = facts.channels;
@@ -105,14 +107,14 @@ class MediaReader final : public Reader {
   void decode() {
     try {
       decoded_ = decoder_->decode();
-    } catch (const std::runtime_error& fault) {
-      throw Damage(cut_.empty() ? fmt::format("frame {}: {}", frames_, fault.what()) : cut_, first_rows(frames_));
+    } catch (const std::runtime_error& error) {
+      throw Damage(fault_.empty() ? fmt::format("frame {}: {}", frames_, error.what()) : fault_, first_rows(frames_));
     }
-    if (decoded_.empty() && !cut_.empty()) throw Damage(cut_, first_rows(frames_));
+    if (decoded_.empty() && !fault_.empty()) throw Damage(fault_, first_rows(frames_));
   }
 
   InputFile file_;
-  std::string cut_;
+  std::string fault_;  // What the walk over the framing found.
   std::unique_ptr<MediaDecoder> decoder_;
   Header header_;
   std::span<const double> decoded_;

@@ -7,6 +7,7 @@ extern "C" {
 #include <libavformat/avformat.h>
 }
 
+#include <algorithm>
 #include <exception>
 #include <stdexcept>
 
@@ -93,8 +94,9 @@ class Demuxer {
   static int read(void* opaque, std::uint8_t* buffer, int size) {
     Demuxer& self = *static_cast<Demuxer*>(opaque);
     if (self.offset_ >= self.bytes_.size) return AVERROR_EOF;
+    const std::size_t wanted = std::min<std::uint64_t>(size, self.bytes_.size - self.offset_);
     try {
-      const std::size_t count = self.bytes_.read(self.offset_, std::as_writable_bytes(std::span(buffer, size)));
+      const std::size_t count = self.bytes_.read(self.offset_, std::as_writable_bytes(std::span(buffer, wanted)));
       self.offset_ += count;
       return count > 0 ? static_cast<int>(count) : AVERROR_EOF;
     } catch (...) {

@@ -177,6 +177,19 @@ TEST_F(Sound, ACutContainerIsAnError) {
   }
 }
 
+TEST_F(Sound, DamageInMatroskaIsNotLeaptOver) {
+  if (!has_ffmpeg()) GTEST_SKIP() << "ffmpeg makes the inputs";
+  ffmpeg("-i notes.wav -cluster_time_limit 200 a.webm -cluster_time_limit 200 -live 1 live.webm");
+  for (const std::string name : {"a.webm", "live.webm"}) {
+    std::string file = read(name);
+    folder.write("bad", file.replace(file.size() / 2, 1024, 1024, '\0'));
+    expect_refusal("sigmill convert bad -o o.wav", 1, "Matroska stream is damaged");
+    EXPECT_THAT(notices_of("sigmill convert --salvage bad -o o.wav"), HasSubstr("--salvage keeps")) << name;
+    const std::string frames = output_of("sigmill stats o.wav | tail -1 | cut -f 2 | tr -d '\\n'");
+    output_of(fmt::format("sigmill trim --length {} {} -o start.wav && sigmill diff o.wav start.wav", frames, name));
+  }
+}
+
 TEST_F(Sound, APlaylistAndASilentVideoAreRefusedByName) {
   folder.write("list.m4a", "#EXTM3U\n#EXTINF:1,\nnotes.wav\n");
   expect_refusal("sigmill convert list.m4a -o o.wav", 1, "it is a playlist");

@@ -300,6 +300,20 @@ image() {
   vips copy grey.png 'bits.tif[bitdepth=1]'
   ffmpeg -nostdin -v error -i colour.png -pix_fmt pal8 palette.tif -pix_fmt yuv420p ycbcr.tif
   keep 0 1 3 9 11
+  local pixels='<Image ID="i"><Pixels DimensionOrder="XYCZT" Type="uint8" SizeX="3" SizeY="2" SizeC="3" SizeZ="2" SizeT="1"'
+  local end='</Pixels></Image></OME>'
+  printf '%s' '<?xml version="1.0"?><!-- c --><OME>' "$pixels" ' PhysicalSizeX=".5" PhysicalSizeZ="2" PhysicalSizeZUnit="nm"' \
+    ' TimeIncrement="3" SignificantBits="7"><Channel Name="é" SamplesPerPixel="1"/><Channel/><Channel Name="b"/>' \
+    '<TiffData IFD="0" PlaneCount="3"/><TiffData IFD="3" FirstZ="1" NumPlanes="3"/>' \
+    '<Plane TheC="1" TheZ="0" TheT="0" DeltaT="1" PositionX="2"/>' "$end" >ome
+  printf '%s' '<OME UUID="u">' "$pixels" '><TiffData><UUID FileName="a.ome.tif">u</UUID></TiffData>' \
+    '<TiffData FirstZ="1"><UUID FileName="c.ome.tif">v</UUID></TiffData>' "$end" >set
+  printf '<o:OME UUID="u"><o:BinaryOnly MetadataFile="c.ome.tif" UUID="v"/></o:OME>' >binary-only
+  printf 'ImageJ=1.53\nimages=6\nchannels=2\nframes=3\nhyperstack=true\nmode=composite\nunit=\\u00B5m\nspacing=2\n' >imagej
+  printf 'finterval=0.5\ntunit=ms\nxorigin=1\nmin=0\nmax=9\ncf=0\nc0=-32768\nc1=1\nvunit=x\n' >>imagej
+  printf '{"shape": [2, 3, 2, 3], "axes": "TZYX"}' >shape
+  printf '{"shape": [2, 3, 2, 3], "truncated": true}' >truncated
+  keep 0 1 5 6 12 24
 }
 
 raster() {

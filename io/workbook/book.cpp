@@ -1,8 +1,10 @@
 #include "io/workbook/book.h"
 
+#include <algorithm>
 #include <map>
 
 #include "io/data/text.h"
+#include "io/data/words.h"
 
 namespace sigmill {
 namespace {
@@ -49,7 +51,7 @@ std::vector<CellFormat> read_cell_formats(const Package& package, const std::str
   std::map<int, CellFormat> custom;
   bool of_cells = false;
   const auto open = [&](const XmlElement& element) {
-    const int id = xml_number<int>(element["numFmtId"]).value_or(0);
+    const int id = number_from<int>(element["numFmtId"]).value_or(0);
     if (element.name == "numFmt") custom.emplace(id, format_of_code(element["formatCode"]));
     if (element.name == "xf" && of_cells) formats.push_back(custom.contains(id) ? custom[id] : built_in_format(id));
     of_cells = of_cells || element.name == "cellXfs";
@@ -113,13 +115,13 @@ Book read_book(const Package& package) {
     expect_few_entries(book.sheets.size());
   };
   package.parse(part, {.open = open});
-  for (const auto& [id, relation] : relations) {
-    if (!package.has(relation.part)) continue;
-    if (relation.type == "styles" && book.formats.empty()) book.formats = read_cell_formats(package, relation.part);
-    if (relation.type == "sharedStrings" && book.strings.size() == 0) {
-      book.strings = read_shared_strings(package, relation.part);
-    }
-  }
+  // Each look for a part goes through the archive's whole directory.
+  const auto part_of_type = [&](std::string_view type) {
+    const auto found = std::ranges::find_if(relations, [&](const auto& entry) { return entry.second.type == type; });
+    return found != relations.end() && package.has(found->second.part) ? &found->second.part : nullptr;
+  };
+  if (const std::string* styles = part_of_type("styles")) book.formats = read_cell_formats(package, *styles);
+  if (const std::string* texts = part_of_type("sharedStrings")) book.strings = read_shared_strings(package, *texts);
   return book;
 }
 

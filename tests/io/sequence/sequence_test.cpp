@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include "records.h"
 
 namespace sigmill::test {

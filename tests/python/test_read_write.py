@@ -2,6 +2,7 @@
 
 import os
 from pathlib import Path
+from xml.etree import ElementTree
 
 import cv2
 import numpy as np
@@ -117,3 +118,10 @@ def test_a_masked_map_keeps_its_place_and_its_gaps():
     assert np.isnan(array).any()
     assert_same(back, array)
     assert back_info.dimensions == info.dimensions
+
+
+def test_control_characters_of_a_comment_do_not_spoil_ome_xml():
+    tifffile.imwrite("a.tif", noise((5, 6), "uint8"), description="one\x0ctwo\nthree", metadata=None)
+    command("convert a.tif -o b.ome.tif")
+    with tifffile.TiffFile("b.ome.tif") as file:
+        assert ElementTree.fromstring(file.pages.first.description).findtext(".//{*}Description") == "one two\nthree"

@@ -1,5 +1,7 @@
 #include "io/image/metadata/xml.h"
 
+#include <algorithm>
+
 namespace sigmill {
 namespace {
 
@@ -40,10 +42,17 @@ std::vector<pugi::xml_node> xml_children(pugi::xml_node parent, std::string_view
   return children;
 }
 
+std::string fit_for_xml(std::string text) {
+  const auto is_banned = [](unsigned char byte) { return byte < ' ' && byte != '\t' && byte != '\n' && byte != '\r'; };
+  std::ranges::replace_if(text, is_banned, ' ');
+  return text;
+}
+
 void set_xml_value(pugi::xml_node element, const std::string& attribute, const std::string& value) {
   const char* name = attribute.c_str();
   if (value.empty()) return void(element.remove_attribute(name));
-  (element.attribute(name).empty() ? element.append_attribute(name) : element.attribute(name)).set_value(value.c_str());
+  (element.attribute(name).empty() ? element.append_attribute(name) : element.attribute(name))
+      .set_value(fit_for_xml(value).c_str());
 }
 
 }  // namespace sigmill

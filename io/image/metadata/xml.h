@@ -21,6 +21,9 @@ inline std::string_view xml_value(pugi::xml_node element, const std::string& att
   return element.attribute(attribute.c_str()).value();
 }
 
+/// With blanks for the control characters that XML bans. pugixml would write them, and other parsers refuse the text.
+std::string fit_for_xml(std::string text);
+
 /// An empty value removes the attribute.
 void set_xml_value(pugi::xml_node element, const std::string& attribute, const std::string& value);
 

@@ -215,7 +215,7 @@ std::string describe_anew_for_ome(const WrittenStack& stack, std::string_view co
   if (!ome_holds(stack)) return "";
   const OmeDocument document(kNewOmeXml);
   const pugi::xml_node pixels = document.pixels.front();
-  if (!comment.empty()) pixels.parent().prepend_child("Description").text().set(as_utf8(comment).c_str());
+  if (!comment.empty()) pixels.parent().prepend_child("Description").text().set(fit_for_xml(as_utf8(comment)).c_str());
   set_ome_image(pixels, stack, true);
   return spell_xml(document.xml);
 }

@@ -125,3 +125,13 @@ def test_control_characters_of_a_comment_do_not_spoil_ome_xml():
     command("convert a.tif -o b.ome.tif")
     with tifffile.TiffFile("b.ome.tif") as file:
         assert ElementTree.fromstring(file.pages.first.description).findtext(".//{*}Description") == "one two\nthree"
+
+
+def test_a_key_that_imagejs_description_repeats_is_corrected_everywhere():
+    pages = noise((2, 5, 6), "uint8")
+    description = "ImageJ=1.53\nimages=2\nslices=2\nimages=2\nslices=2\n"
+    tifffile.imwrite("a.tif", pages, description=description, metadata=None, photometric="minisblack")
+    command("select --z 2 a.tif -o b.tif")
+    with tifffile.TiffFile("b.tif") as file:
+        assert "=2" not in file.pages.first.description
+    assert_same(sigmill.read("b.tif")[0], pages[1])

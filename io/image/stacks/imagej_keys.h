@@ -37,8 +37,8 @@ class ImageJKeys {
   }
   void erase(std::initializer_list<std::string_view> keys) {
     for (const std::string_view key : keys) {
-      const std::size_t at = find(key);
-      if (at != std::string::npos) text_.erase(at, text_.find('\n', at + 1) - at);
+      for (std::size_t at = find(key); at != std::string::npos; at = find(key, at))
+        text_.erase(at, text_.find('\n', at + 1) - at);
     }
   }
 
@@ -53,7 +53,9 @@ class ImageJKeys {
   Axis t() const { return time_axis(number("finterval", 0), get("tunit", "sec")); }
 
  private:
-  std::size_t find(std::string_view key) const { return text_.find(fmt::format("\n{}=", key)); }
+  std::size_t find(std::string_view key, std::size_t from = 0) const {
+    return text_.find(fmt::format("\n{}=", key), from);
+  }
 
   std::string text_;
 };

@@ -85,9 +85,9 @@ std::string describe_for_tifffile(const WrittenStack& stack) {
   std::string description = stack.source.description;
   const std::int64_t described = is_tifffile_shape(description) ? pages_in_shape(description, layout, false) : 0;
   if (stack.same_axes && described > 0 && described <= std::ssize(stack.pages)) {
-    if (const std::size_t at = description.find(kTruncatedMark); at != std::string::npos) {
+    for (std::size_t at = description.find(kTruncatedMark); at != std::string::npos;
+         at = description.find(kTruncatedMark, at))
       description.erase(at, kTruncatedMark.size());
-    }
     return description;
   }
   if (!stack.named || !stack.alike) return "";

@@ -100,7 +100,8 @@ csv() {
   keep 0 1 2 4 6 10 16 13824 27648
   local name=0 first second
   while IFS='|' read -r first second; do
-    printf 'time;a;b\n%s;x;1\n%s;y;2\n%s;x;4\n' "$second" "$first" "$first" >"dates-$((name += 1))"
+    name=$((name + 1))
+    printf 'time;a;b\n%s;x;1\n%s;y;2\n%s;x;4\n' "$second" "$first" "$first" >"dates-$name"
   done <<'DATES'
 1/2/24 1:05 PM|12/31/24 11:59:60.5 am EST
 Wed, 31 Jan 2024 13:05:09 GMT-0400|Thu Feb  1 13:05:09 2024
@@ -112,14 +113,15 @@ Wed, 31 Jan 2024 13:05:09 GMT-0400|Thu Feb  1 13:05:09 2024
 45292.5|-1e3
 23:59:59|100:00:01
 DATES
-  printf 'Date,Time,a\n2024-03-31,01:59:59,1\n2024-03-31,03:00:00,2\n' >split
+  printf 'Date,Time,a\n2024-03-31,01:59:59,1\n2024-03-31,03:00:00,2\n' >two-columns
+  printf 'year,month,day,hour,a\n2023,12,31,23,1\n2024,2,29,0,2.5\n2024,3,1,0,7\n' >calendar
   printf 'browser hide all\ntrack type=bedGraph\nchr1\t0\t5\t1.5\nchr1\t9\t12\t-2\nchr2\t3\t4\t0\n' >declared
   printf '1\t7\t3\n1\t8\t4\n1\t9\t0\n1\t10\t2\n2\t1\t5\n' >depths
   printf '#chrom,start,end,a,b\nx,0,5,1,2\ny,0,2,3,\nx,5,9,4,5\n' >named
   keep 0 1 4 10368 20736
 }
 
-# zip_of NAME TEXT...: prints a ZIP archive. A gzip file holds what an entry needs: deflated bytes, a checksum and a size.
+# zip_of NAME TEXT...: prints a ZIP archive. gzip gives what an entry needs: deflated bytes, a checksum and a size.
 zip_of() {
   local count=0 size
   : >.entries
@@ -127,10 +129,10 @@ zip_of() {
   for ((; $# > 0; ++count)); do
     printf '%s' "$2" | gzip -n >.gzip
     size=$(($(wc -c <.gzip) - 18))
-    cat <(printf '\x14\0\0\0\x08\0\0\0\0\0') <(tail -c 8 .gzip | head -c 4) <(four_bytes "$size") <(tail -c 4 .gzip) \
-      <(four_bytes ${#1}) >.entry
-    cat <(printf 'PK\1\2\x14\0') .entry <(head -c 10 /dev/zero) <(four_bytes "$(wc -c <.entries)") <(printf '%s' "$1") \
-      >>.directory
+    cat <(printf '\x14\0\0\0\x08\0\0\0\0\0') <(tail -c 8 .gzip | head -c 4) <(four_bytes "$size") \
+      <(tail -c 4 .gzip) <(four_bytes ${#1}) >.entry
+    cat <(printf 'PK\1\2\x14\0') .entry <(head -c 10 /dev/zero) <(four_bytes "$(wc -c <.entries)") \
+      <(printf '%s' "$1") >>.directory
     cat <(printf 'PK\3\4') .entry <(printf '%s' "$1") <(tail -c +11 .gzip | head -c "$size") >>.entries
     shift 2
   done
@@ -300,20 +302,23 @@ image() {
   vips copy grey.png 'bits.tif[bitdepth=1]'
   ffmpeg -nostdin -v error -i colour.png -pix_fmt pal8 palette.tif -pix_fmt yuv420p ycbcr.tif
   keep 0 1 3 9 11
-  local pixels='<Image ID="i"><Pixels DimensionOrder="XYCZT" Type="uint8" SizeX="3" SizeY="2" SizeC="3" SizeZ="2" SizeT="1"'
+  local pixels='<Image ID="i"><Pixels DimensionOrder="XYCZT" Type="uint8" SizeX="3" SizeY="2" SizeC="3"'
+  pixels+=' SizeZ="2" SizeT="1"'
   local end='</Pixels></Image></OME>'
-  printf '%s' '<?xml version="1.0"?><!-- c --><OME>' "$pixels" ' PhysicalSizeX=".5" PhysicalSizeZ="2" PhysicalSizeZUnit="nm"' \
-    ' TimeIncrement="3" SignificantBits="7"><Channel Name="é" SamplesPerPixel="1"/><Channel/><Channel Name="b"/>' \
+  printf '%s' '<?xml version="1.0"?><!-- c --><OME>' "$pixels" ' PhysicalSizeX=".5" PhysicalSizeZ="2"' \
+    ' PhysicalSizeZUnit="nm" TimeIncrement="3" SignificantBits="7">' \
+    '<Channel Name="é" SamplesPerPixel="1"/><Channel/><Channel Name="b"/>' \
     '<TiffData IFD="0" PlaneCount="3"/><TiffData IFD="3" FirstZ="1" NumPlanes="3"/>' \
-    '<Plane TheC="1" TheZ="0" TheT="0" DeltaT="1" PositionX="2"/>' "$end" >ome
+    '<Plane TheC="2" TheZ="1" TheT="0" DeltaT="1" PositionX="2"/>' "$end" >ome
   printf '%s' '<OME UUID="u">' "$pixels" '><TiffData><UUID FileName="a.ome.tif">u</UUID></TiffData>' \
-    '<TiffData FirstZ="1"><UUID FileName="c.ome.tif">v</UUID></TiffData>' "$end" >set
+    '<TiffData FirstZ="1"><UUID FileName="c.ome.tif">v</UUID></TiffData>' "$end" >one-of-a-set
   printf '<o:OME UUID="u"><o:BinaryOnly MetadataFile="c.ome.tif" UUID="v"/></o:OME>' >binary-only
-  printf 'ImageJ=1.53\nimages=6\nchannels=2\nframes=3\nhyperstack=true\nmode=composite\nunit=\\u00B5m\nspacing=2\n' >imagej
-  printf 'finterval=0.5\ntunit=ms\nxorigin=1\nmin=0\nmax=9\ncf=0\nc0=-32768\nc1=1\nvunit=x\n' >>imagej
+  printf 'ImageJ=1.53\nimages=6\nchannels=2\nframes=3\nhyperstack=true\nmode=composite\nunit=\\u00B5m\n' >imagej
+  printf 'spacing=2\nfinterval=0.5\ntunit=ms\nxorigin=1\nmin=0\nmax=9\ncf=0\nc0=-32768\nc1=1\nvunit=x\n' >>imagej
+  printf '\0\x14\x20\2\2\2\2\2\2\0IJIJrang\0\0\0\1labl\0\0\0\6%32s\0a\0b\0c\0d\0e\0f' '' | cat imagej - >blocks
   printf '{"shape": [2, 3, 2, 3], "axes": "TZYX"}' >shape
   printf '{"shape": [2, 3, 2, 3], "truncated": true}' >truncated
-  keep 0 1 5 6 12 24
+  keep 0 1 2 10 12 24 48
 }
 
 raster() {

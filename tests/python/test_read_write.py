@@ -129,7 +129,7 @@ def test_control_characters_of_a_comment_do_not_spoil_ome_xml():
 
 def test_a_key_that_imagejs_description_repeats_is_corrected_everywhere():
     pages = noise((2, 5, 6), "uint8")
-    description = "ImageJ=1.53\nimages=2\nslices=2\nimages=2\nslices=2\n"
+    description = "ImageJ=1.53\n" + "images=2\nslices=2\n" * 4
     tifffile.imwrite("a.tif", pages, description=description, metadata=None, photometric="minisblack")
     command("select --z 2 a.tif -o b.tif")
     with tifffile.TiffFile("b.tif") as file:

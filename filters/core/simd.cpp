@@ -65,6 +65,7 @@ std::string simd_library_version() {
 }
 
 ScopedSimdLevel::ScopedSimdLevel(SimdLevel level) : previous_(level_in_force().exchange(level)) {}
+// NOLINTNEXTLINE(bugprone-exception-escape): only the first call can throw, and the constructor has made it.
 ScopedSimdLevel::~ScopedSimdLevel() { level_in_force() = previous_; }
 
 }  // namespace sigmill

@@ -19,7 +19,7 @@ namespace sigmill::HWY_NAMESPACE {
 template <class Item, class Row, class Point>
 void transpose_rows(Row* const* rows, std::size_t count, Point* HWY_RESTRICT points) {
   constexpr bool kToLanes = std::is_const_v<Row>;
-  constexpr std::size_t kWidth = sizeof(Item) / sizeof(Row);
+  constexpr std::size_t kWidth = sizeof(Item) / sizeof(Row);  // NOLINT(bugprone-sizeof-expression)
   constexpr std::size_t kRows = hn::MaxLanes(hn::ScalableTag<Item>());
   constexpr std::size_t kPoint = 2 * kRows * kWidth;
   const hn::ScalableTag<std::remove_const_t<Row>> samples;

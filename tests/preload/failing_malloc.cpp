@@ -10,8 +10,10 @@
 #include <cstdlib>
 #include <utility>
 
+// NOLINTBEGIN(bugprone-reserved-identifier): the names are glibc's.
 extern "C" void* __libc_malloc(std::size_t bytes);
 extern "C" void* __libc_calloc(std::size_t count, std::size_t size);
+// NOLINTEND(bugprone-reserved-identifier)
 
 namespace {
 

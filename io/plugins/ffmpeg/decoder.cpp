@@ -129,6 +129,7 @@ class Decoder final : public MediaDecoder {
       constexpr std::uint64_t kMostPadding = 8192;  // Past that the tag is of another file, from which this was made.
       std::uint64_t length = 0;
       const auto whole = static_cast<std::uint64_t>(in_frames(demuxer_.track().duration));
+      // NOLINTNEXTLINE(bugprone-unchecked-string-to-number-conversion): 16 hexadecimal digits cannot overflow.
       if (std::sscanf(tag->second.c_str(), "%*x %*x %*x %16" SCNx64, &length) == 1 && length <= whole && length > 0 &&
           whole - length <= kMostPadding) {
         return std::min(frames, static_cast<std::int64_t>(length) - given_);

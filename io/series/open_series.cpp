@@ -6,7 +6,7 @@
 #include "io/data/text.h"
 #include "io/series/columns/columns.h"
 #include "io/series/series_reader.h"
-#include "io/series/sniff.h"
+#include "io/series/sniff/sniff.h"
 #include "io/series/track_region.h"
 #include "io/table/json_rows.h"
 #include "io/table/text_input.h"
@@ -92,6 +92,7 @@ std::unique_ptr<Reader> open_series(InputFile file, const ReadOptions& options) 
   if (encoding != TextEncoding::bytes) file = spool_as_utf8(std::move(file));
   file.make_seekable();
   auto series = std::make_shared<SeriesText>(std::move(file));
+  series->from_workbook = options.series.from_workbook;
   series->encoding = encoding;
   series->dialect = shape->dialect;
   series->head.resize(shape->head_bytes);

@@ -1,185 +1,19 @@
-#include "io/series/sniff.h"
+#include "io/series/sniff/sniff.h"
 
 #include <algorithm>
 #include <cmath>
 #include <map>
 
-#include "io/data/characters.h"
 #include "io/data/text.h"
-#include "io/series/rows.h"
+#include "io/series/sniff/dialect.h"
 #include "io/series/tracks.h"
-#include "io/series/values.h"
 #include "io/table/json_rows.h"
 
-namespace sigmill {
+namespace sigmill::sniff {
 namespace {
-
-constexpr std::size_t kSampleLines = 1000;
 
 /// A title may have this many lines more than the data below it. Beyond that, the text is prose.
 constexpr std::size_t kTitleLines = 8;
-
-struct SampleLine {
-  std::string_view text;
-  std::size_t offset = 0;
-  std::uint64_t number = 0;
-  std::string_view comment;  // The one just above it, without its #.
-  RawCells cells;
-};
-
-using Sample = std::vector<SampleLine>;
-
-enum class Meaning { missing, number, moment, word };
-
-Meaning meaning_of(std::string_view cell) {
-  constexpr std::size_t kLongestValueBytes = 4096;  // A longer cell is not worth parsing many times over.
-  if (cell.size() > kLongestValueBytes) return Meaning::word;
-  std::optional<double> value = value_in(cell, '.');
-  if (!value) value = value_in(cell, ',');
-  if (value) return std::isnan(*value) ? Meaning::missing : Meaning::number;
-  return is_moment(cell) ? Meaning::moment : Meaning::word;
-}
-
-bool is_number_cell(std::string_view cell) { return meaning_of(cell) == Meaning::number; }
-bool is_word_cell(std::string_view cell) { return meaning_of(cell) == Meaning::word; }
-bool has_digit(std::string_view text) { return std::ranges::any_of(text, is_digit); }
-
-/// Where the row that starts at `begin` ends, whichever the delimiter is. Quoted cells may hold line breaks.
-std::size_t sample_row_end(std::string_view text, std::size_t begin, char line_end) {
-  if (is_comment(text.substr(begin))) return std::min(text.find(line_end, begin), text.size());
-  std::size_t at = begin;
-  for (; at < text.size() && text[at] != line_end; ++at) {
-    if (text[at] != '"' || (at > begin && std::string_view("\t;,|").find(text[at - 1]) == text.npos)) continue;
-    if (const std::size_t close = closing_quote(text, at); close != text.npos) at = close;
-  }
-  return at;
-}
-
-std::size_t past_marks(std::string_view text) {
-  std::size_t at = 0;
-  while (text.substr(at).starts_with(kUtf8Mark)) at += kUtf8Mark.size();
-  return at;
-}
-
-/// Spreadsheets break the lines within a cell with LF, whatever ends their rows.
-std::string newline_of(std::string_view text) {
-  const std::size_t at = sample_row_end(text, past_marks(text), '\n');
-  if (at == text.size()) return text.find('\r') == text.npos ? "\n" : "\r";
-  return text.substr(0, at).ends_with('\r') ? "\r\n" : "\n";
-}
-
-/// Excel's `sep=` line sets `delimiter` if it is 0. Comments go to `hashed`, since some may be rows.
-Sample sample_lines(std::string_view text, bool whole, char line_end, char& delimiter, Sample& hashed) {
-  Sample lines;
-  std::string_view comment;
-  std::size_t at = past_marks(text);
-  for (std::uint64_t number = 1; at < text.size() && lines.size() < kSampleLines; ++number) {
-    const std::size_t end = sample_row_end(text, at, line_end);
-    const std::uint64_t first = number;
-    number += std::ranges::count(text.substr(at, end - at), line_end);
-    if (end == text.size() && !whole) break;
-    std::string_view line = text.substr(at, end - at);
-    while (line.ends_with('\r')) line.remove_suffix(1);
-    if (is_comment(line)) {
-      comment = line.starts_with('#') ? line.substr(1) : "";
-      if (hashed.size() < kSampleLines) hashed.push_back({line, at, first, {}, {}});
-    } else if (lines.empty() && is_browser_line(line)) {
-      comment = "";
-    } else if (line.size() == 5 && line.starts_with("sep=")) {
-      if (delimiter == 0) delimiter = line.back();
-    } else if (line.find_first_not_of(" \t,;\x1A") != line.npos) {
-      lines.push_back({line, at, first, std::exchange(comment, {}), {}});
-    }
-    at = end + 1;
-  }
-  return lines;
-}
-
-char delimiter_named(const std::string& name) {
-  const std::pair<std::string_view, char> known[] = {{"", 0},       {"comma", ','}, {"semicolon", ';'}, {"tab", '\t'},
-                                                     {"\\t", '\t'}, {"space", ' '}, {"none", '\n'}};
-  for (const auto& [word, symbol] : known) {
-    if (name == word) return symbol;
-  }
-  if (name.size() != 1) fail("--delimiter is '{}'; give one character, or comma, semicolon, tab, space or none", name);
-  return name.front();
-}
-
-/// Splits a line as the options would have it read: without what --missing names, and with --columns without units.
-class SampleSplitter {
- public:
-  explicit SampleSplitter(const ReadOptions& options)
-      : missing_(options.series.missing), drops_units_(!options.columns.empty()) {}
-
-  void operator()(const SampleLine& line, char delimiter, RawCells& cells) const {
-    split_cells(line.text, delimiter, cells);
-    for (std::string_view& cell : cells) {
-      if (missing_.has(cell) && is_word_cell(cell)) cell = "";
-      if (!drops_units_ || !is_word_cell(cell)) continue;
-      const std::string_view unit = unit_in(cell, '.').empty() ? unit_in(cell, ',') : unit_in(cell, '.');
-      const bool may_be_name = line.number == 1 && !unit.empty() && is_ascii_letter(unit.front());
-      if (!unit.empty() && !may_be_name) cell = without_unit(cell, unit);
-    }
-  }
-
- private:
-  MissingSpellings missing_;
-  bool drops_units_;
-};
-
-/// Whether most lines with digits fall into several cells, one of them a number, or with `all` none of them a word.
-bool splits_well(const Sample& lines, const SampleSplitter& split, char delimiter, bool all) {
-  std::size_t tried = 0;
-  std::size_t good = 0;
-  RawCells cells;
-  for (const SampleLine& line : lines) {
-    if (!has_digit(line.text)) continue;
-    ++tried;
-    split(line, delimiter, cells);
-    if (cells.size() < 2) continue;
-    const auto is_whole_number = [](std::string_view cell) { return !cell.ends_with(',') && is_number_cell(cell); };
-    const auto is_value = [](std::string_view cell) { return meaning_of(cell) <= Meaning::number; };
-    good += (all ? std::ranges::all_of(cells, is_whole_number) : std::ranges::any_of(cells, is_value)) ? 1 : 0;
-  }
-  return 2 * good > tried;
-}
-
-/// Lines such as 1,5 are two columns or one. A header or a first column that counts tells which.
-char settle_lone_commas(const Sample& lines, std::string& doubt) {
-  const auto is_pair = [](const SampleLine& line) {
-    return line.text.find_first_not_of("0123456789,", line.text.starts_with('-') ? 1 : 0) == line.text.npos &&
-           std::ranges::count(line.text, ',') <= 1 && !line.text.ends_with(',') && !line.text.starts_with(',');
-  };
-  const auto first = std::ranges::find_if(lines, is_pair);
-  const auto fits = [&](const SampleLine& line) { return is_pair(line) || meaning_of(line.text) == Meaning::missing; };
-  if (first == lines.end() || !std::all_of(first, lines.end(), fits)) return ',';
-  RawCells above;
-  split_cells(first == lines.begin() ? first->comment : first[-1].text, ',', above);
-  if (above.size() > 1) return ',';
-  const auto lead = [](const SampleLine& line) { return value_in(line.text.substr(0, line.text.find(',')), '.'); };
-  const auto skips = [&](const SampleLine& a, const SampleLine& b) { return lead(b) != lead(a).value_or(0) + 1; };
-  const bool counts = std::adjacent_find(first, lines.end(), skips) == lines.end();
-  if (counts == (first == lines.begin())) return counts ? ',' : '\n';
-  doubt = fmt::format("line {}: '{}' may be two columns or one number; give --delimiter comma or --decimal comma",
-                      first->number, first->text);
-  return ',';
-}
-
-char find_delimiter(const Sample& lines, const ReadOptions& options, std::string& doubt) {
-  const SampleSplitter split(options);
-  for (const char delimiter : {'\t', ';', '|'}) {
-    if (splits_well(lines, split, delimiter, false)) return delimiter;
-  }
-  if (splits_well(lines, split, ' ', true)) return ' ';
-  if (splits_well(lines, split, ',', false)) {
-    if (options.decimal == "point") return ',';
-    if (options.decimal.empty()) return settle_lone_commas(lines, doubt);
-    if (std::ranges::any_of(lines, [](const SampleLine& line) { return line.text.find(",\"") != line.text.npos; })) {
-      return ',';
-    }
-  }
-  return splits_well(lines, split, ' ', false) ? ' ' : '\n';
-}
 
 std::size_t usual_width(const Sample& lines) {
   std::map<std::size_t, std::size_t, std::greater<>> counts;
@@ -283,27 +117,6 @@ void find_names(const Sample& lines, std::size_t first, SeriesShape& shape) {
   }
 }
 
-char find_decimal(std::span<const SampleLine> rows, SeriesShape& shape) {
-  std::size_t points = 0;
-  std::size_t commas = 0;
-  std::string doubt;
-  const bool semicolons = shape.dialect.delimiter == ';';
-  for (const SampleLine& row : rows) {
-    for (const std::string_view cell : row.cells) {
-      const std::optional<double> by_point = value_in(cell, '.');
-      const std::optional<double> by_comma = value_in(cell, ',');
-      if (by_point.has_value() != by_comma.has_value()) ++(by_point ? points : commas);
-      if (!by_point || !by_comma || cell.find(semicolons ? '.' : ',') == cell.npos || !doubt.empty()) continue;
-      doubt = fmt::format("line {}: '{}' may be {} or {}; give --decimal point or --decimal comma", row.number,
-                          bare_cell(cell), *by_point, *by_comma);
-    }
-  }
-  if (points + commas > 0) return commas > points ? ',' : '.';
-  if (shape.doubt.empty()) shape.doubt = doubt;
-  const auto has_comma = [](const SampleLine& row) { return row.text.find(',') != row.text.npos; };
-  return semicolons && std::ranges::any_of(rows, has_comma) ? ',' : '.';
-}
-
 /// Prose and settings hold numbers too, but not in even columns.
 bool is_regular(std::span<const SampleLine> rows, std::size_t title_lines, const SeriesShape& shape) {
   if (title_lines > (rows.size() == 1 ? 1 : kTitleLines + rows.size())) return false;
@@ -368,6 +181,9 @@ std::optional<TrackColumns> track_among(std::span<const SampleLine> lines, const
 }
 
 }  // namespace
+}  // namespace sigmill::sniff
+
+namespace sigmill {
 
 bool is_markup_text(std::string_view text) {
   if (!text.starts_with('<')) return is_json_text(text);
@@ -378,6 +194,7 @@ bool is_markup_text(std::string_view text) {
 
 std::optional<SeriesShape> sniff_series(std::string_view text, bool whole, std::string_view ending,
                                         const ReadOptions& options) {
+  using namespace sniff;
   if (is_markup_text(text)) return std::nullopt;
   SeriesShape shape;
   shape.dialect.newline = newline_of(text);

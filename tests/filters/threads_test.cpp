@@ -74,7 +74,7 @@ TEST(Threads, ShareTransformsOfEveryKind) {
     std::size_t width, height, frames;
   };
   // A long line, one of prime length, a batch, and a plane.
-  for (const Shape shape : {Shape{1 << 19, 1, 1}, Shape{65'537, 1, 1}, Shape{60, 1, 5000}, Shape{512, 540, 1}}) {
+  for (const Shape shape : {Shape{1 << 20, 1, 1}, Shape{65'537, 1, 1}, Shape{60, 1, 5000}, Shape{512, 540, 1}}) {
     SCOPED_TRACE(shape.width);
     const std::vector<double> real = random_values<double>(shape.width * shape.height * shape.frames, 1);
     EXPECT_TRUE(share([&] { return Fft<double>(shape.width, shape.height); },

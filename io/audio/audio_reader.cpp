@@ -119,6 +119,7 @@ class AudioReader final : public Reader {
     }
     header_.format = name_of(nearest_format(info.format));
     header_.audio = read_metadata();
+    layout.speakers = header_.audio->speakers;
     if (survey_.plain && !file_.size()) {
       Buffer<std::byte> skipped(survey_.plain->offset);
       file_.read(skipped);

@@ -73,6 +73,7 @@ struct Layout {
   std::vector<std::string> channel_names;  ///< One for each channel, or empty.
   /// Once a stage has picked channels: each one's index in the file. It is empty once they have been mixed.
   std::optional<std::vector<std::size_t>> stored_channels;
+  std::uint32_t speakers = 0;              ///< WAV's mask for the channels in the file, or 0.
   std::shared_ptr<const Display> display;  ///< What the values mean, for plots. It may be null.
   std::shared_ptr<const Places> places;    ///< The coordinates of the rows of a series or a track. It may be null.
 

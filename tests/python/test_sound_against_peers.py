@@ -1,5 +1,8 @@
 """The stages for sound, against SciPy and their definitions."""
 
+import struct
+from pathlib import Path
+
 import numpy as np
 import pytest
 from scipy import ndimage, signal
@@ -225,6 +228,43 @@ def test_known_loudness(name, lufs):
     assert table(f"stats --loudness {real_file(f'audio/loudness-{name}-gate.wav')}")["lufs"] == pytest.approx(
         lufs, abs=0.1
     )
+
+
+def write_with_speakers(name, sound, mask):
+    channels, data = sound.shape[1], sound.astype("<f4").tobytes()
+    floats = bytes.fromhex("0300000000001000800000aa00389b71")
+    form = struct.pack("<HHIIHHHHI", 0xFFFE, channels, 48000, 192000 * channels, 4 * channels, 32, 22, 32, mask)
+    body = b"WAVEfmt " + struct.pack("<I", 40) + form + floats + b"data" + struct.pack("<I", len(data)) + data
+    Path(name).write_bytes(b"RIFF" + struct.pack("<I", len(body)) + body)
+
+
+@pytest.mark.parametrize(
+    ("mask", "weights"),
+    [
+        (0xB, [1, 1, 0]),
+        (0xF, [1, 1, 1, 0]),
+        (0x107, [1, 1, 1, 1]),
+        (0x3F, [1, 1, 1, 0, 1.41, 1.41]),
+        (0x70F, [1, 1, 1, 0, 1, 1.41, 1.41]),
+        (0x63F, [1, 1, 1, 0, 1, 1, 1.41, 1.41]),
+        (0, [1, 1, 1]),
+        (0, [1, 1, 1.41, 1.41]),
+        (0, [1, 1, 1, 1.41, 1.41]),
+        (0, [1, 1, 1, 0, 1, 1, 1.41, 1.41]),
+    ],
+)
+def test_loudness_weighs_each_speaker(mask, weights):
+    levels = np.arange(1, len(weights) + 1) / 20
+    write_with_speakers("in.wav", np.outer(tone(997, 2, 48000), levels), mask)
+    expected = 10 * np.log10(weights @ levels**2) - 3.01
+    assert table("stats --loudness in.wav")["lufs"][0] == pytest.approx(expected, abs=0.02)
+
+
+def test_loudness_follows_the_speakers_that_were_picked():
+    write_with_speakers("in.wav", np.outer(tone(997, 2, 48000), np.ones(6)), 0x3F)
+    for picked, weight in ("4,5", 1.41), ("4", 1):
+        measured = table(f"select --channel {picked} then stats --loudness in.wav")["lufs"]
+        assert np.ravel(measured)[0] == pytest.approx(10 * np.log10(weight) - 3.01, abs=0.02)
 
 
 def test_loudness_and_true_peak_of_tones():

@@ -72,6 +72,7 @@ class MediaReader final : public Reader {
     if (options.intact) layout.length = options.intact->rows;
     header_.format = kNames[static_cast<int>(container)];  // None can be written, so outputs are WAV by default.
     header_.audio = media_metadata(facts);
+    layout.speakers = header_.audio->speakers;
   }
 
   std::optional<Header> next_item() override {

@@ -2,6 +2,8 @@
 
 #include <ebur128.h>
 
+#include <array>
+#include <bit>
 #include <mutex>
 
 #include "pipeline/graph/spool.h"
@@ -15,6 +17,42 @@ constexpr double kLeastLoudnessRate = 4000;  // The weighting's shelf lies at 1.
 constexpr double kMostLoudnessRate = 2'822'400;
 constexpr std::int64_t kMeteredRows = 1 << 14;
 
+/// The bit in WAV's mask for each channel, or nothing where neither the file nor their number tells.
+std::vector<std::uint32_t> speakers_of(const Layout& layout) {
+  const auto bits_in = [](std::uint32_t mask) {
+    std::vector<std::uint32_t> bits;
+    for (; mask != 0; mask &= mask - 1) bits.push_back(1U << std::countr_zero(mask));
+    return bits;
+  };
+  std::vector<std::uint32_t> speakers = bits_in(layout.speakers);
+  if (layout.stored_channels && !speakers.empty()) {
+    const std::vector<std::uint32_t> stored = std::exchange(speakers, {});
+    for (const std::size_t channel : *layout.stored_channels)
+      speakers.push_back(channel < stored.size() ? stored[channel] : 0);
+  }
+  if (speakers.size() == layout.channels && layout.channels > 1) return speakers;
+  constexpr std::array<std::uint32_t, 9> kUsualMask = {0, 0, 0, 0, 0x33, 0x37, 0x3F, 0, 0x63F};  // Quad, 5.0, 5.1, 7.1.
+  return bits_in(layout.channels < kUsualMask.size() ? kUsualMask[layout.channels] : 0);
+}
+
+/// BS.1770 leaves out the subwoofer, and weighs what lies 60° to 120° from the front by 1.41. The back pair lies there
+/// unless there is a side pair too.
+void weigh_channels(ebur128_state* state, const Layout& layout) {
+  constexpr std::uint32_t kSubwoofer = 0x8;
+  constexpr std::uint32_t kBackPair = 0x30;
+  constexpr std::uint32_t kSidePair = 0x600;
+  const std::vector<std::uint32_t> speakers = speakers_of(layout);
+  const bool has_sides = std::ranges::any_of(speakers, [](std::uint32_t bit) { return (bit & kSidePair) != 0; });
+  for (unsigned channel = 0; channel < layout.channels; ++channel) {
+    const std::uint32_t bit = speakers.empty() ? 0 : speakers[channel];
+    const bool surround = (bit & (has_sides ? kSidePair : kBackPair)) != 0;
+    ebur128_set_channel(state, channel,
+                        bit == kSubwoofer ? EBUR128_UNUSED
+                        : surround        ? EBUR128_LEFT_SURROUND
+                                          : EBUR128_CENTER);
+  }
+}
+
 class LoudnessMeter {
  public:
   LoudnessMeter(const Spool& sound, int mode) : sound_(sound), samples_(kMeteredRows * sound.layout().channels) {
@@ -26,11 +64,7 @@ class LoudnessMeter {
       state_ = ebur128_init(channels, std::lround(sound.layout().axis.rate()), mode);
     }
     if (state_ == nullptr) throw std::bad_alloc();
-    // Up to 5.1 the library knows WAV's order. Past that it would leave channels out.
-    constexpr int kSevenOne[] = {EBUR128_LEFT,  EBUR128_RIGHT, EBUR128_CENTER, EBUR128_UNUSED,
-                                 EBUR128_Mp135, EBUR128_Mm135, EBUR128_Mp090,  EBUR128_Mm090};
-    for (unsigned channel = 0; channels > 6 && channel < channels; ++channel)
-      ebur128_set_channel(state_, channel, channels == 8 ? kSevenOne[channel] : EBUR128_CENTER);
+    weigh_channels(state_, sound.layout());
   }
   ~LoudnessMeter() { ebur128_destroy(&state_); }
   LoudnessMeter(const LoudnessMeter&) = delete;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <limits>
 #include <memory>
 #include <new>
@@ -17,6 +18,11 @@ inline constexpr std::size_t kAlignment = 64;
 constexpr std::size_t divide_up(std::size_t value, std::size_t divisor) { return (value + divisor - 1) / divisor; }
 constexpr std::size_t round_up(std::size_t value, std::size_t multiple) {
   return divide_up(value, multiple) * multiple;
+}
+
+/// Rounds towards minus infinity; `divisor` is positive.
+constexpr std::int64_t divide_down(std::int64_t value, std::int64_t divisor) {
+  return value / divisor - (value % divisor < 0 ? 1 : 0);
 }
 
 /// Room for `values` in an odd number of cache lines. Rows that lie so far apart spread over the cache's sets.

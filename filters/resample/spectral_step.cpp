@@ -40,7 +40,7 @@ class SpectralStep<T>::Lanes {
         out_(out),
         width_(in.channels == 2 && step.ops_.frames_to_lanes != nullptr ? 2 : 1),
         rows_(step.in_.lanes() / width_),
-        first_period_(floor_quotient(out.frames.begin, static_cast<std::int64_t>(step.up_))),
+        first_period_(divide_down(out.frames.begin, static_cast<std::int64_t>(step.up_))),
         room_(std::max(step.in_.size(), step.out_.size()) * width_),
         spare_(rows_ * room_) {}
 
@@ -131,7 +131,7 @@ FrameRange SpectralStep<T>::needs(FrameRange outputs) const {
   const auto up = static_cast<std::int64_t>(up_);
   const auto down = static_cast<std::int64_t>(down_);
   const auto source = [=](std::int64_t frame) {
-    const std::int64_t periods = floor_quotient(frame, up);
+    const std::int64_t periods = divide_down(frame, up);
     return periods * down + (frame - periods * up) * down / up;
   };
   const auto reach = static_cast<std::int64_t>(reach_);

@@ -56,9 +56,4 @@ struct Stretch {
   }
 };
 
-/// Rounds towards minus infinity; `divisor` is positive.
-constexpr std::int64_t floor_quotient(std::int64_t value, std::int64_t divisor) {
-  return value / divisor - (value % divisor < 0 ? 1 : 0);
-}
-
 }  // namespace sigmill

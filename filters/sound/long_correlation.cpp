@@ -119,7 +119,7 @@ void correlate_stored(const StoredSignal& a, const StoredSignal& b, std::size_t 
   const std::int64_t block = correlation_block(std::max(a.length, b.length));
   const auto blocks = [=](std::int64_t length) { return static_cast<std::int64_t>(divide_up(length, block)); };
   BlockSpectra spectra(block);
-  const FrameRange of_lags{floor_quotient(lags.begin, block), floor_quotient(lags.end - 1, block) + 1};
+  const FrameRange of_lags{divide_down(lags.begin, block), divide_down(lags.end - 1, block) + 1};
   const BlockPairs pairs{{-1, blocks(a.length)}, {0, blocks(b.length)}, of_lags, planes, spectra.tiles()};
   const std::size_t lag_blocks = BlockPairs::count(of_lags);
   // A stripe is a share of a spectrum, so that all spectra's stripes take about as much memory as one of them.

@@ -5,6 +5,7 @@
 #include <functional>
 #include <span>
 
+#include "filters/core/buffer.h"
 #include "io/data/header.h"
 
 namespace sigmill {
@@ -56,11 +57,6 @@ bool has_sound_places(const Layout& layout);
 
 /// For the end of a message: why a signal has no rate, and what to do.
 std::string why_no_rate(const Layout& layout);
-
-/// Rounds towards minus infinity; `divisor` is positive.
-constexpr std::int64_t divide_down(std::int64_t value, std::int64_t divisor) {
-  return value / divisor - (value % divisor < 0 ? 1 : 0);
-}
 
 /// ISO 8601, as 2024-01-31, 2024-01-31 13:05:09.25 or 2024-01-31 13:05:09+01:00.
 std::string spell_date(std::int64_t ticks, const PlaceScale& scale);

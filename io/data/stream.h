@@ -48,6 +48,7 @@ struct SeriesOptions {
   std::string group;
   std::vector<std::string> missing;
   std::string sheet;
+  bool from_workbook = false;  ///< The text was made of a sheet.
   RowOrder order = RowOrder::by_time;
 };
 

@@ -33,6 +33,7 @@ InputFile unpacked_text(InputFile archive, const ReadOptions& options) {
 std::unique_ptr<Reader> open_workbook(InputFile file, const ReadOptions& options) {
   ReadOptions as_text = options;
   as_text.delimiter = "comma";
+  as_text.series.from_workbook = true;
   if (!options.delimiter.empty()) options.notify("--delimiter is ignored, as a workbook has its own cells");
   std::string sheets;
   const Notify notify = [&](const std::string& notice) {

@@ -49,6 +49,7 @@ struct SeriesText {
   explicit SeriesText(InputFile text);
 
   InputFile file;  ///< Seekable. UTF-16 has been turned into UTF-8.
+  bool from_workbook = false;
   TextEncoding encoding = TextEncoding::bytes;
   SeriesDialect dialect;
   std::string head;                ///< All that stands above the first row, as typed.
@@ -75,6 +76,11 @@ struct SeriesText {
     return missing.value_in(cell, dialect.decimal, column < units.size() ? std::string_view(units[column]) : "");
   }
 };
+
+/// For people. Header::format has CSV for a workbook, as that is what its rows are written in.
+inline std::string stored_format(const Header& header) {
+  return header.series && header.series->from_workbook ? "xlsx" : header.format;
+}
 
 /// For series that are joined end to end under the header of `first`: lets its writers go on to the cells of `next`.
 /// Call it before the values of `next` are sent. It copies the rows, so `next` may then be closed. Throws Error,

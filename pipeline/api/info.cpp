@@ -1,6 +1,7 @@
 #include <cmath>
 
 #include "io/data/display.h"
+#include "io/series/series.h"
 #include "pipeline/api/access.h"
 #include "pipeline/api/result_axes.h"
 
@@ -102,6 +103,6 @@ std::optional<double> Info::rate() const {
   return layout.kind == Kind::signal && layout.axis.unit == "s" ? std::optional(layout.axis.rate()) : std::nullopt;
 }
 
-std::string Info::format() const { return state_ ? state_->pages.front().format : ""; }
+std::string Info::format() const { return state_ ? stored_format(state_->pages.front()) : ""; }
 
 }  // namespace sigmill

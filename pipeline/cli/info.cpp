@@ -5,7 +5,7 @@
 #include "io/data/places.h"
 #include "io/data/text.h"
 #include "io/formats/formats.h"
-#include "io/workbook/workbook.h"
+#include "io/series/series.h"
 #include "pipeline/cli/commands.h"
 #include "pipeline/cli/console.h"
 #include "pipeline/job/inputs/inputs.h"
@@ -89,13 +89,11 @@ std::string describe_item(Reader& reader, Layout layout) {
 }
 
 std::string describe_file(const std::string& path, const ReadOptions& options) {
-  InputFile file(path);
-  const bool workbook = is_workbook(file);  // Its header names the format that it is written in.
-  const std::unique_ptr<Reader> reader = open_reader(std::move(file), options);
+  const std::unique_ptr<Reader> reader = open_reader(InputFile(path), options);
   std::string format;
   std::vector<std::string> items;
   while (const std::optional<Header> header = reader->next_item()) {
-    format = workbook && header->series ? "xlsx" : header->format;
+    format = stored_format(*header);
     items.push_back(header->group ? describe_groups(*reader, *header) : describe_item(*reader, header->layout));
   }
   if (items.empty()) throw Error("it holds no data");

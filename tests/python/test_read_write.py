@@ -135,3 +135,8 @@ def test_a_key_that_imagejs_description_repeats_is_corrected_everywhere():
     with tifffile.TiffFile("b.tif") as file:
         assert "=2" not in file.pages.first.description
     assert_same(sigmill.read("b.tif")[0], pages[1])
+
+
+@ignoring_notices
+def test_info_names_a_workbook():
+    assert sigmill.read(real_file("series/sales.xlsx"))[1].format == "xlsx"

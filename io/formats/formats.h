@@ -45,6 +45,9 @@ class UnknownFormat : public Error {
 /// Content decides the reader, never the file's name.
 std::unique_ptr<Reader> open_reader(InputFile file, const ReadOptions& options);
 
+/// For people. Header::format has CSV for a workbook, as that is what its rows are written in.
+std::string stored_format(const Header& header);
+
 /// One line for each library that reads or writes files, as "libsndfile 1.2.0".
 std::vector<std::string> io_library_versions();
 

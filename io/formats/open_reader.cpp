@@ -179,4 +179,8 @@ std::unique_ptr<Reader> open_reader(InputFile file, const ReadOptions& options) 
   return open_by_content(std::move(file), options);
 }
 
+std::string stored_format(const Header& header) {
+  return header.series && header.series->from_workbook ? "xlsx" : header.format;
+}
+
 }  // namespace sigmill

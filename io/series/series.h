@@ -77,11 +77,6 @@ struct SeriesText {
   }
 };
 
-/// For people. Header::format has CSV for a workbook, as that is what its rows are written in.
-inline std::string stored_format(const Header& header) {
-  return header.series && header.series->from_workbook ? "xlsx" : header.format;
-}
-
 /// For series that are joined end to end under the header of `first`: lets its writers go on to the cells of `next`.
 /// Call it before the values of `next` are sent. It copies the rows, so `next` may then be closed. Throws Error,
 /// without a file's name, if the columns differ.

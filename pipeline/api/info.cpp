@@ -1,7 +1,7 @@
 #include <cmath>
 
 #include "io/data/display.h"
-#include "io/series/series.h"
+#include "io/formats/formats.h"
 #include "pipeline/api/access.h"
 #include "pipeline/api/result_axes.h"
 

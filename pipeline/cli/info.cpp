@@ -5,7 +5,6 @@
 #include "io/data/places.h"
 #include "io/data/text.h"
 #include "io/formats/formats.h"
-#include "io/series/series.h"
 #include "pipeline/cli/commands.h"
 #include "pipeline/cli/console.h"
 #include "pipeline/job/inputs/inputs.h"

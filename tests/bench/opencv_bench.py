@@ -36,7 +36,9 @@ def small_windows():
         blur = partial(cv2.GaussianBlur, ksize=(side, side), sigmaX=1)
         compare("Gaussian, sigma 1", dtype, partial(sigmill.gaussian, sigma=1), blur, 1.3, 3)
         for size in 3, 5:
-            compare(f"mean {size}", dtype, partial(sigmill.mean, size=size), partial(cv2.blur, ksize=(size, size)), 1.3, 1)
+            compare(
+                f"mean {size}", dtype, partial(sigmill.mean, size=size), partial(cv2.blur, ksize=(size, size)), 1.3, 1
+            )
         compare("median 3", dtype, partial(sigmill.median, size=3), partial(cv2.medianBlur, ksize=3), 1.3)
 
 

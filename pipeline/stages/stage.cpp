@@ -39,12 +39,11 @@ std::function<void(Kind)> kind_check(const Stage& stage, const Settings& setting
     if (gives_records ? kind == Kind::sequence : std::ranges::count(takes, kind) > 0) return;
     const std::string given = describe_kinds({kind});
     if (gives_records) throw WrongKind("only a sequence can be written as FASTA or FASTQ, and this is " + given);
-    if (only_for_records && kind == Kind::sequence) {
-      throw WrongKind(
-          "this is a sequence, which can only be written as records; name an output .fa or .fq, or give --format fasta "
-          "or fastq");
-    }
-    throw WrongKind(fmt::format("it takes {}, and this is {}", describe_kinds(takes), given));
+    const std::string_view other_way =
+        only_for_records && kind == Kind::sequence
+            ? ", which can only be written as records; name an output .fa or .fq, or give --format fasta or fastq"
+            : "";
+    throw WrongKind(fmt::format("it takes {}, and this is {}{}", describe_kinds(takes), given, other_way));
   };
 }
 

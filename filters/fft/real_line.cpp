@@ -23,9 +23,11 @@ RealLine<T>::RealLine(std::size_t points)
   own_values_ = whole_lines<T>(batch_ * points);
   const std::size_t pairs = points / 2;
   for (const PackedKernels<T>* kernels : allowed_packed_kernels<T>()) {
-    // The last vector may overlap its mirror image, but not the one before.
     if (pairs <= kernels->points) continue;
     kernels_ = kernels;
+    // A batch is untangled from one array into another, so a bin may be made twice.
+    if (vector_bins_ = round_up(pairs / 2, kernels->points); batch_ > 0 && vector_bins_ < pairs) break;
+    // In place, the last vector may overlap its mirror image, but not the one before.
     vector_bins_ = ((pairs - 1 - kernels->points) / (2 * kernels->points) + 1) * kernels->points;
     if (vector_bins_ <= pairs / 2) break;
   }

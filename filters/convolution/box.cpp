@@ -102,8 +102,7 @@ class BoxCorrelator final : public Correlator<T> {
  private:
   bool run(const Patch& in, ImageView<T> out, bool only_finite) const {
     if constexpr (std::is_same_v<T, float>) {
-      if (only_finite && in.type == SampleType::f32 && shape_.width <= 5 && suits_short_kernel(shape_, in))
-        return try_short_mean(shape_, in, Canvas(out));
+      if (only_finite && suits_short_mean(shape_, in)) return try_short_mean(shape_, in, Canvas(out));
     }
     ColumnSums<T> columns(in);
     RowMeans<T> means(columns.at(in.left), in, shape_);
@@ -220,6 +219,7 @@ bool suits_integer_mean(SampleType type, const KernelShape& window) {
 }
 
 void integer_mean(const Patch& in, const KernelShape& window, const Canvas& out) {
+  if (suits_short_mean(window, in) && try_short_mean(window, in, out)) return;
   const auto mean = [&]<class In>(In) {
     if (out.type == SampleType::f32) return running_mean<In>(in, window, out.view<float>());
     running_mean<In>(in, window, out.view<In>());

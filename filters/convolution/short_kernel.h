@@ -22,7 +22,13 @@ inline bool suits_short_kernel(const KernelShape& shape, const Patch& in) {
 /// Stores as Canvas::store_row does, but integers must need no clipping. False if a sum was not finite.
 bool try_short_kernel(const Kernel& kernel, const Patch& in, const Canvas& out);
 
-/// The same for a mean of floats whose window is 3 or 5 pixels each way. Each sum is divided once.
+inline bool suits_short_mean(const KernelShape& window, const Patch& in) {
+  return (in.type == SampleType::f32 || in.type == SampleType::u16) && window.width <= 5 &&
+         suits_short_kernel(window, in);
+}
+
+/// The same for a mean. Each sum is divided once. Floats hold such sums of 16 bits exactly, and their mean lies at
+/// least 1/50 from a tie, so it rounds as the true one does.
 bool try_short_mean(const KernelShape& window, const Patch& in, const Canvas& out);
 
 }  // namespace sigmill

@@ -187,8 +187,15 @@ bool weigh(const Kernel& kernel, const Patch& in, const Canvas& out) {
   return filter_by_size<float, float>(kernel, in, out);
 }
 
+template <class In, class Out>
+bool average_by_size(const KernelShape& window, const Patch& in, const Canvas& out) {
+  return (window.width == 3 ? filter<3, true, In, Out> : filter<5, true, In, Out>)({}, in, out);
+}
+
 bool average(const KernelShape& window, const Patch& in, const Canvas& out) {
-  return (window.width == 3 ? filter<3, true, float, float> : filter<5, true, float, float>)({}, in, out);
+  if (in.type == SampleType::f32) return average_by_size<float, float>(window, in, out);
+  if (out.type == SampleType::f32) return average_by_size<std::uint16_t, float>(window, in, out);
+  return average_by_size<std::uint16_t, std::uint16_t>(window, in, out);
 }
 
 }  // namespace sigmill::HWY_NAMESPACE::short_kernel

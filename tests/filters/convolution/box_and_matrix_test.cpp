@@ -71,6 +71,10 @@ TEST(Mean, SmallWindowsEqualTheDefinitionAroundEveryVectorEdge) {
     expect_true_means(random_picture<float>(width, 1 + width % 11, 1 + width % 5 / 2, width), size, size, border);
     expect_true_means(random_picture<std::uint8_t>(width, 1 + width % 11, 1 + width % 5 / 2, width), size, size,
                       border);
+    auto deep = random_picture<std::uint16_t>(width, 1 + width % 11, 1 + width % 5 / 2, width);
+    expect_true_means(deep, size, size, border);
+    for (std::uint16_t& sample : deep.samples) sample |= 0xFFF0;  // The largest sums have the least room for rounding.
+    expect_true_means(deep, size, size, border);
   }
 }
 

@@ -54,7 +54,7 @@ struct Packed {
   }
   template <std::size_t kFlipped, std::size_t kCleared, std::size_t... kLane>
   HWY_INLINE Packed shuffled(std::index_sequence<kLane...> /*lanes*/) const {
-    return {{__builtin_shufflevector(parts.raw, parts.raw, (kLane & ~kCleared) ^ kFlipped...)}};
+    return {hn::Vec<D>{__builtin_shufflevector(parts.raw, parts.raw, (kLane & ~kCleared) ^ kFlipped...)}};
   }
 
   HWY_INLINE Packed swapped() const { return shuffled<1>(); }

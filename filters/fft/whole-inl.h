@@ -34,13 +34,13 @@ HWY_INLINE void transform_whole(const T* in, const T* twiddles, T sign, Packed<T
     for (std::size_t k = 0; k < kFirst; ++k) parts[k / Z::kPoints][j + k % Z::kPoints] = legs[k];
   }
   SIGMILL_UNROLL
-  for (std::size_t step = 0; step < std::size(parts); ++step) {
+  for (std::size_t step = 0; step < kFirst / Z::kPoints; ++step) {
     SIGMILL_UNROLL
     for (std::size_t k = 1; k < kSecond; ++k, twiddles += 2 * Z::kValues)
       parts[step][k] = parts[step][k].times(Z::load(twiddles), Z::load(twiddles + Z::kValues));
     butterfly(parts[step]);
     SIGMILL_UNROLL
-    for (std::size_t k = 0; k < kSecond; ++k) result[k * std::size(parts) + step] = parts[step][k];
+    for (std::size_t k = 0; k < kSecond; ++k) result[k * (kFirst / Z::kPoints) + step] = parts[step][k];
   }
 }
 
@@ -53,7 +53,7 @@ void whole(const T* in, std::size_t in_pitch, std::size_t frames, T* out, std::s
     Z result[kFirst * kSecond / Z::kPoints];
     transform_whole<T, kFirst, kSecond, kTwisted>(in, twiddles, twist.sign, result);
     SIGMILL_UNROLL
-    for (std::size_t k = 0; k < std::size(result); ++k)
+    for (std::size_t k = 0; k < kFirst * kSecond / Z::kPoints; ++k)
       (kTwisted ? result[k].scaled(factors) : result[k]).store(out + k * Z::kValues);
   }
 }
@@ -61,8 +61,8 @@ void whole(const T* in, std::size_t in_pitch, std::size_t frames, T* out, std::s
 /// The first point of `after`, and then those of `before` but its first, backwards.
 template <class T, std::size_t... kLane>
 HWY_INLINE Packed<T> mirrored(Packed<T> before, Packed<T> after, std::index_sequence<kLane...> /*lanes*/) {
-  return {
-      {__builtin_shufflevector(before.parts.raw, after.parts.raw, sizeof...(kLane) - kLane / 2 * 2 + kLane % 2 ...)}};
+  return {decltype(before.parts){
+      __builtin_shufflevector(before.parts.raw, after.parts.raw, sizeof...(kLane) - kLane / 2 * 2 + kLane % 2 ...)}};
 }
 
 /// Loading the mirror images would wait for two stores each, so they are shuffled together.

@@ -211,7 +211,7 @@ bool EditEngine::find(const RecordText& text, std::size_t max_sites, SiteBatch& 
 Alignment EditEngine::align(const Site& site, std::string_view matched) const {
   std::vector<std::uint8_t> text(matched.size());
   classify(matched, classes_.of_byte, text.data());
-  if (query_.probe(site.probe).reverse) std::ranges::reverse(text);
+  if (query_.probe(site.probe).reverse) text = std::vector(text.rbegin(), text.rend());
   Aligner aligner(classes_);
   std::optional<Alignment> alignment = aligner.align(probe(site.probe), text);
   if (!alignment || alignment->length != text.size()) throw Error("internal fault: a hit does not align with its text");

@@ -1,8 +1,11 @@
 // sigmill-draw.so: paints a plot's marks with Cairo, and sets its text with Pango.
 #include <pango/pangocairo.h>
+#include <sys/mman.h>
 
 #include <algorithm>
+#include <memory>
 #include <mutex>
+#include <new>
 #include <numbers>
 
 #include "io/plot/pen.h"
@@ -10,10 +13,23 @@
 namespace sigmill {
 namespace {
 
+/// Pango starts threads to look up each font, and GLib ends the process if it cannot. So there must be address space
+/// for their stacks, and for the 64 MiB that malloc reserves for each of them.
+void expect_room_for_threads() {
+  constexpr std::size_t kReservedBytes = std::size_t{192} << 20;
+  constexpr std::size_t kStackBytes = std::size_t{32} << 20;
+  void* room = ::mmap(nullptr, kReservedBytes, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (room == MAP_FAILED) throw std::bad_alloc();
+  const bool writable = ::mprotect(room, kStackBytes, PROT_READ | PROT_WRITE) == 0;
+  ::munmap(room, kReservedBytes);
+  if (!writable) throw std::bad_alloc();
+}
+
 /// Its fonts take long to find, so there is one, which threads use in turn.
 class Typesetter {
  public:
   Typesetter() {
+    expect_room_for_threads();
     PangoContext* context = pango_font_map_create_context(pango_cairo_font_map_new());
     cairo_font_options_t* options = cairo_font_options_create();
     cairo_font_options_set_antialias(options, CAIRO_ANTIALIAS_GRAY);
@@ -53,6 +69,7 @@ class Typesetter {
  private:
   /// Returns the width, in Pango's units.
   int set(const std::string& text, int size) {
+    expect_room_for_threads();
     pango_font_description_set_absolute_size(font_, size * PANGO_SCALE);
     pango_layout_set_font_description(layout_, font_);
     pango_layout_set_text(layout_, text.data(), static_cast<int>(text.size()));
@@ -124,7 +141,9 @@ const char* paint(const Drawing& drawing, int top, std::span<std::uint32_t> rows
   const Panel band{0, top, drawing.width, static_cast<int>(rows.size() / drawing.width)};
   cairo_surface_t* surface = cairo_image_surface_create_for_data(
       reinterpret_cast<unsigned char*>(rows.data()), CAIRO_FORMAT_RGB24, band.width, band.height, 4 * band.width);
-  cairo_t* cairo = cairo_create(surface);
+  const std::unique_ptr<cairo_t, decltype(&cairo_destroy)> context(cairo_create(surface), cairo_destroy);
+  cairo_surface_destroy(surface);  // The context holds it.
+  cairo_t* cairo = context.get();
   cairo_translate(cairo, 0, -top);
   for (const auto& mark : drawing.marks) {
     if (cairo_status(cairo) != CAIRO_STATUS_SUCCESS) break;
@@ -133,8 +152,6 @@ const char* paint(const Drawing& drawing, int top, std::span<std::uint32_t> rows
     cairo_restore(cairo);
   }
   const cairo_status_t status = cairo_status(cairo);
-  cairo_destroy(cairo);
-  cairo_surface_destroy(surface);
   return status == CAIRO_STATUS_SUCCESS ? nullptr : cairo_status_to_string(status);
 }
 

@@ -76,7 +76,7 @@ TEST_P(Shortage, AllocationsThatFailAtSeededPointsEndInAResultOrAMessage) {
 
 TEST_P(Shortage, AnyLimitOnTheAddressSpaceEndsInAResultOrAMessage) {
   const long least = least_to_start("-v", 16'000, 4'000);
-  for (const long more : {0, 4'000, 12'000, 40'000, 120'000, 400'000}) {
+  for (const long more : {0, 4'000, 12'000, 40'000, 70'000, 120'000, 400'000}) {
     expect_grace(fmt::format("ulimit -v {};", least + more), "memory");
   }
   EXPECT_EQ(expect_grace("ulimit -v 1500000;", "memory"), 0);
